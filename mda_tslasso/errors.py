@@ -1,0 +1,81 @@
+"""The package's error and warning, and the argument checks that raise the error."""
+
+import math
+from collections.abc import Collection
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+
+from ._types import FloatArray
+
+
+class InputError(ValueError):
+    """The input cannot be used. The message names the cause and the cure."""
+
+
+class TSLassoWarning(UserWarning):
+    """A result was produced, but there is a reason to doubt it."""
+
+
+def check_integer(name: str, value: object, minimum: int, *, also: Collection[object] = ()) -> None:
+    """Require an integer of at least ``minimum``, or one of the values ``also``."""
+    if not _is_one_of(value, also) and not (_is_number(value, Integral) and _real(value) >= minimum):
+        raise _refusal(name, value, f"an integer of at least {minimum}", also)
+
+
+def check_positive(name: str, value: object, *, also: Collection[object] = ()) -> None:
+    """Require a finite number above zero, or one of the values ``also``."""
+    if not _is_one_of(value, also) and not (_is_number(value, Real) and 0 < _real(value) < math.inf):
+        raise _refusal(name, value, "a positive number", also)
+
+
+def check_choice(name: str, value: object, choices: Collection[object]) -> None:
+    """Require one of ``choices``."""
+    if not _is_one_of(value, choices):
+        raise InputError(f"{name} must be one of {', '.join(map(repr, choices))}, not {value!r}.")
+
+
+def check_flag(name: str, value: object) -> None:
+    """Require True or False."""
+    if not isinstance(value, bool | np.bool_):
+        raise InputError(f"{name} must be True or False, not {value!r}.")
+
+
+def as_floats(name: str, value: object) -> FloatArray:
+    """``value`` as an array of real numbers."""
+    try:
+        if np.iscomplexobj(np.asarray(value)):
+            raise TypeError("it is complex")
+        return np.asarray(value, dtype=float)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{name} must be an array of real numbers ({error}).") from error
+
+
+def as_weights(name: str, value: object) -> FloatArray:
+    """``value`` as one statistical weight per row, scaled so that the largest is 1."""
+    weights = as_floats(name, value)
+    if weights.ndim != 1 or not weights.size:
+        raise InputError(f"{name} must be a one-dimensional array, but has shape {weights.shape}.")
+    if not np.isfinite(weights).all() or weights.min() < 0 or weights.max() == 0:
+        raise InputError(
+            f"{name} must be finite, not negative, and not all zero. "
+            "If these are log-weights, pass np.exp(w - w.max())."
+        )
+    return weights / weights.max()
+
+
+def _is_one_of(value: object, choices: Collection[object]) -> bool:
+    return (value is None or isinstance(value, str)) and value in choices
+
+
+def _is_number(value: object, kind: type) -> bool:
+    return isinstance(value, kind) and not isinstance(value, bool)
+
+
+def _real(value: Any) -> float:
+    return float(value)
+
+
+def _refusal(name: str, value: object, wanted: str, also: Collection[object]) -> InputError:
+    return InputError(f"{name} must be {' or '.join([wanted, *map(repr, also)])}, not {value!r}.")
