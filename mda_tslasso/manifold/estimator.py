@@ -1,0 +1,183 @@
+"""TSLasso on plain arrays, as a scikit-learn estimator."""
+
+import warnings
+from collections.abc import Callable
+from typing import Any, Self
+
+import numpy as np
+from sklearn.base import BaseEstimator
+from sklearn.utils import check_array, check_random_state
+
+from .._blocks import block_threads
+from .._types import FloatArray, IntArray
+from ..errors import InputError, TSLassoWarning, as_floats, as_weights, check_integer
+from .bandwidth import choose_kernel
+from .diagnostics import diagnose
+from .options import check_lasso_options
+from .problem import tangent_problem
+from .replicates import run_replicates
+from .sampling import draw_replicates
+
+
+class TSLasso(BaseEstimator):
+    """Pick, from a dictionary of functions, those whose gradients span the tangent spaces of the data.
+
+    Parameters
+    ----------
+    dimension : int
+        The dimension d of the manifold, and the number of functions to pick.
+    bandwidth : float, "auto" or "geometric"
+        The kernel's ε, in the units of the points. ``"auto"`` gives neighbourhoods of about 1/20 of the
+        data; ``"geometric"`` is the method of Joncas, Meilă and McQueen.
+    radius : float, optional
+        Where the kernel is cut. By default 3ε for the Gaussian and ε for the others.
+    kernel : {"gaussian", "epanechnikov", "constant"}
+        The weight of a neighbour in the local PCA.
+    regularization : float, optional
+        A fixed λ; the support then has whatever size it gives. By default λ is searched for.
+    n_samples, n_replicates : int
+        The lasso is run ``n_replicates`` times, on ``n_samples`` points each.
+    random_state : int, RandomState or None
+        Seeds the choice of those points.
+
+    Attributes
+    ----------
+    support_ : ndarray of int
+        The functions that the replicates most often chose together, in rising order.
+    supports_ : list of tuple of int
+        What each replicate chose.
+    frequencies_ : ndarray of shape (p,)
+        The share of replicates that chose each function.
+    bandwidth_ : float
+        The bandwidth used.
+    converged_ : bool
+        Whether every solve met the optimality conditions.
+    diagnostics_ : Diagnostics
+        Regularization path, cosines, recovery conditions and intrinsic dimension.
+    n_features_in_ : int
+        The ambient dimension D.
+
+    Examples
+    --------
+    >>> from mda_tslasso import TSLasso, datasets
+    >>> roll = datasets.swiss_roll()
+    >>> TSLasso(dimension=2).fit(roll.points, gradients=roll.gradients).support_
+    array([0, 1])
+    """
+
+    def __init__(
+        self,
+        dimension: int = 1,
+        *,
+        bandwidth: float | str = "auto",
+        radius: float | None = None,
+        kernel: str = "gaussian",
+        regularization: float | None = None,
+        n_samples: int = 100,
+        n_replicates: int = 25,
+        random_state: Any = 0,
+    ) -> None:
+        self.dimension = dimension
+        self.bandwidth = bandwidth
+        self.radius = radius
+        self.kernel = kernel
+        self.regularization = regularization
+        self.n_samples = n_samples
+        self.n_replicates = n_replicates
+        self.random_state = random_state
+
+    @block_threads()
+    def fit(
+        self,
+        points: Any,
+        y: None = None,  # noqa: ARG002
+        *,
+        gradients: FloatArray | Callable[[FloatArray], FloatArray] | None = None,
+        sample_weight: Any = None,
+        groups: Any = None,
+    ) -> Self:
+        """Select the functions.
+
+        Parameters
+        ----------
+        points : array_like of shape (n, D)
+            The data.
+        y : None
+            Ignored.
+        gradients : array_like of shape (n, p, D), or callable
+            The gradient of each of p functions at each point. A callable takes some of the points, shape
+            ``(k, D)``, and returns ``(k, p, D)``; it is called for the sampled points only.
+        sample_weight : array_like of shape (n,), optional
+            The statistical weight of each point.
+        groups : array_like of shape (p,), optional
+            Functions with the same label count as one choice, and at most one of them is picked.
+
+        Returns
+        -------
+        self
+        """
+        check_integer("dimension", self.dimension, 1)
+        check_lasso_options(self)
+        try:
+            points = check_array(points, dtype=np.float64, ensure_min_samples=self.dimension + 2, input_name="points")
+            seed = check_random_state(self.random_state).randint(2**31)
+        except (TypeError, ValueError) as error:
+            raise InputError(str(error)) from error
+        weights = np.ones(len(points)) if sample_weight is None else as_weights("sample_weight", sample_weight)
+        if len(weights) != len(points):
+            raise InputError(f"sample_weight has {len(weights)} entries for {len(points)} points. Give one for each.")
+        gradients_at = _gradient_source(gradients, points)
+        groups = _group_numbers(groups, gradients_at(np.arange(1)).shape[1])
+        if self.dimension > min(points.shape[1], groups.max() + 1):
+            raise InputError(
+                f"dimension={self.dimension} exceeds the {points.shape[1]} columns of points or the "
+                f"{groups.max() + 1} distinct functions. Lower it."
+            )
+
+        centered = points - np.average(points, axis=0, weights=weights)
+        kernel = choose_kernel(
+            centered, weights, name=self.kernel, bandwidth=self.bandwidth, radius=self.radius, dimension=self.dimension
+        )
+        samples = draw_replicates(weights, self.n_samples, self.n_replicates, np.random.default_rng(seed))
+        problem = tangent_problem(centered, weights, gradients_at, samples, kernel=kernel, dimension=self.dimension)
+        replicates = run_replicates(problem, self.dimension, groups, penalty=self.regularization)
+
+        self.n_features_in_ = points.shape[1]
+        self.support_ = np.array(replicates.consensus, dtype=int)
+        self.supports_ = replicates.supports
+        chosen = np.array([j for support in self.supports_ for j in support], dtype=int)
+        self.frequencies_ = np.bincount(chosen, minlength=len(groups)) / self.n_replicates
+        self.bandwidth_ = kernel.bandwidth
+        self.converged_ = not replicates.cautions()
+        self.diagnostics_ = diagnose(problem, replicates, replicates.consensus, groups)
+        for caution in problem.cautions(self.dimension) + replicates.cautions():
+            warnings.warn(caution, TSLassoWarning, stacklevel=3)
+        return self
+
+
+def _gradient_source(gradients: Any, points: FloatArray) -> Callable[[IntArray], FloatArray]:
+    def checked(array: Any, n_points: int) -> FloatArray:
+        array = as_floats("gradients", array)
+        if array.ndim != 3 or array.shape[::2] != (n_points, points.shape[1]) or not array.size:
+            raise InputError(
+                f"gradients must have shape (points, functions, D) = ({n_points}, p, {points.shape[1]}), but "
+                f"has shape {array.shape}. A callable gets many points at once."
+            )
+        if not np.isfinite(array).all():
+            function = np.argwhere(~np.isfinite(array))[0, 1]
+            raise InputError(f"The gradient of function {function} is not finite. Leave out its singular points.")
+        return array
+
+    if gradients is None:
+        raise InputError("fit needs the dictionary: pass gradients=, of shape (n, p, D), or a callable.")
+    if callable(gradients):
+        return lambda rows: checked(gradients(points[rows]), len(rows))
+    return checked(gradients, len(points)).__getitem__
+
+
+def _group_numbers(groups: Any, n_functions: int) -> IntArray:
+    if groups is None:
+        return np.arange(n_functions)
+    if np.shape(groups) != (n_functions,):
+        raise InputError(f"groups must hold one label for each of the {n_functions} functions.")
+    return np.unique(groups, return_inverse=True)[1]

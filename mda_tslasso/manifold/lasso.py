@@ -1,0 +1,128 @@
+"""The group lasso, solved for its group norms alone. The method page derives it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import nnls
+
+from .._types import BoolArray, FloatArray, IntArray
+
+_MAX_ENTERING = 8
+
+
+@dataclass(frozen=True)
+class Solution:
+    """The optimum at one λ."""
+
+    penalty: float
+    norms: FloatArray  #: ‖B_j‖ for each function; exactly zero outside the support
+    scores: FloatArray  #: 1 on the support and at most 1 outside: how near a function is to entering
+    converged: bool
+
+
+class GroupLasso:
+    """Minimise ``½ Σ_i ‖Y_i − X_i B_i‖² + λ / √(m n) Σ_j ‖B_j‖`` over B.
+
+    Parameters
+    ----------
+    design
+        The X_i, shape ``(n, d, p)``.
+    targets
+        The Y_i, shape ``(n, d, m)``. The default is the identity, which is TSLasso.
+    """
+
+    def __init__(self, design: FloatArray, targets: FloatArray | None = None) -> None:
+        self.design = np.ascontiguousarray(design, dtype=float)
+        n, d, _ = self.design.shape
+        self.targets = np.broadcast_to(np.eye(d), (n, d, d)) if targets is None else targets
+        self._group_size = np.sqrt(n * self.targets.shape[2])
+        self._repeats = _repeated_columns(self.design)
+        largest = _column_squares(self.targets.transpose(0, 2, 1) @ self.design).max()
+        #: The smallest λ at which the support is empty.
+        self.max_penalty = float(np.sqrt(largest) * self._group_size)
+
+    def solve(
+        self, penalty: float, start: FloatArray | None = None, *, tol: float = 1e-7, max_iter: int = 200
+    ) -> Solution:
+        """Active-set Newton from the norms ``start``, until the KKT conditions hold within ``tol``."""
+        alpha = penalty / self._group_size
+        norms = np.zeros(self.design.shape[2]) if start is None else start.copy()
+        state = self._state(alpha, norms)
+        for iteration in range(max_iter + 1):
+            objective, inverse, residual = state
+            correlations = residual.transpose(0, 2, 1) @ self.design
+            scores = _column_squares(correlations)
+            scores[self._repeats] = 0
+            active = norms > 0
+            violation = np.where(active, np.abs(scores - 1), scores - 1)
+            if violation.max() <= tol or iteration == max_iter:
+                break
+
+            entering = np.flatnonzero(~active & (violation > tol))
+            entering = entering[np.argsort(-scores[entering], kind="stable")[:_MAX_ENTERING]]
+            free = np.concatenate([np.flatnonzero(active), entering])
+            gradient = 1 - scores[free]
+            hessian = self._hessian(free, inverse, correlations)
+            step = np.zeros_like(norms)
+            step[free] = _newton_point(hessian, gradient, norms[free]) - norms[free]
+            for length in 0.5 ** np.arange(40):
+                state = self._state(alpha, norms + length * step)
+                # The slack admits the last steps, whose gain is below the objective's rounding.
+                if state[0] <= objective * (1 + 1e-12) + 1e-4 * length * (gradient @ step[free]):
+                    norms = norms + length * step
+                    break
+            else:
+                break
+        return Solution(penalty, norms, scores, bool(violation.max() <= tol))
+
+    def coefficients(self, solution: Solution) -> FloatArray:
+        """The B_i, shape ``(n, p, m)``."""
+        residual = self._state(solution.penalty / self._group_size, solution.norms)[2]
+        return solution.norms[:, None] * (self.design.transpose(0, 2, 1) @ residual)
+
+    def _state(self, alpha: float, norms: FloatArray) -> tuple[float, FloatArray, FloatArray]:
+        """The objective in the norms, with the M_i⁻¹ and M_i⁻¹ Y_i."""
+        support = np.flatnonzero(norms)
+        x = self.design[:, :, support]
+        matrix = (x * norms[support]) @ x.transpose(0, 2, 1) + alpha * np.eye(x.shape[1])
+        inverse = np.linalg.inv(matrix)
+        residual = inverse @ self.targets
+        return float(np.sum(residual * self.targets) + norms.sum()), inverse, residual
+
+    def _hessian(self, free: IntArray, inverse: FloatArray, correlations: FloatArray) -> FloatArray:
+        x, z = self.design[:, :, free], correlations[:, :, free]
+        first = x.transpose(0, 2, 1) @ (inverse @ x)
+        return 2 * np.einsum("ijk,ijk->jk", first, z.transpose(0, 2, 1).copy() @ z)
+
+
+def _column_squares(stack: FloatArray) -> FloatArray:
+    return np.einsum("ikj,ikj->j", stack, stack)
+
+
+def _newton_point(hessian: FloatArray, gradient: FloatArray, point: FloatArray) -> FloatArray:
+    """The minimum of the quadratic model over non-negative norms."""
+    # Collinear functions make the Hessian singular; the ridge damps the step, not the solution.
+    hessian = hessian + 1e-10 * np.trace(hessian) * np.eye(len(point))
+    factor = np.linalg.cholesky(hessian)
+    scale = factor.max()
+    target = np.linalg.solve(factor, hessian @ point - gradient)
+    return nnls(factor.T / scale, target / scale, maxiter=100 * len(point))[0]
+
+
+def _repeated_columns(design: FloatArray) -> BoolArray:
+    """Functions that repeat an earlier one at every point, up to sign.
+
+    The optimum could share their weight in any way. Keeping them at zero makes it unique.
+    """
+    n, d, p = design.shape
+    mix = np.random.default_rng(0).normal(size=(n, 1, d))
+    fingerprint = _column_squares(mix @ design)
+    order = np.argsort(fingerprint, kind="stable")
+    twins = np.flatnonzero(np.diff(fingerprint[order]) <= 1e-10 * fingerprint[order[1:]])
+    first = np.arange(p)
+    for j, k in zip(order[twins], order[twins + 1], strict=True):
+        a, b = design[:, :, j], design[:, :, k]
+        sign = np.sign(np.sum(a * b, axis=1, keepdims=True))
+        if np.abs(a - sign * b).max() <= 1e-10 * np.abs(a).max():
+            first[np.isin(first, first[[j, k]])] = first[[j, k]].min()
+    return first != np.arange(p)

@@ -1,0 +1,71 @@
+"""Moving along λ: the search for a support of a given size, and the regularization path."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._types import FloatArray, IntArray
+from .lasso import GroupLasso, Solution
+
+_DESCENT = 0.75
+_FLOOR = 1e-4  # of λ_max
+_RESOLUTION = 1e-4
+
+
+@dataclass(frozen=True)
+class Support:
+    """What one replicate chose."""
+
+    functions: tuple[int, ...]
+    solution: Solution
+    converged: bool
+
+
+def support_of_size(lasso: GroupLasso, size: int, groups: IntArray, hint: Solution | None = None) -> Support:
+    """Lower λ until ``size`` distinct groups are active, and keep the heaviest function of each.
+
+    With every function in a group of its own this is the paper's rule. Where the path jumps over
+    ``size``, the heaviest groups after the jump are kept; where it never gets there, those nearest
+    to entering make up the number. The search starts from ``hint``, the outcome of a like problem.
+    """
+    high, overshoot, solution, converged = lasso.max_penalty, None, hint, True
+    penalty = high * _DESCENT if hint is None else min(hint.penalty, high * (1 - _RESOLUTION))
+    while True:
+        solution = lasso.solve(penalty, None if solution is None else solution.norms)
+        converged &= solution.converged
+        found = len(np.unique(groups[solution.norms > 0]))
+        if found == size:
+            break
+        if found > size:
+            overshoot = solution
+        else:
+            high = penalty
+        if overshoot is not None and high < overshoot.penalty * (1 + _RESOLUTION):
+            solution = overshoot
+            break
+        if high < _FLOOR * lasso.max_penalty:
+            break
+        penalty = high * _DESCENT if overshoot is None else float(np.sqrt(high * overshoot.penalty))
+    return Support(_heaviest(solution, groups, size), solution, converged)
+
+
+def support_at(lasso: GroupLasso, penalty: float, groups: IntArray) -> Support:
+    """The heaviest function of each group that is active at a fixed λ."""
+    solution = lasso.solve(penalty)
+    size = len(np.unique(groups[solution.norms > 0]))
+    return Support(_heaviest(solution, groups, size), solution, solution.converged)
+
+
+def regularization_path(lasso: GroupLasso, lowest: float, n_steps: int = 40) -> tuple[FloatArray, FloatArray]:
+    """Values of λ from λ_max down to ``lowest``, and the group norms there, ``(n_steps, p)``."""
+    penalties = np.linspace(lasso.max_penalty, lowest, n_steps)
+    norms = np.zeros((n_steps, lasso.design.shape[2]))
+    for step in range(1, n_steps):
+        norms[step] = lasso.solve(penalties[step], norms[step - 1]).norms
+    return penalties, norms
+
+
+def _heaviest(solution: Solution, groups: IntArray, size: int) -> tuple[int, ...]:
+    ranked = np.lexsort((-solution.scores, -solution.norms))
+    leaders = np.sort(np.unique(groups[ranked], return_index=True)[1])
+    return tuple(sorted(ranked[leaders[:size]].tolist()))
