@@ -1,0 +1,48 @@
+"""Pairs of atoms that are close enough to be bonded."""
+
+import numpy as np
+from MDAnalysis.lib.distances import self_capped_distance
+from scipy.spatial import cKDTree
+
+from .._types import FloatArray, IntArray
+from . import graph
+from .boxes import Frames, is_real
+
+_MIN_BOX = 5.0  # Å; a bond across anything smaller cannot be told from a chance image
+
+
+def contacts(frames: Frames, reach: FloatArray) -> tuple[IntArray, FloatArray]:
+    """Pairs ``(m, 2)`` within the sum of their ``reach`` in some frame, and their distances ``(n, m)``.
+
+    The distance is infinite in the frames where a pair is out of reach.
+    """
+    found = [_in_frame(x.astype(float), box, reach) for x, box in zip(frames.positions, frames.boxes, strict=True)]
+    pairs, which = np.unique(np.vstack([pairs for pairs, _ in found]), axis=0, return_inverse=True)
+    frame = np.repeat(np.arange(len(found)), [len(lengths) for _, lengths in found])
+    distances = np.full((len(found), len(pairs)), np.inf)
+    distances[frame, which.ravel()] = np.concatenate([lengths for _, lengths in found])
+    return pairs, distances
+
+
+def typical_spacing(frames: Frames) -> float:
+    """The median distance from an atom to its nearest neighbour."""
+    x = frames.positions[len(frames.positions) // 2]
+    return float(np.median(cKDTree(x).query(x, 2)[0][:, 1]))
+
+
+def _in_frame(x: FloatArray, box: FloatArray, reach: FloatArray) -> tuple[IntArray, FloatArray]:
+    """The box only joins what is apart without it, so a wrong box cannot harm a molecule that is whole."""
+    cutoff = max(2 * reach.max(), 0.1)
+    pairs = cKDTree(x).query_pairs(cutoff, output_type="ndarray")
+    lengths = np.linalg.norm(x[pairs[:, 0]] - x[pairs[:, 1]], axis=1)
+    close = lengths < reach[pairs].sum(axis=1)
+    pairs, lengths = pairs[close], lengths[close]
+
+    piece = graph.pieces(pairs, len(x))
+    if piece.max() > 0 and is_real(box[None])[0] and box[:3].min() > _MIN_BOX:
+        method = "bruteforce" if len(x) < 1000 else "pkdtree"
+        across, gaps = self_capped_distance(x.astype(np.float32), cutoff, box=box, method=method)
+        across = np.sort(across.astype(int).reshape(-1, 2), axis=1)
+        joining = (piece[across[:, 0]] != piece[across[:, 1]]) & (gaps < reach[across].sum(axis=1))
+        pairs, lengths = np.vstack([pairs, across[joining]]), np.append(lengths, gaps[joining])
+    return pairs, lengths
