@@ -1,0 +1,1 @@
+"""From positions to numbers: internal coordinates, features, and gradients in shape space."""

@@ -1,0 +1,74 @@
+"""The built-in families of dictionary entries, as tuples of a molecule's atoms."""
+
+from collections.abc import Callable, Iterator
+from itertools import combinations
+from math import comb
+from typing import NamedTuple
+
+from ..molecule import graph
+from ..molecule.molecule import Molecule
+
+LARGEST_RING = 8
+
+
+class Entry(NamedTuple):
+    kind: str
+    atoms: tuple[int, ...]
+    order: int = 0
+
+
+def bonded_torsions(molecule: Molecule) -> Iterator[Entry]:
+    around = molecule.neighbors
+    for b, c in molecule.bonds.tolist():
+        yield from (Entry("torsion", (a, b, c, d)) for a in around[b] for d in around[c] if len({a, b, c, d}) == 4)
+
+
+def all_torsions(molecule: Molecule) -> Iterator[Entry]:
+    """Six for every four atoms, one about each edge of their tetrahedron."""
+    for b, c in combinations(range(len(molecule)), 2):
+        others = [atom for atom in range(len(molecule)) if atom not in (b, c)]
+        yield from (Entry("torsion", (a, b, c, d)) for a, d in combinations(others, 2))
+
+
+def bond_angles(molecule: Molecule) -> Iterator[Entry]:
+    for b, around in enumerate(molecule.neighbors):
+        yield from (Entry("angle", (a, b, c)) for a, c in combinations(around, 2))
+
+
+def distances(molecule: Molecule) -> Iterator[Entry]:
+    return (Entry("distance", pair) for pair in combinations(range(len(molecule)), 2))
+
+
+def impropers(molecule: Molecule) -> Iterator[Entry]:
+    """One for each atom with three bonds: the torsion of that atom and its neighbours, zero when flat."""
+    for center, around in enumerate(molecule.neighbors):
+        if len(around) == 3:
+            yield Entry("improper", (center, *around))
+
+
+def puckering_angles(molecule: Molecule) -> Iterator[Entry]:
+    for ring in graph.rings(molecule.bonds, len(molecule), LARGEST_RING):
+        yield from (Entry("puckering phase", ring, order) for order in range(2, (len(ring) + 1) // 2))
+        if len(ring) == 6:
+            yield Entry("puckering angle", ring)
+
+
+def puckering_amplitudes(molecule: Molecule) -> Iterator[Entry]:
+    rings = graph.rings(molecule.bonds, len(molecule), LARGEST_RING)
+    return (Entry("puckering amplitude", ring) for ring in rings if len(ring) > 3)
+
+
+FAMILIES: dict[str, Callable[[Molecule], Iterator[Entry]]] = {
+    "torsions": bonded_torsions,
+    "all_torsions": all_torsions,
+    "angles": bond_angles,
+    "distances": distances,
+    "impropers": impropers,
+    "puckering": puckering_angles,
+    "puckering_amplitudes": puckering_amplitudes,
+}
+
+
+def combinatorial_size(family: str, n_atoms: int) -> int:
+    """The size of a family that grows faster than the molecule; zero for the others."""
+    return {"all_torsions": 6 * comb(n_atoms, 4), "distances": comb(n_atoms, 2)}.get(family, 0)
