@@ -1,0 +1,161 @@
+"""The entry class: it walks the frames, then calls the stages in order."""
+
+import warnings
+from typing import Any
+
+from MDAnalysis import AtomGroup, Universe
+
+from ._types import IntArray
+from .errors import InputError, TSLassoWarning, check_flag
+from .explanation import Explanation, explain_embedding
+from .reading.frames import read_probe
+from .reading.walk import Walk
+from .results import TSLassoResults
+from .stages import limits
+from .stages.fitting import Fit
+from .stages.job import Job
+from .stages.settings import Settings
+
+
+class TSLassoAnalysis(Walk):
+    """Find the few coordinates that describe how a molecule moves.
+
+    Parameters
+    ----------
+    atoms : Universe or AtomGroup
+        It is never changed.
+    select : str, optional
+        An MDAnalysis selection within ``atoms``. None finds the solute.
+    dimension : int or "auto"
+        How many coordinates to pick. ``"auto"`` tries 1 to 6 and may pick none.
+    hydrogens : bool
+        False keeps the heavy atoms only, and so leaves out methyl and hydroxyl rotors.
+    n_components : int
+        How many principal components of the features make up the shape space.
+    bandwidth : float, "auto" or "geometric"
+        The ε of the kernel exp(−r²/ε²), in the units of the features. ``"auto"`` gives neighbourhoods of
+        about 1/20 of the frames; ``"geometric"`` is the method of Joncas, Meilă and McQueen.
+    n_samples, n_replicates : int
+        The lasso is run ``n_replicates`` times, on ``n_samples`` frames each.
+    distinct_bonds : bool
+        Pick at most one torsion about each bond. False is the paper's rule, the last functions to survive.
+    random_state : int or None
+        Seeds every random choice.
+    dictionary : optional
+        The candidates: the name of a family, a tuple of two to four atom indices or AtomGroups, a
+        :class:`Function`, or a list of these. The families are ``"torsions"`` (the default),
+        ``"all_torsions"``, ``"angles"``, ``"distances"``, ``"impropers"``, ``"puckering"`` and
+        ``"puckering_amplitudes"``.
+    features : {"auto", "angles", "distances"}
+        What describes a shape. ``"auto"`` is planar angles, or pairwise distances if the dictionary holds a length.
+    kernel : {"gaussian", "epanechnikov", "constant"}
+        The weight of a neighbour in the local PCA.
+    radius : float, optional
+        Where the kernel is cut. By default 3ε for the Gaussian and ε for the others.
+    regularization : float, optional
+        A fixed λ in place of the search. It needs ``dimension``, which then sets only the tangent spaces.
+    weights : array_like, optional
+        For a biased run, the statistical weight of each frame of the trajectory, or of each analysed frame.
+    bonds : array_like of shape (n, 2), optional
+        Pairs of Universe indices, used in place of the topology's bonds and of guessing.
+    max_frames : int or None
+        Fit on at most this many frames, spread over the run. The time series covers all. None fits on all.
+    verbose : bool
+        Show progress through the frames and the replicates.
+
+    Attributes
+    ----------
+    results : TSLassoResults
+        Filled by :meth:`run`.
+
+    Raises
+    ------
+    InputError
+        For anything that cannot be analysed, with the cause and the cure.
+
+    Examples
+    --------
+    >>> from mda_tslasso import TSLassoAnalysis, datasets
+    >>> ts = TSLassoAnalysis(datasets.alanine_dipeptide(), hydrogens=False).run()
+    >>> [coordinate.label for coordinate in ts.results.selected]
+    ['φ ALA2', 'ψ ALA2']
+    """
+
+    results: TSLassoResults
+
+    def __init__(
+        self,
+        atoms: Universe | AtomGroup,
+        select: str | None = None,
+        *,
+        dimension: int | str = "auto",
+        hydrogens: bool = True,
+        n_components: int = 50,
+        bandwidth: float | str = "auto",
+        n_samples: int = 100,
+        n_replicates: int = 25,
+        distinct_bonds: bool = True,
+        random_state: int | None = 0,
+        dictionary: Any = None,
+        features: str = "auto",
+        kernel: str = "gaussian",
+        radius: float | None = None,
+        regularization: float | None = None,
+        weights: Any = None,
+        bonds: Any = None,
+        max_frames: int | None = 10_000,
+        verbose: bool = False,
+    ) -> None:
+        check_flag("verbose", verbose)
+        settings = Settings(
+            dimension=dimension,
+            hydrogens=hydrogens,
+            n_components=n_components,
+            bandwidth=bandwidth,
+            n_samples=n_samples,
+            n_replicates=n_replicates,
+            distinct_bonds=distinct_bonds,
+            random_state=random_state,
+            features=features,
+            kernel=kernel,
+            radius=radius,
+            regularization=regularization,
+            max_frames=max_frames,
+        )
+        self._job = Job(atoms, select, settings, dictionary=dictionary, bonds=bonds, weights=weights)
+        self._fit: Fit | None = None
+        super().__init__(self._job.universe.trajectory, verbose=verbose)
+
+    def _plan(self, numbers: IntArray) -> None:
+        limits.check_frames(len(numbers))
+        self._chosen = self._job.plan(read_probe(self._trajectory, numbers), numbers)
+        self._indices = self._chosen.molecule.indices
+
+    def _conclude(self) -> None:
+        self._fit, findings = self._job.finish(self._chosen, self._collected(), self.times, verbose=self._show_progress)
+        self.results = TSLassoResults(findings)
+        for caution in self.results.cautions:
+            warnings.warn(caution, TSLassoWarning, stacklevel=4)
+
+    def explain(self, embedding: Any, n_functions: int | None = None) -> Explanation:
+        """Name the dictionary functions that somebody else's coordinates depend on (ManifoldLasso).
+
+        Parameters
+        ----------
+        embedding : array_like of shape (n_frames, m) or (n_frames,)
+            TICA or PCA components, a diffusion map, a learned CV. It has a row for each analysed frame, for
+            each frame of the trajectory, or for each of ``results.fit_rows``. A list of arrays, one for each
+            trajectory file, is joined.
+        n_functions : int, optional
+            How many functions to name. By default m, or the number of coordinates found if that is less.
+
+        Returns
+        -------
+        Explanation
+        """
+        if self._fit is None:
+            raise InputError("explain needs the tangent spaces of a run. Call run() first.")
+        explanation = explain_embedding(self._fit, embedding, n_functions, self.results.frames, len(self._trajectory))
+        for caution in explanation.cautions:
+            warnings.warn(caution, TSLassoWarning, stacklevel=2)
+        return explanation

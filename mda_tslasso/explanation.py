@@ -1,0 +1,128 @@
+"""What somebody else's coordinates mean, in terms of the dictionary."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ._blocks import block_threads
+from ._text import table, wrapped
+from ._types import FloatArray, IntArray
+from .errors import InputError, as_floats, check_integer
+from .manifold.dimension import MIN_EXPLAINED
+from .manifold.embedding import contributions, embedding_gradients
+from .manifold.replicates import run_replicates
+from .manifold.validation import held_out_errors
+from .shape.coordinate import Coordinate
+from .stages.fitting import Fit
+from .stages.verdict import agreement
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Explanation:
+    """The answer of :meth:`TSLassoAnalysis.explain`.
+
+    Attributes
+    ----------
+    selected : list of Coordinate
+        The functions that the embedding depends on, in the order of the columns that they drive.
+    drives : list of int
+        For each of those, the column in which it has its largest share.
+    loadings : ndarray of shape (len(selected), m)
+        The share of each column's gradient that each function supplies. Columns sum to one.
+    explained : ndarray of shape (m,)
+        The held-out fraction of each column's variance that ``selected`` predicts.
+    agreement : ndarray of shape (len(selected),)
+        The share of replicates that chose each.
+    supports : list of tuple of int
+        The dictionary indices that each replicate chose.
+    cautions : list of str
+        Reasons for doubt, also given as warnings.
+    """
+
+    selected: list[Coordinate]
+    drives: list[int]
+    loadings: FloatArray
+    explained: FloatArray
+    agreement: FloatArray
+    supports: list[tuple[int, ...]]
+    cautions: list[str]
+
+    def summary(self) -> str:
+        """A table of the functions, the columns that they drive, and how well."""
+        n = len(self.supports)
+        rows = [
+            [c.label, f"column {column}", f"{self.loadings[k, column]:.0%}", f"{round(self.agreement[k] * n)}/{n}"]
+            for k, (c, column) in enumerate(zip(self.selected, self.drives, strict=True))
+        ]
+        explained = ", ".join(f"column {column} {share:.0%}" for column, share in enumerate(self.explained))
+        lines = [table(["Coordinate", "Drives", "Share of its gradient", "Replicates"], rows), ""]
+        lines += [wrapped(f"Held-out variance explained: {explained}.")]
+        return "\n".join(lines + [wrapped(f"Caution: {caution}") for caution in self.cautions])
+
+    def __repr__(self) -> str:
+        return self.summary()
+
+
+@block_threads()
+def explain_embedding(
+    fit: Fit, embedding: Any, n_functions: int | None, numbers: IntArray, n_frames: int
+) -> Explanation:
+    """``numbers`` are the analysed frames, among the ``n_frames`` of the trajectory."""
+    check_integer("n_functions", n_functions, 1, also=[None])
+    columns = _at_fitted_frames(embedding, fit.ensemble.rows, numbers, n_frames)
+    plan, problem = fit.plan, fit.problem
+    dimension = min(max(fit.replicates.dimension, len(fit.functions), n_functions or 0), problem.design.shape[1])
+    size = n_functions or min(columns.shape[1], len(fit.functions) or dimension)
+    if size > plan.groups.max() + 1:
+        raise InputError(
+            f"n_functions={size} exceeds the dictionary's {plan.groups.max() + 1} distinct choices. Lower it."
+        )
+
+    targets = embedding_gradients(problem, columns, dimension)
+    replicates = run_replicates(problem, dimension, plan.groups, targets=targets, size=size)
+    functions = plan.as_reported(replicates.consensus)
+    loadings = contributions(problem.design[:, :dimension][:, :, functions], targets)
+    order = np.lexsort((-loadings.max(axis=1), loadings.argmax(axis=1)))
+    functions, loadings = tuple(functions[k] for k in order), loadings[order]
+
+    periods = plan.dictionary.periods[list(functions)]
+    errors, variances = held_out_errors(columns, problem.weights, fit.values(functions), periods)
+    explained = np.maximum(1 - errors / np.maximum(variances, 1e-300), 0)
+    cautions = replicates.cautions() + [
+        f"The named coordinates predict only {share:.0%} of column {column}. It depends on more of them (raise "
+        "n_functions) or on something outside the dictionary, or its rows are not in the order of the frames."
+        for column, share in enumerate(explained)
+        if share < MIN_EXPLAINED
+    ]
+    return Explanation(
+        selected=[plan.dictionary.coordinates[j] for j in functions],
+        drives=loadings.argmax(axis=1).tolist(),
+        loadings=loadings,
+        explained=explained,
+        agreement=agreement(fit, functions, replicates.supports),
+        supports=replicates.supports,
+        cautions=cautions,
+    )
+
+
+def _at_fitted_frames(embedding: Any, rows: IntArray, numbers: IntArray, n_frames: int) -> FloatArray:
+    if isinstance(embedding, list | tuple) and embedding and all(np.ndim(part) == 2 for part in embedding):
+        embedding = [row for part in embedding for row in part]
+    array = as_floats("embedding", embedding)
+    array = array[:, None] if array.ndim == 1 else array
+    if array.ndim != 2 or not array.size or len(array) not in (len(numbers), n_frames, len(rows)):
+        raise InputError(
+            f"embedding has shape {array.shape}, but needs a row for each of the {len(numbers):,} analysed frames "
+            "and a column for each coordinate. Compute it on the same frames, with none dropped for a lag."
+        )
+    if len(array) == len(numbers):
+        array = array[rows]
+    elif len(array) == n_frames:
+        array = array[numbers[rows]]
+    if not np.isfinite(array).all():
+        frame = numbers[rows[np.argwhere(~np.isfinite(array))[0, 0]]]
+        raise InputError(f"embedding is not finite at frame {frame}. Run without that frame, using frames=.")
+    for column in np.flatnonzero(np.ptp(array, axis=0) == 0):
+        raise InputError(f"Column {column} of embedding is constant, so it depends on nothing. Leave it out.")
+    return array

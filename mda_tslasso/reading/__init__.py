@@ -1,0 +1,1 @@
+"""Getting positions out of a trajectory, on one core or many."""

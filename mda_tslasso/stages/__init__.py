@@ -1,0 +1,1 @@
+"""The steps of one analysis, in order: settings, plan, ensemble, fit, verdict, findings."""

@@ -1,0 +1,111 @@
+"""The paper's algorithm, a line per stage: from whole frames to the chosen functions."""
+
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+from MDAnalysis.lib.log import ProgressBar
+
+from .._types import FloatArray
+from ..errors import InputError
+from ..manifold.bandwidth import choose_kernel
+from ..manifold.basins import Basins, find_basins
+from ..manifold.dimension import MAX_DIMENSION, Functions, choose_functions
+from ..manifold.problem import TangentProblem, tangent_problem
+from ..manifold.replicates import Replicates, run_replicates
+from ..manifold.sampling import draw_replicates, spread
+from ..manifold.validation import explained_variance
+from ..shape.features import FEATURES
+from ..shape.pullback import PullBack
+from ..shape.reduction import reduce_features
+from .ensemble import Ensemble
+from .plan import Plan
+from .settings import Settings
+
+MAX_BASIS_FRAMES = 3000
+
+
+@dataclass(frozen=True)
+class Fit:
+    """The best set of functions, good or not, with all that went into finding it."""
+
+    plan: Plan
+    ensemble: Ensemble
+    problem: TangentProblem
+    basins: Basins
+    scan: dict[int, float]  #: what the consensus at each dimension explains
+    replicates: Replicates  #: those that ``functions`` came from
+    functions: Functions
+    explained: float
+
+    def values(self, functions: Functions) -> FloatArray:
+        """At the fitted frames."""
+        return self.plan.dictionary.subset(functions).values(self.ensemble.positions)
+
+
+def fit_shape(plan: Plan, ensemble: Ensemble, settings: Settings, *, verbose: bool) -> Fit:
+    positions, weights, dictionary = ensemble.positions, ensemble.weights, plan.dictionary
+    rng = np.random.default_rng(settings.random_state)
+
+    features = FEATURES[plan.features](positions[len(positions) // 2], rng)
+    points, basis = reduce_features(
+        features,
+        positions,
+        *spread(weights, MAX_BASIS_FRAMES),
+        n_components=settings.n_components,
+        seed=int(rng.integers(2**31)),
+    )
+    points -= np.average(points, axis=0, weights=weights)
+    kernel = choose_kernel(
+        points, weights, name=settings.kernel, bandwidth=settings.bandwidth, radius=settings.radius,
+        dimension=settings.fixed_dimension or 1,
+    )  # fmt: skip
+    samples = draw_replicates(weights, settings.n_samples, settings.n_replicates, rng)
+    pull_back = PullBack(features, basis)
+    problem = tangent_problem(
+        points, weights, lambda rows: pull_back.gradients(dictionary, positions[rows]), samples,
+        kernel=kernel, dimension=_largest_dimension(plan, settings, points.shape[1]),
+    )  # fmt: skip
+    runs = _run_dimensions(problem, plan, settings, verbose)
+    basins = find_basins(points, weights, lambda rows: dictionary.values(positions[rows]), dictionary.periods)
+
+    @cache
+    def column(function: int) -> FloatArray:
+        return dictionary.subset([function]).values(positions)[:, 0]
+
+    @cache
+    def score(functions: Functions) -> float:
+        values = np.array([column(j) for j in functions]).reshape(-1, len(points)).T
+        return explained_variance(points, weights, values, dictionary.periods[list(functions)])
+
+    attempts = [plan.as_reported(run.consensus) for run in runs]
+    functions = attempts[0]
+    if settings.fixed_dimension is None:
+        bonds = dictionary.groups(distinct_bonds=True)
+        functions = choose_functions(attempts, score, lambda chosen: plan.as_reported(basins.completed(chosen, bonds)))
+    # The replicates to report are those of the lowest dimension that chose all of the answer, or most of it.
+    source = max(runs, key=lambda run: np.isin(plan.groups[list(functions)], plan.groups[list(run.consensus)]).sum())
+    scan = {run.dimension: score(attempt) for run, attempt in zip(runs, attempts, strict=True)}
+    return Fit(plan, ensemble, problem, basins, scan, source, functions, score(functions))
+
+
+def _largest_dimension(plan: Plan, settings: Settings, n_components: int) -> int:
+    if settings.fixed_dimension is None:
+        return int(min(MAX_DIMENSION, plan.groups.max() + 1, n_components))
+    if settings.fixed_dimension > n_components:
+        raise InputError(
+            f"dimension={settings.dimension}, but the shapes span only {n_components} dimensions. Lower it."
+        )
+    return settings.fixed_dimension
+
+
+def _run_dimensions(problem: TangentProblem, plan: Plan, settings: Settings, verbose: bool) -> list[Replicates]:
+    """The replicates at the given dimension, or at each one that the neighbourhoods can support."""
+    largest = problem.design.shape[1]
+    supported = int(np.clip(np.ceil(np.median(problem.neighbors)) - 1, 1, largest))
+    dimensions = [largest] if settings.fixed_dimension else range(1, supported + 1)
+    with ProgressBar(total=len(dimensions) * settings.n_replicates, desc="Replicates", verbose=verbose) as bar:
+        return [
+            run_replicates(problem, d, plan.groups, penalty=settings.regularization, tick=bar.update)
+            for d in dimensions
+        ]
