@@ -1,0 +1,72 @@
+"""Input for the Colvars module of NAMD, LAMMPS and GROMACS."""
+
+import numpy as np
+
+from ..errors import check_choice
+from ..findings import Findings
+from ..molecule import graph
+from ..shape.coordinate import ANGSTROM
+from . import engines
+from .engines import Variable, comment
+
+#: For each unit system of Colvars: its length and energy units, and their sizes in Å and kJ/mol.
+UNITS = {
+    "real": ("A", "kcal/mol", 1.0, 4.184),
+    "metal": ("A", "eV", 1.0, 96.48533),
+    "gromacs": ("nm", "kJ/mol", 10.0, 1.0),
+}
+_COMPONENTS = {"torsion": "dihedral", "improper": "dihedral", "angle": "angle", "distance": "distance"}
+
+
+def colvars_text(findings: Findings, metadynamics: bool, temperature: float, units: str) -> str:
+    check_choice("units", units, UNITS)
+    length_name, energy_name, length, energy = UNITS[units]
+    chosen = engines.variables(findings, "Colvars", metadynamics, temperature)
+    widths = [v.width / length if v.coordinate.unit == ANGSTROM else v.width for v in chosen]
+    lines = engines.preamble(findings, f"Units: degrees (torsions have period 360), {length_name}, {energy_name}.")
+    lines += ["", f"colvarsTrajFrequency {engines.PACE}"]
+    if metadynamics:
+        # With this line, an engine that works in other units stops rather than misread the numbers.
+        lines.append(f"units {units}")
+    on_grid = metadynamics and engines.fits_on_grid(chosen)
+    for variable, width in zip(chosen, widths, strict=True):
+        # Colvars wants a periodic range to be a whole number of bins.
+        grid = [f"width {360 / np.ceil(720 / width):.12g}", "lowerBoundary -180", "upperBoundary 180"]
+        body = [f"name {variable.name}", *(grid if on_grid else []), *_component(findings, variable)]
+        lines += ["", comment(variable.coordinate.label), *_block("colvar", body)]
+    if metadynamics:
+        body = [
+            f"colvars {' '.join(v.name for v in chosen)}",
+            f"gaussianSigmas {' '.join(f'{width:.3g}' for width in widths)}",
+            f"hillWeight {engines.HILL_HEIGHT_KT * engines.KJ_PER_MOL_KELVIN * temperature / energy:.3g}",
+            f"newHillFrequency {engines.PACE}",
+            "wellTempered on",
+            f"biasTemperature {(engines.BIAS_FACTOR - 1) * temperature:g}",
+            f"useGrids {'on' if on_grid else 'off'}",
+        ]
+        remark = comment("The sigmas come from the trajectory. The other numbers are common starting values.")
+        lines += ["", remark, *_block("metadynamics", body)]
+    return "\n".join([*lines, ""])
+
+
+def _component(findings: Findings, variable: Variable) -> list[str]:
+    body = [
+        f"group{number} {{ atomNumbers {' '.join(map(str, atoms))} }}"
+        for number, atoms in enumerate(variable.sites, start=1)
+    ]
+    if variable.coordinate.sites:
+        body.insert(0, comment("The centres use the masses of the simulation."))
+    if not variable.along_bonds and _in_one_molecule(findings, variable):
+        body += [comment("Within one molecule, which the engine must pass whole."), "forceNoPBC yes"]
+    return _block(_COMPONENTS[variable.coordinate.kind], body)
+
+
+def _in_one_molecule(findings: Findings, variable: Variable) -> bool:
+    """By the bonds, or for one atom per residue, which has none, by the segment."""
+    molecule = findings._molecule
+    owners = graph.pieces(molecule.bonds, len(molecule)) if len(molecule.bonds) else molecule.segids
+    return len(set(owners[np.searchsorted(molecule.indices, variable.coordinate.atoms)])) == 1
+
+
+def _block(keyword: str, body: list[str]) -> list[str]:
+    return [f"{keyword} {{", *(f"  {line}" for line in body), "}"]

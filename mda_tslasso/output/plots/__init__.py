@@ -1,0 +1,1 @@
+"""Plots. Each draws the findings on the Axes that it is given."""
