@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 
 from .._types import FloatArray, IntArray
 from .kernels import nearest_neighbors
@@ -162,4 +164,18 @@ def is_thin_curve(points: FloatArray) -> bool:
     steps = points[nearest] - points[probes, None]
     in_order = np.abs(nearest[:, 0] - probes) <= 2
     between = np.sum(steps[:, 0] * steps[:, 1], axis=1) < -0.5 * distances.prod(axis=1)
-    return bool(max(in_order.mean(), between.mean()) > 0.75)
+    if in_order.mean() > 0.75:
+        return True
+    return bool(between.mean() > 0.75 and _longest_chain(points) > 0.1)
+
+
+def _longest_chain(points: FloatArray) -> float:
+    """The largest share of the points that joining each to its two nearest strings together.
+
+    The points of a regular grid lie between their neighbours too, but on many separate lines.
+    """
+    points = points[spread(np.ones(len(points)), 10_000)[0]]
+    rows = np.arange(len(points))
+    nearest = nearest_neighbors(points, rows, 2)[1]
+    links = sparse.csr_matrix((np.ones(nearest.size), (rows.repeat(2), nearest.ravel())), shape=(len(rows),) * 2)
+    return float(np.bincount(connected_components(links, directed=False)[1]).max() / len(rows))

@@ -7,6 +7,8 @@ MAX_DIMENSION = 6
 MIN_GAIN = 0.05
 #: Below this share of the variance, a set of functions is no parametrization.
 MIN_EXPLAINED = 0.5
+# Pruning keeps whatever scores best, and so flatters it. A set that the replicates chose wins a near tie.
+_CONSENSUS_BONUS = 0.02
 
 Functions = tuple[int, ...]
 
@@ -33,5 +35,8 @@ def choose_functions(
             break
         pruned = best
     # Pruning can strand two functions where a lower dimension found one that does the work of both.
-    options = [functions for functions in sets if len(functions) <= len(pruned)]
-    return max([*options, pruned], key=lambda functions: score(functions) - MIN_GAIN * len(functions))
+    options = [functions for functions in sets if len(functions) <= len(pruned) and score(functions) >= MIN_EXPLAINED]
+    return max(
+        [*options, pruned],
+        key=lambda functions: score(functions) - MIN_GAIN * len(functions) + _CONSENSUS_BONUS * (functions in sets),
+    )

@@ -8,6 +8,7 @@ from scipy.optimize import nnls
 from .._types import BoolArray, FloatArray, IntArray
 
 _MAX_ENTERING = 8
+_WORKING_SET = 64
 
 
 @dataclass(frozen=True)
@@ -37,62 +38,100 @@ class GroupLasso:
         self.targets = np.broadcast_to(np.eye(d), (n, d, d)) if targets is None else targets
         self._group_size = np.sqrt(n * self.targets.shape[2])
         self._repeats = _repeated_columns(self.design)
-        largest = _column_squares(self.targets.transpose(0, 2, 1) @ self.design).max()
+        largest = _column_squares(self.design if targets is None else targets.transpose(0, 2, 1) @ self.design).max()
         #: The smallest λ at which the support is empty.
         self.max_penalty = float(np.sqrt(largest) * self._group_size)
 
     def solve(
         self, penalty: float, start: FloatArray | None = None, *, tol: float = 1e-7, max_iter: int = 200
     ) -> Solution:
-        """Active-set Newton from the norms ``start``, until the KKT conditions hold within ``tol``."""
-        alpha = penalty / self._group_size
-        norms = np.zeros(self.design.shape[2]) if start is None else start.copy()
-        state = self._state(alpha, norms)
-        for iteration in range(max_iter + 1):
-            objective, inverse, residual = state
-            correlations = residual.transpose(0, 2, 1) @ self.design
-            scores = _column_squares(correlations)
-            scores[self._repeats] = 0
-            active = norms > 0
-            violation = np.where(active, np.abs(scores - 1), scores - 1)
-            if violation.max() <= tol or iteration == max_iter:
-                break
+        """From the norms ``start``, until the KKT conditions hold within ``tol``.
 
-            entering = np.flatnonzero(~active & (violation > tol))
-            entering = entering[np.argsort(-scores[entering], kind="stable")[:_MAX_ENTERING]]
-            free = np.concatenate([np.flatnonzero(active), entering])
-            gradient = 1 - scores[free]
-            hessian = self._hessian(free, inverse, correlations)
-            step = np.zeros_like(norms)
-            step[free] = _newton_point(hessian, gradient, norms[free]) - norms[free]
-            for length in 0.5 ** np.arange(40):
-                state = self._state(alpha, norms + length * step)
-                # The slack admits the last steps, whose gain is below the objective's rounding.
-                if state[0] <= objective * (1 + 1e-12) + 1e-4 * length * (gradient @ step[free]):
-                    norms = norms + length * step
+        Newton steps look only at a working set. A pass over the whole dictionary then confirms the optimum,
+        or brings in the functions that violate it most.
+        """
+        alpha, size = penalty / self._group_size, self.design.shape[2]
+        norms = np.zeros(size) if start is None else start.copy()
+        if size <= 2 * _WORKING_SET:
+            norms, scores = _newton(self.design, self.targets, self._repeats, alpha, norms, tol, max_iter)
+        else:
+            working = np.flatnonzero(norms)
+            for attempt in range(max_iter + 1):
+                residual = _state(self.design, self.targets, alpha, norms)[2]
+                scores = _column_squares(residual.transpose(0, 2, 1) @ self.design) * ~self._repeats
+                violation = _violation(norms, scores)
+                stalled = attempt > 0 and violation[working].max() > tol
+                if violation.max() <= tol or stalled or attempt == max_iter:
                     break
-            else:
-                break
-        return Solution(penalty, norms, scores, bool(violation.max() <= tol))
+                working = np.union1d(np.flatnonzero(norms), np.argsort(-scores, kind="stable")[:_WORKING_SET])
+                part = np.ascontiguousarray(self.design[:, :, working])
+                norms[working] = _newton(
+                    part, self.targets, self._repeats[working], alpha, norms[working], tol / 2, max_iter
+                )[0]
+        return Solution(penalty, norms, scores, bool(_violation(norms, scores).max() <= tol))
 
     def coefficients(self, solution: Solution) -> FloatArray:
         """The B_i, shape ``(n, p, m)``."""
-        residual = self._state(solution.penalty / self._group_size, solution.norms)[2]
+        residual = _state(self.design, self.targets, solution.penalty / self._group_size, solution.norms)[2]
         return solution.norms[:, None] * (self.design.transpose(0, 2, 1) @ residual)
 
-    def _state(self, alpha: float, norms: FloatArray) -> tuple[float, FloatArray, FloatArray]:
-        """The objective in the norms, with the M_i⁻¹ and M_i⁻¹ Y_i."""
-        support = np.flatnonzero(norms)
-        x = self.design[:, :, support]
-        matrix = (x * norms[support]) @ x.transpose(0, 2, 1) + alpha * np.eye(x.shape[1])
-        inverse = np.linalg.inv(matrix)
-        residual = inverse @ self.targets
-        return float(np.sum(residual * self.targets) + norms.sum()), inverse, residual
 
-    def _hessian(self, free: IntArray, inverse: FloatArray, correlations: FloatArray) -> FloatArray:
-        x, z = self.design[:, :, free], correlations[:, :, free]
-        first = x.transpose(0, 2, 1) @ (inverse @ x)
-        return 2 * np.einsum("ijk,ijk->jk", first, z.transpose(0, 2, 1).copy() @ z)
+def _newton(
+    design: FloatArray,
+    targets: FloatArray,
+    barred: BoolArray,
+    alpha: float,
+    norms: FloatArray,
+    tol: float,
+    max_iter: int,
+) -> tuple[FloatArray, FloatArray]:
+    """Active-set Newton from ``norms``. Returns the last norms and their scores."""
+    state = _state(design, targets, alpha, norms)
+    for iteration in range(max_iter + 1):
+        objective, inverse, residual = state
+        correlations = residual.transpose(0, 2, 1) @ design
+        scores = _column_squares(correlations) * ~barred
+        violation = _violation(norms, scores)
+        if violation.max() <= tol or iteration == max_iter:
+            break
+
+        entering = np.flatnonzero((norms == 0) & (violation > tol))
+        entering = entering[np.argsort(-scores[entering], kind="stable")[:_MAX_ENTERING]]
+        free = np.concatenate([np.flatnonzero(norms), entering])
+        gradient = 1 - scores[free]
+        hessian = _hessian(design[:, :, free], inverse, correlations[:, :, free])
+        step = np.zeros_like(norms)
+        step[free] = _newton_point(hessian, gradient, norms[free]) - norms[free]
+        for length in 0.5 ** np.arange(40):
+            state = _state(design, targets, alpha, norms + length * step)
+            # The slack admits the last steps, whose gain is below the objective's rounding.
+            if state[0] <= objective * (1 + 1e-12) + 1e-4 * length * (gradient @ step[free]):
+                norms = norms + length * step
+                break
+        else:
+            break
+    return norms, scores
+
+
+def _state(
+    design: FloatArray, targets: FloatArray, alpha: float, norms: FloatArray
+) -> tuple[float, FloatArray, FloatArray]:
+    """The objective in the norms, with the M_i⁻¹ and M_i⁻¹ Y_i."""
+    support = np.flatnonzero(norms)
+    x = design[:, :, support]
+    inverse = np.linalg.inv((x * norms[support]) @ x.transpose(0, 2, 1) + alpha * np.eye(x.shape[1]))
+    residual = inverse @ targets
+    return float(np.sum(residual * targets) + norms.sum()), inverse, residual
+
+
+def _hessian(x: FloatArray, inverse: FloatArray, correlations: FloatArray) -> FloatArray:
+    first = x.transpose(0, 2, 1) @ (inverse @ x)
+    return 2 * np.einsum("ijk,ijk->jk", first, correlations.transpose(0, 2, 1).copy() @ correlations)
+
+
+def _violation(norms: FloatArray, scores: FloatArray) -> FloatArray:
+    """How far each function is from its KKT condition."""
+    return np.where(norms > 0, np.abs(scores - 1), scores - 1)
 
 
 def _column_squares(stack: FloatArray) -> FloatArray:

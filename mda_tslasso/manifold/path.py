@@ -1,6 +1,6 @@
 """Moving along λ: the search for a support of a given size, and the regularization path."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from .lasso import GroupLasso, Solution
 _DESCENT = 0.75
 _FLOOR = 1e-4  # of λ_max
 _RESOLUTION = 1e-4
+_REHEARSAL = 500
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,8 @@ def support_of_size(lasso: GroupLasso, size: int, groups: IntArray, hint: Soluti
     ``size``, the heaviest groups after the jump are kept; where it never gets there, those nearest
     to entering make up the number. The search starts from ``hint``, the outcome of a like problem.
     """
+    if hint is not None and len(groups) > 2 * _REHEARSAL:
+        hint = _rehearsed(lasso, size, groups, hint)
     high, overshoot, solution, converged = lasso.max_penalty, None, hint, True
     penalty = high * _DESCENT if hint is None else min(hint.penalty, high * (1 - _RESOLUTION))
     while True:
@@ -63,6 +66,18 @@ def regularization_path(lasso: GroupLasso, lowest: float, n_steps: int = 40) -> 
     for step in range(1, n_steps):
         norms[step] = lasso.solve(penalties[step], norms[step - 1]).norms
     return penalties, norms
+
+
+def _rehearsed(lasso: GroupLasso, size: int, groups: IntArray, hint: Solution) -> Solution:
+    """A better hint: the outcome of the same search among the few functions that ``hint`` has nearest to entering."""
+    few = np.sort(np.argsort(-hint.scores, kind="stable")[:_REHEARSAL])
+    small = GroupLasso(lasso.design[:, :, few], lasso.targets)
+    if small.max_penalty == 0:
+        return hint
+    found = support_of_size(small, size, groups[few], replace(hint, norms=hint.norms[few])).solution
+    norms = np.zeros(len(groups))
+    norms[few] = found.norms
+    return replace(hint, penalty=found.penalty, norms=norms)
 
 
 def _heaviest(solution: Solution, groups: IntArray, size: int) -> tuple[int, ...]:

@@ -53,8 +53,8 @@ class TangentProblem:
         if share < 0.25:
             return []
         return [
-            f"{share:.0%} of the sampled points have fewer than {wanted:.0f} effective neighbours, so "
-            "their tangent spaces are noisy. Raise bandwidth or radius, or supply more data."
+            "Many of the sampled points have few effective neighbours for this dimension, so their tangent "
+            "spaces are noisy. Raise bandwidth or radius, or supply more data."
         ]
 
 
@@ -95,11 +95,12 @@ def normalization(lengths: FloatArray, counts: IntArray) -> FloatArray:
     A gradient can blow up at a singular point, and one such point must not decide γ_j.
     """
     scale = np.zeros_like(lengths)
-    for j, column in enumerate(lengths.T):
-        moving = column > 0
-        if moving.any():
-            cap = GRADIENT_CAP * np.quantile(column[moving], 0.9)
-            capped = np.minimum(column, cap) / cap
-            gamma = np.sqrt(counts @ capped**2 / counts.sum())
-            scale[moving, j] = capped[moving] / column[moving] / gamma
+    for block in blocks(lengths.shape[1], len(lengths)):
+        part = lengths[:, block]
+        n_still = np.sum(part == 0, axis=0)
+        rank = np.minimum(n_still + (0.9 * (len(part) - n_still)).astype(int), len(part) - 1)
+        cap = GRADIENT_CAP * np.take_along_axis(np.sort(part, axis=0), rank[None], axis=0)
+        capped = np.minimum(part, cap) / np.where(cap > 0, cap, 1)
+        gamma = np.sqrt(counts @ capped**2 / counts.sum())
+        np.divide(capped, part * gamma, out=scale[:, block], where=part > 0)
     return scale

@@ -61,7 +61,7 @@ class Coordinate:
         return self.label
 
     def __repr__(self) -> str:
-        return f"<{self.kind} {self.label}, atoms {self.atoms}>"
+        return f"<Coordinate {self.label!r}, atoms {self.atoms}>"
 
 
 def site_slices(coordinate: Coordinate) -> list[slice]:
