@@ -4,6 +4,7 @@ import argparse
 import gc
 import io
 import os
+import re
 import sys
 import warnings
 from collections.abc import Callable, Sequence
@@ -37,12 +38,22 @@ def main(argv: Sequence[str] | None = None) -> int:
             warnings.simplefilter("ignore")
             _run(arguments)
     except (InputError, OSError, MemoryError) as error:
-        print(f"{PROGRAM}: error: {one_line(str(error) or type(error).__name__)}", file=sys.stderr)
+        print(f"{PROGRAM}: error: {_in_flags(one_line(str(error) or type(error).__name__))}", file=sys.stderr)
         return 1
     except KeyboardInterrupt:
         print(f"{PROGRAM}: interrupted", file=sys.stderr)
         return 130
     return 0
+
+
+def _in_flags(message: str) -> str:
+    """The cures in the package's errors, with flags in place of Python's keywords."""
+    message = message.replace("keep hydrogens=True", "drop --no-hydrogens").replace("hydrogens=False", "--no-hydrogens")
+    return re.sub(
+        r"(?<![\w-])(select|start|stop|step|dimension|features|dictionary|bandwidth)=(?=([\w'\"])?)",
+        lambda match: f"--{match[1]}{' ' if match[2] else ''}",
+        message,
+    )
 
 
 def _run(arguments: argparse.Namespace) -> None:

@@ -81,6 +81,7 @@ def explain_embedding(
 
     targets = embedding_gradients(problem, columns, dimension)
     replicates = run_replicates(problem, dimension, plan.groups, targets=targets, size=size)
+    replicates.require_choice()
     functions = plan.as_reported(replicates.consensus)
     loadings = contributions(problem.design[:, :dimension][:, :, functions], targets)
     order = np.lexsort((-loadings.max(axis=1), loadings.argmax(axis=1)))

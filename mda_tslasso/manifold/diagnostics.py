@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from .._types import FloatArray, IntArray
+from .._types import BoolArray, FloatArray, IntArray
 from .kernels import nearest_neighbors
 from .path import regularization_path, support_of_size
 from .problem import TangentProblem
@@ -160,22 +160,21 @@ def is_thin_curve(points: FloatArray) -> bool:
     neighbours lie on either side of it.
     """
     probes = spread(np.ones(len(points)), 200)[0]
-    distances, nearest = nearest_neighbors(points, probes, 2)
-    steps = points[nearest] - points[probes, None]
-    in_order = np.abs(nearest[:, 0] - probes) <= 2
-    between = np.sum(steps[:, 0] * steps[:, 1], axis=1) < -0.5 * distances.prod(axis=1)
-    if in_order.mean() > 0.75:
+    nearest, between = _two_nearest(points, probes)
+    if np.mean(np.abs(nearest[:, 0] - probes) <= 2) > 0.75:
         return True
-    return bool(between.mean() > 0.75 and _longest_chain(points) > 0.1)
+    if between.mean() <= 0.75:
+        return False
+    # The points of a regular grid lie between their neighbours too, but on many short lines.
+    rows = np.arange(min(len(points), 10_000))
+    nearest, between = _two_nearest(points[spread(np.ones(len(points)), len(rows))[0]], rows)
+    ends = rows[between].repeat(2), nearest[between].ravel()
+    links = sparse.csr_matrix((np.ones(len(ends[0])), ends), shape=(len(rows), len(rows)))
+    return bool(np.bincount(connected_components(links, directed=False)[1]).max() > 0.1 * len(rows))
 
 
-def _longest_chain(points: FloatArray) -> float:
-    """The largest share of the points that joining each to its two nearest strings together.
-
-    The points of a regular grid lie between their neighbours too, but on many separate lines.
-    """
-    points = points[spread(np.ones(len(points)), 10_000)[0]]
-    rows = np.arange(len(points))
-    nearest = nearest_neighbors(points, rows, 2)[1]
-    links = sparse.csr_matrix((np.ones(nearest.size), (rows.repeat(2), nearest.ravel())), shape=(len(rows),) * 2)
-    return float(np.bincount(connected_components(links, directed=False)[1]).max() / len(rows))
+def _two_nearest(points: FloatArray, rows: IntArray) -> tuple[IntArray, BoolArray]:
+    """The two nearest neighbours of each of ``rows``, and whether it lies between them."""
+    distances, nearest = nearest_neighbors(points, rows, 2)
+    steps = points[nearest] - points[rows, None]
+    return nearest, np.sum(steps[:, 0] * steps[:, 1], axis=1) < -0.5 * distances.prod(axis=1)

@@ -7,8 +7,8 @@ MAX_DIMENSION = 6
 MIN_GAIN = 0.05
 #: Below this share of the variance, a set of functions is no parametrization.
 MIN_EXPLAINED = 0.5
-# Pruning keeps whatever scores best, and so flatters it. A set that the replicates chose wins a near tie.
-_CONSENSUS_BONUS = 0.02
+# Scores this close count as equal. Then a lower dimension wins, and a set that the replicates chose as it is.
+_NEAR_TIE = 0.02
 
 Functions = tuple[int, ...]
 
@@ -28,6 +28,8 @@ def choose_functions(
     if score(pruned) < MIN_EXPLAINED:
         return pruned
 
+    needed = max(score(pruned) - _NEAR_TIE, MIN_EXPLAINED)
+    pruned = next(functions for functions in sets if score(functions) >= needed)
     while len(pruned) > 1:
         smaller = [tuple(j for j in pruned if j != dropped) for dropped in pruned]
         best = max((rest for rest in smaller if completed(rest) == rest), key=score, default=None)
@@ -38,5 +40,5 @@ def choose_functions(
     options = [functions for functions in sets if len(functions) <= len(pruned) and score(functions) >= MIN_EXPLAINED]
     return max(
         [*options, pruned],
-        key=lambda functions: score(functions) - MIN_GAIN * len(functions) + _CONSENSUS_BONUS * (functions in sets),
+        key=lambda functions: score(functions) - MIN_GAIN * len(functions) + _NEAR_TIE * (functions in sets),
     )

@@ -141,6 +141,8 @@ class TSLasso(BaseEstimator):
         samples = draw_replicates(weights, self.n_samples, self.n_replicates, np.random.default_rng(seed))
         problem = tangent_problem(centered, weights, gradients_at, samples, kernel=kernel, dimension=self.dimension)
         replicates = run_replicates(problem, self.dimension, groups, penalty=self.regularization)
+        if self.regularization is None:
+            replicates.require_choice()
 
         self.n_features_in_ = points.shape[1]
         self.support_ = np.array(replicates.consensus, dtype=int)

@@ -27,8 +27,11 @@ def support_of_size(lasso: GroupLasso, size: int, groups: IntArray, hint: Soluti
 
     With every function in a group of its own this is the paper's rule. Where the path jumps over
     ``size``, the heaviest groups after the jump are kept; where it never gets there, those nearest
-    to entering make up the number. The search starts from ``hint``, the outcome of a like problem.
+    to entering make up the number, unless no function varies at all.
+    The search starts from ``hint``, the outcome of a like problem.
     """
+    if lasso.max_penalty == 0:
+        return support_at(lasso, 1.0, groups)
     if hint is not None and len(groups) > 2 * _REHEARSAL:
         hint = _rehearsed(lasso, size, groups, hint)
     high, overshoot, solution, converged = lasso.max_penalty, None, hint, True
@@ -61,7 +64,8 @@ def support_at(lasso: GroupLasso, penalty: float, groups: IntArray) -> Support:
 
 def regularization_path(lasso: GroupLasso, lowest: float, n_steps: int = 40) -> tuple[FloatArray, FloatArray]:
     """Values of λ from λ_max down to ``lowest``, and the group norms there, ``(n_steps, p)``."""
-    penalties = np.linspace(lasso.max_penalty, lowest, n_steps)
+    # If no function varies, the path is empty at every λ.
+    penalties = np.linspace(lasso.max_penalty, lowest, n_steps) if lasso.max_penalty else np.linspace(1, 0.5, n_steps)
     norms = np.zeros((n_steps, lasso.design.shape[2]))
     for step in range(1, n_steps):
         norms[step] = lasso.solve(penalties[step], norms[step - 1]).norms
@@ -72,8 +76,6 @@ def _rehearsed(lasso: GroupLasso, size: int, groups: IntArray, hint: Solution) -
     """A better hint: the outcome of the same search among the few functions that ``hint`` has nearest to entering."""
     few = np.sort(np.argsort(-hint.scores, kind="stable")[:_REHEARSAL])
     small = GroupLasso(lasso.design[:, :, few], lasso.targets)
-    if small.max_penalty == 0:
-        return hint
     found = support_of_size(small, size, groups[few], replace(hint, norms=hint.norms[few])).solution
     norms = np.zeros(len(groups))
     norms[few] = found.norms

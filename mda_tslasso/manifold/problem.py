@@ -41,10 +41,7 @@ class TangentProblem:
                 f"have too few neighbours for tangent spaces of dimension {dimension}. Raise them, use "
                 "bandwidth='auto', or supply more data."
             )
-        lasso = GroupLasso(self.design[usable, :dimension], None if targets is None else targets[usable])
-        if lasso.max_penalty == 0:
-            raise InputError("No function of the dictionary varies along the data. Use another dictionary.")
-        return lasso
+        return GroupLasso(self.design[usable, :dimension], None if targets is None else targets[usable])
 
     def cautions(self, dimension: int) -> list[str]:
         """A warning if the neighbourhoods are too sparse for this dimension."""

@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from .._types import FloatArray, IntArray
+from ..errors import InputError
 from .path import Support, support_at, support_of_size
 from .problem import TangentProblem
 
@@ -20,6 +21,11 @@ class Replicates:
     @property
     def supports(self) -> list[tuple[int, ...]]:
         return [run.functions for run in self.runs]
+
+    def require_choice(self) -> None:
+        """For a caller who asked for a given number of functions."""
+        if not self.consensus:
+            raise InputError("No function of the dictionary varies along the data. Use another dictionary.")
 
     def cautions(self) -> list[str]:
         """A warning if the solver stopped short of the optimum."""

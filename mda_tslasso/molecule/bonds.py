@@ -55,6 +55,7 @@ def perceive(atoms: AtomGroup, frames: Frames, given: IntArray | None, needed: B
         raise InputError(f"Bonds cannot be guessed: neighbouring atoms are {spacing:.2g} Å apart. {_CURE}")
 
     lengths = link_lengths(frames, stated)
+    _check_steady(atoms, stated, lengths)
     elements = infer_elements(atoms, *_surroundings(frames)) if spacing > 0.8 else None
     if elements is None or (len(stated) and not _looks_atomistic(elements, stated, lengths)):
         return _beads(atoms, stated)
@@ -109,6 +110,23 @@ def _ideal(elements: Any, pairs: IntArray) -> FloatArray:
 def _looks_atomistic(elements: Any, bonds: IntArray, lengths: FloatArray) -> bool:
     stretch = lengths.min(axis=0) / _ideal(elements, bonds)
     return bool(np.mean((stretch > 0.7) & (stretch < 1.3)) > 0.5)
+
+
+def _check_steady(atoms: AtomGroup, bonds: IntArray, lengths: FloatArray) -> None:
+    """Bonds of any model keep their lengths, a reaction or two aside.
+
+    Those of a molecule that is split beyond repair do not.
+    """
+    short, long = np.quantile(lengths, [0.1, 0.9], axis=0)
+    unsteady = np.flatnonzero(long > 2 * short)
+    if len(unsteady) > max(2, 0.2 * len(bonds)):
+        k = unsteady[0]
+        a, b = (describe(atoms, index) for index in atoms.indices[bonds[k]])
+        raise InputError(
+            f"Many bonds change their length wildly: that between {a} and {b} from {short[k]:.1f} to {long[k]:.1f} Å. "
+            "If the molecule is split across a box, supply the box, or make it whole before any fit. Otherwise "
+            "check that the atoms are in the topology's order."
+        )
 
 
 def _beads(atoms: AtomGroup, bonds: IntArray) -> Chemistry:

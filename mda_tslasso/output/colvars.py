@@ -44,8 +44,7 @@ def colvars_text(findings: Findings, metadynamics: bool, temperature: float, uni
             f"biasTemperature {(engines.BIAS_FACTOR - 1) * temperature:g}",
             f"useGrids {'on' if on_grid else 'off'}",
         ]
-        remark = comment("The sigmas come from the trajectory. The other numbers are common starting values.")
-        lines += ["", remark, *_block("metadynamics", body)]
+        lines += ["", *engines.bias_remarks(chosen), *_block("metadynamics", body)]
     return "\n".join([*lines, ""])
 
 

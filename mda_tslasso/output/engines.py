@@ -59,6 +59,13 @@ def fits_on_grid(chosen: list[Variable]) -> bool:
     return len(chosen) <= _MAX_GRID_DIMENSION and all(v.coordinate.period for v in chosen)
 
 
+def bias_remarks(chosen: list[Variable]) -> list[str]:
+    remarks = ["The widths come from the trajectory. The other numbers are common starting values."]
+    if len(chosen) > _MAX_GRID_DIMENSION:
+        remarks.append(f"A bias on {len(chosen)} coordinates converges slowly: keep only the slow ones.")
+    return list(map(comment, remarks))
+
+
 def preamble(findings: Findings, units: str) -> list[str]:
     files = ", ".join(findings.settings["files"])
     return [

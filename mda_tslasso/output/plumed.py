@@ -39,7 +39,7 @@ def _metadynamics(chosen: list[Variable], temperature: float) -> list[str]:
     widths = [math.radians(v.width) if v.coordinate.unit == DEGREES else v.width / 10 for v in chosen]
     grid = f"  GRID_MIN={_joined(['-pi'] * len(chosen))} GRID_MAX={_joined(['pi'] * len(chosen))}"
     return [
-        comment("SIGMA comes from the trajectory. HEIGHT, PACE and BIASFACTOR are common starting values."),
+        *engines.bias_remarks(chosen),
         "metad: METAD ...",
         f"  ARG={_joined([v.name for v in chosen])}",
         f"  SIGMA={_joined([f'{width:.3g}' for width in widths])}",

@@ -83,9 +83,7 @@ def _motion_figures(findings: Findings) -> list[str]:
 
 def _choice_figures(findings: Findings) -> list[str]:
     return [
-        _figure(
-            lambda ax: selection.explained(findings, ax), "What the best d coordinates predict of held-out frames."
-        ),
+        _figure(lambda ax: selection.explained(findings, ax), "What d chosen coordinates predict of held-out frames."),
         _figure(
             lambda ax: selection.watch(findings, ax),
             "What the replicates chose. Torsions about one bond share a colour.",

@@ -38,7 +38,10 @@ def summarize(findings: Findings) -> Summary:
     paragraphs = [f"Shape variance explained, on held-out frames: {findings.explained:.0%}. Trust: {findings.trust}."]
     notes = list(findings.notes)
     if any(METHYL in c.label for c in findings.selected):
-        notes.insert(0, "A methyl rotor counts as much as a slow torsion. Pass hydrogens=False to leave rotors out.")
+        notes.insert(
+            0,
+            "A methyl rotor counts as much as a slow torsion. hydrogens=False (--no-hydrogens) leaves rotors out.",
+        )
     header = ["Coordinate", "Kind", "Atoms (0-based)", "Replicates"]
     return Summary(headline, header, rows, paragraphs, findings.cautions, notes)
 

@@ -67,6 +67,8 @@ def fit_shape(plan: Plan, ensemble: Ensemble, settings: Settings, *, verbose: bo
         kernel=kernel, dimension=_largest_dimension(plan, settings, points.shape[1]),
     )  # fmt: skip
     runs = _run_dimensions(problem, plan, settings, verbose)
+    if settings.fixed_dimension and settings.regularization is None:
+        runs[0].require_choice()
     basins = find_basins(points, weights, lambda rows: dictionary.values(positions[rows]), dictionary.periods)
 
     @cache

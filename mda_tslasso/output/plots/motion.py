@@ -54,7 +54,7 @@ def free_energy(findings: Findings, ax: Axes, coordinates: Any) -> None:
 
     if len(shown) == 1:
         ax.plot((edges[0][1:] + edges[0][:-1]) / 2, energy, color=color_of(findings, chosen[0]))
-        ax.set(ylabel=_FREE_ENERGY, ylim=(0, None))
+        ax.set(ylabel=_FREE_ENERGY, ylim=(0, max(1.05 * np.nanmax(energy), 2)))
         open_frame(ax)
     else:
         mesh = ax.pcolormesh(edges[0], edges[1], energy.T, cmap="viridis", vmin=0, rasterized=True)

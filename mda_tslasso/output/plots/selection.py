@@ -19,8 +19,9 @@ def path(findings: Findings, ax: Axes) -> None:
     diagnostics = findings.diagnostics
     penalties, norms = diagnostics.path_penalties, diagnostics.path_norms
     uses: Counter[str] = Counter()
-    for rank, k in enumerate(np.argsort(-norms.sum(axis=0))):
-        coordinate = findings.dictionary[diagnostics.path_functions[k]]
+    coordinates = [findings.dictionary[j] for j in diagnostics.path_functions]
+    for rank, k in enumerate(np.lexsort((-norms.sum(axis=0), [c not in findings.selected for c in coordinates]))):
+        coordinate = coordinates[k]
         color = color_of(findings, coordinate)
         if rank < _MAX_NAMED:
             dashes = ("-", "--", ":", "-.")[uses[color] % 4]
