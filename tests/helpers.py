@@ -1,0 +1,117 @@
+"""Molecules to test on, and the comparisons that many tests make."""
+
+from functools import cache
+from pathlib import Path
+
+import MDAnalysis as mda
+import numpy as np
+from MDAnalysis.lib.distances import apply_PBC, calc_dihedrals
+
+from mda_tslasso import TSLassoAnalysis, datasets
+
+DATA = Path(__file__).parent / "data"
+QUICK = {"n_replicates": 5}
+N_FRAMES = 600
+NAMES = ["C1", "C2", "O1", "H1", "H2", "H3", "H4", "H5", "H6"]
+BONDS = [(0, 1), (1, 2), (0, 3), (0, 4), (0, 5), (1, 6), (1, 7), (2, 8)]
+ROTORS = [(0, 1), (1, 2)]
+WATER = np.array([[0, 0, 0], [0.96, 0, 0], [-0.24, 0.93, 0]])
+
+
+@cache
+def _bundled(name):
+    return getattr(datasets, name)().trajectory.timeseries(order="fac")
+
+
+def ethanol_positions(n_frames=N_FRAMES):
+    return _bundled("ethanol")[:n_frames].copy()
+
+
+def dipeptide(n_frames=N_FRAMES):
+    return datasets.alanine_dipeptide().load_new(_bundled("alanine_dipeptide")[:n_frames].copy(), order="fac")
+
+
+def cyclopentane():
+    return mda.Universe(DATA / "cyclopentane.pdb", DATA / "cyclopentane.xtc")
+
+
+def build(positions, *, box=None, residues=None, **attributes):
+    """An in-memory Universe with just the given topology attributes. ``residues`` is (name, size) pairs."""
+    residues = residues or [("MOL", positions.shape[1])]
+    owner = np.repeat(np.arange(len(residues)), [size for _, size in residues])
+    universe = mda.Universe.empty(len(owner), len(residues), atom_resindex=owner, residue_segindex=[0] * len(residues))
+    universe.add_TopologyAttr("resnames", [name for name, _ in residues])
+    universe.add_TopologyAttr("resids", np.arange(len(residues)) + 1)
+    for name, values in attributes.items():
+        if values is not None:
+            universe.add_TopologyAttr(name, values)
+    dimensions = None if box is None else np.broadcast_to(box, (len(positions), 6)).astype(np.float32)
+    return universe.load_new(np.array(positions, np.float32), order="fac", dimensions=dimensions)
+
+
+def ethanol(positions=None, **changes):
+    return build(ethanol_positions() if positions is None else positions, **{"names": NAMES, "bonds": BONDS, **changes})
+
+
+def beside(*molecules):
+    """Positions of several molecules, 8 Å apart in a row. One given as a single frame stays still."""
+    n_frames = max(len(x) for x in molecules if np.ndim(x) == 3)
+    parts = [
+        np.broadcast_to(x, (n_frames, *np.shape(x)[-2:])) + np.array([8 * k, 0, 0]) for k, x in enumerate(molecules)
+    ]
+    return np.concatenate(parts, axis=1)
+
+
+def wrapped(positions, box):
+    boxes = np.broadcast_to(box, (len(positions), 6)).astype(np.float32)
+    return np.array([apply_PBC(x.astype(np.float32), b) for x, b in zip(positions, boxes, strict=True)])
+
+
+def from_z_matrix(rows, n_frames=N_FRAMES, noise=0.02):
+    """Atoms 0, 1, 2 are a bent chain. Each row adds (c, b, a, length to c, angle b-c-new, torsion a-b-c-new)."""
+    atoms = [np.tile(x, (n_frames, 1)) for x in ([-0.5, 1.41, 0.0], [0.0, 0.0, 0.0], [1.5, 0.0, 0.0])]
+    for c, b, a, length, angle, torsion in rows:
+        axis = atoms[c] - atoms[b]
+        axis /= np.linalg.norm(axis, axis=1, keepdims=True)
+        normal = np.cross(atoms[b] - atoms[a], axis)
+        normal /= np.linalg.norm(normal, axis=1, keepdims=True)
+        bend, twist = (np.radians(np.broadcast_to(x, n_frames))[:, None] for x in (angle, torsion))
+        around = np.cos(twist) * np.cross(normal, axis) + np.sin(twist) * normal
+        atoms.append(atoms[c] + length * (np.sin(bend) * around - np.cos(bend) * axis))
+    positions = np.stack(atoms, axis=1)
+    return positions + np.random.default_rng(1).normal(scale=noise, size=positions.shape)
+
+
+def free_rotation(seed=0, n_frames=N_FRAMES):
+    return np.random.default_rng(seed).uniform(-180, 180, n_frames)
+
+
+def analyse(atoms, *arguments, **options):
+    return TSLassoAnalysis(atoms, *arguments, **{**QUICK, **options}).run().results
+
+
+def bonds_of(results):
+    return sorted(c.bond for c in results.selected)
+
+
+def assert_angles_close(a, b, atol=0.02):
+    assert np.shape(a) == np.shape(b)
+    assert np.abs((np.asarray(a) - b + 180) % 360 - 180).max() < atol
+
+
+def assert_is_ethanol(results, clean, index=range(9), atol=0.02):
+    """The answer of tidy ethanol, whose atom k is now ``index[k]``; and the right values for it."""
+    original = {new: old for old, new in enumerate(index)}
+    atoms = np.array([[original[atom] for atom in c.atoms] for c in results.selected])
+    assert sorted(tuple(sorted(row[1:3])) for row in atoms.tolist()) == ROTORS
+    assert len(results.dictionary) == 12
+    assert abs(results.explained - clean.explained) < 0.02
+    x = ethanol_positions()[results.frames % N_FRAMES]
+    expected = np.degrees([calc_dihedrals(*(x[:, atom] for atom in row)) for row in atoms]).T
+    assert_angles_close(results.timeseries, expected, atol)
+
+
+def assert_identical(a, b):
+    assert (a.selected, a.supports, a.explained, a.bandwidth) == (b.selected, b.supports, b.explained, b.bandwidth)
+    for name in ("timeseries", "frames", "times", "points"):
+        np.testing.assert_array_equal(a[name], b[name])

@@ -1,0 +1,51 @@
+import numpy as np
+import pytest
+from scipy.spatial.transform import Rotation
+
+from mda_tslasso import InputError
+
+from ..helpers import BONDS, N_FRAMES, analyse, assert_is_ethanol, ethanol, ethanol_positions, wrapped
+
+CUBE = np.array([14.0, 15, 16, 90, 90, 90])
+BREATHING = CUBE + np.sin(np.arange(N_FRAMES))[:, None] * [1, 1, 1, 0, 0, 0]
+either_way = pytest.mark.parametrize("bonds", [BONDS, None], ids=["stated", "guessed"])
+
+
+@either_way
+@pytest.mark.parametrize("box", [CUBE, [15, 15, 15, 60, 60, 90], [14, 15, 16, 70, 100, 115], BREATHING], ids=range(4))
+def test_a_molecule_split_in_every_frame_is_made_whole(clean, box, bonds):
+    assert_is_ethanol(analyse(ethanol(wrapped(ethanol_positions(), box), box=box, bonds=bonds)), clean)
+
+
+@either_way
+@pytest.mark.parametrize(
+    "box",
+    [
+        [1, 1, 1, 90, 90, 90],
+        [0, 0, 0, 0, 0, 0],
+        [0, 0, 0, 90, 90, 90],
+        [2, 2.5, 2.2, 90, 90, 90],
+        [4, 4, 4, 90, 90, 90],
+    ],
+    ids=str,
+)
+def test_a_placeholder_or_too_small_box_is_not_applied(clean, box, bonds):
+    assert_is_ethanol(analyse(ethanol(box=box, bonds=bonds)), clean)
+
+
+def turned(x):
+    return x @ Rotation.random(len(x), random_state=0).as_matrix()
+
+
+@either_way
+def test_a_box_left_unrotated_after_a_fit_does_no_harm(clean, bonds):
+    assert_is_ethanol(analyse(ethanol(turned(ethanol_positions() + 30), box=CUBE, bonds=bonds)), clean)
+
+
+@either_way
+@pytest.mark.parametrize("offset", [0, [1, 7, 7]], ids=["always", "sometimes"])
+@pytest.mark.parametrize("fitted", [False, True], ids=["no box", "fitted while split"])
+def test_a_split_molecule_that_no_box_can_mend_is_refused(bonds, offset, fitted):
+    x = wrapped(ethanol_positions() + offset, CUBE)
+    with pytest.raises(InputError, match="box"):
+        analyse(ethanol(turned(x), box=CUBE, bonds=bonds) if fitted else ethanol(x, bonds=bonds))

@@ -1,0 +1,150 @@
+"""Files, formats, and frames that are few, repeated or damaged."""
+
+import MDAnalysis as mda
+import numpy as np
+import pytest
+from MDAnalysis.lib.distances import calc_dihedrals
+
+from mda_tslasso import InputError, TSLassoAnalysis, TSLassoWarning
+
+from ..helpers import (
+    BONDS,
+    N_FRAMES,
+    NAMES,
+    QUICK,
+    ROTORS,
+    analyse,
+    assert_angles_close,
+    assert_is_ethanol,
+    bonds_of,
+    build,
+    cyclopentane,
+    ethanol,
+    ethanol_positions,
+)
+
+TYPES = ["C.3", "C.3", "O.3", *"HHHHHH"]
+
+
+def write_mol2(path, x):
+    atoms = [f"{k + 1} {NAMES[k]} {x[k, 0]:.4f} {x[k, 1]:.4f} {x[k, 2]:.4f} {TYPES[k]} 1 EOH 0.0" for k in range(9)]
+    bonds = [f"{k + 1} {a + 1} {b + 1} 1" for k, (a, b) in enumerate(BONDS)]
+    head = ["@<TRIPOS>MOLECULE", "ethanol", "9 8 1", "SMALL", "USER_CHARGES"]
+    path.write_text("\n".join([*head, "@<TRIPOS>ATOM", *atoms, "@<TRIPOS>BOND", *bonds, ""]))
+
+
+def write_psf(path):
+    types, masses = ["CT3", "CT2", "OH1", *["HA"] * 5, "H"], [12.011, 12.011, 15.999, *[1.008] * 6]
+    atoms = [
+        f"{k + 1:8d} A    1    EOH  {NAMES[k]:4s} {types[k]:4s} {0:10.6f} {masses[k]:13.4f} {0:11d}" for k in range(9)
+    ]
+    bonds = ["".join(f"{atom + 1:8d}" for bond in BONDS[k : k + 4] for atom in bond) for k in (0, 4)]
+    head = ["PSF", "", "       1 !NTITLE", " REMARKS ethanol", "", "       9 !NATOM"]
+    path.write_text("\n".join([*head, *atoms, "", "       8 !NBOND: bonds", *bonds, "", ""]))
+
+
+@pytest.fixture(scope="module")
+def files(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("formats")
+    source = ethanol(bonds=None, elements=list("CCOHHHHHH"))
+    for extension in ("pdb", "gro", "xyz"):
+        source.atoms.write(folder / f"ethanol.{extension}")
+    write_mol2(folder / "ethanol.mol2", source.atoms.positions)
+    write_psf(folder / "ethanol.psf")
+    for extension in ("dcd", "xtc", "trr", "ncdf"):
+        source.atoms.write(str(folder / f"ethanol.{extension}"), frames="all")
+    return folder
+
+
+@pytest.mark.parametrize("topology", ["pdb", "gro", "xyz", "mol2", "psf"])
+@pytest.mark.parametrize("trajectory", ["dcd", "xtc", "trr", "ncdf"])
+def test_every_format_gives_one_answer(clean, files, topology, trajectory):
+    universe = mda.Universe(str(files / f"ethanol.{topology}"), str(files / f"ethanol.{trajectory}"))
+    assert_is_ethanol(analyse(universe), clean, atol=0.05)
+
+
+def test_chained_files_are_one_trajectory(clean, files, tmp_path):
+    parts = [str(tmp_path / name) for name in ("a.dcd", "b.trr")]
+    for path, frames in zip(parts, (slice(250), slice(250, None)), strict=True):
+        ethanol().atoms.write(path, frames=frames)
+    assert_is_ethanol(analyse(mda.Universe(files / "ethanol.pdb", parts)), clean)
+
+
+@pytest.mark.parametrize("extension", ["xtc", "trr", "dcd"])
+def test_a_truncated_last_frame_is_left_out_or_named(clean, files, tmp_path, extension):
+    path = tmp_path / f"cut.{extension}"
+    path.write_bytes((files / f"ethanol.{extension}").read_bytes()[:-20])
+    universe = mda.Universe(files / "ethanol.pdb", str(path))
+    if len(universe.trajectory) == N_FRAMES:
+        with pytest.raises(InputError, match=f"truncated.*stop={N_FRAMES - 1}"):
+            analyse(universe)
+    assert_is_ethanol(TSLassoAnalysis(universe, **QUICK).run(stop=N_FRAMES - 1).results, clean, atol=0.05)
+
+
+@pytest.mark.parametrize("frames", [[], [0], range(49)], ids=len)
+def test_too_few_frames_say_how_many_are_needed(frames):
+    with pytest.raises(InputError, match="at least 50"):
+        TSLassoAnalysis(ethanol()).run(frames=frames)
+
+
+def test_a_hundred_frames_run_with_a_caution():
+    with pytest.warns(TSLassoWarning, match="only 100 frames"):
+        results = TSLassoAnalysis(ethanol()).run(step=6).results
+    assert bonds_of(results) == ROTORS
+    assert results.trust != "high"
+
+
+def test_identical_frames_and_rigid_motion_are_refused():
+    x = ethanol_positions()[:1].repeat(200, axis=0)
+    with pytest.raises(InputError, match="identical"):
+        analyse(ethanol(x))
+    with pytest.raises(InputError, match="same shape"):
+        analyse(ethanol(x + np.random.default_rng(0).normal(size=(200, 1, 3))))
+
+
+def test_duplicated_frames_count_once(clean):
+    results = analyse(ethanol(np.tile(ethanol_positions(), (3, 1, 1))))
+    assert_is_ethanol(results, clean)
+    assert results.explained == clean.explained
+    assert len(results.timeseries) == 3 * N_FRAMES
+
+
+@pytest.mark.parametrize("bonds", [BONDS, None])
+@pytest.mark.parametrize("frame", [0, 123])
+@pytest.mark.parametrize("value", [np.nan, np.inf, 1e12])
+def test_a_non_finite_position_names_its_frame_and_atom(bonds, frame, value):
+    x = ethanol_positions()
+    x[frame, 7, 1] = value
+    with pytest.raises(InputError, match=rf"Frame {frame} .* atom 7 \(H5"):
+        analyse(ethanol(x, bonds=bonds))
+
+
+@pytest.mark.parametrize("bonds", [BONDS, None])
+@pytest.mark.parametrize("frame", [0, 123])
+def test_overlapping_atoms_name_their_frame(bonds, frame):
+    x = ethanol_positions()
+    x[frame, 7] = x[frame, 1]
+    with pytest.raises(InputError, match=rf"frame {frame}, atom 1 .* atom 7 .* overlap"):
+        analyse(ethanol(x, bonds=bonds))
+
+
+@pytest.mark.parametrize("shuffled", [False, True])
+@pytest.mark.parametrize("source", [ethanol, cyclopentane])
+def test_a_few_vibrations_saved_densely_are_no_parametrization(source, shuffled):
+    rng, atoms = np.random.default_rng(0), source().atoms
+    modes, periods = rng.normal(scale=0.012, size=(20, len(atoms), 3)), rng.uniform(12, 400, 20)
+    x = atoms.positions + np.tensordot(np.sin(2 * np.pi * np.arange(0, 300, 0.5)[:, None] / periods), modes, 1)
+    with pytest.warns(TSLassoWarning, match="thin curve"):
+        assert analyse(build(rng.permutation(x) if shuffled else x, names=atoms.names)).selected == []
+
+
+def test_a_solvated_amber_dipeptide_is_found_and_measured():
+    datafiles = pytest.importorskip("MDAnalysisTests.datafiles")
+    source = mda.Universe(datafiles.PRMpbc, datafiles.TRJpbc_bz2, in_memory=True).trajectory
+    x = np.tile(source.coordinate_array, (6, 1, 1))
+    x += np.random.default_rng(0).normal(scale=0.01, size=x.shape)
+    universe = mda.Universe(datafiles.PRMpbc, x, dimensions=source.dimensions_array[0])
+    results = analyse(universe, dimension=1)
+    assert len(results.dictionary) == 41
+    expected = calc_dihedrals(*(x[:, atom] for atom in results.selected[0].atoms), box=universe.dimensions)
+    assert_angles_close(results.timeseries[:, 0], np.degrees(expected))

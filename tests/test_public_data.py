@@ -1,0 +1,60 @@
+"""Other people's simulations, with the answers that come with them."""
+
+import json
+
+import MDAnalysis as mda
+import numpy as np
+import pytest
+from MDAnalysis.lib.distances import calc_dihedrals
+
+from mda_tslasso import TSLassoAnalysis
+
+from .helpers import assert_angles_close, bonds_of
+
+CASES = [
+    "ethanol", "malonaldehyde", "toluene", "aspirin", "aspirin-heavy", "benzene", "ala2-heavy", "ala2-all",
+    "ala2-split", "ala2-small-box", "asp7",
+]  # fmt: skip
+
+
+@pytest.fixture(scope="module")
+def cases(public):
+    return {case["name"]: case for case in json.loads((public / "cases.json").read_text())}
+
+
+def load(public, case):
+    return mda.Universe(*(str(public / name) for name in case["files"]))
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_defaults_give_the_listed_bonds(public, cases, name):
+    results = TSLassoAnalysis(load(public, cases[name]), **cases[name]["options"]).run().results
+    assert [list(bond) for bond in bonds_of(results)] == cases[name]["bonds"]
+
+
+@pytest.mark.parametrize(
+    ("name", "dimension", "bandwidth", "size"),
+    [("ethanol", 2, 3.5, 12), ("malonaldehyde", 2, 3.5, 12), ("toluene", 1, 1.9, 30)],
+)
+def test_the_papers_settings_and_rule_pick_the_right_bonds(public, cases, name, dimension, bandwidth, size):
+    options = {"dimension": dimension, "bandwidth": bandwidth, "distinct_bonds": False}
+    results = TSLassoAnalysis(load(public, cases[name]), **options).run().results
+    picks = [sorted(list(results.dictionary[j].bond) for j in support) for support in results.supports]
+    assert len(results.dictionary) == size
+    assert picks.count(cases[name]["bonds"]) >= 22
+
+
+def test_phi_tells_the_unconnected_basins_apart_with_hydrogens(public, cases):
+    results = TSLassoAnalysis(load(public, cases["ala2-split"])).run().results
+    assert "φ ALA2" in [c.label for c in results.basin_separators]
+    assert "disconnected" in results.summary()
+
+
+def test_a_solvated_molecule_needs_no_selection_and_is_measured_across_the_box(public):
+    universe = mda.Universe(*(str(public / "solvated" / f"SM25_Coulomb0000.{kind}") for kind in ("tpr", "xtc")))
+    solute = set(universe.select_atoms("resname UNK").indices)
+    assert {atom for c in TSLassoAnalysis(universe).run().results.dictionary for atom in c.atoms} == solute
+    results = TSLassoAnalysis(universe, dimension=2).run().results
+    atoms = np.array([c.atoms for c in results.selected]).T
+    expected = [calc_dihedrals(*ts.positions[atoms], box=ts.dimensions) for ts in universe.trajectory]
+    assert_angles_close(results.timeseries, np.degrees(expected))
