@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 from scipy.linalg import get_lapack_funcs
+from scipy.spatial import cKDTree
 
 from .._blocks import blocks, for_each
 from .._types import FloatArray, IntArray
@@ -13,6 +14,7 @@ from .sampling import effective_size
 
 _MAX_MOMENT_COLUMNS = 100
 _CENTERS_PER_BLOCK = 288
+_POINTS_PER_BLOCK = 2500
 
 
 def tangent_bases(
@@ -92,25 +94,33 @@ def _by_moments(
     upper = np.triu_indices(size)
     sums, squares = np.zeros((len(centers), 1 + size + len(upper[0]))), np.zeros(len(centers))
     bases = np.empty((len(centers), size, dimension))
-    center_blocks = list(blocks(len(centers), 1, _CENTERS_PER_BLOCK))
+    # Centres that lie close together share their neighbours, so a block of them can skip the other points.
+    order = cKDTree(points[centers]).indices
+    center_blocks = [order[block] for block in blocks(len(centers), 1, _CENTERS_PER_BLOCK)]
 
-    def add_moments(rows: slice, moments: FloatArray, block: slice) -> None:
-        local = kernel(squared_distances(points[centers[block]], points[rows]))
-        local *= weights[rows]
-        sums[block] += local @ moments.T
-        squares[block] += np.einsum("ij,ij->i", local, local)
+    def fill(y: FloatArray, moments: FloatArray, rows: slice) -> None:
+        y = np.ascontiguousarray(y[rows].T)
+        moments[rows] = np.vstack([np.ones_like(y[:1]), y, *(y[k] * y[k:] for k in range(size))]).T
 
-    def diagonalize(block: slice) -> None:
-        means = sums[block] / np.maximum(sums[block, :1], 1e-300)
-        covariances = -means[:, 1 : 1 + size, None] * means[:, None, 1 : 1 + size]
-        covariances[:, upper[0], upper[1]] += means[:, 1 + size :]
-        bases[block] = [_leading_eigenvectors(matrix, dimension) for matrix in covariances.astype(np.float32)]
+    def accumulate(chunk: slice, moments: FloatArray, block: IntArray) -> None:
+        for rows in blocks(len(moments), 1, _POINTS_PER_BLOCK):
+            squared = squared_distances(points[chunk][rows], points[centers[block]])
+            near = np.flatnonzero(squared.min(axis=1) <= kernel.radius**2)
+            local = kernel(squared[near])
+            local *= weights[chunk][rows][near, None]
+            sums[block] += local.T @ (moments[rows][near] if len(near) < len(squared) else moments[rows])
+            squares[block] += np.einsum("ij,ij->j", local, local)
+        # In the same task, because LAPACK holds the interpreter's lock and another block's product does not.
+        if chunk.stop == len(points):
+            means = sums[block] / np.maximum(sums[block, :1], 1e-300)
+            covariances = -means[:, 1 : 1 + size, None] * means[:, None, 1 : 1 + size]
+            covariances[:, upper[0], upper[1]] += means[:, 1 + size :]
+            bases[block] = [_leading_eigenvectors(matrix, dimension) for matrix in covariances.astype(np.float32)]
 
-    for rows in blocks(len(points), sums.shape[1], 2**22):
-        y = np.ascontiguousarray(points[rows].T)
-        moments = np.vstack([np.ones_like(y[:1]), y, *(y[k] * y[k:] for k in range(size))])
-        for_each(partial(add_moments, rows, moments), center_blocks)
-    for_each(diagonalize, center_blocks)
+    for chunk in blocks(len(points), sums.shape[1], 2**24):
+        moments = np.empty((chunk.stop - chunk.start, sums.shape[1]), np.float32)
+        for_each(partial(fill, points[chunk], moments), blocks(len(moments), 1, 256))
+        for_each(partial(accumulate, chunk, moments), center_blocks)
     return bases, sums[:, 0] ** 2 / np.maximum(squares, 1e-300)
 
 
