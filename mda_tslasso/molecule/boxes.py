@@ -52,7 +52,8 @@ def link_lengths(frames: Frames, pairs: IntArray) -> FloatArray:
     plain = np.linalg.norm(vectors, axis=2)
     folded = np.minimum(plain, np.linalg.norm(minimum_image(vectors, frames.boxes), axis=2))
     already_a_bond = (plain.max(axis=0) < 2.3) & (plain.std(axis=0) < 0.15)
-    return np.where(already_a_bond | (folded.std(axis=0) > 2 * plain.std(axis=0)), plain, folded)
+    unsettled = folded.std(axis=0) > np.maximum(2 * plain.std(axis=0), 0.1 * folded.mean(axis=0))
+    return np.where(already_a_bond | unsettled, plain, folded)
 
 
 def _cells(boxes: FloatArray) -> FloatArray:

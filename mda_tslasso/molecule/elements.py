@@ -42,10 +42,12 @@ def is_virtual(atoms: AtomGroup) -> BoolArray:
         return np.array([bool(pattern.fullmatch(label)) for label in labels], dtype=bool)[which]
 
     hydrogen = named(re.compile(r"\d*H.*")) | (texts(atoms, "elements") == "H")
+    # Relative to the heaviest atom, since masses may be in reduced units. A Drude particle has about 0.4 u.
+    weightless = masses < min(0.5, 0.04 * np.nan_to_num(getattr(atoms.universe.atoms, "masses", 0)).max())
     dummy = named(_DUMMY_MASS_NAME) & (masses < 9)
     # Beside dummy masses, the carbon or nitrogen that they stand for is massless too, and yet an atom.
     carried = named(re.compile(r"[CN].*")) & np.isin(atoms.resindices, atoms.resindices[dummy])
-    return np.where(np.isnan(masses), named(_VIRTUAL_NAME), (masses < 0.5) & ~hydrogen & ~carried) | dummy
+    return np.where(np.isnan(masses), named(_VIRTUAL_NAME), weightless & ~hydrogen & ~carried) | dummy
 
 
 def infer_elements(atoms: AtomGroup, nearest: FloatArray, crowd: IntArray) -> Any:

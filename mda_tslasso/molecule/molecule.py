@@ -35,7 +35,8 @@ class Molecule:
 
     def residue(self, atom: int) -> str:
         """Such as ``ALA2``, with the segment if there are several. Empty if residues have no names."""
-        name = f"{self.resnames[atom]}{self.resids[atom]}" if self.resnames[atom] else ""
+        resname = self.resnames[atom]
+        name = f"{resname}{'_' if resname[-1:].isdigit() else ''}{self.resids[atom]}" if resname else ""
         return f"{self.segids[atom]}:{name}" if name and self._n_segments > 1 else name
 
     def describe(self, atom: int) -> str:

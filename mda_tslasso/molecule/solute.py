@@ -11,8 +11,8 @@ from ..errors import InputError
 from . import attributes, graph
 from .bonds import Chemistry, perceive
 from .boxes import Frames
-from .candidates import Candidates, with_residues
-from .elements import UNKNOWN, element_masses
+from .candidates import Candidates, is_alternate, with_residues
+from .elements import UNKNOWN, element_masses, is_virtual
 from .molecule import Molecule
 from .polymers import is_polymer, is_trace
 from .whole import make_whole, spanning_tree, usual_lengths
@@ -130,6 +130,12 @@ def _is_complete(atoms: AtomGroup, chemistry: Chemistry, piece: IntArray) -> Boo
     return complete
 
 
+def _selection_string(atoms: AtomGroup) -> str:
+    """Shorter for taking in the virtual sites and alternate locations, which will be left out again."""
+    around = atoms.residues.atoms
+    return attributes.selection_string(atoms | around[is_virtual(around) | is_alternate(around)])
+
+
 def _several_molecules(atoms: AtomGroup, piece: IntArray) -> InputError:
     kinds = defaultdict(list)
     labels = attributes.texts(atoms, "resnames")
@@ -139,7 +145,7 @@ def _several_molecules(atoms: AtomGroup, piece: IntArray) -> InputError:
     entries = []
     for (size, first, last), copies in sorted(kinds.items(), key=lambda kind: -kind[0][0])[:_MAX_LISTED]:
         name = f"{first}...{last}" if first != last else first
-        choices = " or ".join(f'select="{attributes.selection_string(atoms[these])}"' for these in copies[:3])
+        choices = " or ".join(f'select="{_selection_string(atoms[these])}"' for these in copies[:3])
         more = f", and {len(copies) - 3:,} more like them" if len(copies) > 3 else ""
         entries.append(f"  {choices}{more} ({f'{name}, ' if name else ''}{size:,} atoms)")
     if len(kinds) > _MAX_LISTED:

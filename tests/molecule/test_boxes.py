@@ -3,6 +3,7 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 from mda_tslasso import InputError
+from mda_tslasso.molecule.boxes import Frames, link_lengths
 
 from ..helpers import BONDS, N_FRAMES, analyse, assert_is_ethanol, ethanol, ethanol_positions, wrapped
 
@@ -31,6 +32,13 @@ def test_a_molecule_split_in_every_frame_is_made_whole(clean, box, bonds):
 )
 def test_a_placeholder_or_too_small_box_is_not_applied(clean, box, bonds):
     assert_is_ethanol(analyse(ethanol(box=box, bonds=bonds)), clean)
+
+
+def test_a_bond_that_stays_across_the_box_is_a_bond_however_its_two_readings_jitter():
+    rng = np.random.default_rng(0)
+    x = np.array([[0.1, 3, 3], [-0.1, 4.5, 3]]) + rng.normal(scale=[0.005, 0.05, 0.05], size=(11, 2, 3))
+    frames = Frames(np.arange(11), wrapped(x, CUBE), np.tile(CUBE, (11, 1)))
+    assert link_lengths(frames, np.array([[0, 1]])) == pytest.approx(1.5, abs=0.25)
 
 
 def turned(x):
