@@ -83,8 +83,12 @@ def test_other_units_give_a_message_without_bonds_and_the_answer_with_them(clean
 
 @pytest.mark.parametrize(
     ("scale", "names", "masses"),
-    [(1, ["CH3", "CH2", "CH1", "CH3", "CH3"], [15, 14, 13, 15, 15]), (3, ["BB", "SC1", "SC2", "H1", "NC3"], [72] * 5)],
-    ids=["united atoms", "beads"],
+    [
+        (1, ["CH3", "CH2", "CH1", "CH3", "CH3"], [15, 14, 13, 15, 15]),
+        (3, ["BB", "SC1", "SC2", "H1", "NC3"], [72] * 5),
+        (0.65, list("ABBCC"), [0.2, 0.3, 0.3, 0.4, 0.4]),
+    ],
+    ids=["united atoms", "beads", "reduced units"],
 )
 def test_united_atoms_and_beads_work_from_their_bonds(scale, names, masses):
     turn = free_rotation()

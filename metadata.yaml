@@ -1,0 +1,30 @@
+# The entry for the MDAKit registry. The empty fields wait for a public home: see docs/releasing.rst.
+project_name: mda_tslasso
+authors: []
+maintainers: []
+description: >
+  Finds the few torsions, or other named coordinates, that describe how a molecule moves in a trajectory,
+  with a measure of how far to trust them, and writes them as PLUMED or Colvars input.
+keywords:
+  - collective variables
+  - dihedrals
+  - dimensionality reduction
+  - manifold learning
+  - metadynamics
+license: MIT
+project_home:
+documentation_home:
+documentation_type: UserGuide + API
+
+install: []
+src_install: []
+import_name: mda_tslasso
+python_requires: ">=3.11"
+mdanalysis_requires: ">=2.8"
+run_tests:
+  - git clone latest
+  - pip install -e ".[test]"
+  - pytest
+development_status: Beta
+publications:
+  - https://arxiv.org/abs/2302.00263
