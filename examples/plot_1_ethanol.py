@@ -1,0 +1,47 @@
+"""
+Which torsions describe my molecule?
+====================================
+
+Ethanol has 12 torsions. How many does it take to describe its motion, and which?
+"""
+
+# %%
+# For your own run, use ``MDAnalysis.Universe(topology, trajectory)`` in place of the bundled one.
+
+import matplotlib.pyplot as plt
+
+from mda_tslasso import TSLassoAnalysis, datasets
+
+u = datasets.ethanol()
+results = TSLassoAnalysis(u).run().results
+print(results.summary())
+
+# %%
+# Two: one about each bond between heavy atoms. *Replicates* counts the random subsets of frames that led to
+# each bond. *Explained* says how well the two angles alone predict the shape of frames that were held out.
+
+fig, (left, right) = plt.subplots(1, 2, figsize=(9, 3.8), layout="constrained")
+results.plot_bonds(left)
+results.plot_free_energy(right)
+
+# %%
+# The nine torsions about the C–C bond move together, and so do the three about C–O. Any one from each block
+# would serve, so the replicates (right) may differ on the hydrogen while they agree on the bond.
+
+fig, (left, right) = plt.subplots(1, 2, figsize=(10, 4), layout="constrained")
+results.plot_cosines(left)
+results.plot_watch(right)
+
+# %%
+# A diffusion map shows the same torus, but leaves you to work out what its axes mean.
+
+fig, axes = plt.subplots(1, 2, figsize=(9, 3.6), layout="constrained")
+embedding = results.diffusion_map(4)
+results.plot_embedding(axes[0], coordinate=0, embedding=embedding[:, :2])
+results.plot_embedding(axes[1], coordinate=1, embedding=embedding[:, 2:])
+
+# %%
+# The values are in ``timeseries``, in degrees, with a column for each of ``selected``.
+
+print(results.selected)
+print(results.timeseries[:3].round(1))
