@@ -33,12 +33,10 @@ results.plot_cosines(left)
 results.plot_watch(right)
 
 # %%
-# A diffusion map shows the same torus, but leaves you to work out what its axes mean.
+# A diffusion map of the same frames shows three clusters, and leaves you to work out what they mean. Colouring
+# it by the methyl torsion answers that.
 
-fig, axes = plt.subplots(1, 2, figsize=(9, 3.6), layout="constrained")
-embedding = results.diffusion_map(4)
-results.plot_embedding(axes[0], coordinate=0, embedding=embedding[:, :2])
-results.plot_embedding(axes[1], coordinate=1, embedding=embedding[:, 2:])
+results.plot_embedding(coordinate=0, embedding="diffusion")
 
 # %%
 # The values are in ``timeseries``, in degrees, with a column for each of ``selected``.

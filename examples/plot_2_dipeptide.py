@@ -26,8 +26,8 @@ results.plot_explained(left)
 results.plot_free_energy(right)
 
 # %%
-# This run never reaches positive φ, which is a reason to bias it. The hill widths come from the data. Give a
-# path as the first argument to write a file.
+# This run never reaches the basin near φ = 60°, which is a reason to bias it. The hill widths come from the data.
+# Give a path as the first argument to write a file.
 
 print(results.to_plumed(metadynamics=True, temperature=500))
 

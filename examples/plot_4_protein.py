@@ -17,8 +17,8 @@ from MDAnalysisTests.datafiles import DCD, PSF
 
 from mda_tslasso import TSLassoAnalysis, TSLassoScan
 
+warnings.simplefilter("ignore")  # the summaries repeat the cautions
 u = mda.Universe(PSF, DCD)
-warnings.simplefilter("ignore")  # the summaries repeat them
 results = TSLassoAnalysis(u).run().results
 print(results.summary())
 

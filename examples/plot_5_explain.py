@@ -26,7 +26,7 @@ explanation = ts.explain(slowest)
 print(explanation.summary())
 
 # %%
-# Plotting the component against both torsions bears that out.
+# The component follows ψ, and changes with φ as well.
 
 fig, axes = plt.subplots(1, 2, figsize=(8, 3.4), sharey=True, layout="constrained")
 for ax, coordinate, values in zip(axes, ts.results.selected, ts.results.timeseries.T, strict=True):

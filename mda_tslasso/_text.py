@@ -3,7 +3,7 @@
 import textwrap
 from collections.abc import Sequence
 
-WIDTH = 96
+WIDTH = 88
 
 
 def wrapped(paragraph: str) -> str:

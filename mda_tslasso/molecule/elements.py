@@ -43,7 +43,7 @@ def is_virtual(atoms: AtomGroup) -> BoolArray:
 
     hydrogen = named(re.compile(r"\d*H.*")) | (texts(atoms, "elements") == "H")
     # Relative to the heaviest atom, since masses may be in reduced units. A Drude particle has about 0.4 u.
-    weightless = masses < min(0.5, 0.04 * np.nan_to_num(getattr(atoms.universe.atoms, "masses", 0)).max())
+    weightless = masses < min(0.5, 0.04 * _largest_mass(atoms))
     dummy = named(_DUMMY_MASS_NAME) & (masses < 9)
     # Beside dummy masses, the carbon or nitrogen that they stand for is massless too, and yet an atom.
     carried = named(re.compile(r"[CN].*")) & np.isin(atoms.resindices, atoms.resindices[dummy])
@@ -56,8 +56,10 @@ def infer_elements(atoms: AtomGroup, nearest: FloatArray, crowd: IntArray) -> An
     ``nearest`` is the distance to the closest other atom, or NaN if lengths are not to be trusted.
     ``crowd`` counts the atoms that are bonded to it, or close enough to be.
     """
+    # With nothing as heavy as a real heavy atom, the masses are in reduced units.
+    masses = stated_masses(atoms) if _largest_mass(atoms) > _MAX_HYDROGEN_MASS else np.full(len(atoms), np.nan)
     evidence = zip(
-        texts(atoms, "elements"), texts(atoms, "names"), texts(atoms, "types"), stated_masses(atoms), nearest, crowd,
+        texts(atoms, "elements"), texts(atoms, "names"), texts(atoms, "types"), masses, nearest, crowd,
         strict=True,
     )  # fmt: skip
     return np.array(
@@ -74,6 +76,10 @@ def infer_elements(atoms: AtomGroup, nearest: FloatArray, crowd: IntArray) -> An
 def element_masses(elements: Any) -> FloatArray:
     """In u; 1 where the element is unknown."""
     return np.array([_MASSES.get(symbol, 1.0) for symbol in elements])
+
+
+def _largest_mass(atoms: AtomGroup) -> float:
+    return float(np.nan_to_num(getattr(atoms.universe.atoms, "masses", 0)).max())
 
 
 def _from_label(label: str, mass: float, nearest: float) -> str:

@@ -61,7 +61,8 @@ class Coordinate:
         return self.label
 
     def __repr__(self) -> str:
-        return f"<Coordinate {self.label!r}, atoms {self.atoms}>"
+        atoms = f"atoms {self.atoms}" if len(self.atoms) <= 8 else f"{len(self.atoms)} atoms"
+        return f"<Coordinate {self.label!r}, {atoms}>"
 
 
 def site_slices(coordinate: Coordinate) -> list[slice]:
