@@ -33,8 +33,9 @@ def _race(design: np.ndarray, penalty: float) -> tuple[float, float]:
     """Seconds for each. skglm's compilation and the building of its matrix are not counted."""
     n, d, p = design.shape
     alpha, target = penalty / np.sqrt(n * d), np.tile(np.eye(d).ravel(), n)
-    blocks = [sparse.block_diag([x[:, [j]] for x in design for _ in range(d)]) for j in range(p)]
-    matrix = sparse.hstack(blocks, format="csc")
+    function, point, column, axis = np.indices((p, n, d, d)).reshape(4, -1)
+    places = (point * d + column) * d + axis, (function * n + point) * d + column
+    matrix = sparse.csc_matrix((design[point, axis, function], places))
 
     def ours(tol: float) -> np.ndarray:
         lasso = GroupLasso(design)

@@ -4,11 +4,8 @@ import os
 import platform
 from pathlib import Path
 
-from MDAnalysisTests.datafiles import DCD, PSF
-
 from . import systems
 from .common import VARIABLE, report, workspace
-from .solver import compare_solvers
 from .timing import STAGES, measure
 
 
@@ -55,12 +52,17 @@ def against_solvent(folder: Path) -> None:
 
 
 def protein() -> None:
+    from MDAnalysisTests.datafiles import DCD, PSF
+
     timing = measure([PSF, DCD], 3)
     row = [f"{timing.run:.1f}", f"{timing.peak_mb:.0f}", ", ".join(c.label for c in timing.selected)]
     report("Adenylate kinase, 3,341 atoms, 98 frames", ["run (s)", "peak (MB)", "answer"], [row])
 
 
 if __name__ == "__main__":
+    # Here, so that the measuring processes, which import this file, do not count skglm's memory.
+    from .solver import compare_solvers
+
     print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
     with workspace() as (folder, cases):
         if cases:

@@ -11,7 +11,8 @@ from .explanation import Explanation
 from .manifold.diagnostics import Diagnostics, Recovery
 from .manifold.estimator import TSLasso
 from .results import TSLassoResults, load
-from .scan import ScanResults, TSLassoScan
+from .scan import TSLassoScan
+from .scan_results import ScanResults
 from .shape.coordinate import Coordinate
 from .shape.custom import Function
 

@@ -15,8 +15,8 @@ yaml = pytest.importorskip("yaml")
 ROOT = Path(__file__).parent.parent
 LAYERS = [
     "_version", "_types", "_text", "_blocks", "errors", "datasets", "molecule", "reading", "shape", "manifold",
-    "findings", "stages", "output", "transform", "plotting", "results", "explanation", "analysis", "scan",
-    "cli_arguments", "cli", "__init__", "__main__",
+    "findings", "stages", "output", "transform", "plotting", "results", "explanation", "analysis",
+    "scan_results", "scan", "cli_arguments", "cli", "__init__", "__main__",
 ]  # fmt: skip
 
 

@@ -13,10 +13,18 @@ from .attributes import describe, stated_bonds
 from .boxes import Frames, link_lengths
 from .contacts import contacts, typical_spacing
 from .elements import IONS, NONMETALS, RADII, UNKNOWN, infer_elements
+from .plausibility import (
+    check_steady,
+    excess_bonds,
+    find_fault,
+    ideal_lengths,
+    looks_atomistic,
+    max_bonds,
+    misorder_cautions,
+)
 
 SLACK = 0.45  # Å by which a bond may exceed the sum of the covalent radii
 _NO_BOND_IS_LONGER = 3.0  # Å
-_MAX_BONDS = {"H": 1, "F": 1, "O": 3, "C": 4, "N": 4, UNKNOWN: 6}
 _CURE = (
     "Check that the positions are in Å (not nm, bohr or reduced units) and that the atoms are in the "
     "topology's order. For a coarse-grained model, load a topology with bonds or pass bonds=."
@@ -55,9 +63,9 @@ def perceive(atoms: AtomGroup, frames: Frames, given: IntArray | None, needed: B
         raise InputError(f"Bonds cannot be guessed: neighbouring atoms are {spacing:.2g} Å apart. {_CURE}")
 
     lengths = link_lengths(frames, stated)
-    _check_steady(atoms, stated, lengths)
+    check_steady(atoms, stated, lengths)
     elements = infer_elements(atoms, *_surroundings(frames)) if spacing > 0.8 else None
-    if elements is None or (len(stated) and not _looks_atomistic(elements, stated, lengths)):
+    if elements is None or (len(stated) and not looks_atomistic(elements, stated, lengths)):
         return _beads(atoms, stated)
     if given is not None:
         return Chemistry(elements, stated, atomistic=True)
@@ -65,7 +73,7 @@ def perceive(atoms: AtomGroup, frames: Frames, given: IntArray | None, needed: B
     kept = _covalent(atoms, elements, stated, lengths.min(axis=0))
     guessed = _guess(frames, elements)
     bonds = _trim(frames, elements, graph.canonical(np.vstack([kept, guessed])))
-    fault = _fault(atoms, frames, elements, bonds, needed)
+    fault = find_fault(atoms, frames, elements, bonds, needed)
     if graph.degrees(stated, len(atoms))[needed].all():
         # A topology that reaches every atom outranks a guess that clashes with it or binds an ion to it.
         if fault or not np.isin(elements, NONMETALS).all():
@@ -79,17 +87,8 @@ def perceive(atoms: AtomGroup, frames: Frames, given: IntArray | None, needed: B
         notes.append(f"Guessed {len(after - before):,} of {len(after):,} bonds from distances.")
     if before - after:
         notes.append(f"Ignored {len(before - after):,} bonds of the topology that are constraints or restraints.")
-    return Chemistry(elements, bonds, atomistic=True, notes=tuple(notes), cautions=_misorder(atoms, elements, bonds))
-
-
-def _misorder(atoms: AtomGroup, elements: Any, bonds: IntArray) -> tuple[str, ...]:
-    """An oxygen between three heavy atoms is nearly always a carbon under the wrong name."""
-    organic = bonds[np.isin(elements, ("C", "N", "O"))[bonds].all(axis=1)]
-    odd = np.flatnonzero((elements == "O") & (graph.degrees(organic, len(atoms)) > 2))
-    return tuple(
-        f"By its distances, the oxygen {describe(atoms, index)} has three bonds. If the trajectory's atoms are "
-        "not in the topology's order, the labels are wrong: load the matching topology."
-        for index in atoms.indices[odd[:1]]
+    return Chemistry(
+        elements, bonds, atomistic=True, notes=tuple(notes), cautions=misorder_cautions(atoms, elements, bonds)
     )
 
 
@@ -103,32 +102,6 @@ def _surroundings(frames: Frames) -> tuple[FloatArray, IntArray]:
     return np.median(nearest, axis=1), graph.degrees(pairs[np.median(distances, axis=0) < 1.45], n_atoms)
 
 
-def _ideal(elements: Any, pairs: IntArray) -> FloatArray:
-    return np.array([RADII[symbol] for symbol in elements])[pairs].sum(axis=1)
-
-
-def _looks_atomistic(elements: Any, bonds: IntArray, lengths: FloatArray) -> bool:
-    stretch = lengths.min(axis=0) / _ideal(elements, bonds)
-    return bool(np.mean((stretch > 0.7) & (stretch < 1.3)) > 0.5)
-
-
-def _check_steady(atoms: AtomGroup, bonds: IntArray, lengths: FloatArray) -> None:
-    """Bonds of any model keep their lengths, a reaction or two aside.
-
-    Those of a molecule that is split beyond repair do not.
-    """
-    short, long = np.quantile(lengths, [0.1, 0.9], axis=0)
-    unsteady = np.flatnonzero(long > 2 * short)
-    if len(unsteady) > max(2, 0.2 * len(bonds)):
-        k = unsteady[0]
-        a, b = (describe(atoms, index) for index in atoms.indices[bonds[k]])
-        raise InputError(
-            f"Many bonds change their length wildly: that between {a} and {b} from {short[k]:.1f} to {long[k]:.1f} Å. "
-            "If the molecule is split across a box, supply the box, or make it whole before any fit. Otherwise "
-            "check that the atoms are in the topology's order."
-        )
-
-
 def _beads(atoms: AtomGroup, bonds: IntArray) -> Chemistry:
     """A coarse-grained model, or atoms in another unit: the bonds stand, and only hydrogens are told apart."""
     degrees = graph.degrees(bonds, len(atoms))
@@ -140,7 +113,7 @@ def _beads(atoms: AtomGroup, bonds: IntArray) -> Chemistry:
 
 def _covalent(atoms: AtomGroup, elements: Any, bonds: IntArray, shortest: FloatArray) -> IntArray:
     """The topology's bonds, less its constraints and restraints."""
-    plausible = (shortest < _ideal(elements, bonds) + SLACK) & ~(elements[bonds] == "H").all(axis=1)
+    plausible = (shortest < ideal_lengths(elements, bonds) + SLACK) & ~(elements[bonds] == "H").all(axis=1)
     piece = graph.pieces(bonds[plausible], len(atoms))
     bridging = piece[bonds[:, 0]] != piece[bonds[:, 1]]
     torn = bridging & (shortest > _NO_BOND_IS_LONGER) & (np.diff(atoms.resindices[bonds]).ravel() == 0)
@@ -162,44 +135,17 @@ def _guess(frames: Frames, elements: Any) -> IntArray:
     possible = ~(elements[pairs] == "H").all(axis=1) & (reach[pairs] > 0).all(axis=1)
     lasting = possible & (np.isfinite(distances).mean(axis=0) > 0.5)
     piece = graph.pieces(pairs[lasting], len(elements))
-    room = graph.degrees(pairs[lasting], len(elements)) < _max_bonds(elements)
+    room = graph.degrees(pairs[lasting], len(elements)) < max_bonds(elements)
     broke = possible & np.isfinite(distances[0]) & (piece[pairs[:, 0]] != piece[pairs[:, 1]]) & room[pairs].all(axis=1)
     return pairs[lasting | broke]
 
 
-def _max_bonds(elements: Any) -> IntArray:
-    return np.array([_MAX_BONDS.get(symbol, 12) for symbol in elements])
-
-
-def _excess(elements: Any, bonds: IntArray) -> IntArray:
-    """How many bonds each atom has beyond its valence. Bonds to metals do not count."""
-    covalent = bonds[np.isin(elements, NONMETALS)[bonds].all(axis=1)]
-    return graph.degrees(covalent, len(elements)) - _max_bonds(elements)
-
-
 def _trim(frames: Frames, elements: Any, bonds: IntArray) -> IntArray:
     """Relieve crowded atoms of stretched bonds: short hydrogen bonds, and contacts across small cages."""
-    stretch = np.median(link_lengths(frames, bonds), axis=0) / _ideal(elements, bonds)
-    excess, keep = _excess(elements, bonds), np.ones(len(bonds), dtype=bool)
+    stretch = np.median(link_lengths(frames, bonds), axis=0) / ideal_lengths(elements, bonds)
+    excess, keep = excess_bonds(elements, bonds), np.ones(len(bonds), dtype=bool)
     for k in np.argsort(-stretch)[: np.sum(stretch > 1.15)]:
         if excess[bonds[k]].max() > 0:
             keep[k] = False
             excess[bonds[k]] -= 1
     return bonds[keep]
-
-
-def _fault(atoms: AtomGroup, frames: Frames, elements: Any, bonds: IntArray, needed: BoolArray) -> str:
-    """Why the bonds are no molecule's, or nothing if they could be."""
-    degrees = graph.degrees(bonds, len(atoms))
-    lengths = np.median(link_lengths(frames, bonds), axis=0)
-    if not len(bonds) and np.isin(elements, NONMETALS).any():
-        return "no two atoms are within bonding distance"
-    for k in np.flatnonzero((lengths < 0.72 * _ideal(elements, bonds)) & needed[bonds].any(axis=1)):
-        a, b = (describe(atoms, index) for index in atoms.indices[bonds[k]])
-        return f"{a} and {b} overlap or are too close, at {lengths[k]:.2f} Å from frame {frames.numbers[0]} on"
-    for k in np.flatnonzero(needed & (_excess(elements, bonds) > 0)):
-        return f"{describe(atoms, atoms.indices[k])} would have {degrees[k]} bonds"
-    alone = np.bincount(atoms.resindices)[atoms.resindices] == 1
-    for k in np.flatnonzero(needed & (degrees == 0) & np.isin(elements, ("H", "C", "N")) & ~alone):
-        return f"{describe(atoms, atoms.indices[k])} would have no bond, as in a molecule split across a missing box"
-    return ""

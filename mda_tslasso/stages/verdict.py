@@ -7,7 +7,7 @@ import numpy as np
 from .._text import count
 from .._types import FloatArray
 from ..manifold.basins import centered
-from ..manifold.diagnostics import is_thin_curve
+from ..manifold.curves import is_thin_curve
 from ..manifold.dimension import MAX_DIMENSION, MIN_EXPLAINED, MIN_GAIN, Functions
 from ..molecule import graph
 from ..shape.coordinate import ANGSTROM, DEGREES

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy import sparse
+from scipy.linalg import block_diag
 from scipy.stats import ortho_group
 
 from mda_tslasso.manifold.lasso import GroupLasso
@@ -40,10 +40,10 @@ def test_solution_agrees_with_skglm(p, share):
     design = random_design(p, n, d, p)
     lasso = GroupLasso(design)
     penalty = share * lasso.max_penalty
-    columns = [sparse.block_diag([x[:, [j]] for x in design for _ in range(d)]) for j in range(p)]
+    columns = [block_diag(*(x[:, [j]] for x in design for _ in range(d))) for j in range(p)]
     target = np.tile(np.eye(d).ravel(), n)
     alpha = penalty / np.sqrt(n * d) / len(target)
-    other = skglm.GroupLasso(n * d, alpha, fit_intercept=False, tol=1e-12).fit(sparse.hstack(columns).toarray(), target)
+    other = skglm.GroupLasso(n * d, alpha, fit_intercept=False, tol=1e-12).fit(np.hstack(columns), target)
     np.testing.assert_allclose(
         lasso.solve(penalty).norms, np.linalg.norm(other.coef_.reshape(p, -1), axis=1), atol=1e-5
     )

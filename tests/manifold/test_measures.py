@@ -6,7 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from mda_tslasso.manifold.basins import find_basins
-from mda_tslasso.manifold.diagnostics import cosine_matrix, is_thin_curve, levina_bickel, recovery
+from mda_tslasso.manifold.curves import is_thin_curve
+from mda_tslasso.manifold.diagnostics import cosine_matrix, levina_bickel, recovery
 from mda_tslasso.manifold.diffusion import diffusion_map
 from mda_tslasso.manifold.dimension import choose_functions
 from mda_tslasso.manifold.sampling import spread
