@@ -1,6 +1,7 @@
 """The ``mda-tslasso`` command."""
 
 import argparse
+import codecs
 import gc
 import io
 import os
@@ -103,6 +104,12 @@ def _load(files: list[str], arguments: argparse.Namespace) -> Universe:
         gc.collect()
     finally:
         sys.unraisablehook = hook
+    for path in files:
+        with Path(path).open("rb") as file:
+            if file.read(3).startswith((codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+                raise InputError(
+                    f"{path} starts with a byte-order mark, which MDAnalysis cannot read. Save it as ASCII."
+                )
     raise InputError(
         f"MDAnalysis cannot load {', '.join(files)} ({cause}). Give the topology first, then trajectories of the "
         "same atoms; name unusual formats with --topology-format and --format."

@@ -147,6 +147,11 @@ def test_equal_weights_change_nothing_and_weights_follow_a_slice(clean):
         analyse(ethanol(), weights=np.ones(5))
 
 
+def test_weights_that_rest_on_a_few_frames_give_low_trust():
+    with pytest.warns(TSLassoWarning, match="only 31 effective frames"):
+        assert analyse(ethanol(), weights=np.where(np.arange(N_FRAMES) % 20, 1e-3, 1), dimension=2).trust == "low"
+
+
 def test_a_jump_between_unconnected_basins_is_reported_and_named():
     with pytest.warns(TSLassoWarning, match="disconnected"):
         results = analyse(chain(np.repeat([60.0, -60.0], 600), free_rotation(n_frames=1200)))

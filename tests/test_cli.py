@@ -21,6 +21,7 @@ def folder(tmp_path, monkeypatch):
     ethanol().atoms[:5].write("other.gro")
     for name in ("junk.xtc", "junk.dcd", "junk.pdb", "junk.foo"):
         (tmp_path / name).write_text("not what it seems\n")
+    (tmp_path / "wide.gro").write_text((tmp_path / "e.gro").read_text(), encoding="utf-16")
     return tmp_path
 
 
@@ -75,6 +76,7 @@ def test_progress_is_shown_on_a_terminal(capsys, monkeypatch):
         (["missing.pdb"], "no file missing.pdb"),
         (["e.gro"], "Too few frames"),
         (["junk.foo"], "cannot load"),
+        (["wide.gro", "e.dcd"], "byte-order mark"),
         (["junk.pdb", "e.dcd"], "cannot load"),
         (["other.gro", "e.dcd"], "cannot load"),
         ([*FILES, "--select", "nmae C"], "--select 'nmae C'"),

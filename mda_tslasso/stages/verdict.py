@@ -9,11 +9,12 @@ from .._types import FloatArray
 from ..manifold.basins import centered
 from ..manifold.curves import is_thin_curve
 from ..manifold.dimension import MAX_DIMENSION, MIN_EXPLAINED, MIN_GAIN, Functions
+from ..manifold.sampling import effective_size
 from ..molecule import graph
 from ..shape.coordinate import ANGSTROM, DEGREES
 from ..shape.families import LARGEST_RING
 from .fitting import Fit
-from .settings import Settings
+from .settings import MIN_FRAMES, Settings
 
 #: A coordinate whose standard deviation is below this only vibrates.
 VIBRATION = {DEGREES: 20.0, ANGSTROM: 0.3}
@@ -68,7 +69,7 @@ def judge(fit: Fit, settings: Settings) -> Verdict:
     weakest = shares[voted].min(initial=1)
     if reason:
         trust = "none"
-    elif grave or weakest < 0.5:
+    elif grave or weakest < 0.5 or effective_size(fit.ensemble.weights) < MIN_FRAMES:
         trust = "low"
     else:
         trust = "moderate" if cautions or weakest < 0.8 or fit.explained < WELL_EXPLAINED else "high"
