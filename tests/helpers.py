@@ -53,6 +53,10 @@ def ethanol(positions=None, **changes):
     return build(ethanol_positions() if positions is None else positions, **{"names": NAMES, "bonds": BONDS, **changes})
 
 
+def vibrating(n_frames=N_FRAMES):
+    return ethanol(ethanol_positions()[0] + np.random.default_rng(0).normal(scale=0.03, size=(n_frames, 9, 3)))
+
+
 def beside(*molecules):
     """Positions of several molecules, 8 Å apart in a row. One given as a single frame stays still."""
     n_frames = max(len(x) for x in molecules if np.ndim(x) == 3)

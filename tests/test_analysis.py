@@ -25,6 +25,7 @@ from .helpers import (
     ethanol_positions,
     free_rotation,
     from_z_matrix,
+    vibrating,
 )
 
 
@@ -73,10 +74,6 @@ def test_the_same_seed_gives_the_same_result_on_any_number_of_threads(clean):
     with threadpool_limits(1):
         assert_identical(analyse(ethanol()), clean)
     assert analyse(ethanol(), random_state=1).diagnostics.penalty != clean.diagnostics.penalty
-
-
-def vibrating():
-    return ethanol(ethanol_positions()[0] + np.random.default_rng(0).normal(scale=0.03, size=(N_FRAMES, 9, 3)))
 
 
 def test_a_molecule_that_only_vibrates_gives_none_and_keeps_the_attempt():

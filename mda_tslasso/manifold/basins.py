@@ -10,6 +10,7 @@ from scipy.sparse.csgraph import connected_components
 
 from .._types import FloatArray, IntArray
 from .kernels import nearest_neighbors
+from .path import group_leaders
 from .sampling import spread
 
 _MAX_POINTS = 2500
@@ -31,7 +32,7 @@ class Basins:
         """The clearest function of each group that tells some pieces apart, clearest first."""
         best = self.margins.max(axis=0, initial=0)
         ranked = np.argsort(-best, kind="stable")[: np.count_nonzero(best)]
-        return ranked[np.sort(np.unique(groups[ranked], return_index=True)[1])].tolist()
+        return group_leaders(ranked, groups)
 
     def completed(self, functions: tuple[int, ...], groups: IntArray) -> tuple[int, ...]:
         """``functions``, and for any two pieces that they do not clearly tell apart, the one that does best."""

@@ -6,7 +6,7 @@ from scipy.sparse.csgraph import connected_components
 
 from .._types import BoolArray, FloatArray, IntArray
 from .kernels import nearest_neighbors
-from .sampling import spread
+from .sampling import spread_rows
 
 
 def is_thin_curve(points: FloatArray) -> bool:
@@ -15,7 +15,7 @@ def is_thin_curve(points: FloatArray) -> bool:
     Then a point's nearest neighbour is next to it in order, or, if the rows are shuffled, its two nearest
     neighbours lie on either side of it.
     """
-    probes = spread(np.ones(len(points)), 200)[0]
+    probes = spread_rows(len(points), 200)
     nearest, between = _two_nearest(points, probes)
     if np.mean(np.abs(nearest[:, 0] - probes) <= 2) > 0.75:
         return True
@@ -23,7 +23,7 @@ def is_thin_curve(points: FloatArray) -> bool:
         return False
     # The points of a regular grid lie between their neighbours too, but on many short lines.
     rows = np.arange(min(len(points), 10_000))
-    nearest, between = _two_nearest(points[spread(np.ones(len(points)), len(rows))[0]], rows)
+    nearest, between = _two_nearest(points[spread_rows(len(points), len(rows))], rows)
     ends = rows[between].repeat(2), nearest[between].ravel()
     links = sparse.csr_matrix((np.ones(len(ends[0])), ends), shape=(len(rows), len(rows)))
     return bool(np.bincount(connected_components(links, directed=False)[1]).max() > 0.1 * len(rows))

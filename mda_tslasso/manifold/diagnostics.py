@@ -9,7 +9,7 @@ from .kernels import nearest_neighbors
 from .path import regularization_path, support_of_size
 from .problem import TangentProblem
 from .replicates import Replicates
-from .sampling import spread
+from .sampling import spread, spread_rows
 
 MAX_COSINE_FUNCTIONS = 1000
 
@@ -88,7 +88,7 @@ def diagnose(
 
     shown = np.arange(len(groups))
     if len(shown) > MAX_COSINE_FUNCTIONS:
-        shown = np.union1d(spread(np.ones(len(shown)), MAX_COSINE_FUNCTIONS - len(functions))[0], functions).astype(int)
+        shown = np.union1d(spread_rows(len(shown), MAX_COSINE_FUNCTIONS - len(functions)), functions).astype(int)
     # Along a single direction every two gradients are parallel, which says nothing.
     cosines = cosine_matrix(problem.design[samples[:100], : max(dimension, 2)][:, :, shown])
 
@@ -145,7 +145,7 @@ def levina_bickel(points: FloatArray, weights: FloatArray) -> tuple[FloatArray, 
     counts = counts[counts < len(points) / 2]
     if not len(counts):
         return np.empty(0), np.empty(0)
-    distances = nearest_neighbors(points, spread(np.ones(len(points)), 200)[0], counts[-1])[0]
+    distances = nearest_neighbors(points, spread_rows(len(points), 200), counts[-1])[0]
     logs = np.log(np.maximum(distances, 1e-12 * distances.max() + 1e-300))
     inverse = np.array([np.mean(logs[:, k - 1 : k] - logs[:, : k - 1]) for k in counts])
     return np.median(distances[:, counts - 1], axis=0), 1 / np.maximum(inverse, 1e-12)

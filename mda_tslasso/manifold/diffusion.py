@@ -6,7 +6,7 @@ from scipy.linalg import eigh
 from .._blocks import blocks
 from .._types import FloatArray
 from .kernels import squared_distances
-from .sampling import spread
+from .sampling import spread_rows
 
 MAX_LANDMARKS = 2000
 
@@ -21,7 +21,7 @@ def diffusion_map(points: FloatArray, n_components: int, bandwidth: float) -> Fl
     formula, so that memory does not grow as n².
     """
     points = points.astype(float)
-    landmarks = points[spread(np.ones(len(points)), MAX_LANDMARKS)[0]]
+    landmarks = points[spread_rows(len(points), MAX_LANDMARKS)]
     kernel = np.exp(-squared_distances(landmarks, landmarks) / bandwidth**2)
     # Without the floor, a lone outlier gets so much weight that it takes an eigenvector for itself.
     density = np.maximum(kernel.sum(axis=1), np.quantile(kernel.sum(axis=1), 0.25))

@@ -72,6 +72,11 @@ def regularization_path(lasso: GroupLasso, lowest: float, n_steps: int = 40) -> 
     return penalties, norms
 
 
+def group_leaders(ranked: IntArray, groups: IntArray) -> list[int]:
+    """The first function of each group among ``ranked``, in that order."""
+    return ranked[np.sort(np.unique(groups[ranked], return_index=True)[1])].tolist()
+
+
 def _rehearsed(lasso: GroupLasso, size: int, groups: IntArray, hint: Solution) -> Solution:
     """A better hint: the outcome of the same search among the few functions that ``hint`` has nearest to entering."""
     few = np.sort(np.argsort(-hint.scores, kind="stable")[:_REHEARSAL])
@@ -84,5 +89,4 @@ def _rehearsed(lasso: GroupLasso, size: int, groups: IntArray, hint: Solution) -
 
 def _heaviest(solution: Solution, groups: IntArray, size: int) -> tuple[int, ...]:
     ranked = np.lexsort((-solution.scores, -solution.norms))
-    leaders = np.sort(np.unique(groups[ranked], return_index=True)[1])
-    return tuple(sorted(ranked[leaders[:size]].tolist()))
+    return tuple(sorted(group_leaders(ranked, groups)[:size]))

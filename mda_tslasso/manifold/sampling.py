@@ -26,6 +26,11 @@ def spread(weights: FloatArray, limit: int | None) -> tuple[IntArray, FloatArray
     return rows[hits], counts.astype(float)
 
 
+def spread_rows(n_rows: int, limit: int) -> IntArray:
+    """The rows that :func:`spread` takes when all weigh the same."""
+    return spread(np.ones(n_rows), limit)[0]
+
+
 def effective_size(weights: FloatArray) -> FloatArray:
     """Kish's effective number of points, along the last axis."""
     squares = np.einsum("...i,...i->...", weights, weights)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from MDAnalysis import AtomGroup
 
-from .._types import BoolArray, IntArray
+from .._types import BoolArray, FloatArray, IntArray
 from ..errors import InputError
 from . import attributes, graph
 from .bonds import Chemistry, perceive
@@ -29,8 +29,8 @@ class Solute:
     frames: Frames  #: the few frames that were looked at
     notes: tuple[str, ...]
 
-    def molecule(self, keep: BoolArray) -> Molecule:
-        """The atoms marked ``keep``, with the bonds among them."""
+    def molecule(self, keep: BoolArray) -> tuple[Molecule, FloatArray]:
+        """The atoms marked ``keep``, with the bonds among them; and their positions in ``frames``, made whole."""
         kept = np.flatnonzero(keep)
         atoms, frames = self.atoms[kept], self.frames.of_atoms(kept)
         bonds, elements = graph.within(self.chemistry.bonds, kept), self.chemistry.elements[kept]
@@ -38,7 +38,7 @@ class Solute:
         link_lengths, bond_lengths = usual_lengths(frames, links), usual_lengths(frames, bonds)
         make_whole(frames, links, link_lengths)
         masses = attributes.stated_masses(atoms)
-        return Molecule(
+        molecule = Molecule(
             indices=np.asarray(atoms.indices, dtype=int),
             names=attributes.names(atoms),
             elements=elements,
@@ -54,6 +54,7 @@ class Solute:
             links=links,
             link_lengths=link_lengths,
         )
+        return molecule, frames.positions
 
 
 def find_solute(candidates: Candidates, probe: Frames, bonds: IntArray | None, *, several_allowed: bool) -> Solute:

@@ -38,7 +38,7 @@ def colvars_text(findings: Findings, metadynamics: bool, temperature: float, uni
         body = [
             f"colvars {' '.join(v.name for v in chosen)}",
             f"gaussianSigmas {' '.join(f'{width:.3g}' for width in widths)}",
-            f"hillWeight {engines.HILL_HEIGHT_KT * engines.KJ_PER_MOL_KELVIN * temperature / energy:.3g}",
+            f"hillWeight {engines.hill_height(temperature) / energy:.3g}",
             f"newHillFrequency {engines.PACE}",
             "wellTempered on",
             f"biasTemperature {(engines.BIAS_FACTOR - 1) * temperature:g}",

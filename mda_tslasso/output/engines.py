@@ -82,6 +82,11 @@ def comment(text: str) -> str:
     return f"# {_ascii(one_line(text))}"
 
 
+def hill_height(temperature: float) -> float:
+    """In kJ/mol."""
+    return HILL_HEIGHT_KT * KJ_PER_MOL_KELVIN * temperature
+
+
 def hill_width(values: FloatArray, weights: FloatArray | None, period: float | None) -> float:
     """Half the standard deviation of the tallest peak of the distribution, from its width at half height."""
     n_bins = int(np.clip(2 * np.sqrt(len(values)), 20, 180))

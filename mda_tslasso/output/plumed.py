@@ -43,7 +43,7 @@ def _metadynamics(chosen: list[Variable], temperature: float) -> list[str]:
         "metad: METAD ...",
         f"  ARG={_joined([v.name for v in chosen])}",
         f"  SIGMA={_joined([f'{width:.3g}' for width in widths])}",
-        f"  HEIGHT={engines.HILL_HEIGHT_KT * engines.KJ_PER_MOL_KELVIN * temperature:.3g} PACE={engines.PACE}",
+        f"  HEIGHT={engines.hill_height(temperature):.3g} PACE={engines.PACE}",
         f"  BIASFACTOR={engines.BIAS_FACTOR} TEMP={temperature:g}",
         *([grid] if engines.fits_on_grid(chosen) else []),
         "  FILE=HILLS",

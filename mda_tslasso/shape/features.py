@@ -17,7 +17,6 @@ class Features(ABC):
     shapes keep, on average, the size that all tuples would give them.
     """
 
-    name: str
     tuple_size: int
     n_rows: int
     min_cap: int
@@ -52,7 +51,7 @@ class PlanarAngles(Features):
     The three angles sum to π, so two orthonormal combinations hold them with no change to any distance.
     """
 
-    name, tuple_size, n_rows, min_cap, cap_per_atom = "angles", 3, 2, 1000, 12
+    tuple_size, n_rows, min_cap, cap_per_atom = 3, 2, 1000, 12
     _FROM_ANGLES = np.array([[1, -1, 0], [1, 1, -2]]) / np.sqrt([[2], [6]])
     # An angle changes as the difference of the directions of its edges, and an edge turns with its ends.
     _ANGLES_FROM_EDGES = np.array([[-1, 0, 1], [1, -1, 0], [0, 1, -1]])
@@ -78,7 +77,7 @@ class PlanarAngles(Features):
 class PairDistances(Features):
     """The distance between every two atoms, in Å."""
 
-    name, tuple_size, n_rows, min_cap, cap_per_atom = "distances", 2, 1, 3000, 20
+    tuple_size, n_rows, min_cap, cap_per_atom = 2, 1, 3000, 20
 
     def values(self, positions: FloatArray) -> FloatArray:
         return self.scale * np.sqrt(_squares(self._edge(positions, 0, 1))).T

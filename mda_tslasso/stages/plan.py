@@ -15,7 +15,6 @@ from ..molecule.candidates import Candidates
 from ..molecule.molecule import Molecule
 from ..molecule.polymers import is_polymer, is_trace, trace_atoms
 from ..molecule.solute import Solute, find_solute
-from ..molecule.whole import make_whole
 from ..shape.assembly import assemble
 from ..shape.dictionary import Dictionary
 from ..shape.families import combinatorial_size
@@ -74,10 +73,8 @@ def make_plan(
     if keep.sum() < 3:
         raise _nothing_to_choose(int(keep.sum()), settings, request, [])
 
-    molecule = solute.molecule(keep)
-    frames = solute.frames.of_atoms(np.flatnonzero(keep))
-    make_whole(frames, molecule.links, molecule.link_lengths)
-    assembly = assemble(request or Request(families=["torsions"]), molecule, frames.positions)
+    molecule, positions = solute.molecule(keep)
+    assembly = assemble(request or Request(families=["torsions"]), molecule, positions)
     dictionary = assembly.dictionary
     if not len(dictionary):
         raise _nothing_to_choose(len(molecule), settings, request, assembly.notes)
@@ -89,7 +86,7 @@ def make_plan(
             f"dimension={settings.dimension} is more than the dictionary can supply: it has {groups.max() + 1} "
             "distinct bonds or functions. Lower dimension, or widen the dictionary."
         )
-    features = choose_features(dictionary, frames.positions, settings.features)
+    features = choose_features(dictionary, positions, settings.features)
     return Plan(
         molecule,
         dictionary,

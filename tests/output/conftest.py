@@ -2,7 +2,7 @@ import MDAnalysis as mda
 import numpy as np
 import pytest
 
-from ..helpers import N_FRAMES, NAMES, analyse, cyclopentane, dipeptide, ethanol, ethanol_positions
+from ..helpers import N_FRAMES, NAMES, analyse, cyclopentane, dipeptide, ethanol, ethanol_positions, vibrating
 
 
 @pytest.fixture(scope="session")
@@ -16,7 +16,7 @@ def mixed():
 
 @pytest.fixture(scope="session")
 def nothing():
-    return analyse(ethanol(ethanol_positions()[0] + np.random.default_rng(0).normal(scale=0.03, size=(200, 9, 3))))
+    return analyse(vibrating(200))
 
 
 @pytest.fixture(scope="session")

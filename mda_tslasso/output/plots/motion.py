@@ -10,7 +10,7 @@ from scipy.ndimage import gaussian_filter
 from ..._types import FloatArray
 from ...errors import InputError
 from ...findings import Findings
-from ...manifold.sampling import effective_size, spread
+from ...manifold.sampling import effective_size, spread_rows
 from ...shape.coordinate import Coordinate
 from ..summary import axis_label, require_selected
 from .style import color_of, columns, literal, open_frame, short_label
@@ -69,7 +69,7 @@ def timeseries(findings: Findings, ax: Axes, coordinates: Any) -> None:
     require_selected(findings, "plot")
     shown = list(range(findings.dimension)) if coordinates is None else columns(findings, coordinates)
     timed = bool(np.all(np.diff(findings.times) > 0))
-    rows = spread(np.ones(len(findings.frames)), _MAX_DOTS)[0]
+    rows = spread_rows(len(findings.frames), _MAX_DOTS)
     x = (findings.times if timed else findings.frames)[rows]
     size = float(np.clip(150 / np.sqrt(len(rows)), 1.5, 6))
     ticks: dict[float, str] = {}
