@@ -2,6 +2,7 @@ import pickle
 
 import numpy as np
 import pytest
+from scipy.spatial import KDTree
 from sklearn.base import clone
 
 from mda_tslasso import InputError, TSLasso, TSLassoWarning, datasets
@@ -36,8 +37,11 @@ def test_swiss_roll_gives_its_two_intrinsic_coordinates(roll, options):
 
 
 def test_gradients_as_an_array_equal_gradients_as_a_callable(roll):
-    model = TSLasso(2, n_replicates=4).fit(roll.points, gradients=roll.gradients(roll.points))
-    np.testing.assert_array_equal(model.diagnostics_.path_norms, fit(roll).diagnostics_.path_norms)
+    # Looked up, not computed again: BLAS may round a row differently in a batch of another size.
+    array, tree = roll.gradients(roll.points), KDTree(roll.points)
+    given = TSLasso(2, n_replicates=4).fit(roll.points, gradients=array)
+    called = TSLasso(2, n_replicates=4).fit(roll.points, gradients=lambda points: array[tree.query(points)[1]])
+    np.testing.assert_array_equal(given.diagnostics_.path_norms, called.diagnostics_.path_norms)
 
 
 def test_answer_ignores_the_scale_of_a_function_and_the_origin_of_the_points(roll):
