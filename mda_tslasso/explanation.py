@@ -14,6 +14,7 @@ from .manifold.embedding import contributions, embedding_gradients
 from .manifold.replicates import run_replicates
 from .manifold.validation import held_out_errors
 from .shape.coordinate import Coordinate
+from .stages.ensemble import sole_reading
 from .stages.fitting import Fit
 from .stages.verdict import agreement
 
@@ -117,10 +118,8 @@ def _at_fitted_frames(embedding: Any, rows: IntArray, numbers: IntArray, n_frame
             f"embedding has shape {array.shape}, but needs a row for each of the {len(numbers):,} analysed frames "
             "and a column for each coordinate. Compute it on the same frames, with none dropped for a lag."
         )
-    if len(array) == len(numbers):
-        array = array[rows]
-    elif len(array) == n_frames:
-        array = array[numbers[rows]]
+    layouts = [(len(numbers), rows), (n_frames, numbers[rows]), (len(rows), np.arange(len(rows)))]
+    array = sole_reading("embedding", array, layouts)
     if not np.isfinite(array).all():
         frame = numbers[rows[np.argwhere(~np.isfinite(array))[0, 0]]]
         raise InputError(f"embedding is not finite at frame {frame}. Run without that frame, using frames=.")

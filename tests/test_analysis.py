@@ -144,6 +144,15 @@ def test_equal_weights_change_nothing_and_weights_follow_a_slice(clean):
         analyse(ethanol(), weights=np.ones(5))
 
 
+def test_weights_of_reversed_frames_are_refused_only_if_they_can_be_read_two_ways():
+    weights = np.linspace(0.5, 1, N_FRAMES)
+    with pytest.raises(InputError, match="rising order"):
+        TSLassoAnalysis(ethanol(), weights=weights).run(step=-1)
+    for given_weights in (weights, weights[::-2]):
+        results = TSLassoAnalysis(ethanol(), weights=given_weights, n_replicates=2).run(step=-2).results
+        np.testing.assert_allclose(results.weights, weights[::-2])
+
+
 def test_weights_that_rest_on_a_few_frames_give_low_trust():
     with pytest.warns(TSLassoWarning, match="only 31 effective frames"):
         assert analyse(ethanol(), weights=np.where(np.arange(N_FRAMES) % 20, 1e-3, 1), dimension=2).trust == "low"

@@ -55,6 +55,14 @@ def test_unusable_embeddings_are_refused(ethanol_run, embedding, message):
         ethanol_run.explain(embedding)
 
 
+def test_an_embedding_of_reversed_frames_is_refused_only_if_it_can_be_read_two_ways(ethanol_run):
+    wave = np.cos(np.radians(ethanol_run.results.timeseries[:, 0]))
+    backwards = TSLassoAnalysis(ethanol(), n_replicates=4).run(start=N_FRAMES - 2, step=-1)
+    assert backwards.explain(wave).explained[0] > 0.9
+    with pytest.raises(InputError, match="rising order"):
+        backwards.explain(backwards.results.diffusion_map(2))
+
+
 def test_explain_needs_a_run():
     with pytest.raises(InputError, match=r"run\(\) first"):
         TSLassoAnalysis(ethanol()).explain(np.arange(N_FRAMES))

@@ -27,6 +27,17 @@ class Ensemble:
     cautions: list[str]
 
 
+def sole_reading(name: str, array: FloatArray, layouts: list[tuple[int, IntArray]]) -> FloatArray:
+    """The wanted rows of ``array``. Each layout is a length that it may have, with where those rows then are."""
+    first, *others = (array[rows] for length, rows in layouts if length == len(array))
+    if not all(np.array_equal(first, other, equal_nan=True) for other in others):
+        raise InputError(
+            f"The rows of {name} could follow the trajectory or the order in which the frames were analysed, and "
+            "the two differ. Run the frames in rising order, each once: their order does not change the answer."
+        )
+    return first
+
+
 def weights_of_frames(weights: FloatArray | None, numbers: IntArray, n_frames: int) -> FloatArray | None:
     """The weights of the frames ``numbers``, given one for each of those or for each of all ``n_frames``."""
     if weights is None:
@@ -36,7 +47,7 @@ def weights_of_frames(weights: FloatArray | None, numbers: IntArray, n_frames: i
             f"weights has {len(weights):,} entries. Give one for each of the trajectory's {n_frames:,} frames, "
             f"or for each of the {len(numbers):,} that are analysed."
         )
-    weights = weights[numbers] if len(weights) == n_frames else weights
+    weights = sole_reading("weights", weights, [(n_frames, numbers), (len(numbers), np.arange(len(numbers)))])
     limits.check_frames(int(np.count_nonzero(weights)), "frames with a weight above zero")
     return weights
 
