@@ -9,7 +9,7 @@ from MDAnalysis import AtomGroup
 from .._types import BoolArray, FloatArray, IntArray
 from ..errors import InputError, as_floats
 from . import graph
-from .attributes import describe, stated_bonds
+from .attributes import describe
 from .boxes import Frames, link_lengths
 from .contacts import contacts, typical_spacing
 from .elements import IONS, NONMETALS, RADII, UNKNOWN, infer_elements
@@ -52,14 +52,15 @@ def as_bonds(bonds: object, n_atoms: int) -> IntArray:
     return graph.canonical(pairs)
 
 
-def perceive(atoms: AtomGroup, frames: Frames, given: IntArray | None, needed: BoolArray) -> Chemistry:
-    """Work out elements and bonds from a few frames. ``given`` bonds are taken as they are.
+def perceive(atoms: AtomGroup, frames: Frames, known: IntArray, needed: BoolArray, *, given: bool) -> Chemistry:
+    """Work out elements and bonds from a few frames, and from the ``known`` bonds, as Universe indices.
 
-    Guessed bonds must make chemical sense on the atoms marked ``needed``.
+    Those are taken as they are if ``given`` by the user. Guessed bonds must make chemical sense on the atoms
+    marked ``needed``.
     """
-    stated = graph.canonical(graph.within(stated_bonds(atoms) if given is None else given, atoms.indices))
+    stated = graph.canonical(graph.within(known, atoms.indices))
     spacing = typical_spacing(frames)
-    if spacing <= 0.8 and given is None and not len(stated):
+    if spacing <= 0.8 and not given and not len(stated):
         raise InputError(f"Bonds cannot be guessed: neighbouring atoms are {spacing:.2g} Å apart. {_CURE}")
 
     lengths = link_lengths(frames, stated)
@@ -67,7 +68,7 @@ def perceive(atoms: AtomGroup, frames: Frames, given: IntArray | None, needed: B
     elements = infer_elements(atoms, *_surroundings(frames)) if spacing > 0.8 else None
     if elements is None or (len(stated) and not looks_atomistic(elements, stated, lengths)):
         return _beads(atoms, stated)
-    if given is not None:
+    if given:
         return Chemistry(elements, stated, atomistic=True)
 
     kept = _covalent(atoms, elements, stated, lengths.min(axis=0))

@@ -66,13 +66,14 @@ def find_solute(candidates: Candidates, probe: Frames, bonds: IntArray | None, *
     context = with_residues(atoms)
     frames = _finite(context, probe.of_atoms(context.indices))
     needed = np.isin(context.indices, atoms.indices)
-    if is_trace(context) and bonds is None and not len(graph.within(attributes.stated_bonds(atoms), context.indices)):
+    known = attributes.stated_bonds(atoms) if bonds is None else bonds
+    if is_trace(context) and bonds is None and not len(graph.within(known, context.indices)):
         chemistry = Chemistry(np.full(len(context), UNKNOWN), np.empty((0, 2), dtype=int), atomistic=False)
         return Solute(context, chemistry, frames, candidates.notes)
 
-    chemistry = perceive(context, frames, bonds, needed)
+    chemistry = perceive(context, frames, known, needed, given=bonds is not None)
     notes = candidates.notes + chemistry.notes
-    piece = _molecule_numbers(context, chemistry.bonds, bonds)
+    piece = _molecule_numbers(context, chemistry.bonds, known)
     twisting = np.isin(piece, piece[_central_atoms(chemistry.bonds, len(context))])
     if candidates.find_solute and (needed & twisting).any():
         solvent = needed & ~twisting & _is_complete(context, chemistry, piece)
@@ -100,10 +101,9 @@ def _finite(atoms: AtomGroup, frames: Frames) -> Frames:
     return frames.at(np.flatnonzero(finite.all(axis=1)))
 
 
-def _molecule_numbers(context: AtomGroup, bonds: IntArray, given: IntArray | None) -> IntArray:
+def _molecule_numbers(context: AtomGroup, bonds: IntArray, known: IntArray) -> IntArray:
     """Which molecule each atom is in. Bonds that leave ``context`` still tell that two parts are one."""
-    stated = attributes.stated_bonds(context) if given is None else given
-    outside = stated[~np.isin(stated, context.indices).all(axis=1)]
+    outside = known[~np.isin(known, context.indices).all(axis=1)]
     everything = np.vstack([context.indices[bonds], outside])
     return graph.pieces(everything, len(context.universe.atoms))[context.indices]
 
