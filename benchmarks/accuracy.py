@@ -41,9 +41,9 @@ def score(case: dict[str, Any]) -> list[object]:
     row.append(f"{sum(bonds_of(results.selected) == expected for results in papers)}/{len(SEEDS)}")
 
     fit = runs[0]._fit
-    torsions = np.radians(fit.plan.dictionary.values(fit.ensemble.positions))
+    torsions = np.radians(fit.system.dictionary.values(fit.ensemble.positions))
     for merit in (by_circular_variance(torsions), by_dihedral_pca(torsions, count)):
-        ranked = dict.fromkeys(fit.plan.dictionary.coordinates[j].bond for j in np.argsort(-merit))
+        ranked = dict.fromkeys(fit.system.dictionary.coordinates[j].bond for j in np.argsort(-merit))
         found = sum(list(bond) in expected for bond in list(ranked)[:count])
         row.append("right" if found == count else f"{found} of {count} bonds")
     return row

@@ -13,17 +13,18 @@ from statistics import median
 from time import perf_counter
 from typing import Any
 
-from mda_tslasso import Coordinate, TSLassoAnalysis
+from mda_tslasso import Coordinate, TSLassoAnalysis, analysis
+from mda_tslasso.coordinates.pullback import PullBack
 from mda_tslasso.manifold import problem
-from mda_tslasso.reading.walk import Walk
-from mda_tslasso.shape.pullback import PullBack
-from mda_tslasso.stages import fitting, job
+from mda_tslasso.pipeline import parametrization as fitting
+from mda_tslasso.pipeline import run as job
+from mda_tslasso.trajectory.walk import FrameReader
 
 from .common import load
 
 STAGES = {
-    "bonds and dictionary": (TSLassoAnalysis, "_plan"),
-    "reading": (Walk, "_compute"),
+    "bonds and dictionary": (analysis, "set_up_system"),
+    "reading": (FrameReader, "read"),
     "making whole, checks": (job, "prepare_ensemble"),
     "features and SVD": (fitting, "reduce_features"),
     "bandwidth": (fitting, "choose_kernel"),
@@ -32,7 +33,7 @@ STAGES = {
     "lasso": (fitting, "run_replicates"),
     "basins": (fitting, "find_basins"),
     "validation": (fitting, "explained_variance"),
-    "time series, diagnostics": (job, "gather_findings"),
+    "time series, diagnostics": (job, "_results"),
 }
 
 

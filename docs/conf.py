@@ -5,7 +5,7 @@ from sphinx.application import Sphinx
 from sphinx.util.docutils import SphinxDirective
 
 import mda_tslasso
-from mda_tslasso.cli_arguments import parser
+from mda_tslasso.cli.arguments import parser
 
 project = "mda_tslasso"
 author = "The mda_tslasso contributors"

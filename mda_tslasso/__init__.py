@@ -6,15 +6,15 @@ The names listed here, and those of :mod:`mda_tslasso.datasets`, are the public 
 from . import datasets
 from ._version import __version__
 from .analysis import TSLassoAnalysis
+from .coordinates.coordinate import Coordinate
+from .coordinates.custom import Function
 from .errors import InputError, TSLassoWarning
-from .explanation import Explanation
 from .manifold.diagnostics import Diagnostics, Recovery
 from .manifold.estimator import TSLasso
-from .results import TSLassoResults, load
+from .results.explanation import Explanation
+from .results.results import TSLassoResults, load
+from .results.scan import ScanResults
 from .scan import TSLassoScan
-from .scan_results import ScanResults
-from .shape.coordinate import Coordinate
-from .shape.custom import Function
 
 __all__ = [
     "Coordinate",

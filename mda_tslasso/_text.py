@@ -1,7 +1,8 @@
 """Plain-text layout."""
 
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from html import escape
 
 WIDTH = 88
 
@@ -23,3 +24,12 @@ def count(number: int, noun: str) -> str:
 def one_line(text: str) -> str:
     """With no line breaks or control characters, for a comment or a terminal."""
     return " ".join("".join(c if c.isprintable() else " " for c in text).split())
+
+
+def table_html(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    def line(tag: str, cells: Sequence[str]) -> str:
+        return "<tr>" + "".join(f'<{tag} style="text-align:left">{escape(cell)}</{tag}>' for cell in cells) + "</tr>"
+
+    return (
+        f"<table><thead>{line('th', header)}</thead><tbody>{''.join(line('td', row) for row in rows)}</tbody></table>"
+    )

@@ -5,19 +5,21 @@ from typing import Any
 
 from MDAnalysis import AtomGroup, Universe
 
-from ._types import IntArray
+from ._arrays import FloatArray
 from .errors import InputError, TSLassoWarning, check_flag
-from .explanation import Explanation, explain_embedding
-from .reading.frames import read_probe
-from .reading.walk import Walk
-from .results import TSLassoResults
-from .stages import limits
-from .stages.fitting import Fit
-from .stages.job import Job
-from .stages.settings import Settings
+from .pipeline import limits
+from .pipeline.explaining import explain_embedding
+from .pipeline.inputs import check_inputs
+from .pipeline.parametrization import Parametrization
+from .pipeline.run import run_pipeline
+from .pipeline.system import set_up_system
+from .results.explanation import Explanation
+from .results.results import TSLassoResults
+from .trajectory.frames import read_probe
+from .trajectory.walk import FrameReader, TrajectoryAnalysis
 
 
-class TSLassoAnalysis(Walk):
+class TSLassoAnalysis(TrajectoryAnalysis):
     """Find the few coordinates that describe how a molecule moves.
 
     Parameters
@@ -107,7 +109,12 @@ class TSLassoAnalysis(Walk):
         verbose: bool = False,
     ) -> None:
         check_flag("verbose", verbose)
-        settings = Settings(
+        self._inputs = check_inputs(
+            atoms,
+            select,
+            dictionary=dictionary,
+            bonds=bonds,
+            weights=weights,
             dimension=dimension,
             hydrogens=hydrogens,
             n_components=n_components,
@@ -122,20 +129,18 @@ class TSLassoAnalysis(Walk):
             regularization=regularization,
             max_frames=max_frames,
         )
-        self._job = Job(atoms, select, settings, dictionary=dictionary, bonds=bonds, weights=weights)
-        self._fit: Fit | None = None
-        super().__init__(self._job.universe.trajectory, verbose=verbose)
+        self._fit: Parametrization | None = None
+        super().__init__(self._inputs.universe.trajectory, verbose=verbose)
 
-    def _plan(self, numbers: IntArray) -> None:
-        limits.check_frames(len(numbers))
-        self._chosen = self._job.plan(read_probe(self._trajectory, numbers), numbers)
-        self._indices = self._chosen.molecule.indices
+    def _analyse(self, reader: FrameReader) -> tuple[TSLassoResults, FloatArray]:
+        limits.check_frames(len(reader.numbers))
+        system = set_up_system(self._inputs, read_probe(reader.trajectory, reader.numbers), reader.numbers)
+        frames, times = reader.read(system.molecule.indices)
+        self._fit, results = run_pipeline(self._inputs, system, frames, times, verbose=reader.verbose)
+        return results, times
 
-    def _conclude(self) -> None:
-        self._fit, findings = self._job.finish(self._chosen, self._collected(), self.times, verbose=self._show_progress)
-        self.results = TSLassoResults(findings)
-        for caution in self.results.cautions:
-            warnings.warn(caution, TSLassoWarning, stacklevel=4)
+    def _cautions(self) -> list[str]:
+        return self.results.cautions
 
     def explain(self, embedding: Any, n_functions: int | None = None) -> Explanation:
         """Name the dictionary functions that somebody else's coordinates depend on (ManifoldLasso).

@@ -1,17 +1,63 @@
 """The package's error and warning, and the argument checks that raise the error."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
 
-from ._types import FloatArray
+from ._arrays import FloatArray
+
+#: Spells an option and its value; gives an empty string for an option that it does not have.
+Spelling = Callable[[str, object], str]
+
+
+class Cure:
+    """One thing to do about an error. Each ``{}`` in ``action`` stands for one of the keyword ``options``.
+
+    The value ``...`` names an option and leaves its value to the user. Python and the command spell options
+    differently, so a cure is kept as data until it is shown.
+    """
+
+    def __init__(self, action: str, **options: object) -> None:
+        self.action = action
+        self.options = options
+
+    def worded(self, spell: Spelling) -> str:
+        """Empty if ``spell`` has no word for one of the options."""
+        spelled = [spell(name, value) for name, value in self.options.items()]
+        if not all(spelled):
+            return ""
+        return self.action.format(*spelled) if spelled else self.action
+
+
+def as_keyword(name: str, value: object) -> str:
+    """An option as Python spells it."""
+    if value is ...:
+        return f"{name}="
+    if name == "hydrogens" and value is True:
+        return "keep hydrogens=True"
+    return f'{name}="{value}"' if name == "select" else f"{name}={value!r}"
 
 
 class InputError(ValueError):
     """The input cannot be used. The message names the cause and the cure."""
+
+    def __init__(self, cause: object = "", *cures: Cure | str) -> None:
+        self.cause = str(cause)
+        self.cures = [cure if isinstance(cure, Cure) else Cure(cure) for cure in cures]
+        super().__init__(self.worded(as_keyword))
+
+    def worded(self, spell: Spelling) -> str:
+        """The cause, then a sentence of the cures."""
+        actions = [action for cure in self.cures if (action := cure.worded(spell))]
+        if not actions:
+            return self.cause
+        if len(actions) > 1:
+            actions[-1] = f"or {actions[-1]}"
+        advice = ("; " if any("," in action for action in actions) else ", ").join(actions)
+        return f"{self.cause} {advice[0].upper()}{advice[1:]}."
 
 
 class TSLassoWarning(UserWarning):

@@ -1,6 +1,5 @@
 """Many selections, one pass through the trajectory."""
 
-import warnings
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -8,20 +7,20 @@ import numpy as np
 from MDAnalysis import AtomGroup, Universe
 from MDAnalysis.lib.log import ProgressBar
 
-from ._types import IntArray
-from .analysis import TSLassoAnalysis
-from .errors import InputError, TSLassoWarning, check_flag
-from .molecule.candidates import find_candidates
-from .molecule.residues import residue_groups
-from .reading.frames import read_probe
-from .reading.walk import Walk
-from .results import TSLassoResults
-from .scan_results import ScanResults
-from .stages import limits
-from .stages.plan import Plan
+from ._arrays import FloatArray
+from .errors import InputError, check_flag
+from .molecule.polymers import residue_groups
+from .molecule.selection import make_selection
+from .pipeline import limits
+from .pipeline.inputs import check_inputs
+from .pipeline.run import run_pipeline
+from .pipeline.system import set_up_system
+from .results.scan import ScanResults
+from .trajectory.frames import read_probe
+from .trajectory.walk import FrameReader, TrajectoryAnalysis
 
 
-class TSLassoScan(Walk):
+class TSLassoScan(TrajectoryAnalysis):
     """Find the coordinates of each residue, or of each of several selections, reading the trajectory once.
 
     Parameters
@@ -63,53 +62,51 @@ class TSLassoScan(Walk):
         check_flag("verbose", verbose)
         if "select" in options:
             raise InputError("A scan takes selections=, not select=. To scan a part, pass its AtomGroup as atoms.")
-        parts = residue_groups(find_candidates(atoms, None).atoms) if selections is None else _named(selections)
-        self._jobs = {
-            name: (
-                TSLassoAnalysis(atoms, part, **options) if isinstance(part, str) else TSLassoAnalysis(part, **options)
-            )._job
+        parts = residue_groups(make_selection(atoms, None).atoms) if selections is None else _named(selections)
+        self._inputs = {
+            name: check_inputs(atoms, part, **options) if isinstance(part, str) else check_inputs(part, **options)
             for name, part in parts.items()
         }
-        if any(job.universe is not atoms.universe for job in self._jobs.values()):
+        if any(inputs.universe is not atoms.universe for inputs in self._inputs.values()):
             raise InputError("The selections must come from the Universe that is scanned.")
         super().__init__(atoms.universe.trajectory, verbose=verbose)
 
-    def _plan(self, numbers: IntArray) -> None:
-        limits.check_frames(len(numbers))
-        probe = read_probe(self._trajectory, numbers)
-        self._plans: dict[str, Plan] = {}
-        self._skipped: dict[str, str] = {}
-        for name, job in self._jobs.items():
+    def _analyse(self, reader: FrameReader) -> tuple[ScanResults, FloatArray]:
+        limits.check_frames(len(reader.numbers))
+        probe = read_probe(reader.trajectory, reader.numbers)
+        systems, analyses, errors = {}, {}, {}
+        for name, inputs in self._inputs.items():
             try:
-                self._plans[name] = job.plan(probe, numbers)
+                systems[name] = set_up_system(inputs, probe, reader.numbers)
             except InputError as error:
-                self._skipped[name] = str(error)
-        self._require(len(self._plans))
-        self._indices = np.unique(np.concatenate([plan.molecule.indices for plan in self._plans.values()]))
-        limits.check_positions(len(numbers), len(self._indices))
+                errors[name] = error
+        _require_some(systems, errors)
 
-    def _conclude(self) -> None:
-        assert self._indices is not None
-        frames, analyses = self._collected(), {}
-        for name, plan in ProgressBar(self._plans.items(), desc="Selections", verbose=self._show_progress):
-            own = frames.of_atoms(np.searchsorted(self._indices, plan.molecule.indices))
+        indices = np.unique(np.concatenate([system.molecule.indices for system in systems.values()]))
+        limits.check_positions(len(reader.numbers), len(indices))
+        frames, times = reader.read(indices)
+        for name, system in ProgressBar(systems.items(), desc="Selections", verbose=reader.verbose):
+            own = frames.of_atoms(np.searchsorted(indices, system.molecule.indices))
             try:
-                analyses[name] = TSLassoResults(self._jobs[name].finish(plan, own, self.times, verbose=False)[1])
+                analyses[name] = run_pipeline(self._inputs[name], system, own, times, verbose=False)[1]
             except InputError as error:
-                self._skipped[name] = str(error)
-        self._require(len(analyses))
-        self.results = ScanResults(names=list(self._jobs), analyses=analyses, skipped=self._skipped)
-        doubtful = len(self._skipped) + sum(bool(found.cautions) for found in analyses.values())
-        if doubtful:
-            message = (
-                f"{doubtful} of {len(self._jobs)} selections have cautions or were skipped. See results.summary()."
-            )
-            warnings.warn(message, TSLassoWarning, stacklevel=4)
+                errors[name] = error
+        _require_some(analyses, errors)
+        skipped = {name: str(error) for name, error in errors.items()}
+        return ScanResults(names=list(self._inputs), analyses=analyses, skipped=skipped), times
 
-    def _require(self, n_analysable: int) -> None:
-        if not n_analysable:
-            name, reason = list(self._skipped.items())[-1]
-            raise InputError(f"No selection can be analysed. For {name}: {reason}")
+    def _cautions(self) -> list[str]:
+        scan = self.results
+        doubtful = len(scan.skipped) + sum(bool(found.cautions) for found in scan.analyses.values())
+        if not doubtful:
+            return []
+        return [f"{doubtful} of {len(scan.names)} selections have cautions or were skipped. See results.summary()."]
+
+
+def _require_some(analysable: Mapping[str, object], errors: dict[str, InputError]) -> None:
+    if not analysable:
+        name, error = list(errors.items())[-1]
+        raise InputError(f"No selection can be analysed. For {name}: {error.cause}", *error.cures)
 
 
 def _named(selections: Any) -> dict[str, Any]:

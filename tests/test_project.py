@@ -14,9 +14,9 @@ from mda_tslasso.cli import main
 yaml = pytest.importorskip("yaml")
 ROOT = Path(__file__).parent.parent
 LAYERS = [
-    "_version", "_types", "_text", "_blocks", "errors", "datasets", "molecule", "reading", "shape", "manifold",
-    "findings", "stages", "output", "transform", "plotting", "results", "explanation", "analysis",
-    "scan_results", "scan", "cli_arguments", "cli", "__init__", "__main__",
+    "_version", "_arrays", "_text", "thresholds", "errors", "datasets", "trajectory", "molecule", "coordinates",
+    "manifold", "kinetics", "export", "plotting", "results", "pipeline", "analysis", "scan", "cli", "__init__",
+    "__main__",
 ]  # fmt: skip
 
 
@@ -73,13 +73,20 @@ def test_every_public_name_is_in_the_api_page():
     assert {*mda_tslasso.__all__, *mda_tslasso.datasets.__all__} <= documented
 
 
+def at_run_time(node):
+    if not (isinstance(node, ast.If) and getattr(node.test, "id", "") == "TYPE_CHECKING"):
+        yield node
+        for child in ast.iter_child_nodes(node):
+            yield from at_run_time(child)
+
+
 def test_imports_run_one_way():
     edges = set()
     for path in (ROOT / "mda_tslasso").rglob("*.py"):
         parts = path.relative_to(ROOT).with_suffix("").parts
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        for node in at_run_time(ast.parse(path.read_text(encoding="utf-8"))):
             if isinstance(node, ast.ImportFrom) and node.level:
                 target = resolve_name("." * node.level + (node.module or node.names[0].name), ".".join(parts[:-1]))
                 edges.add((parts[1], target.split(".")[1]))
     assert [(a, b) for a, b in edges if LAYERS.index(b) > LAYERS.index(a)] == []
-    assert not {("manifold", "molecule"), ("manifold", "shape"), ("output", "stages")} & edges
+    assert not {(a, b) for a in ("manifold", "kinetics") for b in ("trajectory", "molecule", "coordinates")} & edges

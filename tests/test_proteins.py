@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from mda_tslasso import InputError, TSLassoAnalysis, TSLassoScan, TSLassoWarning
-from mda_tslasso.stages import limits
+from mda_tslasso.pipeline import limits
 
 from .helpers import N_FRAMES, QUICK, analyse, assert_identical, dipeptide, ethanol
 

@@ -6,7 +6,7 @@ import numpy as np
 from MDAnalysis import Universe
 from scipy.stats import special_ortho_group
 
-from .._types import FloatArray
+from .._arrays import FloatArray
 from ..errors import check_integer, check_positive
 
 _AMBIENT = 49

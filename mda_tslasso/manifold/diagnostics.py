@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._types import FloatArray, IntArray
+from .._arrays import FloatArray, IntArray
 from .kernels import nearest_neighbors
 from .path import regularization_path, support_of_size
 from .problem import TangentProblem

@@ -3,8 +3,7 @@
 import numpy as np
 from scipy.linalg import eigh
 
-from .._blocks import blocks
-from .._types import FloatArray
+from .._arrays import FloatArray, blocks
 from .kernels import squared_distances
 from .sampling import spread_rows
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._types import FloatArray
+from .._arrays import FloatArray
 from .problem import TangentProblem
 from .tangents import local_gradients
 

@@ -8,14 +8,12 @@ import numpy as np
 from sklearn.base import BaseEstimator
 from sklearn.utils import check_array, check_random_state
 
-from .._blocks import block_threads
-from .._types import FloatArray, IntArray
+from .._arrays import FloatArray, IntArray, block_threads
 from ..errors import InputError, TSLassoWarning, as_floats, as_weights, check_integer
-from .bandwidth import choose_kernel
 from .diagnostics import diagnose
-from .options import check_lasso_options
+from .kernels import choose_kernel
 from .problem import tangent_problem
-from .replicates import run_replicates
+from .replicates import check_lasso_options, run_replicates
 from .sampling import draw_replicates
 
 

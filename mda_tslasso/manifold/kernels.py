@@ -1,11 +1,12 @@
-"""Distances between points, and the weights that make a neighbourhood of them."""
+"""Neighbourhoods: distances between points, the kernel that weighs them, and its bandwidth."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from .._blocks import blocks
-from .._types import FloatArray, IntArray
+from .._arrays import FloatArray, IntArray, blocks
+from ..errors import InputError
+from .sampling import spread
 
 KERNELS = ("gaussian", "epanechnikov", "constant")
 
@@ -60,3 +61,87 @@ def nearest_neighbors(points: FloatArray, rows: IntArray, count: int) -> tuple[F
         distances[block] = np.sqrt(np.take_along_axis(squared, order, axis=1))
         indices[block] = np.take_along_axis(nearest, order, axis=1)
     return distances, indices
+
+
+NEIGHBOR_SHARE = 1 / 20
+MIN_NEIGHBORS = 10
+# Bandwidth per unit of ball radius at which each kernel has the ball's variance on a surface.
+_BALL_EQUIVALENT = {"gaussian": 2**-0.5, "epanechnikov": 1.5**0.5, "constant": 1.0}
+
+
+def choose_kernel(
+    points: FloatArray,
+    weights: FloatArray,
+    *,
+    name: str,
+    bandwidth: float | str,
+    radius: float | None,
+    dimension: int,
+) -> Kernel:
+    """The kernel, with ``"auto"`` or ``"geometric"`` turned into a number."""
+    if isinstance(bandwidth, str):
+        if bandwidth == "auto":
+            gaussian = neighbor_bandwidth(points, weights)
+        else:
+            gaussian = geometric_bandwidth(points, weights, dimension)
+        bandwidth = gaussian * _BALL_EQUIVALENT[name] / _BALL_EQUIVALENT["gaussian"]
+    return Kernel.create(name, bandwidth, radius)
+
+
+def neighbor_bandwidth(points: FloatArray, weights: FloatArray) -> float:
+    """The Gaussian bandwidth r / √2, where a ball of radius r typically holds 1/20 of the data.
+
+    Thermal noise is thick: much smaller neighbourhoods see the noise and not the manifold.
+    """
+    probes, probe_weights = spread(weights, 200)
+    rows, row_weights = spread(weights, 3000)
+    squared = squared_distances(points[probes], points[rows])
+    order = np.argsort(squared, axis=1)
+    held = np.cumsum(row_weights[order], axis=1)
+    rank = (held <= NEIGHBOR_SHARE * held[:, -1:]).sum(axis=1).clip(MIN_NEIGHBORS).clip(0, len(rows) - 1)
+    each = np.arange(len(probes))
+    radii = np.sqrt(squared[each, order[each, rank]])
+    by_size = np.argsort(radii)
+    radius = radii[by_size[np.searchsorted(np.cumsum(probe_weights[by_size]), probe_weights.sum() / 2)]]
+    if radius <= 1e-6 * np.sqrt(squared.max()):
+        raise InputError("Most points coincide, so they have no neighbourhoods. Remove the duplicates.")
+    return float(radius * _BALL_EQUIVALENT["gaussian"])
+
+
+def geometric_bandwidth(points: FloatArray, weights: FloatArray, dimension: int) -> float:
+    """The Gaussian bandwidth at which the graph Laplacian best preserves the geometry.
+
+    Notes
+    -----
+    The method of Joncas, Meilă and McQueen (NeurIPS 2017). In each local tangent plane the
+    Laplacian's dual metric should be the identity; the mean spectral norm of the difference is
+    minimised over a grid of bandwidths.
+    """
+    rows, weights = spread(weights, 10_000)
+    points = points[rows]
+    probes = spread(weights, 100)[0]
+    landmarks, landmark_weights = spread(weights, 1000)
+    to_probes = squared_distances(points[probes], points)
+    to_landmarks = squared_distances(points, points[landmarks]).astype(np.float32)
+    to_landmarks[landmarks, np.arange(len(landmarks))] = np.inf
+    landmark_weights = (landmark_weights * weights.sum() / landmark_weights.sum()).astype(np.float32)
+
+    def distortion(bandwidth: float) -> float:
+        kernel = Kernel.create("gaussian", bandwidth)
+        density = weights + kernel(to_landmarks) @ landmark_weights
+        errors = []
+        for probe, row in zip(probes, kernel(to_probes) * (weights / density), strict=True):
+            near = np.flatnonzero(row)
+            steps, share = points[near] - points[probe], row[near] / row.sum()
+            moments, drift = (steps.T * share) @ steps, share @ steps
+            basis = np.linalg.eigh(moments - np.outer(drift, drift))[1][:, -dimension:]
+            metric = 2 / bandwidth**2 * basis.T @ moments @ basis
+            errors.append(np.abs(np.linalg.eigvalsh(metric) - 1).max())
+        return float(np.average(errors, weights=weights[probes]))
+
+    largest = np.sqrt(np.median(to_probes))
+    smallest = max(np.median(nearest_neighbors(points, probes, 1)[0]) / 2, largest / 1000)
+    coarse = np.geomspace(smallest, largest, 12)
+    best = int(np.argmin([distortion(bandwidth) for bandwidth in coarse]))
+    fine = np.geomspace(coarse[max(best - 1, 0)], coarse[min(best + 1, len(coarse) - 1)], 7)
+    return float(min(fine, key=distortion))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import nnls
 
-from .._types import BoolArray, FloatArray
+from .._arrays import BoolArray, FloatArray
 
 _MAX_ENTERING = 8
 _WORKING_SET = 64

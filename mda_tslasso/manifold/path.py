@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .._types import FloatArray, IntArray
+from .._arrays import FloatArray, IntArray
 from .lasso import GroupLasso, Solution
 
 _DESCENT = 0.75

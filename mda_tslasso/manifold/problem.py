@@ -5,9 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._blocks import blocks
-from .._types import FloatArray, IntArray
-from ..errors import InputError
+from .._arrays import FloatArray, IntArray, blocks
+from ..errors import Cure, InputError
 from .kernels import Kernel
 from .lasso import GroupLasso
 from .tangents import tangent_bases
@@ -38,8 +37,10 @@ class TangentProblem:
         if not len(usable):
             raise InputError(
                 f"At bandwidth {self.kernel.bandwidth:.3g} and radius {self.kernel.radius:.3g} the points "
-                f"have too few neighbours for tangent spaces of dimension {dimension}. Raise them, use "
-                "bandwidth='auto', or supply more data."
+                f"have too few neighbours for tangent spaces of dimension {dimension}.",
+                "raise them",
+                Cure("use {}", bandwidth="auto"),
+                "supply more data",
             )
         return GroupLasso(self.design[usable, :dimension], None if targets is None else targets[usable])
 

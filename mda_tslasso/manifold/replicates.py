@@ -1,11 +1,13 @@
-"""The lasso on each subsample, and what the subsamples agree on."""
+"""The lasso on each subsample, what the subsamples agree on, and the options that set them."""
 
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
-from .._types import FloatArray, IntArray
-from ..errors import InputError
+from .._arrays import FloatArray, IntArray
+from ..errors import InputError, check_choice, check_integer, check_positive
+from .kernels import KERNELS
 from .path import Support, support_at, support_of_size
 from .problem import TangentProblem
 
@@ -68,3 +70,13 @@ def consensus(supports: Sequence[tuple[int, ...]], groups: IntArray) -> tuple[in
     winner = max(sets, key=lambda members: (sets[members], sum(group_votes[g] for g in members)))
     ranked = [j for j, _ in votes.most_common()]
     return tuple(sorted(next(j for j in ranked if groups[j] == group) for group in winner))
+
+
+def check_lasso_options(options: Any) -> None:
+    """``options`` has the attributes named here."""
+    check_positive("bandwidth", options.bandwidth, also=["auto", "geometric"])
+    check_positive("radius", options.radius, also=[None])
+    check_positive("regularization", options.regularization, also=[None])
+    check_choice("kernel", options.kernel, KERNELS)
+    check_integer("n_samples", options.n_samples, 1)
+    check_integer("n_replicates", options.n_replicates, 1)

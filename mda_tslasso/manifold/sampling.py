@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._types import FloatArray, IntArray
+from .._arrays import FloatArray, IntArray
 
 _GOLDEN = (5**0.5 - 1) / 2
 

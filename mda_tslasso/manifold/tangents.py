@@ -7,8 +7,7 @@ import numpy as np
 from scipy.linalg import get_lapack_funcs
 from scipy.spatial import cKDTree
 
-from .._blocks import blocks, for_each
-from .._types import FloatArray, IntArray
+from .._arrays import FloatArray, IntArray, blocks, for_each
 from .kernels import Kernel, squared_distances
 from .sampling import effective_size
 

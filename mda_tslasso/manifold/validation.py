@@ -1,10 +1,12 @@
-"""How much of the data a set of functions predicts, on stretches of it that were held out."""
+"""How much of the data a set of functions predicts on held-out stretches, and how many are worth keeping."""
+
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from scipy.spatial import cKDTree
 
-from .._blocks import for_each
-from .._types import FloatArray
+from .._arrays import FloatArray, for_each
+from ..thresholds import MIN_EXPLAINED, MIN_GAIN, NEAR_TIE
 from .sampling import spread
 
 N_NEIGHBORS = 10
@@ -55,3 +57,37 @@ def _chart(values: FloatArray, periods: FloatArray) -> tuple[FloatArray, FloatAr
     # Twice, because the remainder of a tiny negative number rounds to the period itself.
     places[:, periodic] = places[:, periodic] % (2 * np.pi) % (2 * np.pi)
     return places, 2 * np.pi * periodic
+
+
+Functions = tuple[int, ...]
+
+
+def choose_functions(
+    attempts: Sequence[Functions],
+    score: Callable[[Functions], float],
+    completed: Callable[[Functions], Functions],
+) -> Functions:
+    """The best small set.
+
+    ``attempts`` holds the consensus at each dimension; all are scored, since the score can stall and then
+    jump. ``completed`` adds to a set whatever it must hold regardless of its score.
+    """
+    sets = [completed(attempt) for attempt in attempts]
+    pruned = max(sets, key=score)
+    if score(pruned) < MIN_EXPLAINED:
+        return pruned
+
+    needed = max(score(pruned) - NEAR_TIE, MIN_EXPLAINED)
+    pruned = next(functions for functions in sets if score(functions) >= needed)
+    while len(pruned) > 1:
+        smaller = [tuple(j for j in pruned if j != dropped) for dropped in pruned]
+        best = max((rest for rest in smaller if completed(rest) == rest), key=score, default=None)
+        if best is None or score(pruned) - score(best) >= MIN_GAIN:
+            break
+        pruned = best
+    # Pruning can strand two functions where a lower dimension found one that does the work of both.
+    options = [functions for functions in sets if len(functions) <= len(pruned) and score(functions) >= MIN_EXPLAINED]
+    return max(
+        [*options, pruned],
+        key=lambda functions: score(functions) - MIN_GAIN * len(functions) + NEAR_TIE * (functions in sets),
+    )

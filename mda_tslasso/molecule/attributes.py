@@ -6,7 +6,7 @@ import numpy as np
 from MDAnalysis import AtomGroup
 from MDAnalysis.guesser import tables
 
-from .._types import FloatArray, IntArray
+from .._arrays import FloatArray, IntArray
 
 
 def texts(atoms: AtomGroup, attribute: str) -> Any:

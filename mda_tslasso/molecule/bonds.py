@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 from MDAnalysis import AtomGroup
 
-from .._types import BoolArray, FloatArray, IntArray
-from ..errors import InputError, as_floats
+from .._arrays import BoolArray, FloatArray, IntArray
+from ..errors import Cure, InputError, as_floats
+from ..trajectory.boxes import Frames, link_lengths
 from . import graph
 from .attributes import describe
-from .boxes import Frames, link_lengths
 from .contacts import contacts, typical_spacing
 from .elements import IONS, NONMETALS, RADII, UNKNOWN, infer_elements
 from .plausibility import (
@@ -25,9 +25,10 @@ from .plausibility import (
 
 SLACK = 0.45  # Å by which a bond may exceed the sum of the covalent radii
 _NO_BOND_IS_LONGER = 3.0  # Å
-_CURE = (
-    "Check that the positions are in Å (not nm, bohr or reduced units) and that the atoms are in the "
-    "topology's order. For a coarse-grained model, load a topology with bonds or pass bonds=."
+_CURES = (
+    "check that the positions are in Å (not nm, bohr or reduced units) and that the atoms are in the topology's order",
+    "load a topology with bonds",
+    Cure("pass {}", bonds=...),
 )
 
 
@@ -61,7 +62,7 @@ def perceive(atoms: AtomGroup, frames: Frames, known: IntArray, needed: BoolArra
     stated = graph.canonical(graph.within(known, atoms.indices))
     spacing = typical_spacing(frames)
     if spacing <= 0.8 and not given and not len(stated):
-        raise InputError(f"Bonds cannot be guessed: neighbouring atoms are {spacing:.2g} Å apart. {_CURE}")
+        raise InputError(f"Bonds cannot be guessed: neighbouring atoms are {spacing:.2g} Å apart.", *_CURES)
 
     lengths = link_lengths(frames, stated)
     check_steady(atoms, stated, lengths)
@@ -80,7 +81,7 @@ def perceive(atoms: AtomGroup, frames: Frames, known: IntArray, needed: BoolArra
         if fault or not np.isin(elements, NONMETALS).all():
             bonds = _trim(frames, elements, kept)
     elif fault:
-        raise InputError(f"Bonds cannot be guessed: {fault}. {_CURE}")
+        raise InputError(f"Bonds cannot be guessed: {fault}.", *_CURES)
 
     before, after = set(map(tuple, stated.tolist())), set(map(tuple, bonds.tolist()))
     notes = []
@@ -121,9 +122,10 @@ def _covalent(atoms: AtomGroup, elements: Any, bonds: IntArray, shortest: FloatA
     if torn.any():
         a, b = (describe(atoms, index) for index in atoms.indices[bonds[torn][0]])
         raise InputError(
-            f"The bond between {a} and {b} is {shortest[torn][0]:.1f} Å or longer in every frame looked at. "
-            "If the molecule is split across a box, supply the box, or make it whole before any fit. "
-            "If this is no bond, pass the right ones with bonds=."
+            f"The bond between {a} and {b} is {shortest[torn][0]:.1f} Å or longer in every frame looked at.",
+            "supply the box if the molecule is split across one",
+            "make it whole before any fit",
+            Cure("pass the right bonds with {} if this is none", bonds=...),
         )
     # A long bond that alone holds a molecule together more likely has a misjudged element at one end.
     return bonds[plausible | (bridging & (shortest <= _NO_BOND_IS_LONGER))]

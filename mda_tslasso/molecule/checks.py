@@ -2,12 +2,11 @@
 
 import numpy as np
 
-from .._blocks import blocks
-from .._types import BoolArray, FloatArray, IntArray
-from ..errors import InputError
-from .boxes import Frames
+from .._arrays import BoolArray, FloatArray, IntArray, blocks
+from ..errors import Cure, InputError
+from ..trajectory.boxes import Frames
+from ..trajectory.whole import make_whole
 from .molecule import Molecule
-from .whole import make_whole
 
 _BLOCK = 2**18
 
@@ -58,8 +57,10 @@ def _squares(vectors: FloatArray) -> FloatArray:
     return np.einsum("ikn,ikn->in", vectors, vectors)
 
 
-def _cure(frame: int) -> str:
-    return f"Pass stop={frame}, or leave the frame out with frames=." if frame else "Pass start=1."
+def _cures(frame: int) -> list[Cure]:
+    if not frame:
+        return [Cure("pass {}", start=1)]
+    return [Cure("pass {}", stop=int(frame)), Cure("leave the frame out with {}", frames=...)]
 
 
 def _check_finite(molecule: Molecule, frames: Frames) -> None:
@@ -69,7 +70,8 @@ def _check_finite(molecule: Molecule, frames: Frames) -> None:
         row, atom, axis = np.argwhere(~sound)[0]
         raise InputError(
             f"Frame {frames.numbers[row]} has a non-finite or huge position ({frames.positions[row, atom, axis]:g}) "
-            f"for {molecule.describe(atom)}. {_cure(frames.numbers[row])}"
+            f"for {molecule.describe(atom)}.",
+            *_cures(frames.numbers[row]),
         )
 
 
@@ -85,5 +87,6 @@ def _check_apart(molecule: Molecule, x: FloatArray, numbers: IntArray) -> None:
     if overlaps:
         row, a, b = min(overlaps)
         raise InputError(
-            f"In frame {numbers[row]}, {molecule.describe(a)} and {molecule.describe(b)} overlap. {_cure(numbers[row])}"
+            f"In frame {numbers[row]}, {molecule.describe(a)} and {molecule.describe(b)} overlap.",
+            *_cures(numbers[row]),
         )

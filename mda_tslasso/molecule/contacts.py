@@ -4,9 +4,9 @@ import numpy as np
 from MDAnalysis.lib.distances import self_capped_distance
 from scipy.spatial import cKDTree
 
-from .._types import FloatArray, IntArray
+from .._arrays import FloatArray, IntArray
+from ..trajectory.boxes import Frames, is_real
 from . import graph
-from .boxes import Frames, is_real
 
 _MIN_BOX = 5.0  # Å; a bond across anything smaller cannot be told from a chance image
 

@@ -7,7 +7,7 @@ import numpy as np
 from MDAnalysis import AtomGroup
 from MDAnalysis.guesser import tables
 
-from .._types import BoolArray, FloatArray, IntArray
+from .._arrays import BoolArray, FloatArray, IntArray
 from .attributes import names, stated_masses, texts
 
 UNKNOWN = "X"

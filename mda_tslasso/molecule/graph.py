@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from .._types import IntArray
+from .._arrays import IntArray
 
 
 def canonical(pairs: IntArray) -> IntArray:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from .._types import FloatArray, IntArray
+from .._arrays import FloatArray, IntArray
 from . import graph
 
 

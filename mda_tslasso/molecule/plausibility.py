@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 from MDAnalysis import AtomGroup
 
-from .._types import BoolArray, FloatArray, IntArray
+from .._arrays import BoolArray, FloatArray, IntArray
 from ..errors import InputError
+from ..trajectory.boxes import Frames, link_lengths
 from . import graph
 from .attributes import describe
-from .boxes import Frames, link_lengths
 from .elements import NONMETALS, RADII, UNKNOWN
 
 _MAX_BONDS = {"H": 1, "F": 1, "O": 3, "C": 4, "N": 4, UNKNOWN: 6}

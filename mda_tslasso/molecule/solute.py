@@ -6,16 +6,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 from MDAnalysis import AtomGroup
 
-from .._types import BoolArray, FloatArray, IntArray
-from ..errors import InputError
+from .._arrays import BoolArray, FloatArray, IntArray
+from ..errors import Cure, InputError
+from ..trajectory.boxes import Frames
+from ..trajectory.whole import make_whole
 from . import attributes, graph
 from .bonds import Chemistry, perceive
-from .boxes import Frames
-from .candidates import Candidates, is_alternate, with_residues
 from .elements import UNKNOWN, element_masses, is_virtual
+from .links import spanning_tree, usual_lengths
 from .molecule import Molecule
 from .polymers import is_polymer, is_trace
-from .whole import make_whole, spanning_tree, usual_lengths
+from .selection import Selection, is_alternate, with_residues
 
 _MAX_LISTED = 8
 
@@ -57,31 +58,31 @@ class Solute:
         return molecule, frames.positions
 
 
-def find_solute(candidates: Candidates, probe: Frames, bonds: IntArray | None, *, several_allowed: bool) -> Solute:
-    """The one molecule among the candidates. ``probe`` holds a few frames of the whole Universe.
+def find_solute(selection: Selection, probe: Frames, bonds: IntArray | None, *, several_allowed: bool) -> Solute:
+    """The one molecule among the selection. ``probe`` holds a few frames of the whole Universe.
 
     ``several_allowed`` lets an explicit selection span molecules, for a dictionary that can relate them.
     """
-    atoms = candidates.atoms
+    atoms = selection.atoms
     context = with_residues(atoms)
     frames = _finite(context, probe.of_atoms(context.indices))
     needed = np.isin(context.indices, atoms.indices)
     known = attributes.stated_bonds(atoms) if bonds is None else bonds
     if is_trace(context) and bonds is None and not len(graph.within(known, context.indices)):
         chemistry = Chemistry(np.full(len(context), UNKNOWN), np.empty((0, 2), dtype=int), atomistic=False)
-        return Solute(context, chemistry, frames, candidates.notes)
+        return Solute(context, chemistry, frames, selection.notes)
 
     chemistry = perceive(context, frames, known, needed, given=bonds is not None)
-    notes = candidates.notes + chemistry.notes
+    notes = selection.notes + chemistry.notes
     piece = _molecule_numbers(context, chemistry.bonds, known)
     twisting = np.isin(piece, piece[_central_atoms(chemistry.bonds, len(context))])
-    if candidates.find_solute and (needed & twisting).any():
+    if selection.find_solute and (needed & twisting).any():
         solvent = needed & ~twisting & _is_complete(context, chemistry, piece)
         if solvent.any():
             notes += (f"Left out {solvent.sum():,} atoms of small molecules and ions, which have no torsion.",)
         needed &= ~solvent
 
-    on_purpose = candidates.explicit and (several_allowed or is_polymer(context[needed]))
+    on_purpose = selection.explicit and (several_allowed or is_polymer(context[needed]))
     if len(np.unique(piece[needed])) > 1 and twisting[needed].any() and not on_purpose:
         raise _several_molecules(context[needed], piece[needed])
     kept = np.flatnonzero(needed)
@@ -143,16 +144,13 @@ def _several_molecules(atoms: AtomGroup, piece: IntArray) -> InputError:
     order = np.argsort(piece, kind="stable")
     for members in np.split(order, np.flatnonzero(np.diff(piece[order])) + 1):
         kinds[len(members), labels[members[0]], labels[members[-1]]].append(members)
-    entries = []
+    cures = []
     for (size, first, last), copies in sorted(kinds.items(), key=lambda kind: -kind[0][0])[:_MAX_LISTED]:
         name = f"{first}...{last}" if first != last else first
-        choices = " or ".join(f'select="{_selection_string(atoms[these])}"' for these in copies[:3])
-        more = f", and {len(copies) - 3:,} more like them" if len(copies) > 3 else ""
-        entries.append(f"  {choices}{more} ({f'{name}, ' if name else ''}{size:,} atoms)")
-    if len(kinds) > _MAX_LISTED:
-        entries.append(f"  and {len(kinds) - _MAX_LISTED} smaller kinds")
+        what = f"{name} of {size:,} atoms".strip().replace("{", "{{").replace("}", "}}")
+        cures += [Cure(f"pass {{}} ({what})", select=_selection_string(atoms[these])) for these in copies[:3]]
     return InputError(
-        f"The atoms form {len(np.unique(piece)):,} separate molecules. Choose one:\n" + "\n".join(entries) + "\n"
-        'For all the chains of a protein, pass select="protein". If these are parts of one molecule, it is '
-        "split across a missing box or lacks bonds: supply the box, or pass bonds=."
+        f"The atoms form {len(np.unique(piece)):,} separate molecules.",
+        *cures,
+        Cure("supply the box or {} if they are parts of one", bonds=...),
     )

@@ -5,13 +5,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from mda_tslasso.manifold.basins import find_basins
-from mda_tslasso.manifold.curves import is_thin_curve
+from mda_tslasso.manifold.connectivity import find_basins, is_thin_curve
 from mda_tslasso.manifold.diagnostics import cosine_matrix, levina_bickel, recovery
 from mda_tslasso.manifold.diffusion import diffusion_map
-from mda_tslasso.manifold.dimension import choose_functions
 from mda_tslasso.manifold.sampling import spread
-from mda_tslasso.manifold.validation import explained_variance
+from mda_tslasso.manifold.validation import choose_functions, explained_variance
 
 
 def circle(angles):

@@ -2,8 +2,7 @@ import numpy as np
 import pytest
 from scipy.linalg import subspace_angles
 
-from mda_tslasso.manifold.bandwidth import geometric_bandwidth, neighbor_bandwidth
-from mda_tslasso.manifold.kernels import KERNELS, Kernel
+from mda_tslasso.manifold.kernels import KERNELS, Kernel, geometric_bandwidth, neighbor_bandwidth
 from mda_tslasso.manifold.problem import normalization
 from mda_tslasso.manifold.tangents import tangent_bases
 

@@ -3,7 +3,7 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 from mda_tslasso import InputError
-from mda_tslasso.molecule.boxes import Frames, link_lengths
+from mda_tslasso.trajectory.boxes import Frames, link_lengths
 
 from ..helpers import BONDS, N_FRAMES, analyse, assert_is_ethanol, ethanol, ethanol_positions, wrapped
 

@@ -1,0 +1,53 @@
+"""Array aliases, and working through large arrays in blocks on several cores.
+
+A threaded BLAS is slower than a serial one on small matrices, and NumPy and SciPy each bring their own,
+whose idle threads fight for the cores. So BLAS is held to one thread, and whole blocks go to threads instead.
+"""
+
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from contextvars import ContextVar
+from functools import cache
+from typing import Any, TypeAlias, TypeVar
+
+from numpy.typing import NDArray
+from threadpoolctl import ThreadpoolController
+
+FloatArray: TypeAlias = NDArray[Any]
+IntArray: TypeAlias = NDArray[Any]
+BoolArray: TypeAlias = NDArray[Any]
+
+MAX_THREADS = 8
+_Item = TypeVar("_Item")
+_pool: ContextVar[ThreadPoolExecutor | None] = ContextVar("pool", default=None)
+
+
+def blocks(n_rows: int, row_size: int, budget: int = 2**21) -> Iterator[slice]:
+    """Slices that cover ``n_rows``, each of about ``budget`` numbers at ``row_size`` a row."""
+    step = max(1, budget // max(1, row_size))
+    for start in range(0, n_rows, step):
+        yield slice(start, min(start + step, n_rows))
+
+
+@contextmanager
+def block_threads() -> Iterator[None]:
+    """Within this, :func:`for_each` has as many threads as BLAS had, so ``OMP_NUM_THREADS`` still rules."""
+    count = min([MAX_THREADS, *(library["num_threads"] for library in _blas().info())])
+    with _blas().limit(limits=1), ThreadPoolExecutor(count) as pool:
+        token = _pool.set(pool if count > 1 else None)
+        try:
+            yield
+        finally:
+            _pool.reset(token)
+
+
+def for_each(work: Callable[[_Item], None], items: Iterable[_Item]) -> None:
+    """Each call must write to a place of its own; then the result does not depend on the thread count."""
+    pool = _pool.get()
+    list(map(work, items) if pool is None else pool.map(work, items))
+
+
+@cache
+def _blas() -> ThreadpoolController:
+    return ThreadpoolController().select(user_api="blas")

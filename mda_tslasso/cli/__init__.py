@@ -1,0 +1,5 @@
+"""The ``mda-tslasso`` command."""
+
+from .command import main
+
+__all__ = ["main"]

@@ -1,0 +1,110 @@
+"""Descriptions of a shape that ignore its position and orientation."""
+
+from abc import ABC, abstractmethod
+from itertools import combinations
+from math import comb
+
+import numpy as np
+
+from .._arrays import FloatArray, IntArray
+from .geometry import divide
+
+
+class Features(ABC):
+    """``n_rows`` numbers for each of a set of atom tuples.
+
+    Above a cap the tuples are a seeded sample that covers every atom, scaled so that distances between
+    shapes keep, on average, the size that all tuples would give them.
+    """
+
+    tuple_size: int
+    n_rows: int
+    min_cap: int
+    cap_per_atom: int
+
+    def __init__(self, reference: FloatArray, rng: np.random.Generator) -> None:
+        self.n_atoms = len(reference)
+        cap = max(self.min_cap, self.cap_per_atom * self.n_atoms)
+        # Numbering the atoms from the centre outwards makes the sample blind to their order in the file.
+        outwards = np.argsort(np.linalg.norm(reference - reference.mean(axis=0), axis=1), kind="stable")
+        self.atoms = outwards[_tuples(self.n_atoms, self.tuple_size, cap, rng)]
+        self.scale = (comb(self.n_atoms, self.tuple_size) / len(self.atoms)) ** 0.5
+        self.size = self.n_rows * len(self.atoms)
+
+    @abstractmethod
+    def values(self, positions: FloatArray) -> FloatArray:
+        """Shape ``(n_frames, size)``."""
+
+    @abstractmethod
+    def jacobian(self, positions: FloatArray) -> FloatArray:
+        """The entries that are not always zero, shape ``(n_rows, tuple_size, n_tuples, 3, n_frames)``."""
+
+    def _edge(self, positions: FloatArray, start: int, end: int) -> FloatArray:
+        """Vectors within each tuple, shape ``(n_tuples, 3, n_frames)``. Frames last keeps loops long."""
+        x = np.ascontiguousarray(positions.transpose(1, 2, 0))
+        return x[self.atoms[:, end]] - x[self.atoms[:, start]]
+
+
+class PlanarAngles(Features):
+    """The angles of every triangle of atoms.
+
+    The three angles sum to π, so two orthonormal combinations hold them with no change to any distance.
+    """
+
+    tuple_size, n_rows, min_cap, cap_per_atom = 3, 2, 1000, 12
+    _FROM_ANGLES = np.array([[1, -1, 0], [1, 1, -2]]) / np.sqrt([[2], [6]])
+    # An angle changes as the difference of the directions of its edges, and an edge turns with its ends.
+    _ANGLES_FROM_EDGES = np.array([[-1, 0, 1], [1, -1, 0], [0, 1, -1]])
+    _EDGES_FROM_ATOMS = np.array([[-1, 1, 0], [0, -1, 1], [1, 0, -1]])
+
+    def values(self, positions: FloatArray) -> FloatArray:
+        ab, bc, ca = (_squares(self._edge(positions, k, (k + 1) % 3)) for k in range(3))
+        a = np.arccos(np.clip((ab + ca - bc) / (2 * np.sqrt(ab * ca)), -1, 1))
+        b = np.arccos(np.clip((ab + bc - ca) / (2 * np.sqrt(ab * bc)), -1, 1))
+        mix = (self.scale * self._FROM_ANGLES).astype(positions.dtype)
+        return (mix @ np.stack([a, b, np.pi - a - b]).reshape(3, -1)).reshape(self.size, -1).T
+
+    def jacobian(self, positions: FloatArray) -> FloatArray:
+        edges = [self._edge(positions, k, (k + 1) % 3) for k in range(3)]
+        normal = _cross(edges[0], edges[1])
+        normal = divide(normal, np.sqrt(_squares(normal))[:, None])
+        turning = np.stack([_cross(normal, edge) / _squares(edge)[:, None] for edge in edges])
+        mix = np.einsum("re,ek->rke", self._FROM_ANGLES @ self._ANGLES_FROM_EDGES, self._EDGES_FROM_ATOMS)
+        mix = (self.scale * mix).reshape(6, 3).astype(positions.dtype)
+        return (mix @ turning.reshape(3, -1)).reshape(2, *turning.shape)
+
+
+class PairDistances(Features):
+    """The distance between every two atoms, in Å."""
+
+    tuple_size, n_rows, min_cap, cap_per_atom = 2, 1, 3000, 20
+
+    def values(self, positions: FloatArray) -> FloatArray:
+        return self.scale * np.sqrt(_squares(self._edge(positions, 0, 1))).T
+
+    def jacobian(self, positions: FloatArray) -> FloatArray:
+        edge = self._edge(positions, 0, 1)
+        direction = edge * (self.scale / np.sqrt(_squares(edge)))[:, None]
+        return np.stack([-direction, direction])[None]
+
+
+FEATURES: dict[str, type[PlanarAngles | PairDistances]] = {"angles": PlanarAngles, "distances": PairDistances}
+
+
+def _squares(vectors: FloatArray) -> FloatArray:
+    return np.einsum("tkn,tkn->tn", vectors, vectors)
+
+
+def _cross(a: FloatArray, b: FloatArray) -> FloatArray:
+    return np.stack([a[:, k - 2] * b[:, k - 1] - a[:, k - 1] * b[:, k - 2] for k in range(3)], axis=1)
+
+
+def _tuples(n_atoms: int, size: int, cap: int, rng: np.random.Generator) -> IntArray:
+    if comb(n_atoms, size) <= cap:
+        return np.array(list(combinations(range(n_atoms), size)))
+    chosen: dict[tuple[int, ...], None] = {}
+    while len(chosen) < cap:
+        # Dealing out whole permutations puts every atom in nearly the same number of tuples.
+        dealt = np.resize(rng.permutation(n_atoms), (-(-n_atoms // size), size))
+        chosen.update(dict.fromkeys(map(tuple, np.sort(dealt, axis=1).tolist())))
+    return np.array(list(chosen)[:cap])

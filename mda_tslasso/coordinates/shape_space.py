@@ -1,0 +1,81 @@
+"""Shape space: features that can see the dictionary, reduced to their leading principal components."""
+
+import numpy as np
+from sklearn.utils.extmath import randomized_svd
+
+from .._arrays import FloatArray, IntArray, blocks, for_each
+from ..errors import Cure, InputError
+from .dictionary import Dictionary
+from .features import Features
+
+
+def choose_features(dictionary: Dictionary, positions: FloatArray, requested: str) -> str:
+    """The name of the features to use. ``"auto"`` means angles, unless a function needs a length scale."""
+    x = positions.astype(float)
+    x -= x.mean(axis=1, keepdims=True)
+    gradients = dictionary.gradients(x)
+    lengths = np.sqrt(np.asarray(gradients.multiply(gradients).sum(axis=1))).ravel()
+
+    def changed_by(motion: FloatArray) -> list[str]:
+        unit = motion / np.maximum(np.linalg.norm(motion, axis=(1, 2), keepdims=True), 1e-12)
+        along = np.abs(gradients @ unit.ravel()) / np.maximum(lengths, 1e-300)
+        moved = np.median(along.reshape(len(x), -1), axis=0) > 1e-5
+        return [dictionary.coordinates[j].label for j in np.flatnonzero(moved)]
+
+    for axis in np.eye(3):
+        for label in changed_by(np.broadcast_to(axis, x.shape)) + changed_by(np.cross(axis, x)):
+            raise InputError(
+                f"{label!r} changes when the whole molecule is moved or turned, which the features cannot see. "
+                "Write it in terms of distances and angles between atoms."
+            )
+    sized = changed_by(x)
+    if sized and requested == "angles":
+        raise InputError(
+            f"{sized[0]!r} depends on the molecule's size, which angle features cannot see.",
+            Cure("pass {}", features="distances"),
+            "take it out of the dictionary",
+        )
+    if requested == "auto":
+        return "distances" if sized else "angles"
+    return requested
+
+
+_BLOCK = 2**17  # numbers; small enough for the temporaries to stay in cache
+
+
+def reduce_features(
+    features: Features, positions: FloatArray, rows: IntArray, row_weights: FloatArray, *, n_components: int, seed: int
+) -> tuple[FloatArray, FloatArray]:
+    """Points ``(n_frames, D)`` and the orthonormal basis ``(features.size, D)``.
+
+    D is less than ``n_components`` if the features span less. The basis is taken from the frames
+    ``rows``, and only those are ever held with all their features.
+    """
+    sample = np.empty((len(rows), features.size), dtype=positions.dtype)
+
+    def collect(block: slice) -> None:
+        sample[block] = features.values(positions[rows[block]])
+
+    for_each(collect, blocks(len(rows), features.size, _BLOCK))
+    share = row_weights / row_weights.sum()
+    mean = np.einsum("i,ij->j", share, sample).astype(sample.dtype)
+    magnitude = np.sqrt(np.mean(sample[0] ** 2) * features.size)
+    sample -= mean
+    sample *= np.sqrt(share).astype(sample.dtype)[:, None]
+
+    count = min(n_components, *sample.shape)
+    _, spreads, basis = randomized_svd(sample, count, n_oversamples=20, n_iter=3, random_state=seed)
+    if spreads[0] < 1e-4 * magnitude:
+        raise InputError(
+            "The molecule has the same shape in every frame; at most it moves as a rigid body. Check "
+            "that the trajectory was loaded, and that the selected atoms were not frozen."
+        )
+    basis = np.ascontiguousarray(basis[spreads > 1e-5 * spreads[0]].T)
+
+    points = np.empty((len(positions), basis.shape[1]))
+
+    def project(block: slice) -> None:
+        points[block] = (features.values(positions[block]) - mean) @ basis
+
+    for_each(project, blocks(len(positions), features.size, _BLOCK))
+    return points, basis

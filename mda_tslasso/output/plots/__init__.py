@@ -1,1 +1,0 @@
-"""Plots. Each draws the findings on the Axes that it is given."""

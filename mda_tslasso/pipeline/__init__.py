@@ -1,0 +1,1 @@
+"""The steps of one analysis, a file for each: inputs, system, ensemble, parametrization, verdict."""

@@ -1,0 +1,70 @@
+"""The sizes past which an analysis is refused, before the trajectory is walked."""
+
+from ..coordinates.families import combinatorial_size
+from ..coordinates.specification import DictionarySpec
+from ..errors import Cure, InputError
+from ..thresholds import MIN_FRAMES
+
+MAX_ATOMS = 500
+MAX_FUNCTIONS = 10_000
+MAX_BYTES = 4 * 10**9
+
+
+def check_atoms(n_atoms: int) -> None:
+    if n_atoms > MAX_ATOMS:
+        raise InputError(
+            f"{n_atoms:,} atoms are more than the limit of {MAX_ATOMS}.",
+            Cure("narrow {}", select=...),
+            Cure("pass {}", hydrogens=False),
+            Cure("leave {} and {} unset for a protein", features=..., dictionary=...),
+        )
+
+
+def check_functions(n_functions: int) -> None:
+    if n_functions > MAX_FUNCTIONS:
+        raise InputError(
+            f"A dictionary of {n_functions:,} functions is more than the limit of {MAX_FUNCTIONS:,}.",
+            Cure("narrow {}", select=...),
+            Cure("pass {}", hydrogens=False),
+            Cure("ask for less in {}", dictionary=...),
+        )
+
+
+def check_frames(n_frames: int, what: str = "frames") -> None:
+    if n_frames < MIN_FRAMES:
+        raise InputError(
+            f"Too few frames: there are {n_frames} {what}, and at least {MIN_FRAMES} are needed (a few thousand "
+            "are better). Load more of the trajectory, or widen start, stop and step."
+        )
+
+
+def check_positions(n_frames: int, n_atoms: int) -> None:
+    size = 12 * n_frames * n_atoms
+    _check_bytes(
+        size,
+        f"{n_frames:,} frames of {n_atoms:,} atoms",
+        Cure("pass {}", step=-(-size // MAX_BYTES)),
+        "select fewer atoms",
+    )
+
+
+def check_design(n_points: int, dimension: int, n_functions: int) -> None:
+    _check_bytes(
+        4 * n_points * (dimension + 2) * n_functions,
+        f"The gradients of {n_functions:,} functions at {n_points:,} points",
+        Cure("lower {} or {}", n_samples=..., n_replicates=...),
+        "use a smaller dictionary",
+    )
+
+
+def _check_bytes(size: int, what: str, *cures: Cure | str) -> None:
+    if size > MAX_BYTES:
+        raise InputError(
+            f"{what} need {size / 1e9:.1f} GB of memory, more than the limit of {MAX_BYTES / 1e9:.0f} GB.", *cures
+        )
+
+
+def check_size(n_atoms: int, spec: DictionarySpec | None) -> None:
+    check_atoms(n_atoms)
+    if spec is not None:
+        check_functions(sum(combinatorial_size(family, n_atoms) for family in set(spec.families)))

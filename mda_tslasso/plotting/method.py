@@ -1,0 +1,147 @@
+"""How the choice was made: the path, the replicates' votes, the variance at each dimension, the cosines."""
+
+from __future__ import annotations
+
+from collections import Counter
+from itertools import groupby
+from typing import TYPE_CHECKING
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator, PercentFormatter
+
+from ..molecule.names import Labeller
+from ..thresholds import MIN_EXPLAINED
+from .style import COLORS, GREY, color_of, literal, open_frame, short_label
+
+if TYPE_CHECKING:
+    from ..results.results import TSLassoResults
+
+_MAX_NAMED = 8
+_MAX_NODES = 24
+_MAX_BARS = 20
+
+
+def path(results: TSLassoResults, ax: Axes) -> None:
+    diagnostics = results.diagnostics
+    penalties, norms = diagnostics.path_penalties, diagnostics.path_norms
+    uses: Counter[str] = Counter()
+    coordinates = [results.dictionary[j] for j in diagnostics.path_functions]
+    for rank, k in enumerate(np.lexsort((-norms.sum(axis=0), [c not in results.selected for c in coordinates]))):
+        coordinate = coordinates[k]
+        color = color_of(results, coordinate)
+        if rank < _MAX_NAMED:
+            dashes = ("-", "--", ":", "-.")[uses[color] % 4]
+            ax.plot(penalties / penalties[0], norms[:, k], color=color, linestyle=dashes, label=short_label(coordinate))
+            uses[color] += 1
+        else:
+            ax.plot(penalties / penalties[0], norms[:, k], color=color, linewidth=0.5)
+    ax.axvline(diagnostics.penalty / penalties[0], color="black", linewidth=0.8, label="λ of the choice")
+    ax.set(xlabel=r"$\lambda\,/\,\lambda_\mathrm{max}$", ylabel=r"Group norm $\Vert B_j\Vert$", ylim=(0, None))
+    ax.legend(fontsize="small", loc="upper right", edgecolor="none", framealpha=0.9)
+    open_frame(ax)
+
+
+def watch(results: TSLassoResults, ax: Axes) -> None:
+    if any(len(support) != 2 for support in results.supports):
+        return _bars(results, ax)
+    pairs = Counter(results.supports)
+    nodes = list(range(len(results.dictionary)))
+    if len(nodes) > _MAX_NODES:
+        nodes = sorted(j for j, _ in Counter(j for pair in results.supports for j in pair).most_common(_MAX_NODES))
+        ax.set_title(f"{len(nodes)} of {len(results.dictionary):,} functions: those chosen most", fontsize="small")
+    nodes.sort(key=lambda j: results.dictionary[j].bond or ())
+    turns = 2 * np.pi * (np.arange(len(nodes)) + 0.5) / len(nodes)
+    places = dict(zip(nodes, np.column_stack([np.sin(turns), np.cos(turns)]), strict=True))
+    rim = np.linspace(0, 2 * np.pi, 200)
+    ax.plot(np.sin(rim), np.cos(rim), color="0.88", linewidth=1, zorder=0)
+    for rank, ((a, b), votes) in enumerate(pairs.most_common()):
+        if a in places and b in places:
+            share = votes / len(results.supports)
+            ax.plot(*np.transpose([places[a], places[b]]), color="0.25", linewidth=0.5 + 6 * share, alpha=0.7, zorder=1)
+            if votes > 1 or len(pairs) <= _MAX_NAMED:
+                spot = places[a] + (0.3 + 0.2 * (rank % 3)) * (places[b] - places[a])
+                box = {"boxstyle": "round,pad=0.15", "facecolor": "white", "edgecolor": "0.6"}
+                ax.text(spot[0], spot[1], str(votes), ha="center", va="center", fontsize="small", bbox=box)
+    for j, (x, y) in places.items():
+        coordinate = results.dictionary[j]
+        ax.scatter(x, y, s=60, color=color_of(results, coordinate), zorder=2)
+        side = "left" if x > -1e-9 else "right"
+        height = y * (1.06 + 0.16 * y**8)
+        ax.text(1.08 * x, height, short_label(coordinate), ha=side, va="center", fontsize="x-small")
+    ax.set(xlim=(-1.9, 1.9), ylim=(-1.3, 1.3), aspect="equal")
+    ax.set_axis_off()
+    return None
+
+
+def explained(results: TSLassoResults, ax: Axes) -> None:
+    scan = results.explained_by_dimension
+    ax.plot(list(scan), list(scan.values()), "o-", color=COLORS[0], label="Replicates' consensus", clip_on=False)
+    if results.selected:
+        ring = {"markersize": 14, "markerfacecolor": "none", "markeredgewidth": 2, "clip_on": False}
+        ax.plot(results.dimension, results.explained, "o", color=COLORS[1], label="Selected", **ring)  # type: ignore[arg-type]
+    ax.axhline(MIN_EXPLAINED, color=GREY, linestyle="--", linewidth=1, label="Needed")
+    ax.set(xlabel="Number of coordinates, d", ylabel="Shape variance explained, held out", ylim=(0, 1))
+    ax.set_xlim(0.5, max([*scan, results.dimension]) + 0.5)
+    ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    ax.yaxis.set_major_formatter(PercentFormatter(1))
+    ax.legend(fontsize="small", frameon=False, labelspacing=0.9)
+    open_frame(ax)
+
+
+def _bars(results: TSLassoResults, ax: Axes) -> None:
+    votes = Counter(j for support in results.supports for j in support)
+    shown = [j for j, _ in votes.most_common(_MAX_BARS)]
+    shown.sort(key=lambda j: results.dictionary[j].bond or ())
+    coordinates = [results.dictionary[j] for j in shown]
+    rows = np.arange(len(shown))
+    ax.barh(rows, [votes[j] for j in shown], color=[color_of(results, c) for c in coordinates])
+    ax.set_yticks(rows, [short_label(c) for c in coordinates], fontsize="x-small")
+    ax.set_ylim(max(len(shown), 4) - 0.4, -0.6)
+    ax.set(xlabel=f"Replicates that chose it, of {len(results.supports)}", xlim=(0, len(results.supports)))
+    ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+    if len(votes) > len(shown):
+        ax.set_title(f"The {len(shown)} chosen most, of {len(votes)} chosen at all", fontsize="small")
+    open_frame(ax)
+
+
+_MAX_ROW_LABELS = 30
+_MAX_GROUP_LABELS = 40
+
+
+def cosines(results: TSLassoResults, ax: Axes) -> None:
+    functions = [results.dictionary[j] for j in results.diagnostics.cosine_functions]
+    order = sorted(range(len(functions)), key=lambda k: (functions[k].kind, functions[k].bond or ()))
+    functions = [functions[k] for k in order]
+    image = ax.imshow(results.diagnostics.cosines[np.ix_(order, order)], cmap="Blues", vmin=0, vmax=1)
+    ax.figure.colorbar(image, ax=ax, label="Mean |cosine| between gradients", shrink=0.8)
+
+    labeller, indices = Labeller(results._molecule), results._molecule.indices
+    groups = [(key, list(members)) for key, members in groupby(functions, lambda c: (c.kind, c.bond))]
+    edges = np.cumsum([0] + [len(members) for _, members in groups]) - 0.5
+    colors = [color_of(results, members[0]) if bond else GREY for (_, bond), members in groups]
+    names = [
+        literal(labeller.atoms(np.searchsorted(indices, bond).tolist())) if bond else kind for (kind, bond), _ in groups
+    ]
+    crowded = len(groups) > _MAX_GROUP_LABELS
+    shown = [k for k, color in enumerate(colors) if not crowded or color != GREY]
+    group_ticks = [((edges[k] + edges[k + 1]) / 2, names[k], colors[k]) for k in shown]
+    for edge in [] if crowded else edges[1:-1]:
+        ax.axhline(edge, color="white", linewidth=1.5 if len(groups) < 15 else 0.4)
+        ax.axvline(edge, color="white", linewidth=1.5 if len(groups) < 15 else 0.4)
+
+    rows = [(float(k), short_label(c), color_of(results, c)) for k, c in enumerate(functions)]
+    if len(rows) > _MAX_ROW_LABELS:
+        chosen = [row for row, c in zip(rows, functions, strict=True) if c in results.selected]
+        rows = group_ticks if any(c.bond for c in functions) else chosen
+    for axis, ticks in ((ax.xaxis, group_ticks), (ax.yaxis, rows)):
+        size = "small" if len(ticks) <= 15 else "x-small" if len(ticks) <= 24 else "xx-small"
+        axis.set_ticks([tick[0] for tick in ticks], [tick[1] for tick in ticks], fontsize=size)
+        for label, (_, _, color) in zip(axis.get_ticklabels(), ticks, strict=True):
+            label.set_color("black" if color == GREY else color)
+    ax.tick_params(length=2)
+    ax.tick_params(axis="x", labelrotation=90 if len(group_ticks) > 3 else 0)
+    if all(c.bond for c in functions):
+        ax.set_xlabel("Central bond")
+    if len(functions) < len(results.dictionary):
+        ax.set_title(f"{len(functions):,} of {len(results.dictionary):,} functions", fontsize="small")

@@ -1,1 +1,0 @@
-"""Getting positions out of a trajectory, on one core or many."""

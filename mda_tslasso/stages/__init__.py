@@ -1,1 +1,0 @@
-"""The steps of one analysis, in order: settings, plan, ensemble, fit, verdict, findings."""

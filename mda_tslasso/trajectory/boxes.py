@@ -1,0 +1,67 @@
+"""Periodic boxes, and whether a box is to be believed."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._arrays import BoolArray, FloatArray, IntArray
+
+
+@dataclass(frozen=True)
+class Frames:
+    """Positions of some atoms in some frames."""
+
+    numbers: IntArray  #: (n,) frame numbers in the trajectory
+    positions: FloatArray  #: (n, n_atoms, 3)
+    boxes: FloatArray  #: (n, 6) lengths and angles; zero where there is no box
+
+    def of_atoms(self, atoms: IntArray) -> "Frames":
+        """A copy with only these atoms."""
+        return Frames(self.numbers, self.positions[:, atoms], self.boxes)
+
+    def at(self, rows: IntArray | slice) -> "Frames":
+        return Frames(self.numbers[rows], self.positions[rows], self.boxes[rows])
+
+
+def is_real(boxes: FloatArray) -> BoolArray:
+    """False for a missing box, an impossible one, and the 1 Å cube that PDB files use as a placeholder."""
+    boxes = np.nan_to_num(boxes, posinf=0, neginf=0).astype(float)
+    cosines = np.cos(np.radians(boxes[:, 3:]))
+    volume = 1 - np.sum(cosines**2, axis=1) + 2 * cosines.prod(axis=1)
+    return (boxes[:, :3].min(axis=1) > 0) & (boxes[:, :3].max(axis=1) > 1.001) & (volume > 1e-6)
+
+
+def minimum_image(vectors: FloatArray, boxes: FloatArray) -> FloatArray:
+    """``vectors`` ``(n, k, 3)``, each frame's less whole vectors of its box, if that is real.
+
+    Exact for vectors whose shortest image is under half the box's least width, as bonds are.
+    """
+    real = is_real(boxes)
+    cells = _cells(boxes[real].astype(float))
+    result = vectors.astype(float)
+    result[real] -= np.round(result[real] @ np.linalg.inv(cells)) @ cells
+    return result
+
+
+def link_lengths(frames: Frames, pairs: IntArray) -> FloatArray:
+    """Lengths ``(n, n_pairs)`` of pairs that hold their distance, read with the box unless it is wrong.
+
+    A box that is too small for the molecule shows itself by making a steady length unsteady.
+    """
+    vectors = frames.positions[:, pairs[:, 1]] - frames.positions[:, pairs[:, 0]]
+    plain = np.linalg.norm(vectors, axis=2)
+    folded = np.minimum(plain, np.linalg.norm(minimum_image(vectors, frames.boxes), axis=2))
+    already_a_bond = (plain.max(axis=0) < 2.3) & (plain.std(axis=0) < 0.15)
+    unsettled = folded.std(axis=0) > np.maximum(2 * plain.std(axis=0), 0.1 * folded.mean(axis=0))
+    return np.where(already_a_bond | unsettled, plain, folded)
+
+
+def _cells(boxes: FloatArray) -> FloatArray:
+    """Box vectors as rows, in MDAnalysis's orientation; its own function takes one box at a time."""
+    alpha, beta, gamma = np.where(boxes[:, 3:] == 90, 0, np.cos(np.radians(boxes[:, 3:]))).T
+    cells = np.zeros((len(boxes), 3, 3))
+    cells[:, 0, 0] = 1
+    cells[:, 1, 0], cells[:, 1, 1] = gamma, np.sqrt(1 - gamma**2)
+    cells[:, 2, 0], cells[:, 2, 1] = beta, (alpha - beta * gamma) / cells[:, 1, 1]
+    cells[:, 2, 2] = np.sqrt(1 - np.sum(cells[:, 2] ** 2, axis=1))
+    return cells * boxes[:, :3, None]

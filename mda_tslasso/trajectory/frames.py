@@ -1,0 +1,84 @@
+"""Moving through a trajectory without disturbing it, with clear errors when it cannot be read."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+
+from .._arrays import IntArray
+from ..errors import Cure, InputError
+from .boxes import Frames
+
+N_PROBE_FRAMES = 11
+
+
+def frame_numbers(trajectory: Any, start: int | None, stop: int | None, step: int | None, frames: Any) -> IntArray:
+    """The frames that the arguments of ``run`` stand for."""
+    n_frames = len(trajectory)
+    if frames is None:
+        try:
+            return np.arange(*trajectory.check_slice_indices(start, stop, step))
+        except (TypeError, ValueError) as error:
+            raise InputError(f"start, stop and step must be integers, and step not zero ({error}).") from error
+    if (start, stop, step) != (None, None, None):
+        raise InputError("start/stop/step cannot be combined with frames. Pass one or the other.")
+    try:
+        wanted = frames if isinstance(frames, slice | np.ndarray) else list(frames)
+        return np.arange(n_frames)[wanted].reshape(-1)
+    except (IndexError, TypeError) as error:
+        raise InputError(
+            f"frames must be integers below {n_frames}, or one True or False for each frame ({error})."
+        ) from error
+
+
+def timesteps(trajectory: Any, numbers: Iterable[int]) -> Iterator[Any]:
+    """Each of these frames in turn. MDAnalysis's own iteration stops at a damaged frame without a word."""
+    previous = -2
+    for number in numbers:
+        try:
+            timestep = trajectory.next() if number == previous + 1 else trajectory[number]
+        except (StopIteration, OSError, EOFError, ValueError, IndexError) as error:
+            raise InputError(
+                f"Frame {number} cannot be read: the file is truncated or damaged there"
+                f"{f' ({error})' if str(error) else ''}.",
+                Cure("pass {} to leave it out", stop=number),
+            ) from error
+        if not timestep.has_positions:
+            raise InputError(
+                f"Frame {number} holds no positions.",
+                Cure("pass {} or {} to read only those that do", frames=..., step=...),
+            )
+        previous = number
+        yield timestep
+
+
+def read_probe(trajectory: Any, numbers: IntArray) -> Frames:
+    """All atoms in a few of the frames ``numbers``, from the first to the last."""
+    distinct = np.unique(numbers)
+    chosen = distinct[np.unique(np.linspace(0, len(distinct) - 1, N_PROBE_FRAMES).astype(int))]
+    probe = Frames(
+        chosen, np.empty((len(chosen), trajectory.n_atoms, 3), np.float32), np.zeros((len(chosen), 6), np.float32)
+    )
+    for row, timestep in enumerate(timesteps(trajectory, chosen.tolist())):
+        probe.positions[row] = timestep.positions
+        if timestep.dimensions is not None:
+            probe.boxes[row] = timestep.dimensions
+    return probe
+
+
+@contextmanager
+def keeping_place(trajectory: Any) -> Iterator[None]:
+    """Come back to the current frame, with any edits that the caller had made to it."""
+    timestep = trajectory.ts
+    number, box = timestep.frame, None if timestep.dimensions is None else timestep.dimensions.copy()
+    positions = timestep.positions.copy() if timestep.has_positions else None
+    try:
+        yield
+    finally:
+        if 0 <= number < len(trajectory):
+            timestep = trajectory[number]
+            if positions is not None and not np.array_equal(timestep.positions, positions, equal_nan=True):
+                timestep.positions = positions
+            if not np.array_equal(timestep.dimensions, box):  # type: ignore[arg-type]
+                timestep.dimensions = box

@@ -1,0 +1,88 @@
+import io
+import pickle
+from dataclasses import asdict, is_dataclass
+
+import numpy as np
+import pytest
+
+from mda_tslasso import InputError, TSLassoResults, load
+
+from ..helpers import DATA, assert_angles_close, ethanol
+
+
+def plain(results):
+    return {name: asdict(value) if is_dataclass(value) else value for name, value in results.items()}
+
+
+@pytest.mark.parametrize("name", ["clean", "mixed", "nothing", "pucker", "odd_names"])
+def test_every_field_survives_saving_and_pickling(request, tmp_path, name):
+    results = request.getfixturevalue(name)
+    results.save(tmp_path / "run")
+    assert set(results) == set(TSLassoResults.__annotations__)
+    for copy in (load(tmp_path / "run"), pickle.loads(pickle.dumps(results))):
+        np.testing.assert_equal(plain(copy), plain(results))
+        assert copy.summary() == results.summary()
+
+
+def test_a_version_1_file_still_does_everything():
+    results = load(DATA / "version1.npz")
+    assert [c.label for c in results.selected] == ["H3-C1-C2-O1 (methyl rotor)", "C1-C2-O1-H6"]
+    assert_angles_close(results.transform(ethanol(), frames=results.frames), results.timeseries)
+    assert "TORSION ATOMS=1,2,3,9" in results.to_plumed(metadynamics=True)
+    assert "dihedral" in results.to_colvars()
+    assert results.to_html().count("<img") == 8
+
+
+def test_damage_anywhere_is_an_error_or_changes_nothing(tmp_path):
+    whole, path = (DATA / "version1.npz").read_bytes(), tmp_path / "bad.npz"
+    expected, n_refused = plain(load(DATA / "version1.npz")), 0
+    for place in range(0, len(whole), 199):
+        path.write_bytes(whole[:place] + bytes([whole[place] ^ 0x55]) + whole[place + 1 :])
+        try:
+            np.testing.assert_equal(plain(load(path)), expected)
+        except InputError:
+            n_refused += 1
+    assert n_refused > 50
+
+
+@pytest.mark.parametrize("length", [0, 10, 5000])
+def test_a_truncated_file_is_refused(tmp_path, length):
+    (tmp_path / "cut.npz").write_bytes((DATA / "version1.npz").read_bytes()[:length])
+    with pytest.raises(InputError, match="damaged"):
+        load(tmp_path / "cut.npz")
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"format_version": np.array(2)}, "newer release"),
+        ({"timeseries": np.zeros((3, 2))}, "do not fit"),
+        ({"times": np.array([io.StringIO()], dtype=object)}, "damaged"),
+        ({"header": np.frombuffer(b"[]", np.uint8)}, "damaged"),
+    ],
+)
+def test_newer_inconsistent_and_pickled_contents_are_refused(tmp_path, change, message):
+    with np.load(DATA / "version1.npz") as arrays:
+        np.savez(tmp_path / "changed.npz", **{**arrays, **change})
+    with pytest.raises(InputError, match=message):
+        load(tmp_path / "changed.npz")
+
+
+def test_a_failed_save_leaves_the_old_file_and_no_litter(clean, tmp_path, monkeypatch):
+    def disk_fills(file, **_):
+        file.write(b"half")
+        raise OSError(28, "No space left on device")
+
+    path = tmp_path / "run.npz"
+    path.write_text("old")
+    monkeypatch.setattr(np, "savez_compressed", disk_fills)
+    with pytest.raises(InputError, match="No space"):
+        clean.save(path)
+    assert [(file.name, file.read_text()) for file in tmp_path.iterdir()] == [("run.npz", "old")]
+
+
+def test_missing_places_are_named(clean, tmp_path):
+    with pytest.raises(InputError, match="folder does not exist"):
+        clean.save(tmp_path / "no" / "run.npz")
+    with pytest.raises(InputError, match="no file"):
+        load(tmp_path / "run.npz")
