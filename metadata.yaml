@@ -4,7 +4,7 @@ authors: []
 maintainers: []
 description: >
   Finds the few torsions, or other named coordinates, that describe how a molecule moves in a trajectory,
-  with a measure of how far to trust them, and writes them as PLUMED or Colvars input.
+  says which are slow and whether they were sampled, and writes them for PLUMED, Colvars or OpenMM.
 keywords:
   - collective variables
   - dihedrals
@@ -23,8 +23,11 @@ python_requires: ">=3.11"
 mdanalysis_requires: ">=2.8"
 run_tests:
   - git clone latest
-  - pip install -e ".[test]"
   - pytest
+test_dependencies:
+  - mamba install -c conda-forge dask distributed deeptime hypothesis MDAnalysisTests openmm pandas py3dmol pytest pytest-xdist pyyaml
+  - pip install skglm
+project_org:
 development_status: Beta
 publications:
   - https://arxiv.org/abs/2302.00263

@@ -30,6 +30,7 @@ requirements:
     - mdanalysis >=2.8
     - matplotlib-base >=3.8
     - numpy >=1.26
+    - rdkit >=2023.9
     - scikit-learn >=1.4
     - scipy >=1.11
     - threadpoolctl >=3.1
@@ -47,7 +48,7 @@ tests:
       - mda-tslasso --example ethanol
 
 about:
-  summary: "Find the few torsions that describe how a molecule moves: TSLasso for MDAnalysis"
+  summary: "Which few coordinates describe a molecule, which are slow, and were they sampled? TSLasso for MDAnalysis"
   license: MIT
   license_file: LICENSE
 

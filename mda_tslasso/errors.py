@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Collection
+from importlib import import_module
 from numbers import Integral, Real
 from typing import Any
 
@@ -62,6 +63,14 @@ class InputError(ValueError):
 
 class TSLassoWarning(UserWarning):
     """A result was produced, but there is a reason to doubt it."""
+
+
+def optional_module(name: str, user: str, package: str) -> Any:
+    """Import what only ``user`` needs."""
+    try:
+        return import_module(name)
+    except ImportError as error:
+        raise ImportError(f"{user} needs {package}. Install it with: pip install {package}") from error
 
 
 def check_integer(name: str, value: object, minimum: int, *, also: Collection[object] = ()) -> None:

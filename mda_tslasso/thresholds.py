@@ -15,12 +15,51 @@ MIN_EXPLAINED = 0.5
 WELL_EXPLAINED = 0.75
 #: A coordinate is kept if it adds this share of the variance, which a mere vibration seldom does.
 MIN_GAIN = 0.05
+#: A torsion that really turns is kept for less, since a chain's many torsions each add little.
+MIN_GAIN_TURNING = 0.02
+#: The same for a length that does more than vibrate. Lengths are many, so one of them adds 2% by chance.
+MIN_GAIN_STRETCHING = 0.03
+#: More coordinates than this are not "a few", and nearest neighbours cannot judge them.
+MAX_COORDINATES = 12
+#: A later description, which leaves out more of the molecule, must explain this much more to be preferred.
+WORTH_LEAVING_OUT = 0.1
+#: An end of a chain is floppy as far as its residues' distances have this many times the usual variance.
+FLOPPY = 2.0
 #: Scores this close differ by little more than their noise, so the simpler answer wins.
 NEAR_TIE = 0.02
 #: Neighbourhoods of 1/20 of the frames resolve tangent spaces of at most about this many dimensions.
 MAX_LASSO_DIMENSION = 6
 #: By unit, the standard deviation within one well. A coordinate that stays under it only vibrates.
 VIBRATION = {"deg": 20.0, "Å": 0.3}
+
+# Motions
+
+#: Two peaks are two states if the density between them falls to this share of the lower one: a barrier of 0.7 kT.
+DIP = 0.5
+#: The dip must also be this many times the counting noise, since thousands of coordinates may be looked at.
+DIP_SIGMAS = 3.0
+#: A peak with less of the frames is an excursion, and its shape cannot be told from noise in a run of usual length.
+MIN_STATE_SHARE = 0.02
+#: A frame enters a state where the density is this share of the peak's, so that rattling on a barrier is no crossing.
+CORE_HEIGHT = 0.7
+#: The lag is doubled until the slowest eigenvalue is under this: long enough to forget recrossings, and still precise.
+DECAYED = 0.7
+#: With this many crossings each way, a share is known to about a third of itself.
+CROSSINGS_EACH_WAY = 5
+#: Crossings that come in one burst do not sample a slower change, so the run must also be this many relaxation times.
+RELAXATIONS_NEEDED = 10
+#: A coordinate is a motion's partner if their slow eigenvectors share this much of their variance.
+PARTNER_R2 = 0.5
+#: After few crossings that happens by chance, so they must then be this alike, or close in space.
+SAME_EVENT_R2 = 0.9
+#: Frames are in time order if some state persists beyond chance by this much, and by this many standard errors.
+MIN_PERSISTENCE, PERSISTENCE_SIGMAS = 0.1, 4.5
+#: In a file that gives no time, relaxation within this many frames is what a sorted set of conformers shows.
+SORTED_SET_FRAMES = 2.0
+#: Replicas are being swapped if most motions change in this share of the steps, and their changes correlate this much.
+SWAP_RATE, SWAP_COINCIDENCE = 0.02, 0.25
+#: How often a comparison of two runs of one process may report any difference.
+FALSE_ALARMS = 0.05
 
 # Trust
 

@@ -1,12 +1,17 @@
 """What a topology says about its atoms, with stand-ins for what it leaves out."""
 
+from collections import Counter
+from pathlib import PurePath
+from string import ascii_uppercase
 from typing import Any
 
 import numpy as np
-from MDAnalysis import AtomGroup
+from MDAnalysis import AtomGroup, Universe
 from MDAnalysis.guesser import tables
 
 from .._arrays import FloatArray, IntArray
+
+_LAMMPS_SUFFIXES = (".data", ".lmp", ".dump", ".lammpsdump", ".lammpstrj")
 
 
 def texts(atoms: AtomGroup, attribute: str) -> Any:
@@ -66,7 +71,7 @@ def selection_string(atoms: AtomGroup) -> str:
     """A short MDAnalysis selection that gives exactly these atoms."""
     resnames, numbers = np.unique(texts(atoms, "resnames")), resids(atoms)
     low, high = numbers.min(), numbers.max()
-    tries = [f"resname {resnames[0]}"] if len(resnames) == 1 and resnames[0].isalnum() else []
+    tries = [f"resname {' '.join(resnames)}"] if len(resnames) <= 4 and all(map(str.isalnum, resnames)) else []
     if hasattr(atoms, "resids") and low >= 0:
         tries.append(f"resid {low}" if low == high else f"resid {low}:{high}")
     for text in tries:
@@ -74,3 +79,43 @@ def selection_string(atoms: AtomGroup) -> str:
             return text
     runs = np.split(atoms.indices, np.flatnonzero(np.diff(atoms.indices) > 1) + 1)
     return "index " + " ".join(f"{run[0]}:{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
+
+
+def residue_labels(atoms: AtomGroup) -> Any:
+    """For each atom, a name such as ``ALA52A`` that no other residue of ``atoms`` has. Empty if it has no name."""
+    resindices, firsts, which = np.unique(atoms.resindices, return_index=True, return_inverse=True)
+    heads = atoms[firsts]
+    numbers = np.char.add(resids(heads).astype(str), texts(heads, "icodes"))
+    labels = [residue_label(name, number) for name, number in zip(texts(heads, "resnames"), numbers, strict=True)]
+    for attribute in ("segids", "chainIDs"):
+        chains = texts(heads, attribute)
+        if len(set(chains)) > 1 and (attribute == "segids" or len(set(labels)) < len(labels)):
+            labels = [f"{chain}:{label}" if label else "" for chain, label in zip(chains, labels, strict=True)]
+    # A file with no chains, such as a GRO, shows them by starting to count again.
+    restarts = np.cumsum(np.diff(resids(heads), prepend=resids(heads)[:1]) < 0)
+    if len(set(labels)) < len(labels) and 0 < restarts[-1] < 26:
+        labels = [f"{ascii_uppercase[k]}:{label}" if label else "" for k, label in zip(restarts, labels, strict=True)]
+    uses = Counter(labels)
+    labels = [
+        f"{label}[{k}]" if label and uses[label] > 1 else label for label, k in zip(labels, resindices, strict=True)
+    ]
+    return np.array(labels)[which]
+
+
+def residue_label(resname: str, number: object) -> str:
+    if not resname:
+        return ""
+    return f"{resname}_{number}" if resname[-1].isdigit() else f"{resname}{number}"
+
+
+def engine_numbers(universe: Universe) -> IntArray:
+    """What the MD engine calls each atom: its ID in LAMMPS, and elsewhere its place, counted from 1."""
+    atoms = universe.atoms
+    from_lammps = (
+        not hasattr(atoms, "names")
+        or PurePath(str(universe.filename)).suffix.lower() in _LAMMPS_SUFFIXES
+        or type(universe.trajectory).__module__.endswith(".LAMMPS")
+    )
+    if from_lammps and hasattr(atoms, "ids") and len(np.unique(atoms.ids)) == len(atoms) and atoms.ids.min() > 0:
+        return np.asarray(atoms.ids, dtype=int)
+    return np.arange(len(atoms)) + 1

@@ -1,6 +1,6 @@
 """The chemical bonds: the topology's, completed and cleaned by what the coordinates show."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -10,21 +10,28 @@ from .._arrays import BoolArray, FloatArray, IntArray
 from ..errors import Cure, InputError, as_floats
 from ..trajectory.boxes import Frames, link_lengths
 from . import graph
-from .attributes import describe
-from .contacts import contacts, typical_spacing
-from .elements import IONS, NONMETALS, RADII, UNKNOWN, infer_elements
+from .attributes import describe, stated_masses
+from .beads import steady_neighbors
+from .contacts import contacts, surroundings, typical_spacing
+from .elements import IONS, NONMETALS, RADII, UNKNOWN, infer_elements, is_organic
 from .plausibility import (
+    FORMING,
+    SLACK,
+    are_atoms,
+    check_order,
     check_steady,
     excess_bonds,
+    find_disorder,
     find_fault,
+    forming_lengths,
+    has_atomic_lengths,
     ideal_lengths,
     looks_atomistic,
     max_bonds,
-    misorder_cautions,
 )
 
-SLACK = 0.45  # Å by which a bond may exceed the sum of the covalent radii
-_NO_BOND_IS_LONGER = 3.0  # Å
+_LONGEST_BOND = 3.0  # Å, between atoms
+_LONGEST_BEAD_BOND = 8.0  # Å
 _CURES = (
     "check that the positions are in Å (not nm, bohr or reduced units) and that the atoms are in the topology's order",
     "load a topology with bonds",
@@ -39,8 +46,10 @@ class Chemistry:
     elements: Any
     bonds: IntArray
     atomistic: bool  #: bonds have the lengths, in Å, that their elements call for
+    encounters: IntArray = field(default_factory=lambda: np.empty((0, 2), dtype=int))  #: bonded in some frames only
     notes: tuple[str, ...] = ()
     cautions: tuple[str, ...] = ()
+    disorder: str = ""  #: what shows that the trajectory's atoms are not in the topology's order
 
 
 def as_bonds(bonds: object, n_atoms: int) -> IntArray:
@@ -60,28 +69,35 @@ def perceive(atoms: AtomGroup, frames: Frames, known: IntArray, needed: BoolArra
     marked ``needed``.
     """
     stated = graph.canonical(graph.within(known, atoms.indices))
+    unbonded = not given and not len(stated)
     spacing = typical_spacing(frames)
-    if spacing <= 0.8 and not given and not len(stated):
-        raise InputError(f"Bonds cannot be guessed: neighbouring atoms are {spacing:.2g} Å apart.", *_CURES)
+    if unbonded and spacing <= 0.8:
+        return _unbonded_beads(atoms, frames, spacing, f"neighbouring atoms are {spacing:.2g} Å apart")
 
     lengths = link_lengths(frames, stated)
+    elements = infer_elements(atoms, *surroundings(frames)) if spacing > 0.8 else None
+    if elements is not None and not given:
+        check_order(atoms, frames, elements, stated, lengths)
     check_steady(atoms, stated, lengths)
-    elements = infer_elements(atoms, *_surroundings(frames)) if spacing > 0.8 else None
     if elements is None or (len(stated) and not looks_atomistic(elements, stated, lengths)):
         return _beads(atoms, stated)
     if given:
         return Chemistry(elements, stated, atomistic=True)
 
     kept = _covalent(atoms, elements, stated, lengths.min(axis=0))
-    guessed = _guess(frames, elements)
+    guessed, encounters = _guess(frames, elements)
     bonds = _trim(frames, elements, graph.canonical(np.vstack([kept, guessed])))
-    fault = find_fault(atoms, frames, elements, bonds, needed)
+    fault = find_fault(atoms, frames, elements, bonds, needed & (graph.degrees(encounters, len(atoms)) == 0))
     if graph.degrees(stated, len(atoms))[needed].all():
         # A topology that reaches every atom outranks a guess that clashes with it or binds an ion to it.
         if fault or not np.isin(elements, NONMETALS).all():
             bonds = _trim(frames, elements, kept)
+    elif fault and unbonded:
+        return _unbonded_beads(atoms, frames, spacing, fault)
     elif fault:
         raise InputError(f"Bonds cannot be guessed: {fault}.", *_CURES)
+    if unbonded and not is_organic(atoms) and not has_atomic_lengths(frames, elements, bonds):
+        return _unbonded_beads(atoms, frames, spacing, "the distances are not those of bonded atoms")
 
     before, after = set(map(tuple, stated.tolist())), set(map(tuple, bonds.tolist()))
     notes = []
@@ -89,28 +105,32 @@ def perceive(atoms: AtomGroup, frames: Frames, known: IntArray, needed: BoolArra
         notes.append(f"Guessed {len(after - before):,} of {len(after):,} bonds from distances.")
     if before - after:
         notes.append(f"Ignored {len(before - after):,} bonds of the topology that are constraints or restraints.")
-    return Chemistry(
-        elements, bonds, atomistic=True, notes=tuple(notes), cautions=misorder_cautions(atoms, elements, bonds)
-    )
-
-
-def _surroundings(frames: Frames) -> tuple[FloatArray, IntArray]:
-    """For each atom, the distance to its nearest neighbour, and how many it has within 1.45 Å."""
-    n_atoms = frames.positions.shape[1]
-    pairs, distances = contacts(frames, np.full(n_atoms, 1.0))
-    nearest = np.full((n_atoms, len(distances)), np.inf)
-    for end in pairs.T:
-        np.minimum.at(nearest, end, distances.T)
-    return np.median(nearest, axis=1), graph.degrees(pairs[np.median(distances, axis=0) < 1.45], n_atoms)
+    disorder = find_disorder(atoms, frames, elements, bonds, stated)
+    return Chemistry(elements, bonds, True, encounters, notes=tuple(notes), disorder=disorder)
 
 
 def _beads(atoms: AtomGroup, bonds: IntArray) -> Chemistry:
     """A coarse-grained model, or atoms in another unit: the bonds stand, and only hydrogens are told apart."""
-    degrees = graph.degrees(bonds, len(atoms))
-    elements = infer_elements(atoms, np.full(len(atoms), np.nan), degrees)
+    terminal = graph.degrees(bonds, len(atoms)) <= 1
+    weighed = ~np.isnan(stated_masses(atoms))
+    elements = infer_elements(atoms, np.full(len(atoms), np.nan), terminal & weighed)
+    # Names such as H1 are also those of head beads, and masses of 1 those of reduced units.
+    hydrogen = (elements == "H") & terminal & np.isin(elements, ("C", "N", "O")).any()
     note = "Bond lengths are not those of atoms in Å, so the bonds were taken as given, and lengths as Å."
-    hydrogen = (elements == "H") & (degrees <= 1)
     return Chemistry(np.where(hydrogen, "H", UNKNOWN), bonds, atomistic=False, notes=(note,))
+
+
+def _unbonded_beads(atoms: AtomGroup, frames: Frames, spacing: float, fault: str) -> Chemistry:
+    """Particles that ``fault`` keeps from being bonded as atoms in Å are beads, unless they are atoms after all."""
+    if are_atoms(atoms, frames, spacing):
+        raise InputError(f"Bonds cannot be guessed: {fault}.", *_CURES)
+    bonds = steady_neighbors(frames, spacing)
+    caution = "These look like beads, and the topology has no bonds. " + (
+        f"The {len(bonds):,} pairs that are nearest and stay so were taken as bonds. Check them, or give bonds."
+        if len(bonds)
+        else "No pairs stay nearest to each other, so distances are used. For torsions, give the bonds."
+    )
+    return Chemistry(np.full(len(atoms), UNKNOWN), bonds, atomistic=False, cautions=(caution,))
 
 
 def _covalent(atoms: AtomGroup, elements: Any, bonds: IntArray, shortest: FloatArray) -> IntArray:
@@ -118,7 +138,8 @@ def _covalent(atoms: AtomGroup, elements: Any, bonds: IntArray, shortest: FloatA
     plausible = (shortest < ideal_lengths(elements, bonds) + SLACK) & ~(elements[bonds] == "H").all(axis=1)
     piece = graph.pieces(bonds[plausible], len(atoms))
     bridging = piece[bonds[:, 0]] != piece[bonds[:, 1]]
-    torn = bridging & (shortest > _NO_BOND_IS_LONGER) & (np.diff(atoms.resindices[bonds]).ravel() == 0)
+    in_one_residue = np.diff(atoms.resindices[bonds]).ravel() == 0
+    torn = bridging & in_one_residue & (shortest > _LONGEST_BEAD_BOND)
     if torn.any():
         a, b = (describe(atoms, index) for index in atoms.indices[bonds[torn][0]])
         raise InputError(
@@ -127,20 +148,26 @@ def _covalent(atoms: AtomGroup, elements: Any, bonds: IntArray, shortest: FloatA
             "make it whole before any fit",
             Cure("pass the right bonds with {} if this is none", bonds=...),
         )
-    # A long bond that alone holds a molecule together more likely has a misjudged element at one end.
-    return bonds[plausible | (bridging & (shortest <= _NO_BOND_IS_LONGER))]
+    # A long bond that alone holds a molecule together has a bead or a misjudged element at one end.
+    bead = (graph.degrees(bonds[plausible], len(atoms)) == 0) & np.isin(elements, NONMETALS)
+    longest = np.where(in_one_residue | bead[bonds].any(axis=1), _LONGEST_BEAD_BOND, _LONGEST_BOND)
+    return bonds[plausible | (bridging & (shortest <= longest))]
 
 
-def _guess(frames: Frames, elements: Any) -> IntArray:
-    """Pairs at bonding distance in most frames; and bonds that broke after the first frame."""
-    reach = np.array([-1 if symbol in IONS else RADII[symbol] + SLACK / 2 for symbol in elements])
-    pairs, distances = contacts(frames, reach)
-    possible = ~(elements[pairs] == "H").all(axis=1) & (reach[pairs] > 0).all(axis=1)
-    lasting = possible & (np.isfinite(distances).mean(axis=0) > 0.5)
+def _guess(frames: Frames, elements: Any) -> tuple[IntArray, IntArray]:
+    """Pairs at bonding distance in most frames; and pairs from different fragments that are so in some."""
+    radii = np.array([-1 if symbol in IONS else RADII[symbol] for symbol in elements])
+    pairs, distances = contacts(frames, radii + FORMING / 2)
+    possible = ~(elements[pairs] == "H").all(axis=1) & (radii[pairs] > 0).all(axis=1)
+    bonded = distances < ideal_lengths(elements, pairs) + SLACK
+    lasting = possible & (bonded.mean(axis=0) > 0.5)
+
     piece = graph.pieces(pairs[lasting], len(elements))
+    between = possible & (piece[pairs[:, 0]] != piece[pairs[:, 1]])
     room = graph.degrees(pairs[lasting], len(elements)) < max_bonds(elements)
-    broke = possible & np.isfinite(distances[0]) & (piece[pairs[:, 0]] != piece[pairs[:, 1]]) & room[pairs].all(axis=1)
-    return pairs[lasting | broke]
+    broke = between & bonded[0] & room[pairs].all(axis=1)
+    met = between & ~broke & (distances.min(axis=0, initial=np.inf) < forming_lengths(elements, pairs))
+    return pairs[lasting | broke], pairs[met]
 
 
 def _trim(frames: Frames, elements: Any, bonds: IntArray) -> IntArray:

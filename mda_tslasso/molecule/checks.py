@@ -1,60 +1,86 @@
-"""Faults in the frames: non-finite positions, overlaps, broken bonds and repeats."""
+"""All the frames against the molecule: non-finite positions, overlaps, a wrong box, and bonds that form or break."""
+
+from dataclasses import dataclass
 
 import numpy as np
 
-from .._arrays import BoolArray, FloatArray, IntArray, blocks
+from .._arrays import BoolArray, FloatArray, IntArray, blocks, for_each
 from ..errors import Cure, InputError
 from ..trajectory.boxes import Frames
 from ..trajectory.whole import make_whole
+from . import graph
 from .molecule import Molecule
+from .plausibility import forming_lengths, ideal_lengths
 
 _BLOCK = 2**18
+#: Every pair of atoms is looked at in as many frames as this many distances allow. Bonds are in all.
+_PAIR_BUDGET = 10**7
+#: A bond has broken once it is this much longer than its elements call for, and than it has been; in Å.
+_PARTED = 0.55
+#: A bond that is changed in fewer frames than this is a glitch in the file.
+_LASTING = 3
+_SPLIT_CURES = (Cure("give the box with {}", box=...), "make the molecule whole before any fit")
 
 
-def clean(molecule: Molecule, frames: Frames) -> tuple[BoolArray, list[str]]:
-    """Make the frames whole in place, or refuse them. Returns which have all bonds intact, and cautions."""
-    for block in blocks(len(frames.positions), 3 * len(molecule), _BLOCK):
-        _check_finite(molecule, frames.at(block))
-    make_whole(frames, molecule.links, molecule.link_lengths)
+@dataclass(frozen=True)
+class BondHistory:
+    """What the bonds did over the frames."""
 
-    broken = np.empty((len(frames.positions), len(molecule.bonds)), dtype=bool)
-    far = np.empty(len(frames.positions), dtype=bool)
-    for block in blocks(len(frames.positions), 3 * len(molecule), _BLOCK):
-        x = np.ascontiguousarray(frames.positions[block].transpose(1, 2, 0))
-        _check_apart(molecule, x, frames.numbers[block])
-        lengths = np.sqrt(_squares(x[molecule.bonds[:, 0]] - x[molecule.bonds[:, 1]])).T
-        broken[block] = lengths > molecule.bond_limits
-        far[block] = (lengths > 3 * molecule.bond_limits).any(axis=1)
-    intact: BoolArray = ~np.asarray(broken.any(axis=1))
-    if intact.all():
-        return intact, []
+    reactive: IntArray  #: (k, 2) pairs whose bond forms or breaks
+    intact: BoolArray  #: for each frame, whether it is free of damage
+    damage: str  #: a caution about the other frames
 
-    first = np.argmax(~intact)
-    a, b = (molecule.describe(atom) for atom in molecule.bonds[np.argmax(broken[first])])
-    fact = (
-        f"The bond between {a} and {b} is broken in frame {frames.numbers[first]}, and some bond is broken "
-        f"in {np.sum(~intact):,} of {len(intact):,} frames."
-    )
-    # A reaction does not carry atoms far away and back from one frame to the next, again and again.
-    if np.sum(far[:-1] & intact[1:]) >= 3:
+
+def inspect_frames(molecule: Molecule, frames: Frames) -> BondHistory:
+    """Make the frames whole in place, or refuse them."""
+    n_frames = len(frames.positions)
+    for block in blocks(n_frames, 3 * len(molecule), _BLOCK):
+        check_finite(molecule, frames.at(block))
+    mended = make_whole(frames, molecule.links, molecule.link_lengths)
+    check_mending(molecule, frames, mended)
+
+    broken = np.empty((len(molecule.bonds), n_frames), dtype=bool)
+
+    def measure(block: slice) -> None:
+        broken[:, block] = pair_lengths(frames.positions[block], molecule.bonds) > molecule.bond_limits[:, None]
+
+    for_each(measure, blocks(n_frames, 3 * len(molecule), _BLOCK))
+    changing = _changing_pairs(molecule, frames)
+    suspects = np.flatnonzero(broken.any(axis=1))
+    reacting = [k for k in suspects.tolist() if _is_reaction(molecule, frames, k, broken[k], changing)]
+    damaged = np.setdiff1d(suspects, reacting).astype(int)
+    sound = [pair for pair in changing.tolist() if pair not in molecule.bonds[damaged].tolist()]
+    reactive = graph.canonical(np.array(sound + molecule.bonds[reacting].tolist()))
+    intact = np.asarray(~broken[damaged].any(axis=0))
+    return BondHistory(reactive, intact, _damage(molecule, frames, damaged, broken[damaged]))
+
+
+def pair_lengths(positions: FloatArray, pairs: IntArray) -> FloatArray:
+    """Shape ``(n_pairs, n_frames)``."""
+    x = np.ascontiguousarray(positions.transpose(1, 2, 0))
+    vectors = x[pairs[:, 0]] - x[pairs[:, 1]]
+    return np.sqrt(np.einsum("ikn,ikn->in", vectors, vectors))
+
+
+def check_mending(molecule: Molecule, frames: Frames, mended: FloatArray) -> None:
+    """Refuse a box that mends the bonds only roughly, as that of a split molecule does once it has been turned."""
+    bonds = set(map(frozenset, molecule.bonds[molecule.bond_limits < 2 * molecule.bond_lengths].tolist()))
+    stiff = np.array([frozenset(link) in bonds for link in molecule.links.tolist()], dtype=bool)
+    count, squares = mended[:, stiff].sum(axis=1)
+    if count < 10:
+        return
+    rows = np.linspace(0, len(frames.positions) - 1, 200).astype(int)
+    errors = np.abs(pair_lengths(frames.positions[rows], molecule.links[stiff]) - molecule.link_lengths[stiff, None])
+    # The lower quartile is that of the bonds that needed no mending; for a normal distribution it is 0.32 σ.
+    usual = np.quantile(errors, 0.25) / 0.32
+    scatter = np.sqrt(squares / count)
+    if scatter > 2 * usual + 0.02:
         raise InputError(
-            f"{fact} The molecule seems split across a box that is missing or does not match the positions. "
-            "Supply the box, and make the molecule whole before any fit."
+            f"The molecule is split across the box, and the box does not match the positions: bonds that it mends are "
+            f"off by {scatter:.2f} Å, and others by {usual:.2f} Å. Most likely the frames were turned by a fit.",
+            "make the molecule whole before any fit",
+            "load the trajectory as it was before the fit",
         )
-    return intact, [f"{fact} Either a reaction took place, or the molecule is split across a missing box."]
-
-
-def first_copies(positions: FloatArray, order: IntArray) -> IntArray:
-    """For each frame, the earliest in ``order`` that has exactly the same positions."""
-    words = np.ascontiguousarray(positions).reshape(len(positions), -1).view(np.uint32)
-    mix = np.random.default_rng(0).integers(2**63, size=words.shape[1], dtype=np.uint64) * np.uint64(2) + np.uint64(1)
-    digests = np.concatenate([words[block].astype(np.uint64) @ mix for block in blocks(len(words), len(mix), _BLOCK)])
-    distinct, firsts = np.unique(digests[order], return_index=True)
-    return order[firsts][np.searchsorted(distinct, digests)]
-
-
-def _squares(vectors: FloatArray) -> FloatArray:
-    return np.einsum("ikn,ikn->in", vectors, vectors)
 
 
 def _cures(frame: int) -> list[Cure]:
@@ -63,7 +89,7 @@ def _cures(frame: int) -> list[Cure]:
     return [Cure("pass {}", stop=int(frame)), Cure("leave the frame out with {}", frames=...)]
 
 
-def _check_finite(molecule: Molecule, frames: Frames) -> None:
+def check_finite(molecule: Molecule, frames: Frames) -> None:
     # Beyond this, single precision cannot resolve a bond, and the simulation has blown up.
     sound = np.abs(frames.positions) < 1e6
     if not sound.all():
@@ -75,18 +101,67 @@ def _check_finite(molecule: Molecule, frames: Frames) -> None:
         )
 
 
-def _check_apart(molecule: Molecule, x: FloatArray, numbers: IntArray) -> None:
-    """``x`` has shape ``(n_atoms, 3, n_frames)``."""
-    limit = (0.015 * np.median(molecule.link_lengths)) ** 2
-    overlaps = []
-    for atom in range(len(x) - 1):
-        close = _squares(x[atom + 1 :] - x[atom]) <= limit
-        if close.any():
-            row, other = np.argwhere(close.T)[0]
-            overlaps.append((row, atom, atom + 1 + other))
-    if overlaps:
-        row, a, b = min(overlaps)
-        raise InputError(
-            f"In frame {numbers[row]}, {molecule.describe(a)} and {molecule.describe(b)} overlap.",
-            *_cures(numbers[row]),
-        )
+def _changing_pairs(molecule: Molecule, frames: Frames) -> IntArray:
+    """The pairs that are bonded in some frames and parted in others. Atoms that overlap are refused."""
+    pairs = np.transpose(np.triu_indices(len(molecule), 1))
+    n_frames = len(frames.positions)
+    rows = np.arange(0, n_frames, -(-n_frames * len(pairs) // _PAIR_BUDGET))
+    formed = forming_lengths(molecule.elements, pairs)
+    # Across an angle or a four-membered ring, atoms are always close.
+    adjacency = graph.adjacency(np.vstack([molecule.bonds, molecule.bonds[:, ::-1]]), len(molecule))
+    geminal = (adjacency @ adjacency).toarray()[tuple(pairs.T)] > 0
+    formed[geminal] -= 0.25
+
+    shortest, longest = np.full(len(pairs), np.inf), np.zeros(len(pairs))
+    for block in blocks(len(rows), 3 * len(pairs), 4 * _BLOCK):
+        lengths = pair_lengths(frames.positions[rows[block]], pairs)
+        shortest, longest = np.minimum(shortest, lengths.min(axis=1)), np.maximum(longest, lengths.max(axis=1))
+        if shortest.min() <= 0.015 * np.median(molecule.link_lengths):
+            pair, row = np.unravel_index(np.argmin(lengths), lengths.shape)
+            number = frames.numbers[rows[block][row]]
+            a, b = map(molecule.describe, pairs[pair])
+            raise InputError(f"In frame {number}, {a} and {b} overlap.", *_cures(number))
+
+    parted = np.maximum(ideal_lengths(molecule.elements, pairs), shortest) + _PARTED
+    suspects = np.flatnonzero((shortest < formed) & (longest > parted))
+    lengths = pair_lengths(frames.positions[rows], pairs[suspects])
+    n_formed = np.sum(lengths < formed[suspects, None], axis=1)
+    n_parted = np.sum(lengths > parted[suspects, None], axis=1)
+    return pairs[suspects[np.minimum(n_formed, n_parted) >= _LASTING]]
+
+
+def _is_reaction(molecule: Molecule, frames: Frames, bond: int, broken: BoolArray, changing: IntArray) -> bool:
+    """Whether a broken bond is chemistry, and not a glitch or the mark of a box that is missing or wrong."""
+    if broken.sum() < _LASTING:
+        return False
+    pair, limit = molecule.bonds[bond], molecule.bond_limits[bond]
+    lengths = pair_lengths(frames.positions[:, pair], np.array([[0, 1]]))[0]
+    far = lengths > 3 * limit
+    # Atoms that a box parts leap to about its width and stay there. Those that react pass through what lies between.
+    if np.mean(far[broken]) < 0.98:
+        return True
+    bonds = set(map(tuple, molecule.bonds.tolist()))
+    if any(tuple(other) not in bonds for other in changing[np.isin(changing, pair).any(axis=1)].tolist()):
+        return True
+    n_returns = np.sum(far[:-1] & ~broken[1:])
+    return bool(n_returns < 3 and np.ptp(np.quantile(lengths[far], [0.1, 0.6])) > limit)
+
+
+def _damage(molecule: Molecule, frames: Frames, bonds: IntArray, broken: BoolArray) -> str:
+    """A caution about the ``broken`` frames of these bonds; or an error, if they keep leaping apart and back."""
+    if not len(bonds):
+        return ""
+    bad = np.asarray(broken.any(axis=0))
+    first = np.argmax(bad)
+    a, b = map(molecule.describe, molecule.bonds[bonds[np.argmax(broken[:, first])]])
+    fact = (
+        f"The bond between {a} and {b} is broken in frame {frames.numbers[first]}, and some bond is broken "
+        f"in {bad.sum():,} of {len(bad):,} frames."
+    )
+    lengths = pair_lengths(frames.positions[bad], molecule.bonds[bonds])
+    far = np.zeros(len(bad), dtype=bool)
+    far[bad] = (lengths > 3 * molecule.bond_limits[bonds, None]).any(axis=0)
+    if np.sum(far[:-1] & ~bad[1:]) >= 3:
+        cause = "The molecule seems split across a box that is missing or does not match the positions."
+        raise InputError(f"{fact} {cause}", *_SPLIT_CURES)
+    return f"{fact} That looks like damage, or a molecule split across a missing box, and not like a reaction."

@@ -4,11 +4,12 @@ import numpy as np
 from MDAnalysis.lib.distances import self_capped_distance
 from scipy.spatial import cKDTree
 
-from .._arrays import FloatArray, IntArray
-from ..trajectory.boxes import Frames, is_real
+from .._arrays import BoolArray, FloatArray, IntArray
+from ..trajectory.boxes import Frames, is_real, link_lengths
 from . import graph
 
 _MIN_BOX = 5.0  # Å; a bond across anything smaller cannot be told from a chance image
+_ON_TOP = 0.6  # Å; no two atoms are this close
 
 
 def contacts(frames: Frames, reach: FloatArray) -> tuple[IntArray, FloatArray]:
@@ -46,3 +47,40 @@ def _in_frame(x: FloatArray, box: FloatArray, reach: FloatArray) -> tuple[IntArr
         joining = (piece[across[:, 0]] != piece[across[:, 1]]) & (gaps < reach[across].sum(axis=1))
         pairs, lengths = np.vstack([pairs, across[joining]]), np.append(lengths, gaps[joining])
     return pairs, lengths
+
+
+def surroundings(frames: Frames) -> tuple[FloatArray, BoolArray]:
+    """For each atom, the distance to its nearest neighbour, and whether it sits where only a hydrogen could."""
+    n_atoms = frames.positions.shape[1]
+    pairs, distances = contacts(frames, np.full(n_atoms, 1.0))
+    nearest = np.full((n_atoms, len(distances)), np.inf)
+    for end in pairs.T:
+        np.minimum.at(nearest, end, distances.T)
+
+    usual = np.median(distances, axis=0)
+    tight = graph.degrees(pairs[usual < 1.25], n_atoms)
+    crowd = graph.degrees(pairs[usual < 1.7], n_atoms)
+    # Of two atoms this close, the hydrogen is the one with the fewer other neighbours.
+    close = pairs[usual < 1.135]
+    atom, partner = np.vstack([close, close[:, ::-1]]).T
+    outer = (tight[atom] == 1) & ((tight[partner] > 1) | (crowd[partner] > crowd[atom]))
+    return np.median(nearest, axis=1), np.isin(np.arange(n_atoms), atom[outer])
+
+
+def shadows(frames: Frames, real: BoolArray) -> BoolArray:
+    """Sites that stay on top of an atom: Drude particles, lone pairs and charge sites, whatever their names.
+
+    Of two such, the one marked ``real`` is the atom, or else the earlier. Atoms in too large a unit have none.
+    """
+    n_atoms = len(real)
+    none = np.zeros(n_atoms, dtype=bool)
+    pairs = cKDTree(frames.positions[0]).query_pairs(_ON_TOP, output_type="ndarray")
+    if not 0 < len(pairs) <= 2 * n_atoms:
+        return none
+    pairs = pairs[link_lengths(frames, pairs).max(axis=0) < _ON_TOP]
+    sites = np.where(real[pairs[:, 1]] & ~real[pairs[:, 0]], pairs[:, 0], pairs[:, 1])
+    shadow = np.isin(np.arange(n_atoms), sites)
+    rest = np.flatnonzero(~shadow)
+    if len(rest) < max(3, n_atoms / 3) or not 0.85 < typical_spacing(frames.of_atoms(rest)) < 1.7:
+        return none
+    return shadow

@@ -1,12 +1,18 @@
 """Questions about a graph of bonds, given as pairs of atom numbers."""
 
+import zlib
 from collections import deque
+from typing import Any
 
 import numpy as np
+from rdkit import Chem
 from scipy import sparse
-from scipy.sparse.csgraph import connected_components
+from scipy.sparse.csgraph import breadth_first_order, connected_components
 
 from .._arrays import IntArray
+
+#: Larger rings have no one pucker, and their bonds turn much as those of a chain do.
+LARGEST_RING = 8
 
 
 def canonical(pairs: IntArray) -> IntArray:
@@ -41,22 +47,55 @@ def neighbors(pairs: IntArray, n_atoms: int) -> list[list[int]]:
     return [sorted(atoms) for atoms in around]
 
 
-def rings(pairs: IntArray, n_atoms: int, largest: int) -> list[tuple[int, ...]]:
-    """The smallest ring through each bond, from its lowest atom towards that atom's lower neighbour."""
-    around = neighbors(pairs, n_atoms)
-    found = set()
-    for start, end in pairs.tolist():
-        paths: deque[tuple[int, ...]] = deque([(start,)])
-        seen = {start}
-        while paths:
-            path = paths.popleft()
-            if len(path) > 1 and end in around[path[-1]]:
-                ring = (*path, end)
-                ring = ring[ring.index(min(ring)) :] + ring[: ring.index(min(ring))]
-                found.add(min(ring, (ring[0], *ring[:0:-1])))
-                break
-            if len(path) < largest - 1:
-                fresh = [atom for atom in around[path[-1]] if atom not in seen and atom != end]
-                seen.update(fresh)
-                paths.extend((*path, atom) for atom in fresh)
-    return sorted(found)
+def rings(pairs: IntArray, n_atoms: int) -> list[tuple[int, ...]]:
+    """The smallest rings of up to ``LARGEST_RING`` atoms, each in order around it."""
+    # Ring perception explodes on an elastic network, and a ring through a metal has no pucker to speak of.
+    pairs = pairs[(degrees(pairs, n_atoms)[pairs] <= 4).all(axis=1)]
+    skeleton = Chem.RWMol()
+    for _ in range(n_atoms):
+        skeleton.AddAtom(Chem.Atom(0))
+    for a, b in pairs.tolist():
+        skeleton.AddBond(a, b, Chem.BondType.SINGLE)
+    found = [tuple(ring) for ring in Chem.GetSymmSSSR(skeleton)]
+    return sorted((ring for ring in found if len(ring) <= LARGEST_RING), key=sorted)
+
+
+def colors(labels: Any, pairs: IntArray, n_rounds: int = 20) -> IntArray:
+    """A hash of each atom's label and of all that lies within ``n_rounds`` bonds of it.
+
+    Equivalent atoms get the same number, also in different molecules and in any atom order.
+    """
+    distinct, which = np.unique(labels, return_inverse=True)
+    hashes = np.array([zlib.crc32(label.encode()) for label in distinct], dtype=np.uint64)[which]
+    ends = np.vstack([pairs, pairs[:, ::-1]])
+    for _ in range(n_rounds):
+        mixed = hashes * np.uint64(0x9E3779B97F4A7C15)
+        mixed ^= mixed >> np.uint64(29)
+        hashes = mixed * np.uint64(0xBF58476D1CE4E5B9)
+        np.add.at(hashes, ends[:, 0], mixed[ends[:, 1]])
+    return hashes
+
+
+def members(numbers: IntArray) -> list[IntArray]:
+    """For each distinct number in rising order, the places that have it."""
+    order = np.argsort(numbers, kind="stable")
+    return np.split(order, np.flatnonzero(np.diff(numbers[order])) + 1)
+
+
+def steps_from(start: int, around: list[list[int]], barred: int, limit: int) -> dict[int, int]:
+    """How many bonds from ``start`` each atom is, up to ``limit``, on paths that avoid the atom ``barred``."""
+    steps = {start: 0}
+    waiting = deque([start])
+    while waiting:
+        atom = waiting.popleft()
+        for other in around[atom] if steps[atom] < limit else ():
+            if other != barred and other not in steps:
+                steps[other] = steps[atom] + 1
+                waiting.append(other)
+    return steps
+
+
+def breadth_first_tree(pairs: IntArray, n_atoms: int) -> IntArray:
+    """Pairs (parent, child) of a connected graph, outwards from atom 0."""
+    order, parents = breadth_first_order(adjacency(pairs, n_atoms), 0, directed=False)
+    return np.column_stack([parents[order[1:]], order[1:]]).astype(int)

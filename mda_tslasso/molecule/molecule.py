@@ -1,11 +1,15 @@
-"""The analysed atoms, described well enough to do without the Universe."""
+"""A set of atoms, described well enough to do without the Universe."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from .._arrays import FloatArray, IntArray
+import numpy as np
+
+from .._arrays import BoolArray, FloatArray, IntArray
 from . import graph
+from .elements import UNKNOWN
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,6 +23,7 @@ class Molecule:
     resnames: Any
     resids: IntArray
     segids: Any
+    residues: Any  #: the label of each atom's residue, such as ``ALA2``
     positions: FloatArray  #: one frame, whole
     bonds: IntArray
     bond_lengths: FloatArray
@@ -33,17 +38,33 @@ class Molecule:
     def neighbors(self) -> list[list[int]]:
         return graph.neighbors(self.bonds, len(self))
 
-    def residue(self, atom: int) -> str:
-        """Such as ``ALA2``, with the segment if there are several. Empty if residues have no names."""
-        resname = self.resnames[atom]
-        name = f"{resname}{'_' if resname[-1:].isdigit() else ''}{self.resids[atom]}" if resname else ""
-        return f"{self.segids[atom]}:{name}" if name and self._n_segments > 1 else name
+    @cached_property
+    def heavy(self) -> BoolArray:
+        return self.elements != "H"
+
+    @cached_property
+    def rings(self) -> list[tuple[int, ...]]:
+        return graph.rings(self.bonds, len(self))
+
+    @cached_property
+    def ring_bonds(self) -> set[frozenset[int]]:
+        return {frozenset((ring[k - 1], ring[k])) for ring in self.rings for k in range(len(ring))}
+
+    @cached_property
+    def kinds(self) -> Any:
+        """Each atom's element; or its name, which is all that tells beads apart."""
+        return np.where(self.elements == UNKNOWN, np.char.add("bead ", self.names), self.elements)
+
+    @cached_property
+    def colors(self) -> IntArray:
+        """The same for atoms that the bond graph cannot tell apart."""
+        return graph.colors(self.kinds, self.bonds)
+
+    def places(self, indices: Iterable[int]) -> IntArray:
+        """Where the Universe's atoms ``indices`` are in these arrays."""
+        return np.searchsorted(self.indices, list(indices))
 
     def describe(self, atom: int) -> str:
         """Such as ``atom 7 (CA ALA2)``."""
-        details = f"{self.names[atom]} {self.residue(atom)}".strip()
+        details = f"{self.names[atom]} {self.residues[atom]}".strip()
         return f"atom {self.indices[atom]}" + (f" ({details})" if details else "")
-
-    @cached_property
-    def _n_segments(self) -> int:
-        return len(set(self.segids))

@@ -1,24 +1,33 @@
-"""Names that a chemist would give to coordinates."""
+"""Names that a chemist would give to atoms and to the group that a torsion turns."""
 
-import re
 from collections import Counter
 from collections.abc import Sequence
 from itertools import pairwise
 
+from .elements import UNKNOWN
 from .molecule import Molecule
 
-METHYL = "methyl rotor"
-_ALPHA = ("CA",)
-_CAP_METHYL = ("CH3", "CAY", "CAT", "CL", "CR", "C")  # where a capping group has its Cα
-_CARBONYL = ("C", "CY", "CLP", "CRP")
-# fmt: off
-_N_CHI = {
-    "ARG": 5, "LYS": 4, "LYN": 4, "MET": 3, "MSE": 3, "GLU": 3, "GLH": 3, "GLN": 3, "ASP": 2, "ASH": 2, "ASN": 2,
-    "ILE": 2, "LEU": 2, "PHE": 2, "TYR": 2, "TRP": 2, "PRO": 2, "HIS": 2, "HID": 2, "HIE": 2, "HIP": 2, "HSD": 2,
-    "HSE": 2, "HSP": 2, "CYS": 1, "CYX": 1, "CYM": 1, "SER": 1, "THR": 1, "VAL": 1,
+#: By the element of the turning atom and the sorted formulas of its arms, each an element and its hydrogens.
+_GROUPS = {
+    ("C", "H H H"): "methyl rotor",
+    (UNKNOWN, "H H H"): "methyl rotor",
+    ("N", "H H H"): "NH3 rotor",
+    ("Si", "H H H"): "SiH3 rotor",
+    ("C", "F F F"): "trifluoromethyl",
+    ("C", "CH3 CH3 CH3"): "tert-butyl",
+    ("N", "CH3 CH3 CH3"): "trimethylammonium",
+    ("C", "CH3 CH3 H"): "isopropyl",
+    ("O", "H"): "hydroxyl",
+    ("S", "H"): "thiol",
+    ("N", "H H"): "amino",
+    ("N", "O O"): "nitro",
+    ("C", "O O"): "carboxylate",
+    ("C", "O OH"): "carboxyl",
+    ("C", "H O"): "formyl",
+    ("C", "NH2 O"): "carboxamide",
+    ("P", "O O O"): "phosphate",
+    ("S", "O O O"): "sulfonate",
 }
-# fmt: on
-_SIDE_CHAIN = ("N", "CA", "CB", "[CNOS]G1?", "[CNOS]D1?|SE", "[CNOS]E1?", "[CNOS]Z", "NH1")
 
 
 class Labeller:
@@ -26,55 +35,63 @@ class Labeller:
 
     def __init__(self, molecule: Molecule) -> None:
         self._molecule = molecule
-        self._residues = [molecule.residue(atom) for atom in range(len(molecule))]
+        self._residues = molecule.residues.tolist()
         self._one_residue = len(set(self._residues)) == 1
         uses = Counter(zip(molecule.names, self._residues, strict=True))
-        self._names = [
-            name if uses[name, residue] == 1 and name[:1].isalnum() and not name.isdigit()
-            else f"{element if name.isdigit() or not name else name}[{index}]"
-            for name, residue, element, index in zip(
-                molecule.names, self._residues, molecule.elements, molecule.indices, strict=True
-            )
-        ]  # fmt: skip
+        #: Each atom's name, with its index if that alone does not say which atom of the residue it is.
+        self.names = []
+        for atom, name in enumerate(molecule.names.tolist()):
+            if uses[name, self._residues[atom]] > 1 or not name[:1].isalnum() or name.isdigit():
+                stem = molecule.elements[atom] if name.isdigit() or not name else name
+                name = f"{stem}[{molecule.indices[atom]}]"
+            self.names.append(name)
 
     def atoms(self, atoms: Sequence[int]) -> str:
         """Such as ``C1-C2-O1``, ``CA-C-N ALA2/NME3`` or, if they are not bonded, ``ARG36:CA-GLY150:CA``."""
         residues = dict.fromkeys(self._residues[atom] for atom in atoms)
-        if len(residues) > 1 and not self._bonded(atoms):
-            return "-".join(f"{self._residues[atom]}:{self._names[atom]}" for atom in atoms)
-        joined = "-".join(self._names[atom] for atom in atoms)
+        if len(residues) > 1 and not self.bonded(atoms):
+            return "-".join(f"{self._residues[atom]}:{self.names[atom]}" for atom in atoms)
+        joined = "-".join(self.names[atom] for atom in atoms)
         return joined if self._one_residue else f"{joined} {'/'.join(residues)}"
 
-    def rotor(self, atoms: Sequence[int]) -> str:
-        """The group that this torsion turns, if it is three hydrogens."""
-        return (self._rotor(atoms[1]) or self._rotor(atoms[2])) if self._bonded(atoms) else ""
-
-    def conventional(self, atoms: Sequence[int]) -> str:
-        """φ, ψ, ω or χ with its residue, if these are exactly the atoms that IUPAC defines it by."""
-        return (self._peptide(atoms) or self._peptide(atoms[::-1])) if self._bonded(atoms) else ""
-
-    def _bonded(self, atoms: Sequence[int]) -> bool:
+    def bonded(self, atoms: Sequence[int]) -> bool:
         return all(b in self._molecule.neighbors[a] for a, b in pairwise(atoms))
 
-    def _peptide(self, atoms: Sequence[int]) -> str:
-        molecule = self._molecule
-        a, b, c, d = names = [str(molecule.names[atom]) for atom in atoms]
-        nitrogen = [molecule.elements[atom] == "N" for atom in atoms]
-        residue = self._residues[atoms[1]]
-        if a in _CARBONYL and nitrogen[1] and c in _ALPHA and d in _CARBONYL:
-            return f"φ {residue}".strip()
-        if nitrogen[0] and b in _ALPHA and c in _CARBONYL and nitrogen[3]:
-            return f"ψ {residue}".strip()
-        if b in _CARBONYL and nitrogen[2] and "CA" in (a, d) and {a, d} <= {*_ALPHA, *_CAP_METHYL}:
-            return f"ω {residue}-{self._residues[atoms[2]]}".strip(" -")
-        resname = str(molecule.resnames[atoms[1]])
-        for k in range(_N_CHI.get(resname[:3], _N_CHI.get(resname[1:], 0))):
-            if all(map(re.fullmatch, _SIDE_CHAIN[k : k + 4], names)):
-                return f"χ{k + 1} {residue}"
-        return ""
-
-    def _rotor(self, atom: int) -> str:
-        elements, around = self._molecule.elements, self._molecule.neighbors[atom]
-        if len(around) != 4 or sum(elements[around] == "H") != 3:
+    def group(self, b: int, c: int) -> str:
+        """What turns about the bond between ``b`` and ``c``, such as "hydroxyl" or "amide"; empty if it has no name."""
+        if frozenset((b, c)) in self._molecule.ring_bonds:
             return ""
-        return METHYL if elements[atom] in ("C", "X") else f"{elements[atom]}H3 rotor"
+        ends = ((b, c), (c, b))
+        found = [self._linkage(*end) for end in ends] + [self._terminal(*end) for end in ends]
+        # A methyl on a phenyl ring is a methyl.
+        return next(filter(None, found), "") or ("phenyl" if any(self._is_phenyl(atom) for atom in (b, c)) else "")
+
+    def _arms(self, atom: int, inner: int) -> list[str]:
+        """The formula of each arm; with a dash if it goes on to further heavy atoms."""
+        elements, around = self._molecule.elements, self._molecule.neighbors
+        arms = []
+        for arm in around[atom]:
+            if arm != inner:
+                n_hydrogens = sum(elements[other] == "H" for other in around[arm] if other != atom)
+                hydrogens = {0: "", 1: "H"}.get(n_hydrogens, f"H{n_hydrogens}")
+                arms.append(f"{elements[arm]}{hydrogens}{'-' * (len(around[arm]) > n_hydrogens + 1)}")
+        return sorted(arms)
+
+    def _terminal(self, atom: int, inner: int) -> str:
+        return _GROUPS.get((self._molecule.elements[atom], " ".join(self._arms(atom, inner))), "")
+
+    def _linkage(self, carbon: int, other: int) -> str:
+        elements, arms = self._molecule.elements, self._arms(carbon, other)
+        if elements[carbon] != "C" or len(arms) != 2 or "O" not in arms:
+            return ""
+        if elements[other] == "O":
+            return "" if self._arms(other, carbon) == ["H"] else "ester"
+        return "amide" if elements[other] == "N" else ""
+
+    def _is_phenyl(self, atom: int) -> bool:
+        molecule = self._molecule
+        for ring in molecule.rings:
+            if atom in ring and len(ring) == 6 and all(molecule.elements[list(ring)] == "C"):
+                others = [molecule.neighbors[member] for member in ring if member != atom]
+                return all(len(near) == 3 and molecule.heavy[near].sum() == 2 for near in others)
+        return False

@@ -18,6 +18,13 @@ _SOLVENT = (
     "SPCE", "OPC", "SWM4", "W", "PW", "WF", "ION", "NA", "NA+", "SOD", "K", "K+", "POT", "LI", "LIT", "CS",
     "CES", "MG", "MG2", "CA", "CAL", "ZN", "ZN2", "CL", "CL-", "CLA", "BR", "IOD",
 )
+#: Lipids, detergents and co-solvents, which are no ligand of a biopolymer however closely they touch it.
+ENVIRONMENT = (
+    "POPC", "POPE", "POPG", "POPS", "POPA", "POPI", "DOPC", "DOPE", "DOPG", "DOPS", "DPPC", "DPPE", "DPPG", "DMPC",
+    "DMPE", "DMPG", "DLPC", "DSPC", "SOPC", "POP", "DOP", "DPP", "DMP", "PSM", "CHL", "CHL1", "CHOL", "PC", "PE",
+    "PGR", "PA", "OL", "MY", "SDS", "DPC", "LMT", "BOG", "URE", "UREA", "GOL", "EDO", "TFE", "DMSO", "DMS", "MEOH",
+    "MOH", "ETOH", "EOH", "IPA", "ACN", "TMAO", "GDM", "SO4", "PO4",
+)
 # fmt: on
 _MAX_SOLVENT_ATOMS = 6  # some tools call the solute SOL
 

@@ -1,34 +1,41 @@
-"""From the candidate atoms and a few frames to the one molecule that is analysed."""
+"""From the selected atoms and a few frames to what is analysed: one molecule, its copies, or a complex."""
 
-from collections import defaultdict
+from collections import Counter
 from dataclasses import dataclass, replace
 
 import numpy as np
 from MDAnalysis import AtomGroup
+from MDAnalysis.lib.distances import capped_distance
 
 from .._arrays import BoolArray, FloatArray, IntArray
-from ..errors import Cure, InputError
-from ..trajectory.boxes import Frames
+from ..errors import InputError
+from ..trajectory.boxes import Frames, is_real
 from ..trajectory.whole import make_whole
 from . import attributes, graph
 from .bonds import Chemistry, perceive
-from .elements import UNKNOWN, element_masses, is_virtual
+from .contacts import shadows
+from .copies import kinds_of, line_up, mixture_error
+from .elements import UNKNOWN, element_masses, is_labelled
 from .links import spanning_tree, usual_lengths
 from .molecule import Molecule
-from .polymers import is_polymer, is_trace
-from .selection import Selection, is_alternate, with_residues
+from .polymers import is_polymer, is_polymer_residue, is_trace, trace_atoms
+from .selection import ENVIRONMENT, Selection, with_residues
 
-_MAX_LISTED = 8
+#: With this many copies, a molecule beside a solute is its medium and not its partner.
+_ABUNDANT = 5
+#: Copies of a peptide of up to this many amino acids are small molecules, and not the chains of an assembly.
+_SMALL_PEPTIDE = 3
+_CONTACT = 4.5  # Å
 
 
 @dataclass(frozen=True)
 class Solute:
-    """The molecule's atoms, before any are left out for being hydrogens or too many."""
+    """The atoms of one copy, before any are left out for being hydrogens or too many."""
 
     atoms: AtomGroup
     chemistry: Chemistry
     frames: Frames  #: the few frames that were looked at
-    notes: tuple[str, ...]
+    copies: IntArray  #: (n_copies, n_atoms) Universe indices; the first row is that of ``atoms``
 
     def molecule(self, keep: BoolArray) -> tuple[Molecule, FloatArray]:
         """The atoms marked ``keep``, with the bonds among them; and their positions in ``frames``, made whole."""
@@ -39,6 +46,8 @@ class Solute:
         link_lengths, bond_lengths = usual_lengths(frames, links), usual_lengths(frames, bonds)
         make_whole(frames, links, link_lengths)
         masses = attributes.stated_masses(atoms)
+        # Bonds to beads are far softer than those between atoms.
+        stiff = self.chemistry.atomistic & (bond_lengths < 2.5)
         molecule = Molecule(
             indices=np.asarray(atoms.indices, dtype=int),
             names=attributes.names(atoms),
@@ -47,47 +56,97 @@ class Solute:
             resnames=attributes.texts(atoms, "resnames"),
             resids=attributes.resids(atoms),
             segids=attributes.texts(atoms, "segids"),
+            residues=attributes.residue_labels(self.atoms)[kept],
             positions=frames.positions[len(frames.positions) // 2],
             bonds=bonds,
             bond_lengths=bond_lengths,
-            # Bonds between beads are far softer than those between atoms.
-            bond_limits=bond_lengths * (1.6 if self.chemistry.atomistic else 3),
+            bond_limits=bond_lengths * np.where(stiff, 1.6, 3),
             links=links,
             link_lengths=link_lengths,
         )
         return molecule, frames.positions
 
+    def of_atoms(self, kept: IntArray) -> "Solute":
+        chemistry = replace(
+            self.chemistry,
+            elements=self.chemistry.elements[kept],
+            bonds=graph.within(self.chemistry.bonds, kept),
+            encounters=graph.within(self.chemistry.encounters, kept),
+        )
+        return Solute(self.atoms[kept], chemistry, self.frames.of_atoms(kept), self.copies[:, kept])
 
-def find_solute(selection: Selection, probe: Frames, bonds: IntArray | None, *, several_allowed: bool) -> Solute:
-    """The one molecule among the selection. ``probe`` holds a few frames of the whole Universe.
+    def noting(self, *notes: str) -> "Solute":
+        return replace(self, chemistry=replace(self.chemistry, notes=(*self.chemistry.notes, *notes)))
 
-    ``several_allowed`` lets an explicit selection span molecules, for a dictionary that can relate them.
+
+def find_solute(selection: Selection, probe: Frames, bonds: IntArray | None, *, relates_molecules: bool) -> Solute:
+    """What to analyse among the selected atoms. ``probe`` holds a few frames of the whole Universe.
+
+    ``relates_molecules`` says that the user's dictionary may measure between the molecules of their selection.
     """
-    atoms = selection.atoms
+    atoms, notes = selection.atoms, selection.notes
+    around_polymer = selection.find_solute and bool(trace_atoms(atoms).any() and is_polymer_residue(atoms).any())
+    if around_polymer:
+        atoms = atoms[~np.isin(attributes.texts(atoms, "resnames"), ENVIRONMENT)]
+    n_medium = len(selection.atoms) - len(atoms)
+
     context = with_residues(atoms)
     frames = _finite(context, probe.of_atoms(context.indices))
     needed = np.isin(context.indices, atoms.indices)
+    sites = shadows(frames, needed & is_labelled(context))
+    if (sites & needed).any():
+        notes += (f"Left out {np.sum(sites & needed):,} sites that stay on top of an atom.",)
+    context, frames, needed = context[~sites], frames.of_atoms(np.flatnonzero(~sites)), needed[~sites]
+
     known = attributes.stated_bonds(atoms) if bonds is None else bonds
     if is_trace(context) and bonds is None and not len(graph.within(known, context.indices)):
-        chemistry = Chemistry(np.full(len(context), UNKNOWN), np.empty((0, 2), dtype=int), atomistic=False)
-        return Solute(context, chemistry, frames, selection.notes)
+        chemistry = Chemistry(np.full(len(context), UNKNOWN), np.empty((0, 2), dtype=int), False, notes=notes)
+        return Solute(context, chemistry, frames, context.indices[None])
 
-    chemistry = perceive(context, frames, known, needed, given=bonds is not None)
-    notes = selection.notes + chemistry.notes
-    piece = _molecule_numbers(context, chemistry.bonds, known)
+    must_make_sense = needed & is_polymer_residue(context) if around_polymer else needed
+    chemistry = perceive(context, frames, known, must_make_sense, given=bonds is not None)
+    everything = Solute(context, replace(chemistry, notes=notes + chemistry.notes), frames, context.indices[None])
+    piece = _molecule_numbers(context, np.vstack([chemistry.bonds, chemistry.encounters]), known)
     twisting = np.isin(piece, piece[_central_atoms(chemistry.bonds, len(context))])
-    if selection.find_solute and (needed & twisting).any():
-        solvent = needed & ~twisting & _is_complete(context, chemistry, piece)
-        if solvent.any():
-            notes += (f"Left out {solvent.sum():,} atoms of small molecules and ions, which have no torsion.",)
-        needed &= ~solvent
+    if around_polymer:
+        medium = needed & ~_in_complex(everything, piece, twisting)
+        what = "lipids, ions and other molecules around the biopolymer"
+    else:
+        medium = needed & _is_medium(everything, piece, twisting) & selection.find_solute & twisting[needed].any()
+        what = "small molecules and ions, which have no torsion"
+    if n_medium or medium.any():
+        everything = everything.noting(f"Left out {n_medium + medium.sum():,} atoms of {what}.")
 
-    on_purpose = selection.explicit and (several_allowed or is_polymer(context[needed]))
-    if len(np.unique(piece[needed])) > 1 and twisting[needed].any() and not on_purpose:
-        raise _several_molecules(context[needed], piece[needed])
-    kept = np.flatnonzero(needed)
-    chemistry = replace(chemistry, elements=chemistry.elements[kept], bonds=graph.within(chemistry.bonds, kept))
-    return Solute(context[kept], chemistry, frames.of_atoms(kept), notes)
+    kept = np.flatnonzero(needed & ~medium)
+    solute, piece = everything.of_atoms(kept), piece[kept]
+    if len(np.unique(piece)) == 1 or not twisting[kept].any() or (selection.explicit and relates_molecules):
+        return solute
+    return _pooled_or_assembled(solute, piece, around_polymer or is_polymer(solute.atoms), selection.explicit)
+
+
+def _pooled_or_assembled(solute: Solute, piece: IntArray, polymer: bool, explicit: bool) -> Solute:
+    """Several molecules are the copies of one, the parts of a biopolymer's complex, or a mixture to choose from."""
+    kinds = kinds_of(solute.atoms, solute.chemistry, piece)
+    copies = kinds[0]
+    if polymer:
+        small = trace_atoms(solute.atoms[copies[0]]).sum() <= _SMALL_PEPTIDE
+        # Two chains that were selected together are meant as a dimer.
+        if len(kinds) > 1 or not small or (explicit and len(copies) == 2):
+            return solute
+    lined_up, n_isomers = (
+        line_up(solute.atoms, solute.chemistry, solute.frames, copies) if len(kinds) == 1 else (None, 0)
+    )
+    if lined_up is None:
+        raise mixture_error(solute.atoms, kinds if len(kinds) > 1 else [[members] for members in copies])
+
+    first = solute.of_atoms(copies[0]).noting(f"Pooled {len(copies):,} copies of the molecule, named by the first.")
+    cautions = first.chemistry.cautions
+    if n_isomers:
+        cautions += (
+            f"{n_isomers:,} of the copies are stereoisomers of the first, so their states may differ from its or "
+            "mirror them. Select one isomer to keep them apart.",
+        )
+    return replace(first, chemistry=replace(first.chemistry, cautions=cautions), copies=solute.atoms.indices[lined_up])
 
 
 def _finite(atoms: AtomGroup, frames: Frames) -> Frames:
@@ -102,6 +161,11 @@ def _finite(atoms: AtomGroup, frames: Frames) -> Frames:
     return frames.at(np.flatnonzero(finite.all(axis=1)))
 
 
+def _central_atoms(bonds: IntArray, n_atoms: int) -> IntArray:
+    """Atoms of bonds that have a further bond at both ends."""
+    return bonds[(graph.degrees(bonds, n_atoms)[bonds] > 1).all(axis=1)].ravel()
+
+
 def _molecule_numbers(context: AtomGroup, bonds: IntArray, known: IntArray) -> IntArray:
     """Which molecule each atom is in. Bonds that leave ``context`` still tell that two parts are one."""
     outside = known[~np.isin(known, context.indices).all(axis=1)]
@@ -109,48 +173,39 @@ def _molecule_numbers(context: AtomGroup, bonds: IntArray, known: IntArray) -> I
     return graph.pieces(everything, len(context.universe.atoms))[context.indices]
 
 
-def _central_atoms(bonds: IntArray, n_atoms: int) -> IntArray:
-    """Atoms of bonds that have a further bond at both ends."""
-    return bonds[(graph.degrees(bonds, n_atoms)[bonds] > 1).all(axis=1)].ravel()
+def _formulas(solute: Solute, piece: IntArray) -> list[tuple[IntArray, str, int]]:
+    """For each piece: its atoms, its formula, and how many pieces have that formula."""
+    pieces = graph.members(piece)
+    formulas = ["".join(sorted(solute.chemistry.elements[members])) for members in pieces]
+    copies = Counter(formulas)
+    return [(members, formula, copies[formula]) for members, formula in zip(pieces, formulas, strict=True)]
 
 
-def _is_complete(atoms: AtomGroup, chemistry: Chemistry, piece: IntArray) -> BoolArray:
-    """Atoms of pieces that are molecules or ions in their own right, and not torn off the solute."""
-    members = defaultdict(list)
-    for atom, number in enumerate(piece.tolist()):
-        members[number].append(atom)
-    formulas = {number: "".join(sorted(chemistry.elements[these])) for number, these in members.items()}
-    copies = dict(zip(*np.unique(list(formulas.values()), return_counts=True), strict=True))
-    resindices = atoms.resindices
+def _is_medium(solute: Solute, piece: IntArray, twisting: BoolArray) -> BoolArray:
+    """Atoms of pieces with no torsion that are molecules or ions in their own right, and not torn off the solute."""
+    resindices = solute.atoms.resindices
     sizes = np.bincount(resindices)
-    complete = np.zeros(len(atoms), dtype=bool)
-    for number, these in members.items():
-        formula = formulas[number]
-        own_residue = sizes[np.unique(resindices[these])].sum() == len(these)
-        ion = len(these) == 1 and formula not in ("H", "C", "N", "O", "S")
-        complete[these] = own_residue or ion or formula in ("HHO", "HHX") or copies[formula] >= 5
-    return complete
+    complete = np.zeros(len(piece), dtype=bool)
+    for members, formula, n_copies in _formulas(solute, piece):
+        own_residue = sizes[np.unique(resindices[members])].sum() == len(members)
+        ion = len(members) == 1 and formula not in ("H", "C", "N", "O", "S")
+        complete[members] = own_residue or ion or formula in ("HHO", "HHX") or n_copies >= _ABUNDANT
+    return complete & ~twisting
 
 
-def _selection_string(atoms: AtomGroup) -> str:
-    """Shorter for taking in the virtual sites and alternate locations, which will be left out again."""
-    around = atoms.residues.atoms
-    return attributes.selection_string(atoms | around[is_virtual(around) | is_alternate(around)])
-
-
-def _several_molecules(atoms: AtomGroup, piece: IntArray) -> InputError:
-    kinds = defaultdict(list)
-    labels = attributes.texts(atoms, "resnames")
-    order = np.argsort(piece, kind="stable")
-    for members in np.split(order, np.flatnonzero(np.diff(piece[order])) + 1):
-        kinds[len(members), labels[members[0]], labels[members[-1]]].append(members)
-    cures = []
-    for (size, first, last), copies in sorted(kinds.items(), key=lambda kind: -kind[0][0])[:_MAX_LISTED]:
-        name = f"{first}...{last}" if first != last else first
-        what = f"{name} of {size:,} atoms".strip().replace("{", "{{").replace("}", "}}")
-        cures += [Cure(f"pass {{}} ({what})", select=_selection_string(atoms[these])) for these in copies[:3]]
-    return InputError(
-        f"The atoms form {len(np.unique(piece)):,} separate molecules.",
-        *cures,
-        Cure("supply the box or {} if they are parts of one", bonds=...),
-    )
+def _in_complex(solute: Solute, piece: IntArray, twisting: BoolArray) -> BoolArray:
+    """The chains of a biopolymer with all that is bonded to them, and the few molecules that stay in touch."""
+    in_chain = np.isin(piece, piece[is_polymer_residue(solute.atoms)])
+    n_chains = len(np.unique(piece[in_chain]))
+    chains, frames = np.flatnonzero(in_chain), solute.frames
+    reach = _CONTACT if solute.chemistry.atomistic else 1.5 * _CONTACT
+    bound = in_chain.copy()
+    for members, _, n_copies in _formulas(solute, piece):
+        if in_chain[members[0]] or not twisting[members[0]] or n_copies >= max(_ABUNDANT, n_chains + 1):
+            continue
+        touching = [
+            len(capped_distance(x[members], x[chains], reach, box=box if real else None, method="bruteforce")[0]) > 0
+            for x, box, real in zip(frames.positions, frames.boxes, is_real(frames.boxes), strict=True)
+        ]
+        bound[members] = np.mean(touching) > 0.5
+    return bound
