@@ -19,6 +19,14 @@ class Frames:
         """A copy with only these atoms."""
         return Frames(self.numbers, self.positions[:, atoms], self.boxes)
 
+    def as_copies(self, n_copies: int) -> "Frames":
+        """For atoms that are listed copy by copy: a row for each frame of the first copy, then of the next."""
+        if n_copies == 1:
+            return self
+        by_copy = self.positions.reshape(len(self.numbers), n_copies, -1).swapaxes(0, 1)
+        positions = by_copy.reshape(n_copies * len(self.numbers), -1, 3)
+        return Frames(np.tile(self.numbers, n_copies), positions, np.tile(self.boxes, (n_copies, 1)))
+
     def at(self, rows: IntArray | slice) -> "Frames":
         return Frames(self.numbers[rows], self.positions[rows], self.boxes[rows])
 

@@ -8,9 +8,7 @@ import numpy as np
 
 from .._arrays import IntArray
 from ..errors import Cure, InputError
-from .boxes import Frames
-
-N_PROBE_FRAMES = 11
+from .formats import unread_frames
 
 
 def frame_numbers(trajectory: Any, start: int | None, stop: int | None, step: int | None, frames: Any) -> IntArray:
@@ -53,18 +51,18 @@ def timesteps(trajectory: Any, numbers: Iterable[int]) -> Iterator[Any]:
         yield timestep
 
 
-def read_probe(trajectory: Any, numbers: IntArray) -> Frames:
-    """All atoms in a few of the frames ``numbers``, from the first to the last."""
-    distinct = np.unique(numbers)
-    chosen = distinct[np.unique(np.linspace(0, len(distinct) - 1, N_PROBE_FRAMES).astype(int))]
-    probe = Frames(
-        chosen, np.empty((len(chosen), trajectory.n_atoms, 3), np.float32), np.zeros((len(chosen), 6), np.float32)
-    )
-    for row, timestep in enumerate(timesteps(trajectory, chosen.tolist())):
-        probe.positions[row] = timestep.positions
-        if timestep.dimensions is not None:
-            probe.boxes[row] = timestep.dimensions
-    return probe
+def check_readable(trajectory: Any) -> None:
+    """Refuse a trajectory whose frames cannot all be reached, and reached again."""
+    try:
+        len(trajectory)
+    except (RuntimeError, TypeError) as error:
+        raise InputError(
+            "The trajectory is a stream, which can be read only once, and the analysis goes back to earlier frames.",
+            "write the frames to a file, and analyse that",
+        ) from error
+    for reader in getattr(trajectory, "readers", [trajectory]):
+        if type(reader).__name__ == "GROReader" and (fault := unread_frames(reader.filename, "GRO")):
+            raise InputError(fault)
 
 
 @contextmanager

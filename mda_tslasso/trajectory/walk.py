@@ -1,20 +1,39 @@
 """The pass through a trajectory, and the AnalysisBase whose ``run`` sets it up."""
 
 import warnings
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, Self
+from itertools import islice
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from MDAnalysis.analysis.backends import BackendBase, BackendSerial
 from MDAnalysis.analysis.base import AnalysisBase
 from MDAnalysis.lib.log import ProgressBar
 
-from .._arrays import FloatArray, IntArray
+from .._arrays import FloatArray, IntArray, blocks
 from ..errors import TSLassoWarning
 from .backends import BACKENDS, choose_backend, shipped
 from .boxes import Frames
-from .frames import frame_numbers, keeping_place, timesteps
+from .clock import PICOSECONDS, Clock, read_clock
+from .frames import check_readable, frame_numbers, keeping_place, timesteps
+from .stated_boxes import StatedBoxes, stated_boxes
+
+N_PROBE_FRAMES = 11
+
+
+class Reduction(NamedTuple):
+    """Atoms too many to keep, and what turns a block of their frames into a table ``(p, n_frames)``."""
+
+    indices: IntArray
+    measure: Callable[[Frames], FloatArray]
+
+
+class Reading(NamedTuple):
+    frames: Frames
+    times: FloatArray
+    tables: list[FloatArray]  #: one for each reduction
 
 
 @dataclass(frozen=True)
@@ -23,40 +42,86 @@ class FrameReader:
 
     trajectory: Any
     numbers: IntArray
+    clock: Clock
+    boxes: StatedBoxes | None
     backend: BackendBase
     n_parts: int
     verbose: bool
     bar_options: dict[str, Any]
 
-    def read(self, indices: IntArray) -> tuple[Frames, FloatArray]:
-        """The positions of the atoms ``indices``, and the frames' times."""
-        read_part = partial(_read_part, self.trajectory, indices)
+    def probe(self) -> Frames:
+        """All atoms in a few of the frames, from the first to the last."""
+        distinct = np.unique(self.numbers)
+        chosen = distinct[np.unique(np.linspace(0, len(distinct) - 1, N_PROBE_FRAMES).astype(int))]
+        return self.look_at(chosen, np.arange(self.trajectory.n_atoms))
+
+    def look_at(self, numbers: IntArray, indices: IntArray) -> Frames:
+        """The atoms ``indices`` in a few frames."""
+        return _read_part(self.trajectory, self.boxes, indices, [], numbers).frames
+
+    def read(self, indices: IntArray, reductions: Sequence[Reduction] = ()) -> Reading:
+        """The positions of the atoms ``indices`` in all the frames, in one pass with the reductions."""
+        read_part = partial(_read_part, self.trajectory, self.boxes, indices, reductions)
         if isinstance(self.backend, BackendSerial):
-            return read_part(self.numbers, {"verbose": self.verbose, **self.bar_options})
-        parts = np.array_split(self.numbers, max(1, min(self.n_parts, len(self.numbers))))
-        frames, times = zip(*self.backend.apply(shipped(read_part, self.trajectory), parts), strict=True)
-        positions = np.concatenate([part.positions for part in frames])
-        boxes = np.concatenate([part.boxes for part in frames])
-        return Frames(self.numbers, positions, boxes), np.concatenate(times)
+            reading = read_part(self.numbers, {"verbose": self.verbose, **self.bar_options})
+        else:
+            parts = np.array_split(self.numbers, max(1, min(self.n_parts, len(self.numbers))))
+            frames, times, tables = zip(*self.backend.apply(shipped(read_part, self.trajectory), parts), strict=True)
+            positions = np.concatenate([part.positions for part in frames])
+            boxes = np.concatenate([part.boxes for part in frames])
+            joined = [np.hstack(pieces) for pieces in zip(*tables, strict=True)]
+            reading = Reading(Frames(self.numbers, positions, boxes), np.concatenate(times), joined)
+        return reading if self.clock.unit == PICOSECONDS else reading._replace(times=self.numbers.astype(float))
 
 
 def _read_part(
-    trajectory: Any, indices: IntArray, numbers: IntArray, bar_options: dict[str, Any] | None = None
-) -> tuple[Frames, FloatArray]:
-    positions = np.empty((len(numbers), len(indices), 3), dtype=np.float32)
-    boxes = np.zeros((len(numbers), 6), dtype=np.float32)
-    times = np.empty(len(numbers))
+    trajectory: Any,
+    boxes: StatedBoxes | None,
+    indices: IntArray,
+    reductions: Sequence[Reduction],
+    numbers: IntArray,
+    bar_options: dict[str, Any] | None = None,
+) -> Reading:
     bar = {"desc": "Frames", "total": len(numbers), "verbose": False, **(bar_options or {})}
+    steps = iter(ProgressBar(timesteps(trajectory, numbers.tolist()), **bar))
+    kept, times = _blank(numbers, len(indices)), np.empty(len(numbers))
+    tables: list[FloatArray] = []
+    if reductions:
+        wanted = np.unique(np.concatenate([indices, *(reduction.indices for reduction in reductions)]))
+        for block in blocks(len(numbers), 3 * len(wanted), 2**19):
+            frames = _blank(numbers[block], len(wanted))
+            _fill(frames, times[block], steps, wanted, boxes)
+            kept.positions[block] = frames.positions[:, np.searchsorted(wanted, indices)]
+            kept.boxes[block] = frames.boxes
+            parts = [measure(frames.of_atoms(np.searchsorted(wanted, own))) for own, measure in reductions]
+            tables = tables or [np.empty((len(part), len(numbers)), np.float32) for part in parts]
+            for table, part in zip(tables, parts, strict=True):
+                table[:, block] = part
+    else:
+        _fill(kept, times, steps, indices, boxes)
+    next(steps, None)  # lets the progress bar finish
+    return Reading(kept, times, tables)
+
+
+def _blank(numbers: IntArray, n_atoms: int) -> Frames:
+    return Frames(numbers, np.empty((len(numbers), n_atoms, 3), np.float32), np.zeros((len(numbers), 6), np.float32))
+
+
+def _fill(
+    frames: Frames, times: FloatArray, steps: Iterator[Any], indices: IntArray, stated: StatedBoxes | None
+) -> None:
+    positions, boxes = frames.positions, frames.boxes
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Reader has no dt information")
-        for row, timestep in enumerate(ProgressBar(timesteps(trajectory, numbers.tolist()), **bar)):
+        for row, timestep in enumerate(islice(steps, len(times))):
             # "clip" lets take write straight into its output.
             timestep.positions.take(indices, 0, positions[row], "clip")
             times[row] = timestep.time
             box = timestep.dimensions
             if box is not None:
                 boxes[row] = box
-    return Frames(numbers, positions, boxes), times
+    if stated is not None:
+        stated.put_into(frames)
 
 
 class TrajectoryAnalysis(AnalysisBase):
@@ -71,6 +136,11 @@ class TrajectoryAnalysis(AnalysisBase):
     start: int | None
     stop: int | None
     step: int | None
+
+    def __init__(self, trajectory: Any, box: FloatArray | None, *, verbose: bool = False) -> None:
+        check_readable(trajectory)
+        super().__init__(trajectory, verbose=verbose)
+        self._box = box
 
     @classmethod
     def get_supported_backends(cls) -> tuple[str, ...]:
@@ -120,7 +190,8 @@ class TrajectoryAnalysis(AnalysisBase):
         backend, n_parts = choose_backend(backend, n_workers, n_parts, unsupported_backend)
         verbose = self._verbose if verbose is None else verbose
         with keeping_place(trajectory):
-            reader = FrameReader(trajectory, numbers, backend, n_parts, verbose, progressbar_kwargs or {})
+            clock, boxes = read_clock(trajectory), stated_boxes(trajectory, self._box)
+            reader = FrameReader(trajectory, numbers, clock, boxes, backend, n_parts, verbose, progressbar_kwargs or {})
             self.results, self.times = self._analyse(reader)
         self.frames, self.n_frames = numbers, len(numbers)
         limits = trajectory.check_slice_indices(start, stop, step) if frames is None else (None, None, None)
@@ -139,14 +210,14 @@ class TrajectoryAnalysis(AnalysisBase):
 
 
 class _Positions(TrajectoryAnalysis):
-    def __init__(self, trajectory: Any, indices: IntArray) -> None:
-        super().__init__(trajectory)
+    def __init__(self, trajectory: Any, indices: IntArray, box: FloatArray | None) -> None:
+        super().__init__(trajectory, box)
         self._indices = indices
 
     def _analyse(self, reader: FrameReader) -> tuple[Frames, FloatArray]:
-        return reader.read(self._indices)
+        return reader.read(self._indices)[:2]
 
 
-def read_frames(trajectory: Any, indices: IntArray, **options: Any) -> Frames:
+def read_frames(trajectory: Any, indices: IntArray, box: FloatArray | None, **options: Any) -> Frames:
     """The positions of the atoms ``indices``; ``options`` are those of ``run``."""
-    return _Positions(trajectory, indices).run(**options).results
+    return _Positions(trajectory, indices, box).run(**options).results

@@ -1,29 +1,58 @@
 """Undoing periodic wrapping, by walking a spanning tree over whole blocks of frames."""
 
 import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import depth_first_order
 
 from .._arrays import FloatArray, IntArray, blocks
-from .boxes import Frames, minimum_image
+from .boxes import Frames, is_real, minimum_image
 
 
-def make_whole(frames: Frames, links: IntArray, lengths: FloatArray) -> None:
+def make_whole(frames: Frames, links: IntArray, lengths: FloatArray) -> FloatArray:
     """Shift atoms by box vectors, in place, wherever that brings a link nearer to its usual length.
 
     A link that is right as it stands is never touched, so a box that does not belong does no harm.
+
+    Returns
+    -------
+    ndarray of shape (2, n_links)
+        How often each link was mended, and the summed squares of the errors in its length that remained.
     """
+    mended = np.zeros((2, len(links)))
+    if not len(links) or not is_real(frames.boxes).any():
+        return mended
     parents, children = links.T
-    for block in blocks(len(frames.positions), 3 * len(links), 2**19):
+    lengths = lengths.astype(frames.positions.dtype)
+    place, past = _subtrees(links, frames.positions.shape[1])
+    for block in blocks(len(frames.positions), 3 * len(links), 2**18):
         x, boxes = frames.positions[block], frames.boxes[block]
-        vectors = x[:, children] - x[:, parents]
+        vectors = x.take(children, axis=1) - x.take(parents, axis=1)
         error = np.abs(np.sqrt(np.einsum("ijk,ijk->ij", vectors, vectors)) - lengths)
-        doubtful = error > 0.3 * lengths
-        rows = np.flatnonzero(doubtful.any(axis=1))
-        if not len(rows):
+        row, link = np.nonzero(error > 0.3 * lengths)
+        folded = minimum_image(vectors[row, link][:, None], boxes[row])[:, 0]
+        remaining = np.abs(np.linalg.norm(folded, axis=1) - lengths[link])
+        jumps = folded - vectors[row, link]
+        better = (remaining < error[row, link]) & jumps.any(axis=1)
+        if not better.any():
             continue
-        folded = minimum_image(vectors[rows], boxes[rows])
-        better = doubtful[rows] & (np.abs(np.linalg.norm(folded, axis=2) - lengths) < error[rows])
-        jumps = (folded - vectors[rows]) * better[:, :, None]
-        shifts = np.zeros((len(rows), *x.shape[1:]))
-        for k, (parent, child) in enumerate(links):
-            shifts[:, child] = shifts[:, parent] + jumps[:, k]
-        x[rows] += shifts
+        row, link, jumps = row[better], link[better], jumps[better]
+        mended[0] += np.bincount(link, minlength=len(links))
+        mended[1] += np.bincount(link, remaining[better] ** 2, minlength=len(links))
+
+        # A jump moves a whole subtree, which is one stretch of the depth-first order.
+        rows, row = np.unique(row, return_inverse=True)
+        changes = np.zeros((len(rows), x.shape[1] + 1, 3))
+        changes[row, place[children[link]]] = jumps
+        np.subtract.at(changes, (row, past[children[link]]), jumps)
+        x[rows] += np.cumsum(changes, axis=1).take(place, axis=1)
+    return mended
+
+
+def _subtrees(links: IntArray, n_atoms: int) -> tuple[IntArray, IntArray]:
+    """Each atom's place in depth-first order, and the place just past its last descendant."""
+    tree = sparse.csr_matrix((np.ones(len(links)), tuple(links.T)), shape=(n_atoms, n_atoms))
+    place = np.argsort(depth_first_order(tree, links[0, 0], return_predecessors=False))
+    size = [1] * n_atoms
+    for parent, child in links[::-1].tolist():
+        size[parent] += size[child]
+    return place, place + size
