@@ -8,29 +8,35 @@ from .._arrays import FloatArray
 from ..errors import Cure, InputError
 from ..molecule.molecule import Molecule
 from ..molecule.names import Labeller
+from ..molecule.symmetry import LINEAR
 from . import geometry
-from .coordinate import KINDS, Coordinate
+from .coordinate import Coordinate
 from .custom import check_gradient
 from .dictionary import Dictionary
 from .families import FAMILIES, Entry
-from .specification import DictionarySpec, Sites
+from .naming import Namer
+from .specification import DictionarySpec
 
-LINEAR = 160.0  # degrees; a torsion through a wider angle swings at random
 _KIND_BY_SIZE = {2: "distance", 3: "angle", 4: "torsion"}
 
 
-def build_dictionary(spec: DictionarySpec, molecule: Molecule, positions: FloatArray) -> tuple[Dictionary, list[str]]:
+def build_dictionary(
+    spec: DictionarySpec, molecule: Molecule, positions: FloatArray, namer: Namer
+) -> tuple[Dictionary, list[str]]:
     """The coordinates of ``spec``, each once, checked on a few whole frames ``positions``; and notes."""
-    labeller = Labeller(molecule)
     entries = [entry for name in FAMILIES if name in spec.families for entry in FAMILIES[name](molecule)]
     entries += [
         Entry(_KIND_BY_SIZE[len(sites)], _local(molecule, (site[0] for site in sites)))
         for sites in spec.tuples
         if max(map(len, sites)) == 1
     ]
-    entries, notes = _defined(_distinct(entries), positions, labeller)
-    coordinates = [_coordinate(entry, molecule, labeller) for entry in entries]
-    coordinates += [_between_centers(sites, molecule, labeller) for sites in spec.tuples if max(map(len, sites)) > 1]
+    entries, notes = _defined(_distinct(entries), positions, Labeller(molecule))
+    indices = molecule.indices.tolist()
+    coordinates = [namer.coordinate(kind, [indices[atom] for atom in atoms], order) for kind, atoms, order in entries]
+    for sites in spec.tuples:
+        if max(map(len, sites)) > 1:
+            _local(molecule, sum(sites, ()))
+            coordinates.append(namer.between_centers(_KIND_BY_SIZE[len(sites)], sites))
 
     functions = {}
     for function, atoms in spec.functions:
@@ -83,29 +89,3 @@ def _defined(entries: list[Entry], positions: FloatArray, labeller: Labeller) ->
         f"Torsions through nearly linear atoms are undefined, so the dictionary leaves out {len(undefined)}: {listed}."
     )
     return [entry for entry in entries if entry not in undefined], [note]
-
-
-def _coordinate(entry: Entry, molecule: Molecule, labeller: Labeller) -> Coordinate:
-    atoms = tuple(molecule.indices[list(entry.atoms)].tolist())
-    if entry.kind == "torsion":
-        name, group = labeller.conventional(entry.atoms), labeller.rotor(entry.atoms)
-        label = name or labeller.atoms(entry.atoms) + (f" ({group})" if group else "")
-        return Coordinate(entry.kind, atoms, label, *KINDS[entry.kind], name=name, group=group)
-    label = f"{entry.kind}{f' {entry.order}' if entry.order > 2 else ''} {labeller.atoms(entry.atoms)}"
-    return Coordinate(entry.kind, atoms, label, *KINDS[entry.kind], order=entry.order)
-
-
-def _between_centers(sites: Sites, molecule: Molecule, labeller: Labeller) -> Coordinate:
-    def name(site: tuple[int, ...]) -> str:
-        first, last = molecule.residue(min(site)), molecule.residue(max(site))
-        if len(site) <= 3:
-            return labeller.atoms(site)
-        return f"{first}..{last}" if first != last else f"{labeller.atoms([min(site)])}..{labeller.atoms([max(site)])}"
-
-    kind, atoms = _KIND_BY_SIZE[len(sites)], sum(sites, ())
-    local = [_local(molecule, site) for site in sites]
-    if any(molecule.masses[list(site)].sum() <= 0 for site in local):
-        raise InputError("A group in dictionary has no mass, and so no centre of mass. Add a heavy atom to it.")
-    label = f"{kind} {'-'.join(f'[{name(site)}]' for site in local)}"
-    masses = tuple(molecule.masses[list(sum(local, ()))].tolist())
-    return Coordinate(kind, atoms, label, *KINDS[kind], sites=tuple(map(len, sites)), masses=masses)

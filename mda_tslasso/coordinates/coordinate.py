@@ -1,7 +1,10 @@
 """One named function of the atoms' positions."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
+#: The group of a distance between atoms whose bond forms or breaks.
+REACTIVE = "bond"
 DEGREES = "deg"
 ANGSTROM = "Å"
 #: The unit and the period of each built-in kind.
@@ -10,6 +13,7 @@ KINDS: dict[str, tuple[str, float | None]] = {
     "improper": (DEGREES, 360.0),
     "angle": (DEGREES, None),
     "distance": (ANGSTROM, None),
+    "distance difference": (ANGSTROM, None),
     "puckering phase": (DEGREES, 360.0),
     "puckering angle": (DEGREES, None),
     "puckering amplitude": (ANGSTROM, None),
@@ -23,8 +27,9 @@ class Coordinate:
     Attributes
     ----------
     kind : str
-        ``"torsion"``, ``"improper"``, ``"angle"``, ``"distance"``, ``"puckering phase"``,
-        ``"puckering angle"``, ``"puckering amplitude"`` or ``"custom"``.
+        ``"torsion"``, ``"improper"``, ``"angle"``, ``"distance"``, ``"distance difference"`` (first to second
+        atom, less second to third), ``"puckering phase"``, ``"puckering angle"``, ``"puckering amplitude"`` or
+        ``"custom"``.
     atoms : tuple of int
         0-based indices into the Universe.
     label : str
@@ -40,9 +45,11 @@ class Coordinate:
     order : int
         The m of a puckering phase φ_m. Otherwise 0.
     name : str
-        The conventional name, if it has one.
+        Its conventional symbol, such as ``"φ"``, if it has one.
     group : str
-        The rotor that it turns, if it does.
+        What it belongs to or turns, such as ``"peptide"``, ``"hydroxyl"`` or ``"methyl rotor"``, if that has a name.
+    symmetry : int
+        The n of a torsion that turns a group onto itself every 360°/n. Otherwise 1.
     """
 
     kind: str
@@ -55,11 +62,12 @@ class Coordinate:
     order: int = 0
     name: str = field(default="", compare=False)
     group: str = field(default="", compare=False)
+    symmetry: int = field(default=1, compare=False)
 
     @property
     def bond(self) -> tuple[int, int] | None:
         """The two central atoms of a torsion, in rising order; None for anything else."""
-        if self.kind != "torsion" or self.sites:
+        if self.kind != "torsion" or max(self.sites[:3], default=1) > 1:
             return None
         return min(self.atoms[1:3]), max(self.atoms[1:3])
 
@@ -79,3 +87,25 @@ def site_slices(coordinate: Coordinate) -> list[slice]:
 
 def axis_label(coordinate: Coordinate) -> str:
     return f"{coordinate.label} ({coordinate.unit})" if coordinate.unit else coordinate.label
+
+
+def short_label(coordinate: Coordinate) -> str:
+    """Without the group's name and the word "distance"."""
+    label = coordinate.label.removesuffix(f" ({coordinate.group})")
+    return label.removeprefix("distance ") if coordinate.kind == "distance" else label
+
+
+def folded_period(coordinate: Coordinate) -> float:
+    """The period after which the shape repeats; zero if there is none."""
+    return (coordinate.period or 0.0) / coordinate.symmetry
+
+
+def value_range(coordinate: Coordinate, values: Any) -> tuple[float, float]:
+    """For an axis or a histogram: one period, or a little more than the values span."""
+    low, high, period = float(values.min()), float(values.max()), coordinate.period
+    if period:
+        # A custom function may use any stretch of one period.
+        start = -period / 2 if -period / 2 - 1e-3 <= low <= high <= period / 2 + 1e-3 else low
+        return start, start + period if start == -period / 2 else max(start + period, high)
+    margin = 0.03 * (high - low) or 1.0
+    return low - margin, high + margin

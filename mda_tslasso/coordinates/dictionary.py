@@ -1,22 +1,24 @@
 """Values and Cartesian gradients of many coordinates over many frames."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 from scipy import sparse
 
-from .._arrays import FloatArray, IntArray, blocks
+from .._arrays import FloatArray, IntArray, blocks, for_each
 from . import geometry, puckering
 from .coordinate import DEGREES, Coordinate, site_slices
 from .custom import Function, evaluate
 
 _INTERNAL = {
     "distance": (geometry.distance, geometry.distance_gradient),
+    "distance difference": (geometry.distance_difference, geometry.distance_difference_gradient),
     "angle": (geometry.angle, geometry.angle_gradient),
     "torsion": (geometry.torsion, geometry.torsion_gradient),
     "improper": (geometry.torsion, geometry.torsion_gradient),
 }
+_TABLES = {"distance": geometry.distance_table, "torsion": geometry.torsion_table, "improper": geometry.torsion_table}
 
 
 class Dictionary:
@@ -45,14 +47,18 @@ class Dictionary:
     def __len__(self) -> int:
         return len(self.coordinates)
 
-    def subset(self, members: Sequence[int]) -> "Dictionary":
+    def subset(self, members: Iterable[int]) -> "Dictionary":
         return Dictionary([self.coordinates[j] for j in members], self._indices, self._functions)
+
+    def extended(self, coordinates: Sequence[Coordinate]) -> "Dictionary":
+        """With those of ``coordinates`` that it lacks, at the end."""
+        return Dictionary(list(dict.fromkeys([*self.coordinates, *coordinates])), self._indices, self._functions)
 
     def groups(self, distinct_bonds: bool) -> IntArray:
         """A number for each coordinate, shared by the torsions about one bond if ``distinct_bonds``."""
         first: dict[object, int] = {}
         keys = [(distinct_bonds and c.bond) or j for j, c in enumerate(self.coordinates)]
-        return np.array([first.setdefault(key, len(first)) for key in keys])
+        return np.array([first.setdefault(key, len(first)) for key in keys], dtype=int)
 
     def values(self, positions: FloatArray) -> FloatArray:
         """In each coordinate's unit, shape ``(n_frames, p)``."""
@@ -61,6 +67,24 @@ class Dictionary:
             for block in blocks(len(positions), 3 * atoms.size, 2**18):
                 values[block, members] = self._evaluate(members[0], positions[block][:, atoms], gradient=False)
         return values
+
+    def table(self, positions: FloatArray) -> FloatArray:
+        """The values in single precision and much faster, shape ``(p, n_frames)``."""
+        table = np.empty((len(self), len(positions)), np.float32)
+
+        def fill(frames: slice) -> None:
+            x = geometry.frames_last(positions[frames])
+            for members, atoms in self._batches:
+                example = self.coordinates[members[0]]
+                if example.sites or example.kind not in _TABLES:
+                    table[members, frames] = self._evaluate(members[0], positions[frames][:, atoms], gradient=False).T
+                    continue
+                unit = np.float32(np.degrees(1) if example.unit == DEGREES else 1)
+                for some in blocks(len(members), x.shape[2], 2**15):
+                    table[members[some], frames] = unit * _TABLES[example.kind](x, atoms[some])
+
+        for_each(fill, blocks(len(positions), 3 * positions.shape[1], 2**18))
+        return table
 
     def gradients(self, positions: FloatArray) -> sparse.csr_matrix:
         """Block diagonal, a block ``(p, 3 n_atoms)`` for each frame."""
@@ -89,12 +113,12 @@ class Dictionary:
             result = centering.T @ result if gradient else result
         elif coordinate.kind in _INTERNAL:
             result = _INTERNAL[coordinate.kind][gradient](x)
-        elif coordinate.kind == "puckering phase":
-            result = puckering.phase(x, coordinate.order)[gradient]
-        elif coordinate.kind == "puckering angle":
-            result = puckering.polar_angle(x)[gradient]
-        else:
+        elif coordinate.kind == "puckering amplitude":
             result = puckering.amplitude(x)[gradient]
+        elif gradient:
+            result = (puckering.phase(x, coordinate.order) if coordinate.order else puckering.polar_angle(x))[1]
+        else:
+            result = puckering.angle_values(x, coordinate.order)
         return np.degrees(result) if coordinate.unit == DEGREES else result
 
 

@@ -5,10 +5,8 @@ from itertools import combinations
 from math import comb
 from typing import NamedTuple
 
-from ..molecule import graph
+from ..molecule.conventions import numbered_ring
 from ..molecule.molecule import Molecule
-
-LARGEST_RING = 8
 
 
 class Entry(NamedTuple):
@@ -46,16 +44,19 @@ def impropers(molecule: Molecule) -> Iterator[Entry]:
             yield Entry("improper", (center, *around))
 
 
+def numbered_rings(molecule: Molecule) -> list[tuple[int, ...]]:
+    return [numbered_ring(molecule, ring) for ring in molecule.rings]
+
+
 def puckering_angles(molecule: Molecule) -> Iterator[Entry]:
-    for ring in graph.rings(molecule.bonds, len(molecule), LARGEST_RING):
+    for ring in numbered_rings(molecule):
         yield from (Entry("puckering phase", ring, order) for order in range(2, (len(ring) + 1) // 2))
         if len(ring) == 6:
             yield Entry("puckering angle", ring)
 
 
 def puckering_amplitudes(molecule: Molecule) -> Iterator[Entry]:
-    rings = graph.rings(molecule.bonds, len(molecule), LARGEST_RING)
-    return (Entry("puckering amplitude", ring) for ring in rings if len(ring) > 3)
+    return (Entry("puckering amplitude", ring) for ring in numbered_rings(molecule) if len(ring) > 3)
 
 
 FAMILIES: dict[str, Callable[[Molecule], Iterator[Entry]]] = {

@@ -7,7 +7,7 @@ from math import comb
 import numpy as np
 
 from .._arrays import FloatArray, IntArray
-from .geometry import divide
+from .geometry import divide, frames_last, volume_table
 
 
 class Features(ABC):
@@ -25,9 +25,7 @@ class Features(ABC):
     def __init__(self, reference: FloatArray, rng: np.random.Generator) -> None:
         self.n_atoms = len(reference)
         cap = max(self.min_cap, self.cap_per_atom * self.n_atoms)
-        # Numbering the atoms from the centre outwards makes the sample blind to their order in the file.
-        outwards = np.argsort(np.linalg.norm(reference - reference.mean(axis=0), axis=1), kind="stable")
-        self.atoms = outwards[_tuples(self.n_atoms, self.tuple_size, cap, rng)]
+        self.atoms = _outwards(reference)[_tuples(self.n_atoms, self.tuple_size, cap, rng)]
         self.scale = (comb(self.n_atoms, self.tuple_size) / len(self.atoms)) ** 0.5
         self.size = self.n_rows * len(self.atoms)
 
@@ -88,7 +86,28 @@ class PairDistances(Features):
         return np.stack([-direction, direction])[None]
 
 
+class SignedVolumes:
+    """Triple products of sets of four atoms, which tell mirror images apart, at about the weight of the angles.
+
+    They jump where a shape meets its mirror image, so they serve in prediction, and have no Jacobian for tangents.
+    """
+
+    def __init__(self, reference: FloatArray, rng: np.random.Generator) -> None:
+        n_atoms = len(reference)
+        self.atoms = _outwards(reference)[_tuples(n_atoms, 4, max(300, 4 * n_atoms), rng)]
+        self.size = len(self.atoms)
+        self.scale = (3 * comb(n_atoms, 3) / self.size) ** 0.5
+
+    def values(self, positions: FloatArray) -> FloatArray:
+        return self.scale * volume_table(frames_last(positions), self.atoms).T
+
+
 FEATURES: dict[str, type[PlanarAngles | PairDistances]] = {"angles": PlanarAngles, "distances": PairDistances}
+
+
+def _outwards(reference: FloatArray) -> IntArray:
+    """Numbering the atoms from the centre outwards makes a sample of tuples blind to their order in the file."""
+    return np.argsort(np.linalg.norm(reference - reference.mean(axis=0), axis=1), kind="stable")
 
 
 def _squares(vectors: FloatArray) -> FloatArray:

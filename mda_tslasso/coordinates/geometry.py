@@ -4,9 +4,11 @@ Each function takes positions of shape ``(..., n_atoms, 3)``. A value has shape 
 gradient has the shape of the positions. Where a gradient is undefined it is zero, never NaN.
 """
 
+from typing import Any
+
 import numpy as np
 
-from .._arrays import FloatArray
+from .._arrays import FloatArray, IntArray
 
 
 def dot(a: FloatArray, b: FloatArray) -> FloatArray:
@@ -57,3 +59,49 @@ def torsion_gradient(x: FloatArray) -> FloatArray:
     # The middle atoms take up the force and the torque of the outer ones.
     lever = divide(dot(u, axis) * first - dot(v, axis) * last, squared)
     return np.stack([first, -first - lever, lever - last, last], axis=-2)
+
+
+def distance_difference(x: FloatArray) -> FloatArray:
+    return distance(x[..., :2, :]) - distance(x[..., 1:, :])
+
+
+def distance_difference_gradient(x: FloatArray) -> FloatArray:
+    gradient = np.zeros(x.shape)
+    gradient[..., :2, :] += distance_gradient(x[..., :2, :])
+    gradient[..., 1:, :] -= distance_gradient(x[..., 1:, :])
+    return gradient
+
+
+def torsion_table(x: FloatArray, atoms: IntArray) -> FloatArray:
+    """Many torsions at once, ``(p, n_frames)``, from positions ``(3, n_atoms, n_frames)``: long loops are fast."""
+    a, b, c, d = (x[:, column] for column in atoms.T)
+    u, axis, v = b - a, c - b, d - c
+    far = _cross_first(axis, v)
+    sine = np.sqrt(_dot_first(axis, axis)) * _dot_first(u, far)
+    return np.arctan2(sine, _dot_first(_cross_first(u, axis), far))
+
+
+def distance_table(x: FloatArray, atoms: IntArray) -> FloatArray:
+    """As :func:`torsion_table`."""
+    vectors = x[:, atoms[:, 1]] - x[:, atoms[:, 0]]
+    return np.sqrt(_dot_first(vectors, vectors))
+
+
+def volume_table(x: FloatArray, atoms: IntArray) -> FloatArray:
+    """The triple product of the three unit edges of each chain of four atoms, which a mirror negates."""
+    a, b, c, d = (x[:, column] for column in atoms.T)
+    u, v, w = b - a, c - b, d - c
+    return _dot_first(u, _cross_first(v, w)) / np.sqrt(_dot_first(u, u) * _dot_first(v, v) * _dot_first(w, w))
+
+
+def frames_last(positions: FloatArray) -> FloatArray:
+    """``(n_frames, n_atoms, 3)`` in the layout that the tables take."""
+    return np.ascontiguousarray(positions.T)
+
+
+def _dot_first(a: Any, b: Any) -> FloatArray:
+    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
+
+
+def _cross_first(a: FloatArray, b: FloatArray) -> list[FloatArray]:
+    return [a[k - 2] * b[k - 1] - a[k - 1] * b[k - 2] for k in range(3)]

@@ -30,6 +30,18 @@ def amplitude(x: FloatArray) -> Differentiated:
     return _norm(modes if size % 2 else [*modes, _alternating_mode(x)])
 
 
+def angle_values(x: FloatArray, order: int) -> FloatArray:
+    """φ_m, or θ if ``order`` is zero, without the gradient, which costs most of the time."""
+    size = x.shape[-2]
+    turn = 2 * np.pi * np.arange(size) / size
+    m = order or 2
+    waves = [np.sin(turn), np.cos(turn), np.cos(m * turn), -np.sin(m * turn), (-1.0) ** np.arange(size) / np.sqrt(2)]
+    first, second, *mixed = np.moveaxis(np.array(waves) @ x, -2, 0)
+    normal = np.cross(first, second)
+    cosine, sine, alternating = (dot(vector, normal)[..., 0] for vector in mixed)
+    return np.arctan2(sine, cosine) if order else np.arctan2(np.hypot(sine, cosine), alternating)
+
+
 def _mode_pair(x: FloatArray, order: int) -> list[Differentiated]:
     size = x.shape[-2]
     turn = 2 * np.pi * order * np.arange(size) / size

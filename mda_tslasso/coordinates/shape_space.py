@@ -1,16 +1,23 @@
 """Shape space: features that can see the dictionary, reduced to their leading principal components."""
 
+from dataclasses import dataclass
+from typing import Any
+
 import numpy as np
 from sklearn.utils.extmath import randomized_svd
 
-from .._arrays import FloatArray, IntArray, blocks, for_each
+from .._arrays import FloatArray, blocks, for_each
 from ..errors import Cure, InputError
+from .coordinate import ANGSTROM
 from .dictionary import Dictionary
-from .features import Features
+from .features import Features, SignedVolumes
 
 
 def choose_features(dictionary: Dictionary, positions: FloatArray, requested: str) -> str:
     """The name of the features to use. ``"auto"`` means angles, unless a function needs a length scale."""
+    if all(c.kind != "custom" for c in dictionary.coordinates) and requested != "angles":
+        has_length = any(c.unit == ANGSTROM for c in dictionary.coordinates)
+        return "distances" if has_length or requested == "distances" else "angles"
     x = positions.astype(float)
     x -= x.mean(axis=1, keepdims=True)
     gradients = dictionary.gradients(x)
@@ -43,21 +50,36 @@ def choose_features(dictionary: Dictionary, positions: FloatArray, requested: st
 _BLOCK = 2**17  # numbers; small enough for the temporaries to stay in cache
 
 
-def reduce_features(
-    features: Features, positions: FloatArray, rows: IntArray, row_weights: FloatArray, *, n_components: int, seed: int
-) -> tuple[FloatArray, FloatArray]:
-    """Points ``(n_frames, D)`` and the orthonormal basis ``(features.size, D)``.
+@dataclass(frozen=True)
+class ShapeSpace:
+    """Features, and the orthonormal basis ``(features.size, D)`` of their leading principal components."""
 
-    D is less than ``n_components`` if the features span less. The basis is taken from the frames
-    ``rows``, and only those are ever held with all their features.
-    """
-    sample = np.empty((len(rows), features.size), dtype=positions.dtype)
+    features: Any
+    mean: FloatArray
+    basis: FloatArray
+
+    def project(self, positions: FloatArray) -> FloatArray:
+        """Points ``(n_frames, D)``."""
+        points = np.empty((len(positions), self.basis.shape[1]))
+
+        def fill(block: slice) -> None:
+            points[block] = (self.features.values(positions[block]) - self.mean) @ self.basis
+
+        for_each(fill, blocks(len(positions), self.features.size, _BLOCK))
+        return points
+
+
+def fit_shape_space(
+    features: Features | SignedVolumes, positions: FloatArray, weights: FloatArray, *, n_components: int, seed: int
+) -> ShapeSpace:
+    """From a sample of frames, the only ones ever held with all their features. D is less if they span less."""
+    sample = np.empty((len(positions), features.size), dtype=positions.dtype)
 
     def collect(block: slice) -> None:
-        sample[block] = features.values(positions[rows[block]])
+        sample[block] = features.values(positions[block])
 
-    for_each(collect, blocks(len(rows), features.size, _BLOCK))
-    share = row_weights / row_weights.sum()
+    for_each(collect, blocks(len(positions), features.size, _BLOCK))
+    share = weights / weights.sum()
     mean = np.einsum("i,ij->j", share, sample).astype(sample.dtype)
     magnitude = np.sqrt(np.mean(sample[0] ** 2) * features.size)
     sample -= mean
@@ -65,17 +87,9 @@ def reduce_features(
 
     count = min(n_components, *sample.shape)
     _, spreads, basis = randomized_svd(sample, count, n_oversamples=20, n_iter=3, random_state=seed)
-    if spreads[0] < 1e-4 * magnitude:
+    if spreads[0] < 1e-4 * magnitude and isinstance(features, Features):
         raise InputError(
             "The molecule has the same shape in every frame; at most it moves as a rigid body. Check "
             "that the trajectory was loaded, and that the selected atoms were not frozen."
         )
-    basis = np.ascontiguousarray(basis[spreads > 1e-5 * spreads[0]].T)
-
-    points = np.empty((len(positions), basis.shape[1]))
-
-    def project(block: slice) -> None:
-        points[block] = (features.values(positions[block]) - mean) @ basis
-
-    for_each(project, blocks(len(positions), features.size, _BLOCK))
-    return points, basis
+    return ShapeSpace(features, mean, np.ascontiguousarray(basis[spreads > 1e-5 * spreads[0]].T))

@@ -24,6 +24,11 @@ class DictionarySpec:
     tuples: list[Sites] = field(default_factory=list)  #: two to four sites, each of one or more atoms
     functions: list[tuple[Function, tuple[int, ...]]] = field(default_factory=list)
 
+    @property
+    def relates_molecules(self) -> bool:
+        """Whether it may measure from one molecule to another, which the families along bonds cannot."""
+        return bool(self.tuples or self.functions or {"distances", "all_torsions"}.intersection(self.families))
+
 
 def parse_dictionary(dictionary: Any, universe: Universe) -> DictionarySpec:
     """``dictionary`` is a family's name, a tuple of atoms or groups, a Function, or a list of these."""

@@ -1,0 +1,47 @@
+"""One coordinate for each way in which a molecule can change: a turn, a pucker, a bond that forms or breaks."""
+
+from itertools import combinations
+
+import numpy as np
+
+from .._arrays import FloatArray, IntArray
+from ..molecule.symmetry import Axis, across_rings
+from . import puckering
+from .coordinate import Coordinate
+from .families import numbered_rings
+from .naming import Namer
+
+#: An aromatic ring's amplitude stays under this, in Å; those of cyclopentane and of proline are twice as much.
+_FLAT_RING = 0.17
+#: A ring whose θ stays this near 90° is a boat, and moves by pseudorotation.
+_BOAT = np.radians(30)
+
+
+def turning_coordinates(namer: Namer, axes: list[Axis], positions: FloatArray) -> list[Coordinate]:
+    """Torsions and puckers. ``positions`` are a few whole frames of the solute."""
+    coordinates = [namer.about(axis) for axis in [*axes, *across_rings(axes)]]
+    for ring in numbered_rings(namer.solute):
+        x, indices = positions[:, list(ring)].astype(float), namer.solute.indices[list(ring)].tolist()
+        flat = _FLAT_RING * (0.5 if len(ring) == 4 else 1)
+        if len(ring) < 4 or np.median(puckering.amplitude(x)[0]) < flat:
+            continue
+        if len(ring) == 4:
+            coordinates.append(namer.coordinate("torsion", indices if indices[1] < indices[2] else indices[::-1]))
+        elif len(ring) == 6:
+            coordinates.append(namer.coordinate("puckering angle", indices))
+            if np.median(np.abs(puckering.angle_values(x, 0) - np.pi / 2)) < _BOAT:
+                coordinates.append(namer.coordinate("puckering phase", indices, 2))
+        else:
+            orders = range(2, (len(ring) + 1) // 2)
+            coordinates += [namer.coordinate("puckering phase", indices, order) for order in orders]
+    return coordinates
+
+
+def reactive_coordinates(namer: Namer, pairs: IntArray) -> list[Coordinate]:
+    """For bonds that form or break, given as Universe indices: the difference of two that share an atom, and each."""
+    transfers = []
+    for first, second in combinations(map(set, pairs.tolist()), 2):
+        for shared in first & second:
+            donor, acceptor = sorted(first ^ second)
+            transfers.append([donor, shared, acceptor])
+    return [namer.reactive(atoms) for atoms in [*transfers, *pairs.tolist()]]

@@ -1,0 +1,41 @@
+"""The candidates for motions, with their values at every row of the time series."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from .._arrays import FloatArray, IntArray
+from .coordinate import Coordinate
+from .dictionary import Dictionary
+
+
+@dataclass(frozen=True, eq=False)
+class Measurements:
+    """The first coordinates are in ``table``. The rest, such as all distances, take less room as ``positions``."""
+
+    coordinates: list[Coordinate]
+    table: FloatArray  #: (k, n_rows)
+    indices: IntArray  #: the Universe's atoms that ``positions`` holds
+    positions: FloatArray  #: (n_rows, n_atoms, 3), whole; with no atoms if the table has everything
+
+    @cached_property
+    def places(self) -> dict[Coordinate, int]:
+        return {coordinate: j for j, coordinate in enumerate(self.coordinates)}
+
+    def values(self, members: Sequence[int] | IntArray, rows: IntArray | slice = slice(None)) -> FloatArray:
+        """Shape ``(len(members), n_rows)``."""
+        members = np.asarray(members, dtype=int)
+        tabulated = members < len(self.table)
+        if tabulated.all():
+            return self.table[members][:, rows]
+        computed = Dictionary([self.coordinates[j] for j in members[~tabulated]], self.indices).table(
+            self.positions[rows]
+        )
+        values = np.empty((len(members), computed.shape[1]), np.float32)
+        values[~tabulated], values[tabulated] = computed, self.table[members[tabulated]][:, rows]
+        return values
+
+    def of(self, coordinate: Coordinate) -> FloatArray:
+        return self.values([self.places[coordinate]])[0]
