@@ -81,10 +81,10 @@ def centered(values: FloatArray, periods: FloatArray) -> tuple[FloatArray, Float
     """The mean of each column, circular where ``periods`` is not zero, and the deviations from it."""
     turn = 2 * np.pi / np.where(periods > 0, periods, 1)
     mean = np.where(periods > 0, np.angle(np.exp(1j * turn * values).sum(axis=0)) / turn, values.mean(axis=0))
-    return mean, _wrapped(values - mean, periods)
+    return mean, wrapped(values - mean, periods)
 
 
-def _wrapped(differences: FloatArray, periods: FloatArray) -> FloatArray:
+def wrapped(differences: FloatArray, periods: FloatArray) -> FloatArray:
     return differences - periods * np.round(differences / np.where(periods > 0, periods, 1))
 
 
@@ -97,7 +97,7 @@ def _span(values: FloatArray, periods: FloatArray) -> tuple[FloatArray, FloatArr
 
 def _margin(a: tuple[FloatArray, FloatArray], b: tuple[FloatArray, FloatArray], periods: FloatArray) -> FloatArray:
     widths = a[1] + b[1]
-    gap = np.abs(_wrapped(a[0] - b[0], periods)) - widths
+    gap = np.abs(wrapped(a[0] - b[0], periods)) - widths
     # The floor keeps rounding noise in a constant function from passing for a gap.
     return np.maximum(gap / (widths + 1e-3 * (periods + np.abs(a[0]) + np.abs(b[0])) + 1e-300), 0)
 

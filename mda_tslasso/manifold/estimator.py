@@ -2,11 +2,12 @@
 
 import warnings
 from collections.abc import Callable
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from sklearn.base import BaseEstimator
 from sklearn.utils import check_array, check_random_state
+from sklearn.utils.metadata_routing import UNUSED
 
 from .._arrays import FloatArray, IntArray, block_threads
 from ..errors import InputError, TSLassoWarning, as_floats, as_weights, check_integer
@@ -62,6 +63,9 @@ class TSLasso(BaseEstimator):
     >>> TSLasso(dimension=2).fit(roll.points, gradients=roll.gradients).support_
     array([0, 1])
     """
+
+    # The data are called points, which scikit-learn would take for metadata because it is not X.
+    __metadata_request__fit: ClassVar = {"points": UNUSED}
 
     def __init__(
         self,

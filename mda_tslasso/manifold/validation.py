@@ -23,7 +23,7 @@ def held_out_errors(
     ``values`` is ``(n, k)``, and ``periods`` is zero for the columns that are not periodic. Whole blocks
     of consecutive rows are held out, so that a frame is not predicted from its neighbours in time.
     """
-    places, box = _chart(values, periods)
+    places, box = chart(values, periods)
     tested, tested_weights = spread(weights, MAX_TESTED)
     fold = np.arange(len(targets)) * N_BLOCKS // len(targets) % N_FOLDS
     predicted = np.empty((len(tested), targets.shape[1]))
@@ -49,7 +49,7 @@ def explained_variance(points: FloatArray, weights: FloatArray, values: FloatArr
     return max(0.0, float(1 - errors.sum() / variances.sum()))
 
 
-def _chart(values: FloatArray, periods: FloatArray) -> tuple[FloatArray, FloatArray]:
+def chart(values: FloatArray, periods: FloatArray) -> tuple[FloatArray, FloatArray]:
     """Periodic columns on a circle of unit radius, the others at unit variance; and the box of that."""
     periodic = periods > 0
     units = np.where(periodic, periods / (2 * np.pi), values.std(axis=0))

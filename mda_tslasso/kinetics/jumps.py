@@ -1,0 +1,115 @@
+"""From a series of states to its crossings, its longest relaxation time, and shares with errors."""
+
+from dataclasses import dataclass
+from itertools import combinations, pairwise
+
+import numpy as np
+
+from .._arrays import FloatArray, IntArray
+from ..thresholds import CROSSINGS_EACH_WAY, DECAYED, RELAXATIONS_NEEDED
+from .timeline import Timeline
+
+N_BATCHES = 20
+_MAX_PAIRS = 100_000
+
+
+@dataclass(frozen=True, eq=False)
+class Jumps:
+    """How a series moves among its states. Times are in steps of the timeline."""
+
+    crossings: IntArray  #: (k, k) from each state to each other
+    relaxation: float  #: the longest relaxation time
+    slow_mode: FloatArray  #: (k,) the value of the slowest eigenvector in each state
+    variances: FloatArray  #: (k,) of each state's share, were the jumps Markovian
+    one_way: bool  #: something changed, and nothing came back
+    sampled: bool
+
+
+def analyse_jumps(labels: IntArray, n_states: int, timeline: Timeline) -> Jumps:
+    """``labels`` are in the timeline's order."""
+    changes = np.flatnonzero((labels[1:] != labels[:-1]) & ~timeline.starts[1:])
+    crossings = _count(labels[changes], labels[changes + 1], n_states)
+    lag = 1
+    while True:
+        counts = _lagged_counts(labels, n_states, timeline, lag)
+        eigenvalue, slow_mode = _second_eigenpair(counts)
+        if eigenvalue < DECAYED or 8 * lag > timeline.longest:
+            break
+        lag *= 2
+    relaxation = min(-lag / np.log(np.clip(eigenvalue, 0.02, 1 - 1e-12)), len(labels))
+
+    shares = np.bincount(labels, minlength=n_states) / len(labels)
+    # However slow the jumps are, each run is at least one independent sample.
+    variances = np.minimum(
+        _markov_variances(counts) * lag / len(labels), shares * (1 - shares) / (timeline.runs[-1] + 1)
+    )
+    returns = np.trace(np.linalg.matrix_power(np.eye(n_states) + (crossings > 0), n_states)) > n_states
+    enough = _fewest_crossings(crossings) >= CROSSINGS_EACH_WAY and len(labels) >= RELAXATIONS_NEEDED * relaxation
+    return Jumps(crossings, float(relaxation), slow_mode, variances, bool(len(changes) and not returns), bool(enough))
+
+
+def persistence(labels: IntArray, timeline: Timeline) -> float:
+    """How much more often than by chance a frame is in the state of the one before: 0 for none, 1 for always."""
+    counts = _lagged_counts(labels, int(labels.max()) + 1, timeline, 1)
+    chance = np.sum((counts.sum(axis=1) / counts.sum()) ** 2)
+    return float((np.trace(counts) / counts.sum() - chance) / max(1 - chance, 1e-12)) if counts.sum() > 1 else 0.0
+
+
+def shares_and_errors(
+    labels: IntArray, n_states: int, weights: FloatArray | None, markov_variances: FloatArray | None = None
+) -> tuple[FloatArray, FloatArray]:
+    """Each state's share and its standard error: the largest of those from batches, counting and the jumps."""
+    edges = np.arange(N_BATCHES + 1) * len(labels) // N_BATCHES
+    held = np.array(
+        [np.bincount(labels[a:b], None if weights is None else weights[a:b], n_states) for a, b in pairwise(edges)]
+    )
+    shares = held.sum(axis=0) / held.sum()
+    excess = (held - held.sum(axis=1, keepdims=True) * shares) / held.sum()
+    variances = np.sum(excess**2, axis=0) * N_BATCHES / (N_BATCHES - 1)
+    size = len(labels) if weights is None else weights.sum() ** 2 / np.sum(weights**2)
+    variances = np.maximum(variances, shares * (1 - shares) / size)
+    if markov_variances is not None:
+        # Weights change a share, and leave the uncertainty of its log-odds as it was.
+        visited = shares if weights is None else np.bincount(labels, minlength=n_states) / len(labels)
+        scale = shares * (1 - shares) / np.maximum(visited * (1 - visited), 1e-12)
+        variances = np.maximum(variances, markov_variances * scale**2)
+    return shares, np.sqrt(np.minimum(variances, shares * (1 - shares)))
+
+
+def _count(before: IntArray, after: IntArray, n_states: int) -> IntArray:
+    return np.bincount(before.astype(np.intp) * n_states + after, minlength=n_states**2).reshape(n_states, n_states)
+
+
+def _lagged_counts(labels: IntArray, n_states: int, timeline: Timeline, lag: int) -> FloatArray:
+    """Symmetrised. Pairs that overlap say little more, so long series are thinned."""
+    stride = max(1, min(lag // 4, len(labels) // 2000), len(labels) // _MAX_PAIRS // 4) | 1
+    before, after = labels[:-lag:stride], labels[lag::stride]
+    if timeline.runs[-1]:
+        within = timeline.runs[:-lag:stride] == timeline.runs[lag::stride]
+        before, after = before[within], after[within]
+    counts = _count(before, after, n_states)
+    return (counts + counts.T) / 2 + 1e-9
+
+
+def _second_eigenpair(counts: FloatArray) -> tuple[float, FloatArray]:
+    totals = counts.sum(axis=1)
+    root = np.sqrt(totals)
+    # Pushing the stationary eigenvector down to −2 leaves the slowest one on top, even if states never meet.
+    values, vectors = np.linalg.eigh(counts / np.outer(root, root) - 3 * np.outer(root, root) / totals.sum())
+    return float(values[-1]), vectors[:, -1] / root
+
+
+def _markov_variances(counts: FloatArray) -> FloatArray:
+    """N times the variance of each state's share in N steps of the chain, from its fundamental matrix."""
+    stationary = counts.sum(axis=1) / counts.sum()
+    transitions = counts / counts.sum(axis=1, keepdims=True)
+    fundamental = np.linalg.inv((1 + 1e-9) * np.eye(len(counts)) - transitions + stationary)
+    return np.maximum(stationary * (2 * np.diag(fundamental) - 1 - stationary), 0)
+
+
+def _fewest_crossings(crossings: IntArray) -> int:
+    """The fewest that lead out of any set of states."""
+    states, table = range(len(crossings)), crossings.tolist()
+    sizes = range(1, len(crossings)) if len(crossings) <= 8 else (1, len(crossings) - 1)
+    sides = (side for size in sizes for side in combinations(states, size))
+    return min(sum(table[a][b] for a in side for b in states if b not in side) for side in sides)

@@ -1,0 +1,168 @@
+"""The states of one coordinate: the peaks of its distribution that a real dip sets apart."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.ndimage import gaussian_filter1d
+
+from .._arrays import BoolArray, FloatArray, IntArray
+from ..thresholds import CORE_HEIGHT, DIP, DIP_SIGMAS, MIN_STATE_SHARE
+from .timeline import Timeline
+
+N_BINS = 72
+NO_CORE = -1
+
+
+@dataclass(frozen=True, eq=False)
+class Partition:
+    """Equal bins from ``low`` on, each with its state. Values beyond the ends wrap around, or count as the end."""
+
+    low: float
+    width: float
+    period: float
+    centers: FloatArray  #: of each state
+    basins: IntArray  #: the state of each bin
+    cores: IntArray  #: the same, but ``NO_CORE`` outside the states' cores
+
+    def bins(self, values: FloatArray) -> IntArray:
+        return _bins(values, self.low, self.width, self.period)
+
+    def labels(self, bins: IntArray, timeline: Timeline) -> IntArray:
+        """In the timeline's order. A frame keeps its state until it reaches another's core, or a run starts."""
+        bins = timeline.sorted(bins)
+        if not timeline.ordered:
+            return self.basins[bins]
+        decided = np.flatnonzero((self.cores[bins] != NO_CORE) | timeline.starts)
+        return np.repeat(self.basins[bins[decided]], np.diff(decided, append=len(bins)))
+
+
+def find_partition(values: FloatArray, weights: FloatArray | None, period: float) -> Partition | None:
+    """None if there is only one state. ``period`` is zero for a coordinate that has none."""
+    low, span = (-period / 2, period) if period else (float(values.min()), float(np.ptp(values)))
+    if not span > 1e-5 * abs(low):
+        return None
+    if not period:
+        # An outlier must not squeeze the rest into a few bins.
+        mean, deviation = float(values.mean()), float(values.std())
+        high = min(low + span, mean + 8 * deviation)
+        low = max(low, mean - 8 * deviation)
+        span = high - low
+    width = span / N_BINS
+    bins = _bins(values, low, width, period)
+    visits = np.bincount(bins, minlength=N_BINS).astype(float)
+    counts = visits if weights is None else np.bincount(bins, weights, N_BINS)
+    squares = visits if weights is None else np.bincount(bins, weights**2, N_BINS)
+
+    smoothing, mode = float(np.clip(6 * len(values) ** -0.2, 1.2, 2.5)), "wrap" if period else "constant"
+    density = gaussian_filter1d(counts, smoothing, mode=mode)
+    peaks = _peaks(density, bool(period))
+    if len(peaks) < 2:
+        return None
+    variance = gaussian_filter1d(squares, smoothing / np.sqrt(2), mode=mode) / (2 * np.sqrt(np.pi) * smoothing)
+    shares = np.array([counts / counts.sum(), visits / visits.sum()])
+    peaks = _distinct_peaks(peaks, density, variance, shares, bool(period))
+    if len(peaks) < 2:
+        return None
+
+    basins = _basins(peaks, _valleys(peaks, density, bool(period)), bool(period))
+    cores = np.where(density >= CORE_HEIGHT * density[peaks][basins], basins, NO_CORE).astype(np.int8)
+    if not period:
+        cores[: peaks[0]], cores[peaks[-1] :] = 0, len(peaks) - 1
+    centers = low + width * (np.array([_summit(density, peak, bool(period)) for peak in peaks]) + 0.5)
+    return Partition(low, width, period, centers, basins, cores)
+
+
+def may_have_states(table: FloatArray) -> BoolArray:
+    """A lenient look for a dip in each row of ``table`` at once, for coordinates that have no period."""
+    low, span = table.min(axis=1, keepdims=True), np.ptp(table, axis=1, keepdims=True)
+    bins = ((table - low) * ((N_BINS - 0.01) / np.maximum(span, 1e-20))).astype(np.intp)
+    bins += N_BINS * np.arange(len(table))[:, None]
+    counts = np.bincount(bins.ravel(), minlength=N_BINS * len(table)).reshape(-1, N_BINS)
+    density = gaussian_filter1d(counts.astype(float), 1.2, mode="constant")
+    lower = np.minimum(np.maximum.accumulate(density, axis=1), np.maximum.accumulate(density[:, ::-1], axis=1)[:, ::-1])
+    below = np.cumsum(counts, axis=1) / table.shape[1]
+    parts_enough = np.minimum(below, 1 - below) > MIN_STATE_SHARE / 2
+    dips = (density < 1.2 * DIP * lower) & (lower - density > np.sqrt(lower + density))
+    return np.any(dips & parts_enough, axis=1)
+
+
+def divided_at(values: FloatArray, divide: float, margin: float) -> Partition | None:
+    """Two states that chemistry defines, such as bonded and broken, with cores ``margin`` from the divide."""
+    below, above = values[values < divide - margin], values[values > divide + margin]
+    if not (len(below) and len(above)):
+        return None
+    offsets = np.arange(N_BINS) - N_BINS // 2
+    basins = (offsets >= 0).astype(np.int8)
+    cores = np.where((offsets == 0) | (offsets == -1), NO_CORE, basins).astype(np.int8)
+    centers = np.array([np.median(below), np.median(above)], dtype=float)
+    return Partition(divide - margin * (N_BINS // 2), margin, 0.0, centers, basins, cores)
+
+
+def before_and_after(partition: Partition, first: int, last: int) -> Partition:
+    """For a drift through several states: the one that it left, and all the others as one."""
+    order = sorted([first, last])
+    merged = np.full(len(partition.centers) + 1, order.index(last), np.int8)
+    merged[first], merged[NO_CORE] = order.index(first), NO_CORE
+    centers = partition.centers[order]
+    return Partition(
+        partition.low, partition.width, partition.period, centers, merged[partition.basins], merged[partition.cores]
+    )
+
+
+def _bins(values: FloatArray, low: float, width: float, period: float) -> IntArray:
+    places = (values - np.float32(low)) * np.float32(1 / width)
+    if period:
+        places -= N_BINS * np.floor(places * np.float32(1 / N_BINS))
+    return np.clip(places, 0, N_BINS - 1, out=places).astype(np.intp)
+
+
+def _peaks(density: FloatArray, periodic: bool) -> list[int]:
+    padded = np.concatenate([density[-1:] * periodic, density, density[:1] * periodic])
+    return np.flatnonzero((density > padded[:-2]) & (density >= padded[2:])).tolist()
+
+
+def _valleys(peaks: list[int], density: FloatArray, periodic: bool) -> list[int]:
+    """The lowest bin after each peak, or the middle of an empty stretch."""
+    twice = np.concatenate([density, density])
+    valleys = []
+    for start, end in zip(peaks, peaks[1:] + [peaks[0] + N_BINS] * periodic, strict=False):
+        lowest = np.flatnonzero(twice[start:end] == twice[start:end].min())
+        valleys.append(int(start + lowest[len(lowest) // 2]) % N_BINS)
+    return valleys
+
+
+def _basins(peaks: list[int], valleys: list[int], periodic: bool) -> IntArray:
+    if not periodic:
+        return np.searchsorted(valleys, np.arange(N_BINS)).astype(np.int8)
+    ends = (np.array(valleys) - peaks[0]) % N_BINS
+    return (np.searchsorted(ends, (np.arange(N_BINS) - peaks[0]) % N_BINS) % len(peaks)).astype(np.int8)
+
+
+def _distinct_peaks(
+    peaks: list[int], density: FloatArray, variance: FloatArray, shares: FloatArray, periodic: bool
+) -> list[int]:
+    """Give up the lower peak across each dip that is shallow or mere noise, and then those that hold too little."""
+    peaks = list(peaks)
+    while len(peaks) > 1:
+        valleys = _valleys(peaks, density, periodic)
+        lower = [min(peaks[k], peaks[(k + 1) % len(peaks)], key=density.__getitem__) for k in range(len(valleys))]
+        depths = density[valleys] / density[lower]
+        noise = np.sqrt(variance[lower] + variance[valleys])
+        shallow = (depths > DIP) | (density[lower] - density[valleys] < DIP_SIGMAS * noise)
+        if shallow.any():
+            peaks.remove(lower[int(np.argmax(np.where(shallow, depths, -1)))])
+            continue
+        basins = _basins(peaks, valleys, periodic)
+        held = np.max([np.bincount(basins, share, len(peaks)) for share in shares], axis=0)
+        if held.min() >= MIN_STATE_SHARE:
+            break
+        del peaks[int(np.argmin(held))]
+    return peaks
+
+
+def _summit(density: FloatArray, peak: int, periodic: bool) -> float:
+    """The top of the parabola through a peak's bin and its neighbours."""
+    if not periodic and peak in (0, N_BINS - 1):
+        return peak
+    left, top, right = density[[peak - 1, peak, (peak + 1) % N_BINS]]
+    return peak + float(0.5 * (left - right) / min(left - 2 * top + right, -1e-300))

@@ -1,0 +1,119 @@
+"""Predicting held-out stretches of frames from a few functions: nearest neighbours, corrected by an additive fit."""
+
+from collections.abc import Callable, Sequence
+from typing import TypeAlias
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from .._arrays import BoolArray, FloatArray, IntArray, for_each
+from .validation import N_NEIGHBORS, chart
+
+N_STRETCHES = 20
+N_FOLDS = 5
+#: Every fourth stretch takes no part in any choice.
+RESERVED_EVERY = 4
+_RIDGE = 2e-3  # beside terms of order one, so that the fit leaves a small vibration to the neighbours
+#: Where the rows known in one round are, and where those that are asked about.
+Round: TypeAlias = tuple[IntArray, IntArray]
+
+
+def split_rows(copies: IntArray) -> tuple[IntArray, BoolArray]:
+    """For rows in order, each of one of ``copies``: its stretch, and whether it is reserved.
+
+    Reserved rows are whole copies if there are several, and so are the stretches if there are enough.
+    """
+    rank = np.unique(copies, return_inverse=True)[1]
+    n_copies = rank.max() + 1
+    in_time = np.arange(len(copies)) * N_STRETCHES // len(copies)
+    stretches = in_time if n_copies < 8 else rank * min(N_STRETCHES, n_copies) // n_copies
+    reserved = rank % RESERVED_EVERY == 1 if 1 < n_copies < 8 else stretches % RESERVED_EVERY == 2
+    if min(reserved.sum(), (~reserved).sum() / 2) < N_NEIGHBORS or len(np.unique(stretches[~reserved])) < N_FOLDS:
+        return in_time, in_time % RESERVED_EVERY == 2
+    return stretches, reserved
+
+
+def cross_validation(stretches: IntArray, tested: IntArray) -> list[Round]:
+    """Rounds in which each of the rows ``tested`` is predicted from other stretches."""
+    fold = np.unique(stretches, return_inverse=True)[1] % N_FOLDS
+    return [(np.flatnonzero(fold != held), tested[fold[tested] == held]) for held in np.unique(fold[tested])]
+
+
+def expand(values: FloatArray, periods: FloatArray) -> FloatArray:
+    """A small basis for each row of ``values``, ``(p, 4, n)``: cos and sin of θ and 2θ; or z, z² and z³."""
+    basis = np.zeros((len(values), 4, values.shape[1]), np.float32)
+    periodic = periods > 0
+    turn = values[periodic] * (2 * np.pi / periods[periodic, None]).astype(np.float32)
+    cosine, sine = np.cos(turn), np.sin(turn)
+    basis[periodic] = np.stack([cosine, sine, cosine**2 - sine**2, 2 * cosine * sine], axis=1)
+    z = values[~periodic] - values[~periodic].mean(axis=1, keepdims=True)
+    z /= np.maximum(z.std(axis=1, keepdims=True), 1e-20)
+    # Powers of an outlier would swamp the fit.
+    np.clip(z, -3, 3, out=z)
+    for k, power in enumerate((z, z * z / 2, z * z * z / 6)):
+        basis[~periodic, k] = power
+    return basis
+
+
+class Predictor:
+    """Scores sets of functions by how well they predict ``targets`` ``(n, m)`` in the given rounds.
+
+    ``values(functions)`` gives shape ``(len(functions), n)``.
+    """
+
+    def __init__(
+        self,
+        targets: FloatArray,
+        weights: FloatArray,
+        values: Callable[[list[int]], FloatArray],
+        periods: FloatArray,
+        rounds: list[Round],
+    ) -> None:
+        self._targets, self._weights = targets.astype(np.float32), weights.astype(np.float32)
+        self._values, self._periods, self._rounds = values, periods, rounds
+        self.tested = np.concatenate([asked for _, asked in rounds])
+        truth, tested_weights = self._targets[self.tested], self._weights[self.tested]
+        #: (len(tested), m) each row's weighted part of each column's variance
+        self.variances = tested_weights[:, None] * (truth - np.average(self._targets, axis=0, weights=weights)) ** 2
+        self._losses: dict[frozenset[int], FloatArray] = {frozenset(): self.variances.sum(axis=1)}
+
+    def score(self, functions: Sequence[int]) -> float:
+        """The share of the variance that they predict."""
+        return float(1 - self.losses(functions).sum() / max(self.losses(()).sum(), 1e-300))
+
+    def losses(self, functions: Sequence[int]) -> FloatArray:
+        """The weighted squared error at each tested row."""
+        key = frozenset(functions)
+        if key not in self._losses:
+            self._losses[key] = self.errors(sorted(key)).sum(axis=1, dtype=float)
+        return self._losses[key]
+
+    def prepare(self, sets: Sequence[Sequence[int]]) -> None:
+        """Score these on several cores, ahead of being asked."""
+
+        def score(functions: Sequence[int]) -> None:
+            self.losses(functions)
+
+        for_each(score, sets)
+
+    def errors(self, functions: list[int]) -> FloatArray:
+        """Weighted squared errors, in the shape of ``variances``."""
+        if not functions:
+            return self.variances
+        values, periods = self._values(functions), self._periods[functions]
+        places, box = chart(values.T.astype(float), periods)
+        basis = np.vstack([*expand(values, periods), np.ones_like(values[:1])]).T.astype(np.float32, order="C")
+        errors = []
+        for known, asked in self._rounds:
+            x, y, weights = basis[known], self._targets[known], self._weights[known]
+            weighted = x.T * (weights / weights.sum())
+            coefficients = np.linalg.solve(weighted @ x + _RIDGE * np.eye(x.shape[1]), weighted @ y).astype(np.float32)
+            residuals = y - x @ coefficients
+            tree = cKDTree(places[known], boxsize=box, balanced_tree=False, compact_nodes=False)
+            near = tree.query(places[asked], min(N_NEIGHBORS, len(known)))[1]
+            share = weights[near] / weights[near].sum(axis=1, keepdims=True)
+            # The fit is trusted no further than the known frames go.
+            within = np.clip(basis[asked], x.min(axis=0), x.max(axis=0))
+            predicted = within @ coefficients + (share[:, None] @ residuals[near])[:, 0]
+            errors.append(self._weights[asked, None] * (self._targets[asked] - predicted) ** 2)
+        return np.concatenate(errors)

@@ -1,0 +1,142 @@
+"""The greedy search for the functions that best predict held-out frames, and how firmly each holds its place."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from .._arrays import FloatArray, IntArray
+from ..thresholds import MAX_COORDINATES
+from .prediction import Predictor, cross_validation, expand
+from .sampling import spread, spread_rows
+from .validation import Functions
+
+_SHORTLIST = 4
+_N_RIVALS = 2
+_MAX_VISITS = 5  # to each place, on average, while polishing
+_MAX_TESTED = 1200
+_MAX_RANKED_ROWS = 1000
+_MAX_RANKED_COLUMNS = 20
+#: A swap must gain this much, or near twins would trade places over noise.
+_WORTH_A_SWAP = 0.004
+
+
+class Search:
+    """Chooses among the rows of ``table`` ``(p, n)`` to predict ``targets`` ``(n, m)``, leading columns first.
+
+    ``needed`` is the share of the variance that each function must add to be kept. No two functions of one of
+    ``groups`` are chosen together.
+    """
+
+    def __init__(
+        self,
+        targets: FloatArray,
+        weights: FloatArray,
+        stretches: IntArray,
+        table: FloatArray,
+        *,
+        periods: FloatArray,
+        needed: FloatArray,
+        groups: IntArray,
+    ) -> None:
+        rounds = cross_validation(stretches, spread_rows(len(targets), _MAX_TESTED))
+        self._predictor = Predictor(targets, weights, table.__getitem__, periods, rounds)
+        self._stretches = np.unique(stretches[self._predictor.tested], return_inverse=True)[1]
+        rows, row_weights = spread(weights, _MAX_RANKED_ROWS)
+        self._ranker = _AdditiveRanker(targets[rows, :_MAX_RANKED_COLUMNS], row_weights, table[:, rows], periods)
+        self._needed, self._groups = needed, groups
+        self.score = self._predictor.score
+
+    def grow(self, size: int | None = None) -> Functions:
+        """``size`` functions, or as many as each add enough; in the order in which they were taken."""
+        chosen: list[int] = []
+        n_kept = 0
+        # A score can stall and then jump, so the search looks one step past the last function that added enough.
+        while len(chosen) < (size or min(MAX_COORDINATES, n_kept + 2)):
+            shortlist = self._best_additions(chosen, _SHORTLIST)
+            if not shortlist:
+                break
+            self._predictor.prepare([[*chosen, j] for j in shortlist])
+            chosen.append(max(shortlist, key=lambda j: self._worth([*chosen, j])))
+            if size or not n_kept or self._worth(chosen) > self._worth(chosen[:n_kept]):
+                n_kept = len(chosen)
+        return tuple(chosen[:n_kept])
+
+    def polish(self, functions: Functions, *, prune: bool) -> Functions:
+        """Give each function's place to a rival that does better, and drop those that no longer add enough."""
+        chosen, settled = list(functions), set[int]()
+        for _ in range(_MAX_VISITS * len(functions)):
+            place = max((k for k, j in enumerate(chosen) if j not in settled), default=None)
+            if place is None:
+                break
+            kept, dropped, *swapped = self._alternatives(chosen, place)
+            best = max(swapped, key=self._worth, default=kept)
+            chosen = best if self._worth(best) > self._worth(kept) + _WORTH_A_SWAP else kept
+            if prune and dropped and self._worth(dropped) > self._worth(chosen):
+                chosen = dropped
+            settled = settled | {kept[place]} if chosen is kept else set()
+        return tuple(chosen)
+
+    def replicate(self, functions: Functions, n_replicates: int, rng: np.random.Generator) -> list[Functions]:
+        """What resampled stretches put in each function's place: itself, one of its best rivals, or nothing."""
+        n_stretches = self._stretches.max() + 1
+        draws = rng.multinomial(n_stretches, np.full(n_stretches, 1 / n_stretches), n_replicates)
+        variances = draws @ np.bincount(self._stretches, self._predictor.losses(()))
+        supports: list[set[int]] = [set() for _ in range(n_replicates)]
+        for place in range(len(functions)):
+            options = self._alternatives(list(functions), place)
+            losses = draws @ np.array([np.bincount(self._stretches, self._predictor.losses(o)) for o in options]).T
+            costs = losses / variances[:, None] + [self._needed[option].sum() for option in options]
+            costs[:, 0] -= _WORTH_A_SWAP
+            costs[:, 1] += self._needed[functions[place]]
+            for support, winner in zip(supports, costs.argmin(axis=1), strict=True):
+                support.update(set(options[winner]) - set(options[1]))
+        return [tuple(sorted(support)) for support in supports]
+
+    def _worth(self, functions: Sequence[int]) -> float:
+        return self.score(functions) - float(self._needed[list(functions)].sum())
+
+    def _alternatives(self, chosen: list[int], place: int) -> list[list[int]]:
+        """``chosen`` as it is, without the function at ``place``, and with each of its rivals there."""
+        before, after = chosen[:place], chosen[place + 1 :]
+        rivals = self._best_additions(before + after, _N_RIVALS, barred=[chosen[place]])
+        options = [chosen, before + after, *([*before, rival, *after] for rival in rivals)]
+        self._predictor.prepare(options)
+        return options
+
+    def _best_additions(self, chosen: list[int], count: int, barred: Sequence[int] = ()) -> list[int]:
+        open_to_choice = np.flatnonzero(~np.isin(self._groups, self._groups[[*chosen, *barred]]))
+        if len(open_to_choice) <= count:
+            return open_to_choice.tolist()
+        merits = (self._ranker.gains(chosen) / np.maximum(self._needed, 1e-3))[open_to_choice]
+        return open_to_choice[np.argsort(-merits, kind="stable")[:count]].tolist()
+
+
+class _AdditiveRanker:
+    """What each function's basis explains of the residual of an additive fit on those already chosen."""
+
+    def __init__(self, targets: FloatArray, weights: FloatArray, table: FloatArray, periods: FloatArray) -> None:
+        share = (weights / weights.sum()).astype(np.float32)
+        root = np.sqrt(share)
+        self._targets = ((targets - share @ targets) * root[:, None]).astype(np.float32)
+        self._bases = expand(table, periods)
+        self._bases -= (self._bases @ share)[..., None]
+        self._bases *= root
+        self._flat = self._bases.reshape(-1, len(share))
+        self._grams = self._bases @ self._bases.transpose(0, 2, 1) + 1e-3 * np.eye(4)
+        self._to_targets = self._flat @ self._targets
+        self._to_chosen: dict[int, FloatArray] = {}
+
+    def gains(self, chosen: list[int]) -> FloatArray:
+        grams, cross = self._grams, self._to_targets
+        if chosen:
+            for j in set(chosen) - set(self._to_chosen):
+                self._to_chosen[j] = self._flat @ self._bases[j].T
+            overlaps = np.hstack([self._to_chosen[j] for j in chosen]).astype(float)
+            own = (4 * np.array(chosen)[:, None] + np.arange(4)).ravel()
+            whitening = np.linalg.inv(np.linalg.cholesky(overlaps[own] + 1e-3 * np.eye(len(own))))
+            overlaps = overlaps @ whitening.T
+            cross = cross - overlaps @ (whitening @ cross[own])
+            overlaps = overlaps.reshape(len(grams), 4, -1)
+            grams = grams - overlaps @ overlaps.transpose(0, 2, 1)
+        cross = cross.reshape(len(grams), 4, -1)
+        return np.einsum("pij,pij->p", np.linalg.inv(grams), cross @ cross.transpose(0, 2, 1))
