@@ -1,35 +1,62 @@
-"""Find the few coordinates that describe how a molecule moves.
+"""Find the few coordinates that describe how a molecule moves, which are slow, and whether they were sampled.
 
-The names listed here, and those of :mod:`mda_tslasso.datasets`, are the public interface.
+The names listed here, and those of :mod:`mda_tslasso.datasets`, are the public interface. Each is imported when it
+is first used, so that the command can answer ``--help`` at once.
 """
 
-from . import datasets
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
 from ._version import __version__
-from .analysis import TSLassoAnalysis
-from .coordinates.coordinate import Coordinate
-from .coordinates.custom import Function
-from .errors import InputError, TSLassoWarning
-from .manifold.diagnostics import Diagnostics, Recovery
-from .manifold.estimator import TSLasso
-from .results.explanation import Explanation
-from .results.results import TSLassoResults, load
-from .results.scan import ScanResults
-from .scan import TSLassoScan
+
+if TYPE_CHECKING:
+    from . import datasets
+    from .analysis import TSLassoAnalysis
+    from .coordinates.coordinate import Coordinate
+    from .coordinates.custom import Function
+    from .errors import InputError, TSLassoWarning
+    from .manifold.diagnostics import Diagnostics, Recovery
+    from .manifold.estimator import TSLasso
+    from .pipeline.comparing import compare
+    from .results import TSLassoResults, load
+    from .results.comparison import Comparison, Difference
+    from .results.explanation import Explanation
+    from .results.free_energy import FreeEnergy
+    from .results.motions import Conformer, Motion, State
+    from .results.scan import ScanResults
+    from .scan import TSLassoScan
 
 __all__ = [
-    "Coordinate",
-    "Diagnostics",
-    "Explanation",
-    "Function",
-    "InputError",
-    "Recovery",
-    "ScanResults",
-    "TSLasso",
-    "TSLassoAnalysis",
-    "TSLassoResults",
-    "TSLassoScan",
-    "TSLassoWarning",
-    "__version__",
-    "datasets",
-    "load",
-]
+    "Comparison", "Conformer", "Coordinate", "Diagnostics", "Difference", "Explanation", "FreeEnergy", "Function",
+    "InputError", "Motion", "Recovery", "ScanResults", "State", "TSLasso", "TSLassoAnalysis", "TSLassoResults",
+    "TSLassoScan", "TSLassoWarning", "__version__", "compare", "datasets", "load",
+]  # fmt: skip
+_HOMES = {
+    "analysis": ["TSLassoAnalysis"],
+    "coordinates.coordinate": ["Coordinate"],
+    "coordinates.custom": ["Function"],
+    "errors": ["InputError", "TSLassoWarning"],
+    "manifold.diagnostics": ["Diagnostics", "Recovery"],
+    "manifold.estimator": ["TSLasso"],
+    "pipeline.comparing": ["compare"],
+    "results": ["TSLassoResults", "load"],
+    "results.comparison": ["Comparison", "Difference"],
+    "results.explanation": ["Explanation"],
+    "results.free_energy": ["FreeEnergy"],
+    "results.motions": ["Conformer", "Motion", "State"],
+    "results.scan": ["ScanResults"],
+    "scan": ["TSLassoScan"],
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name in ("analysis", "datasets", "errors", "results", "scan"):
+        return import_module(f".{name}", __name__)
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f".{module}", __name__), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

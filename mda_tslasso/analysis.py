@@ -10,12 +10,10 @@ from .errors import InputError, TSLassoWarning, check_flag
 from .pipeline import limits
 from .pipeline.explaining import explain_embedding
 from .pipeline.inputs import check_inputs
-from .pipeline.parametrization import Parametrization
-from .pipeline.run import run_pipeline
+from .pipeline.run import Outcome, run_pipeline
 from .pipeline.system import set_up_system
 from .results.explanation import Explanation
 from .results.results import TSLassoResults
-from .trajectory.frames import read_probe
 from .trajectory.walk import FrameReader, TrajectoryAnalysis
 
 
@@ -25,13 +23,16 @@ class TSLassoAnalysis(TrajectoryAnalysis):
     Parameters
     ----------
     atoms : Universe or AtomGroup
-        It is never changed.
+        The system with its trajectory, or the part of it to look at. It is never changed.
     select : str, optional
-        An MDAnalysis selection within ``atoms``. None finds the solute.
+        An MDAnalysis selection within ``atoms``. None finds the solute. Copies of one molecule are pooled.
     dimension : int or "auto"
-        How many coordinates to pick. ``"auto"`` tries 1 to 6 and may pick none.
+        How many coordinates to pick. ``"auto"`` takes as many as each add enough, up to 12, and may pick none.
     hydrogens : bool
         False keeps the heavy atoms only, and so leaves out methyl and hydroxyl rotors.
+    refine : bool
+        Try other descriptions of the shape, and repair the lasso's choice where held-out frames show a better one.
+        With False, as with ``distinct_bonds=False`` or a ``regularization``, the answer is the lasso's alone.
     n_components : int
         How many principal components of the features make up the shape space.
     bandwidth : float, "auto" or "geometric"
@@ -42,7 +43,7 @@ class TSLassoAnalysis(TrajectoryAnalysis):
     distinct_bonds : bool
         Pick at most one torsion about each bond. False is the paper's rule, the last functions to survive.
     random_state : int or None
-        Seeds every random choice.
+        Seeds the replicates.
     dictionary : optional
         The candidates: the name of a family, a tuple of two to four atom indices or AtomGroups, a
         :class:`Function`, or a list of these. The families are ``"torsions"`` (the default),
@@ -60,10 +61,14 @@ class TSLassoAnalysis(TrajectoryAnalysis):
         For a biased run, the statistical weight of each frame of the trajectory, or of each analysed frame.
     bonds : array_like of shape (n, 2), optional
         Pairs of Universe indices, used in place of the topology's bonds and of guessing.
+    box : float or array_like, optional
+        For a molecule that is split across a box that the files do not give: the edge of a cube, three edges, or
+        three edges and three angles, in Å and degrees.
     max_frames : int or None
-        Fit on at most this many frames, spread over the run. The time series covers all. None fits on all.
+        Fit on at most this many frames, spread over the run; None fits on all. The time series and the motions
+        cover all.
     verbose : bool
-        Show progress through the frames and the replicates.
+        Show progress through the frames and the fit.
 
     Attributes
     ----------
@@ -92,6 +97,7 @@ class TSLassoAnalysis(TrajectoryAnalysis):
         *,
         dimension: int | str = "auto",
         hydrogens: bool = True,
+        refine: bool = True,
         n_components: int = 50,
         bandwidth: float | str = "auto",
         n_samples: int = 100,
@@ -105,6 +111,7 @@ class TSLassoAnalysis(TrajectoryAnalysis):
         regularization: float | None = None,
         weights: Any = None,
         bonds: Any = None,
+        box: Any = None,
         max_frames: int | None = 10_000,
         verbose: bool = False,
     ) -> None:
@@ -114,9 +121,11 @@ class TSLassoAnalysis(TrajectoryAnalysis):
             select,
             dictionary=dictionary,
             bonds=bonds,
+            box=box,
             weights=weights,
             dimension=dimension,
             hydrogens=hydrogens,
+            refine=refine,
             n_components=n_components,
             bandwidth=bandwidth,
             n_samples=n_samples,
@@ -129,21 +138,22 @@ class TSLassoAnalysis(TrajectoryAnalysis):
             regularization=regularization,
             max_frames=max_frames,
         )
-        self._fit: Parametrization | None = None
-        super().__init__(self._inputs.universe.trajectory, verbose=verbose)
+        self._outcome: Outcome | None = None
+        super().__init__(self._inputs.universe.trajectory, self._inputs.box, verbose=verbose)
 
     def _analyse(self, reader: FrameReader) -> tuple[TSLassoResults, FloatArray]:
-        limits.check_frames(len(reader.numbers))
-        system = set_up_system(self._inputs, read_probe(reader.trajectory, reader.numbers), reader.numbers)
-        frames, times = reader.read(system.molecule.indices)
-        self._fit, results = run_pipeline(self._inputs, system, frames, times, verbose=reader.verbose)
-        return results, times
+        limits.check_any_frames(len(reader.numbers))
+        system = set_up_system(self._inputs, reader.probe(), reader.numbers)
+        frames, times, tables = reader.read(system.held, [system.reduction] if system.reduction else [])
+        frames = frames.as_copies(len(system.copies))
+        self._outcome = run_pipeline(self._inputs, system, reader, frames, times, tables[0] if tables else None)
+        return self._outcome.results, times
 
     def _cautions(self) -> list[str]:
         return self.results.cautions
 
     def explain(self, embedding: Any, n_functions: int | None = None) -> Explanation:
-        """Name the dictionary functions that somebody else's coordinates depend on (ManifoldLasso).
+        """Name the coordinates that somebody else's depend on, by ManifoldLasso and, where that fails, the search.
 
         Parameters
         ----------
@@ -152,15 +162,18 @@ class TSLassoAnalysis(TrajectoryAnalysis):
             each frame of the trajectory, or for each of ``results.fit_rows``. A list of arrays, one for each
             trajectory file, is joined.
         n_functions : int, optional
-            How many functions to name. By default m, or the number of coordinates found if that is less.
+            How many functions to name. By default m; or the number of coordinates found, if that is less and the
+            lasso found them.
 
         Returns
         -------
         Explanation
         """
-        if self._fit is None:
+        if self._outcome is None:
             raise InputError("explain needs the tangent spaces of a run. Call run() first.")
-        explanation = explain_embedding(self._fit, embedding, n_functions, self.results.frames, len(self._trajectory))
+        explanation = explain_embedding(
+            self._outcome, self._inputs.settings, embedding, n_functions, len(self._trajectory)
+        )
         for caution in explanation.cautions:
             warnings.warn(caution, TSLassoWarning, stacklevel=2)
         return explanation

@@ -1,6 +1,7 @@
 """Many selections, one pass through the trajectory."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,6 @@ from .pipeline.inputs import check_inputs
 from .pipeline.run import run_pipeline
 from .pipeline.system import set_up_system
 from .results.scan import ScanResults
-from .trajectory.frames import read_probe
 from .trajectory.walk import FrameReader, TrajectoryAnalysis
 
 
@@ -26,7 +26,7 @@ class TSLassoScan(TrajectoryAnalysis):
     Parameters
     ----------
     atoms : Universe or AtomGroup
-        It is never changed.
+        The system with its trajectory, or the part of it to scan. It is never changed.
     selections : list or dict, optional
         Selection strings within ``atoms``, or AtomGroups; a dict gives them names. By default each residue
         of ``atoms`` that is not water or an ion, with the atoms that link it to its neighbours in the chain,
@@ -69,11 +69,11 @@ class TSLassoScan(TrajectoryAnalysis):
         }
         if any(inputs.universe is not atoms.universe for inputs in self._inputs.values()):
             raise InputError("The selections must come from the Universe that is scanned.")
-        super().__init__(atoms.universe.trajectory, verbose=verbose)
+        super().__init__(atoms.universe.trajectory, next(iter(self._inputs.values())).box, verbose=verbose)
 
     def _analyse(self, reader: FrameReader) -> tuple[ScanResults, FloatArray]:
-        limits.check_frames(len(reader.numbers))
-        probe = read_probe(reader.trajectory, reader.numbers)
+        limits.check_any_frames(len(reader.numbers))
+        probe = reader.probe()
         systems, analyses, errors = {}, {}, {}
         for name, inputs in self._inputs.items():
             try:
@@ -82,13 +82,16 @@ class TSLassoScan(TrajectoryAnalysis):
                 errors[name] = error
         _require_some(systems, errors)
 
-        indices = np.unique(np.concatenate([system.molecule.indices for system in systems.values()]))
+        indices = np.unique(np.concatenate([system.held for system in systems.values()]))
         limits.check_positions(len(reader.numbers), len(indices))
-        frames, times = reader.read(indices)
+        reductions = {name: system.reduction for name, system in systems.items() if system.reduction}
+        frames, times, tables = reader.read(indices, list(reductions.values()))
+        reduced = dict(zip(reductions, tables, strict=True))
+        quiet = replace(reader, verbose=False)
         for name, system in ProgressBar(systems.items(), desc="Selections", verbose=reader.verbose):
-            own = frames.of_atoms(np.searchsorted(indices, system.molecule.indices))
+            own = frames.of_atoms(np.searchsorted(indices, system.held)).as_copies(len(system.copies))
             try:
-                analyses[name] = run_pipeline(self._inputs[name], system, own, times, verbose=False)[1]
+                analyses[name] = run_pipeline(self._inputs[name], system, quiet, own, times, reduced.get(name)).results
             except InputError as error:
                 errors[name] = error
         _require_some(analyses, errors)

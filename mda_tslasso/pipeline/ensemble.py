@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._arrays import FloatArray, IntArray
+from .._arrays import FloatArray, IntArray, blocks
 from ..errors import InputError
 from ..manifold.sampling import effective_size, spread
-from ..molecule.checks import clean, first_copies
-from ..molecule.molecule import Molecule
+from ..molecule.checks import BondHistory
+from ..results.rows import sole_reading
 from ..thresholds import FEW_FRAMES, MIN_FRAMES
 from ..trajectory.boxes import Frames
 from . import limits
@@ -16,28 +16,18 @@ from . import limits
 
 @dataclass(frozen=True)
 class Ensemble:
-    """Distinct, whole frames with positive weight, in the order of the trajectory."""
+    """Distinct, whole frames with positive weight, copy by copy in the order of the trajectory."""
 
     rows: IntArray  #: into the frames that were read
+    copies: IntArray  #: the copy that each is of
     positions: FloatArray
     weights: FloatArray
     notes: list[str]
     cautions: list[str]
 
 
-def sole_reading(name: str, array: FloatArray, layouts: list[tuple[int, IntArray]]) -> FloatArray:
-    """The wanted rows of ``array``. Each layout is a length that it may have, with where those rows then are."""
-    first, *others = (array[rows] for length, rows in layouts if length == len(array))
-    if not all(np.array_equal(first, other, equal_nan=True) for other in others):
-        raise InputError(
-            f"The rows of {name} could follow the trajectory or the order in which the frames were analysed, and "
-            "the two differ. Run the frames in rising order, each once: their order does not change the answer."
-        )
-    return first
-
-
-def weights_of_frames(weights: FloatArray | None, numbers: IntArray, n_frames: int) -> FloatArray | None:
-    """The weights of the frames ``numbers``, given one for each of those or for each of all ``n_frames``."""
+def weights_of_frames(weights: FloatArray | None, numbers: IntArray, n_frames: int, n_copies: int) -> FloatArray | None:
+    """The weights of the rows, given one for each of the frames ``numbers`` or for each of all ``n_frames``."""
     if weights is None:
         return None
     if len(weights) not in (n_frames, len(numbers)):
@@ -46,19 +36,21 @@ def weights_of_frames(weights: FloatArray | None, numbers: IntArray, n_frames: i
             f"or for each of the {len(numbers):,} that are analysed."
         )
     weights = sole_reading("weights", weights, [(n_frames, numbers), (len(numbers), np.arange(len(numbers)))])
+    weights = np.tile(weights, n_copies)
     limits.check_frames(int(np.count_nonzero(weights)), "frames with a weight above zero")
     return weights
 
 
 def prepare_ensemble(
-    molecule: Molecule, frames: Frames, weights: FloatArray | None, max_frames: int | None
+    frames: Frames, n_copies: int, history: BondHistory, weights: FloatArray | None, max_frames: int | None
 ) -> Ensemble:
-    """Make ``frames`` whole in place, check them, and choose those to fit."""
-    intact, cautions = clean(molecule, frames)
+    """Choose the frames to fit."""
+    intact, cautions = history.intact, [history.damage] if history.damage else []
     notes = []
-    order = np.argsort(frames.numbers, kind="stable")
+    n_frames = len(frames.numbers) // n_copies
+    order = (np.argsort(frames.numbers[:n_frames], kind="stable") + n_frames * np.arange(n_copies)[:, None]).ravel()
     usable = np.zeros(len(order))
-    np.maximum.at(usable, first_copies(frames.positions, order), 1 if weights is None else weights)
+    np.maximum.at(usable, _first_occurrences(frames.positions, order), 1 if weights is None else weights)
     n_distinct = int(np.count_nonzero(usable))
     if n_distinct == 1:
         raise InputError(
@@ -76,10 +68,19 @@ def prepare_ensemble(
     chosen, fit_weights = spread(usable[order], max_frames)
     limits.check_frames(len(chosen), "frames that carry nearly all the weight")
     if len(chosen) < np.count_nonzero(usable):
-        notes.append(f"Fitted on {len(chosen):,} frames spread over the run (max_frames); the time series has all.")
+        notes.append(f"Fitted on {len(chosen):,} frames spread over the run (max_frames); the motions use all.")
     size = round(float(effective_size(fit_weights / fit_weights.max())))
     if size < FEW_FRAMES:
         what = f"There are only {size} frames" if weights is None else f"The weights leave only {size} effective frames"
         cautions.append(f"{what}; with fewer than {FEW_FRAMES}, coordinates are easily missed. Supply more if you can.")
     rows = order[chosen]
-    return Ensemble(rows, frames.positions[rows], fit_weights / fit_weights.max(), notes, cautions)
+    return Ensemble(rows, rows // n_frames, frames.positions[rows], fit_weights / fit_weights.max(), notes, cautions)
+
+
+def _first_occurrences(positions: FloatArray, order: IntArray) -> IntArray:
+    """For each frame, the earliest in ``order`` that has exactly the same positions."""
+    words = np.ascontiguousarray(positions).reshape(len(positions), -1).view(np.uint32)
+    mix = np.random.default_rng(0).integers(2**63, size=words.shape[1], dtype=np.uint64) * np.uint64(2) + np.uint64(1)
+    digests = np.concatenate([words[block].astype(np.uint64) @ mix for block in blocks(len(words), len(mix), 2**18)])
+    distinct, firsts = np.unique(digests[order], return_index=True)
+    return order[firsts][np.searchsorted(distinct, digests)]

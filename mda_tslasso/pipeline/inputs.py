@@ -13,12 +13,12 @@ from ..coordinates.features import FEATURES
 from ..coordinates.specification import DictionarySpec, parse_dictionary
 from ..errors import Cure, InputError, as_weights, check_choice, check_flag, check_integer
 from ..manifold.replicates import check_lasso_options
-from ..molecule import graph
-from ..molecule.attributes import names, stated_bonds
+from ..molecule.attributes import names
 from ..molecule.bonds import as_bonds
 from ..molecule.polymers import is_polymer
 from ..molecule.selection import Selection, make_selection
 from ..thresholds import MIN_FRAMES
+from ..trajectory.stated_boxes import as_box
 from . import limits
 
 
@@ -33,6 +33,7 @@ class Settings:
     n_samples: int = 100
     n_replicates: int = 25
     distinct_bonds: bool = True
+    refine: bool = True
     random_state: int | None = 0
     features: str = "auto"
     kernel: str = "gaussian"
@@ -44,6 +45,7 @@ class Settings:
         check_integer("dimension", self.dimension, 1, also=["auto"])
         check_flag("hydrogens", self.hydrogens)
         check_flag("distinct_bonds", self.distinct_bonds)
+        check_flag("refine", self.refine)
         check_integer("n_components", self.n_components, 1)
         check_integer("random_state", self.random_state, 0, also=[None])
         check_integer("max_frames", self.max_frames, MIN_FRAMES, also=[None])
@@ -61,6 +63,11 @@ class Settings:
             )
 
     @property
+    def lasso_alone(self) -> bool:
+        """Whether the answer is the lasso's, on the atoms and features asked for, as in the paper."""
+        return not (self.refine and self.distinct_bonds and self.regularization is None)
+
+    @property
     def fixed_dimension(self) -> int | None:
         return None if isinstance(self.dimension, str) else int(self.dimension)
 
@@ -74,6 +81,7 @@ class Inputs:
     dictionary: DictionarySpec | None  #: None if the choice is left to us
     bonds: IntArray | None
     weights: FloatArray | None
+    box: FloatArray | None
     origin: dict[str, Any]  #: the files, the selection string and the package's version
 
     @property
@@ -88,6 +96,7 @@ def check_inputs(
     dictionary: Any = None,
     bonds: Any = None,
     weights: Any = None,
+    box: Any = None,
     **options: Any,
 ) -> Inputs:
     """``options`` are the fields of :class:`Settings`."""
@@ -100,6 +109,7 @@ def check_inputs(
         dictionary=None if dictionary is None else parse_dictionary(dictionary, universe),
         bonds=None if bonds is None else as_bonds(bonds, len(universe.atoms)),
         weights=None if weights is None else as_weights("weights", weights),
+        box=None if box is None else as_box(box),
         origin={"version": __version__, "files": _file_names(universe), "select": select},
     )
     _refuse_early(selection, settings, inputs.dictionary)
@@ -109,14 +119,12 @@ def check_inputs(
 def _refuse_early(selection: Selection, settings: Settings, spec: DictionarySpec | None) -> None:
     """Apply the limits now if the topology alone shows them passed, so that no frame need be read."""
     atoms = selection.atoms
-    if spec is None and settings.features == "auto" and is_polymer(atoms):
+    # With no dictionary, the atoms may yet prove to be a biopolymer or many copies, or fit without their hydrogens.
+    if spec is None or not (selection.explicit or is_polymer(atoms)):
         return
-    if selection.find_solute and not is_polymer(atoms):
-        piece = graph.pieces(graph.within(stated_bonds(atoms), atoms.indices), len(atoms))
-        if piece.max() > 0:
-            return
     maybe_hydrogen = ~np.char.startswith(np.char.upper(names(atoms)), "C") & (not settings.hydrogens)
-    limits.check_size(len(atoms) - int(maybe_hydrogen.sum()), spec)
+    if is_polymer(atoms) or spec.relates_molecules:
+        limits.check_size(len(atoms) - int(maybe_hydrogen.sum()), spec)
 
 
 def _file_names(universe: Universe) -> list[str]:

@@ -8,6 +8,8 @@ from ..thresholds import MIN_FRAMES
 MAX_ATOMS = 500
 MAX_FUNCTIONS = 10_000
 MAX_BYTES = 4 * 10**9
+#: Past this, a biopolymer's torsions are left out of the motions, with a note.
+MAX_TABLE_BYTES = 2 * 10**9
 
 
 def check_atoms(n_atoms: int) -> None:
@@ -34,8 +36,16 @@ def check_frames(n_frames: int, what: str = "frames") -> None:
     if n_frames < MIN_FRAMES:
         raise InputError(
             f"Too few frames: there are {n_frames} {what}, and at least {MIN_FRAMES} are needed (a few thousand "
-            "are better). Load more of the trajectory, or widen start, stop and step."
+            "are better).",
+            "give a trajectory after the topology" if n_frames == 1 else "load more of the trajectory",
+            Cure("widen {}, {} and {}", start=..., stop=..., step=...),
         )
+
+
+def check_any_frames(n_frames: int) -> None:
+    """Before it is known how many copies there are, which may make up for few frames."""
+    if not n_frames:
+        check_frames(0)
 
 
 def check_positions(n_frames: int, n_atoms: int) -> None:

@@ -1,75 +1,59 @@
-"""The paper's algorithm, a line per stage: from whole frames to the chosen functions."""
+"""The few functions that predict the shape; and finding them by the lasso alone, as the paper does."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
-from MDAnalysis.lib.log import ProgressBar
 
 from .._arrays import FloatArray, IntArray
-from ..coordinates.features import FEATURES
-from ..coordinates.pullback import PullBack
-from ..coordinates.shape_space import reduce_features
-from ..errors import Cure, InputError
 from ..manifold.connectivity import Basins, find_basins
-from ..manifold.kernels import choose_kernel
-from ..manifold.problem import TangentProblem, tangent_problem
-from ..manifold.replicates import Replicates, run_replicates
-from ..manifold.sampling import draw_replicates, spread
+from ..manifold.problem import TangentProblem
+from ..manifold.replicates import Replicates
 from ..manifold.validation import Functions, choose_functions, explained_variance
-from ..thresholds import MAX_LASSO_DIMENSION
+from ..thresholds import MAX_LASSO_DIMENSION, SAME_CHOICE
+from .descriptions import Description
 from .ensemble import Ensemble
 from .inputs import Settings
-from .system import System
+from .tslasso import Shapes, shape_space, take_shapes, tslasso
 
-MAX_BASIS_FRAMES = 3000
+_MAX_BASIS_FRAMES = 3000
 
 
 @dataclass(frozen=True)
 class Parametrization:
     """The best set of functions, good or not, with all that went into finding it."""
 
-    system: System
-    ensemble: Ensemble
+    shapes: Shapes  #: of every frame of the ensemble
+    points: FloatArray  #: what is predicted: the shapes' points, and their signed features if they have any
+    lasso_rows: IntArray  #: the frames of the ensemble that ``problem`` is about
     problem: TangentProblem
+    replicates: Replicates  #: the lasso's
     basins: Basins
-    scan: dict[int, float]  #: what the consensus at each dimension explains
-    replicates: Replicates  #: those that ``functions`` came from
-    functions: Functions
+    functions: Functions  #: in the description's dictionary
+    gains: FloatArray  #: what each adds to ``explained``
     explained: float
+    scan: dict[int, float]  #: what the best set of each size explains
+    supports: list[Functions]  #: what each replicate of the lasso chose, or of the search if that decided
+    refined: bool
 
-    def values(self, functions: Functions) -> FloatArray:
-        """At the fitted frames."""
-        return self.system.dictionary.subset(functions).values(self.ensemble.positions)
+    @property
+    def description(self) -> Description:
+        return self.shapes.description
 
 
-def parametrize(system: System, ensemble: Ensemble, settings: Settings, *, verbose: bool) -> Parametrization:
-    positions, weights, dictionary = ensemble.positions, ensemble.weights, system.dictionary
+def by_lasso_alone(
+    description: Description, ensemble: Ensemble, settings: Settings, *, verbose: bool
+) -> Parametrization:
+    positions, weights, dictionary = ensemble.positions, ensemble.weights, description.dictionary
     rng = np.random.default_rng(settings.random_state)
-
-    features = FEATURES[system.features](positions[len(positions) // 2], rng)
-    points, basis = reduce_features(
-        features,
-        positions,
-        *spread(weights, MAX_BASIS_FRAMES),
-        n_components=settings.n_components,
-        seed=int(rng.integers(2**31)),
-    )
-    points -= np.average(points, axis=0, weights=weights)
-    kernel = choose_kernel(
-        points, weights, name=settings.kernel, bandwidth=settings.bandwidth, radius=settings.radius,
-        dimension=settings.fixed_dimension or 1,
-    )  # fmt: skip
-    samples = draw_replicates(weights, settings.n_samples, settings.n_replicates, rng)
-    pull_back = PullBack(features, basis)
-    problem = tangent_problem(
-        points, weights, lambda rows: pull_back.gradients(dictionary, positions[rows]), samples,
-        kernel=kernel, dimension=_largest_dimension(system, settings, points.shape[1]),
-    )  # fmt: skip
-    runs = _run_dimensions(problem, system, settings, verbose)
+    space = shape_space(description, positions, weights, settings.n_components, _MAX_BASIS_FRAMES, rng)
+    shapes = take_shapes(description, space, positions, weights)
+    dimensions = [settings.fixed_dimension] if settings.fixed_dimension else range(1, MAX_LASSO_DIMENSION + 1)
+    problem, runs = tslasso(shapes, settings, rng, dimensions, verbose=verbose)
     if settings.fixed_dimension and settings.regularization is None:
         runs[0].require_choice()
-    basins = find_basins(points, weights, lambda rows: dictionary.values(positions[rows]), dictionary.periods)
+    basins = basins_of(shapes, shapes.points)
 
     @cache
     def column(function: int) -> FloatArray:
@@ -77,39 +61,61 @@ def parametrize(system: System, ensemble: Ensemble, settings: Settings, *, verbo
 
     @cache
     def score(functions: Functions) -> float:
-        values = np.array([column(j) for j in functions]).reshape(-1, len(points)).T
-        return explained_variance(points, weights, values, dictionary.periods[list(functions)])
+        values = np.array([column(j) for j in functions]).reshape(-1, len(positions)).T
+        return explained_variance(shapes.points, weights, values, dictionary.periods[list(functions)])
 
-    attempts = [system.as_reported(run.consensus) for run in runs]
-    functions = attempts[0]
-    if settings.fixed_dimension is None:
-        bonds = dictionary.groups(distinct_bonds=True)
-        functions = choose_functions(
-            attempts, score, lambda chosen: system.as_reported(basins.completed(chosen, bonds))
-        )
-    source = _closest_run(runs, functions, system.groups)
-    scan = {run.dimension: score(attempt) for run, attempt in zip(runs, attempts, strict=True)}
-    return Parametrization(system, ensemble, problem, basins, scan, source, functions, score(functions))
+    def completed(chosen: Functions) -> Functions:
+        return description.as_reported(basins.completed(chosen, dictionary.groups(distinct_bonds=True)))
+
+    attempts = [description.as_reported(run.consensus) for run in runs]
+    functions = attempts[0] if settings.fixed_dimension else choose_functions(attempts, score, completed)
+    source = _closest_run(runs, functions, description.groups)
+    return Parametrization(
+        shapes=shapes,
+        points=shapes.points,
+        lasso_rows=np.arange(len(positions)),
+        problem=problem,
+        replicates=source,
+        basins=basins,
+        functions=functions,
+        gains=gains_of(
+            functions, sorted(functions, key=lambda j: -score((j,))), lambda some: score(tuple(sorted(some)))
+        ),
+        explained=score(functions),
+        scan={run.dimension: score(attempt) for run, attempt in zip(runs, attempts, strict=True)},
+        supports=source.supports,
+        refined=False,
+    )
 
 
-def _largest_dimension(system: System, settings: Settings, n_components: int) -> int:
-    if settings.fixed_dimension is None:
-        return int(min(MAX_LASSO_DIMENSION, system.groups.max() + 1, n_components))
-    if settings.fixed_dimension > n_components:
-        raise InputError(f"The shapes span only {n_components} dimensions.", Cure("lower {}", dimension=...))
-    return settings.fixed_dimension
+def basins_of(shapes: Shapes, points: FloatArray) -> Basins:
+    dictionary = shapes.description.dictionary
+    return find_basins(
+        points, shapes.weights, lambda rows: dictionary.table(shapes.positions[rows]).T, dictionary.periods
+    )
 
 
-def _run_dimensions(problem: TangentProblem, system: System, settings: Settings, verbose: bool) -> list[Replicates]:
-    """The replicates at the given dimension, or at each one that the neighbourhoods can support."""
-    largest = problem.design.shape[1]
-    supported = int(np.clip(np.ceil(np.median(problem.neighbors)) - 1, 1, largest))
-    dimensions = [largest] if settings.fixed_dimension else range(1, supported + 1)
-    with ProgressBar(total=len(dimensions) * settings.n_replicates, desc="Replicates", verbose=verbose) as bar:
-        return [
-            run_replicates(problem, d, system.groups, penalty=settings.regularization, tick=bar.update)
-            for d in dimensions
-        ]
+def gains_of(functions: Functions, order: Sequence[int], score: Callable[[Sequence[int]], float]) -> FloatArray:
+    """What each of ``functions`` adds to those before it in ``order``."""
+    totals = [max(score(order[:count]), 0) for count in range(len(order) + 1)]
+    return np.diff(totals)[[order.index(j) for j in functions]]
+
+
+def agreement(shapes: Shapes, functions: Functions, supports: list[Functions]) -> FloatArray:
+    """For each function, the share of ``supports`` that hold it, a torsion about its bond, or a near twin."""
+    if not functions:
+        return np.empty(0)
+    dictionary = shapes.description.dictionary
+    seen = tuple(sorted({*functions}.union(*supports)))
+    groups = shapes.description.groups[list(seen)]
+    same = groups[:, None] == groups
+    straight = np.flatnonzero(dictionary.periods[list(seen)] == 0)
+    if len(straight) > 1:
+        with np.errstate(invalid="ignore", divide="ignore"):
+            correlation = np.corrcoef(dictionary.subset([seen[k] for k in straight]).table(shapes.positions))
+        same[np.ix_(straight, straight)] |= np.abs(correlation) >= SAME_CHOICE
+    rows = same[np.searchsorted(seen, functions)]
+    return np.mean([rows[:, np.isin(seen, support)].any(axis=1) for support in supports], axis=0)
 
 
 def _closest_run(runs: list[Replicates], functions: Functions, groups: IntArray) -> Replicates:

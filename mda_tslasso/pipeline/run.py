@@ -1,61 +1,135 @@
 """The steps in order, from the frames that were read to the results."""
 
-from dataclasses import asdict
+from dataclasses import asdict, dataclass, replace
 
 import numpy as np
 
-from .._arrays import FloatArray, block_threads
-from ..manifold.diagnostics import diagnose
+from .._arrays import FloatArray, IntArray, block_threads
+from ..kinetics.timeline import make_timeline
+from ..manifold.diagnostics import Diagnostics, diagnose
+from ..molecule.checks import inspect_frames
+from ..results.motions import Motion
 from ..results.results import TSLassoResults
+from ..thresholds import MIN_FRAMES
 from ..trajectory.boxes import Frames
-from .ensemble import prepare_ensemble
+from ..trajectory.clock import PICOSECONDS
+from ..trajectory.walk import FrameReader
+from .conformers import find_conformers, read_structures
+from .descriptions import as_asked
+from .ensemble import Ensemble, prepare_ensemble
 from .inputs import Inputs
-from .parametrization import Parametrization, parametrize
-from .system import System
+from .motions import find_motions, measure
+from .parametrization import Parametrization, by_lasso_alone
+from .refinement import by_lasso_and_search
+from .sampling_checks import sampling_remarks
+from .system import System, check_choices, with_reactions
 from .verdict import judge
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """The results, and what ``explain`` needs besides."""
+
+    results: TSLassoResults
+    system: System
+    ensemble: Ensemble
+    fit: Parametrization
 
 
 @block_threads()
 def run_pipeline(
-    inputs: Inputs, system: System, frames: Frames, times: FloatArray, *, verbose: bool
-) -> tuple[Parametrization, TSLassoResults]:
-    """``frames`` hold the system's atoms, and are made whole in place."""
-    ensemble = prepare_ensemble(system.molecule, frames, system.weights, inputs.settings.max_frames)
-    fit = parametrize(system, ensemble, inputs.settings, verbose=verbose)
-    return fit, _results(inputs, fit, frames, times)
+    inputs: Inputs, system: System, reader: FrameReader, frames: Frames, times: FloatArray, reduced: FloatArray | None
+) -> Outcome:
+    """``frames`` hold the system's atoms, a row for each frame of each copy, and are made whole in place."""
+    settings, n_copies, clock = inputs.settings, len(system.copies), reader.clock
+    history = inspect_frames(system.molecule, frames)
+    system = with_reactions(system, history.reactive, settings)
+    check_choices(system, inputs)
+    ensemble = prepare_ensemble(frames, n_copies, history, system.weights, settings.max_frames)
 
+    if settings.lasso_alone:
+        fit = by_lasso_alone(as_asked(system, inputs), ensemble, settings, verbose=reader.verbose)
+    else:
+        fit = by_lasso_and_search(system, inputs, ensemble, verbose=reader.verbose)
 
-def _results(inputs: Inputs, fit: Parametrization, frames: Frames, times: FloatArray) -> TSLassoResults:
-    settings = inputs.settings
-    verdict = judge(fit, settings)
-    dictionary = fit.system.dictionary
-    selected = dictionary.subset(() if verdict.reason else fit.functions)
+    measurements = measure(system, frames.positions, reduced)
+    timeline = make_timeline(reader.numbers, times, n_copies, clock.run_starts)
+    if MIN_FRAMES <= history.intact.sum() < len(history.intact):
+        timeline = timeline.only(history.intact)
+    motions: list[Motion] = []
+    if not system.disorder:
+        true_times = clock.unit == PICOSECONDS
+        motions, timeline = find_motions(
+            system,
+            measurements,
+            timeline,
+            frames.numbers,
+            ensemble,
+            fit.points,
+            true_times=true_times,
+            verbose=reader.verbose,
+        )
+    conformers = find_conformers(system, motions, timeline, frames.numbers, ensemble, fit.points)
+
+    replicas = np.searchsorted(clock.run_starts, frames.numbers, side="right")
+    cautions, notes = sampling_remarks(motions, timeline, replicas, system.weights, by_distances=system.by_distances)
+    verdict = judge(system, fit, motions, settings, [*system.cautions, *ensemble.cautions, *cautions])
+
+    offered = fit.description.dictionary.coordinates
+    dictionary = system.dictionary.extended(offered)
+    numbers = {coordinate: j for j, coordinate in enumerate(dictionary.coordinates)}
+    places = np.array([numbers[coordinate] for coordinate in offered])
+    selected = dictionary.subset([] if verdict.reason else places[list(fit.functions)].tolist())
+    shown = slice(0 if system.disorder else None)
     options = {
         name: value.item() if isinstance(value, np.generic) else value for name, value in asdict(settings).items()
     }
-    return TSLassoResults(
+    results = TSLassoResults(
         selected=selected.coordinates,
         dimension=len(selected),
-        dictionary=dictionary.coordinates,
-        supports=fit.replicates.supports,
-        explained=fit.explained,
         timeseries=selected.values(frames.positions),
-        bandwidth=fit.problem.kernel.bandwidth,
-        best_attempt=[dictionary.coordinates[j] for j in fit.functions],
-        agreement=verdict.agreement,
+        explained=fit.explained,
         trust=verdict.trust,
+        trust_reason=verdict.trust_reason,
         reason=verdict.reason,
         cautions=verdict.cautions,
-        notes=verdict.notes,
+        notes=[*system.notes, *ensemble.notes, *notes, *verdict.notes],
+        motions=motions,
+        conformers=conformers,
+        description=fit.description.name,
+        refined=fit.refined,
+        best_attempt=[offered[j] for j in fit.functions[shown]],
+        gains=fit.gains[shown],
+        agreement=verdict.agreement[shown],
+        dictionary=dictionary.coordinates,
+        supports=[tuple(sorted(places[list(support)].tolist())) for support in fit.supports],
         explained_by_dimension=fit.scan,
         basin_shares=fit.basins.shares,
-        basin_separators=[dictionary.coordinates[j] for j in verdict.separators],
-        diagnostics=diagnose(fit.problem, fit.replicates, fit.functions, fit.system.groups),
+        basin_separators=[offered[j] for j in verdict.separators],
+        bandwidth=fit.problem.kernel.bandwidth,
+        diagnostics=_diagnostics(fit, places),
         frames=frames.numbers,
-        times=times,
-        weights=fit.system.weights,
-        fit_rows=fit.ensemble.rows,
-        points=fit.problem.points.astype(np.float32),
-        settings={**inputs.origin, **options, "features": fit.system.features},
-        _molecule=fit.system.molecule,
+        copies=np.repeat(np.arange(n_copies), len(times)),
+        n_copies=n_copies,
+        times=np.tile(times, n_copies),
+        time_unit=clock.unit,
+        weights=system.weights,
+        fit_rows=ensemble.rows,
+        points=fit.points.astype(np.float32),
+        settings={**inputs.origin, **options, "features": fit.description.features},
+        _molecule=system.molecule,
+        _solute=system.solute,
+        _copy_indices=system.copies,
+        _serials=system.serials,
+        _structures=read_structures(system, conformers, reader.look_at),
+        _measurements=measurements,
+        _timeline=timeline,
     )
+    return Outcome(results, system, ensemble, fit)
+
+
+def _diagnostics(fit: Parametrization, places: IntArray) -> Diagnostics:
+    """Of the lasso. ``places`` says where the functions that it was offered are in the results' dictionary."""
+    functions = fit.replicates.consensus if fit.refined else fit.functions
+    found = diagnose(fit.problem, fit.replicates, functions, fit.description.groups)
+    return replace(found, cosine_functions=places[found.cosine_functions], path_functions=places[found.path_functions])

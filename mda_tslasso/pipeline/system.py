@@ -1,22 +1,30 @@
-"""What to read and what to offer the lasso, settled from the topology and a few frames."""
+"""What to read and what to offer, settled from the topology and a few frames."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from .._arrays import BoolArray, FloatArray, IntArray
+from .._text import listing
 from ..coordinates.building import build_dictionary
+from ..coordinates.candidates import reactive_coordinates, turning_coordinates
+from ..coordinates.coordinate import REACTIVE, Coordinate, short_label
 from ..coordinates.dictionary import Dictionary
+from ..coordinates.naming import Namer
 from ..coordinates.shape_space import choose_features
 from ..coordinates.specification import DictionarySpec
 from ..errors import Cure, InputError
-from ..molecule.attributes import names
+from ..molecule.attributes import engine_numbers
+from ..molecule.checks import check_finite
 from ..molecule.molecule import Molecule
 from ..molecule.polymers import is_polymer, is_trace, trace_atoms
 from ..molecule.solute import Solute, find_solute
+from ..molecule.symmetry import Axis, find_axes
 from ..thresholds import MAX_LASSO_DIMENSION
 from ..trajectory.boxes import Frames
+from ..trajectory.walk import Reduction
+from ..trajectory.whole import make_whole
 from . import limits
 from .ensemble import weights_of_frames
 from .inputs import Inputs, Settings
@@ -24,79 +32,194 @@ from .inputs import Inputs, Settings
 #: A biopolymer with more atoms than this, hydrogens aside, is described by one atom per residue.
 MAX_POLYMER_ATOMS = 150
 MAX_TRACE_ATOMS = 110
+MIN_TRACE_ATOMS = 4
 
 
 @dataclass(frozen=True)
 class System:
-    """The molecule that is analysed, and the functions that are offered for it."""
+    """The solute, the part of it that is held in memory for every frame, and the functions that are offered."""
 
-    molecule: Molecule
-    dictionary: Dictionary
-    groups: IntArray  #: functions that share a number count as one choice
-    weights: FloatArray | None  #: of the analysed frames
+    namer: Namer
+    axes: list[Axis]  #: of the solute
+    copies: IntArray  #: (n_copies, n_atoms) the solute's atoms in the Universe
+    serials: IntArray  #: what the MD engine calls those
+    molecule: Molecule  #: the atoms that are held
+    trace: BoolArray  #: marks those of them that stand for a residue
+    dictionary: Dictionary  #: what was asked for, or the default
     features: str
+    own_dictionary: bool  #: it is the user's
+    local: list[Coordinate]  #: torsions, puckers and changing bonds, one for each way to move
+    reduction: Reduction | None  #: measures ``local`` while reading, if the atoms held are too few for that
+    weights: FloatArray | None  #: of each row
+    atomistic: bool
     notes: tuple[str, ...]
     cautions: tuple[str, ...]
+    disorder: str
 
-    def as_reported(self, functions: Iterable[int]) -> tuple[int, ...]:
-        """With φ, ψ, ω or χ in place of any other torsion of its group, since chemists know those."""
-        conventional = [j for j, c in enumerate(self.dictionary.coordinates) if c.name]
-        standard = {self.groups[j]: j for j in reversed(conventional)}
-        return tuple(sorted(standard.get(self.groups[j], j) for j in functions))
+    @property
+    def solute(self) -> Molecule:
+        return self.namer.solute
+
+    @property
+    def held(self) -> IntArray:
+        """The Universe's atoms to read, copy by copy."""
+        return self.copies[:, self.solute.places(self.molecule.indices)].ravel()
+
+    @property
+    def by_distances(self) -> bool:
+        """Whether the default dictionary is the distances between the atoms held, and not their torsions."""
+        return (
+            not self.own_dictionary
+            and {c.kind for c in self.dictionary.coordinates} == {"distance"}
+            and not self.reacts
+        )
+
+    @property
+    def reacts(self) -> bool:
+        return any(c.group == REACTIVE for c in self.local)
 
 
 def set_up_system(inputs: Inputs, probe: Frames, numbers: IntArray) -> System:
     """``probe`` holds a few of the frames ``numbers``."""
-    weights = weights_of_frames(inputs.weights, numbers, len(inputs.universe.trajectory))
-    selection, settings, spec, bonds = inputs.selection, inputs.settings, inputs.dictionary, inputs.bonds
-    solute = find_solute(selection, probe, bonds, several_allowed=spec is not None)
-    heavy = solute.chemistry.elements != "H"
-    keep, notes = heavy | settings.hydrogens, solute.notes
-    if spec is None and settings.features == "auto" and _needs_trace(solute, heavy):
-        keep, note = _thinned_trace(solute)
-        spec, notes = DictionarySpec(families=["distances"]), (*notes, note)
-    elif heavy.all() and not settings.hydrogens:
-        notes += ("No hydrogens were found to leave out.",)
+    settings, spec = inputs.settings, inputs.dictionary
+    relates_molecules = spec is not None and spec.relates_molecules
+    solute = find_solute(inputs.selection, probe, inputs.bonds, relates_molecules=relates_molecules)
+    n_copies = len(solute.copies)
+    n_rows = len(numbers) * n_copies
+    limits.check_frames(n_rows, "frames" if n_copies == 1 else "frames, counting each copy")
+    weights = weights_of_frames(inputs.weights, numbers, len(inputs.universe.trajectory), n_copies)
+
+    keep, spec, notes = _atoms_to_hold(solute, settings, spec)
     limits.check_size(int(keep.sum()), spec)
     if keep.sum() < 3:
-        raise _nothing_to_choose(int(keep.sum()), settings, spec, [])
+        raise _nothing_to_choose(int(keep.sum()), settings, inputs.dictionary, [])
+    limits.check_positions(n_rows, int(keep.sum()))
+    whole, whole_positions = solute.molecule(np.ones(len(keep), dtype=bool))
+    molecule, positions = (whole, whole_positions) if keep.all() else solute.molecule(keep)
 
-    molecule, positions = solute.molecule(keep)
-    dictionary, left_out = build_dictionary(spec or DictionarySpec(families=["torsions"]), molecule, positions)
-    if not len(dictionary):
-        raise _nothing_to_choose(len(molecule), settings, spec, left_out)
+    # Every bead of an elastic network is bonded to many, and nothing turns about those bonds.
+    axes = find_axes(whole, whole_positions) if len(whole.bonds) < 2 * len(whole) else []
+    namer = Namer(whole, axes)
+    dictionary, left_out = build_dictionary(spec, molecule, positions, namer)
     limits.check_functions(len(dictionary))
+    n_points = min(settings.n_samples * settings.n_replicates, n_rows, settings.max_frames or n_rows)
+    limits.check_design(n_points, settings.fixed_dimension or MAX_LASSO_DIMENSION, len(dictionary))
 
-    groups = dictionary.groups(settings.distinct_bonds)
-    if (settings.fixed_dimension or 0) > groups.max() + 1:
+    local = [] if inputs.dictionary else turning_coordinates(namer, axes, whole_positions)
+    reduction = None
+    if spec.families == ["distances"] and local:
+        local, reduction, dropped = _reduced(local, solute, n_rows)
+        notes += dropped
+    else:
+        held = set(molecule.indices.tolist())
+        local = [c for c in local if held.issuperset(c.atoms)]
+    system = System(
+        namer=namer,
+        axes=axes,
+        copies=solute.copies,
+        serials=engine_numbers(inputs.universe)[solute.copies],
+        molecule=molecule,
+        trace=trace_atoms(solute.atoms)[keep],
+        dictionary=dictionary,
+        features=choose_features(dictionary, positions, settings.features),
+        own_dictionary=inputs.dictionary is not None,
+        local=local,
+        reduction=reduction,
+        weights=weights,
+        atomistic=solute.chemistry.atomistic,
+        notes=(*solute.chemistry.notes, *notes, *left_out),
+        cautions=solute.chemistry.cautions,
+        disorder=solute.chemistry.disorder,
+    )
+    # Atoms with no torsion may yet prove to react.
+    if system.own_dictionary or not system.atomistic or len(dictionary):
+        check_choices(system, inputs)
+    return system
+
+
+def with_reactions(system: System, pairs: IntArray, settings: Settings) -> System:
+    """The system with coordinates for the bonds ``pairs``, of the atoms held, that form or break."""
+    if not len(pairs):
+        return system
+    coordinates = reactive_coordinates(system.namer, system.molecule.indices[pairs])
+    bonds = [short_label(c) for c in coordinates if c.kind == "distance"]
+    notes = (*system.notes, f"Bonds form or break: {listing(bonds, 6)}.")
+    if system.own_dictionary:
+        return replace(system, notes=notes)
+    system = replace(system, local=[*coordinates, *system.local], notes=notes)
+    if settings.features == "angles" or (settings.lasso_alone and len(system.dictionary)):
+        return system
+    return replace(system, dictionary=system.dictionary.extended(coordinates), features="distances")
+
+
+def check_choices(system: System, inputs: Inputs) -> None:
+    """Refuse a dictionary that cannot supply what is asked of it."""
+    settings = inputs.settings
+    if not len(system.dictionary):
+        linear = [note for note in system.notes if "undefined" in note]
+        raise _nothing_to_choose(len(system.molecule), settings, inputs.dictionary, linear)
+    n_groups = system.dictionary.groups(settings.distinct_bonds).max() + 1
+    if (settings.fixed_dimension or 0) > n_groups:
         raise InputError(
-            f"The dictionary cannot supply {settings.dimension} coordinates: it has {groups.max() + 1} "
+            f"The dictionary cannot supply {settings.dimension} coordinates: it has {n_groups} "
             "distinct bonds or functions.",
             Cure("lower {}", dimension=...),
             "widen the dictionary",
         )
-    features = choose_features(dictionary, positions, settings.features)
-    n_points = min(settings.n_samples * settings.n_replicates, len(numbers), settings.max_frames or len(numbers))
-    limits.check_positions(len(numbers), len(molecule))
-    limits.check_design(n_points, settings.fixed_dimension or MAX_LASSO_DIMENSION, len(dictionary))
-    return System(molecule, dictionary, groups, weights, features, (*notes, *left_out), solute.chemistry.cautions)
+
+
+def _atoms_to_hold(
+    solute: Solute, settings: Settings, spec: DictionarySpec | None
+) -> tuple[BoolArray, DictionarySpec, list[str]]:
+    """Which atoms, which dictionary, and notes on both."""
+    heavy = solute.chemistry.elements != "H"
+    keep = heavy | settings.hydrogens
+    notes = ["No hydrogens were found to leave out."] if heavy.all() and not settings.hydrogens else []
+    if spec is not None:
+        return keep, spec, notes
+    if settings.features == "auto" and _needs_trace(solute, heavy):
+        trace = np.flatnonzero(trace_atoms(solute.atoms))
+        stride = -(-len(trace) // MAX_TRACE_ATOMS)
+        notes = [f"The shape is that of one residue in {stride}."] if stride > 1 else []
+        return np.isin(np.arange(len(keep)), trace[::stride]), DictionarySpec(families=["distances"]), notes
+    if not (solute.chemistry.atomistic or len(solute.chemistry.bonds) or settings.features == "angles"):
+        keep &= np.arange(len(keep)) % -(-len(keep) // MAX_TRACE_ATOMS) == 0
+        return keep, DictionarySpec(families=["distances"]), notes
+    if keep.sum() > limits.MAX_ATOMS >= heavy.sum():
+        keep, notes = heavy, [f"The {len(keep):,} atoms are too many, so the hydrogens were left out."]
+    return keep, DictionarySpec(families=["torsions"]), notes
 
 
 def _needs_trace(solute: Solute, heavy: BoolArray) -> bool:
-    large = heavy.sum() > MAX_POLYMER_ATOMS and is_polymer(solute.atoms) and trace_atoms(solute.atoms).sum() >= 4
-    return bool(large) or (is_trace(solute.atoms) and not len(solute.chemistry.bonds))
+    if is_trace(solute.atoms) and not len(solute.chemistry.bonds):
+        return True
+    limit = MAX_POLYMER_ATOMS if is_polymer(solute.atoms) else limits.MAX_ATOMS
+    return bool(heavy.sum() > limit and trace_atoms(solute.atoms).sum() >= MIN_TRACE_ATOMS)
 
 
-def _thinned_trace(solute: Solute) -> tuple[BoolArray, str]:
-    trace = np.flatnonzero(trace_atoms(solute.atoms) | is_trace(solute.atoms))
-    stride = -(-len(trace) // MAX_TRACE_ATOMS)
-    keep = np.isin(np.arange(len(solute.atoms)), trace[::stride])
-    which = "one atom per residue" + (f", thinned to one residue in {stride}" if stride > 1 else "")
-    return keep, (
-        f"For this biopolymer the analysis uses {which} ({keep.sum()} {'/'.join(np.unique(names(solute.atoms[keep])))} "
-        "atoms), with the distances between them as features and as dictionary. For torsions, select a few "
-        "residues or use TSLassoScan."
-    )
+def _reduced(
+    local: list[Coordinate], solute: Solute, n_rows: int
+) -> tuple[list[Coordinate], Reduction | None, list[str]]:
+    """The coordinates of heavy atoms, what measures them block by block, and a note if they take too much room."""
+    skeleton = solute.molecule(solute.chemistry.elements != "H")[0]
+    heavy = set(skeleton.indices.tolist())
+    local = [c for c in local if heavy.issuperset(c.atoms)]
+    size = 4 * len(local) * n_rows
+    if size > limits.MAX_TABLE_BYTES:
+        step = -(-size // limits.MAX_TABLE_BYTES)
+        return (
+            [],
+            None,
+            [f"The motions leave out the torsions, which need {size / 1e9:.1f} GB. A step of {step} has them."],
+        )
+    measure = partial(_measure, skeleton, Dictionary(local, skeleton.indices))
+    return local, Reduction(skeleton.indices, measure) if local else None, []
+
+
+def _measure(molecule: Molecule, dictionary: Dictionary, frames: Frames) -> FloatArray:
+    check_finite(molecule, frames)
+    make_whole(frames, molecule.links, molecule.link_lengths)
+    return dictionary.table(frames.positions)
 
 
 def _nothing_to_choose(n_atoms: int, settings: Settings, spec: DictionarySpec | None, notes: list[str]) -> InputError:
@@ -106,7 +229,8 @@ def _nothing_to_choose(n_atoms: int, settings: Settings, spec: DictionarySpec | 
     if spec is None or spec.families == ["torsions"]:
         cause = f"The {n_atoms} analysed atoms have no torsion: that takes a bent chain of four bonded atoms."
         cures.append(Cure("pass {} if bonds are missing", bonds=...))
-        cures.append(Cure("try {}", dictionary=["angles", "distances"]))
+        if n_atoms >= 3:
+            cures.append(Cure("try {}", dictionary=["angles", "distances"]))
     else:
         cause = f"The {n_atoms} analysed atoms are too few, or have none of the coordinates that were asked for."
         cures.append(Cure("name another family in {}", dictionary=...))

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._arrays import FloatArray
-from .._text import count
-from ..coordinates.families import LARGEST_RING
+from .._text import count, listing
+from ..coordinates.coordinate import short_label
 from ..manifold.connectivity import centered, is_thin_curve
 from ..manifold.sampling import effective_size
-from ..manifold.validation import Functions
-from ..molecule import graph
+from ..molecule.plausibility import ORDER_CURE
+from ..results.motions import Motion
 from ..thresholds import (
     HIGH_AGREEMENT,
     LOW_AGREEMENT,
@@ -19,30 +19,35 @@ from ..thresholds import (
     MIN_EXPLAINED,
     MIN_FRAMES,
     MIN_GAIN,
-    SAME_CHOICE,
     VIBRATION,
     WELL_EXPLAINED,
 )
 from .inputs import Settings
-from .parametrization import Parametrization
+from .parametrization import Parametrization, agreement
+from .system import System
 
 
 @dataclass(frozen=True)
 class Verdict:
     reason: str  #: why nothing is selected; empty if something is
     trust: str
+    trust_reason: str  #: why it is not high
     agreement: FloatArray
     separators: list[int]
     notes: list[str]
     cautions: list[str]
 
 
-def judge(fit: Parametrization, settings: Settings) -> Verdict:
-    thin = is_thin_curve(fit.problem.points)
-    reason = _refusal(fit, settings, thin)
-    shares = agreement(fit, fit.functions, fit.replicates.supports)
-    notes = [*fit.system.notes, *fit.ensemble.notes, *([] if reason else _provenance(fit))]
-    grave = fit.replicates.cautions()
+def judge(
+    system: System, fit: Parametrization, motions: list[Motion], settings: Settings, cautions: list[str]
+) -> Verdict:
+    """``cautions`` are those of the earlier steps."""
+    description = fit.description
+    thin = len(system.copies) == 1 and is_thin_curve(fit.points)
+    reason = _refusal(system, fit, motions, settings, thin)
+    shares = agreement(fit.shapes, fit.functions, fit.supports)
+    notes = [] if reason or not settings.lasso_alone else _provenance(fit)
+    grave = [] if fit.refined else fit.replicates.cautions()
     if thin:
         grave.append(
             "The frames trace one thin curve that never comes back to a shape: they are saved too densely, or show "
@@ -51,88 +56,100 @@ def judge(fit: Parametrization, settings: Settings) -> Verdict:
     if not reason and fit.explained < MIN_EXPLAINED:
         grave.append(
             f"The chosen coordinates explain only {fit.explained:.0%} of the shape variance, so they do not "
-            "parametrize the data. Try dimension='auto', or another dictionary."
+            "parametrize the data. Leave the dimension to be found, or try another dictionary."
         )
-    cautions = [*fit.system.cautions, *fit.ensemble.cautions, *fit.problem.cautions(fit.replicates.dimension), *grave]
-    if (
-        not (reason or settings.fixed_dimension)
-        and len(fit.functions) >= MAX_LASSO_DIMENSION
-        and fit.explained < WELL_EXPLAINED
-    ):
+    cautions = [*cautions, *([] if fit.refined else fit.problem.cautions(fit.replicates.dimension)), *grave]
+    at_limit = settings.lasso_alone and not settings.fixed_dimension and len(fit.functions) >= MAX_LASSO_DIMENSION
+    if at_limit and not reason and fit.explained < WELL_EXPLAINED:
         cautions.append(
-            f"The search stops at {MAX_LASSO_DIMENSION} coordinates, and the molecule may move in more ways. "
-            "Pass a larger dimension=, or select a smaller part."
+            f"The lasso stops at {MAX_LASSO_DIMENSION} coordinates, and the molecule may move in more ways. "
+            "Ask for a larger dimension, or select a smaller part."
         )
-    separators = [fit.system.as_reported([j])[0] for j in fit.basins.separators(fit.system.dictionary.groups(True))]
-    if len(fit.basins.shares) > 1:
+    bonds = description.dictionary.groups(distinct_bonds=True)
+    separators = [description.as_reported([j])[0] for j in fit.basins.separators(bonds)]
+    # In any other description, the motions say all that there is to say about jumps.
+    if (
+        len(fit.basins.shares) > 1
+        and description.as_asked
+        and not (fit.refined and (system.by_distances or system.reacts))
+    ):
         (cautions if fit.basins.crossings < MANY_CROSSINGS else notes).append(_describe_basins(fit, separators))
-
-    # A function added to tell basins apart was never up to the replicates.
-    voted = np.isin(fit.system.groups[list(fit.functions)], fit.system.groups[list(fit.replicates.consensus)])
-    weakest = shares[voted].min(initial=1)
-    if reason:
-        trust = "none"
-    elif grave or weakest < LOW_AGREEMENT or effective_size(fit.ensemble.weights) < MIN_FRAMES:
-        trust = "low"
-    else:
-        trust = "moderate" if cautions or weakest < HIGH_AGREEMENT or fit.explained < WELL_EXPLAINED else "high"
-    return Verdict(reason, trust, shares, separators, notes, cautions)
+    trust, trust_reason = ("none", "nothing is selected") if reason else _trust(fit, shares, thin, grave, cautions)
+    return Verdict(reason, trust, trust_reason, shares, separators, notes, cautions)
 
 
-def agreement(fit: Parametrization, functions: Functions, supports: list[Functions]) -> FloatArray:
-    """For each function, the share of ``supports`` that hold it, a torsion about its bond, or a near twin."""
-    if not functions:
-        return np.empty(0)
-    seen = tuple(sorted({*functions}.union(*supports)))
-    groups = fit.system.groups[list(seen)]
-    same = groups[:, None] == groups
-    straight = np.flatnonzero(fit.system.dictionary.periods[list(seen)] == 0)
-    if len(straight) > 1:
-        with np.errstate(invalid="ignore", divide="ignore"):
-            correlation = np.corrcoef(fit.values(tuple(seen[k] for k in straight)).T)
-        same[np.ix_(straight, straight)] |= np.abs(correlation) >= SAME_CHOICE
-    rows = same[np.searchsorted(seen, functions)]
-    return np.mean([rows[:, np.isin(seen, support)].any(axis=1) for support in supports], axis=0)
+def _trust(
+    fit: Parametrization, shares: FloatArray, thin: bool, grave: list[str], cautions: list[str]
+) -> tuple[str, str]:
+    groups = fit.description.groups
+    # A function that was added to the lasso's to tell basins apart was never up to the replicates.
+    voted = fit.refined | np.isin(groups[list(fit.functions)], groups[list(fit.replicates.consensus)])
+    weakest = int(np.argmin(np.where(voted, shares, 2)))
+    votes = shares[weakest] if voted.any() else 1
+    label = short_label(fit.description.dictionary.coordinates[fit.functions[weakest]])
+    disputed = f"only {round(votes * len(fit.supports))} of {len(fit.supports)} replicates chose {label}"
+    low = {
+        "the frames trace a single path": thin,
+        "of the cautions below": bool(grave) and not thin,
+        disputed: votes < LOW_AGREEMENT,
+        f"the weights leave under {MIN_FRAMES} effective frames": effective_size(fit.shapes.weights) < MIN_FRAMES,
+    }
+    moderate = {
+        f"{1 - fit.explained:.0%} of the shape is left unexplained": fit.explained < WELL_EXPLAINED,
+        disputed: votes < HIGH_AGREEMENT,
+        f"of the caution{'s' * (len(cautions) > 1)} below": bool(cautions),
+    }
+    for trust, grounds in (("low", low), ("moderate", moderate)):
+        if any(grounds.values()):
+            return trust, ", and because ".join(ground for ground, holds in grounds.items() if holds)
+    return "high", ""
 
 
-def _refusal(fit: Parametrization, settings: Settings, thin: bool) -> str:
+def _refusal(system: System, fit: Parametrization, motions: list[Motion], settings: Settings, thin: bool) -> str:
+    if system.disorder:
+        return (
+            f"The trajectory's atoms are not in the topology's order: {system.disorder}. Every name would be "
+            f"wrong, so nothing is reported. {ORDER_CURE.capitalize()}."
+        )
     if not fit.functions and settings.regularization:
         return f"No function is active at regularization={settings.regularization:g}. Lower it."
     if settings.fixed_dimension:
         return ""
-    if fit.explained < MIN_EXPLAINED:
-        hydrogens = "hydrogens=False, " if "H" in fit.system.molecule.elements else ""
+    vibrates = _only_vibrate(fit)
+    stays = vibrates and not any(motion.size >= MIN_GAIN for motion in motions)
+    by_default = not (settings.lasso_alone or system.own_dictionary or system.by_distances)
+    if (stays and (by_default or fit.explained < MIN_EXPLAINED)) or (vibrates and (thin or _in_rings(system, fit))):
         return (
-            f"The best attempt explains {fit.explained:.0%} of the shape variance, and {MIN_EXPLAINED:.0%} is needed. "
-            "Either the molecule is rigid and only vibrates, or it moves in too many ways at once. Try "
-            f"{hydrogens}a smaller part (select=), more frames, or another dictionary."
+            "The molecule is rigid: its shape only vibrates about one structure. Try a longer or hotter run, or "
+            "ask for a dimension to see those vibrations all the same."
         )
-    if (thin or _in_rings(fit)) and _only_vibrate(fit):
-        return (
-            "The best attempt only follows small vibrations of a rigid structure. Try a longer or hotter run, or "
-            "pass dimension= to see those vibrations all the same."
-        )
-    return ""
+    if fit.explained >= MIN_EXPLAINED:
+        return ""
+    shortfall = (
+        f"the best coordinates explain {fit.explained:.0%} of the shape variance, and {MIN_EXPLAINED:.0%} is needed"
+    )
+    if not motions and system.by_distances:
+        return f"The structure is rigid: it fluctuates in many small ways about one shape, so {shortfall}."
+    advice = "The motions below hold all the same; for" if motions else "For"
+    return f"The molecule moves in many ways at once: {shortfall}. {advice} a few coordinates, select a smaller part."
 
 
-def _in_rings(fit: Parametrization) -> bool:
+def _in_rings(system: System, fit: Parametrization) -> bool:
     """Whether every chosen function is a torsion about a bond of a ring."""
-    molecule = fit.system.molecule
-    rings = [set(molecule.indices[list(ring)]) for ring in graph.rings(molecule.bonds, len(molecule), LARGEST_RING)]
-    bonds = [fit.system.dictionary.coordinates[j].bond for j in fit.functions]
-    return all(bond and any(ring.issuperset(bond) for ring in rings) for bond in bonds)
+    bonds = [fit.description.dictionary.coordinates[j].bond for j in fit.functions]
+    return all(bond and frozenset(system.solute.places(bond)) in system.solute.ring_bonds for bond in bonds)
 
 
 def _only_vibrate(fit: Parametrization) -> bool:
-    chosen = fit.system.dictionary.subset(fit.functions)
-    deviations = centered(fit.values(fit.functions), chosen.periods)[1]
+    chosen = fit.description.dictionary.subset(fit.functions)
+    deviations = centered(chosen.table(fit.shapes.positions).T, chosen.periods)[1]
     return bool(np.all(deviations.std(axis=0) < [VIBRATION.get(c.unit, 0) for c in chosen.coordinates]))
 
 
 def _provenance(fit: Parametrization) -> list[str]:
     """Where the answer is not simply what the replicates chose."""
-    groups, coordinates = fit.system.groups, fit.system.dictionary.coordinates
-    consensus = fit.system.as_reported(fit.replicates.consensus)
+    groups, coordinates = fit.description.groups, fit.description.dictionary.coordinates
+    consensus = fit.description.as_reported(fit.replicates.consensus)
     dropped = [coordinates[j].label for j in consensus if groups[j] not in groups[list(fit.functions)]]
     added = [coordinates[j].label for j in fit.functions if groups[j] not in groups[list(consensus)]]
     notes = []
@@ -148,14 +165,10 @@ def _provenance(fit: Parametrization) -> list[str]:
 
 def _describe_basins(fit: Parametrization, separators: list[int]) -> str:
     basins = fit.basins
-    labels = [fit.system.dictionary.coordinates[j].label for j in separators[:5]]
-    apart = (
-        f"They are told apart by {', '.join(labels)}."
-        if labels
-        else "No one function of the dictionary tells them apart."
-    )
+    labels = [fit.description.dictionary.coordinates[j].label for j in separators]
+    apart = f"They are told apart by {listing(labels, 3)}." if labels else "No one function tells them apart."
     return (
         f"The data are disconnected: {len(basins.shares)} basins ({', '.join(f'{s:.0%}' for s in basins.shares)} of "
-        f"the frames) with almost no frames between them. The rarest jump is made {count(basins.crossings, 'time')}, "
-        f"and local tangents cannot see a jump. {apart}"
+        f"the frames) with almost no frames between them. The rarest jump is made {count(basins.crossings, 'time')}. "
+        f"{apart}"
     )

@@ -1,5 +1,6 @@
 """What analyses return, with its summary, tables and storage."""
 
-from .results import TSLassoResults, load
+from .loading import load
+from .results import TSLassoResults
 
 __all__ = ["TSLassoResults", "load"]

@@ -1,10 +1,15 @@
 """What somebody else's coordinates mean, in terms of the dictionary."""
 
 from dataclasses import dataclass
+from html import escape
+from typing import TYPE_CHECKING, Any
 
 from .._arrays import FloatArray
-from .._text import table, wrapped
+from .._text import Table, wrapped
 from ..coordinates.coordinate import Coordinate
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -18,15 +23,18 @@ class Explanation:
     drives : list of int
         For each of those, the column in which it has its largest share.
     loadings : ndarray of shape (len(selected), m)
-        The share of each column's gradient that each function supplies. Columns sum to one.
+        The share of each column's gradient that each function supplies; if ``refined``, of its explained variance.
+        Columns sum to one.
     explained : ndarray of shape (m,)
         The held-out fraction of each column's variance that ``selected`` predicts.
     agreement : ndarray of shape (len(selected),)
         The share of replicates that chose each.
     supports : list of tuple of int
-        The dictionary indices that each replicate chose.
+        The indices in ``results.dictionary`` that each replicate chose. A large biopolymer's torsions have none.
     cautions : list of str
         Reasons for doubt, also given as warnings.
+    refined : bool
+        Whether the search chose, because the lasso's choice predicted held-out frames less well.
     """
 
     selected: list[Coordinate]
@@ -36,6 +44,7 @@ class Explanation:
     agreement: FloatArray
     supports: list[tuple[int, ...]]
     cautions: list[str]
+    refined: bool = False
 
     def summary(self) -> str:
         """A table of the functions, the columns that they drive, and how well."""
@@ -45,9 +54,27 @@ class Explanation:
             for k, (c, column) in enumerate(zip(self.selected, self.drives, strict=True))
         ]
         explained = ", ".join(f"column {column} {share:.0%}" for column, share in enumerate(self.explained))
-        lines = [table(["Coordinate", "Drives", "Share of its gradient", "Replicates"], rows), ""]
-        lines += [wrapped(f"Held-out variance explained: {explained}.")]
+        chooser = "search" if self.refined else "lasso"
+        lines = [Table(["Coordinate", "Drives", "Share of it", "Replicates"], rows).text(), ""]
+        lines += [wrapped(f"Held-out variance explained: {explained}. Chosen by the {chooser}.")]
         return "\n".join(lines + [wrapped(f"Caution: {caution}") for caution in self.cautions])
+
+    def plot(self, ax: "Axes | None" = None, **style: Any) -> "Axes":
+        """For each column, what is explained, split among the coordinates. ``style`` goes to ``barh``."""
+        from ..plotting import collections
+        from ..plotting.style import drawing_on
+
+        with drawing_on(ax) as target:
+            collections.explanation(self, target, **style)
+        return target
+
+    def _repr_html_(self) -> str:
+        from ..plotting import collections
+        from ..plotting.page import axes_html
+
+        size = (6, 1.8 + 0.35 * len(self.explained))
+        figure = axes_html(lambda ax: collections.explanation(self, ax), "What each column depends on.", size)
+        return f"<pre>{escape(self.summary())}</pre>{figure}"
 
     def __repr__(self) -> str:
         return self.summary()

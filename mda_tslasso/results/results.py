@@ -1,5 +1,7 @@
 """What a run found, with the ways to look at it, keep it and use it. It stands without the Universe."""
 
+import warnings
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 from MDAnalysis import AtomGroup, Universe
@@ -7,15 +9,22 @@ from MDAnalysis.analysis.results import Results
 
 from .._arrays import FloatArray, IntArray
 from ..coordinates.coordinate import Coordinate
-from ..errors import InputError, as_floats, check_choice, check_integer, check_positive
+from ..coordinates.measurements import Measurements
+from ..errors import InputError, TSLassoWarning, check_choice, check_integer, check_positive
+from ..export import choice, structures
 from ..export.colvars import colvars_text
 from ..export.files import PathLike, deliver
+from ..export.openmm import bias_variables
 from ..export.plumed import plumed_text
+from ..kinetics.timeline import Timeline
 from ..manifold.diagnostics import Diagnostics
 from ..manifold.diffusion import diffusion_map
 from ..molecule.molecule import Molecule
 from . import storage, tables
-from .summary import summary_html, summary_text
+from .free_energy import FreeEnergy, free_energy
+from .motions import Conformer, Motion
+from .rows import at_fitted_rows
+from .summary import summarize
 from .transform import transform
 
 if TYPE_CHECKING:
@@ -31,12 +40,25 @@ class TSLassoResults(Results):
         The chosen coordinates; empty when nothing parametrizes the data.
     dimension : int
         ``len(selected)``.
-    timeseries : ndarray of shape (n_frames, dimension)
-        Their values at every analysed frame, in degrees and Å. Torsions are signed as in MDAnalysis.
+    timeseries : ndarray of shape (n_rows, dimension)
+        Their values, in degrees and Å, with a row for each analysed frame of the first copy, then of the next.
+        Torsions are signed as in MDAnalysis.
+    motions : list of Motion
+        Every coordinate that changes state: slowest first, or largest first if there are no times.
+    conformers : list of Conformer
+        The common combinations of the main motions' states, most populated first.
     explained : float
-        The held-out fraction of the shape variance that ``best_attempt`` predicts.
+        The fraction of the shape variance that ``best_attempt`` predicts, on frames that took no part in the choice.
+    gains : ndarray
+        What each of ``best_attempt`` adds to ``explained``.
+    description : str
+        Which atoms and features were taken as the shape.
+    refined : bool
+        Whether the search chose the coordinates, and not the lasso.
     trust : {"high", "moderate", "low", "none"}
         One word for ``explained``, ``agreement`` and ``cautions`` together.
+    trust_reason : str
+        Why it is not high.
     cautions, notes : list of str
         Reasons for doubt, which are also given as warnings; and what was done to the input.
     best_attempt : list of Coordinate
@@ -49,9 +71,9 @@ class TSLassoResults(Results):
     dictionary : list of Coordinate
         Every candidate.
     supports : list of tuple of int
-        The dictionary indices that each replicate chose, before any pruning.
+        The dictionary indices that each replicate chose: of the search if ``refined``, or else of the lasso.
     explained_by_dimension : dict
-        What the replicates' consensus explains at each dimension that was tried.
+        What the first one, two, ... coordinates explain; for the lasso alone, its consensus at each dimension.
     basin_shares : ndarray
         The share of the frames in each unconnected piece of the data; ``[1.0]`` if they are connected.
     basin_separators : list of Coordinate
@@ -59,10 +81,14 @@ class TSLassoResults(Results):
     bandwidth : float
         The ε that was used.
     diagnostics : Diagnostics
-        Regularization path, cosines, recovery conditions and intrinsic dimension.
-    frames, times : ndarray of shape (n_frames,)
-        The analysed frames' numbers, and their times in ps.
-    weights : ndarray of shape (n_frames,) or None
+        The lasso's regularization path, cosines and recovery conditions, and the intrinsic dimension.
+    frames, copies, times : ndarray of shape (n_rows,)
+        Each row's frame number, its copy of the molecule, and its time.
+    time_unit : {"ps", "frames"}
+        ``"frames"`` if the files give no true time.
+    n_copies : int
+        How many copies of the molecule were pooled.
+    weights : ndarray of shape (n_rows,) or None
         The frames' weights, scaled so that the largest given is 1.
     fit_rows : ndarray
         The rows of ``timeseries`` that the fit used.
@@ -95,22 +121,37 @@ class TSLassoResults(Results):
     fit_rows: IntArray
     points: FloatArray
     settings: dict[str, Any]
-    _molecule: Molecule
+    motions: list[Motion]
+    conformers: list[Conformer]
+    gains: FloatArray
+    description: str
+    refined: bool
+    trust_reason: str
+    copies: IntArray
+    time_unit: str
+    n_copies: int
+    _molecule: Molecule  #: the atoms that were held for every frame
+    _solute: Molecule  #: all the atoms of the first copy
+    _copy_indices: IntArray  #: (n_copies, len(_solute)) those atoms in the Universe
+    _serials: IntArray  #: the same, as the MD engine numbers them
+    _structures: FloatArray  #: (len(conformers), len(_solute), 3)
+    _measurements: Measurements
+    _timeline: Timeline
 
     def summary(self) -> str:
         """The answer in words, with how far to trust it."""
-        return summary_text(self)
+        return summarize(self).text()
 
     def transform(self, universe: Universe | AtomGroup, **options: Any) -> FloatArray:
-        """The chosen coordinates on other frames, shape ``(n_frames, dimension)``.
+        """The chosen coordinates on other frames, shape ``(n_rows, dimension)``, copy by copy.
 
         Parameters
         ----------
         universe : Universe or AtomGroup
             It must have the analysed atoms, under the same names, at the same indices. If they are
-            elsewhere, pass an AtomGroup of just those atoms.
+            elsewhere, or to get one copy of several, pass an AtomGroup of just those atoms.
         **options
-            As for :meth:`TSLassoAnalysis.run`: ``start``, ``stop``, ``step``, ``frames``, ``backend``.
+            As for :meth:`TSLassoAnalysis.run`: ``start``, ``stop``, ``step``, ``frames``, ``backend``; and ``box``.
         """
         return transform(self, universe, options)
 
@@ -125,30 +166,56 @@ class TSLassoResults(Results):
             raise InputError(f"n_components={n_components} is more than the frames support, or than 100. Lower it.")
         return diffusion_map(self.points, n_components, bandwidth or self.bandwidth)
 
+    def free_energy(self, coordinates: Any = None, *, temperature: float | None = None) -> FreeEnergy:
+        """The free energy along one or two coordinates, with errors.
+
+        Parameters
+        ----------
+        coordinates : optional
+            Labels, Coordinates, Motions, or positions in ``selected``. By default the two that matter most among
+            those that were sampled.
+        temperature : float, optional
+            In K, to get kJ/mol in place of kT.
+        """
+        surface = free_energy(self, self._for_surface(coordinates), temperature)
+        if not surface.sampled:
+            message = "A coordinate was not sampled, so this free energy describes the run and not the molecule."
+            warnings.warn(message, TSLassoWarning, stacklevel=2)
+        return surface
+
     def save(self, path: PathLike) -> None:
         """Write everything to one ``.npz`` file, at exactly ``path``, for :func:`load`."""
-        storage.save(self, path)
+        storage.write(storage.to_arrays(self), path)
 
     def to_html(self, path: PathLike | None = None) -> str:
-        """A self-contained report with the summary, plots and settings; also written to ``path``, if given."""
-        from ..plotting.report import report_html
+        """A self-contained report; also written to ``path``, if given."""
+        from .report import report_html
 
-        return deliver(report_html(self, summary_html(self)), path)
+        return deliver(report_html(self), path)
 
     def to_csv(self, path: PathLike | None = None) -> str:
         """The time series with frame numbers and times, as CSV; also written to ``path``, if given."""
         return deliver(tables.csv_text(self), path)
 
-    def to_dataframe(self) -> Any:
-        """The time series as a pandas DataFrame, indexed by frame."""
-        return tables.dataframe(self)
+    def to_dataframe(self, table: str = "timeseries") -> Any:
+        """A pandas DataFrame of the ``"timeseries"``, indexed by frame, or of the ``"motions"``, by label."""
+        check_choice("table", table, ["timeseries", "motions"])
+        return tables.dataframe(self) if table == "timeseries" else tables.motions_dataframe(self)
 
     def to_json(self, path: PathLike | None = None) -> str:
-        """The answer, without the arrays, as JSON; also written to ``path``, if given."""
-        return deliver(tables.json_text(self), path)
+        """The answer with every motion, without the arrays, as JSON; also written to ``path``, if given."""
+        return deliver(tables.json_text(tables.json_content(self)), path)
 
-    def to_plumed(self, path: PathLike | None = None, *, metadynamics: bool = False, temperature: float = 300.0) -> str:
-        """PLUMED input that defines and prints the chosen coordinates.
+    def to_plumed(
+        self,
+        path: PathLike | None = None,
+        *,
+        metadynamics: bool = False,
+        temperature: float = 300.0,
+        coordinates: Any = None,
+        copy: int = 0,
+    ) -> str:
+        """PLUMED input that defines and prints coordinates.
 
         Parameters
         ----------
@@ -158,8 +225,13 @@ class TSLassoResults(Results):
             Add a well-tempered bias, with hill widths from the data.
         temperature : float
             Of the simulation to be biased, in K.
+        coordinates : optional
+            Labels, Coordinates, Motions, or positions in ``selected``; the bias goes on all of them. By default the
+            selected are defined, and the bias goes on at most two: the slowest motions that matter to the shape.
+        copy : int
+            Which of several copies of the molecule is meant.
         """
-        return deliver(plumed_text(self, metadynamics, temperature), path)
+        return deliver(plumed_text(self, coordinates, copy, metadynamics, temperature), path)
 
     def to_colvars(
         self,
@@ -168,59 +240,104 @@ class TSLassoResults(Results):
         metadynamics: bool = False,
         temperature: float = 300.0,
         units: str = "real",
+        coordinates: Any = None,
+        copy: int = 0,
     ) -> str:
-        """Colvars input that defines the chosen coordinates.
+        """Colvars input that defines coordinates. A ring's pucker is replaced by one of its torsions, with a note.
 
         Parameters
         ----------
-        path, metadynamics, temperature
+        path, metadynamics, temperature, coordinates, copy
             As for :meth:`to_plumed`.
         units : {"real", "metal", "gromacs"}
             The engine's unit system, for the bias. NAMD uses ``"real"``.
         """
-        return deliver(colvars_text(self, metadynamics, temperature, units), path)
+        return deliver(colvars_text(self, coordinates, copy, metadynamics, temperature, units), path)
 
-    def plot_path(self, ax: "Axes | None" = None) -> "Axes":
-        """The regularization path of the first replicate: each function's weight as λ falls."""
-        from ..plotting import method
+    def to_openmm(self, coordinates: Any = None, *, copy: int = 0) -> list[Any]:
+        """A list of ``openmm.app.BiasVariable``, for ``openmm.app.Metadynamics``.
 
-        return self._draw(ax, method.path)
+        ``coordinates`` and ``copy`` are as for :meth:`to_plumed`. The System must have the Universe's atom order.
+        """
+        return bias_variables(self, coordinates, copy)
 
-    def plot_cosines(self, ax: "Axes | None" = None) -> "Axes":
-        """A heat map of the cosines between the functions' gradients, grouped by central bond."""
-        from ..plotting import method
+    def write_conformers(self, path: PathLike) -> None:
+        """Write a model for each conformer, whole, superposed and with its hydrogens, as ``.pdb`` or ``.xyz``."""
+        structures.write_conformers(self, path)
 
-        return self._draw(ax, method.cosines)
+    def to_pymol(self, path: PathLike | None = None) -> str:
+        """A PyMOL script (``.pml``) that holds the conformers and marks the coordinates; also written to ``path``."""
+        return deliver(structures.pymol_text(self), path)
 
-    def plot_watch(self, ax: "Axes | None" = None) -> "Axes":
-        """How often the replicates chose each pair; or each function, as bars, if they did not choose pairs."""
-        from ..plotting import method
+    def view(self, conformer: int | None = None) -> Any:
+        """The conformers, or one of them, with the coordinates marked, for a notebook. It needs py3Dmol."""
+        return structures.view(self, conformer)
 
-        return self._draw(ax, method.watch)
-
-    def plot_explained(self, ax: "Axes | None" = None) -> "Axes":
-        """The held-out variance explained against the number of coordinates."""
-        from ..plotting import method
-
-        return self._draw(ax, method.explained)
-
-    def plot_bonds(self, ax: "Axes | None" = None) -> "Axes":
-        """The bond diagram, with the chosen coordinates marked."""
+    def plot_bonds(self, ax: "Axes | None" = None, **style: Any) -> "Axes":
+        """The molecule with its coordinates and first motions marked; for a large biopolymer, a residue map."""
         from ..plotting import molecule
 
-        return self._draw(ax, molecule.bonds)
+        return self._draw(ax, molecule.overview, **style)
 
-    def plot_embedding(self, ax: "Axes | None" = None, *, coordinate: Any = 0, embedding: Any = "pca") -> "Axes":
-        """The frames in two dimensions, coloured by a chosen coordinate.
+    def plot_sequence(self, ax: "Axes | None" = None, **style: Any) -> "Axes":
+        """Each motion's time, or its size, at its residue. ``style`` goes to ``scatter``."""
+        from ..plotting import polymer
+
+        return self._draw(ax, polymer.sequence, **style)
+
+    def plot_motions(self, ax: "Axes | None" = None, *, motions: Any = None, **style: Any) -> "Axes":
+        """A lane for each motion: its time series, and beside that its distribution with the states and their shares.
+
+        ``motions`` are Motions, labels or positions in ``motions``; by default the first five. ``style`` goes to
+        the ``plot`` of the time series.
+        """
+        from ..plotting import series
+
+        chosen = choice.named_motions(self, motions)
+        return self._draw(ax, series.motions, chosen, size=series.lanes_size(len(chosen)), **style)
+
+    def plot_free_energy(
+        self, ax: "Axes | None" = None, *, coordinates: Any = None, temperature: float | None = None, **style: Any
+    ) -> "Axes":
+        """:meth:`free_energy`, smoothed. If a coordinate was not sampled, the Axes say so and show no surface.
+
+        ``style`` goes to ``contourf``, or for one coordinate to ``plot``.
+        """
+        from ..plotting import surface
+
+        return self._draw(
+            ax, surface.free_energy, free_energy(self, self._for_surface(coordinates), temperature), **style
+        )
+
+    def plot_timeseries(self, ax: "Axes | None" = None, *, coordinates: Any = None, **style: Any) -> "Axes":
+        """Coordinates against time, a lane for each; or against frame, if time does not rise.
+
+        ``coordinates`` are as for :meth:`free_energy`; by default the selected, less any symmetric rotors.
+        ``style`` goes to ``plot``.
+        """
+        from ..plotting import series
+
+        if coordinates is None:
+            shown = [c for c in self.selected if not choice.is_rotor(self, c)] or choice.by_importance(self)[:5]
+        else:
+            shown = choice.named(self, coordinates)
+        return self._draw(ax, series.timeseries, choice.require_some(shown, "plot"), **style)
+
+    def plot_embedding(
+        self, ax: "Axes | None" = None, *, coordinate: Any = None, embedding: Any = "pca", **style: Any
+    ) -> "Axes":
+        """The frames in two dimensions, coloured by a coordinate.
 
         Parameters
         ----------
         ax : matplotlib.axes.Axes, optional
             Where to draw.
-        coordinate : int, str or Coordinate
-            One of ``selected``, by position, by label or as itself.
+        coordinate : int, str, Coordinate or Motion, optional
+            By default the one that matters most.
         embedding : "pca", "diffusion" or array_like
             An array has a row for each analysed frame, or each of ``fit_rows``; its first two columns are shown.
+        **style
+            Passed to ``scatter``.
         """
         from ..plotting import series
 
@@ -230,53 +347,51 @@ class TSLassoResults(Results):
                 (self.points, "PC") if embedding == "pca" else (self.diffusion_map(2), "Diffusion coordinate")
             )
         else:
-            places, name = as_floats("embedding", embedding), "Component"
-            if places.ndim != 2 or places.shape[1] < 2 or len(places) not in (len(self.frames), len(self.fit_rows)):
-                raise InputError(
-                    f"embedding has shape {places.shape}. Give {len(self.frames):,} rows, one for each analysed "
-                    "frame, and at least two columns."
-                )
-            places = places[self.fit_rows] if len(places) == len(self.frames) else places
-        return self._draw(ax, series.embedding, places, name, coordinate)
+            places, name = at_fitted_rows(embedding, self.fit_rows, self.frames, min_columns=2), "Component"
+        colors = choice.by_importance(self) if coordinate is None else choice.named(self, [coordinate])
+        return self._draw(ax, series.embedding, places, name, colors[0] if colors else None, **style)
 
-    def plot_free_energy(self, ax: "Axes | None" = None, *, coordinates: Any = None) -> "Axes":
-        """−ln of the weighted, lightly smoothed histogram, in kT.
+    def plot_explained(self, ax: "Axes | None" = None, **style: Any) -> "Axes":
+        """The held-out variance explained against the number of coordinates. ``style`` goes to ``plot``."""
+        from ..plotting import method
 
-        ``coordinates`` is one or two of ``selected``, by position or label; by default the first two.
-        """
-        from ..plotting import series
+        return self._draw(ax, method.explained, **style)
 
-        return self._draw(ax, series.free_energy, coordinates)
+    def plot_watch(self, ax: "Axes | None" = None, **style: Any) -> "Axes":
+        """How often the replicates chose each bond or function; under the paper's rule, each pair of functions."""
+        from ..plotting import method
 
-    def plot_timeseries(self, ax: "Axes | None" = None, *, coordinates: Any = None) -> "Axes":
-        """The chosen coordinates against time, a lane for each; or against frame, if time does not rise.
+        return self._draw(ax, method.watch, **style)
 
-        ``coordinates`` is some of ``selected``, by position or label; by default all.
-        """
-        from ..plotting import series
+    def plot_path(self, ax: "Axes | None" = None, **style: Any) -> "Axes":
+        """The lasso's regularization path in its first replicate: each bond's or function's weight as λ falls."""
+        from ..plotting import method
 
-        return self._draw(ax, series.timeseries, coordinates)
+        return self._draw(ax, method.path, **style)
 
-    def _draw(self, ax: "Axes | None", plot: Any, *arguments: Any) -> "Axes":
+    def plot_cosines(self, ax: "Axes | None" = None, **style: Any) -> "Axes":
+        """A heat map of the cosines between the functions' gradients, by central bond. ``style`` goes to ``imshow``."""
+        from ..plotting import method
+
+        return self._draw(ax, method.cosines, **style)
+
+    def _for_surface(self, coordinates: Any) -> list[Coordinate]:
+        chosen = choice.for_surface(self) if coordinates is None else choice.named(self, coordinates)
+        return choice.require_some(chosen, "take a free energy along")
+
+    def _draw(
+        self, ax: "Axes | None", plot: Callable[..., None], /, *arguments: Any, size: Any = None, **style: Any
+    ) -> "Axes":
         from ..plotting.style import drawing_on
 
-        with drawing_on(ax) as target:
-            plot(self, target, *arguments)
+        with drawing_on(ax, size) as target:
+            plot(self, target, *arguments, **style)
         return target
 
     def __repr__(self) -> str:
         return self.summary() if "selected" in self else "TSLassoResults()"
 
     def _repr_html_(self) -> str:
-        return summary_html(self)
+        from .report import molecule_figure
 
-
-def load(path: PathLike) -> TSLassoResults:
-    """Read a file written by :meth:`TSLassoResults.save`. No code in it is run.
-
-    Raises
-    ------
-    InputError
-        If the file is missing, damaged, or from a newer release.
-    """
-    return TSLassoResults(storage.read(path))
+        return summarize(self).html() + molecule_figure(self)

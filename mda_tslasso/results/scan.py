@@ -1,13 +1,21 @@
 """What a scan found, as a table."""
 
-from typing import Any
+from html import escape
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from MDAnalysis.analysis.results import Results
 
-from .._text import one_line, table, table_html, wrapped
+from .._text import Table, one_line, wrapped
+from ..coordinates.coordinate import short_label
+from ..export.files import PathLike, deliver
+from . import storage
 from .results import TSLassoResults
-from .tables import import_pandas
+from .summary import summarize, time_words
+from .tables import import_pandas, json_content, json_text
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 class ScanResults(Results):
@@ -26,37 +34,89 @@ class ScanResults(Results):
     names: list[str]
     analyses: dict[str, TSLassoResults]
     skipped: dict[str, str]
-    _HEADER = ("Selection", "Explained", "Trust", "Coordinates")
+    _HEADER = ("Selection", "Explained", "Trust", "Coordinates", "First motion")
 
     def summary(self) -> str:
         """A table with a row for each selection, and the cautions."""
-        return "\n\n".join(filter(None, [table(self._HEADER, self._cells()), "\n".join(map(wrapped, self._remarks()))]))
+        table = Table(self._HEADER, self._cells()).text()
+        return "\n\n".join(filter(None, [table, "\n".join(map(wrapped, self._remarks()))]))
 
     def to_dataframe(self) -> Any:
         """The table as a pandas DataFrame, indexed by selection."""
-        columns = ["selection", "explained", "trust", "coordinates"]
+        columns = ["selection", "explained", "trust", "coordinates", "motions"]
         return import_pandas().DataFrame(self._rows(), columns=columns).set_index("selection")
+
+    def to_json(self, path: PathLike | None = None) -> str:
+        """Each selection's answer as JSON; also written to ``path``, if given."""
+        analyses = {name: json_content(found) for name, found in self.analyses.items()}
+        return deliver(json_text({"names": self.names, "analyses": analyses, "skipped": self.skipped}), path)
+
+    def save(self, path: PathLike) -> None:
+        """Write every selection's results to one ``.npz`` file, at exactly ``path``, for :func:`load`."""
+        arrays = {"scan": storage.encoded({"names": self.names, "skipped": self.skipped})}
+        for k, name in enumerate(self.names):
+            if name in self.analyses:
+                arrays |= {f"{k}/{key}": array for key, array in storage.to_arrays(self.analyses[name]).items()}
+        storage.write(arrays, path)
+
+    def plot(self, ax: "Axes | None" = None, **style: Any) -> "Axes":
+        """The time of each selection's motions, or their size if there are no times. ``style`` goes to ``scatter``."""
+        from ..plotting import collections
+        from ..plotting.style import drawing_on
+
+        with drawing_on(ax) as target:
+            collections.scan(self, target, **style)
+        return target
+
+    def to_html(self, path: PathLike | None = None) -> str:
+        """A self-contained report; also written to ``path``, if given."""
+        from ..plotting.page import page
+
+        details = [
+            f"<details><summary>{escape(name)}</summary>{summarize(found).html()}</details>"
+            for name, found in self.analyses.items()
+        ]
+        files = ", ".join(next(iter(self.analyses.values())).settings["files"])
+        body = "\n".join([self._repr_html_(), "<h2>Each selection</h2>", *details])
+        return deliver(page("How each part moves", files, body), path)
 
     def __repr__(self) -> str:
         return self.summary() if "names" in self else "ScanResults()"
 
     def _repr_html_(self) -> str:
-        remarks = [[remark] for remark in self._remarks()]
-        return table_html(self._HEADER, self._cells()) + (table_html(["Remarks"], remarks) if remarks else "")
+        from ..plotting import collections
+        from ..plotting.page import axes_html
 
-    def _rows(self) -> list[tuple[str, float, str, list[str]]]:
+        figure = axes_html(lambda ax: collections.scan(self, ax), "The motions of each selection.", (8, 3.6))
+        remarks = [[remark] for remark in self._remarks()]
+        return (
+            figure + Table(self._HEADER, self._cells()).html() + (Table(["Remarks"], remarks).html() if remarks else "")
+        )
+
+    def _rows(self) -> list[tuple[str, float, str, list[str], list[str]]]:
         return [
-            (name, found.explained, found.trust, [c.label for c in found.selected])
+            (
+                name,
+                found.explained,
+                found.trust,
+                [c.label for c in found.selected],
+                [m.coordinate.label for m in found.motions],
+            )
             if (found := self.analyses.get(name))
-            else (name, np.nan, "skipped", [])
+            else (name, np.nan, "skipped", [], [])
             for name in self.names
         ]
 
     def _cells(self) -> list[list[str]]:
-        return [
-            [name, "" if np.isnan(share) else f"{share:.0%}", trust, ", ".join(labels) or "-"]
-            for name, share, trust, labels in self._rows()
-        ]
+        cells = []
+        for name, share, trust, labels, motions in self._rows():
+            first = "-"
+            if motions:
+                motion = self.analyses[name].motions[0]
+                time = "" if motion.timescale is None else f", {time_words(self.analyses[name], motion)}"
+                first = short_label(motion.coordinate) + time
+            cells.append([name, "" if np.isnan(share) else f"{share:.0%}", trust, ", ".join(labels) or "-", first])
+        return cells
 
     def _remarks(self) -> list[str]:
         """Each caution once, with the selections that it is about."""

@@ -1,33 +1,42 @@
-"""TSLassoResults in one .npz file. The format is described in docs/saving.rst."""
+"""Results in one .npz file. The format is described in docs/saving.rst."""
 
 from __future__ import annotations
 
 import json
 import zipfile
 import zlib
-from dataclasses import asdict, fields, replace
+from collections.abc import Callable
+from dataclasses import asdict, fields
 from pathlib import Path
 from tokenize import TokenError
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
-from MDAnalysis.analysis.results import Results
 
 from ..coordinates.coordinate import Coordinate
+from ..coordinates.measurements import Measurements
 from ..errors import InputError
 from ..export.files import PathLike, replacing
+from ..kinetics.timeline import Timeline
 from ..manifold.diagnostics import Diagnostics, Recovery
 from ..molecule.molecule import Molecule
-from ..molecule.names import Labeller
+from .migration import from_version_1
+from .motions import Conformer, Motion, State
 
 if TYPE_CHECKING:
     from .results import TSLassoResults
 
-FORMAT_VERSION = 1
-_PLAIN = ("explained", "bandwidth", "trust", "reason", "cautions", "notes", "settings")
+FORMAT_VERSION = 2
+Arrays = dict[str, Any]
+_Loaded = TypeVar("_Loaded")
+_PLAIN = (
+    "explained", "bandwidth", "trust", "trust_reason", "reason", "cautions", "notes", "settings", "description",
+    "refined", "time_unit",
+)  # fmt: skip
 _COORDINATES = ("selected", "best_attempt", "basin_separators")
-_ARRAYS = ("timeseries", "agreement", "basin_shares", "frames", "times", "fit_rows", "points")
-_COORDINATE = ("kind", "atoms", "label", "unit", "period", "sites", "masses", "order")
+_ARRAYS = ("timeseries", "agreement", "gains", "basin_shares", "frames", "copies", "times", "fit_rows", "points")
+_PRIVATE_ARRAYS = ("copy_indices", "serials", "structures")
+_MOTION = ("crossings", "timescale", "size", "sampled", "one_way")
 _MOLECULE = tuple(field.name for field in fields(Molecule))
 _DIAGNOSTICS = tuple(field.name for field in fields(Diagnostics) if field.name not in ("recovery", "penalty"))
 # What zipfile, zlib, NumPy and json raise on a damaged file, and what a header of the wrong shape leads to.
@@ -37,31 +46,13 @@ _DAMAGE = (
 )  # fmt: skip
 
 
-def save(results: TSLassoResults, path: PathLike) -> None:
-    header = {
-        **{name: results[name] for name in _PLAIN},
-        **{name: [results.dictionary.index(c) for c in results[name]] for name in _COORDINATES},
-        "dictionary": [{name: getattr(c, name) for name in _COORDINATE} for c in results.dictionary],
-        "supports": results.supports,
-        "explained_by_dimension": results.explained_by_dimension,
-        "penalty": results.diagnostics.penalty,
-        "weighted": results.weights is not None,
-    }
-    arrays: dict[str, Any] = {
-        "format_version": np.array(FORMAT_VERSION),
-        "header": np.frombuffer(json.dumps(header).encode(), dtype=np.uint8),
-        "recovery": np.array(list(asdict(results.diagnostics.recovery).values())),
-        "weights": np.empty(0) if results.weights is None else results.weights,
-        **{name: results[name] for name in _ARRAYS},
-        **{f"molecule_{name}": getattr(results._molecule, name) for name in _MOLECULE},
-        **{f"diagnostics_{name}": getattr(results.diagnostics, name) for name in _DIAGNOSTICS},
-    }
+def write(arrays: Arrays, path: PathLike) -> None:
     with replacing(path) as file:
-        np.savez_compressed(file, **arrays)
+        np.savez_compressed(file, format_version=np.array(FORMAT_VERSION), **arrays)
 
 
-def read(path: PathLike) -> dict[str, Any]:
-    """The fields of the results."""
+def read(path: PathLike, build: Callable[[Arrays], _Loaded]) -> _Loaded:
+    """What ``build`` makes of the file's arrays, once they are in today's format."""
     source = Path(path).expanduser()
     if not source.is_file():
         raise InputError(f"There is no file {path}. Check the path.")
@@ -73,8 +64,12 @@ def read(path: PathLike) -> dict[str, Any]:
             file.seek(0)
             arrays = dict(np.load(file, allow_pickle=False))
         version = int(arrays["format_version"])
+        if version == 1:
+            header = json.loads(arrays["header"].tobytes())
+            from_version_1(header, arrays)
+            arrays["header"] = encoded(header)
         if 1 <= version <= FORMAT_VERSION:
-            return _consistent(_from_arrays(arrays))
+            return build(arrays)
     except _DAMAGE as error:
         raise InputError(
             f"{path} is damaged, unreadable, or was not written by results.save ({type(error).__name__}: {error}). "
@@ -86,48 +81,113 @@ def read(path: PathLike) -> dict[str, Any]:
     )
 
 
-def _from_arrays(arrays: dict[str, Any]) -> Results:
+def encoded(header: dict[str, Any]) -> np.ndarray:
+    return np.frombuffer(json.dumps(header).encode(), dtype=np.uint8)
+
+
+def to_arrays(results: TSLassoResults) -> Arrays:
+    measured, timeline = results._measurements, results._timeline
+    known = set(results.dictionary)
+    others = [c for c in measured.coordinates if c not in known]
+    place = {c: j for j, c in enumerate([*results.dictionary, *others])}
+    header = {
+        **{name: results[name] for name in _PLAIN},
+        **{name: [place[c] for c in results[name]] for name in _COORDINATES},
+        "dictionary": list(map(vars, results.dictionary)),
+        "other_coordinates": list(map(vars, others)),
+        "measured": [place[c] for c in measured.coordinates],
+        "motions": [
+            {
+                "coordinates": [place[c] for c in (motion.coordinate, *motion.partners)],
+                "states": list(map(asdict, motion.states)),
+                **{name: getattr(motion, name) for name in _MOTION},
+            }
+            for motion in results.motions
+        ],
+        "conformers": list(map(asdict, results.conformers)),
+        "supports": results.supports,
+        "explained_by_dimension": results.explained_by_dimension,
+        "penalty": results.diagnostics.penalty,
+        "weighted": results.weights is not None,
+        "time_step": timeline.step,
+        "time_ordered": timeline.ordered,
+    }
+    return {
+        "header": encoded(header),
+        "recovery": np.array(list(asdict(results.diagnostics.recovery).values())),
+        "weights": np.empty(0) if results.weights is None else results.weights,
+        "labels": np.array([motion.labels for motion in results.motions], np.int8).reshape(-1, len(results.frames)),
+        "timeline_order": timeline.order,
+        "timeline_starts": timeline.starts,
+        **{name: results[name] for name in _ARRAYS},
+        **{name: results[f"_{name}"] for name in _PRIVATE_ARRAYS},
+        **{f"measured_{name}": getattr(measured, name) for name in ("table", "indices", "positions")},
+        **{
+            f"{part}_{name}": getattr(results[f"_{part}"], name)
+            for part in ("molecule", "solute")
+            for name in _MOLECULE
+        },
+        **{f"diagnostics_{name}": getattr(results.diagnostics, name) for name in _DIAGNOSTICS},
+    }
+
+
+def from_arrays(arrays: Arrays) -> dict[str, Any]:
+    """The fields of the results."""
     header = json.loads(arrays["header"].tobytes())
-    molecule = Molecule(**{name: arrays[f"molecule_{name}"] for name in _MOLECULE})
-    labeller = Labeller(molecule)
-    dictionary = [_coordinate(entry, molecule, labeller) for entry in header["dictionary"]]
-    return Results(
+    coordinates = [_coordinate(entry) for entry in [*header["dictionary"], *header["other_coordinates"]]]
+    motions = []
+    for entry, labels in zip(header["motions"], arrays["labels"], strict=True):
+        leader, *partners = (coordinates[j] for j in entry["coordinates"])
+        states = [State(**state) for state in entry["states"]]
+        motions.append(Motion(leader, partners, states, labels, **{name: entry[name] for name in _MOTION}))
+    content = {
         **{name: header[name] for name in _PLAIN},
-        **{name: [dictionary[j] for j in header[name]] for name in _COORDINATES},
+        **{name: [coordinates[j] for j in header[name]] for name in _COORDINATES},
         **{name: arrays[name] for name in _ARRAYS},
-        dimension=len(header["selected"]),
-        dictionary=dictionary,
-        supports=[tuple(support) for support in header["supports"]],
-        explained_by_dimension={int(d): share for d, share in header["explained_by_dimension"].items()},
-        weights=arrays["weights"] if header["weighted"] else None,
-        diagnostics=Diagnostics(
+        **{f"_{name}": arrays[name] for name in _PRIVATE_ARRAYS},
+        **{f"_{part}": Molecule(*(arrays[f"{part}_{name}"] for name in _MOLECULE)) for part in ("molecule", "solute")},
+        "dimension": len(header["selected"]),
+        "dictionary": coordinates[: len(header["dictionary"])],
+        "motions": motions,
+        "conformers": [Conformer(**entry) for entry in header["conformers"]],
+        "n_copies": len(arrays["copy_indices"]),
+        "supports": [tuple(support) for support in header["supports"]],
+        "explained_by_dimension": {int(d): share for d, share in header["explained_by_dimension"].items()},
+        "weights": arrays["weights"] if header["weighted"] else None,
+        "diagnostics": Diagnostics(
             recovery=Recovery(*arrays["recovery"].tolist()),
             penalty=header["penalty"],
             **{name: arrays[f"diagnostics_{name}"] for name in _DIAGNOSTICS},
         ),
-        _molecule=molecule,
-    )
+        "_measurements": Measurements(
+            [coordinates[j] for j in header["measured"]],
+            *(arrays[f"measured_{name}"] for name in ("table", "indices", "positions")),
+        ),
+        "_timeline": Timeline(
+            arrays["timeline_order"], arrays["timeline_starts"], header["time_step"], header["time_ordered"]
+        ),
+    }
+    _check_consistent(content, coordinates)
+    return content
 
 
-def _consistent(results: Results) -> Results:
-    n_frames, atoms = len(results.frames), set(results._molecule.indices.tolist())
+def _check_consistent(content: dict[str, Any], coordinates: list[Coordinate]) -> None:
+    n_rows, atoms = len(content["frames"]), set(content["_solute"].indices.tolist())
+    by_row = [content["times"], content["copies"], *(motion.labels for motion in content["motions"])]
     if not (
-        results.timeseries.shape == (n_frames, results.dimension)
-        and results.times.shape == (n_frames,)
-        and (results.weights is None or results.weights.shape == (n_frames,))
-        and len(results.points) == len(results.frames[results.fit_rows])
-        and len(results.agreement) == len(results.best_attempt)
-        and all(0 <= j < len(results.dictionary) for support in results.supports for j in support)
-        and all(atoms.issuperset(c.atoms) for c in results.dictionary)
+        content["timeseries"].shape == (n_rows, content["dimension"])
+        and all(array.shape == (n_rows,) for array in by_row)
+        and (content["weights"] is None or content["weights"].shape == (n_rows,))
+        and content["_measurements"].table.shape[1] == n_rows
+        and len(content["points"]) == len(content["frames"][content["fit_rows"]])
+        and len(content["agreement"]) == len(content["gains"]) == len(content["best_attempt"])
+        and len(content["_structures"]) == len(content["conformers"])
+        and all(0 <= j < len(content["dictionary"]) for support in content["supports"] for j in support)
+        and all(atoms.issuperset(c.atoms) for c in coordinates)
     ):
         raise ValueError("its parts do not fit together")
-    return results
 
 
-def _coordinate(entry: dict[str, Any], molecule: Molecule, labeller: Labeller) -> Coordinate:
-    entry = entry | {name: tuple(entry[name]) for name in ("atoms", "sites", "masses")}
-    coordinate = Coordinate(**entry)
-    if not coordinate.bond:
-        return coordinate
-    atoms = np.searchsorted(molecule.indices, coordinate.atoms).tolist()
-    return replace(coordinate, name=labeller.conventional(atoms), group=labeller.rotor(atoms))
+def _coordinate(entry: dict[str, Any]) -> Coordinate:
+    tuples: dict[str, Any] = {name: tuple(entry[name]) for name in ("atoms", "sites", "masses")}
+    return Coordinate(**entry | tuples)

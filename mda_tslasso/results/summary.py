@@ -6,74 +6,170 @@ from dataclasses import dataclass
 from html import escape
 from typing import TYPE_CHECKING
 
-from .._text import count, table, table_html, wrapped
-from ..molecule.names import METHYL
+import numpy as np
+
+from .._text import Table, count, duration, listing, wrapped
+from ..coordinates.coordinate import Coordinate, short_label
+from ..export.choice import N_MOTIONS_SHOWN, is_rotor
+from ..thresholds import CROSSINGS_EACH_WAY, MIN_GAIN
+from .motions import Motion
 
 if TYPE_CHECKING:
     from .results import TSLassoResults
+
+_N_STATES_SHOWN = 3
 
 
 @dataclass(frozen=True)
 class Summary:
     headline: str
-    header: list[str]
-    rows: list[list[str]]
-    paragraphs: list[str]
+    answer: list[str | Table]
+    motions: list[str | Table]
     cautions: list[str]
     notes: list[str]
 
+    def text(self) -> str:
+        remarks = [f"Caution: {text}" for text in self.cautions] + [f"Note: {text}" for text in self.notes]
+        parts = [
+            wrapped(part) if isinstance(part, str) else part.text()
+            for part in [self.headline, *self.answer, *self.motions]
+        ]
+        return "\n\n".join(filter(None, [*parts, "\n".join(map(wrapped, remarks))]))
+
+    def html(self) -> str:
+        headline = f"<p><strong>{escape(self.headline)}</strong></p>"
+        return "\n".join(
+            [headline, parts_html(self.answer), parts_html(self.motions), self.cautions_html(), self.notes_html()]
+        )
+
+    def cautions_html(self) -> str:
+        return "\n".join(f'<p class="caution"><strong>Caution:</strong> {escape(text)}</p>' for text in self.cautions)
+
+    def notes_html(self) -> str:
+        return "\n".join(f'<p class="note"><em>Note:</em> {escape(text)}</p>' for text in self.notes)
+
+
+def parts_html(parts: list[str | Table]) -> str:
+    return "\n".join(f"<p>{escape(part)}</p>" if isinstance(part, str) else part.html() for part in parts)
+
 
 def summarize(results: TSLassoResults) -> Summary:
-    n = len(results.supports)
-    rows = [
-        [c.label, c.kind, _atom_list(c.atoms), f"{round(share * n)}/{n}"]
-        for c, share in zip(results.best_attempt, results.agreement, strict=True)
-    ]
-    kinds = {c.kind for c in results.dictionary}
-    candidates = count(len(results.dictionary), "candidate torsion" if kinds == {"torsion"} else "candidate")
-    data = f"{count(len(results.frames), 'frame')}, {count(len(results._molecule), 'atom')}, {candidates}"
-    if not results.selected:
-        headline = f"None: no few coordinates describe this motion ({data})."
-        header = ["Best attempt (not selected)", "Kind", "Atoms (0-based)", "Replicates"]
-        return Summary(headline, header, rows, [results.reason], results.cautions, results.notes)
-
-    verb = "describes" if results.dimension == 1 else "describe"
-    headline = f"{count(results.dimension, 'coordinate')} {verb} this motion ({data})."
-    paragraphs = [f"Shape variance explained, on held-out frames: {results.explained:.0%}. Trust: {results.trust}."]
-    notes = list(results.notes)
-    if any(c.group == METHYL for c in results.selected):
-        notes.insert(
-            0,
-            "A methyl rotor counts as much as a slow torsion. hydrogens=False (--no-hydrogens) leaves rotors out.",
+    data = count(len(results.frames) // results.n_copies, "frame")
+    if results.n_copies > 1:
+        data += f" of {results.n_copies:,} copies"
+    if results.selected:
+        verb = "describes" if results.dimension == 1 else "describe"
+        headline = f"{count(results.dimension, 'coordinate')} {verb} this motion ({data})."
+        because = f", because {results.trust_reason}" if results.trust_reason else ""
+        chooser = "Refined by the search: the lasso's choice" if results.refined else "Chosen by the lasso."
+        if results.refined:
+            chooser += " predicted less, or changed between replicates."
+        verdict = (
+            f"Shape variance explained, on held-out frames: {results.explained:.0%}. Trust: {results.trust}{because}. "
+            f"The shape is {results.description}. {chooser}"
         )
-    header = ["Coordinate", "Kind", "Atoms (0-based)", "Replicates"]
-    return Summary(headline, header, rows, paragraphs, results.cautions, notes)
+        answer: list[str | Table] = [_coordinates(results, "Coordinate"), verdict]
+    else:
+        headline = f"None: no few coordinates describe this motion ({data})."
+        answer = [results.reason]
+        if results.best_attempt:
+            answer = [
+                f"{results.reason} The shape is {results.description}.",
+                _coordinates(results, "Best attempt (not selected)"),
+            ]
+    return Summary(headline, answer, motion_parts(results, N_MOTIONS_SHOWN), results.cautions, results.notes)
 
 
-def summary_text(results: TSLassoResults) -> str:
-    summary = summarize(results)
-    remarks = [f"Caution: {text}" for text in summary.cautions] + [f"Note: {text}" for text in summary.notes]
-    parts = [
-        wrapped(summary.headline),
-        table(summary.header, summary.rows) if summary.rows else "",
-        "\n".join(map(wrapped, summary.paragraphs)),
-        "\n".join(map(wrapped, remarks)),
-    ]
-    return "\n\n".join(filter(None, parts))
+def sampling_words(motion: Motion) -> str:
+    """Why its shares cannot be trusted; empty if they can."""
+    if motion.sampled:
+        return ""
+    if motion.one_way:
+        return "changed and never came back"
+    if not motion.crossings:
+        return "never crossed within a run"
+    if motion.crossings >= 2 * CROSSINGS_EACH_WAY * (len(motion.states) - 1):
+        return "made its slowest jump too seldom"
+    return "crossed " + {1: "once", 2: "twice"}.get(motion.crossings, f"{motion.crossings:,} times")
 
 
-def _atom_list(atoms: tuple[int, ...]) -> str:
-    return " ".join(map(str, atoms)) if len(atoms) <= 8 else f"{len(atoms)} atoms"
+def time_words(results: TSLassoResults, motion: Motion) -> str:
+    if motion.timescale is None:
+        return "-"
+    step = results._timeline.step
+    if motion.sampled and motion.timescale < step:
+        return f"< {duration(step, results.time_unit)}"
+    return ("" if motion.sampled else "> ") + duration(motion.timescale, results.time_unit)
 
 
-def summary_html(results: TSLassoResults) -> str:
-    summary = summarize(results)
-    return "\n".join(
+def _coordinates(results: TSLassoResults, title: str) -> Table:
+    """By what each adds, with the rotors that only turn onto themselves set apart."""
+    n = len(results.supports)
+    rows: dict[bool, list[list[str]]] = {False: [], True: []}
+    for k in np.argsort(-np.nan_to_num(results.gains), kind="stable"):
+        c, gain = results.best_attempt[k], results.gains[k]
+        adds = "" if np.isnan(gain) else f"{max(gain, 0):.0%}"
+        rows[is_rotor(results, c)].append([c.label, _atom_list(c), adds, f"{round(results.agreement[k] * n)}/{n}"])
+    apart = [["Symmetric rotors:", "", "", ""]] if rows[True] else []
+    return Table([title, "Atoms (0-based)", "Adds", "Replicates"], [*rows[False], *apart, *rows[True]])
+
+
+def _atom_list(coordinate: Coordinate) -> str:
+    atoms = coordinate.atoms
+    return " ".join(map(str, atoms)) if len(atoms) <= 6 else f"{len(atoms)} atoms"
+
+
+def motion_parts(results: TSLassoResults, limit: int) -> list[str | Table]:
+    """A table of the first ``limit`` motions, and remarks on them and on the rest."""
+    motions = results.motions
+    if not motions:
+        if not results.conformers:
+            return ["This file of format version 1 has no motions. Run the analysis again to get them."]
+        return ["No coordinate changes state."] if results.best_attempt else []
+    timed = motions[0].timescale is not None
+    rows = [
         [
-            f"<p><strong>{escape(summary.headline)}</strong></p>",
-            table_html(summary.header, summary.rows) if summary.rows else "",
-            *(f"<p>{escape(text)}</p>" for text in summary.paragraphs),
-            *(f'<p class="caution"><strong>Caution:</strong> {escape(text)}</p>' for text in summary.cautions),
-            *(f'<p class="note"><em>Note:</em> {escape(text)}</p>' for text in summary.notes),
+            short_label(motion.coordinate) + (f" +{len(motion.partners)}" if motion.partners else ""),
+            _states(motion),
+            time_words(results, motion) if timed else f"{motion.size:.0%}",
+            f"{motion.crossings:,}" + ("" if motion.sampled else " *"),
         ]
-    )
+        for motion in motions[:limit]
+    ]
+    header = [
+        f"Motion, {'slowest' if timed else 'largest'} first",
+        "States (%)",
+        "Time" if timed else "Size",
+        "Crossings",
+    ]
+    remarks = []
+    by_words: dict[str, list[str]] = {}
+    for motion in motions[:limit]:
+        if not motion.sampled:
+            by_words.setdefault(sampling_words(motion), []).append(short_label(motion.coordinate))
+    if by_words:
+        n_unsampled = sum(map(len, by_words.values()))
+        facts = "; ".join(
+            f"{listing(labels, 2) if n_unsampled < 4 else len(labels)} {words}" for words, labels in by_words.items()
+        )
+        bound = ", and the time is a lower bound" * timed
+        remarks.append(f"* Not sampled ({facts}): the shares cannot be trusted{bound}.")
+    if any(motion.partners for motion in motions[:limit]):
+        remarks.append("+n counts the coordinates that change with it.")
+    if rest := motions[limit:]:
+        n_unsampled = sum(not motion.sampled for motion in rest)
+        sampled = f"{n_unsampled:,} not sampled" if n_unsampled else "sampled" if len(rest) == 1 else "all sampled"
+        remarks.append(f"{count(len(rest), 'more motion')} ({sampled}).")
+        largest = max(motions, key=lambda motion: motion.size)
+        if largest in rest and largest.size >= MIN_GAIN:
+            remarks.append(f"The largest is {short_label(largest.coordinate)}, with {largest.size:.0%} of the shape.")
+    return [Table(header, rows), *filter(None, [" ".join(remarks)])]
+
+
+def _states(motion: Motion) -> str:
+    states = sorted(motion.states, key=lambda state: -state.share)
+    cells = [
+        f"{state.name} {100 * state.share:.0f}" + (f"±{max(1, round(100 * state.error))}" if motion.sampled else "")
+        for state in states[:_N_STATES_SHOWN]
+    ]
+    return ", ".join(cells) + ", ..." * (len(states) > _N_STATES_SHOWN)

@@ -10,12 +10,14 @@ import numpy as np
 from MDAnalysis import AtomGroup, Universe
 
 from .._arrays import FloatArray
+from ..coordinates.coordinate import REACTIVE
 from ..coordinates.dictionary import Dictionary
 from ..errors import InputError, TSLassoWarning
 from ..molecule import attributes
-from ..molecule.checks import clean
+from ..molecule.checks import inspect_frames, pair_lengths
 from ..molecule.molecule import Molecule
 from ..molecule.selection import select_atoms
+from ..trajectory.stated_boxes import as_box
 from ..trajectory.walk import read_frames
 
 if TYPE_CHECKING:
@@ -32,13 +34,30 @@ def transform(results: TSLassoResults, atoms: Universe | AtomGroup, options: dic
                 f"{coordinate.label!r} is a function of yours, and results keep no code. Call it on the new positions."
             )
     molecule = results._molecule
-    group = _matching_atoms(molecule, select_atoms(atoms, None))
-    frames = read_frames(group.universe.trajectory, group.indices, **options)
-    intact, cautions = clean(replace(molecule, indices=group.indices), frames)
-    if len(intact) and not intact.any():
-        raise InputError(f"The atoms do not match those that were analysed. {cautions[0]} {_CURE}")
-    for caution in cautions:
-        warnings.warn(caution, TSLassoWarning, stacklevel=3)
+    box = options.pop("box", None)
+    group = select_atoms(atoms, None)
+    copies = results._copy_indices[:, results._solute.places(molecule.indices)]
+    if len(copies) > 1 and np.isin(copies, group.indices).all():
+        _matching_atoms(molecule, group.universe.atoms[copies[0]])
+    else:
+        copies = _matching_atoms(molecule, group).indices[None]
+    frames = read_frames(group.universe.trajectory, copies.ravel(), None if box is None else as_box(box), **options)
+    frames = frames.as_copies(len(copies))
+    if not len(frames.numbers):
+        return np.empty((0, results.dimension))
+    history = inspect_frames(replace(molecule, indices=copies[0]), frames)
+    if not history.intact.any():
+        raise InputError(f"The atoms do not match those that were analysed. {history.damage} {_CURE}")
+    bonds = set(map(tuple, molecule.bonds.tolist()))
+    broken = [pair for pair in history.reactive.tolist() if tuple(pair) in bonds]
+    if broken and not any(c.group == REACTIVE for c in results._measurements.coordinates):
+        a, b = map(molecule.describe, broken[0])
+        fact = f"The bond between {a} and {b} is broken in these frames, as it never was in those analysed."
+        if pair_lengths(frames.positions, np.array(broken[:1])).min() > molecule.bond_limits.max():
+            raise InputError(f"The atoms do not match those that were analysed. {fact} {_CURE}")
+        warnings.warn(fact, TSLassoWarning, stacklevel=3)
+    if history.damage:
+        warnings.warn(history.damage, TSLassoWarning, stacklevel=3)
     return Dictionary(results.selected, molecule.indices).values(frames.positions)
 
 

@@ -1,0 +1,118 @@
+"""The default way to a parametrization: the lasso proposes, held-out frames judge, and the search repairs."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from .._arrays import BoolArray, FloatArray
+from ..coordinates.dictionary import Dictionary
+from ..manifold.prediction import Predictor, split_rows
+from ..manifold.sampling import spread_rows
+from ..manifold.validation import MAX_TESTED, Functions
+from ..thresholds import LOW_AGREEMENT, MIN_EXPLAINED, NEAR_TIE
+from .ensemble import Ensemble
+from .inputs import Inputs
+from .parametrization import Parametrization, agreement, basins_of, gains_of
+from .system import System
+from .trials import Trial, best_trial, predicted_points
+from .tslasso import Shapes, take_shapes, tslasso
+
+#: The lasso gets all its replicates only if this many come near the search.
+_N_PILOT_REPLICATES = 3
+
+
+def by_lasso_and_search(system: System, inputs: Inputs, ensemble: Ensemble, *, verbose: bool) -> Parametrization:
+    settings = inputs.settings
+    rng = np.random.default_rng(settings.random_state)
+    stretches, reserved = split_rows(ensemble.copies)
+    open_rows = np.flatnonzero(~reserved)
+
+    trial = best_trial(system, inputs, ensemble, stretches, open_rows, verbose=verbose)
+    description, search = trial.description, trial.search
+    shapes = take_shapes(description, trial.space, trial.positions, ensemble.weights)
+    points = predicted_points(shapes, trial.signed_space, settings.n_components)
+    open_shapes = shapes.at(open_rows)
+    basins = basins_of(open_shapes, points[open_rows])
+    judge = _reserved_judge(shapes, points, reserved)
+
+    def completed(functions: Sequence[int]) -> Functions:
+        """With whatever tells unconnected basins apart, which local tangents cannot see."""
+        if settings.fixed_dimension or not description.as_asked or system.by_distances or system.reacts:
+            return tuple(functions)
+        added = description.as_reported(set(basins.completed(tuple(functions), description.groups)) - set(functions))
+        return (*functions, *added)
+
+    polished = search.polish(trial.found, prune=not settings.fixed_dimension)
+    found = completed(trial.offered[list(polished)].tolist())
+
+    def shortfall(functions: Functions) -> float:
+        if len(functions) != len(found):
+            return np.inf
+        return search.score(_in_search(trial, found)) - search.score(_in_search(trial, functions))
+
+    for n_replicates in sorted({min(_N_PILOT_REPLICATES, settings.n_replicates), settings.n_replicates}):
+        own = replace(settings, n_replicates=n_replicates)
+        problem, (replicates,) = tslasso(open_shapes, own, rng, [len(polished)], verbose=verbose)
+        proposed = completed(description.as_reported(replicates.consensus))
+        if shortfall(proposed) > NEAR_TIE and not _often_chosen(shapes, found, replicates.supports):
+            break
+    if settings.fixed_dimension:
+        replicates.require_choice()
+
+    stands = (
+        n_replicates == settings.n_replicates
+        and shortfall(proposed) <= NEAR_TIE
+        and _often_chosen(shapes, proposed, list(map(completed, replicates.supports)))
+        # Or an answer at the very edge would come and go with the seed.
+        and (judge.score(proposed) >= MIN_EXPLAINED) == (judge.score(found) >= MIN_EXPLAINED)
+    )
+    if stands:
+        groups = description.groups[list(found)].tolist() + description.groups[list(proposed)].tolist()
+        order, supports = sorted(proposed, key=lambda j: groups.index(description.groups[j])), replicates.supports
+    else:
+        draws = search.replicate(_in_search(trial, found), settings.n_replicates, rng)
+        order, supports = list(found), [tuple(trial.offered[list(support)].tolist()) for support in draws]
+
+    supports = [tuple(sorted(completed(support))) for support in supports]
+    gains = dict(zip(order, gains_of(tuple(order), order, judge.score), strict=True))
+    by_torsions = not (system.own_dictionary or system.by_distances or system.reacts)
+    in_dictionary_order = description.as_asked and (stands or by_torsions)
+    functions = tuple(sorted(order, key=lambda j: j if in_dictionary_order else -gains[j]))
+    return Parametrization(
+        shapes=shapes,
+        points=points,
+        lasso_rows=open_rows,
+        problem=problem,
+        replicates=replicates,
+        basins=basins,
+        functions=functions,
+        gains=np.array([gains[j] for j in functions]),
+        explained=max(judge.score(functions), 0.0),
+        scan={count: max(judge.score(order[:count]), 0.0) for count in range(1, len(order) + 1)},
+        supports=supports,
+        refined=not stands,
+    )
+
+
+def _reserved_judge(shapes: Shapes, points: FloatArray, reserved: BoolArray) -> Predictor:
+    """Predicts the reserved frames from all the others."""
+    dictionary: Dictionary = shapes.description.dictionary
+    columns: dict[int, FloatArray] = {}
+
+    def values(functions: list[int]) -> FloatArray:
+        missing = [j for j in functions if j not in columns]
+        columns.update(zip(missing, dictionary.subset(missing).table(shapes.positions), strict=True))
+        return np.array([columns[j] for j in functions])
+
+    asked = np.flatnonzero(reserved)
+    rounds = [(np.flatnonzero(~reserved), asked[spread_rows(len(asked), MAX_TESTED)])]
+    return Predictor(points, shapes.weights, values, dictionary.periods, rounds)
+
+
+def _in_search(trial: Trial, functions: Functions) -> Functions:
+    return tuple(np.searchsorted(trial.offered, functions).tolist())
+
+
+def _often_chosen(shapes: Shapes, functions: Functions, supports: list[Functions]) -> bool:
+    return bool(agreement(shapes, functions, supports).min(initial=1) >= LOW_AGREEMENT)

@@ -1,0 +1,79 @@
+"""What the motions say about the run: what was not sampled, whether time means anything, whether replicas agree."""
+
+import numpy as np
+
+from .._arrays import FloatArray, IntArray
+from .._text import listing
+from ..coordinates.coordinate import short_label
+from ..kinetics.contrast import contrast, occupancy
+from ..kinetics.timeline import Timeline
+from ..results.motions import Motion
+from ..thresholds import FALSE_ALARMS, MIN_FRAMES, MIN_GAIN
+
+_MAX_REPLICAS = 20
+_MAX_COMPARED_MOTIONS = 30
+#: Replicas whose shares of a state differ by this much disagree, however few their crossings.
+_GROSS_DIFFERENCE = 0.5
+
+
+def sampling_remarks(
+    motions: list[Motion], timeline: Timeline, replicas: IntArray, weights: FloatArray | None, *, by_distances: bool
+) -> tuple[list[str], list[str]]:
+    """Cautions and notes. ``replicas`` has the number of each row's run of files."""
+    cautions: list[str] = []
+    notes: list[str] = []
+    if unsampled := [motion for motion in motions if _shapes(motion, by_distances) and not motion.sampled]:
+        unsampled.sort(key=lambda motion: -motion.size)
+        cautions.append(
+            f"Motions that shape the molecule were not sampled: {_listed(unsampled)}. A longer run may give "
+            "other shares, and other coordinates."
+        )
+    if disputed := _disputed(motions, timeline, replicas, weights):
+        remark = f"The replicas disagree on the shares of {_listed(disputed)}."
+        (cautions if max(motion.size for motion in disputed) >= MIN_GAIN else notes).append(remark)
+    if motions and not timeline.ordered:
+        notes.append(
+            "The frames do not follow one another: they are shuffled, saved too far apart, or from replicas that "
+            "swap. So there are no times, and crossings say nothing about sampling."
+        )
+    elif motions and weights is not None:
+        notes.append("The shares are weighted. A biased run has no true times, so none are given.")
+    return cautions, notes
+
+
+def _shapes(motion: Motion, by_distances: bool) -> bool:
+    """In a short run, a side chain's one flip can line up with the trace's drift by chance."""
+    seen = not by_distances or any(c.kind == "distance" for c in [motion.coordinate, *motion.partners])
+    return seen and motion.size >= MIN_GAIN
+
+
+def _listed(motions: list[Motion]) -> str:
+    return listing([short_label(motion.coordinate) for motion in motions], 3)
+
+
+def _disputed(
+    motions: list[Motion], timeline: Timeline, replicas: IntArray, weights: FloatArray | None
+) -> list[Motion]:
+    """The motions in which some replica differs from the others together."""
+    numbers = np.flatnonzero(np.bincount(replicas[timeline.order]) >= MIN_FRAMES)[:_MAX_REPLICAS]
+    if len(numbers) < 2:
+        return []
+    splits = [
+        (timeline.only(replicas == k), timeline.only(replicas != k))
+        for k in (numbers if len(numbers) > 2 else numbers[:1])
+    ]
+    splits = [sides for sides in splits if weights is None or all(side.sorted(weights).any() for side in sides)]
+    motions = sorted(motions, key=lambda motion: -motion.size)[:_MAX_COMPARED_MOTIONS]
+    n_tests = len(splits) * sum(len(motion.states) for motion in motions)
+
+    def disputed(motion: Motion, sides: tuple[Timeline, Timeline]) -> bool:
+        a, b = (
+            occupancy(
+                side.sorted(motion.labels), len(motion.states), side, None if weights is None else side.sorted(weights)
+            )
+            for side in sides
+        )
+        found = contrast(a, b)
+        return bool(found.p_values.min() < FALSE_ALARMS / n_tests or np.abs(found.changes).max() > _GROSS_DIFFERENCE)
+
+    return [motion for motion in motions if any(disputed(motion, sides) for sides in splits)]

@@ -1,0 +1,175 @@
+"""Trying descriptions with the search, and taking the simplest that works. No seed of the user's enters here."""
+
+import sys
+from dataclasses import dataclass
+from itertools import chain
+
+import numpy as np
+
+from .._arrays import BoolArray, FloatArray, IntArray
+from ..coordinates.coordinate import DEGREES, Coordinate, folded_period
+from ..coordinates.dictionary import Dictionary
+from ..coordinates.features import SignedVolumes
+from ..coordinates.shape_space import ShapeSpace, fit_shape_space
+from ..manifold.connectivity import centered
+from ..manifold.sampling import spread, spread_rows
+from ..manifold.search import Search
+from ..manifold.validation import Functions
+from ..thresholds import (
+    MAX_LASSO_DIMENSION,
+    MIN_EXPLAINED,
+    MIN_GAIN,
+    MIN_GAIN_STRETCHING,
+    MIN_GAIN_TURNING,
+    VIBRATION,
+    WELL_EXPLAINED,
+    WORTH_LEAVING_OUT,
+)
+from .descriptions import Description, alternatives, as_asked
+from .ensemble import Ensemble
+from .inputs import Inputs, Settings
+from .system import System
+from .tslasso import Shapes, shape_space, take_shapes
+
+_MAX_SEARCHED_FRAMES = 3000
+_MAX_BASIS_FRAMES = 600
+_N_SIGNED_COMPONENTS = 20
+
+
+@dataclass(frozen=True)
+class Trial:
+    """One description, and what the search made of it."""
+
+    description: Description
+    positions: FloatArray  #: of every frame of the ensemble
+    space: ShapeSpace
+    signed_space: ShapeSpace | None
+    search: Search
+    offered: IntArray  #: the functions of the dictionary that the search has, which it numbers from 0
+    found: Functions  #: in the search's numbers
+
+    @property
+    def score(self) -> float:
+        return self.search.score(self.found)
+
+    @property
+    def coordinates(self) -> list[Coordinate]:
+        return [self.description.dictionary.coordinates[j] for j in self.offered[list(self.found)]]
+
+
+def best_trial(
+    system: System, inputs: Inputs, ensemble: Ensemble, stretches: IntArray, open_rows: IntArray, *, verbose: bool
+) -> Trial:
+    """Only the frames ``open_rows`` of the ensemble take part."""
+    settings = inputs.settings
+    chosen, weights = spread(ensemble.weights[open_rows], _MAX_SEARCHED_FRAMES)
+    rows = open_rows[chosen]
+    sample = ensemble.positions[rows]
+
+    def attempt(description: Description) -> Trial:
+        if verbose:
+            print(f"Trying {description.name}", file=sys.stderr, flush=True)
+        return _try(description, ensemble.positions, rows, weights, stretches[rows], settings)
+
+    plain = as_asked(system, inputs)
+    turning, spinning = _turning(system, sample)
+    by_torsions = not (system.own_dictionary or system.by_distances)
+    if by_torsions and not turning:
+        return attempt(plain)
+    others = (
+        description
+        for description in alternatives(system, inputs, sample, len(turning))
+        if len(np.unique(description.groups)) >= (settings.fixed_dimension or 1)
+    )
+    first, trials = None, []
+    if not by_torsions:
+        ladder = chain([plain], others) if system.own_dictionary else chain(others, [plain])
+    else:
+        ladder = chain(others)
+        if len(turning) <= MAX_LASSO_DIMENSION and len(turning) + len(spinning) <= MAX_LASSO_DIMENSION + 2:
+            first = attempt(plain)
+            if _is_complete(first, turning):
+                return first
+    for description in ladder:
+        trials.append(attempt(description))
+        if first and len(trials) == 1 and _is_complete(first, [c for c in trials[0].coordinates if c in turning]):
+            return first
+        if trials[-1].score >= description.enough:
+            return trials[-1]
+    if not trials:
+        return first or attempt(plain)
+    best = max(trial.score for trial in trials)
+    floor = MIN_EXPLAINED + WORTH_LEAVING_OUT / 2
+    return next(trial for trial in trials if trial.score >= max(best - WORTH_LEAVING_OUT, min(best, floor)))
+
+
+def predicted_points(shapes: Shapes, signed_space: ShapeSpace | None, n_components: int) -> FloatArray:
+    """The shapes' points; with signed features, the principal components of both together."""
+    if signed_space is None:
+        return shapes.points
+    signed = signed_space.project(shapes.positions)
+    both = np.hstack([shapes.points, signed - np.average(signed, axis=0, weights=shapes.weights)])
+    return both @ np.linalg.eigh((both.T * shapes.weights) @ both)[1][:, ::-1][:, :n_components]
+
+
+def moves(coordinates: list[Coordinate], table: FloatArray) -> BoolArray:
+    """Whether each does more than vibrate, once its symmetry is folded away. A threefold rotor never does."""
+    periods = np.array([folded_period(c) for c in coordinates])
+    deviations = centered(table[:, spread_rows(table.shape[1], 500)].T, periods)[1].std(axis=0)
+    limits = [VIBRATION.get(c.unit, 0) if c.symmetry < 3 else np.inf for c in coordinates]
+    return deviations > limits
+
+
+def _try(
+    description: Description,
+    held: FloatArray,
+    rows: IntArray,
+    weights: FloatArray,
+    stretches: IntArray,
+    settings: Settings,
+) -> Trial:
+    positions, rng = description.positions(held), np.random.default_rng(0)
+    sample = positions[rows]
+    space = shape_space(description, sample, weights, settings.n_components, _MAX_BASIS_FRAMES, rng)
+    signed_space = None
+    if description.signed:
+        some, some_weights = spread(weights, _MAX_BASIS_FRAMES)
+        volumes = SignedVolumes(sample[len(sample) // 2], rng)
+        signed_space = fit_shape_space(volumes, sample[some], some_weights, n_components=_N_SIGNED_COMPONENTS, seed=0)
+    points = predicted_points(take_shapes(description, space, sample, weights), signed_space, settings.n_components)
+
+    groups = description.groups
+    offered = np.array(sorted({description.leaders.get(group, j) for j, group in enumerate(groups)}))
+    dictionary = description.dictionary.subset(offered)
+    table = dictionary.table(sample)
+    small_gains = [MIN_GAIN_TURNING if c.unit == DEGREES else MIN_GAIN_STRETCHING for c in dictionary.coordinates]
+    needed = np.where(moves(dictionary.coordinates, table), small_gains, MIN_GAIN)
+    search = Search(
+        points, weights, stretches, table, periods=dictionary.periods, needed=needed, groups=groups[offered]
+    )
+    return Trial(description, positions, space, signed_space, search, offered, search.grow(settings.fixed_dimension))
+
+
+def _turning(system: System, sample: FloatArray) -> tuple[list[Coordinate], list[Coordinate]]:
+    """The local coordinates that really move, and those that only turn a group onto itself."""
+    if system.reduction or not system.local:
+        return [], []
+    table = Dictionary(system.local, system.molecule.indices).table(sample[spread_rows(len(sample), 500)])
+    real = moves(system.local, table)
+    unfolded = centered(table.T, np.array([c.period or 0 for c in system.local]))[1].std(axis=0) > VIBRATION[DEGREES]
+    return (
+        [c for c, is_real in zip(system.local, real, strict=True) if is_real],
+        [c for c, spins in zip(system.local, unfolded & ~real, strict=True) if spins],
+    )
+
+
+def _is_complete(plain: Trial, real: list[Coordinate]) -> bool:
+    """Whether the paper's description works, and its rotors have crowded out none of the ``real`` coordinates."""
+    chosen = plain.coordinates
+
+    def covered(coordinate: Coordinate) -> bool:
+        if coordinate.bond:
+            return any(c.bond == coordinate.bond for c in chosen)
+        return any(set(c.atoms) <= set(coordinate.atoms) for c in chosen)
+
+    return plain.score >= WELL_EXPLAINED and len(chosen) <= MAX_LASSO_DIMENSION and all(map(covered, real))
