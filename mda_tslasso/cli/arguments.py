@@ -2,28 +2,42 @@
 
 import argparse
 import shlex
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from difflib import get_close_matches
 from typing import NoReturn
 
 from .._text import one_line
 from .._version import __version__
-from ..coordinates.families import FAMILIES
-from ..coordinates.features import FEATURES
-from ..export.colvars import UNITS
 
 PROGRAM = "mda-tslasso"
+# The choices are spelled out, so that --help need not import the code that they belong to. A test compares them.
+FAMILIES = ("torsions", "all_torsions", "angles", "distances", "impropers", "puckering", "puckering_amplitudes")
+FEATURES = ("angles", "distances")
+UNITS = {"real": "kcal/mol", "metal": "eV", "gromacs": "kJ/mol"}
 #: Flags that go to TSLassoAnalysis under the same name. One that is not given keeps its default there.
 ANALYSIS_OPTIONS = (
-    "select", "dimension", "hydrogens", "dictionary", "features", "bandwidth", "n_components", "n_samples",
-    "n_replicates", "distinct_bonds", "max_frames", "random_state",
+    "select", "dimension", "hydrogens", "refine", "dictionary", "features", "bandwidth", "radius", "regularization",
+    "n_components", "n_samples", "n_replicates", "distinct_bonds", "max_frames", "random_state", "box",
 )  # fmt: skip
+_OTHER_OPTIONS = ("start", "stop", "step", "frames", "bonds", "weights", "coordinates", "copy")
 OUTPUTS = {
-    "save": "all results, as .npz, for mda_tslasso.load",
+    "save": "all results, as .npz",
     "report": "a self-contained HTML report",
     "csv": "the time series",
+    "conformers": "a model for each conformer, as .pdb or .xyz",
+    "pymol": "a PyMOL script that shows the conformers",
     "plumed": "PLUMED input",
     "colvars": "Colvars input",
 }
+_EXAMPLES = f"""examples:
+  {PROGRAM} --example alanine-dipeptide
+  {PROGRAM} md.tpr md.xtc --report report.html --save md.npz
+  {PROGRAM} md.tpr md.xtc --select "resname LIG" --plumed plumed.dat --metadynamics
+  {PROGRAM} md.tpr metad.xtc --bias COLVAR --temperature 300
+  {PROGRAM} md.tpr md.xtc --select "resid 10:20" --scan
+  {PROGRAM} md.npz --conformers conformers.pdb
+  {PROGRAM} --compare free.npz bound.npz --report changes.html
+"""
 
 
 class _Parser(argparse.ArgumentParser):
@@ -31,50 +45,123 @@ class _Parser(argparse.ArgumentParser):
         self.exit(2, f"{PROGRAM}: error: {one_line(message)}. See {PROGRAM} --help.\n")
 
 
+def parse(argv: Sequence[str] | None) -> argparse.Namespace:
+    """The arguments; or an exit with status 2, if they cannot go together."""
+    commands = parser()
+    arguments, unknown = commands.parse_known_intermixed_args(argv)
+    if unknown:
+        flag = next((word for word in unknown if word.startswith("-")), "").partition("=")[0]
+        close = get_close_matches(flag, list(commands._option_string_actions), 1, 0.65)
+        commands.error(
+            f"unrecognized arguments: {' '.join(unknown)}" + (f" (did you mean {close[0]}?)" if close else "")
+        )
+    n_sources = bool(arguments.example) + bool(arguments.topology)
+    scanning = arguments.scan or arguments.part
+    other_outputs = [f"--{name}" for name in OUTPUTS if getattr(arguments, name) and name != "report"]
+    faults = {
+        "give either a TOPOLOGY or --example": n_sources != 1 and not arguments.compare,
+        "--compare takes two saved files, or one with a run to compare it with": (
+            arguments.compare and len(arguments.compare) + n_sources != 2
+        ),
+        "--metadynamics needs --plumed or --colvars": arguments.metadynamics
+        and not (arguments.plumed or arguments.colvars),
+        "--bias needs the --temperature of the biased run": arguments.bias and arguments.temperature is None,
+        "give --weights or --bias, not both": arguments.bias and arguments.weights,
+        "--column needs --weights or --bias": arguments.column and not (arguments.bias or arguments.weights),
+        "a scan can write only --save and --report": scanning
+        and (set(other_outputs) - {"--save"} or arguments.compare),
+        "a comparison of two saved files can write only --report": not n_sources and other_outputs,
+    }
+    for message, found in faults.items():
+        if found:
+            commands.error(message)
+    return arguments
+
+
 def parser() -> argparse.ArgumentParser:
+    forms = ["TOPOLOGY [TRAJECTORY ...]", "--example NAME", "SAVED.npz", "--compare A.npz B.npz"]
     commands = _Parser(
         prog=PROGRAM,
-        usage=f"{PROGRAM} TOPOLOGY [TRAJECTORY ...] [options]\n       {PROGRAM} --example NAME [options]",
-        description="Find the few torsions that describe how a molecule moves.",
+        usage="\n       ".join(f"{PROGRAM} {form} [options]" for form in forms),
+        description="Which few coordinates describe how a molecule moves, which are slow, and were they sampled?",
+        epilog=_EXAMPLES,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,
     )
     commands.add_argument("--version", action="version", version=f"{PROGRAM} {__version__}")
 
     add = commands.add_argument_group("input").add_argument
-    add("topology", nargs="?", metavar="TOPOLOGY", help="any topology that MDAnalysis reads")
+    add("topology", nargs="?", metavar="TOPOLOGY", help="any topology that MDAnalysis reads, or a file from --save")
     add("trajectory", nargs="*", metavar="TRAJECTORY", help="one or more, read one after another")
     add("--example", choices=["ethanol", "alanine-dipeptide"], help="analyse a bundled trajectory")
-    add("--topology-format", metavar="NAME", help="MDAnalysis's name for it, if the extension does not tell")
+    add("--topology-format", metavar="NAME", help="MDAnalysis's name for it, if neither name nor content tells")
     add("--format", metavar="NAME", help="the same for the trajectories")
     add("--select", metavar="TEXT", help="an MDAnalysis selection (default: the solute)")
     add("--no-hydrogens", dest="hydrogens", action="store_false", help="heavy atoms only")
+    add("--bonds", metavar="FILE", help="pairs of 0-based atom indices, one to a line; or a list such as 0-1,1-2")
+    add(
+        "--box",
+        type=_numbers,
+        nargs="+",
+        metavar="X",
+        help="a box that the files lack: 1, 3 or 6 numbers, in Å and degrees",
+    )
     add("--start", type=int, metavar="N", help="the first frame, counting from 0")
     add("--stop", type=int, metavar="N", help="the frame to stop before")
     add("--step", type=int, metavar="N", help="read every Nth frame")
+    add("--frames", metavar="FILE", help="the frames to read; or a list such as 0-811,813-999")
     add("--workers", type=int, default=1, metavar="N", help="processes that read frames (default: 1)")
+
+    add = commands.add_argument_group("biased runs").add_argument
+    add("--weights", metavar="FILE", help="the statistical weight of each frame")
+    add("--bias", metavar="FILE", help="a PLUMED COLVAR file or a Colvars trajectory with the bias at each frame")
+    add("--column", metavar="NAME", help="which column of that file, by name or from 1, if it is not clear")
+    add("--bias-unit", choices=UNITS.values(), help="of the bias (default: kJ/mol for PLUMED)")
+
+    add = commands.add_argument_group("other questions").add_argument
+    add("--scan", action="store_true", help="analyse each residue of the selection on its own")
+    add("--part", action="append", metavar="TEXT", help="scan this selection; repeat it for each")
+    add("--compare", nargs="+", metavar="FILE", help="what changed between two saved files, or from one to this run")
 
     add = commands.add_argument_group("method").add_argument
     add("--dimension", type=_number_or(int, "auto"), metavar="N", help="how many coordinates (default: auto)")
     families = f"of {', '.join(FAMILIES)}; repeat it to combine them (default: torsions)"
     add("--dictionary", action="append", choices=FAMILIES, metavar="FAMILY", help=f"the candidates, one {families}")
     add("--features", choices=["auto", *FEATURES], help="what describes a shape (default: auto)")
+    add("--no-refine", dest="refine", action="store_false", help="the lasso alone, on the atoms and features asked for")
+    add("--no-distinct-bonds", dest="distinct_bonds", action="store_false", help="the paper's selection rule")
     add("--bandwidth", type=_number_or(float, "auto", "geometric"), metavar="X", help="a number, geometric or auto")
+    add("--radius", type=float, metavar="X", help="where the kernel is cut (default: 3 bandwidths)")
+    add("--regularization", type=float, metavar="X", help="a fixed penalty; it needs --dimension")
     add("--n-components", type=int, metavar="N", help="dimensions of the shape space (default: 50)")
     add("--n-samples", type=int, metavar="N", help="frames in each replicate (default: 100)")
     add("--n-replicates", type=int, metavar="N", help="how many replicates (default: 25)")
-    add("--no-distinct-bonds", dest="distinct_bonds", action="store_false", help="the paper's selection rule")
     add("--max-frames", type=_number_or(int, "all"), metavar="N", help="fit on this many, or all (default: 10000)")
-    add("--seed", dest="random_state", type=int, metavar="N", help="seeds every random choice (default: 0)")
+    add("--seed", dest="random_state", type=int, metavar="N", help="seeds the replicates (default: 0)")
 
     add = commands.add_argument_group("output").add_argument
     add("--json", action="store_true", help="print JSON in place of the summary")
     for name, what in OUTPUTS.items():
         add(f"--{name}", metavar="FILE", help=f"write {what}")
     add("--metadynamics", action="store_true", help="add a bias to the PLUMED and Colvars input")
-    add("--temperature", type=float, default=300.0, metavar="K", help="for that bias (default: 300)")
+    add(
+        "--coordinates",
+        action="append",
+        metavar="LABEL",
+        help="write and bias this one, by label or position; repeat it",
+    )
+    add("--copy", type=int, default=0, metavar="N", help="the copy of the molecule to write them for (default: 0)")
+    add("--temperature", type=float, metavar="K", help="of the run with --bias, or for --metadynamics (default: 300)")
     add("--units", choices=UNITS, default="real", help="the engine's units, for Colvars (default: real)")
     add("--quiet", action="store_true", help="no progress bars")
     return commands
+
+
+def _numbers(text: str) -> list[float]:
+    try:
+        return [float(word) for word in text.replace(",", " ").split()]
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a number; give the files before --box") from None
 
 
 def _number_or(kind: Callable[[str], float], *words: str) -> Callable[[str], float | str]:
@@ -92,7 +179,9 @@ def as_flag(name: str, value: object) -> str:
     """An option of a cure as the command spells it; empty if the command has none."""
     if name == "hydrogens":
         return "drop --no-hydrogens" if value is True else "--no-hydrogens"
-    if name not in (*ANALYSIS_OPTIONS, "start", "stop", "step"):
+    if name == "backend":
+        return "--workers 1"
+    if name not in (*ANALYSIS_OPTIONS, *_OTHER_OPTIONS):
         return ""
     flag = "--" + name.replace("_", "-")
     if value is ...:

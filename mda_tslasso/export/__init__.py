@@ -1,1 +1,1 @@
-"""Files for other programs: input for PLUMED and Colvars, written so that a failure loses nothing."""
+"""Files for other programs: MD engines and molecular viewers. A failure to write loses nothing."""

@@ -1,20 +1,22 @@
-"""What the PLUMED and Colvars exports share: which coordinates can go, their names, and the bias."""
+"""What the exports for MD engines share: which coordinates can go, their names, and the bias."""
 
 from __future__ import annotations
 
+import math
 import re
 import unicodedata
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
-from .._arrays import FloatArray
+from .._arrays import FloatArray, IntArray
 from .._text import one_line
-from ..coordinates.coordinate import Coordinate, site_slices
-from ..errors import Cure, InputError, check_flag, check_positive
+from ..coordinates.coordinate import REACTIVE, Coordinate, site_slices
+from ..errors import Cure, InputError, check_flag, check_integer, check_positive
+from .choice import MAX_BIASED, named, require_some, values_of, worth_biasing
 
 if TYPE_CHECKING:
     from ..results.results import TSLassoResults
@@ -22,61 +24,108 @@ if TYPE_CHECKING:
 #: Starting values for well-tempered metadynamics: a hill of half kT every 500 steps.
 HILL_HEIGHT_KT, PACE, BIAS_FACTOR = 0.5, 500, 10
 KJ_PER_MOL_KELVIN = 0.008314462618
-_MAX_GRID_DIMENSION = 3
-_SPELLED = {"φ": "phi", "ψ": "psi", "ω": "omega", "χ": "chi", "Å": "A"}
+_MAX_SOUND_DIMENSION = 3
+_BINS_PER_WIDTH, _MAX_GRID_POINTS = 3, 4_000_000
+_SPELLED = {
+    "φ": "phi",
+    "ψ": "psi",
+    "ω": "omega",
+    "χ": "chi",
+    "α": "alpha",
+    "β": "beta",
+    "γ": "gamma",
+    "δ": "delta",
+    "ε": "epsilon",
+    "ζ": "zeta",
+    "Å": "A",
+    "→": "-",
+}
 
 
 @dataclass(frozen=True)
 class Variable:
-    """A chosen coordinate, in the terms of an MD engine."""
+    """A coordinate, in the terms of an MD engine."""
 
     coordinate: Coordinate
     name: str
-    sites: list[list[int]]  #: 1-based atom numbers of each point
+    sites: list[list[int]]  #: the engine's numbers of the atoms of each point
     along_bonds: bool  #: if so, the minimum image is always the right one
     width: float  #: of a hill, in the coordinate's unit
+    biased: bool
 
 
-def variables(results: TSLassoResults, program: str, metadynamics: bool, temperature: float) -> list[Variable]:
+def variables(
+    results: TSLassoResults, program: str, which: Any, copy: int, metadynamics: bool, temperature: float
+) -> list[Variable]:
+    """Those that ``which`` names, all biased; or the selected, with the bias on the few that are worth it."""
     check_flag("metadynamics", metadynamics)
     check_positive("temperature", temperature)
-    require_selected(results, f"write for {program}")
-    bonds = set(map(frozenset, results._molecule.indices[results._molecule.bonds].tolist()))
+    if which is None:
+        biased = require_some(worth_biasing(results), f"write for {program}")[:MAX_BIASED]
+        shown = list(dict.fromkeys([*results.selected, *(biased if metadynamics or not results.selected else [])]))
+    else:
+        shown = biased = named(results, which)
+    solute, numbers = results._solute, serials(results, copy)
+    bonds = set(map(frozenset, solute.indices[solute.bonds].tolist()))
     found: list[Variable] = []
-    for c, values in zip(results.selected, results.timeseries.T, strict=True):
-        if c.kind not in ("torsion", "improper", "angle", "distance"):
-            raise InputError(
-                f"{c.label!r} has no exact equivalent in {program}. Define it there by hand, or repeat the "
-                "analysis with torsions, angles and distances only."
-            )
-        name = re.sub(r"[^A-Za-z0-9]+", "_", _ascii(c.label).partition(" (")[0]).strip("_")
+    for c in shown:
+        require_builtin(c, program)
+        name = re.sub(r"[^A-Za-z0-9]+", "_", _ascii(c.label.removesuffix(f" ({c.group})"))).strip("_")
         if not name[:1].isalpha() or name in (other.name for other in found):
             name = f"cv{len(found) + 1}_{name}"
-        sites = [[index + 1 for index in c.atoms[site]] for site in site_slices(c)]
-        along_bonds = not c.sites and (c.kind == "improper" or bonds.issuperset(map(frozenset, pairwise(c.atoms))))
-        found.append(Variable(c, name, sites, along_bonds, hill_width(values, results.weights, c.period)))
+        sites = [numbers[solute.places(c.atoms[site])].tolist() for site in site_slices(c)]
+        chain = not c.sites and c.group != REACTIVE and bonds.issuperset(map(frozenset, pairwise(c.atoms)))
+        width = hill_width(values_of(results, c), results.weights, c.period)
+        found.append(Variable(c, name, sites, chain or c.kind == "improper", width, metadynamics and c in biased))
     return found
 
 
-def fits_on_grid(chosen: list[Variable]) -> bool:
-    """A bias is kept on a grid only if the simulation cannot leave it, and it is of a sane size."""
-    return len(chosen) <= _MAX_GRID_DIMENSION and all(v.coordinate.period for v in chosen)
+def serials(results: TSLassoResults, copy: int) -> IntArray:
+    """The engine's number for each atom of the solute, in one of its copies."""
+    check_copy(results, copy)
+    return results._serials[copy]
 
 
-def bias_remarks(chosen: list[Variable]) -> list[str]:
+def check_copy(results: TSLassoResults, copy: int) -> None:
+    check_integer("copy", copy, 0)
+    if copy >= results.n_copies:
+        raise InputError(f"There is no copy {copy}.", Cure(f"pass {{}} from 0 to {results.n_copies - 1}", copy=...))
+
+
+def require_builtin(coordinate: Coordinate, program: str) -> None:
+    if coordinate.kind == "custom":
+        raise InputError(
+            f"{coordinate.label!r} is a function of yours, with no exact equivalent in {program}.",
+            "define it there by hand",
+            Cure("name the others with {}", coordinates=...),
+        )
+
+
+def grid_bins(biased: list[Variable]) -> list[int]:
+    """The bins of a grid for the bias; none unless the simulation cannot leave it, and it is of a sane size."""
+    if not all(v.coordinate.period for v in biased):
+        return []
+    bins = [math.ceil(360 * _BINS_PER_WIDTH / v.width) for v in biased]
+    return bins if math.prod(bins) <= _MAX_GRID_POINTS else []
+
+
+def bias_remarks(biased: list[Variable]) -> list[str]:
     remarks = ["The widths come from the trajectory. The other numbers are common starting values."]
-    if len(chosen) > _MAX_GRID_DIMENSION:
-        remarks.append(f"A bias on {len(chosen)} coordinates converges slowly: keep only the slow ones.")
+    if len(biased) > _MAX_SOUND_DIMENSION:
+        remarks.append(f"A bias on {len(biased)} coordinates converges slowly: keep only the slow ones.")
     return list(map(comment, remarks))
 
 
 def preamble(results: TSLassoResults, units: str) -> list[str]:
     files = ", ".join(results.settings["files"])
+    fit = f"Those selected explain {results.explained:.0%} of the shape variance. Trust: {results.trust}."
+    by_place = np.array_equal(results._serials, results._copy_indices + 1)
+    numbers = "are 1-based, and refer to the Universe as loaded" if by_place else "are the IDs in the LAMMPS file"
     return [
-        comment(f"Coordinates chosen by mda_tslasso; they explain {results.explained:.0%} of the shape variance."),
-        comment(f"Trust: {results.trust}."),
+        comment("Coordinates from mda_tslasso."),
+        comment(fit if results.selected else "No few coordinates describe the shape; these are motions."),
         *(comment(f"Caution: {caution}") for caution in results.cautions),
-        comment(f"Atom numbers are 1-based, and refer to the Universe as loaded{f' ({files})' if files else ''}."),
+        comment(f"Atom numbers {numbers}{f' ({files})' if files else ''}."),
         comment("If the simulation has other atoms or another order, renumber them."),
         comment(units),
     ]
@@ -107,11 +156,3 @@ def _ascii(text: str) -> str:
     text = unicodedata.normalize("NFKD", text.translate(str.maketrans(_SPELLED)))
     # Braces and dots are structure to the two parsers, and must not be taken for it even in a comment.
     return re.sub(r"[{}]|\.{3}", "", text.encode("ascii", "ignore").decode())
-
-
-def require_selected(results: TSLassoResults, purpose: str) -> None:
-    if not results.selected:
-        raise InputError(
-            f"No coordinates were selected, so there are none to {purpose}.",
-            Cure("run with {} to get some all the same", dimension=...),
-        )

@@ -3,11 +3,16 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from scipy.sparse.csgraph import breadth_first_order
 
 from ..coordinates.coordinate import DEGREES, site_slices
+from ..molecule import graph
 from . import engines
 from .engines import Variable, comment
+from .formulas import pucker_formula
 
 if TYPE_CHECKING:
     from ..results.results import TSLassoResults
@@ -15,42 +20,82 @@ if TYPE_CHECKING:
 _ACTIONS = {"torsion": "TORSION", "improper": "TORSION", "angle": "ANGLE", "distance": "DISTANCE"}
 
 
-def plumed_text(results: TSLassoResults, metadynamics: bool, temperature: float) -> str:
-    chosen = engines.variables(results, "PLUMED", metadynamics, temperature)
+def plumed_text(results: TSLassoResults, which: Any, copy: int, metadynamics: bool, temperature: float) -> str:
+    chosen = engines.variables(results, "PLUMED", which, copy, metadynamics, temperature)
     lines = engines.preamble(results, "Units are PLUMED's defaults: radians (torsions have period 2 pi), nm, kJ/mol.")
-    if not all(v.along_bonds for v in chosen):
-        lines += ["", f"WHOLEMOLECULES ENTITY0={_joined((results._molecule.indices + 1).tolist())}"]
+    if loose := [atom for v in chosen if not v.along_bonds for atom in v.coordinate.atoms]:
+        entities = (f"ENTITY{k}={_joined(path)}" for k, path in enumerate(_paths(results, loose, copy)))
+        lines += ["", f"WHOLEMOLECULES {' '.join(entities)}"]
     for variable in chosen:
         lines += ["", comment(variable.coordinate.label), *_definition(variable)]
     printed = [v.name for v in chosen]
     if metadynamics:
-        lines += ["", *_metadynamics(chosen, temperature)]
+        lines += ["", *_metadynamics([v for v in chosen if v.biased], temperature)]
         printed.append("metad.bias")
     return "\n".join([*lines, "", f"PRINT ARG={_joined(printed)} STRIDE={engines.PACE} FILE=COLVAR", ""])
 
 
+def _paths(results: TSLassoResults, indices: list[int], copy: int) -> list[list[int]]:
+    """Walks along the links that the analysis made the molecule whole by. Each starts where an earlier one passed."""
+    molecule = results._molecule if np.isin(indices, results._molecule.indices).all() else results._solute
+    numbers = engines.serials(results, copy)[results._solute.places(molecule.indices)]
+    first, *others = molecule.places(indices).tolist()
+    parents = breadth_first_order(graph.adjacency(molecule.links, len(molecule)), first, directed=False)[1]
+    placed, paths = {first}, []
+    for atom in others:
+        path = [atom]
+        while path[-1] not in placed:
+            path.append(parents[path[-1]])
+        placed.update(path)
+        paths += [numbers[path[::-1]].tolist()] * (len(path) > 1)
+    return paths
+
+
 def _definition(variable: Variable) -> list[str]:
-    lines, points, coordinate = [], [], variable.coordinate
+    lines, points, coordinate, name = [], [], variable.coordinate, variable.name
     for number, (atoms, site) in enumerate(zip(variable.sites, site_slices(coordinate), strict=True), start=1):
-        points.append(str(atoms[0]) if len(atoms) == 1 else f"{variable.name}_center{number}")
+        points.append(str(atoms[0]) if len(atoms) == 1 else f"{name}_center{number}")
         if len(atoms) > 1:
             weights = _joined([f"{mass:.6g}" for mass in coordinate.masses[site]])
             lines.append(f"{points[-1]}: CENTER ATOMS={_joined(atoms)} WEIGHTS={weights} NOPBC")
     flag = "" if variable.along_bonds else " NOPBC"
-    return [*lines, f"{variable.name}: {_ACTIONS[coordinate.kind]} ATOMS={_joined(points)}{flag}"]
+    if coordinate.kind in _ACTIONS:
+        return [*lines, f"{name}: {_ACTIONS[coordinate.kind]} ATOMS={_joined(points)}{flag}"]
+    if coordinate.kind == "distance difference":
+        lines = [f"{name}_{k + 1}: DISTANCE ATOMS={_joined(points[k : k + 2])}{flag}" for k in range(2)]
+        return [*lines, f"{name}: COMBINE ARG={name}_1,{name}_2 COEFFICIENTS=1,-1 PERIODIC=NO"]
+    return _pucker(variable, points, flag)
 
 
-def _metadynamics(chosen: list[Variable], temperature: float) -> list[str]:
-    widths = [math.radians(v.width) if v.coordinate.unit == DEGREES else v.width / 10 for v in chosen]
-    grid = f"  GRID_MIN={_joined(['-pi'] * len(chosen))} GRID_MAX={_joined(['pi'] * len(chosen))}"
+def _pucker(variable: Variable, points: list[str], flag: str) -> list[str]:
+    """Cremer and Pople's coordinates for a ring of any size, from the vectors that lead from its first atom."""
+    name, others = variable.name, range(1, len(points))
+    vectors, formula = pucker_formula(variable.coordinate)
+    lines = [f"{name}_r{k}: DISTANCE ATOMS={points[0]},{points[k]} COMPONENTS{flag}" for k in others]
+    components = []
+    for vector, weights in vectors.items():
+        for axis in "xyz":
+            components.append(vector + axis)
+            arguments = _joined([f"{name}_r{k}.{axis}" for k in others])
+            coefficients = _joined([f"{weight:.8f}" for weight in weights[1:]])
+            lines.append(f"{name}_{components[-1]}: COMBINE ARG={arguments} COEFFICIENTS={coefficients} PERIODIC=NO")
+    arguments = _joined([f"{name}_{component}" for component in components])
+    periodic = "-pi,pi" if variable.coordinate.period else "NO"
+    return [*lines, f"{name}: CUSTOM ARG={arguments} VAR={_joined(components)} FUNC={formula} PERIODIC={periodic}"]
+
+
+def _metadynamics(biased: list[Variable], temperature: float) -> list[str]:
+    widths = [math.radians(v.width) if v.coordinate.unit == DEGREES else v.width / 10 for v in biased]
+    bins = engines.grid_bins(biased)
+    grid = f"  GRID_MIN={_joined(['-pi'] * len(bins))} GRID_MAX={_joined(['pi'] * len(bins))} GRID_BIN={_joined(bins)}"
     return [
-        *engines.bias_remarks(chosen),
+        *engines.bias_remarks(biased),
         "metad: METAD ...",
-        f"  ARG={_joined([v.name for v in chosen])}",
+        f"  ARG={_joined([v.name for v in biased])}",
         f"  SIGMA={_joined([f'{width:.3g}' for width in widths])}",
         f"  HEIGHT={engines.hill_height(temperature):.3g} PACE={engines.PACE}",
         f"  BIASFACTOR={engines.BIAS_FACTOR} TEMP={temperature:g}",
-        *([grid] if engines.fits_on_grid(chosen) else []),
+        *([grid] if bins else []),
         "  FILE=HILLS",
         "...",
     ]

@@ -1,1 +1,1 @@
-"""Figures and the report. Each plot draws the results on the Axes that it is given."""
+"""Figures, and the page that reports are put in. Each plot draws on the Axes that it is given."""

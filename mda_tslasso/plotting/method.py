@@ -4,15 +4,16 @@ from __future__ import annotations
 
 from collections import Counter
 from itertools import groupby
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
+from ..coordinates.coordinate import Coordinate
 from ..molecule.names import Labeller
 from ..thresholds import MIN_EXPLAINED
-from .style import COLORS, GREY, color_of, literal, open_frame, short_label
+from .style import COLORS, GREY, color_of, legend_below, literal, name_of, open_frame, styled
 
 if TYPE_CHECKING:
     from ..results.results import TSLassoResults
@@ -22,29 +23,63 @@ _MAX_NODES = 24
 _MAX_BARS = 20
 
 
-def path(results: TSLassoResults, ax: Axes) -> None:
-    diagnostics = results.diagnostics
-    penalties, norms = diagnostics.path_penalties, diagnostics.path_norms
+def path(results: TSLassoResults, ax: Axes, **style: Any) -> None:
+    diagnostics, stand_in = results.diagnostics, _stand_ins(results)
+    penalties = diagnostics.path_penalties / diagnostics.path_penalties[0]
+    norms: dict[Coordinate, Any] = {}
+    for j, column in zip(diagnostics.path_functions, diagnostics.path_norms.T, strict=True):
+        norms[stand_in[j]] = norms.get(stand_in[j], 0) + column
     uses: Counter[str] = Counter()
-    coordinates = [results.dictionary[j] for j in diagnostics.path_functions]
-    for rank, k in enumerate(np.lexsort((-norms.sum(axis=0), [c not in results.selected for c in coordinates]))):
-        coordinate = coordinates[k]
+    for rank, coordinate in enumerate(sorted(norms, key=lambda c: (c not in results.selected, -norms[c].sum()))):
         color = color_of(results, coordinate)
+        look: dict[str, Any] = {"linewidth": 0.5}
         if rank < _MAX_NAMED:
-            dashes = ("-", "--", ":", "-.")[uses[color] % 4]
-            ax.plot(penalties / penalties[0], norms[:, k], color=color, linestyle=dashes, label=short_label(coordinate))
+            look = {"linestyle": ("-", "--", ":", "-.")[uses[color] % 4], "label": name_of(coordinate)}
             uses[color] += 1
-        else:
-            ax.plot(penalties / penalties[0], norms[:, k], color=color, linewidth=0.5)
-    ax.axvline(diagnostics.penalty / penalties[0], color="black", linewidth=0.8, label="λ of the choice")
+        ax.plot(penalties, norms[coordinate], **styled(style, color=color, **look))
+    choice = diagnostics.penalty / diagnostics.path_penalties[0]
+    ax.axvline(choice, color="black", linewidth=0.8, label="λ of the lasso's choice")
     ax.set(xlabel=r"$\lambda\,/\,\lambda_\mathrm{max}$", ylabel=r"Group norm $\Vert B_j\Vert$", ylim=(0, None))
-    ax.legend(fontsize="small", loc="upper right", edgecolor="none", framealpha=0.9)
+    legend_below(ax)
     open_frame(ax)
 
 
-def watch(results: TSLassoResults, ax: Axes) -> None:
-    if any(len(support) != 2 for support in results.supports):
-        return _bars(results, ax)
+def watch(results: TSLassoResults, ax: Axes, **style: Any) -> None:
+    by_function = not results.settings["distinct_bonds"]
+    in_pairs = by_function and all(len(support) == 2 for support in results.supports)
+    (_pairs if in_pairs else _bars)(results, ax, **style)
+
+
+def explained(results: TSLassoResults, ax: Axes, **style: Any) -> None:
+    scan = results.explained_by_dimension
+    look = styled(style, marker="o", color=COLORS[0], label="Best of each size", clip_on=False)
+    ax.plot(list(scan), list(scan.values()), **look)
+    if results.selected:
+        ring: dict[str, Any] = {"markersize": 14, "markerfacecolor": "none", "markeredgewidth": 2, "clip_on": False}
+        ax.plot(results.dimension, results.explained, "o", color=COLORS[1], label="Selected", **ring)
+    ax.axhline(MIN_EXPLAINED, color=GREY, linestyle="--", linewidth=1, label="Needed")
+    ax.set(xlabel="Number of coordinates, d", ylabel="Shape variance explained, held out", ylim=(0, 1))
+    ax.set_xlim(0.5, max([*scan, results.dimension]) + 0.5)
+    ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    ax.yaxis.set_major_formatter(PercentFormatter(1))
+    legend_below(ax, n_columns=3)
+    open_frame(ax)
+
+
+def _stand_ins(results: TSLassoResults) -> list[Coordinate]:
+    """For each function of the dictionary, the one that its bond goes by everywhere else."""
+    if not results.settings["distinct_bonds"]:
+        return results.dictionary
+    named = [c for c in results.dictionary if c.name]
+    known = {
+        c.bond: c
+        for c in [*results.dictionary[::-1], *named, *results._measurements.coordinates, *results.best_attempt]
+    }
+    return [known[c.bond] if c.bond else c for c in results.dictionary]
+
+
+def _pairs(results: TSLassoResults, ax: Axes, **style: Any) -> None:
+    """The paper's watch plot."""
     pairs = Counter(results.supports)
     nodes = list(range(len(results.dictionary)))
     if len(nodes) > _MAX_NODES:
@@ -57,8 +92,11 @@ def watch(results: TSLassoResults, ax: Axes) -> None:
     ax.plot(np.sin(rim), np.cos(rim), color="0.88", linewidth=1, zorder=0)
     for rank, ((a, b), votes) in enumerate(pairs.most_common()):
         if a in places and b in places:
-            share = votes / len(results.supports)
-            ax.plot(*np.transpose([places[a], places[b]]), color="0.25", linewidth=0.5 + 6 * share, alpha=0.7, zorder=1)
+            width = 0.5 + 6 * votes / len(results.supports)
+            ax.plot(
+                *np.transpose([places[a], places[b]]),
+                **styled(style, color="0.25", linewidth=width, alpha=0.7, zorder=1),
+            )
             if votes > 1 or len(pairs) <= _MAX_NAMED:
                 spot = places[a] + (0.3 + 0.2 * (rank % 3)) * (places[b] - places[a])
                 box = {"boxstyle": "round,pad=0.15", "facecolor": "white", "edgecolor": "0.6"}
@@ -67,41 +105,28 @@ def watch(results: TSLassoResults, ax: Axes) -> None:
         coordinate = results.dictionary[j]
         ax.scatter(x, y, s=60, color=color_of(results, coordinate), zorder=2)
         side = "left" if x > -1e-9 else "right"
-        height = y * (1.06 + 0.16 * y**8)
-        ax.text(1.08 * x, height, short_label(coordinate), ha=side, va="center", fontsize="x-small")
+        ax.text(1.08 * x, y * (1.06 + 0.16 * y**8), name_of(coordinate), ha=side, va="center", fontsize="x-small")
     ax.set(xlim=(-1.9, 1.9), ylim=(-1.3, 1.3), aspect="equal")
     ax.set_axis_off()
-    return None
 
 
-def explained(results: TSLassoResults, ax: Axes) -> None:
-    scan = results.explained_by_dimension
-    ax.plot(list(scan), list(scan.values()), "o-", color=COLORS[0], label="Replicates' consensus", clip_on=False)
-    if results.selected:
-        ring = {"markersize": 14, "markerfacecolor": "none", "markeredgewidth": 2, "clip_on": False}
-        ax.plot(results.dimension, results.explained, "o", color=COLORS[1], label="Selected", **ring)  # type: ignore[arg-type]
-    ax.axhline(MIN_EXPLAINED, color=GREY, linestyle="--", linewidth=1, label="Needed")
-    ax.set(xlabel="Number of coordinates, d", ylabel="Shape variance explained, held out", ylim=(0, 1))
-    ax.set_xlim(0.5, max([*scan, results.dimension]) + 0.5)
-    ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
-    ax.yaxis.set_major_formatter(PercentFormatter(1))
-    ax.legend(fontsize="small", frameon=False, labelspacing=0.9)
-    open_frame(ax)
-
-
-def _bars(results: TSLassoResults, ax: Axes) -> None:
-    votes = Counter(j for support in results.supports for j in support)
-    shown = [j for j, _ in votes.most_common(_MAX_BARS)]
-    shown.sort(key=lambda j: results.dictionary[j].bond or ())
-    coordinates = [results.dictionary[j] for j in shown]
+def _bars(results: TSLassoResults, ax: Axes, **style: Any) -> None:
+    stand_in, n = _stand_ins(results), len(results.supports)
+    votes = Counter(c for support in results.supports for c in {stand_in[j] for j in support})
+    # As in the summary, a vote for a near twin counts for the coordinate that is reported.
+    reported = {c: round(share * n) for c, share in zip(results.best_attempt, results.agreement, strict=True)}
+    others = sorted(
+        ((c, count) for c, count in votes.items() if c not in reported), key=lambda item: (-item[1], item[0].atoms)
+    )
+    shown = dict([*reported.items(), *others][:_MAX_BARS])
     rows = np.arange(len(shown))
-    ax.barh(rows, [votes[j] for j in shown], color=[color_of(results, c) for c in coordinates])
-    ax.set_yticks(rows, [short_label(c) for c in coordinates], fontsize="x-small")
+    ax.barh(rows, list(shown.values()), **styled(style, color=[color_of(results, c) for c in shown] or None))
+    ax.set_yticks(rows, list(map(name_of, shown)), fontsize="small")
     ax.set_ylim(max(len(shown), 4) - 0.4, -0.6)
-    ax.set(xlabel=f"Replicates that chose it, of {len(results.supports)}", xlim=(0, len(results.supports)))
+    ax.set(xlabel=f"Replicates of the {'search' if results.refined else 'lasso'} that chose it, of {n}", xlim=(0, n))
     ax.xaxis.set_major_locator(MaxNLocator(integer=True))
-    if len(votes) > len(shown):
-        ax.set_title(f"The {len(shown)} chosen most, of {len(votes)} chosen at all", fontsize="small")
+    if len(reported) + len(others) > len(shown):
+        ax.set_title(f"The {len(shown)} chosen most, of {len(reported) + len(others)} chosen at all", fontsize="small")
     open_frame(ax)
 
 
@@ -109,14 +134,14 @@ _MAX_ROW_LABELS = 30
 _MAX_GROUP_LABELS = 40
 
 
-def cosines(results: TSLassoResults, ax: Axes) -> None:
+def cosines(results: TSLassoResults, ax: Axes, **style: Any) -> None:
     functions = [results.dictionary[j] for j in results.diagnostics.cosine_functions]
     order = sorted(range(len(functions)), key=lambda k: (functions[k].kind, functions[k].bond or ()))
     functions = [functions[k] for k in order]
-    image = ax.imshow(results.diagnostics.cosines[np.ix_(order, order)], cmap="Blues", vmin=0, vmax=1)
+    image = ax.imshow(results.diagnostics.cosines[np.ix_(order, order)], **styled(style, cmap="Blues", vmin=0, vmax=1))
     ax.figure.colorbar(image, ax=ax, label="Mean |cosine| between gradients", shrink=0.8)
 
-    labeller, indices = Labeller(results._molecule), results._molecule.indices
+    labeller, indices = Labeller(results._solute), results._solute.indices
     groups = [(key, list(members)) for key, members in groupby(functions, lambda c: (c.kind, c.bond))]
     edges = np.cumsum([0] + [len(members) for _, members in groups]) - 0.5
     colors = [color_of(results, members[0]) if bond else GREY for (_, bond), members in groups]
@@ -130,7 +155,7 @@ def cosines(results: TSLassoResults, ax: Axes) -> None:
         ax.axhline(edge, color="white", linewidth=1.5 if len(groups) < 15 else 0.4)
         ax.axvline(edge, color="white", linewidth=1.5 if len(groups) < 15 else 0.4)
 
-    rows = [(float(k), short_label(c), color_of(results, c)) for k, c in enumerate(functions)]
+    rows = [(float(k), name_of(c), color_of(results, c)) for k, c in enumerate(functions)]
     if len(rows) > _MAX_ROW_LABELS:
         chosen = [row for row, c in zip(rows, functions, strict=True) if c in results.selected]
         rows = group_ticks if any(c.bond for c in functions) else chosen

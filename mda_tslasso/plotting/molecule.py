@@ -1,98 +1,125 @@
-"""The molecule as a bond diagram, with the chosen coordinates marked."""
+"""The molecule as RDKit draws it, with its coordinates and motions marked."""
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+import io
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
-from scipy.optimize import minimize
-from scipy.sparse.csgraph import shortest_path
+from matplotlib.colors import to_rgb
+from matplotlib.image import imread
+from matplotlib.lines import Line2D
+from rdkit import Chem
+from rdkit.Chem import rdDepictor
+from rdkit.Chem.Draw import rdMolDraw2D
 
 from .._arrays import FloatArray
-from ..coordinates.coordinate import site_slices
-from ..molecule import graph
+from ..coordinates.coordinate import REACTIVE, Coordinate, site_slices
+from ..export.choice import marked
+from ..molecule.elements import ATOMIC_NUMBERS
 from ..molecule.molecule import Molecule
-from .style import color_of, literal
+from ..molecule.names import Labeller
+from ..molecule.orders import bond_orders
+from . import polymer
+from .style import color_of, legend_below, literal, styled
 
 if TYPE_CHECKING:
     from ..results.results import TSLassoResults
 
-_MAX_NAMED_ATOMS = 60
-_INK = {"N": "#2040c0", "O": "#c02020", "S": "#a08000", "H": "0.45"}
+_MAX_NAMED_ATOMS = 40
+_PIXELS_PER_BOND = 70
+_BOND_TYPES = {1: Chem.BondType.SINGLE, 2: Chem.BondType.DOUBLE, 3: Chem.BondType.TRIPLE}
 
 
-def bonds(results: TSLassoResults, ax: Axes) -> None:
-    molecule = results._molecule
-    places = _layout(molecule)
-    if len(molecule.bonds):
-        ax.add_collection(LineCollection(list(places[molecule.bonds]), colors="0.35", linewidths=1.2, zorder=2))
-    else:
-        for segment in np.unique(molecule.segids):
-            ax.plot(*places[molecule.segids == segment].T, ".-", color="0.65", linewidth=1)
+def is_drawable(results: TSLassoResults) -> bool:
+    """Whether the analysed atoms are a molecule with bonds, and not a biopolymer's trace or loose beads."""
+    return len(results._molecule.bonds) >= len(results._molecule) / 2 and len(results._solute) <= 1000
 
-    marked: set[int] = set()
-    for coordinate in results.selected:
-        atoms = np.searchsorted(molecule.indices, coordinate.atoms)
-        line = np.array([places[atoms[site]].mean(axis=0) for site in site_slices(coordinate)])
-        color, label = color_of(results, coordinate), literal(coordinate.label)
-        if coordinate.kind == "custom":
-            ax.scatter(
-                line[:, 0], line[:, 1], s=330, facecolors="none", edgecolors=color, linewidths=2, label=label, zorder=4
-            )
-        elif coordinate.bond:
-            ax.plot(*line.T, color=color, linewidth=7, alpha=0.25, solid_capstyle="round", zorder=1)
-            ax.plot(*line[1:3].T, color=color, linewidth=6, solid_capstyle="round", label=label, zorder=2.5)
-        else:
-            line = np.vstack([line, line[:1]]) if coordinate.kind.startswith("puckering") else line
-            ax.plot(*line.T, "o-", color=color, linewidth=3, label=label, zorder=2.5)
-        marked.update([] if coordinate.sites else atoms.tolist())
 
-    everything = len(molecule) <= _MAX_NAMED_ATOMS and len(molecule.bonds) > 0
-    box = {"boxstyle": "round,pad=0.15,rounding_size=0.6", "facecolor": "white", "edgecolor": "none"}
-    for atom in range(len(molecule)) if everything else sorted(marked):
-        name = str(molecule.names[atom]) if len(molecule.bonds) else molecule.residue(atom)
-        if not name or name.isdigit() or name == molecule.elements[atom]:
-            name = name if len(set(molecule.resids)) > 1 else f"{molecule.elements[atom]}[{molecule.indices[atom]}]"
-        ink, size = _INK.get(molecule.elements[atom], "black"), "small" if len(molecule) <= 25 else "x-small"
-        x, y = places[atom]
-        ax.text(x, y, literal(name), color=ink, fontsize=size, ha="center", va="center", bbox=box, zorder=3)
-    ax.update_datalim(places)
-    ax.margins(0.08)
-    ax.set_aspect("equal")
+def overview(results: TSLassoResults, ax: Axes, **style: Any) -> None:
+    (structure if is_drawable(results) else polymer.residue_map)(results, ax, **style)
+
+
+def structure(results: TSLassoResults, ax: Axes, **style: Any) -> None:
+    """``style`` goes to the lines that mark the coordinates."""
+    solute, coordinates = results._solute, marked(results)
+    # A hydrogen is drawn only where it is the one that moves.
+    moving = [atom for c in coordinates if not c.bond or c.group == REACTIVE for atom in c.atoms]
+    shown = solute.heavy | np.isin(solute.indices, moving)
+    named = [] if shown.sum() > _MAX_NAMED_ATOMS else [atom for c in coordinates if not c.name for atom in c.atoms]
+    image, places = _depiction(solute, np.flatnonzero(shown), set(solute.places(named).tolist()))
+
+    handles = []
+    for coordinate in coordinates:
+        line, color = _line(coordinate, solute, places), color_of(results, coordinate)
+        pale = tuple(0.55 * np.array(to_rgb(color)) + 0.45)
+        solid = bool(coordinate.bond) or coordinate.kind.startswith("puckering")
+        width = float(np.clip(6000 / max(image.shape[:2]), 4, 11))
+        look = {"color": pale, "linewidth": width} if solid else {"color": color, "linewidth": 1.8, "linestyle": "--"}
+        drawn = ax.plot(*line.T, **styled(style, solid_capstyle="round", zorder=1, **look))[0]
+        key = {"color": drawn.get_color(), "linestyle": drawn.get_linestyle(), "linewidth": 6 if solid else 1.8}
+        handles.append(Line2D([], [], label=literal(coordinate.label), **key))  # type: ignore[arg-type]
+    ax.imshow(image, zorder=2, interpolation="antialiased")
     ax.set_axis_off()
-    if results.selected:
-        n_columns = 1 if results.dimension < 3 else 2
-        ax.legend(loc="upper center", bbox_to_anchor=(0.5, 0), ncols=n_columns, fontsize="small", frameon=False)
+    legend_below(ax, handles, n_columns=1 if len(handles) < 3 else 2, gap=0.3)
 
 
-def _layout(molecule: Molecule) -> FloatArray:
-    """Flat positions. Bonded atoms are spread so that distances on the page follow counts of bonds."""
-    start = _flattened(molecule.positions.astype(float))
-    if not len(molecule.bonds):
-        return start
-    edges = graph.canonical(np.vstack([molecule.bonds, molecule.links]))
-    steps = shortest_path(graph.adjacency(edges, len(molecule)), directed=False, unweighted=True)
-    stiffness = np.divide(1, steps**2, out=np.zeros_like(steps), where=steps > 0)
-
-    def stress(flat: FloatArray) -> tuple[float, FloatArray]:
-        apart = flat.reshape(-1, 1, 2) - flat.reshape(1, -1, 2)
-        lengths = np.sqrt(np.sum(apart**2, axis=2) + 1e-9)
-        pull = stiffness * (lengths - steps)
-        return np.sum(pull * (lengths - steps)), 4 * np.einsum("ij,ijk->ik", pull / lengths, apart).ravel()
-
-    # Classical scaling of the bond counts unfolds the molecule; noise parts the atoms that it puts together.
-    centering = np.eye(len(steps)) - 1 / len(steps)
-    sizes, directions = np.linalg.eigh(-centering @ steps**2 @ centering / 2)
-    unfolded = directions[:, -2:] * np.sqrt(np.abs(sizes[-2:]))
-    rng = np.random.default_rng(0)
-    starts = [start, *(unfolded + 0.3 * rng.normal(size=start.shape) for _ in range(6 if len(start) < 100 else 1))]
-    best = min((minimize(stress, x.ravel(), jac=True, method="L-BFGS-B") for x in starts), key=lambda fit: fit.fun)
-    return _flattened(best.x.reshape(-1, 2))
+def _line(coordinate: Coordinate, solute: Molecule, places: FloatArray) -> FloatArray:
+    if coordinate.bond:
+        return places[solute.places(coordinate.bond)]
+    atoms = solute.places(coordinate.atoms)
+    line = np.array([places[atoms[site]].mean(axis=0) for site in site_slices(coordinate)])
+    return np.vstack([line, line[:2]]) if coordinate.kind.startswith("puckering") else line
 
 
-def _flattened(positions: FloatArray) -> FloatArray:
-    """On the two principal axes, the longer one horizontal."""
-    centered = positions - positions.mean(axis=0)
-    return centered @ np.linalg.svd(centered, full_matrices=False)[2][:2].T
+def _depiction(solute: Molecule, atoms: Any, named: set[int]) -> tuple[FloatArray, FloatArray]:
+    """A picture of ``atoms`` on a clear ground, and where each atom of the solute is in it, or would be."""
+    molecule = skeleton(solute, atoms.tolist(), named)
+    rdDepictor.Compute2DCoords(molecule)
+    span = np.ptp(molecule.GetConformer().GetPositions()[:, :2], axis=0) / 1.5 + 1.8
+    width, height = (span * min(_PIXELS_PER_BOND * 1.5, 2200 / span.max())).astype(int).tolist()
+    drawer = rdMolDraw2D.MolDraw2DCairo(width, height)
+    options: Any = drawer.drawOptions()
+    options.clearBackground, options.prepareMolsBeforeDrawing, options.scaleBondWidth = False, False, True
+    options.maxFontSize, options.annotationFontScale, options.bondLineWidth, options.padding = -1, 0.55, 1.6, 0.04
+    drawer.DrawMolecule(molecule)
+    drawer.FinishDrawing()
+
+    places = np.zeros((len(solute), 2))
+    places[atoms] = [tuple(drawer.GetDrawCoords(k)) for k in range(len(atoms))]
+    for hidden in np.setdiff1d(np.arange(len(solute)), atoms):
+        places[hidden] = places[solute.neighbors[hidden][:1] or atoms[:1]]
+    return imread(io.BytesIO(drawer.GetDrawingText())), places
+
+
+def skeleton(solute: Molecule, atoms: list[int], named: set[int]) -> Chem.Mol:
+    """RDKit's molecule of ``atoms``, with bond orders, and with the names of those in ``named`` as notes."""
+    names, orders = Labeller(solute).names, bond_orders(solute)
+    number = {atom: k for k, atom in enumerate(atoms)}
+    valences = np.bincount(solute.bonds.ravel(), np.repeat(orders, 2), len(solute))
+    molecule = Chem.RWMol()
+    for atom in atoms:
+        element = solute.elements[atom]
+        drawn = Chem.Atom(ATOMIC_NUMBERS.get(element, 0))
+        drawn.SetNoImplicit(True)
+        drawn.SetNumExplicitHs(sum(other not in number for other in solute.neighbors[atom]))
+        if not solute.heavy.all():
+            drawn.SetFormalCharge({("N", 4): 1, ("O", 1): -1}.get((element, int(valences[atom])), 0))
+        if element not in ATOMIC_NUMBERS:
+            drawn.SetProp("atomLabel", _plain(names[atom]))
+        elif atom in named and names[atom] != element:
+            drawn.SetProp("atomNote", _plain(names[atom]))
+        molecule.AddAtom(drawn)
+    for (a, b), order in zip(solute.bonds.tolist(), orders.tolist(), strict=True):
+        if a in number and b in number:
+            molecule.AddBond(number[a], number[b], _BOND_TYPES[order])
+    molecule.UpdatePropertyCache(strict=False)
+    Chem.GetSymmSSSR(molecule)
+    Chem.SetHybridization(molecule)
+    return molecule
+
+
+def _plain(name: str) -> str:
+    """RDKit reads tags in a label, and its font is ASCII."""
+    return name.encode("ascii", "replace").decode().replace("<", "").replace(">", "")

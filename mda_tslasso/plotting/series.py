@@ -1,4 +1,4 @@
-"""The chosen coordinates over the trajectory: embedding, free energy and time series."""
+"""Coordinates over the trajectory: time series, motions and embeddings."""
 
 from __future__ import annotations
 
@@ -6,109 +6,160 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.axis import Axis
-from scipy.ndimage import gaussian_filter
+from matplotlib.ticker import MaxNLocator
+from scipy.ndimage import gaussian_filter1d
 
-from .._arrays import FloatArray
-from ..coordinates.coordinate import Coordinate, axis_label
-from ..errors import InputError
-from ..export.engines import require_selected
-from ..manifold.sampling import effective_size, spread_rows
-from .style import color_of, columns, literal, open_frame, short_label
+from .._arrays import FloatArray, IntArray
+from ..coordinates.coordinate import Coordinate, folded_period, value_range
+from ..export.choice import values_of
+from ..manifold.connectivity import wrapped
+from ..manifold.sampling import spread_rows
+from .style import color_of, label_axis, literal, name_of, open_frame, say, styled
 
 if TYPE_CHECKING:
+    from ..results.motions import Motion
     from ..results.results import TSLassoResults
 
 _MAX_DOTS = 20_000
-_FREE_ENERGY = "Free energy (kT)"
+_LANE = 0.68  # of the distance from one lane to the next; the rest holds its title
+#: Where the time series ends, where the distribution does, and where the states' names begin, across the Axes.
+_SERIES_END, _DENSITY_END, _NAMES_START = 0.6, 0.72, 0.735
 
 
-def embedding(results: TSLassoResults, ax: Axes, places: FloatArray, name: str, coordinate: Any) -> None:
+def embedding(
+    results: TSLassoResults, ax: Axes, places: FloatArray, name: str, coordinate: Coordinate | None, **style: Any
+) -> None:
     """``places`` has a row for each fitted frame."""
-    size = float(np.clip(20_000 / len(places), 3, 25))
     x, y = places[:, 0], places[:, 1] if places.shape[1] > 1 else np.zeros(len(places))
-    if results.selected:
-        column = columns(results, [coordinate])[0]
-        chosen, values = results.selected[column], results.timeseries[results.fit_rows, column]
-        low, high = _limits(chosen, values)
-        colors = "twilight_shifted" if chosen.period else "viridis"
-        dots = ax.scatter(x, y, size, values, cmap=colors, vmin=low, vmax=high, linewidths=0, rasterized=True)
-        _label(ax.figure.colorbar(dots, ax=ax).ax.yaxis, chosen, values)
+    options = {"s": float(np.clip(20_000 / len(places), 3, 25)), "linewidths": 0, "rasterized": True}
+    if coordinate is None or {"c", "color"} & set(style):
+        ax.scatter(x, y, **styled(style, color="0.4", **options))
     else:
-        ax.scatter(x, y, size, "0.4", linewidths=0, rasterized=True)
+        values = values_of(results, coordinate)[results.fit_rows]
+        low, high = value_range(coordinate, values)
+        colors = "twilight_shifted" if coordinate.period else "viridis"
+        dots = ax.scatter(x, y, c=values, **styled(style, cmap=colors, vmin=low, vmax=high, **options))
+        label_axis(ax.figure.colorbar(dots, ax=ax).ax.yaxis, coordinate, (low, high))
     ax.set(xlabel=f"{name} 1", ylabel=f"{name} 2")
     open_frame(ax)
 
 
-def free_energy(results: TSLassoResults, ax: Axes, coordinates: Any) -> None:
-    require_selected(results, "plot")
-    shown = list(range(min(results.dimension, 2))) if coordinates is None else columns(results, coordinates)
-    if len(shown) > 2:
-        raise InputError("A free-energy plot shows one or two coordinates. Name at most two.")
-    chosen, values = [results.selected[k] for k in shown], results.timeseries[:, shown]
-    weights = np.ones(len(values)) if results.weights is None else results.weights
-    n_bins = int(np.clip(effective_size(weights) ** (0.45 if len(shown) == 2 else 0.5), 16, 90))
-    limits = [_limits(c, column) for c, column in zip(chosen, values.T, strict=True)]
-    counts, edges = np.histogramdd(values, n_bins, limits, weights=weights)
-    modes = ["wrap" if c.period else "nearest" for c in chosen]
-    density = gaussian_filter(counts, 0.7, mode=modes)
-    # Where smoothing has spread less than a fifth of a frame, nothing is known.
-    visited = gaussian_filter(np.histogramdd(values[weights > 0], edges)[0], 0.7, mode=modes) > 0.2
-    energy = np.where(visited, np.log(density.max() / np.maximum(density, 1e-300)), np.nan)
-
-    if len(shown) == 1:
-        ax.plot((edges[0][1:] + edges[0][:-1]) / 2, energy, color=color_of(results, chosen[0]))
-        ax.set(ylabel=_FREE_ENERGY, ylim=(0, max(1.05 * np.nanmax(energy), 2)))
-        open_frame(ax)
-    else:
-        mesh = ax.pcolormesh(edges[0], edges[1], energy.T, cmap="viridis", vmin=0, rasterized=True)
-        ax.figure.colorbar(mesh, ax=ax, label=_FREE_ENERGY)
-        ax.set_box_aspect(1)
-        _label(ax.yaxis, chosen[1], values[:, 1])
-    _label(ax.xaxis, chosen[0], values[:, 0])
-    ax.set_xlim(limits[0])
-
-
-def timeseries(results: TSLassoResults, ax: Axes, coordinates: Any) -> None:
-    require_selected(results, "plot")
-    shown = list(range(results.dimension)) if coordinates is None else columns(results, coordinates)
-    timed = bool(np.all(np.diff(results.times) > 0))
-    rows = spread_rows(len(results.frames), _MAX_DOTS)
-    x = (results.times if timed else results.frames)[rows]
-    size = float(np.clip(150 / np.sqrt(len(rows)), 1.5, 6))
+def timeseries(results: TSLassoResults, ax: Axes, coordinates: list[Coordinate], **style: Any) -> None:
+    rows, x = _time_axis(results, ax)
     ticks: dict[float, str] = {}
-    for lane, column in enumerate(shown):
-        chosen, values = results.selected[column], results.timeseries[rows, column]
-        color = color_of(results, chosen)
-        if len(shown) == 1:
-            _label(ax.yaxis, chosen, values)
+    for lane, coordinate in enumerate(coordinates):
+        values, color = values_of(results, coordinate)[rows], color_of(results, coordinate)
+        limits = value_range(coordinate, values)
+        if len(coordinates) == 1:
+            label_axis(ax.yaxis, coordinate, limits)
         else:
-            # Each coordinate gets a lane of its own, with the real values on its ticks.
-            low, high = _limits(chosen, values)
-            ticks.update({0.65 * share - lane: f"{low + share * (high - low):.3g}" for share in (0, 0.5, 1)})
-            values = 0.65 * (values - low) / (high - low) - lane
-            title = f"{short_label(chosen)} ({literal(chosen.unit)})" if chosen.unit else short_label(chosen)
-            ax.text(0.01, 0.68 - lane, title, color=color, fontsize="small", transform=ax.get_yaxis_transform())
-        ax.plot(x, values, ".", markersize=size, markeredgewidth=0, color=color, rasterized=True)
+            ticks |= _open_lane(ax, lane, _title(coordinate), color, limits)
+            values = _in_lane(values, lane, limits)
+        ax.plot(x, values, **_dots(style, color, len(rows)))
     if ticks:
-        ax.set_yticks(list(ticks), [label.replace("-", "−") for label in ticks.values()], fontsize="x-small")
-        ax.set_ylim(0.95 - len(shown), 0.85)
-    ax.set_xlabel("Time (ps)" if timed else "Frame")
+        _close_lanes(ax, ticks, len(coordinates))
     ax.margins(x=0)
     open_frame(ax)
 
 
-def _limits(coordinate: Coordinate, values: FloatArray) -> tuple[float, float]:
-    low, high, period = float(values.min()), float(values.max()), coordinate.period
-    if period:
-        # A custom function may use any stretch of one period.
-        start = -period / 2 if -period / 2 <= low <= high <= period / 2 else low
-        return start, max(start + period, high)
-    margin = 0.03 * (high - low) or 1.0
-    return low - margin, high + margin
+def lanes_size(n_lanes: int) -> tuple[float, float]:
+    return 7.2, 0.7 + 1.15 * max(n_lanes, 1)
 
 
-def _label(axis: Axis, coordinate: Coordinate, values: FloatArray) -> None:
-    axis.set_label_text(literal(axis_label(coordinate)))
-    if _limits(coordinate, values) == (-180, 180):
-        axis.set_ticks([-180, -90, 0, 90, 180])
+def motions(results: TSLassoResults, ax: Axes, shown: list[Motion], **style: Any) -> None:
+    if not shown:
+        return say(ax, "No coordinate changes state.")
+    rows, x = _time_axis(results, ax)
+    start, span = x.min(), max(np.ptp(x), 1e-9) / _SERIES_END
+    across = ax.get_yaxis_transform()
+    ticks: dict[float, str] = {}
+    for lane, motion in enumerate(shown):
+        coordinate, color = motion.coordinate, color_of(results, motion.coordinate)
+        values, centers, limits = _unbroken(motion, values_of(results, coordinate))
+        title = _title(coordinate) + ("" if motion.sampled else ", not sampled")
+        ticks |= _open_lane(ax, lane, title, color, limits, folded_period(coordinate))
+        ax.plot(x, _in_lane(values[rows], lane, limits), **_dots(style, color, len(rows)))
+
+        counts, edges = np.histogram(values, 72, limits, weights=results.weights)
+        density = gaussian_filter1d(counts.astype(float), 1)
+        left = _SERIES_END + 0.01
+        reach = left + (_DENSITY_END - left) * density / density.max()
+        heights = _in_lane((edges[1:] + edges[:-1]) / 2, lane, limits)
+        ax.fill_betweenx(heights, left, reach, color=color, alpha=0.55, linewidth=0, transform=across)
+        for state, height in zip(motion.states, _apart(_in_lane(centers, lane, limits), lane), strict=True):
+            error = f" ± {max(1, round(100 * state.error))}" if motion.sampled else ""
+            text = f"{literal(state.name)}  {100 * state.share:.0f}{error}%"
+            ax.text(_NAMES_START, height, text, va="center", fontsize="small", transform=across)
+    _close_lanes(ax, ticks, len(shown))
+    ax.set_xticks([tick for tick in MaxNLocator(5).tick_values(start, x.max()) if start <= tick <= x.max()])
+    ax.set_xlim(start, start + span)
+    ax.spines["bottom"].set_bounds(start, x.max())
+    ax.set_xlabel(ax.get_xlabel(), x=_SERIES_END / 2)
+    open_frame(ax)
+    return None
+
+
+def _time_axis(results: TSLassoResults, ax: Axes) -> tuple[IntArray, FloatArray]:
+    """The rows to draw and where, by time if that is real and rises."""
+    rows = spread_rows(len(results.frames), _MAX_DOTS)
+    if results.n_copies > 1:
+        ax.set_xlabel("Copy, each with its frames in turn")
+        return rows, rows * results.n_copies / len(results.frames)
+    if results.time_unit != "ps" or not results._timeline.ordered or np.any(np.diff(results.times) <= 0):
+        ax.set_xlabel("Frame")
+        return rows, results.frames[rows]
+    unit, scale = next(((u, s) for u, s in (("µs", 1e6), ("ns", 1e3)) if results.times[-1] >= 10 * s), ("ps", 1))
+    ax.set_xlabel(f"Time ({unit})")
+    return rows, results.times[rows] / scale
+
+
+def _unbroken(motion: Motion, values: FloatArray) -> tuple[FloatArray, FloatArray, tuple[float, float]]:
+    """The values, the states' centres and their range, with a period cut where the fewest frames are."""
+    centers, period = np.array([state.center for state in motion.states]), folded_period(motion.coordinate)
+    if not period:
+        return values, centers, value_range(motion.coordinate, values)
+    counts = np.histogram(wrapped(values + period / 24, np.array(period)), 12, (-period / 2, period / 2))[0]
+    low = period * (int(np.argmax(counts <= counts.min() + 0.002 * len(values))) / 12 - 0.5)
+    low -= period * (low > 0)
+    return (values - low) % period + low, (centers - low) % period + low, (low, low + period)
+
+
+def _title(coordinate: Coordinate) -> str:
+    return f"{name_of(coordinate)} ({literal(coordinate.unit)})" if coordinate.unit else name_of(coordinate)
+
+
+def _in_lane(values: FloatArray, lane: int, limits: tuple[float, float]) -> FloatArray:
+    return _LANE * (values - limits[0]) / (limits[1] - limits[0]) - lane
+
+
+def _open_lane(
+    ax: Axes, lane: int, title: str, color: str, limits: tuple[float, float], period: float = 0
+) -> dict[float, str]:
+    """Write the lane's title, and give its ticks, which show the real values."""
+    ax.text(
+        0.01, _LANE + 0.03 - lane, title, color=color, fontsize="small", va="bottom", transform=ax.get_yaxis_transform()
+    )
+    marks = np.linspace(*limits, 3)
+    shown = np.where(np.abs(marks) > period / 2, wrapped(marks, np.array(period)), marks)
+    return {
+        height: f"{mark:.3g}".replace("-", "−")
+        for height, mark in zip(_in_lane(marks, lane, limits), shown, strict=True)
+    }
+
+
+def _close_lanes(ax: Axes, ticks: dict[float, str], n_lanes: int) -> None:
+    ax.set_yticks(list(ticks), list(ticks.values()), fontsize="x-small")
+    ax.set_ylim(0.92 - n_lanes, 0.92)
+
+
+def _apart(heights: FloatArray, lane: int) -> FloatArray:
+    """As near to ``heights`` as lines of text can stand within a lane."""
+    order, gap = np.argsort(heights), min(0.15, _LANE / (len(heights) - 1))
+    steps = gap * np.arange(len(heights))
+    spaced = np.minimum(np.maximum.accumulate(heights[order] - steps), _LANE - lane - steps[-1]) + steps
+    return spaced[np.argsort(order)]
+
+
+def _dots(style: dict[str, Any], color: str, n_dots: int) -> dict[str, Any]:
+    size = float(np.clip(150 / np.sqrt(n_dots), 1.8, 6))
+    return styled(style, marker=".", linestyle="none", markersize=size, markeredgewidth=0, color=color, rasterized=True)

@@ -1,70 +1,92 @@
-"""What the plots share: colours, labels, and reading their arguments."""
+"""What the plots share: new figures, colours and labels."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure
 
-from ..coordinates.coordinate import Coordinate
+from ..coordinates.coordinate import Coordinate, axis_label, short_label
 from ..errors import InputError
+from ..export.choice import marked
+from ..export.structures import COLORS
 
 if TYPE_CHECKING:
     from ..results.results import TSLassoResults
 
-# Okabe and Ito's colours, which stay distinct under colour blindness.
-COLORS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
 GREY = "#9a9a9a"
 
 
 @contextmanager
-def drawing_on(ax: Axes | None) -> Iterator[Axes]:
-    """``ax``, or the Axes of a new figure, which is closed again if the plot fails."""
-    if ax is not None:
-        if not isinstance(ax, Axes):
-            raise InputError(f"The first argument of a plot is a matplotlib Axes, not {ax!r}. Name the others.")
-        yield ax
-        return
+def new_figure(size: tuple[float, float] | None = None) -> Iterator[Figure]:
+    """One of pyplot's, which is closed again if the plot fails."""
     from matplotlib import pyplot
 
-    figure, new = pyplot.subplots(layout="constrained")
+    figure = pyplot.figure(figsize=size, layout="constrained")
     try:
-        yield new
+        yield figure
     except BaseException:
         pyplot.close(figure)
         raise
 
 
+@contextmanager
+def drawing_on(ax: Axes | None, size: tuple[float, float] | None = None) -> Iterator[Axes]:
+    """``ax``, or the Axes of a new figure."""
+    if ax is None:
+        with new_figure(size) as figure:
+            yield figure.subplots()
+    elif isinstance(ax, Axes):
+        yield ax
+    else:
+        raise InputError(f"The first argument of a plot is a matplotlib Axes, not {ax!r}. Name the others.")
+
+
 def literal(text: str) -> str:
-    """So that a dollar sign in an atom's name does not start mathematics."""
-    return text.replace("$", r"\$")
+    """So that a dollar sign in an atom's name does not start mathematics, nor an underscore hide a legend's entry."""
+    return ("\N{ZERO WIDTH SPACE}" if text.startswith("_") else "") + text.replace("$", r"\$")
 
 
-def short_label(coordinate: Coordinate) -> str:
-    return literal(coordinate.label.removeprefix("distance ").removesuffix(f" ({coordinate.group})"))
+def name_of(coordinate: Coordinate) -> str:
+    return literal(short_label(coordinate))
 
 
 def color_of(results: TSLassoResults, coordinate: Coordinate) -> str:
-    """The colour of the chosen coordinate that this is, or shares a bond with; otherwise grey."""
-    if coordinate in results.selected:
-        return COLORS[results.selected.index(coordinate) % len(COLORS)]
-    for chosen in results.selected:
-        if coordinate.bond and coordinate.bond == chosen.bond:
-            return color_of(results, chosen)
-    return GREY
+    """The colour of the marked coordinate that this is, or shares a bond with; otherwise grey."""
+    keys = [c.bond or c for c in marked(results)]
+    key = coordinate.bond or coordinate
+    return COLORS[keys.index(key) % len(COLORS)] if key in keys else GREY
 
 
-def columns(results: TSLassoResults, which: Any) -> list[int]:
-    """Positions in ``selected``, given one or several of: a position, a Coordinate, a label."""
-    known = {key: k for k, c in enumerate(results.selected) for key in (k, c, c.label)}
-    items = which if isinstance(which, Sequence) and not isinstance(which, str) else [which]
-    if not items or not all(isinstance(item, Integral | str | Coordinate) and item in known for item in items):
-        options = ", ".join(f"{k} or {c.label!r}" for k, c in enumerate(results.selected))
-        raise InputError(f"{which!r} does not name chosen coordinates. Use {options}.")
-    return [known[item] for item in items]
+def styled(style: dict[str, Any], **defaults: Any) -> dict[str, Any]:
+    """The user's keywords over ours, also where they are matplotlib's other names for them."""
+    aliases = {"c": "color", "lw": "linewidth", "ls": "linestyle", "ms": "markersize"}
+    overridden = {aliases.get(name) for name in style}
+    return {name: value for name, value in defaults.items() if name not in overridden} | style
+
+
+def label_axis(axis: Axis, coordinate: Coordinate, limits: tuple[float, float]) -> None:
+    axis.set_label_text(literal(axis_label(coordinate)))
+    if limits == (-180, 180):
+        axis.set_ticks([-180, -90, 0, 90, 180])
+
+
+def legend_below(ax: Axes, handles: Sequence[Any] | None = None, *, n_columns: int = 2, gap: float = 3.2) -> None:
+    """Under the Axes, where it covers nothing. ``gap`` leaves room for the axis, in lines of text."""
+    handles = ax.get_legend_handles_labels()[0] if handles is None else handles
+    if handles:
+        place: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "borderaxespad": gap * 1.35}
+        ax.legend(handles=handles, ncols=n_columns, fontsize="small", frameon=False, **place)
+
+
+def say(ax: Axes, message: str) -> None:
+    """In place of a plot that there is nothing, or nothing sound, to draw for."""
+    ax.text(0.5, 0.5, message, ha="center", va="center", color="0.3", transform=ax.transAxes)
+    ax.set_axis_off()
 
 
 def open_frame(ax: Axes) -> None:

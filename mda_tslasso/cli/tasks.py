@@ -1,0 +1,136 @@
+"""What the command does: get results, write the files, and print the answer."""
+
+import argparse
+import os
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from .. import datasets
+from ..analysis import TSLassoAnalysis
+from ..errors import InputError, check_positive
+from ..export.files import check_writable
+from ..molecule.selection import select_atoms
+from ..pipeline.comparing import compare
+from ..results import load
+from ..scan import TSLassoScan
+from . import columns
+from .arguments import ANALYSIS_OPTIONS, OUTPUTS, as_flag, parse
+from .loading import load_universe
+
+_DEFAULT_TEMPERATURE = 300.0
+_RUN_OPTIONS = ("start", "stop", "step", "frames", "bonds", "weights", "bias", "scan", "part", "trajectory")
+
+
+def carry_out(arguments: argparse.Namespace, *, verbose: bool) -> None:
+    files = [arguments.topology, *arguments.trajectory] if arguments.topology else []
+    check_positive("--temperature", arguments.temperature, also=[None])
+    outputs = {name: path for name in OUTPUTS if (path := getattr(arguments, name)) is not None}
+    tables = [
+        path
+        for name in ("bonds", "frames", "weights", "bias")
+        if Path(path := getattr(arguments, name) or "").is_file()
+    ]
+    _check_paths([*files, *tables, *(arguments.compare or [])], outputs)
+
+    runs = [load(path) for path in arguments.compare or []]
+    if files and files[0].endswith(".npz"):
+        runs.append(_saved(arguments))
+    elif files or arguments.example:
+        runs.append(_analyse(files, arguments, verbose))
+
+    # Files first, so that neither a closed pipe nor a comparison that fails can cost them.
+    report = {"report": outputs.pop("report")} if arguments.compare and "report" in outputs else {}
+    failures = _write(runs[-1], outputs, arguments, verbose)
+    answer = compare(*runs) if arguments.compare else runs[0]
+    failures += _write(answer, report, arguments, verbose)
+    try:
+        print(answer.to_json().rstrip() if arguments.json else answer.summary(), flush=True)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    if failures:
+        raise InputError(" ".join(failures))
+
+
+def _saved(arguments: argparse.Namespace) -> Any:
+    defaults = parse([arguments.topology])
+    if any(getattr(arguments, name) != getattr(defaults, name) for name in (*ANALYSIS_OPTIONS, *_RUN_OPTIONS)):
+        raise InputError(
+            f"{arguments.topology} holds finished results. To analyse with other options, give the trajectory again."
+        )
+    return load(arguments.topology)
+
+
+def _analyse(files: list[str], arguments: argparse.Namespace, verbose: bool) -> Any:
+    if arguments.example:
+        universe = getattr(datasets, arguments.example.replace("-", "_"))()
+    else:
+        universe = load_universe(files, arguments.topology_format, arguments.format)
+    options = {name: value for name in ANALYSIS_OPTIONS if (value := getattr(arguments, name)) is not None}
+    if options.get("max_frames") == "all":
+        options["max_frames"] = None
+    if arguments.box:
+        options["box"] = [number for part in arguments.box for number in part]
+    if arguments.bonds:
+        options["bonds"] = columns.read_bonds(arguments.bonds)
+    if arguments.weights:
+        options["weights"] = columns.read_weights(arguments.weights, arguments.column, universe.trajectory)
+    if arguments.bias:
+        bias = arguments.bias, arguments.column, arguments.bias_unit, arguments.temperature
+        options["weights"] = columns.read_bias(*bias, universe.trajectory)
+    frames = columns.read_frame_numbers(arguments.frames) if arguments.frames else None
+
+    analysis: TSLassoAnalysis | TSLassoScan
+    if arguments.scan or arguments.part:
+        atoms = select_atoms(universe, options.pop("select", None))
+        analysis = TSLassoScan(atoms, arguments.part, verbose=verbose, **options)
+    else:
+        analysis = TSLassoAnalysis(universe, verbose=verbose, **options)
+    parallel = {} if arguments.workers == 1 else {"backend": "multiprocessing", "n_workers": arguments.workers}
+    return analysis.run(arguments.start, arguments.stop, arguments.step, frames, **parallel).results
+
+
+def _check_paths(inputs: list[str], outputs: dict[str, str]) -> None:
+    for path in inputs:
+        if not Path(path).is_file():
+            raise InputError(f"There is no file {path}. Check the path.")
+    taken = {Path(path).resolve(): "an input" for path in inputs}
+    for name, path in outputs.items():
+        target = check_writable(path)
+        if target in taken:
+            raise InputError(f"--{name} would overwrite {path}, which is {taken[target]}. Choose another name.")
+        taken[target] = f"the output of --{name}"
+
+
+def _write(results: Any, outputs: dict[str, str], arguments: argparse.Namespace, verbose: bool) -> list[str]:
+    """Write every file that can be written, and say why the others could not."""
+    coordinates = arguments.coordinates and [int(text) if text.isdecimal() else text for text in arguments.coordinates]
+    export = {
+        "metadynamics": arguments.metadynamics,
+        "temperature": arguments.temperature or _DEFAULT_TEMPERATURE,
+        "coordinates": coordinates,
+        "copy": arguments.copy,
+    }
+    methods: dict[str, tuple[str, dict[str, Any]]] = {
+        "save": ("save", {}),
+        "report": ("to_html", {}),
+        "csv": ("to_csv", {}),
+        "conformers": ("write_conformers", {}),
+        "pymol": ("to_pymol", {}),
+        "plumed": ("to_plumed", export),
+        "colvars": ("to_colvars", {**export, "units": arguments.units}),
+    }
+    failures = []
+    for name, path in outputs.items():
+        if verbose:
+            print(f"Writing {path}", file=sys.stderr, flush=True)
+        method, options = methods[name]
+        write: Callable[..., object] | None = getattr(results, method, None)
+        try:
+            if write is None:
+                raise InputError("A scan can write only --save and --report.")
+            write(path, **options)
+        except InputError as error:
+            failures.append(f"{path} was not written. {error.worded(as_flag)}")
+    return failures

@@ -1,0 +1,142 @@
+"""The conformers as structures: a file of models, a PyMOL script, and a view in a notebook."""
+
+from __future__ import annotations
+
+import tempfile
+import warnings
+from itertools import pairwise
+from pathlib import Path
+from string import ascii_uppercase
+from typing import TYPE_CHECKING, Any
+
+import MDAnalysis as mda
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+from .._arrays import FloatArray
+from .._text import one_line
+from ..coordinates.coordinate import Coordinate, short_label
+from ..errors import InputError, optional_module
+from ..molecule.elements import UNKNOWN
+from .choice import marked
+from .files import PathLike, deliver
+
+if TYPE_CHECKING:
+    from ..results.results import TSLassoResults
+
+#: Okabe and Ito's colours, which stay distinct under colour blindness, and two more from Tol's.
+COLORS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#882255", "#999933")
+_MANY_ATOMS = 500
+_MEASURES = {2: "distance", 3: "angle", 4: "dihedral"}
+
+
+def write_conformers(results: TSLassoResults, path: PathLike) -> None:
+    suffix = Path(path).suffix.lower()
+    if suffix not in (".pdb", ".xyz"):
+        raise InputError(f"Conformers are written as PDB or XYZ. End the name {Path(path).name} with .pdb or .xyz.")
+    deliver(_models(results, suffix), path)
+
+
+def pymol_text(results: TSLassoResults) -> str:
+    """A script that holds the models itself, so that it runs from any folder."""
+    lines = [
+        "# The conformers found by mda_tslasso, a state for each. Open with: pymol FILE.pml",
+        "python",
+        "from pymol import cmd",
+        "cmd.read_pdbstr('\\n'.join([",
+        *(f"{line!a}," for line in _models(results, ".pdb").splitlines()),
+        "]), 'conformers')",
+        "cmd.hide('everything')",
+        "cmd.color('gray80', 'conformers and elem C')",
+        "cmd.set('label_color', 'black')",
+        "cmd.bg_color('white')",
+    ]
+    large = len(results._solute) > _MANY_ATOMS
+    lines.append("cmd.show('cartoon')" if large and len(results._solute.bonds) else "cmd.show('sticks')")
+    lines.append("cmd.show('ribbon'); cmd.set('ribbon_trace_atoms', 1)" if not len(results._solute.bonds) else "")
+    for state, conformer in enumerate(results.conformers, start=1):
+        lines.append(f"cmd.set_title('conformers', {state}, '{conformer.share:.0%}')")
+    for k, coordinate in enumerate(marked(results)):
+        atoms = [f"conformers and rank {place}" for place in results._solute.places(coordinate.atoms)]
+        name, color = f"cv{k + 1}", f"0x{COLORS[k % len(COLORS)][1:]}"
+        lines += [
+            f"# {name}: {one_line(coordinate.label)!a}",
+            f"cmd.show('sticks', {'byres (' + ' or '.join(atoms) + ')'!r})",
+        ]
+        if _is_measurable(coordinate):
+            lines.append(f"cmd.{_MEASURES[len(atoms)]}({name!r}, {', '.join(map(repr, atoms))})")
+            lines.append(f"cmd.color({color!r}, {name!r})")
+        own = atoms[1:3] if coordinate.bond else atoms
+        lines.append(f"cmd.color({color!r}, {' or '.join(own)!r})")
+    return "\n".join([*filter(None, lines), "cmd.orient('conformers')", "python end", ""])
+
+
+def view(results: TSLassoResults, conformer: int | None) -> Any:
+    viewer = optional_module("py3Dmol", "view", "py3Dmol").view(width=640, height=420)
+    structures = superposed(results)
+    if conformer is not None and conformer not in range(len(structures)):
+        raise InputError(f"There is no conformer {conformer}. Give a number from 0 to {len(structures) - 1}.")
+    large = len(results._solute) > _MANY_ATOMS
+    shown = range(len(structures)) if conformer is None else [conformer]
+    for model, k in enumerate(shown):
+        viewer.addModel(_models(results, ".pdb", slice(k, k + 1)), "pdb", {"keepH": True})
+        style = {"cartoon": {"color": "lightgrey"}} if large else {"stick": {"radius": 0.05 if model else 0.14}}
+        viewer.setStyle({"model": model}, style)
+    for k, coordinate in enumerate(marked(results)):
+        x = structures[shown[0], results._solute.places(coordinate.bond or coordinate.atoms)].astype(float)
+        points = [dict(zip("xyz", position.tolist(), strict=True)) for position in [*x, x.mean(axis=0)]]
+        color = COLORS[k % len(COLORS)]
+        for start, end in pairwise(points[:-1]):
+            viewer.addCylinder({"start": start, "end": end, "radius": 0.2, "color": color, "opacity": 0.8})
+        label = {"position": points[-1], "fontSize": 11, "backgroundColor": color, "backgroundOpacity": 0.8}
+        viewer.addLabel(short_label(coordinate).replace("<", ""), label)
+    viewer.zoomTo()
+    return viewer
+
+
+def superposed(results: TSLassoResults) -> FloatArray:
+    """Each conformer, fitted on the first by its heavy atoms."""
+    if not results.conformers:
+        raise InputError("These results come from a file of format version 1, which has no conformers. Run again.")
+    heavy = results._solute.heavy
+    centered = results._structures - results._structures[:, heavy].mean(axis=1, keepdims=True)
+    return np.array([Rotation.align_vectors(centered[0, heavy], x[heavy])[0].apply(x) for x in centered], np.float32)
+
+
+def _is_measurable(coordinate: Coordinate) -> bool:
+    return coordinate.kind in ("distance", "angle", "torsion", "improper") and not coordinate.sites
+
+
+def _models(results: TSLassoResults, suffix: str, which: slice = slice(None)) -> str:
+    solute = results._solute
+    starts = np.append(True, (solute.residues[1:] != solute.residues[:-1]) | (np.diff(solute.resids) != 0))
+    segids, segment = np.unique(solute.segids[starts], return_inverse=True)
+    universe = mda.Universe.empty(
+        len(solute), starts.sum(), len(segids), atom_resindex=np.cumsum(starts) - 1, residue_segindex=segment
+    )
+    elements = np.where(solute.elements == UNKNOWN, "", solute.elements)
+    attributes = {
+        "names": np.where(np.char.isdigit(solute.names) | (solute.names == ""), solute.elements, solute.names),
+        "resnames": np.where(solute.resnames == "", "MOL", solute.resnames)[starts],
+        "resids": solute.resids[starts],
+        "segids": segids,
+        "chainIDs": [ascii_uppercase[k % 26] for k in segment[np.cumsum(starts) - 1]],
+        "bonds": solute.bonds,
+    }
+    if suffix == ".pdb" or all(elements):
+        attributes["elements"] = elements
+    for name, values in attributes.items():
+        universe.add_TopologyAttr(name, values)
+    universe.load_new(superposed(results)[which], order="fac")
+    options = (
+        {"bonds": "all" if len(solute) < 10**5 else None, "remarks": "Conformers from mda_tslasso"}
+        if suffix == ".pdb"
+        else {}
+    )
+    with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # about each PDB column that is left at its default
+        path = Path(folder, f"conformers{suffix}")
+        with mda.Writer(str(path), len(solute), multiframe=True, **options) as writer:
+            for _ in universe.trajectory:
+                writer.write(universe.atoms)
+        return path.read_text()

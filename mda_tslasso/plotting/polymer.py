@@ -1,0 +1,141 @@
+"""A biopolymer's motions along its sequence, and its distances on a map of residues."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.ticker import FuncFormatter, MaxNLocator, PercentFormatter
+
+from .._arrays import FloatArray, IntArray
+from .._text import duration
+from ..molecule.molecule import Molecule
+from .style import COLORS, color_of, legend_below, literal, name_of, open_frame, say, styled
+
+if TYPE_CHECKING:
+    from ..results.motions import Motion
+    from ..results.results import TSLassoResults
+
+_BACKBONE = tuple("φψωαβγδεζ")
+
+
+def sequence(results: TSLassoResults, ax: Axes, **style: Any) -> None:
+    """A dot for each motion, at its residue; one that is a distance has a dot at either end."""
+    if not results.motions:
+        return say(ax, "No coordinate changes state.")
+    numbers, labels = _residues(results._solute)
+    spots = [
+        (numbers[place], motion)
+        for motion in results.motions
+        for place in results._solute.places(
+            motion.coordinate.atoms[:2] if motion.coordinate.kind == "distance" else motion.coordinate.atoms[1:2]
+        )
+    ]
+    motion_dots(ax, spots, results.time_unit, **style)
+    label_places(ax.xaxis, labels)
+    ax.set_xlim(-1, len(labels))
+    return None
+
+
+def motion_dots(ax: Axes, spots: list[tuple[int, Motion]], time_unit: str, **style: Any) -> None:
+    """Each motion's time, or its size if some have no time, at a place along the x axis. Hollow if not sampled."""
+    timed = all(motion.timescale is not None for _, motion in spots)
+    kinds = ["Backbone or linkage", "Other torsion, ring or bond", "Distance"]
+    for kind, color in zip(kinds, COLORS, strict=False):
+        for sampled in (True, False):
+            own = [(x, motion) for x, motion in spots if kinds[_kind(motion)] == kind and motion.sampled == sampled]
+            if own:
+                heights = np.array([motion.timescale if timed else motion.size for _, motion in own])
+                look = {
+                    "edgecolors": color,
+                    "facecolors": color if sampled else "none",
+                    "s": 14 if len(spots) > 100 else 34,
+                }
+                label = kind + ("" if sampled else ", not sampled")
+                ax.scatter(
+                    [x for x, _ in own],
+                    heights,
+                    **styled(style, label=label, linewidths=0.9, **({"s": look["s"]} if "color" in style else look)),
+                )
+    if timed:
+        ax.set(yscale="log", ylabel="Relaxation time")
+        ax.yaxis.set_major_formatter(FuncFormatter(lambda time, _: duration(time, time_unit)))
+        low, high = ax.get_ylim()
+        ax.yaxis.set_minor_formatter(FuncFormatter(lambda time, _: duration(time, time_unit) if high < 8 * low else ""))
+    else:
+        ax.set(ylabel="Share of the shape variance", ylim=(0, None))
+        ax.yaxis.set_major_formatter(PercentFormatter(1))
+    legend_below(ax, gap=4)
+    open_frame(ax)
+
+
+def residue_map(results: TSLassoResults, ax: Axes, **style: Any) -> None:
+    """How much each distance between residues varies, with the selected ones and the motions marked."""
+    measured, solute = results._measurements, results._solute
+    numbers, labels = _residues(solute)
+    if len(labels) == 1:
+        numbers, labels = np.arange(len(solute)), [str(index) for index in solute.indices]
+    if len(measured.indices) > 2:
+        places = numbers[solute.places(measured.indices)].astype(float)
+        x = measured.positions[:: max(1, len(measured.positions) // 300)]
+        spread = np.array([np.linalg.norm(x - x[:, [atom]], axis=2).std(axis=0) for atom in range(x.shape[1])])
+        mesh = ax.pcolormesh(
+            _edges(places), _edges(places), spread, **styled(style, cmap="Greys", vmin=0, rasterized=True)
+        )
+        ax.figure.colorbar(mesh, ax=ax, label="Standard deviation of the distance (Å)", shrink=0.8)
+
+    def ends(coordinates: list[Any]) -> IntArray:
+        pairs = [sorted(numbers[solute.places([c.atoms[0], c.atoms[-1]])]) for c in coordinates if c.kind == "distance"]
+        return np.array(pairs, dtype=int).reshape(-1, 2).T
+
+    changing = ends([c for motion in results.motions for c in (motion.coordinate, *motion.partners)])
+    if changing.size:
+        ax.plot(
+            *changing[::-1],
+            "s",
+            color="#E69F00",
+            markersize=float(np.clip(130 / len(labels), 1.2, 5)),
+            markeredgewidth=0,
+            label="Changes state",
+        )
+    for c in results.selected:
+        if c.kind == "distance":
+            ax.plot(
+                *ends([c]),
+                "o",
+                color=color_of(results, c),
+                markeredgecolor="white",
+                markersize=9,
+                label=name_of(c),
+                clip_on=False,
+            )
+    ax.set(xlim=(-0.5, len(labels) - 0.5), ylim=(-0.5, len(labels) - 0.5), aspect="equal")
+    label_places(ax.xaxis, labels, 5)
+    label_places(ax.yaxis, labels)
+    legend_below(ax, gap=4)
+
+
+def label_places(axis: Axis, labels: list[str], n_ticks: int = 9) -> None:
+    ticks = [
+        int(tick)
+        for tick in MaxNLocator(n_ticks, integer=True).tick_values(0, max(len(labels) - 1, 1))
+        if 0 <= tick < len(labels)
+    ]
+    slant: dict[str, Any] = {"rotation": 35, "ha": "right", "rotation_mode": "anchor"} if axis.axis_name == "x" else {}  # type: ignore[attr-defined]
+    axis.set_ticks(ticks, [literal(labels[tick]) for tick in ticks], fontsize="small", **slant)
+
+
+def _kind(motion: Motion) -> int:
+    return 0 if motion.coordinate.name in _BACKBONE else 2 if motion.coordinate.kind == "distance" else 1
+
+
+def _residues(solute: Molecule) -> tuple[IntArray, list[str]]:
+    """Each atom's residue, counted along the file; and the residues' labels."""
+    starts = np.append(True, solute.residues[1:] != solute.residues[:-1])
+    return np.cumsum(starts) - 1, solute.residues[starts].tolist()
+
+
+def _edges(places: FloatArray) -> FloatArray:
+    return np.concatenate([places[:1] - 0.5, (places[1:] + places[:-1]) / 2, places[-1:] + 0.5])
