@@ -48,6 +48,8 @@ DECAYED = 0.7
 CROSSINGS_EACH_WAY = 5
 #: Crossings that come in one burst do not sample a slower change, so the run must also be this many relaxation times.
 RELAXATIONS_NEEDED = 10
+#: One or two crossings give about this share of the run, whatever the true time, so no lower bound goes beyond it.
+LONGEST_TIME = 0.2
 #: A coordinate is a motion's partner if their slow eigenvectors share this much of their variance.
 PARTNER_R2 = 0.5
 #: After few crossings that happens by chance, so they must then be this alike, or close in space.

@@ -11,6 +11,7 @@ from .coordinate import DEGREES, REACTIVE, Coordinate
 
 #: Upper ends in degrees, with the name of what lies below each.
 _TORSION = {-150: "trans", -100: "skew−", -30: "gauche−", 30: "cis", 100: "gauche+", 150: "skew+", 181: "trans"}
+_STAGGERED = {"trans": 180, "gauche+": 60, "gauche−": -60}
 _HYDROXYMETHYL = {-120: "tg", 0: "gg", 120: "gt", 181: "tg"}
 _BASE = {-30: "anti", 110: "syn", 181: "anti"}
 _SIX_RING = {45: "chair", 135: "boat", 181: "inverted chair"}
@@ -19,8 +20,8 @@ _PYRANOSE = {45: "4C1", 135: "boat", 181: "1C4"}
 _FURANOSE = {-45: "north", 30: "east", 150: "south", 181: "west"}
 
 
-def state_names(coordinate: Coordinate, centers: FloatArray, solute: Molecule) -> list[str]:
-    """By the centres alone, where two states would get the same name or there is none."""
+def state_names(coordinate: Coordinate, centers: FloatArray, members: list[FloatArray], solute: Molecule) -> list[str]:
+    """``members`` has some values from each state. The centres serve where names would repeat, or there are none."""
     if coordinate.group == REACTIVE and len(centers) == 2:
         if coordinate.kind == "distance":
             return ["bonded", "broken"]
@@ -29,10 +30,20 @@ def state_names(coordinate: Coordinate, centers: FloatArray, solute: Molecule) -
     ranges = _ranges(coordinate, solute)
     names = [next(name for end, name in ranges.items() if center < end) for center in centers if ranges]
     if len(set(names)) == len(centers):
+        if ranges is _TORSION:
+            return ["/".join([name, *_other_wells(own, names)]) for name, own in zip(names, members, strict=True)]
         return names
     if coordinate.unit == DEGREES:
         return [f"{round(center)}°".replace("-", "−") for center in centers]
     return [f"{center:.3g} {coordinate.unit}".strip().replace("-", "−") for center in centers]
+
+
+def _other_wells(values: FloatArray, taken: list[str]) -> list[str]:
+    """The staggered wells that a state takes in besides its own, because no dip sets them apart."""
+    if not set(taken) <= set(_STAGGERED) or not len(values):
+        return []
+    shares = {name: np.mean(np.abs((values - center + 180) % 360 - 180) < 30) for name, center in _STAGGERED.items()}
+    return [name for name, share in shares.items() if name not in taken and share > 0.2]
 
 
 def chemical_divide(coordinate: Coordinate, values: FloatArray, solute: Molecule) -> tuple[float, float] | None:

@@ -103,7 +103,7 @@ class Predictor:
         values, periods = self._values(functions), self._periods[functions]
         places, box = chart(values.T.astype(float), periods)
         basis = np.vstack([*expand(values, periods), np.ones_like(values[:1])]).T.astype(np.float32, order="C")
-        errors = []
+        misses, corrections = [], []
         for known, asked in self._rounds:
             x, y, weights = basis[known], self._targets[known], self._weights[known]
             weighted = x.T * (weights / weights.sum())
@@ -114,6 +114,10 @@ class Predictor:
             share = weights[near] / weights[near].sum(axis=1, keepdims=True)
             # The fit is trusted no further than the known frames go.
             within = np.clip(basis[asked], x.min(axis=0), x.max(axis=0))
-            predicted = within @ coefficients + (share[:, None] @ residuals[near])[:, 0]
-            errors.append(self._weights[asked, None] * (self._targets[asked] - predicted) ** 2)
-        return np.concatenate(errors)
+            misses.append(self._targets[asked] - within @ coefficients)
+            corrections.append((share[:, None] @ residuals[near])[:, 0])
+        miss, correction = np.concatenate(misses), np.concatenate(corrections)
+        weighted = self._weights[self.tested, None] * correction
+        # Where the functions leave much unexplained, the neighbours add mostly noise, so they count for less.
+        strength = np.clip(np.vdot(weighted, miss) / max(np.vdot(weighted, correction), 1e-30), 0, 1)
+        return self._weights[self.tested, None] * (miss - strength * correction) ** 2

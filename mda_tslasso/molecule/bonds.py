@@ -112,7 +112,8 @@ def perceive(atoms: AtomGroup, frames: Frames, known: IntArray, needed: BoolArra
 def _beads(atoms: AtomGroup, bonds: IntArray) -> Chemistry:
     """A coarse-grained model, or atoms in another unit: the bonds stand, and only hydrogens are told apart."""
     terminal = graph.degrees(bonds, len(atoms)) <= 1
-    weighed = ~np.isnan(stated_masses(atoms))
+    masses = np.nan_to_num(stated_masses(atoms))
+    weighed = (masses > 0) & (masses < masses.max() / 3)
     elements = infer_elements(atoms, np.full(len(atoms), np.nan), terminal & weighed)
     # Names such as H1 are also those of head beads, and masses of 1 those of reduced units.
     hydrogen = (elements == "H") & terminal & np.isin(elements, ("C", "N", "O")).any()

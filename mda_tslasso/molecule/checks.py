@@ -9,6 +9,7 @@ from ..errors import Cure, InputError
 from ..trajectory.boxes import Frames
 from ..trajectory.whole import make_whole
 from . import graph
+from .elements import UNKNOWN
 from .molecule import Molecule
 from .plausibility import forming_lengths, ideal_lengths
 
@@ -19,6 +20,8 @@ _PAIR_BUDGET = 10**7
 _PARTED = 0.55
 #: A bond that is changed in fewer frames than this is a glitch in the file.
 _LASTING = 3
+#: Atoms are far apart at this many times the length at which their bond counts as broken.
+_FAR = 3
 _SPLIT_CURES = (Cure("give the box with {}", box=...), "make the molecule whole before any fit")
 
 
@@ -39,18 +42,23 @@ def inspect_frames(molecule: Molecule, frames: Frames) -> BondHistory:
     mended = make_whole(frames, molecule.links, molecule.link_lengths)
     check_mending(molecule, frames, mended)
 
-    broken = np.empty((len(molecule.bonds), n_frames), dtype=bool)
+    changing = _changing_pairs(molecule, frames)
+    forming = changing[[b not in molecule.neighbors[a] for a, b in changing.tolist()]]
+    pairs = np.vstack([molecule.bonds, forming])
+    limits = np.append(molecule.bond_limits, 1.6 * ideal_lengths(molecule.elements, forming))
+    broken = np.empty((len(pairs), n_frames), dtype=bool)
 
     def measure(block: slice) -> None:
-        broken[:, block] = pair_lengths(frames.positions[block], molecule.bonds) > molecule.bond_limits[:, None]
+        broken[:, block] = pair_lengths(frames.positions[block], pairs) > limits[:, None]
 
     for_each(measure, blocks(n_frames, 3 * len(molecule), _BLOCK))
-    changing = _changing_pairs(molecule, frames)
-    suspects = np.flatnonzero(broken.any(axis=1))
-    reacting = [k for k in suspects.tolist() if _is_reaction(molecule, frames, k, broken[k], changing)]
-    damaged = np.setdiff1d(suspects, reacting).astype(int)
+    suspects = np.flatnonzero(broken.any(axis=1)).tolist()
+    reacting = [k for k in suspects if _is_reaction(molecule, frames, pairs[k], limits[k], changing)]
+    doubtful = np.setdiff1d(suspects, reacting).astype(int)
+    _check_leaps(molecule, frames, pairs[doubtful], limits[doubtful])
+    damaged = doubtful[doubtful < len(molecule.bonds)]
     sound = [pair for pair in changing.tolist() if pair not in molecule.bonds[damaged].tolist()]
-    reactive = graph.canonical(np.array(sound + molecule.bonds[reacting].tolist()))
+    reactive = graph.canonical(np.array(sound + pairs[reacting].tolist()))
     intact = np.asarray(~broken[damaged].any(axis=0))
     return BondHistory(reactive, intact, _damage(molecule, frames, damaged, broken[damaged]))
 
@@ -106,7 +114,8 @@ def _changing_pairs(molecule: Molecule, frames: Frames) -> IntArray:
     pairs = np.transpose(np.triu_indices(len(molecule), 1))
     n_frames = len(frames.positions)
     rows = np.arange(0, n_frames, -(-n_frames * len(pairs) // _PAIR_BUDGET))
-    formed = forming_lengths(molecule.elements, pairs)
+    beads = (molecule.elements[molecule.heavy] == UNKNOWN).all()
+    formed = forming_lengths(molecule.elements, pairs) * (not beads)
     # Across an angle or a four-membered ring, atoms are always close.
     adjacency = graph.adjacency(np.vstack([molecule.bonds, molecule.bonds[:, ::-1]]), len(molecule))
     geminal = (adjacency @ adjacency).toarray()[tuple(pairs.T)] > 0
@@ -130,38 +139,56 @@ def _changing_pairs(molecule: Molecule, frames: Frames) -> IntArray:
     return pairs[suspects[np.minimum(n_formed, n_parted) >= _LASTING]]
 
 
-def _is_reaction(molecule: Molecule, frames: Frames, bond: int, broken: BoolArray, changing: IntArray) -> bool:
-    """Whether a broken bond is chemistry, and not a glitch or the mark of a box that is missing or wrong."""
-    if broken.sum() < _LASTING:
-        return False
-    pair, limit = molecule.bonds[bond], molecule.bond_limits[bond]
+def _is_reaction(molecule: Molecule, frames: Frames, pair: IntArray, limit: float, changing: IntArray) -> bool:
+    """Whether a pair that parts beyond ``limit`` is chemistry, and not a glitch or the mark of a missing box."""
     lengths = pair_lengths(frames.positions[:, pair], np.array([[0, 1]]))[0]
-    far = lengths > 3 * limit
+    parted, far = lengths > limit, lengths > _FAR * limit
+    if parted.sum() < _LASTING:
+        return False
     # Atoms that a box parts leap to about its width and stay there. Those that react pass through what lies between.
-    if np.mean(far[broken]) < 0.98:
+    if np.mean(far[parted]) < 0.98 or _is_handed_over(molecule, frames.at(np.flatnonzero(far)), pair, changing):
         return True
-    bonds = set(map(tuple, molecule.bonds.tolist()))
-    if any(tuple(other) not in bonds for other in changing[np.isin(changing, pair).any(axis=1)].tolist()):
-        return True
-    n_returns = np.sum(far[:-1] & ~broken[1:])
-    return bool(n_returns < 3 and np.ptp(np.quantile(lengths[far], [0.1, 0.6])) > limit)
+    n_returns = np.sum(far[:-1] & ~parted[1:])
+    return bool(n_returns < _LASTING and np.ptp(np.quantile(lengths[far], [0.1, 0.6])) > limit)
+
+
+def _is_handed_over(molecule: Molecule, frames: Frames, pair: IntArray, changing: IntArray) -> bool:
+    """Whether the pair's hydrogen, or failing that one of its atoms, has a new bond in nearly all of these frames."""
+    hydrogens = pair[~molecule.heavy[pair]]
+    for atom in hydrogens if len(hydrogens) else pair:
+        others = changing[(changing == atom).any(axis=1)]
+        if not len(hydrogens):
+            others = others[[b not in molecule.neighbors[a] for a, b in others.tolist()]]
+        bonded = pair_lengths(frames.positions, others) < forming_lengths(molecule.elements, others)[:, None]
+        if bonded.any(axis=0).mean() > 0.9:
+            return True
+    return False
+
+
+def _check_leaps(molecule: Molecule, frames: Frames, pairs: IntArray, limits: FloatArray) -> None:
+    """Refuse bonded atoms that keep leaping apart and back."""
+    for pair, limit in zip(pairs, limits, strict=True):
+        lengths = pair_lengths(frames.positions[:, pair], np.array([[0, 1]]))[0]
+        far = lengths > _FAR * limit
+        if np.sum(far[:-1] & (lengths[1:] <= limit)) >= _LASTING:
+            a, b = map(molecule.describe, pair)
+            raise InputError(
+                f"The bond between {a} and {b} is broken in frame {frames.numbers[np.argmax(far)]}, and keeps leaping "
+                f"to {np.median(lengths[far]):.0f} Å and back. The molecule seems split across a box that is missing "
+                "or does not match the positions.",
+                *_SPLIT_CURES,
+            )
 
 
 def _damage(molecule: Molecule, frames: Frames, bonds: IntArray, broken: BoolArray) -> str:
-    """A caution about the ``broken`` frames of these bonds; or an error, if they keep leaping apart and back."""
+    """A caution about the ``broken`` frames of these bonds."""
     if not len(bonds):
         return ""
     bad = np.asarray(broken.any(axis=0))
     first = np.argmax(bad)
     a, b = map(molecule.describe, molecule.bonds[bonds[np.argmax(broken[:, first])]])
-    fact = (
+    return (
         f"The bond between {a} and {b} is broken in frame {frames.numbers[first]}, and some bond is broken "
-        f"in {bad.sum():,} of {len(bad):,} frames."
+        f"in {bad.sum():,} of {len(bad):,} frames. That looks like damage, or a molecule split across a missing box, "
+        "and not like a reaction."
     )
-    lengths = pair_lengths(frames.positions[bad], molecule.bonds[bonds])
-    far = np.zeros(len(bad), dtype=bool)
-    far[bad] = (lengths > 3 * molecule.bond_limits[bonds, None]).any(axis=0)
-    if np.sum(far[:-1] & ~bad[1:]) >= 3:
-        cause = "The molecule seems split across a box that is missing or does not match the positions."
-        raise InputError(f"{fact} {cause}", *_SPLIT_CURES)
-    return f"{fact} That looks like damage, or a molecule split across a missing box, and not like a reaction."

@@ -7,7 +7,6 @@ import numpy as np
 from .._arrays import FloatArray
 from ..coordinates.coordinate import REACTIVE, Coordinate, folded_period, value_range
 from ..coordinates.dictionary import Dictionary
-from ..coordinates.wells import state_names
 from ..errors import InputError
 from ..kinetics.contrast import Contrast, Occupancy, contrast, occupancy
 from ..kinetics.states import Partition
@@ -17,7 +16,7 @@ from ..molecule.correspondence import corresponding_atoms
 from ..results.comparison import Comparison, Difference
 from ..results.results import TSLassoResults
 from ..thresholds import FALSE_ALARMS
-from .motions import is_remote, partition_of
+from .motions import is_remote, names_of_states, partition_of
 
 _MAX_POOLED_ROWS = 20_000
 _N_PLOTTED_BINS = 60
@@ -189,7 +188,7 @@ def _difference(
     with np.errstate(divide="ignore", invalid="ignore"):
         odds = np.log(shares[:, state]) - np.log1p(-shares[:, state])
         shift = float(odds[0] - odds[1])
-    names = state_names(coordinate, partition.centers, runs[0]._solute)
+    names = names_of_states(coordinate, partition, np.concatenate(values), runs[0]._solute)
 
     period = folded_period(coordinate)
     folded = [wrapped(own, np.array(period)) for own in values]

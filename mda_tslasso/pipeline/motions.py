@@ -18,7 +18,14 @@ from ..manifold.connectivity import wrapped
 from ..manifold.sampling import spread_rows
 from ..molecule.molecule import Molecule
 from ..results.motions import Motion, State
-from ..thresholds import CROSSINGS_EACH_WAY, MIN_PERSISTENCE, PERSISTENCE_SIGMAS, SAME_EVENT_R2, SORTED_SET_FRAMES
+from ..thresholds import (
+    CROSSINGS_EACH_WAY,
+    LONGEST_TIME,
+    MIN_PERSISTENCE,
+    PERSISTENCE_SIGMAS,
+    SAME_EVENT_R2,
+    SORTED_SET_FRAMES,
+)
 from .descriptions import trace_distances
 from .ensemble import Ensemble
 from .system import MIN_TRACE_ATOMS, System
@@ -89,7 +96,7 @@ def find_motions(
 
     size = _Sizer(ensemble, points)
     motions = [_motion(group, system, measurements, timeline, frames, size) for group in gathered]
-    return sorted(motions, key=lambda motion: -(motion.timescale or motion.size)), timeline
+    return sorted(motions, key=lambda motion: (-(motion.timescale or 0), -motion.size)), timeline
 
 
 def partition_of(
@@ -97,6 +104,14 @@ def partition_of(
 ) -> Partition | None:
     divide = chemical_divide(coordinate, values, solute)
     return divided_at(values, *divide) if divide else find_partition(values, weights, folded_period(coordinate))
+
+
+def names_of_states(coordinate: Coordinate, partition: Partition, values: FloatArray, solute: Molecule) -> list[str]:
+    some = values[:: max(1, len(values) // 2000)]
+    labels = partition.basins[partition.bins(some)]
+    return state_names(
+        coordinate, partition.centers, [some[labels == k] for k in range(len(partition.centers))], solute
+    )
 
 
 def _partitioned(
@@ -212,7 +227,7 @@ def _motion(
     shares, errors = shares_and_errors(leader.labels, n_states, weights, jumps.variances)
 
     states = []
-    names = state_names(coordinate, partition.centers, system.solute)
+    names = names_of_states(coordinate, partition, values, system.solute)
     n_frames = len(frames) // len(system.copies)
     for k, center in enumerate(partition.centers.tolist()):
         members = timeline.order[np.flatnonzero(leader.labels == k)] if shares[k] else timeline.order
@@ -220,13 +235,15 @@ def _motion(
         gaps = np.abs(wrapped(values[members] - center, np.array(partition.period)))
         row = int(members[np.argmin(gaps)])
         states.append(State(center, float(shares[k]), float(errors[k]), int(frames[row]), row // n_frames, names[k]))
+    # A run cannot tell longer times apart, so those motions tie, and the larger comes first.
+    relaxation = min(jumps.relaxation, LONGEST_TIME * len(timeline))
     return Motion(
         coordinate=coordinate,
         partners=[own.coordinate for own in group[1:]],
         states=states,
         labels=labels,
         crossings=int(jumps.crossings.sum()),
-        timescale=jumps.relaxation * timeline.step if timeline.ordered and weights is None else None,
+        timescale=relaxation * timeline.step if timeline.ordered and weights is None else None,
         size=size(labels, n_states),
         sampled=jumps.sampled,
         one_way=jumps.one_way,

@@ -33,7 +33,7 @@ def by_lasso_and_search(system: System, inputs: Inputs, ensemble: Ensemble, *, v
     shapes = take_shapes(description, trial.space, trial.positions, ensemble.weights)
     points = predicted_points(shapes, trial.signed_space, settings.n_components)
     open_shapes = shapes.at(open_rows)
-    basins = basins_of(open_shapes, points[open_rows])
+    basins = basins_of(shapes, points)
     judge = _reserved_judge(shapes, points, reserved)
 
     def completed(functions: Sequence[int]) -> Functions:

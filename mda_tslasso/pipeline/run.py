@@ -88,7 +88,7 @@ def run_pipeline(
         selected=selected.coordinates,
         dimension=len(selected),
         timeseries=selected.values(frames.positions),
-        explained=fit.explained,
+        explained=0.0 if system.disorder else fit.explained,
         trust=verdict.trust,
         trust_reason=verdict.trust_reason,
         reason=verdict.reason,

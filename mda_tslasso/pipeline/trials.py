@@ -18,6 +18,7 @@ from ..manifold.validation import Functions
 from ..thresholds import (
     MAX_LASSO_DIMENSION,
     MIN_EXPLAINED,
+    MIN_FRAMES,
     MIN_GAIN,
     MIN_GAIN_STRETCHING,
     MIN_GAIN_TURNING,
@@ -34,6 +35,7 @@ from .tslasso import Shapes, shape_space, take_shapes
 _MAX_SEARCHED_FRAMES = 3000
 _MAX_BASIS_FRAMES = 600
 _N_SIGNED_COMPONENTS = 20
+_NEGLIGIBLE_WEIGHT = 0.01  # of the mean
 
 
 @dataclass(frozen=True)
@@ -62,7 +64,10 @@ def best_trial(
 ) -> Trial:
     """Only the frames ``open_rows`` of the ensemble take part."""
     settings = inputs.settings
-    chosen, weights = spread(ensemble.weights[open_rows], _MAX_SEARCHED_FRAMES)
+    weights = ensemble.weights[open_rows]
+    # Frames that weigh next to nothing would only take the places of a frame's true neighbours.
+    least = min(_NEGLIGIBLE_WEIGHT * weights.mean(), np.quantile(weights, 1 - min(1, MIN_FRAMES / len(weights))))
+    chosen, weights = spread(weights * (weights >= least), _MAX_SEARCHED_FRAMES)
     rows = open_rows[chosen]
     sample = ensemble.positions[rows]
 

@@ -9,10 +9,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from MDAnalysis import AtomGroup, Universe
 
-from .._arrays import FloatArray
+from .._arrays import FloatArray, IntArray
 from ..coordinates.coordinate import REACTIVE
 from ..coordinates.dictionary import Dictionary
 from ..errors import InputError, TSLassoWarning
+from ..manifold.sampling import spread_rows
 from ..molecule import attributes
 from ..molecule.checks import inspect_frames, pair_lengths
 from ..molecule.molecule import Molecule
@@ -48,17 +49,23 @@ def transform(results: TSLassoResults, atoms: Universe | AtomGroup, options: dic
     history = inspect_frames(replace(molecule, indices=copies[0]), frames)
     if not history.intact.any():
         raise InputError(f"The atoms do not match those that were analysed. {history.damage} {_CURE}")
-    bonds = set(map(tuple, molecule.bonds.tolist()))
-    broken = [pair for pair in history.reactive.tolist() if tuple(pair) in bonds]
-    if broken and not any(c.group == REACTIVE for c in results._measurements.coordinates):
-        a, b = map(molecule.describe, broken[0])
-        fact = f"The bond between {a} and {b} is broken in these frames, as it never was in those analysed."
-        if pair_lengths(frames.positions, np.array(broken[:1])).min() > molecule.bond_limits.max():
-            raise InputError(f"The atoms do not match those that were analysed. {fact} {_CURE}")
-        warnings.warn(fact, TSLassoWarning, stacklevel=3)
+    if not any(c.group == REACTIVE for c in results._measurements.coordinates):
+        _check_bonds(molecule, frames.positions, history.reactive)
     if history.damage:
         warnings.warn(history.damage, TSLassoWarning, stacklevel=3)
     return Dictionary(results.selected, molecule.indices).values(frames.positions)
+
+
+def _check_bonds(molecule: Molecule, positions: FloatArray, reactive: IntArray) -> None:
+    """For a molecule that did not react when it was analysed."""
+    lengths = pair_lengths(positions[spread_rows(len(positions), 200)], molecule.bonds)
+    for pair in molecule.bonds[lengths.min(axis=1) > molecule.bond_limits]:
+        a, b = map(molecule.describe, pair)
+        raise InputError(f"The atoms do not match those that were analysed: {a} and {b} are not bonded. {_CURE}")
+    for pair in reactive[:1]:
+        a, b = map(molecule.describe, pair)
+        message = f"A bond between {a} and {b} forms or breaks in these frames, as none did in those analysed."
+        warnings.warn(message, TSLassoWarning, stacklevel=4)
 
 
 def _matching_atoms(molecule: Molecule, group: AtomGroup) -> AtomGroup:
