@@ -87,14 +87,22 @@ def marked(results: TSLassoResults) -> list[Coordinate]:
 
 
 def worth_biasing(results: TSLassoResults) -> list[Coordinate]:
-    """The slowest motions that matter to the shape, and then whatever else does."""
-    chosen = {c.bond or c for c in results.selected}
-    matter = [
-        motion.coordinate
-        for motion in results.motions
-        if motion.size >= MIN_GAIN_TURNING or (motion.coordinate.bond or motion.coordinate) in chosen
-    ]
-    return _one_per_bond([*matter, *by_importance(results)])
+    """The slowest motions that matter to the shape, each by a selected coordinate if it has one; then the rest."""
+    selected = {c.bond or c: c for c in results.selected}
+    by_trace = not len(results._molecule.bonds)
+    # A distance that drifts has no states, and yet is slower than any motion.
+    ranked = [c for c in by_importance(results) if by_trace and c in results.selected and not is_sampled(results, c)]
+    for motion in results.motions:
+        members = [motion.coordinate] if motion.coordinate.bond else [motion.coordinate, *motion.partners]
+        chosen = [selected[c.bond or c] for c in members if (c.bond or c) in selected]
+        if chosen or (motion.size >= MIN_GAIN_TURNING and has_own_size(motion, by_trace)):
+            ranked.append([*chosen, motion.coordinate][0])
+    return _one_per_bond([*ranked, *by_importance(results)])
+
+
+def has_own_size(motion: Motion, by_trace: bool) -> bool:
+    """False for a torsion's few flips that no distance follows: those line up with a trace's drift by chance."""
+    return not by_trace or motion.sampled or any(c.kind == "distance" for c in [motion.coordinate, *motion.partners])
 
 
 def for_surface(results: TSLassoResults) -> list[Coordinate]:

@@ -24,8 +24,11 @@ from .files import PathLike, deliver
 if TYPE_CHECKING:
     from ..results.results import TSLassoResults
 
-#: Okabe and Ito's colours, which stay distinct under colour blindness, and two more from Tol's.
-COLORS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#882255", "#999933")
+#: Okabe and Ito's colours, which stay distinct under colour blindness, and more for those who need many.
+COLORS = (
+    "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#882255", "#999933", "#332288", "#8C510A",
+    "#AA44DD", "#117733", "#EE3377", "#444444", "#44AA99", "#CC3311", "#7788AA",
+)  # fmt: skip
 _MANY_ATOMS = 500
 _MEASURES = {2: "distance", 3: "angle", 4: "dihedral"}
 

@@ -7,6 +7,8 @@ from typing import NamedTuple
 from .molecule import Molecule
 
 PEPTIDE, NUCLEOTIDE, GLYCAN = "peptide", "nucleotide", "glycan"
+#: The torsions of a backbone or a glycosidic link.
+MAIN_CHAIN = tuple("φψωαβγδεζ")
 _CAP_METHYL = ("CH3", "CAY", "CAT", "CL", "CR", "C")  # where a capping group has its Cα
 _CARBONYL = ("C", "CY", "CLP", "CRP")
 # fmt: off

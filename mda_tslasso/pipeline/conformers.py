@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from .._arrays import FloatArray, IntArray
+from ..export.choice import has_own_size
 from ..kinetics.jumps import shares_and_errors
 from ..kinetics.timeline import Timeline
 from ..results.motions import Conformer, Motion
@@ -22,7 +23,8 @@ def find_conformers(
     system: System, motions: list[Motion], timeline: Timeline, frames: IntArray, ensemble: Ensemble, points: FloatArray
 ) -> list[Conformer]:
     """Most populated first. A molecule with no motion has one."""
-    by_size = sorted(motions, key=lambda motion: -motion.size)[:MAX_MAIN_MOTIONS]
+    shaping = [motion for motion in motions if has_own_size(motion, system.by_distances)] or motions
+    by_size = sorted(shaping, key=lambda motion: -motion.size)[:MAX_MAIN_MOTIONS]
     main = [motion for motion in by_size if motion.size >= MIN_GAIN_TURNING] or by_size[:1]
     shape = [len(motion.states) for motion in main]
     combinations = np.zeros(len(frames), dtype=np.intp)

@@ -10,12 +10,14 @@ from ..coordinates.coordinate import REACTIVE, Coordinate, folded_period
 from ..coordinates.dictionary import Dictionary
 from ..coordinates.measurements import Measurements
 from ..coordinates.wells import chemical_divide, state_names
+from ..export.choice import has_own_size
 from ..kinetics.coupling import gather_partners, jump_together
 from ..kinetics.jumps import Jumps, analyse_jumps, persistence, shares_and_errors
 from ..kinetics.states import Partition, before_and_after, divided_at, find_partition, may_have_states
 from ..kinetics.timeline import Timeline
 from ..manifold.connectivity import wrapped
 from ..manifold.sampling import spread_rows
+from ..molecule.conventions import MAIN_CHAIN
 from ..molecule.molecule import Molecule
 from ..results.motions import Motion, State
 from ..thresholds import (
@@ -33,7 +35,6 @@ from .system import MIN_TRACE_ATOMS, System
 _MAX_SCREENED_ROWS = 4000
 _MAX_CORRELATED_ROWS = 2000
 _NEARBY = 8.0  # Å
-_BACKBONE = tuple("φψωαβγδεζ")
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,7 +97,10 @@ def find_motions(
 
     size = _Sizer(ensemble, points)
     motions = [_motion(group, system, measurements, timeline, frames, size) for group in gathered]
-    return sorted(motions, key=lambda motion: (-(motion.timescale or 0), -motion.size)), timeline
+    motions.sort(key=lambda motion: -motion.size)
+    if motions and motions[0].timescale is not None:
+        motions.sort(key=lambda motion: (-(motion.timescale or 0), not has_own_size(motion, system.by_distances)))
+    return motions, timeline
 
 
 def partition_of(
@@ -166,7 +170,7 @@ def _gather(
         if is_remote(a.coordinate):
             return nearby or r2 > SAME_EVENT_R2
         if is_remote(b.coordinate):
-            return nearby and a.coordinate.name in _BACKBONE
+            return nearby and a.coordinate.name in MAIN_CHAIN
         return nearby and r2 > SAME_EVENT_R2
 
     groups = gather_partners(modes, _families([own.coordinate for own in moving]), may_join)

@@ -5,6 +5,7 @@ import numpy as np
 from .._arrays import FloatArray, IntArray
 from .._text import listing
 from ..coordinates.coordinate import short_label
+from ..export.choice import has_own_size
 from ..kinetics.contrast import contrast, occupancy
 from ..kinetics.timeline import Timeline
 from ..results.motions import Motion
@@ -22,7 +23,8 @@ def sampling_remarks(
     """Cautions and notes. ``replicas`` has the number of each row's run of files."""
     cautions: list[str] = []
     notes: list[str] = []
-    if unsampled := [motion for motion in motions if _shapes(motion, by_distances) and not motion.sampled]:
+    large = [motion for motion in motions if motion.size >= MIN_GAIN and has_own_size(motion, by_distances)]
+    if unsampled := [motion for motion in large if not motion.sampled]:
         unsampled.sort(key=lambda motion: -motion.size)
         cautions.append(
             f"Motions that shape the molecule were not sampled: {_listed(unsampled)}. A longer run may give "
@@ -39,12 +41,6 @@ def sampling_remarks(
     elif motions and weights is not None:
         notes.append("The shares are weighted. A biased run has no true times, so none are given.")
     return cautions, notes
-
-
-def _shapes(motion: Motion, by_distances: bool) -> bool:
-    """In a short run, a side chain's one flip can line up with the trace's drift by chance."""
-    seen = not by_distances or any(c.kind == "distance" for c in [motion.coordinate, *motion.partners])
-    return seen and motion.size >= MIN_GAIN
 
 
 def _listed(motions: list[Motion]) -> str:

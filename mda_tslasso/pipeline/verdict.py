@@ -90,18 +90,18 @@ def _trust(
     disputed = f"only {round(votes * len(fit.supports))} of {len(fit.supports)} replicates chose {label}"
     low = {
         "the frames trace a single path": thin,
-        "of the cautions below": bool(grave) and not thin,
+        "a caution is grave": bool(grave) and not thin,
         disputed: votes < LOW_AGREEMENT,
         f"the weights leave under {MIN_FRAMES} effective frames": effective_size(fit.shapes.weights) < MIN_FRAMES,
     }
     moderate = {
         f"{1 - fit.explained:.0%} of the shape is left unexplained": fit.explained < WELL_EXPLAINED,
         disputed: votes < HIGH_AGREEMENT,
-        f"of the caution{'s' * (len(cautions) > 1)} below": bool(cautions),
+        "there is a caution" if len(cautions) == 1 else "there are cautions": bool(cautions),
     }
     for trust, grounds in (("low", low), ("moderate", moderate)):
         if any(grounds.values()):
-            return trust, ", and because ".join(ground for ground, holds in grounds.items() if holds)
+            return trust, ", and ".join(ground for ground, holds in grounds.items() if holds)
     return "high", ""
 
 

@@ -11,7 +11,7 @@ from matplotlib.colors import to_rgb
 from matplotlib.image import imread
 from matplotlib.lines import Line2D
 from rdkit import Chem
-from rdkit.Chem import rdDepictor
+from rdkit.Chem import rdCoordGen, rdDepictor
 from rdkit.Chem.Draw import rdMolDraw2D
 
 from .._arrays import FloatArray
@@ -76,7 +76,8 @@ def _line(coordinate: Coordinate, solute: Molecule, places: FloatArray) -> Float
 def _depiction(solute: Molecule, atoms: Any, named: set[int]) -> tuple[FloatArray, FloatArray]:
     """A picture of ``atoms`` on a clear ground, and where each atom of the solute is in it, or would be."""
     molecule = skeleton(solute, atoms.tolist(), named)
-    rdDepictor.Compute2DCoords(molecule)
+    rdCoordGen.AddCoords(molecule)
+    rdDepictor.NormalizeDepiction(molecule, scaleFactor=1.5 / _median_bond(molecule))
     span = np.ptp(molecule.GetConformer().GetPositions()[:, :2], axis=0) / 1.5 + 1.8
     width, height = (span * min(_PIXELS_PER_BOND * 1.5, 2200 / span.max())).astype(int).tolist()
     drawer = rdMolDraw2D.MolDraw2DCairo(width, height)
@@ -91,6 +92,12 @@ def _depiction(solute: Molecule, atoms: Any, named: set[int]) -> tuple[FloatArra
     for hidden in np.setdiff1d(np.arange(len(solute)), atoms):
         places[hidden] = places[solute.neighbors[hidden][:1] or atoms[:1]]
     return imread(io.BytesIO(drawer.GetDrawingText())), places
+
+
+def _median_bond(molecule: Chem.Mol) -> float:
+    x = molecule.GetConformer().GetPositions()
+    lengths = [np.linalg.norm(x[bond.GetBeginAtomIdx()] - x[bond.GetEndAtomIdx()]) for bond in molecule.GetBonds()]
+    return float(np.median(lengths)) if lengths else 1.0
 
 
 def skeleton(solute: Molecule, atoms: list[int], named: set[int]) -> Chem.Mol:

@@ -11,14 +11,13 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator, PercentFormatter
 
 from .._arrays import FloatArray, IntArray
 from .._text import duration
+from ..molecule.conventions import MAIN_CHAIN
 from ..molecule.molecule import Molecule
 from .style import COLORS, color_of, legend_below, literal, name_of, open_frame, say, styled
 
 if TYPE_CHECKING:
     from ..results.motions import Motion
     from ..results.results import TSLassoResults
-
-_BACKBONE = tuple("φψωαβγδεζ")
 
 
 def sequence(results: TSLassoResults, ax: Axes, **style: Any) -> None:
@@ -96,7 +95,7 @@ def residue_map(results: TSLassoResults, ax: Axes, **style: Any) -> None:
             *changing[::-1],
             "s",
             color="#E69F00",
-            markersize=float(np.clip(130 / len(labels), 1.2, 5)),
+            markersize=float(np.clip(200 / len(labels), 2, 5)),
             markeredgewidth=0,
             label="Changes state",
         )
@@ -128,7 +127,7 @@ def label_places(axis: Axis, labels: list[str], n_ticks: int = 9) -> None:
 
 
 def _kind(motion: Motion) -> int:
-    return 0 if motion.coordinate.name in _BACKBONE else 2 if motion.coordinate.kind == "distance" else 1
+    return 0 if motion.coordinate.name in MAIN_CHAIN else 2 if motion.coordinate.kind == "distance" else 1
 
 
 def _residues(solute: Molecule) -> tuple[IntArray, list[str]]:

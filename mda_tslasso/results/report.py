@@ -65,9 +65,12 @@ def molecule_figure(results: TSLassoResults) -> str:
 
 def _lead(results: TSLassoResults) -> str:
     if results.selected:
-        ranked = [short_label(c) for c in choice.by_importance(results) if c in results.selected]
-        n_rotors = results.dimension - len(ranked)
-        names = listing(ranked, 4) + (f" and {count(n_rotors, 'symmetric rotor')}" if n_rotors else "")
+        ranked = [c for c in choice.by_importance(results) if c in results.selected]
+        names = listing(list(map(short_label, ranked)), 4)
+        if all(c.kind == "distance" for c in ranked):
+            names = f"the distance{'s' * (len(ranked) > 1)} {listing(list(map(short_label, ranked)), 2)}"
+        if n_rotors := sum(choice.is_rotor(results, c) and c not in ranked for c in results.selected):
+            names += f" and {count(n_rotors, 'symmetric rotor')}"
         answer = f"{results.explained:.0%} of the change in shape is described by {names}, with {results.trust} trust."
     else:
         answer = results.reason.partition(":")[0].rstrip(".") + "."

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .._text import Table, count, duration, listing, wrapped
+from .._text import Table, count, duration, wrapped
 from ..coordinates.coordinate import Coordinate, short_label
-from ..export.choice import N_MOTIONS_SHOWN, is_rotor
+from ..export.choice import N_MOTIONS_SHOWN, has_own_size, is_rotor
 from ..thresholds import CROSSINGS_EACH_WAY, MIN_GAIN
 from .motions import Motion
 
@@ -80,10 +80,8 @@ def summarize(results: TSLassoResults) -> Summary:
     return Summary(headline, answer, motion_parts(results, N_MOTIONS_SHOWN), results.cautions, results.notes)
 
 
-def sampling_words(motion: Motion) -> str:
-    """Why its shares cannot be trusted; empty if they can."""
-    if motion.sampled:
-        return ""
+def _sampling_words(motion: Motion) -> str:
+    """Why the shares of a motion that was not sampled cannot be trusted."""
     if motion.one_way:
         return "changed and never came back"
     if not motion.crossings:
@@ -143,27 +141,28 @@ def motion_parts(results: TSLassoResults, limit: int) -> list[str | Table]:
         "Crossings",
     ]
     remarks = []
-    by_words: dict[str, list[str]] = {}
-    for motion in motions[:limit]:
-        if not motion.sampled:
-            by_words.setdefault(sampling_words(motion), []).append(short_label(motion.coordinate))
-    if by_words:
-        n_unsampled = sum(map(len, by_words.values()))
-        facts = "; ".join(
-            f"{listing(labels, 2) if n_unsampled < 4 else len(labels)} {words}" for words, labels in by_words.items()
-        )
+    if unsampled := [motion for motion in motions[:limit] if not motion.sampled]:
         bound = ", and the time is a lower bound" * timed
-        remarks.append(f"* Not sampled ({facts}): the shares cannot be trusted{bound}.")
+        remarks.append(f"* Not sampled ({_shortfalls(unsampled)}): the shares cannot be trusted{bound}.")
     if any(motion.partners for motion in motions[:limit]):
         remarks.append("+n counts the coordinates that change with it.")
     if rest := motions[limit:]:
         n_unsampled = sum(not motion.sampled for motion in rest)
         sampled = f"{n_unsampled:,} not sampled" if n_unsampled else "sampled" if len(rest) == 1 else "all sampled"
         remarks.append(f"{count(len(rest), 'more motion')} ({sampled}).")
-        largest = max(motions, key=lambda motion: motion.size)
+        by_trace = not len(results._molecule.bonds)
+        largest = max(motions, key=lambda motion: motion.size * has_own_size(motion, by_trace))
         if largest in rest and largest.size >= MIN_GAIN:
             remarks.append(f"The largest is {short_label(largest.coordinate)}, with {largest.size:.0%} of the shape.")
     return [Table(header, rows), *filter(None, [" ".join(remarks)])]
+
+
+def _shortfalls(unsampled: list[Motion]) -> str:
+    if len(unsampled) < 4:
+        return "; ".join(f"{short_label(motion.coordinate)} {_sampling_words(motion)}" for motion in unsampled)
+    n_one_way = sum(motion.one_way for motion in unsampled)
+    counts = {"changed and never came back": n_one_way, "crossed too seldom": len(unsampled) - n_one_way}
+    return "; ".join(f"{number} {words}" for words, number in counts.items() if number)
 
 
 def _states(motion: Motion) -> str:
