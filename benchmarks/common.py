@@ -7,12 +7,14 @@ import tempfile
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
 import MDAnalysis as mda
 
-from mda_tslasso._text import table
+from mda_tslasso import Coordinate, TSLassoResults
+from mda_tslasso._text import Table
 
 VARIABLE = "MDA_TSLASSO_DATA"
 
@@ -27,11 +29,12 @@ def workspace() -> Iterator[tuple[Path, dict[str, Any]]]:
     with tempfile.TemporaryDirectory() as name:
         folder, cases = Path(name), {}
         if source := os.environ.get(VARIABLE):
-            for case in json.loads((Path(source) / "cases.json").read_text()):
+            lists = [json.loads((Path(source) / name).read_text()) for name in ("cases.json", "real.json")]
+            for case in chain(*lists):
                 copies = [folder / file.replace("/", "-") for file in case["files"]]
                 for file, copy in zip(case["files"], copies, strict=True):
                     shutil.copyfile(Path(source) / file, copy)
-                cases[case["name"]] = {**case, "files": list(map(str, copies))}
+                cases[case["name"]] = {"options": {}, **case, "files": list(map(str, copies))}
         yield folder, cases
 
 
@@ -42,4 +45,25 @@ def load(files: Sequence[str]) -> mda.Universe:
 
 
 def report(title: str, header: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
-    print(f"\n{title}\n\n{table(header, [list(map(str, row)) for row in rows])}", flush=True)
+    print(f"\n{title}\n\n{Table(header, [list(map(str, row)) for row in rows]).text()}", flush=True)
+
+
+def unmet(case: dict[str, Any], results: TSLassoResults) -> list[str]:
+    """The expectations of a case that the results do not meet."""
+    bonds = sorted(list(c.bond or c.atoms) for c in results.selected)
+    members = [[motion.coordinate, *motion.partners] for motion in results.motions]
+    first = list(chain(*members[: case.get("within")]))
+    least, most = case.get("n_motions", (0, len(members)))
+    met = {
+        "bonds": bonds == case.get("bonds", bonds),
+        "selected": all(bond in bonds for bond in case.get("selected", [])),
+        "explained": "explained" not in case or (bonds and results.explained >= case["explained"]),
+        "motions": all(any(_has(c, atoms) for c in first) for atoms in case.get("motions", [])),
+        "not_motions": not any(list(c.bond or ()) in case.get("not_motions", []) for c in chain(*members)),
+        "n_motions": least <= len(members) <= most,
+    }
+    return [name for name, holds in met.items() if not holds]
+
+
+def _has(coordinate: Coordinate, atoms: list[int]) -> bool:
+    return set(atoms) <= set(coordinate.bond or coordinate.atoms)

@@ -23,6 +23,8 @@ MIN_GAIN_STRETCHING = 0.03
 MAX_COORDINATES = 12
 #: A later description, which leaves out more of the molecule, must explain this much more to be preferred.
 WORTH_LEAVING_OUT = 0.1
+#: Mirror images matter if their signed features vary this many times as much as the angles; mostly they are level.
+HIDDEN_BY_MIRRORS = 4.0
 #: An end of a chain is floppy as far as its residues' distances have this many times the usual variance.
 FLOPPY = 2.0
 #: Scores this close differ by little more than their noise, so the simpler answer wins.
@@ -42,6 +44,10 @@ DIP_SIGMAS = 3.0
 MIN_STATE_SHARE = 0.02
 #: A frame enters a state where the density is this share of the peak's, so that rattling on a barrier is no crossing.
 CORE_HEIGHT = 0.7
+#: Behind a high barrier it enters sooner, at this many times the barrier's density (2.3 kT down), or jumps are lost.
+COMMITTED = 10
+#: But never at less than this share of the peak's density, where one stray frame would count.
+CORE_FLOOR = 0.03
 #: The lag is doubled until the slowest eigenvalue is under this: long enough to forget recrossings, and still precise.
 DECAYED = 0.7
 #: With this many crossings each way, a share is known to about a third of itself.
@@ -60,6 +66,8 @@ MIN_PERSISTENCE, PERSISTENCE_SIGMAS = 0.1, 4.5
 SORTED_SET_FRAMES = 2.0
 #: Replicas are being swapped if most motions change in this share of the steps, and their changes correlate this much.
 SWAP_RATE, SWAP_COINCIDENCE = 0.02, 0.25
+#: Or if even the slowest motion relaxes within this many frames, and yet this much of it comes back long after.
+SWAP_FRAMES, SWAP_ECHO = 5.0, 0.05
 #: How often a comparison of two runs of one process may report any difference.
 FALSE_ALARMS = 0.05
 

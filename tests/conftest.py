@@ -7,7 +7,7 @@ from hypothesis import settings
 
 from mda_tslasso import TSLassoAnalysis, datasets
 
-from .helpers import QUICK, ethanol
+from .helpers import PENTANE, QUICK, analyse, build, ethanol, jumping
 
 matplotlib.use("Agg")
 settings.register_profile("seeded", derandomize=True, max_examples=20, deadline=None, database=None)
@@ -42,3 +42,9 @@ def clean(ethanol_run):
 @pytest.fixture(scope="session")
 def dipeptide_run():
     return TSLassoAnalysis(datasets.alanine_dipeptide(), hydrogens=False, **QUICK).run(stop=3000)
+
+
+@pytest.fixture(scope="session")
+def planted():
+    """Two torsions that jump: that about 1-2 slowly, and that about 2-3 fast."""
+    return analyse(build(jumping(), **PENTANE))

@@ -1,11 +1,14 @@
 """Molecules to test on, and the comparisons that many tests make."""
 
+from bisect import bisect
 from functools import cache
 from pathlib import Path
 
 import MDAnalysis as mda
 import numpy as np
 from MDAnalysis.lib.distances import apply_PBC, calc_dihedrals
+from rdkit import Chem
+from rdkit.Chem import AllChem, rdMolTransforms
 
 from mda_tslasso import TSLassoAnalysis, datasets
 
@@ -90,6 +93,65 @@ def free_rotation(seed=0, n_frames=N_FRAMES):
     return np.random.default_rng(seed).uniform(-180, 180, n_frames)
 
 
+def markov(rates, n_frames, seed=0):
+    """States of a chain that jumps from i to j with the chance ``rates[i][j]`` in each frame."""
+    rng, rates = np.random.default_rng(seed), np.array(rates, float)
+    leaving, state, states, waits, length = rates.sum(axis=1), 0, [], [], 0
+    ends = np.cumsum(rates / leaving[:, None], axis=1).tolist()
+    # The first half lets the chain forget where it started.
+    while length < 2 * n_frames:
+        states.append(state)
+        waits.append(rng.geometric(leaving[state]))
+        length += waits[-1]
+        state = bisect(ends[state], rng.random())
+    return np.repeat(states, waits)[n_frames : 2 * n_frames]
+
+
+def two_states(share, time, n_frames, seed=0):
+    """1 for a ``share`` of the frames, with that relaxation ``time``."""
+    rate = 1 - np.exp(-1 / time)
+    return markov([[0, rate * share], [rate * (1 - share), 0]], n_frames, seed)
+
+
+def in_wells(states, centers=(180, 60, -60), seed=0):
+    return np.array(centers)[states] + np.random.default_rng(seed).normal(scale=12, size=len(states))
+
+
+PENTANE = {"names": ["C1", "C2", "C3", "C4", "O5"], "bonds": [(0, 1), (1, 2), (2, 3), (3, 4)]}
+
+
+def chain_positions(first, second):
+    """Five atoms, with these torsions about the bonds 1-2 and 2-3."""
+    return from_z_matrix([(2, 1, 0, 1.5, 112, first), (3, 2, 1, 1.43, 112, second)], len(first))
+
+
+def jumping(slow=(0.3, 60), fast=(0.5, 6), n_frames=6000, seed=0):
+    """Positions whose two torsions jump between trans and gauche+, each with a (share, time)."""
+    first, second = (two_states(*own, n_frames, 2 * seed + k) for k, own in enumerate((slow, fast)))
+    return chain_positions(in_wells(first, seed=2 * seed), in_wells(second, seed=2 * seed + 1))
+
+
+def embedded(smiles):
+    """RDKit's molecule with hydrogens, relaxed."""
+    molecule = Chem.AddHs(Chem.MolFromSmiles(smiles))
+    AllChem.EmbedMolecule(molecule, randomSeed=1)
+    AllChem.MMFFOptimizeMolecule(molecule)
+    return molecule
+
+
+def turned_molecule(smiles, torsions, n_frames=N_FRAMES, **attributes):
+    """A Universe with no bonds, in which each of ``torsions``, by its atoms, takes the given values."""
+    molecule = embedded(smiles)
+    conformer, frames = molecule.GetConformer(), []
+    for frame in range(n_frames):
+        for atoms, values in torsions.items():
+            rdMolTransforms.SetDihedralDeg(conformer, *atoms, float(values[frame]))
+        frames.append(conformer.GetPositions())
+    noise = np.random.default_rng(0).normal(scale=0.025, size=np.shape(frames))
+    names = [f"{atom.GetSymbol()}{atom.GetIdx() + 1}" for atom in molecule.GetAtoms()]
+    return build(frames + noise, **{"names": names, **attributes})
+
+
 def analyse(atoms, *arguments, **options):
     return TSLassoAnalysis(atoms, *arguments, **{**QUICK, **options}).run().results
 
@@ -119,3 +181,14 @@ def assert_identical(a, b):
     assert (a.selected, a.supports, a.explained, a.bandwidth) == (b.selected, b.supports, b.explained, b.bandwidth)
     for name in ("timeseries", "frames", "times", "points"):
         np.testing.assert_array_equal(a[name], b[name])
+    np.testing.assert_equal([vars(motion) for motion in a.motions], [vars(motion) for motion in b.motions])
+    assert a.conformers == b.conformers
+
+
+def proton_transfer():
+    """A proton that hops between two oxygens, and which one it is on."""
+    ring = np.array([[-1.25, 0, 0], [-1.2, 1.3, 0], [0, 2.0, 0], [1.2, 1.3, 0], [1.25, 0, 0], [0, -0.25, 0]])
+    side = two_states(0.5, 10, N_FRAMES)
+    x = ring + np.random.default_rng(0).normal(scale=0.02, size=(N_FRAMES, 6, 3))
+    x[:, 5, 0] += 0.35 * (2 * side - 1)
+    return build(x, names=["O1", "C1", "C2", "C3", "O2", "H"]), side

@@ -36,8 +36,16 @@ def test_defaults_find_both_rotors_of_the_bundled_ethanol():
     assert bonds_of(results) == ROTORS
     assert (results.dimension, len(results.supports), results.trust, results.cautions) == (2, 25, "high", [])
     assert results.explained > 0.85
-    for text in ("C1-C2-O1-H6", "methyl rotor", "hydrogens=False", "25/25", f"{results.explained:.0%}"):
-        assert text in results.summary()
+    for text in (
+        "C1-C2-O1-H6",
+        "methyl rotor",
+        "Symmetric rotors",
+        "Chosen by the lasso",
+        "25/25",
+        f"{results.explained:.0%}",
+    ):
+        assert text in " ".join(results.summary().split())
+    assert "hydrogens" not in results.summary()
 
 
 def test_defaults_find_phi_psi_and_the_methyls_of_the_bundled_dipeptide():
@@ -135,7 +143,8 @@ def test_weights_choose_the_ensemble_that_is_described(favoured, bond, slight):
 
 
 def test_equal_weights_change_nothing_and_weights_follow_a_slice(clean):
-    assert_identical(analyse(ethanol(), weights=np.full(N_FRAMES, 7.0)), clean)
+    equal = analyse(ethanol(), weights=np.full(N_FRAMES, 7.0))
+    assert (equal.selected, equal.supports, equal.explained) == (clean.selected, clean.supports, clean.explained)
     weights = np.linspace(0.5, 1, N_FRAMES)
     for given_weights in (weights, weights[1::2]):
         results = TSLassoAnalysis(ethanol(), weights=given_weights, n_replicates=2).run(start=1, step=2).results

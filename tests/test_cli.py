@@ -1,14 +1,20 @@
 import json
 import os
+import signal
 import subprocess
 import sys
+import time
 
+import numpy as np
 import pytest
 
 from mda_tslasso import load
-from mda_tslasso.cli import main
+from mda_tslasso.cli import arguments, main
+from mda_tslasso.coordinates.families import FAMILIES
+from mda_tslasso.coordinates.features import FEATURES
+from mda_tslasso.export.colvars import UNITS
 
-from .helpers import ROTORS, bonds_of, ethanol
+from .helpers import BONDS, ROTORS, bonds_of, ethanol, ethanol_positions
 
 FILES = ["e.gro", "e.dcd", "--n-replicates", "3"]
 
@@ -22,19 +28,24 @@ def folder(tmp_path, monkeypatch):
     for name in ("junk.xtc", "junk.dcd", "junk.pdb", "junk.foo"):
         (tmp_path / name).write_text("not what it seems\n")
     (tmp_path / "wide.gro").write_text((tmp_path / "e.gro").read_text(), encoding="utf-16")
+    (tmp_path / "empty.xtc").touch()
+    (tmp_path / "many.gro").write_text((tmp_path / "e.gro").read_text() * 60)
+    ethanol().atoms.write("e.pdb")
+    atoms = [line for line in (tmp_path / "e.pdb").read_text().splitlines() if line.startswith("ATOM")]
+    (tmp_path / "ends.pdb").write_text("\n".join([*atoms, "END"] * 60))
     return tmp_path
 
 
-def status(arguments):
+def status(words):
     try:
-        return main(arguments)
+        return main(words)
     except SystemExit as stop:
         return stop.code
 
 
-def command(*arguments, **environment):
+def command(*words, **environment):
     return subprocess.run(
-        [sys.executable, "-m", "mda_tslasso", *arguments],
+        [sys.executable, "-m", "mda_tslasso", *words],
         capture_output=True,
         text=True,
         env={**os.environ, **environment},
@@ -70,11 +81,19 @@ def test_progress_is_shown_on_a_terminal(capsys, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    ("arguments", "message"),
+    ("words", "message"),
     [
         ([], "TOPOLOGY or --example"),
         (["missing.pdb"], "no file missing.pdb"),
-        (["e.gro"], "Too few frames"),
+        (["e.gro"], "Give a trajectory after the topology"),
+        (["e.dcd", "e.gro"], "the topology must come first"),
+        (["e.gro", "empty.xtc"], "is empty"),
+        (["many.gro"], "only the first frame"),
+        (["ends.pdb"], "parted by END"),
+        ([*FILES, "--bias", "e.gro"], "--temperature"),
+        ([*FILES, "--weights", "e.gro"], "Line 3 of e.gro"),
+        ([*FILES, "--box", "0"], "box must be"),
+        ([*FILES, "--scan", "--csv", "x"], "only --save and --report"),
         (["junk.foo"], "cannot load"),
         (["wide.gro", "e.dcd"], "byte-order mark"),
         (["junk.pdb", "e.dcd"], "cannot load"),
@@ -83,7 +102,7 @@ def test_progress_is_shown_on_a_terminal(capsys, monkeypatch):
         ([*FILES, "--no-hydrogens"], "drop --no-hydrogens"),
         ([*FILES, "--dimension", "two"], "not a whole number or auto"),
         ([*FILES, "--step", "0"], "step not zero"),
-        ([*FILES, "--dimenson", "2"], "unrecognized"),
+        ([*FILES, "--dimenson", "2"], "did you mean --dimension?"),
         ([*FILES, "--metadynamics"], "needs --plumed"),
         (["junk.foo", "--report", "no/r.html"], "folder does not exist"),
         ([*FILES, "--save", "."], "is a folder"),
@@ -91,8 +110,8 @@ def test_progress_is_shown_on_a_terminal(capsys, monkeypatch):
         ([*FILES, "--csv", "x", "--save", "x"], "output of --save"),
     ],
 )
-def test_bad_input_gets_one_line_and_a_failing_status(capsys, arguments, message):
-    assert status(arguments) in (1, 2)
+def test_bad_input_gets_one_line_and_a_failing_status(capsys, words, message):
+    assert status(words) in (1, 2)
     out, err = capsys.readouterr()
     assert (out, err.count("\n")) == ("", 1)
     assert message in err
@@ -117,3 +136,90 @@ def test_the_example_runs_even_where_greek_cannot_be_shown():
     done = command("--example", "alanine-dipeptide", "--no-hydrogens", "--stop", "2000", PYTHONIOENCODING="ascii")
     assert (done.returncode, done.stderr) == (0, "")
     assert "\\u03c6 ALA2" in done.stdout
+
+
+def saved(*words):
+    assert main([*words, "--save", "r.npz"]) == 0
+    return load("r.npz")
+
+
+def test_the_choices_of_the_flags_are_those_of_the_code():
+    assert (set(arguments.FAMILIES), set(arguments.FEATURES)) == (set(FAMILIES), set(FEATURES))
+    assert {name: entry[1] for name, entry in UNITS.items()} == arguments.UNITS
+
+
+@pytest.mark.parametrize("flag", ["--help", "--dimenson"])
+def test_help_and_a_mistyped_flag_import_nothing_heavy(flag):
+    imported = command(flag, PYTHONPROFILEIMPORTTIME="1").stderr
+    assert "argparse" in imported
+    assert [name for name in ("MDAnalysis", "scipy", "sklearn", "numpy") if name in imported] == []
+
+
+def test_bonds_frames_and_a_box_can_be_given(folder):
+    ethanol(10 * (ethanol_positions() % 12)).atoms.write("large.dcd", frames="all")
+    (folder / "bonds.txt").write_text("".join(f"{a} {b}\n" for a, b in BONDS))
+    results = saved("e.gro", "large.dcd", "--bonds", "bonds.txt", "--frames", "0-99,101-499", "--box", "120")
+    assert bonds_of(results) == ROTORS
+    assert results.frames.tolist() == [*range(100), *range(101, 500)]
+
+
+@pytest.mark.parametrize(
+    ("header", "flags", "size"),
+    [("#! FIELDS time phi metad.bias", [], 1), ("# step phi E_metadynamics1", ["--bias-unit", "kcal/mol"], 4.184)],
+    ids=["PLUMED", "Colvars"],
+)
+def test_a_bias_becomes_weights(folder, header, flags, size):
+    bias = np.sin(np.arange(600))
+    (folder / "bias").write_text("\n".join([header, *(f" {k} 0.5 {value}" for k, value in enumerate(bias))]))
+    results = saved(*FILES, "--bias", "bias", "--temperature", "400", *flags)
+    np.testing.assert_allclose(results.weights, np.exp(size * (bias - bias.max()) / 3.32579), rtol=1e-4)
+
+
+def test_a_bias_that_was_printed_more_often_is_matched_by_time(folder):
+    times = np.arange(0, 600, 0.25)
+    (folder / "COLVAR").write_text("\n".join(["#! FIELDS time opes.bias", *(f"{t} {np.sin(t)}" for t in times)]))
+    results = saved(*FILES, "--bias", "COLVAR", "--temperature", "300")
+    assert np.corrcoef(np.log(results.weights), np.sin(np.arange(600)))[0, 1] > 0.9999
+
+
+@pytest.mark.parametrize(("encoding", "end"), [("utf-8-sig", "\r\n"), ("utf-16", "\r\n"), ("cp1252", "\r")])
+def test_weights_are_read_as_people_save_them(folder, encoding, end):
+    lines = ["# pondération", "frame,weight", *(f"{k},{1 + k % 2}" for k in range(600)), ""]
+    (folder / "w.csv").write_bytes(end.join(lines).encode(encoding))
+    assert saved(*FILES, "--weights", "w.csv").weights[:4].tolist() == [0.5, 1, 0.5, 1]
+
+
+@pytest.mark.parametrize("name", ["run.extxyz", "run.trj"])
+def test_the_format_is_told_from_the_content(folder, name):
+    ethanol(elements=list("CCOHHHHHH")).atoms.write("run.xyz", frames="all")
+    (folder / "run.xyz").rename(name)
+    assert bonds_of(saved(name, "--n-replicates", "3")) == ROTORS
+
+
+def test_saved_results_give_files_and_a_comparison_without_the_trajectory(folder, capsys):
+    results = saved(*FILES)
+    assert main(["r.npz", "--conformers", "c.pdb", "--pymol", "c.pml", "--plumed", "p.dat", "--coordinates", "1"]) == 0
+    assert (folder / "p.dat").read_text() == results.to_plumed(coordinates=1)
+    assert (folder / "c.pdb").read_text().count("ENDMDL") == 3
+    capsys.readouterr()
+    assert main(["--compare", "r.npz", "r.npz", "--report", "changes.html"]) == 0
+    assert capsys.readouterr().out.startswith("None of 1 moving coordinate changed")
+    assert "<img" in (folder / "changes.html").read_text(encoding="utf-8")
+
+
+def test_a_scan_is_printed_saved_and_reported(folder, capsys):
+    scan = saved(*FILES, "--part", "all", "--part", "not name H6", "--report", "scan.html")
+    assert [found.dimension for found in scan.analyses.values()] == [2, 1]
+    assert capsys.readouterr().out == scan.summary() + "\n"
+    assert "not name H6" in (folder / "scan.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.skipif(os.name != "posix", reason="sends a POSIX signal")
+@pytest.mark.parametrize("wait", [0.4, 1.5])
+def test_ctrl_c_leaves_one_line(wait):
+    words = [sys.executable, "-m", "mda_tslasso", "--example", "alanine-dipeptide", "--n-replicates", "3000"]
+    with subprocess.Popen(words, stderr=subprocess.PIPE, text=True) as process:
+        time.sleep(wait)
+        process.send_signal(signal.SIGINT)
+        assert process.communicate(timeout=60)[1].strip() == "mda-tslasso: interrupted"
+    assert process.returncode in (130, -signal.SIGINT)  # a shell shows both as 130

@@ -1,10 +1,11 @@
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
 from scipy.spatial.distance import pdist
 
 from mda_tslasso import InputError, TSLassoAnalysis, TSLassoWarning
 
-from .helpers import N_FRAMES, ROTORS, dipeptide, ethanol
+from .helpers import N_FRAMES, PENTANE, ROTORS, build, dipeptide, ethanol, jumping
 
 
 @pytest.mark.parametrize("wave", [np.cos, np.sin])
@@ -66,3 +67,12 @@ def test_an_embedding_of_reversed_frames_is_refused_only_if_it_can_be_read_two_w
 def test_explain_needs_a_run():
     with pytest.raises(InputError, match=r"run\(\) first"):
         TSLassoAnalysis(ethanol()).explain(np.arange(N_FRAMES))
+
+
+def test_a_jump_that_tangents_cannot_see_is_named_and_drawn():
+    analysis = TSLassoAnalysis(build(jumping(), **PENTANE), n_replicates=5).run()
+    found = analysis.explain(analysis.results.motions[1].labels)
+    assert [c.bond for c in found.selected] == [(2, 3)]
+    assert found.explained[0] > 0.95
+    assert found.plot(Figure().subplots()).patches[0].get_width() == pytest.approx(found.explained[0])
+    assert "<img" in found._repr_html_()

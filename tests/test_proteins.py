@@ -3,11 +3,13 @@
 import MDAnalysis as mda
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
+from MDAnalysis.analysis.dihedrals import Dihedral
 
-from mda_tslasso import InputError, TSLassoAnalysis, TSLassoScan, TSLassoWarning
+from mda_tslasso import InputError, TSLassoAnalysis, TSLassoScan, TSLassoWarning, load
 from mda_tslasso.pipeline import limits
 
-from .helpers import N_FRAMES, QUICK, analyse, assert_identical, dipeptide, ethanol
+from .helpers import N_FRAMES, QUICK, analyse, assert_angles_close, assert_identical, dipeptide, ethanol
 
 datafiles = pytest.importorskip("MDAnalysisTests.datafiles")
 
@@ -32,7 +34,9 @@ def test_adk_gives_a_distance_that_tracks_the_opening_with_a_caution(adk, select
     opening = [np.linalg.norm(lid.center_of_mass() - nmp.center_of_mass()) for _ in adk.trajectory]
     assert [c.kind for c in results.selected] == ["distance"]
     assert np.corrcoef(opening, results.timeseries[:, 0])[0, 1] > 0.95
-    assert "one atom per residue" in results.summary()
+    assert results.description == "the distances between 107 CA atoms"
+    assert not any(motion.sampled for motion in results.motions[:5])
+    assert "ARG=distance_" in results.to_plumed(metadynamics=True)
 
 
 @pytest.mark.parametrize(
@@ -90,3 +94,33 @@ def test_a_selection_with_no_torsion_is_skipped_with_its_reason():
 def test_bad_selections_fail_at_construction(selections):
     with pytest.raises(InputError):
         TSLassoScan(dipeptide(), selections)
+
+
+def test_every_torsion_of_a_protein_is_measured_exactly_alike_on_every_backend(adk):
+    analysis = TSLassoAnalysis(adk, "resid 1:40", **QUICK)
+    serial = analysis.run().results
+    parallel = analysis.run(backend="multiprocessing", n_workers=2, n_parts=3).results
+    assert_identical(parallel, serial)
+    np.testing.assert_array_equal(parallel._measurements.table, serial._measurements.table)
+    (chi,) = [c for c in serial._measurements.coordinates if c.label == "χ1 MET34"]
+    expected = Dihedral([adk.residues[33].chi1_selection()]).run().results.angles[:, 0]
+    assert_angles_close(serial._measurements.of(chi), expected)
+
+
+def test_a_proteins_motions_are_drawn_at_their_residues(adk):
+    results = analyse(adk, "resid 30:60")
+    dots = np.vstack([dots.get_offsets() for dots in results.plot_sequence(Figure().subplots()).collections])
+    for motion in results.motions:
+        assert [adk.atoms[motion.coordinate.atoms[1]].resid - 30, motion.timescale] in dots.tolist()
+    circle = results.plot_bonds(Figure().subplots()).lines[-1].get_xydata()[0]
+    assert circle.tolist() == (adk.atoms[list(results.selected[-1].atoms)].resids - 30).tolist()
+
+
+def test_a_scan_is_saved_plotted_and_reported(adk, tmp_path):
+    scan = TSLassoScan(adk.select_atoms("resid 33:35"), hydrogens=False, **QUICK).run().results
+    scan.save(tmp_path / "scan.npz")
+    assert load(tmp_path / "scan.npz").summary() == scan.summary()
+    n_dots = sum(len(dots.get_offsets()) for dots in scan.plot(Figure().subplots()).collections)
+    assert n_dots == sum(len(found.motions) for found in scan.analyses.values()) > 0
+    assert "ω MET34-LEU35" in {c.label for c in scan.analyses["MET34"].dictionary}
+    assert scan.to_html().count("<details>") == 3

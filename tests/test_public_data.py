@@ -7,6 +7,8 @@ import numpy as np
 import pytest
 from MDAnalysis.lib.distances import calc_dihedrals
 
+from benchmarks.common import unmet
+from benchmarks.slow import slowest_component
 from mda_tslasso import TSLassoAnalysis
 
 from .helpers import assert_angles_close, bonds_of
@@ -14,6 +16,10 @@ from .helpers import assert_angles_close, bonds_of
 CASES = [
     "ethanol", "malonaldehyde", "toluene", "aspirin", "aspirin-heavy", "benzene", "ala2-heavy", "ala2-all",
     "ala2-split", "ala2-small-box", "asp7",
+]  # fmt: skip
+HARDER = [
+    "ibuprofen", "acetylcholine", "decane", "cyclohexane", "tolane", "glu7", "man5", "bpti", "glutathione", "helix",
+    "acetylacetone", "sn2", "dna", "receptor",
 ]  # fmt: skip
 
 
@@ -58,3 +64,31 @@ def test_a_solvated_molecule_needs_no_selection_and_is_measured_across_the_box(p
     atoms = np.array([c.atoms for c in results.selected]).T
     expected = [calc_dihedrals(*ts.positions[atoms], box=ts.dimensions) for ts in universe.trajectory]
     assert_angles_close(results.timeseries, np.degrees(expected))
+
+
+@pytest.fixture(scope="module")
+def harder(public):
+    return {case["name"]: case for case in json.loads((public / "real.json").read_text())}
+
+
+@pytest.mark.parametrize("name", HARDER)
+def test_defaults_give_a_useful_answer_on_the_harder_cases(public, harder, name):
+    results = TSLassoAnalysis(load(public, harder[name]), **harder[name].get("options", {})).run().results
+    assert unmet(harder[name], results) == []
+
+
+def test_pooled_lipids_have_three_states_in_a_chain_and_none_in_the_double_bond(public):
+    results = TSLassoAnalysis(load(public, {"files": ["dopc/dopc.mol2", "dopc/dopc.nc"]})).run().results
+    motions = {motion.coordinate.label: motion for motion in results.motions}
+    shares = {state.name: state.share for state in motions["C23-C24-C25-C26"].states}
+    assert (results.n_copies, set(shares)) == (80, {"trans", "gauche+", "gauche−"})
+    assert shares["trans"] == pytest.approx(0.71, abs=0.03)
+    assert not any("-C29-C210-" in label for label in motions)
+
+
+def test_the_slowest_tica_component_of_a_peptide_is_explained_by_its_slow_torsion(public, harder):
+    universe = load(public, harder["glu7"])
+    analysis = TSLassoAnalysis(universe).run()
+    found = analysis.explain(slowest_component(universe, analysis.results))
+    assert [c.label for c in found.selected] == ["ψ GLU3"]
+    assert found.explained[0] > 0.7

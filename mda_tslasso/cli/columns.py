@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from .._arrays import FloatArray, IntArray
-from .._text import listing
+from .._text import count, listing
 from ..errors import InputError
 from ..export.colvars import UNITS
 from ..export.engines import KJ_PER_MOL_KELVIN
@@ -59,7 +59,7 @@ def read_columns(path: str) -> Columns:
         elif not rows and _numbers(cells[:1]) is None and not re.match(r"[-+.\d]", cells[0]):
             headers += [cells] * (not plumed)
         else:
-            wanted = f"{len(rows[0])} numbers, as above" if rows else "numbers"
+            wanted = f"{count(len(rows[0]), 'number')}, as above" if rows else "numbers"
             raise InputError(
                 f"Line {number} of {path} is {line.strip()[:60]!r}. It must be {wanted}, with a decimal point."
             )

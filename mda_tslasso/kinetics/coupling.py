@@ -5,7 +5,8 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from .._arrays import FloatArray, IntArray
-from ..thresholds import PARTNER_R2, SWAP_COINCIDENCE, SWAP_RATE
+from ..thresholds import PARTNER_R2, SWAP_COINCIDENCE, SWAP_ECHO, SWAP_FRAMES, SWAP_RATE
+from .jumps import persistence
 from .timeline import Timeline
 
 
@@ -43,3 +44,13 @@ def jump_together(series: Sequence[IntArray], timeline: Timeline) -> bool:
     if len(busy) < max(2, len(changes) / 2):
         return False
     return bool(np.median(np.corrcoef(busy)[np.triu_indices(len(busy), 1)]) > SWAP_COINCIDENCE)
+
+
+def echoes(labels: IntArray, relaxation: float, timeline: Timeline) -> bool:
+    """Whether a series forgets its state at once and yet recalls it much later, as it does when a replica returns."""
+    lag = int(8 * max(relaxation, 1))
+    if relaxation > SWAP_FRAMES or 10 * lag > timeline.longest:
+        return False
+    noise = np.sqrt(max(relaxation, 1) / len(labels))
+    recalled = np.mean([persistence(labels, timeline, lag + k * lag // 4) for k in range(4)])
+    return bool(recalled > max(SWAP_ECHO, 3 * noise))

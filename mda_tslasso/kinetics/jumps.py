@@ -48,9 +48,9 @@ def analyse_jumps(labels: IntArray, n_states: int, timeline: Timeline) -> Jumps:
     return Jumps(crossings, float(relaxation), slow_mode, variances, bool(len(changes) and not returns), bool(enough))
 
 
-def persistence(labels: IntArray, timeline: Timeline) -> float:
-    """How much more often than by chance a frame is in the state of the one before: 0 for none, 1 for always."""
-    counts = _lagged_counts(labels, int(labels.max()) + 1, timeline, 1)
+def persistence(labels: IntArray, timeline: Timeline, lag: int = 1) -> float:
+    """How much more often than by chance a frame is in the state that it had ``lag`` steps before, from 0 to 1."""
+    counts = _lagged_counts(labels, int(labels.max()) + 1, timeline, lag)
     chance = np.sum((counts.sum(axis=1) / counts.sum()) ** 2)
     return float((np.trace(counts) / counts.sum() - chance) / max(1 - chance, 1e-12)) if counts.sum() > 1 else 0.0
 

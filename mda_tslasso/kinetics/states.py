@@ -6,7 +6,7 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
 from .._arrays import BoolArray, FloatArray, IntArray
-from ..thresholds import CORE_HEIGHT, DIP, DIP_SIGMAS, MIN_STATE_SHARE
+from ..thresholds import COMMITTED, CORE_FLOOR, CORE_HEIGHT, DIP, DIP_SIGMAS, MIN_STATE_SHARE
 from .timeline import Timeline
 
 N_BINS = 72
@@ -64,8 +64,12 @@ def find_partition(values: FloatArray, weights: FloatArray | None, period: float
     if len(peaks) < 2:
         return None
 
-    basins = _basins(peaks, _valleys(peaks, density, bool(period)), bool(period))
-    cores = np.where(density >= CORE_HEIGHT * density[peaks][basins], basins, NO_CORE).astype(np.int8)
+    valleys = _valleys(peaks, density, bool(period))
+    basins = _basins(peaks, valleys, bool(period))
+    after = np.append(density[valleys], [] if period else [0])
+    barriers = np.maximum(after, np.roll(after, 1))
+    levels = np.clip(COMMITTED * barriers, CORE_FLOOR * density[peaks], CORE_HEIGHT * density[peaks])
+    cores = np.where(density >= levels[basins], basins, NO_CORE).astype(np.int8)
     if not period:
         cores[: peaks[0]], cores[peaks[-1] :] = 0, len(peaks) - 1
     centers = low + width * (np.array([_summit(density, peak, bool(period)) for peak in peaks]) + 0.5)

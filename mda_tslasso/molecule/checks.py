@@ -11,7 +11,7 @@ from ..trajectory.whole import make_whole
 from . import graph
 from .elements import UNKNOWN
 from .molecule import Molecule
-from .plausibility import forming_lengths, ideal_lengths
+from .plausibility import forming_lengths, ideal_lengths, max_bonds
 
 _BLOCK = 2**18
 #: Every pair of atoms is looked at in as many frames as this many distances allow. Bonds are in all.
@@ -22,6 +22,8 @@ _PARTED = 0.55
 _LASTING = 3
 #: Atoms are far apart at this many times the length at which their bond counts as broken.
 _FAR = 3
+#: How much the length of a bond scatters in a hot run, in Å.
+_THERMAL = 0.04
 _SPLIT_CURES = (Cure("give the box with {}", box=...), "make the molecule whole before any fit")
 
 
@@ -32,6 +34,7 @@ class BondHistory:
     reactive: IntArray  #: (k, 2) pairs whose bond forms or breaks
     intact: BoolArray  #: for each frame, whether it is free of damage
     damage: str  #: a caution about the other frames
+    misfit: str  #: a caution about a box that mends the molecule only roughly
 
 
 def inspect_frames(molecule: Molecule, frames: Frames) -> BondHistory:
@@ -39,8 +42,10 @@ def inspect_frames(molecule: Molecule, frames: Frames) -> BondHistory:
     n_frames = len(frames.positions)
     for block in blocks(n_frames, 3 * len(molecule), _BLOCK):
         check_finite(molecule, frames.at(block))
-    mended = make_whole(frames, molecule.links, molecule.link_lengths)
-    check_mending(molecule, frames, mended)
+    some = slice(None, None, -(-n_frames // 2000))
+    as_read = frames.positions[some].copy()
+    make_whole(frames, molecule.links, molecule.link_lengths)
+    misfit = judge_mending(molecule, as_read, frames.positions[some])
 
     changing = _changing_pairs(molecule, frames)
     forming = changing[[b not in molecule.neighbors[a] for a, b in changing.tolist()]]
@@ -60,7 +65,7 @@ def inspect_frames(molecule: Molecule, frames: Frames) -> BondHistory:
     sound = [pair for pair in changing.tolist() if pair not in molecule.bonds[damaged].tolist()]
     reactive = graph.canonical(np.array(sound + pairs[reacting].tolist()))
     intact = np.asarray(~broken[damaged].any(axis=0))
-    return BondHistory(reactive, intact, _damage(molecule, frames, damaged, broken[damaged]))
+    return BondHistory(reactive, intact, _damage(molecule, frames, damaged, broken[damaged]), misfit)
 
 
 def pair_lengths(positions: FloatArray, pairs: IntArray) -> FloatArray:
@@ -70,25 +75,29 @@ def pair_lengths(positions: FloatArray, pairs: IntArray) -> FloatArray:
     return np.sqrt(np.einsum("ikn,ikn->in", vectors, vectors))
 
 
-def check_mending(molecule: Molecule, frames: Frames, mended: FloatArray) -> None:
-    """Refuse a box that mends the bonds only roughly, as that of a split molecule does once it has been turned."""
-    bonds = set(map(frozenset, molecule.bonds[molecule.bond_limits < 2 * molecule.bond_lengths].tolist()))
-    stiff = np.array([frozenset(link) in bonds for link in molecule.links.tolist()], dtype=bool)
-    count, squares = mended[:, stiff].sum(axis=1)
-    if count < 10:
-        return
-    rows = np.linspace(0, len(frames.positions) - 1, 200).astype(int)
-    errors = np.abs(pair_lengths(frames.positions[rows], molecule.links[stiff]) - molecule.link_lengths[stiff, None])
-    # The lower quartile is that of the bonds that needed no mending; for a normal distribution it is 0.32 σ.
-    usual = np.quantile(errors, 0.25) / 0.32
-    scatter = np.sqrt(squares / count)
-    if scatter > 2 * usual + 0.02:
-        raise InputError(
-            f"The molecule is split across the box, and the box does not match the positions: bonds that it mends are "
-            f"off by {scatter:.2f} Å, and others by {usual:.2f} Å. Most likely the frames were turned by a fit.",
-            "make the molecule whole before any fit",
-            "load the trajectory as it was before the fit",
-        )
+def judge_mending(molecule: Molecule, as_read: FloatArray, made_whole: FloatArray) -> str:
+    """A caution, or an error, if the box mends bonds only roughly, as it does once a split molecule has been turned."""
+    stiff = molecule.bonds[molecule.bond_limits < 2 * molecule.bond_lengths]
+    before, after = pair_lengths(as_read, stiff), pair_lengths(made_whole, stiff)
+    mended = np.abs(after - before) > 0.1
+    usable = after < 1.6 * np.median(after, axis=1, keepdims=True)
+    squares, expected, count = 0.0, 0.0, int(np.sum(mended & usable))
+    for bond in np.flatnonzero(mended.any(axis=1)):
+        lengths, own = after[bond], mended[bond] & usable[bond]
+        whole = lengths[~own & (lengths < 1.6 * np.median(lengths))]
+        usual, variance = (whole.mean(), whole.var()) if len(whole) >= 20 else (np.median(lengths), _THERMAL**2)
+        squares += np.sum((lengths[own] - usual) ** 2)
+        expected += own.sum() * variance
+    if count < 10 or squares < expected * (1.3 + 5 * np.sqrt(2 / count)):
+        return ""
+    excess = np.sqrt((squares - expected) / count)
+    fact = (
+        "The molecule is split across the box, and the box does not match the positions: the bonds that it mends are "
+        f"off by {excess:.2f} Å. Most likely the frames were turned by a fit."
+    )
+    if excess > 2 * _THERMAL:
+        raise InputError(fact, "make the molecule whole before any fit", "load the trajectory as it was before the fit")
+    return f"{fact} Torsions may be off by several degrees." if excess > _THERMAL / 2 else ""
 
 
 def _cures(frame: int) -> list[Cure]:
@@ -136,7 +145,18 @@ def _changing_pairs(molecule: Molecule, frames: Frames) -> IntArray:
     lengths = pair_lengths(frames.positions[rows], pairs[suspects])
     n_formed = np.sum(lengths < formed[suspects, None], axis=1)
     n_parted = np.sum(lengths > parted[suspects, None], axis=1)
-    return pairs[suspects[np.minimum(n_formed, n_parted) >= _LASTING]]
+    lasting = suspects[np.minimum(n_formed, n_parted) >= _LASTING]
+    return _without_clashes(molecule, pairs[lasting], shortest[lasting])
+
+
+def _without_clashes(molecule: Molecule, pairs: IntArray, shortest: FloatArray) -> IntArray:
+    """An atom gains a bond only if it has room for one or loses another. Atoms of a rough model may just collide."""
+    bonded = np.array([b in molecule.neighbors[a] for a, b in pairs.tolist()], dtype=bool)
+    loses = np.isin(np.arange(len(molecule)), pairs[bonded])
+    has_room = graph.degrees(molecule.bonds, len(molecule)) < max_bonds(molecule.elements)
+    stretch = shortest / ideal_lengths(molecule.elements, pairs)
+    like_a_bond = (stretch > 0.7) & ((stretch < 1.15) | loses[pairs].any(axis=1))
+    return pairs[bonded | (like_a_bond & (loses | has_room)[pairs].all(axis=1))]
 
 
 def _is_reaction(molecule: Molecule, frames: Frames, pair: IntArray, limit: float, changing: IntArray) -> bool:

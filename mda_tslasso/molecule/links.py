@@ -9,8 +9,8 @@ from ..trajectory.boxes import Frames, is_real, link_lengths
 from . import graph
 
 _MAX_STAND_INS = 600
-#: Pieces touch if they come within this many times the distance between neighbouring atoms.
-_TOUCHING = 3
+#: Pieces touch if they come within this many times the distance between neighbouring atoms, or within this many Å.
+_TOUCHING, _CONTACT = 3, 6.0
 
 
 def spanning_tree(frames: Frames, bonds: IntArray) -> IntArray:
@@ -34,7 +34,7 @@ def _jumps(frames: Frames, piece: IntArray) -> IntArray:
         gaps = distance_array(x, x)
         plain = np.maximum(plain, gaps)
         folded = np.maximum(folded, distance_array(x, x, box=box) if real else gaps)
-    reach = _TOUCHING * np.median(np.partition(folded, 1, axis=1)[:, 1])
+    reach = max(_CONTACT, _TOUCHING * np.median(np.partition(folded, 1, axis=1)[:, 1]))
     cost = np.where(plain <= reach, plain, reach + folded) + 1
     cost[piece[atoms, None] == piece[atoms]] = 0.5
     pairs = atoms[np.transpose(minimum_spanning_tree(np.triu(cost, 1)).nonzero())]

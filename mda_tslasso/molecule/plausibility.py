@@ -100,7 +100,8 @@ def are_atoms(atoms: AtomGroup, frames: Frames, spacing: float) -> bool:
     if is_organic(atoms):
         has_hydrogens = np.mean(np.char.startswith(np.char.lstrip(names(atoms), "0123456789"), "H")) > 0.1
         return bool(has_hydrogens or spacing < _BOHR_SPACING)
-    return bool(0.8 < spacing < 1.2 and surroundings(frames)[1].mean() > 0.3)
+    # The two ends of a chain of beads sit where hydrogens could.
+    return bool(0.8 < spacing < 1.2 and surroundings(frames)[1].sum() > max(2, 0.3 * len(atoms)))
 
 
 def check_order(atoms: AtomGroup, frames: Frames, elements: Any, bonds: IntArray, lengths: FloatArray) -> None:

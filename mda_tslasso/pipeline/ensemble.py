@@ -45,7 +45,7 @@ def prepare_ensemble(
     frames: Frames, n_copies: int, history: BondHistory, weights: FloatArray | None, max_frames: int | None
 ) -> Ensemble:
     """Choose the frames to fit."""
-    intact, cautions = history.intact, [history.damage] if history.damage else []
+    intact, cautions = history.intact, list(filter(None, [history.misfit, history.damage]))
     notes = []
     n_frames = len(frames.numbers) // n_copies
     order = (np.argsort(frames.numbers[:n_frames], kind="stable") + n_frames * np.arange(n_copies)[:, None]).ravel()

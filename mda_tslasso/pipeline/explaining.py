@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from .._arrays import FloatArray, IntArray, block_threads
-from ..coordinates.coordinate import Coordinate
+from ..coordinates.coordinate import DEGREES, Coordinate
 from ..coordinates.dictionary import Dictionary
 from ..errors import InputError, check_integer
 from ..manifold.embedding import contributions, embedding_gradients
@@ -96,8 +96,10 @@ def _refined(
     stretches, reserved = split_rows(ensemble.copies)
     rows, weights = spread(ensemble.weights * ~reserved, _MAX_SEARCHED_FRAMES)
     table = candidates.values(np.arange(len(candidates.coordinates)), rows)
-    # Distances are many and each mixes several torsions, so one must do clearly better to be named.
-    needed = np.array([MIN_GAIN_TURNING if c.period else MIN_GAIN for c in candidates.coordinates]) / columns.shape[1]
+    # A distance mixes several torsions, and a ring's torsion is part of its pucker, so those must do clearly better.
+    measured = outcome.results._measurements.places
+    telling = [c.unit == DEGREES and c in measured for c in candidates.coordinates]
+    needed = np.where(telling, MIN_GAIN_TURNING, MIN_GAIN) / columns.shape[1]
     search = Search(
         targets[rows],
         weights,

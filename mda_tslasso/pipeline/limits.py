@@ -34,9 +34,9 @@ def check_functions(n_functions: int) -> None:
 
 def check_frames(n_frames: int, what: str = "frames") -> None:
     if n_frames < MIN_FRAMES:
+        there = "there is only 1 frame" if n_frames == 1 else f"there are {n_frames} {what}"
         raise InputError(
-            f"Too few frames: there are {n_frames} {what}, and at least {MIN_FRAMES} are needed (a few thousand "
-            "are better).",
+            f"Too few frames: {there}, and at least {MIN_FRAMES} are needed (a few thousand are better).",
             "give a trajectory after the topology" if n_frames == 1 else "load more of the trajectory",
             Cure("widen {}, {} and {}", start=..., stop=..., step=...),
         )

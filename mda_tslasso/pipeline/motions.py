@@ -11,7 +11,7 @@ from ..coordinates.dictionary import Dictionary
 from ..coordinates.measurements import Measurements
 from ..coordinates.wells import chemical_divide, state_names
 from ..export.choice import has_own_size
-from ..kinetics.coupling import gather_partners, jump_together
+from ..kinetics.coupling import echoes, gather_partners, jump_together
 from ..kinetics.jumps import Jumps, analyse_jumps, persistence, shares_and_errors
 from ..kinetics.states import Partition, before_and_after, divided_at, find_partition, may_have_states
 from ..kinetics.timeline import Timeline
@@ -90,8 +90,10 @@ def find_motions(
         timeline = shuffled
     gathered = _gather(partitioned, system.solute, timeline)
     if gathered and timeline.ordered:
-        sorted_set = not true_times and max(group[0].jumps.relaxation for group in gathered) <= SORTED_SET_FRAMES
-        if sorted_set or jump_together([group[0].labels for group in gathered], timeline):
+        slowest = max((group[0] for group in gathered), key=lambda own: own.jumps.relaxation)
+        sorted_set = not true_times and slowest.jumps.relaxation <= SORTED_SET_FRAMES
+        swapped = jump_together([group[0].labels for group in gathered], timeline)
+        if sorted_set or swapped or echoes(slowest.labels, slowest.jumps.relaxation, timeline):
             timeline = shuffled
             gathered = _gather(partitioned, system.solute, timeline)
 

@@ -16,7 +16,7 @@ from ..coordinates.shape_space import choose_features
 from ..coordinates.specification import DictionarySpec
 from ..errors import Cure, InputError
 from ..molecule.attributes import engine_numbers
-from ..molecule.checks import check_finite
+from ..molecule.checks import check_finite, judge_mending
 from ..molecule.molecule import Molecule
 from ..molecule.polymers import is_polymer, is_trace, trace_atoms
 from ..molecule.solute import Solute, find_solute
@@ -106,8 +106,10 @@ def set_up_system(inputs: Inputs, probe: Frames, numbers: IntArray) -> System:
     limits.check_design(n_points, settings.fixed_dimension or MAX_LASSO_DIMENSION, len(dictionary))
 
     local = [] if inputs.dictionary else turning_coordinates(namer, axes, whole_positions)
-    reduction = None
+    reduction, cautions = None, solute.chemistry.cautions
     if spec.families == ["distances"] and local:
+        if misfit := judge_mending(whole, solute.frames.positions, whole_positions):
+            cautions += (misfit,)
         local, reduction, dropped = _reduced(local, solute, n_rows)
         notes += dropped
     else:
@@ -128,7 +130,7 @@ def set_up_system(inputs: Inputs, probe: Frames, numbers: IntArray) -> System:
         weights=weights,
         atomistic=solute.chemistry.atomistic,
         notes=(*solute.chemistry.notes, *notes, *left_out),
-        cautions=solute.chemistry.cautions,
+        cautions=cautions,
         disorder=solute.chemistry.disorder,
     )
     # Atoms with no torsion may yet prove to react.

@@ -16,6 +16,7 @@ from ..manifold.sampling import spread, spread_rows
 from ..manifold.search import Search
 from ..manifold.validation import Functions
 from ..thresholds import (
+    HIDDEN_BY_MIRRORS,
     MAX_LASSO_DIMENSION,
     MIN_EXPLAINED,
     MIN_FRAMES,
@@ -93,7 +94,9 @@ def best_trial(
         ladder = chain(others)
         if len(turning) <= MAX_LASSO_DIMENSION and len(turning) + len(spinning) <= MAX_LASSO_DIMENSION + 2:
             first = attempt(plain)
-            if _is_complete(first, turning):
+            if settings.features == "auto" and _hides_mirror_images(first, sample):
+                first = None
+            elif _is_complete(first, turning):
                 return first
     for description in ladder:
         trials.append(attempt(description))
@@ -166,6 +169,15 @@ def _turning(system: System, sample: FloatArray) -> tuple[list[Coordinate], list
         [c for c, is_real in zip(system.local, real, strict=True) if is_real],
         [c for c, spins in zip(system.local, unfolded & ~real, strict=True) if spins],
     )
+
+
+def _hides_mirror_images(plain: Trial, sample: FloatArray) -> bool:
+    """Whether the features see little but vibration, because what moves only turns the shape into its mirror image."""
+    if plain.description.features != "angles":
+        return False
+    some = sample[spread_rows(len(sample), 300)]
+    signed = SignedVolumes(some[0], np.random.default_rng(0)).values(some)
+    return bool(signed.var(axis=0).sum() > HIDDEN_BY_MIRRORS * plain.space.features.values(some).var(axis=0).sum())
 
 
 def _is_complete(plain: Trial, real: list[Coordinate]) -> bool:

@@ -51,8 +51,8 @@ def transform(results: TSLassoResults, atoms: Universe | AtomGroup, options: dic
         raise InputError(f"The atoms do not match those that were analysed. {history.damage} {_CURE}")
     if not any(c.group == REACTIVE for c in results._measurements.coordinates):
         _check_bonds(molecule, frames.positions, history.reactive)
-    if history.damage:
-        warnings.warn(history.damage, TSLassoWarning, stacklevel=3)
+    for caution in filter(None, [history.misfit, history.damage]):
+        warnings.warn(caution, TSLassoWarning, stacklevel=3)
     return Dictionary(results.selected, molecule.indices).values(frames.positions)
 
 

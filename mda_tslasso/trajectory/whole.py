@@ -8,19 +8,13 @@ from .._arrays import FloatArray, IntArray, blocks
 from .boxes import Frames, is_real, minimum_image
 
 
-def make_whole(frames: Frames, links: IntArray, lengths: FloatArray) -> FloatArray:
+def make_whole(frames: Frames, links: IntArray, lengths: FloatArray) -> None:
     """Shift atoms by box vectors, in place, wherever that brings a link nearer to its usual length.
 
     A link that is right as it stands is never touched, so a box that does not belong does no harm.
-
-    Returns
-    -------
-    ndarray of shape (2, n_links)
-        How often each link was mended, and the summed squares of the errors in its length that remained.
     """
-    mended = np.zeros((2, len(links)))
     if not len(links) or not is_real(frames.boxes).any():
-        return mended
+        return
     parents, children = links.T
     lengths = lengths.astype(frames.positions.dtype)
     place, past = _subtrees(links, frames.positions.shape[1])
@@ -36,8 +30,6 @@ def make_whole(frames: Frames, links: IntArray, lengths: FloatArray) -> FloatArr
         if not better.any():
             continue
         row, link, jumps = row[better], link[better], jumps[better]
-        mended[0] += np.bincount(link, minlength=len(links))
-        mended[1] += np.bincount(link, remaining[better] ** 2, minlength=len(links))
 
         # A jump moves a whole subtree, which is one stretch of the depth-first order.
         rows, row = np.unique(row, return_inverse=True)
@@ -45,7 +37,6 @@ def make_whole(frames: Frames, links: IntArray, lengths: FloatArray) -> FloatArr
         changes[row, place[children[link]]] = jumps
         np.subtract.at(changes, (row, past[children[link]]), jumps)
         x[rows] += np.cumsum(changes, axis=1).take(place, axis=1)
-    return mended
 
 
 def _subtrees(links: IntArray, n_atoms: int) -> tuple[IntArray, IntArray]:

@@ -36,6 +36,7 @@ EVERY_KIND = [
     coordinate("angle", [3, 1, 6]),
     coordinate("torsion", [7, 2, 0, 4]),
     coordinate("improper", [1, 0, 2, 3]),
+    coordinate("distance difference", [4, 0, 6]),
     coordinate("distance", range(6), sites=(4, 2), masses=MASSES),
     coordinate("angle", [0, 1, 2, 2, 4, 5], sites=(3, 1, 2), masses=MASSES),
     coordinate("torsion", range(6), sites=(2, 1, 1, 2), masses=MASSES),

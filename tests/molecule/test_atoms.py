@@ -11,6 +11,7 @@ from mda_tslasso import InputError, TSLassoAnalysis
 from ..helpers import (
     BONDS,
     NAMES,
+    PENTANE,
     WATER,
     analyse,
     assert_identical,
@@ -18,9 +19,11 @@ from ..helpers import (
     beside,
     bonds_of,
     build,
+    chain_positions,
     dipeptide,
     ethanol,
     ethanol_positions,
+    free_rotation,
 )
 
 FOUR_SITE_WATER = np.vstack([WATER, [0.09, 0.12, 0]])
@@ -48,14 +51,15 @@ def test_a_lone_pair_on_the_solute_is_left_out(clean, masses):
     assert_is_ethanol(analyse(universe), clean)
 
 
-@pytest.mark.parametrize("residues", [[("EOH", 9), ("EOH", 9)], [("AAA", 9), ("BBB", 9)], [("MOL", 18)]], ids=str)
-def test_several_molecules_are_listed_with_selections_that_work(clean, residues):
-    universe = build(beside(ethanol_positions(), ethanol_positions()), residues=residues, names=NAMES * 2)
+@pytest.mark.parametrize("residues", [[("AAA", 9), ("BBB", 5)], [("MOL", 14)]], ids=str)
+def test_a_mixture_is_listed_with_selections_that_work(clean, residues):
+    other = chain_positions(free_rotation(), free_rotation(1))
+    universe = build(beside(ethanol_positions(), other), residues=residues, names=NAMES + PENTANE["names"])
     with pytest.raises(InputError, match="2 separate molecules") as caught:
         analyse(universe)
     first, second = re.findall(r'select="([^"]+)"', str(caught.value))[:2]
     assert_is_ethanol(analyse(universe, first), clean)
-    assert_is_ethanol(analyse(universe, second), clean, range(9, 18))
+    assert bonds_of(analyse(universe, second)) == [(10, 11), (11, 12)]
 
 
 def test_an_atom_group_may_come_in_any_order_and_with_repeats(clean):
@@ -132,3 +136,10 @@ def test_the_callers_universe_is_not_changed():
     assert universe.trajectory.frame == 17
     assert [a.attrname for a in universe._topology.attrs] == attributes
     np.testing.assert_array_equal(universe.trajectory.coordinate_array, positions)
+
+
+@pytest.mark.parametrize("name", ["DO1", "X9"])
+@pytest.mark.parametrize("select", [None, "not index 9"])
+def test_a_drude_particle_with_no_stated_mass_is_left_out(clean, name, select):
+    x = ethanol_positions()
+    assert_is_ethanol(analyse(build(np.hstack([x, x[:, [2]] + 0.06]), names=[*NAMES, name]), select), clean)

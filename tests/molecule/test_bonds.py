@@ -8,15 +8,19 @@ from mda_tslasso import InputError, TSLassoWarning
 from ..helpers import (
     BONDS,
     NAMES,
+    PENTANE,
     analyse,
     assert_is_ethanol,
     bonds_of,
     build,
+    chain_positions,
     dipeptide,
     ethanol,
     ethanol_positions,
     free_rotation,
     from_z_matrix,
+    jumping,
+    proton_transfer,
 )
 
 MASSES = [12.011, 12.011, 15.999, *[1.008] * 6]
@@ -100,11 +104,63 @@ def test_united_atoms_and_beads_work_from_their_bonds(scale, names, masses):
 
 @pytest.mark.parametrize("bonds", [BONDS, None])
 @pytest.mark.parametrize("first", [150, 500])
-def test_a_bond_that_breaks_gets_a_warning_with_the_frame(bonds, first):
+def test_a_bond_that_breaks_is_a_motion_that_never_came_back(bonds, first):
     x = ethanol_positions()
-    x[first:, 8] += 4 * (x[first:, 8] - x[first:, 2])
-    with pytest.warns(TSLassoWarning, match=rf"atom 2 .* atom 8 .* broken in frame {first}"):
-        assert analyse(ethanol(x, bonds=bonds)).trust != "high"
+    x[first:, 8] += np.linspace(1, 4, 600 - first)[:, None] * (x[first:, 8] - x[first:, 2])
+    results = analyse(ethanol(x, bonds=bonds))
+    (motion,) = [motion for motion in results.motions if motion.coordinate.atoms == (2, 8)]
+    assert (motion.one_way, motion.sampled, motion.crossings) == (True, False, 1)
+    assert [state.name for state in motion.states] == ["bonded", "broken"]
+    assert motion.states[0].share == pytest.approx(first / 600, abs=0.005)
+    assert len(results.fit_rows) == 600
+    assert "never came back" in " ".join(results.summary().split())
+
+
+def test_a_bond_that_is_broken_in_one_frame_is_damage():
+    x = ethanol_positions()
+    x[150, 8] += 4 * (x[150, 8] - x[150, 2])
+    with pytest.warns(TSLassoWarning, match=r"atom 2 .* atom 8 .* broken in frame 150"):
+        assert 150 not in analyse(ethanol(x)).fit_rows
+
+
+def test_a_proton_that_hops_is_described_by_the_difference_of_its_two_bonds():
+    universe, side = proton_transfer()
+    (motion,) = analyse(universe).motions
+    assert (motion.coordinate.kind, motion.coordinate.atoms) == ("distance difference", (0, 5, 4))
+    np.testing.assert_array_equal(motion.labels, side)
+
+
+def test_atomic_numbers_stand_for_elements(clean):
+    assert_is_ethanol(analyse(ethanol(names=list("668111111"), bonds=None)), clean)
+
+
+@pytest.mark.parametrize(("metal", "length"), [("Pt", 2.05), ("Ru", 2.1), ("Hg", 2.1), ("U", 2.3), ("Sn", 2.15)])
+def test_a_bonded_metal_is_kept(metal, length):
+    x = from_z_matrix([(2, 1, 0, length, 112, free_rotation())])
+    results = analyse(build(x, names=["C1", "C2", "C3", metal], elements=["C", "C", "C", metal]), dimension=1)
+    assert results.selected[0].atoms == (0, 1, 2, 3)
+
+
+def test_united_atoms_are_carbons_whatever_element_weighs_the_same():
+    x = chain_positions(free_rotation(), free_rotation(1))
+    universe = build(x, types=list("12223"), masses=[15.035, 14.027, 14.027, 14.027, 15.999], bonds=PENTANE["bonds"])
+    assert "".join(analyse(universe)._solute.elements) == "CCCCO"
+
+
+@pytest.mark.parametrize("scale", [0.66, 2.5, 3.1])
+def test_beads_with_no_bonds_are_bonded_to_those_that_stay_nearest(scale):
+    with pytest.warns(TSLassoWarning, match="look like beads"):
+        results = analyse(build(scale * jumping(n_frames=1000), names=["B"] * 5))
+    assert bonds_of(results) == [(1, 2), (2, 3)]
+
+
+def test_a_trajectory_in_another_atom_order_selects_nothing_and_says_why():
+    x = dipeptide().trajectory.coordinate_array[:, [0, 2, 1, *range(3, 22)]]
+    results = analyse(build(x, names=dipeptide().atoms.names))
+    assert (results.selected, results.motions, results.best_attempt) == ([], [], [])
+    assert "not in the topology's order" in results.reason
+    with pytest.raises(InputError, match="order"):
+        analyse(ethanol(ethanol_positions()[:, [0, 1, 2, 3, 4, 8, 6, 7, 5]]))
 
 
 @pytest.mark.parametrize("bonds", [[(0, 0)], [(0, 9)], [(0, 1, 2)], "all", [(0.5, 1)]])

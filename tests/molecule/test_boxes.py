@@ -1,3 +1,4 @@
+import MDAnalysis as mda
 import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
@@ -5,7 +6,17 @@ from scipy.spatial.transform import Rotation
 from mda_tslasso import InputError
 from mda_tslasso.trajectory.boxes import Frames, link_lengths
 
-from ..helpers import BONDS, N_FRAMES, analyse, assert_is_ethanol, ethanol, ethanol_positions, wrapped
+from ..helpers import (
+    BONDS,
+    N_FRAMES,
+    NAMES,
+    analyse,
+    assert_is_ethanol,
+    build,
+    ethanol,
+    ethanol_positions,
+    wrapped,
+)
 
 CUBE = np.array([14.0, 15, 16, 90, 90, 90])
 BREATHING = CUBE + np.sin(np.arange(N_FRAMES))[:, None] * [1, 1, 1, 0, 0, 0]
@@ -57,3 +68,43 @@ def test_a_split_molecule_that_no_box_can_mend_is_refused(bonds, offset, fitted)
     x = wrapped(ethanol_positions() + offset, CUBE)
     with pytest.raises(InputError, match="box"):
         analyse(ethanol(turned(x), box=CUBE, bonds=bonds) if fitted else ethanol(x, bonds=bonds))
+
+
+@either_way
+@pytest.mark.parametrize("degrees", [1, 2, 5])
+def test_a_split_molecule_that_was_turned_slightly_is_refused(bonds, degrees):
+    turns = Rotation.from_rotvec(np.radians(degrees) * Rotation.random(N_FRAMES, random_state=0).apply([1, 0, 0]))
+    with pytest.raises(InputError, match="box"):
+        analyse(ethanol(wrapped(ethanol_positions(), CUBE) @ turns.as_matrix(), box=CUBE, bonds=bonds))
+
+
+@pytest.mark.parametrize("box", [14, [14, 14, 14], [14, 14, 14, 90, 90, 90]], ids=str)
+def test_a_box_that_the_files_lack_can_be_given(clean, box):
+    universe = ethanol(ethanol_positions() % 14, bonds=None)
+    results = analyse(universe, box=box)
+    assert_is_ethanol(results, clean)
+    np.testing.assert_array_equal(results.transform(universe, box=box), results.timeseries)
+
+
+def test_a_box_in_the_comments_of_an_xyz_file_is_used(clean, tmp_path):
+    head = '9\nLattice="14 0 0 0 15 0 0 0 16" Properties=species:S:1:pos:R:3\n'
+    frames = [
+        head + "".join(f"{name[0]} {x} {y} {z}\n" for name, (x, y, z) in zip(NAMES, frame, strict=True))
+        for frame in wrapped(ethanol_positions(), CUBE)
+    ]
+    (tmp_path / "run.xyz").write_text("".join(frames))
+    assert_is_ethanol(analyse(mda.Universe(tmp_path / "run.xyz")), clean)
+
+
+@pytest.mark.parametrize("box", [0, -3, [1, 2], "large", [9, 9, 9, 10, 10, 170]], ids=str)
+def test_an_impossible_box_is_refused(box):
+    with pytest.raises(InputError, match="box must be"):
+        analyse(ethanol(), box=box)
+
+
+def test_a_whole_dimer_in_a_tight_box_stays_as_it_is():
+    x = np.hstack([ethanol_positions(), ethanol_positions() + np.array([5.8, 0, 0])])
+    x += np.random.default_rng(0).normal(scale=0.01, size=x.shape)
+    universe = build(x, names=NAMES * 2, box=[11.3, 30, 30, 90, 90, 90])
+    results = analyse(universe, "all", dictionary=[(0, 9), (2, 11)], dimension=2)
+    np.testing.assert_allclose(results.timeseries[:, 0], np.linalg.norm(x[:, 0] - x[:, 9], axis=1), atol=1e-3)

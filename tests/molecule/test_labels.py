@@ -1,7 +1,11 @@
 import MDAnalysis as mda
+import numpy as np
 import pytest
 
-from ..helpers import analyse, ethanol
+from mda_tslasso import TSLassoScan
+from mda_tslasso.coordinates.wells import state_names
+
+from ..helpers import analyse, assert_angles_close, build, cyclopentane, ethanol, turned_molecule
 
 datafiles = pytest.importorskip("MDAnalysisTests.datafiles")
 
@@ -25,4 +29,61 @@ def test_conventional_names_sit_on_the_atoms_that_mdanalysis_gives_them():
 def test_atoms_that_share_a_name_are_told_apart():
     labels = [c.label for c in analyse(ethanol(names=list("CCOHHHHHH"))).dictionary]
     assert len(set(labels)) == 12
-    assert "C[0]-C[1]-O-H[8]" in labels
+    assert "C[0]-C[1]-O-H[8] (hydroxyl)" in labels
+
+
+def labels_of(universe, **options):
+    return [c.label for c in analyse(universe, dimension=1, n_replicates=1, **options).dictionary]
+
+
+def shaken(atoms):
+    copy = mda.Merge(atoms)
+    noise = np.random.default_rng(0).normal(scale=0.02, size=(60, len(atoms), 3))
+    return copy.load_new((atoms.positions + noise).astype(np.float32), order="fac")
+
+
+def test_a_nucleotides_torsions_have_their_names_and_the_scan_offers_them_all():
+    source = mda.Universe(datafiles.RNA_PSF, datafiles.RNA_PDB)
+    scan = TSLassoScan(shaken(source.residues[1:4].atoms), dimension=1, n_replicates=1, hydrogens=False).run().results
+    name = scan.names[1]
+    assert {f"{symbol} {name}" for symbol in "αβγδεζχ"} <= {c.label for c in scan.analyses[name].dictionary}
+
+
+def test_the_riboses_of_a_helical_rna_are_north():
+    source = mda.Universe(datafiles.RNA_PSF, datafiles.RNA_PDB)
+    universe = shaken(source.residues[2].atoms)
+    results = analyse(universe, dictionary="puckering", dimension=3)
+    (k,) = [k for k, c in enumerate(results.selected) if c.group == "furanose"]
+    center = np.median(results.timeseries[:, k])
+    assert state_names(results.selected[k], np.array([center]), [np.empty(0)], results._solute) == ["north"]
+
+
+def test_a_glycosidic_link_has_phi_psi_and_omega():
+    universe = turned_molecule("OC1OC(COC2OC(CO)C(O)C(O)C2O)C(O)C(O)C1O", {}, 60)
+    named = [c.name for c in analyse(universe, dimension=1, hydrogens=False).dictionary if c.name]
+    assert sorted(named) == ["φ", "ψ", "ω", "ω"]
+
+
+@pytest.mark.parametrize(
+    ("smiles", "group"),
+    [("CCC(=O)O", "carboxyl"), ("CC(=O)NC", "amide"), ("CCc1ccccc1", "phenyl"), ("CCO", "hydroxyl")],
+)
+def test_a_torsion_is_named_for_its_group(smiles, group):
+    assert any(label.endswith(f"({group})") for label in labels_of(turned_molecule(smiles, {}, 60)))
+
+
+def test_labels_are_unique_where_residues_repeat():
+    universe = shaken(mda.Universe(datafiles.PSF, datafiles.DCD).select_atoms("resid 36:39"))
+    universe.residues.resids, universe.residues.resnames = 5, "ALA"
+    labels = labels_of(universe)
+    assert len(set(labels)) == len(labels)
+
+
+def test_a_pucker_does_not_depend_on_the_order_of_the_atoms():
+    source, order = cyclopentane(), np.random.default_rng(0).permutation(15)
+    x = source.trajectory.timeseries(order="fac")
+    ours, theirs = (
+        analyse(build(x[:, own], names=source.atoms.names[own]), dictionary="puckering")
+        for own in (np.arange(15), order)
+    )
+    assert_angles_close(ours.timeseries, theirs.timeseries)

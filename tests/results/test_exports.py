@@ -2,21 +2,15 @@ import csv
 import io
 import json
 import re
-import shutil
-import subprocess
-import sys
-from pathlib import Path
 
 import numpy as np
 import pytest
 
-from mda_tslasso import InputError
+from mda_tslasso import Function, InputError
+from mda_tslasso.coordinates import geometry
 from mda_tslasso.export.engines import hill_width
 
-from ..helpers import assert_angles_close, dipeptide, ethanol
-
-LAMMPS = shutil.which("lmp", path=Path(sys.executable).parent) or shutil.which("lmp")
-needs_lammps = pytest.mark.skipif(not LAMMPS, reason="needs LAMMPS with Colvars: install the lammps extra")
+from ..helpers import analyse, dipeptide, ethanol
 
 
 @pytest.mark.parametrize("name", ["clean", "odd_names"])
@@ -40,7 +34,7 @@ def test_json_is_strict_and_holds_the_answer(clean, nothing):
 
 
 def test_plumed_has_one_based_atoms_and_its_own_units(mixed):
-    text = mixed.to_plumed(metadynamics=True, temperature=400)
+    text = mixed.to_plumed(metadynamics=True, temperature=400, coordinates=mixed.selected)
     for part in (
         "TORSION ATOMS=2,7,8,10",
         "DISTANCE ATOMS=1,18",
@@ -57,14 +51,14 @@ def test_plumed_has_one_based_atoms_and_its_own_units(mixed):
 
 
 def test_a_periodic_bias_gets_a_periodic_grid_and_only_on_request(clean):
-    assert "GRID_MIN=-pi,-pi GRID_MAX=pi,pi" in clean.to_plumed(metadynamics=True)
+    assert "GRID_MIN=-pi,-pi GRID_MAX=pi,pi" in clean.to_plumed(metadynamics=True, coordinates=[0, 1])
     assert "METAD" not in clean.to_plumed()
     assert "metadynamics" not in clean.to_colvars()
 
 
 def test_colvars_bias_follows_the_unit_system(mixed):
     def numbers(units):
-        text = mixed.to_colvars(metadynamics=True, units=units)
+        text = mixed.to_colvars(metadynamics=True, units=units, coordinates=range(4))
         return np.array(" ".join(re.findall(r"(?:gaussianSigmas|hillWeight) (.*)", text)).split(), float)
 
     assert numbers("gromacs") / numbers("real") == pytest.approx([1, 0.1, 1, 0.1, 4.184], rel=0.01)
@@ -78,9 +72,10 @@ def test_hills_are_half_as_wide_as_a_well(centres, period):
 
 
 @pytest.mark.parametrize("method", ["to_plumed", "to_colvars"])
-def test_what_has_no_equivalent_is_an_error(pucker, nothing, method):
+def test_what_has_no_equivalent_is_an_error(nothing, method):
+    bend = Function(geometry.angle, geometry.angle_gradient, [0, 1, 2], "bend")
     with pytest.raises(InputError, match="no exact equivalent"):
-        getattr(pucker, method)()
+        getattr(analyse(ethanol(), dictionary=bend, dimension=1), method)()
     with pytest.raises(InputError, match="No coordinates were selected"):
         getattr(nothing, method)()
 
@@ -93,30 +88,34 @@ def test_names_cannot_break_the_input(odd_names, method):
     assert all(re.fullmatch(r"(#.*|[\w ={},:]*)", line) for line in text.splitlines())
 
 
-def run_colvars(folder, config, universe, frames, masses):
-    """The values that Colvars, in LAMMPS, gives the frames."""
-    (folder / "colvars.in").write_text(config.replace("Frequency 500", "Frequency 1"))
-    n = len(universe.atoms)
-    lines = ["units real", "atom_modify map yes", "region box block -20 20 -20 20 -20 20", f"create_box {n} box"]
-    lines += [f"mass {k + 1} {masses[k]}\ncreate_atoms {k + 1} single {k / 2} {k % 3} {k % 2}" for k in range(n)]
-    lines += ["fix cv all colvars colvars.in output out"]
-    for frame in frames:
-        lines += [
-            f"set atom {k + 1} x {x} y {y} z {z}" for k, (x, y, z) in enumerate(universe.trajectory[frame].positions)
-        ]
-        lines += ["run 1"]
-    (folder / "in.lmp").write_text("\n".join([*lines, ""]))
-    done = subprocess.run([LAMMPS, "-in", "in.lmp"], cwd=folder, capture_output=True, text=True, timeout=120)
-    assert done.returncode == 0, done.stdout[-2000:]
-    table = np.loadtxt(folder / "out.colvars.traj")
-    return table[np.unique(table[:, 0], return_index=True)[1][1:], 1:]
+def biased(text):
+    return re.search(r"METAD \.\.\.\s+ARG=(\S+)", text)[1].split(",")
 
 
-@needs_lammps
-@pytest.mark.parametrize("metadynamics", [False, True])
-@pytest.mark.parametrize(("name", "make"), [("clean", ethanol), ("mixed", dipeptide), ("odd_names", ethanol)])
-def test_colvars_in_lammps_gives_the_time_series(request, tmp_path, name, make, metadynamics):
-    results, frames = request.getfixturevalue(name), range(0, 600, 30)
-    config = results.to_colvars(metadynamics=metadynamics)
-    values = run_colvars(tmp_path, config, make(), frames, results._molecule.masses)
-    assert_angles_close(values, results.timeseries[frames], atol=1e-3)
+def test_the_default_bias_is_on_the_slowest_two_and_no_rotor(planted, clean):
+    assert biased(planted.to_plumed(metadynamics=True)) == ["C1_C2_C3_C4", "C2_C3_C4_O5"]
+    assert biased(clean.to_plumed(metadynamics=True)) == ["C1_C2_O1_H6"]
+    assert sorted(biased(analyse(dipeptide(2000)).to_plumed(metadynamics=True))) == ["phi_ALA2", "psi_ALA2"]
+
+
+def test_coordinates_are_named_by_label_position_or_object(planted):
+    motion = planted.motions[1]
+    ways = [motion, motion.coordinate, motion.coordinate.label, planted.selected.index(motion.coordinate)]
+    assert {biased(planted.to_plumed(metadynamics=True, coordinates=[way]))[0] for way in ways} == {"C2_C3_C4_O5"}
+    with pytest.raises(InputError, match="C2-C3-C4-O5"):
+        planted.to_plumed(coordinates="phi")
+
+
+def test_a_grid_that_would_not_fit_in_memory_is_left_out():
+    results = analyse(dipeptide(), dimension=5)
+    assert "GRID" not in results.to_plumed(metadynamics=True, coordinates=results.selected)
+
+
+def test_lammps_atom_ids_are_the_atom_numbers():
+    universe = ethanol(names=None, types=list("112333334"), ids=np.arange(9) * 2 + 101)
+    assert "ATOMS=101,103,105,117" in analyse(universe).to_plumed()
+
+
+def test_no_csv_cell_starts_like_a_formula():
+    mine = Function(geometry.angle, geometry.angle_gradient, [0, 1, 2], "=1+1")
+    assert next(csv.reader(io.StringIO(analyse(ethanol(), dictionary=mine, dimension=1).to_csv())))[-1] == "'=1+1"

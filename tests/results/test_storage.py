@@ -11,7 +11,8 @@ from ..helpers import DATA, assert_angles_close, ethanol
 
 
 def plain(results):
-    return {name: asdict(value) if is_dataclass(value) else value for name, value in results.items()}
+    content = {name: asdict(value) if is_dataclass(value) else value for name, value in results.items()}
+    return content | {"motions": list(map(asdict, results.motions))}
 
 
 @pytest.mark.parametrize("name", ["clean", "mixed", "nothing", "pucker", "odd_names"])
@@ -30,7 +31,24 @@ def test_a_version_1_file_still_does_everything():
     assert_angles_close(results.transform(ethanol(), frames=results.frames), results.timeseries)
     assert "TORSION ATOMS=1,2,3,9" in results.to_plumed(metadynamics=True)
     assert "dihedral" in results.to_colvars()
+    assert "no motions" in results.summary()
+    assert results.to_csv().startswith("frame,time (ps),")
     assert results.to_html().count("<img") == 8
+    assert results.free_energy().values.min() == 0
+
+
+def test_a_version_1_file_saved_again_is_the_same(tmp_path):
+    load(DATA / "version1.npz").save(tmp_path / "again.npz")
+    np.testing.assert_equal(plain(load(tmp_path / "again.npz")), plain(load(DATA / "version1.npz")))
+
+
+def test_a_version_2_file_still_does_everything(tmp_path):
+    results = load(DATA / "version2.npz")
+    assert [motion.coordinate.label for motion in results.motions] == ["C1-C2-O1-H6 (hydroxyl)"]
+    assert_angles_close(results.transform(ethanol(), frames=results.frames), results.timeseries)
+    assert "The conformers" in results.to_html()
+    results.write_conformers(tmp_path / "conformers.pdb")
+    assert (tmp_path / "conformers.pdb").read_text().count("ENDMDL") == len(results.conformers) == 2
 
 
 def test_damage_anywhere_is_an_error_or_changes_nothing(tmp_path):
@@ -55,7 +73,7 @@ def test_a_truncated_file_is_refused(tmp_path, length):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"format_version": np.array(2)}, "newer release"),
+        ({"format_version": np.array(3)}, "newer release"),
         ({"timeseries": np.zeros((3, 2))}, "do not fit"),
         ({"times": np.array([io.StringIO()], dtype=object)}, "damaged"),
         ({"header": np.frombuffer(b"[]", np.uint8)}, "damaged"),

@@ -1,0 +1,151 @@
+"""The exports, run in the programs that they are for, give the time series."""
+
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from ..helpers import (
+    NAMES,
+    analyse,
+    assert_angles_close,
+    beside,
+    build,
+    cyclopentane,
+    dipeptide,
+    embedded,
+    ethanol,
+    ethanol_positions,
+    proton_transfer,
+    wrapped,
+)
+
+LAMMPS = shutil.which("lmp", path=Path(sys.executable).parent) or shutil.which("lmp")
+needs_lammps = pytest.mark.skipif(not LAMMPS, reason="needs LAMMPS with Colvars: install the lammps extra")
+needs_plumed = pytest.mark.skipif(not shutil.which("plumed"), reason="needs plumed on the PATH")
+FRAMES = range(0, 600, 30)
+
+
+def shaken_ring():
+    x = embedded("C1CCOCC1").GetConformer().GetPositions()[:6]
+    return build(x + np.random.default_rng(0).normal(scale=0.06, size=(600, 6, 3)), names=list("CCCOCC"))
+
+
+def dimer():
+    return build(beside(ethanol_positions(), ethanol_positions()[::-1]), names=NAMES * 2)
+
+
+def three_parts():
+    universe = dipeptide()
+    ace, ala, nme = (residue.atoms for residue in universe.residues)
+    return universe, {"dictionary": [(1, 6, 7, 9), (0, 17), (1, 7, 16), (ace, nme), (ace, ala, nme)], "dimension": 5}
+
+
+CASES = {
+    "torsions": lambda: (ethanol(), {}),
+    "centres": three_parts,
+    "improper": lambda: (dipeptide(), {"dictionary": "impropers", "dimension": 1}),
+    "five-ring": lambda: (cyclopentane(), {"dictionary": "puckering"}),
+    "six-ring": lambda: (shaken_ring(), {"dictionary": ["puckering", "puckering_amplitudes"], "dimension": 3}),
+    "transfer": lambda: (proton_transfer()[0], {}),
+    "dimer": lambda: (dimer(), {"select": "all", "dictionary": [(3, 17), (0, 9)], "dimension": 2}),
+}
+
+
+def prepared(name):
+    """The results, the positions in FRAMES, and the factors from the time series to radians and nm."""
+    universe, options = CASES[name]()
+    results = analyse(universe, **options)
+    positions = np.array([universe.trajectory[frame].positions.copy() for frame in FRAMES])
+    return results, positions, np.array([np.pi / 180 if c.unit == "deg" else 0.1 for c in results.selected])
+
+
+@needs_plumed
+@pytest.mark.parametrize("name", CASES)
+def test_plumed_gives_the_time_series_of_a_molecule_split_across_a_box(tmp_path, name):
+    results, positions, scales = prepared(name)
+    (tmp_path / "plumed.dat").write_text(
+        results.to_plumed(metadynamics=True).replace("STRIDE=500", "STRIDE=1 FMT=%.8f")
+    )
+    box = [24, 16, 17, 90, 90, 90]
+    frames = [
+        f"{len(x)}\n24 16 17\n" + "".join(f"X {a:.7f} {b:.7f} {c:.7f}\n" for a, b, c in x)
+        for x in wrapped(positions, box)
+    ]
+    (tmp_path / "run.xyz").write_text("".join(frames))
+    command = ["plumed", "driver", "--ixyz", "run.xyz", "--length-units", "A"]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=120)
+    assert done.returncode == 0, done.stdout[-2000:] + done.stderr[-2000:]
+    values = np.loadtxt(tmp_path / "COLVAR")[:, 1 : 1 + results.dimension]
+    assert_angles_close(values / scales, results.timeseries[FRAMES], atol=2e-3)
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_openmm_gives_the_time_series(name):
+    openmm = pytest.importorskip("openmm")
+    results, positions, scales = prepared(name)
+    for k, scale in enumerate(scales):
+        (variable,) = results.to_openmm(k)
+        system = openmm.System()
+        for _ in positions[0]:
+            system.addParticle(1)
+        system.addForce(variable.force)
+        context = openmm.Context(system, openmm.VerletIntegrator(1), openmm.Platform.getPlatformByName("Reference"))
+        values = []
+        for x in positions:
+            context.setPositions(x / 10)
+            values.append(context.getState(getEnergy=True).getPotentialEnergy()._value)
+        assert_angles_close(np.array(values) / scale, results.timeseries[FRAMES, k], atol=2e-3)
+        assert variable.minValue <= min(values) <= max(values) <= variable.maxValue
+        assert variable.periodic == bool(results.selected[k].period)
+
+
+def run_colvars(folder, config, universe, frames, masses):
+    """The values that Colvars, in LAMMPS, gives the frames."""
+    (folder / "colvars.in").write_text(config.replace("Frequency 500", "Frequency 1"))
+    n = len(universe.atoms)
+    lines = ["units real", "atom_modify map yes", "region box block -4 11 -20 20 -20 20", f"create_box {n} box"]
+    lines += [f"mass {k + 1} {masses[k]}\ncreate_atoms {k + 1} single {k / 2} {k % 3} {k % 2}" for k in range(n)]
+    lines += ["fix cv all colvars colvars.in output out"]
+    for frame in frames:
+        lines += [
+            f"set atom {k + 1} x {x} y {y} z {z} image 0 0 0"
+            for k, (x, y, z) in enumerate(universe.trajectory[frame].positions)
+        ]
+        lines += ["run 1"]
+    (folder / "in.lmp").write_text("\n".join([*lines, ""]))
+    done = subprocess.run([LAMMPS, "-in", "in.lmp"], cwd=folder, capture_output=True, text=True, timeout=120)
+    assert done.returncode == 0, done.stdout[-2000:]
+    table = np.loadtxt(folder / "out.colvars.traj")
+    return table[np.unique(table[:, 0], return_index=True)[1][1:], 1:]
+
+
+@needs_lammps
+@pytest.mark.parametrize("metadynamics", [False, True])
+@pytest.mark.parametrize(("name", "make"), [("clean", ethanol), ("mixed", dipeptide), ("odd_names", ethanol)])
+def test_colvars_in_lammps_gives_the_time_series(request, tmp_path, name, make, metadynamics):
+    results, frames = request.getfixturevalue(name), range(0, 600, 30)
+    config = results.to_colvars(metadynamics=metadynamics)
+    values = run_colvars(tmp_path, config, make(), frames, results._molecule.masses)
+    assert_angles_close(values, results.timeseries[frames], atol=1e-3)
+
+
+@needs_lammps
+@pytest.mark.parametrize("name", ["transfer", "dimer"])
+def test_colvars_neither_folds_a_long_distance_nor_drops_a_term(tmp_path, name):
+    universe, options = CASES[name]()
+    results = analyse(universe, **options)
+    values = run_colvars(tmp_path, results.to_colvars(metadynamics=True), universe, FRAMES, results._molecule.masses)
+    np.testing.assert_allclose(values, results.timeseries[FRAMES], atol=1e-3)
+
+
+@needs_lammps
+def test_colvars_gets_a_ring_torsion_for_a_pucker_with_a_note(tmp_path, pucker):
+    config = pucker.to_colvars(metadynamics=True)
+    values = run_colvars(tmp_path, config, cyclopentane(), FRAMES, pucker._molecule.masses)
+    phase = np.radians(pucker.timeseries[FRAMES, 0])
+    assert "stands in" in config
+    assert np.linalg.lstsq(np.column_stack([np.cos(phase), np.sin(phase)]), values)[1] < 0.1 * np.sum(values**2)
