@@ -23,7 +23,7 @@ def swiss_roll() -> list[object]:
 def molecule(name: str, universe: Universe, bonds: list[tuple[int, ...]], bandwidth: float, paper: str) -> list[object]:
     theirs = {"bandwidth": bandwidth, "distinct_bonds": False}
     counts = []
-    for options in ({**theirs, "radius": bandwidth}, theirs, {}):
+    for options in ({**theirs, "radius": bandwidth}, theirs, {"refine": False}):
         results = TSLassoAnalysis(universe, dimension=len(bonds), **options).run().results
         picks = [sorted(results.dictionary[j].bond for j in support) for support in results.supports]
         counts.append(f"{picks.count(bonds)}/25")

@@ -21,11 +21,11 @@ N_PROBLEMS = 3
 def compare_solvers() -> None:
     rows = []
     for dictionary in ("torsions", "all_torsions"):
-        fit = TSLassoAnalysis(datasets.ethanol(), dimension=2, dictionary=dictionary).run()._fit
+        fit = TSLassoAnalysis(datasets.ethanol(), dimension=2, dictionary=dictionary, refine=False).run()._outcome.fit
         problems = zip(fit.problem.replicates[:N_PROBLEMS], fit.replicates.runs, strict=False)
         times = [_race(fit.problem.lasso(samples, 2).design, run.solution.penalty) for samples, run in problems]
         ours, theirs = 1000 * np.mean(times, axis=0)
-        rows.append([len(fit.system.dictionary), f"{ours:.2f}", f"{theirs:.1f}", f"{theirs / ours:.0f}"])
+        rows.append([len(fit.description.dictionary), f"{ours:.2f}", f"{theirs:.1f}", f"{theirs / ours:.0f}"])
     report("One solve from a cold start, at the chosen λ", ["p", "ours (ms)", "skglm (ms)", "ratio"], rows)
 
 

@@ -1,11 +1,14 @@
-"""Trajectory files of any size, made from the bundled dipeptide or from a model chain."""
+"""Trajectory files of any size, made from the bundled dipeptide, adenylate kinase or a model chain."""
 
 from collections.abc import Iterable
+from itertools import product
 from pathlib import Path
 
 import MDAnalysis as mda
 import numpy as np
 from MDAnalysis.lib.formats.libdcd import DCDFile
+from rdkit import Chem
+from rdkit.Chem import AllChem, rdMolTransforms
 from scipy.spatial.transform import Rotation
 
 from mda_tslasso import datasets
@@ -42,6 +45,49 @@ def chain(folder: Path, n_atoms: int, n_frames: int) -> tuple[list[str], list[tu
 
     atoms = _universe([f"C{number}" for number in k], ["MOL"], straight).atoms
     return _write(folder / f"chain-{n_atoms}", atoms, (frame() for _ in range(n_frames))), hinges
+
+
+def protein(folder: Path, n_frames: int) -> list[str]:
+    """Adenylate kinase and the first 86 residues of a second one, as XTC. They open and close at random, with noise."""
+    from MDAnalysisTests.datafiles import DCD, PSF
+
+    rng, source = np.random.default_rng(0), mda.Universe(PSF, DCD)
+    part, path = source.residues[:86].atoms, source.trajectory.timeseries(order="fac")
+    both = mda.Merge(source.atoms, part)
+    both.residues.resids = np.arange(300) + 1
+    stages = np.abs((np.cumsum(rng.integers(-3, 4, (n_frames, 2)), axis=0) + 97) % 194 - 97)
+    frames = (np.vstack([path[a], path[b, : len(part)] + np.array([55, 0, 0])]) for a, b in stages)
+    return _write_xtc(folder / f"protein-{n_frames}", both.atoms, (x + rng.normal(0, 0.02, x.shape) for x in frames))
+
+
+def liquid(folder: Path, n_copies: int, n_frames: int) -> list[str]:
+    """Copies of butanol on a grid, wrapped into their box, as XTC. Three torsions of each jump between their wells."""
+    rng, molecule = np.random.default_rng(0), Chem.AddHs(Chem.MolFromSmiles("CCCCO"))
+    AllChem.EmbedMolecule(molecule, randomSeed=1)
+    conformer, shapes = molecule.GetConformer(), []
+    for angles in product((180, 65, -65), repeat=3):
+        for atoms, angle in zip(((0, 1, 2, 3), (1, 2, 3, 4), (2, 3, 4, 14)), angles, strict=True):
+            rdMolTransforms.SetDihedralDeg(conformer, *atoms, angle)
+        shapes.append(conformer.GetPositions())
+    states = np.cumsum(
+        (rng.random((n_frames, n_copies, 3)) < [0.02, 0.05, 0.2]) * rng.integers(1, 3, (n_frames, 1, 3)), 0
+    )
+    sites = 9.0 * np.array(np.unravel_index(np.arange(n_copies), (10, 10, 10))).T[:, None]
+    frames = ((np.array(shapes)[own % 3 @ [9, 3, 1]] + sites).reshape(-1, 3) for own in states)
+    names = [f"{atom.GetSymbol()}{atom.GetIdx() + 1}" for atom in molecule.GetAtoms()]
+    universe = _universe(names * n_copies, ["BUT"] * n_copies, np.zeros((15 * n_copies, 3)))
+    universe.dimensions = [90, 90, 90, 90, 90, 90]
+    wrapped = ((x + rng.normal(0, 0.03, x.shape)) % 90 for x in frames)
+    return _write_xtc(folder / f"liquid-{n_copies}", universe.atoms, wrapped)
+
+
+def _write_xtc(stem: Path, atoms: mda.AtomGroup, frames: Iterable[np.ndarray]) -> list[str]:
+    with mda.Writer(f"{stem}.xtc", len(atoms)) as writer:
+        for number, positions in enumerate(frames):
+            atoms.positions, atoms.ts.time = positions, number
+            writer.write(atoms)
+    atoms.write(f"{stem}.gro")
+    return [f"{stem}.gro", f"{stem}.xtc"]
 
 
 def _universe(names: list[str], resnames: list[str], positions: np.ndarray) -> mda.Universe:

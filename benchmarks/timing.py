@@ -1,83 +1,51 @@
-"""One analysis, timed stage by stage beside a bare read, in a process of its own."""
+"""One analysis, timed beside a bare read, in a process of its own.
 
+It uses only released names, so that it can time an earlier release too.
+"""
+
+import json
+import os
 import resource
+import subprocess
 import sys
 import warnings
-from collections import Counter
-from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor
-from dataclasses import dataclass
-from multiprocessing import get_context
 from pathlib import Path
 from statistics import median
 from time import perf_counter
-from typing import Any
+from typing import Any, NamedTuple
 
-from mda_tslasso import Coordinate, TSLassoAnalysis, analysis
-from mda_tslasso.coordinates.pullback import PullBack
-from mda_tslasso.manifold import problem
-from mda_tslasso.pipeline import parametrization as fitting
-from mda_tslasso.pipeline import run as job
-from mda_tslasso.trajectory.walk import FrameReader
+import MDAnalysis as mda
 
-from .common import load
-
-STAGES = {
-    "bonds and dictionary": (analysis, "set_up_system"),
-    "reading": (FrameReader, "read"),
-    "making whole, checks": (job, "prepare_ensemble"),
-    "features and SVD": (fitting, "reduce_features"),
-    "bandwidth": (fitting, "choose_kernel"),
-    "tangent spaces": (problem, "tangent_bases"),
-    "pull-back": (PullBack, "gradients"),
-    "lasso": (fitting, "run_replicates"),
-    "basins": (fitting, "find_basins"),
-    "validation": (fitting, "explained_variance"),
-    "time series, diagnostics": (job, "_results"),
-}
+from mda_tslasso import TSLassoAnalysis
 
 
-@dataclass(frozen=True)
-class Timing:
+class Timing(NamedTuple):
     """Seconds are medians over the repeats."""
 
     read: float
     run: float
-    stages: dict[str, float]
     peak_mb: float  #: of the whole process, imports included
-    selected: list[Coordinate]
+    selected: list[list[int]]  #: the atoms of each coordinate
 
 
-def measure(files: list[str], repeats: int, **options: Any) -> Timing:
-    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
-        return pool.submit(_measure, files, repeats, options).result()
+def measure(files: list[str], repeats: int, release: Path | None = None, **options: Any) -> Timing:
+    """``release`` is a folder with another version of the package."""
+    environment = os.environ | ({"PYTHONPATH": str(release)} if release else {})
+    command = [sys.executable, __file__, json.dumps([files, repeats, options])]
+    return Timing(*json.loads(subprocess.run(command, env=environment, stdout=subprocess.PIPE, check=True).stdout))
 
 
 def _measure(files: list[str], repeats: int, options: dict[str, Any]) -> Timing:
     warnings.simplefilter("ignore")
-    universe, laps = load(files), []
-
-    def timed(stage: str, function: Callable[..., Any]) -> Callable[..., Any]:
-        def wrapper(*arguments: Any, **keywords: Any) -> Any:
-            start = perf_counter()
-            result = function(*arguments, **keywords)
-            laps[-1][stage] += perf_counter() - start
-            return result
-
-        return wrapper
-
-    def read() -> None:
+    universe, reads, runs = mda.Universe(*files), [], []
+    for _ in range(repeats):
+        start = perf_counter()
         for _ in universe.trajectory:
             pass
-
-    for stage, (owner, name) in STAGES.items():
-        setattr(owner, name, timed(stage, getattr(owner, name)))
-    for _ in range(repeats):
-        laps.append(Counter())
-        timed("read", read)()
-        selected = timed("run", lambda: TSLassoAnalysis(universe, **options).run())().results.selected
-    seconds = {name: median(lap[name] for lap in laps) for name in laps[0]}
-    return Timing(seconds.pop("read"), seconds.pop("run"), seconds, _peak_mb(), selected)
+        reads.append(perf_counter() - start)
+        selected = TSLassoAnalysis(universe, **options).run().results.selected
+        runs.append(perf_counter() - start - reads[-1])
+    return Timing(median(reads), median(runs), _peak_mb(), [list(c.atoms) for c in selected])
 
 
 def _peak_mb() -> float:
@@ -85,3 +53,7 @@ def _peak_mb() -> float:
         # There getrusage would count the memory that the parent had when it started this process.
         return int(Path("/proc/self/status").read_text().partition("VmHWM:")[2].split()[0]) * 1024 / 1e6
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
+
+
+if __name__ == "__main__":
+    print(json.dumps(_measure(*json.loads(sys.argv[1]))))

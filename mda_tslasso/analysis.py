@@ -145,7 +145,6 @@ class TSLassoAnalysis(TrajectoryAnalysis):
         limits.check_any_frames(len(reader.numbers))
         system = set_up_system(self._inputs, reader.probe(), reader.numbers)
         frames, times, tables = reader.read(system.held, [system.reduction] if system.reduction else [])
-        frames = frames.as_copies(len(system.copies))
         self._outcome = run_pipeline(self._inputs, system, reader, frames, times, tables[0] if tables else None)
         return self._outcome.results, times
 

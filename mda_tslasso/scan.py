@@ -82,14 +82,14 @@ class TSLassoScan(TrajectoryAnalysis):
                 errors[name] = error
         _require_some(systems, errors)
 
-        indices = np.unique(np.concatenate([system.held for system in systems.values()]))
+        indices = np.unique(np.concatenate([system.held.ravel() for system in systems.values()]))
         limits.check_positions(len(reader.numbers), len(indices))
         reductions = {name: system.reduction for name, system in systems.items() if system.reduction}
         frames, times, tables = reader.read(indices, list(reductions.values()))
         reduced = dict(zip(reductions, tables, strict=True))
         quiet = replace(reader, verbose=False)
         for name, system in ProgressBar(systems.items(), desc="Selections", verbose=reader.verbose):
-            own = frames.of_atoms(np.searchsorted(indices, system.held)).as_copies(len(system.copies))
+            own = frames.of_copies(np.searchsorted(indices, system.held))
             try:
                 analyses[name] = run_pipeline(self._inputs[name], system, quiet, own, times, reduced.get(name)).results
             except InputError as error:

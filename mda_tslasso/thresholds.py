@@ -44,8 +44,8 @@ DIP_SIGMAS = 3.0
 MIN_STATE_SHARE = 0.02
 #: A frame enters a state where the density is this share of the peak's, so that rattling on a barrier is no crossing.
 CORE_HEIGHT = 0.7
-#: Behind a high barrier it enters sooner, at this many times the barrier's density (2.3 kT down), or jumps are lost.
-COMMITTED = 10
+#: Behind a high barrier it enters sooner, at this many times the barrier's density (1.6 kT down), or jumps are lost.
+COMMITTED = 5
 #: But never at less than this share of the peak's density, where one stray frame would count.
 CORE_FLOOR = 0.03
 #: The lag is doubled until the slowest eigenvalue is under this: long enough to forget recrossings, and still precise.

@@ -62,28 +62,32 @@ class Dictionary:
 
     def values(self, positions: FloatArray) -> FloatArray:
         """In each coordinate's unit, shape ``(n_frames, p)``."""
-        values = np.empty((len(positions), len(self)))
-        for members, atoms in self._batches:
-            for block in blocks(len(positions), 3 * atoms.size, 2**18):
-                values[block, members] = self._evaluate(members[0], positions[block][:, atoms], gradient=False)
-        return values
+        return np.ascontiguousarray(self._tabulate(positions, np.float64).T)
 
     def table(self, positions: FloatArray) -> FloatArray:
-        """The values in single precision and much faster, shape ``(p, n_frames)``."""
-        table = np.empty((len(self), len(positions)), np.float32)
+        """The values in single precision, shape ``(p, n_frames)``."""
+        return self._tabulate(positions, np.float32)
+
+    def _tabulate(self, positions: FloatArray, dtype: type) -> FloatArray:
+        table: FloatArray = np.empty((len(self), len(positions)), dtype)
+        used = np.unique([atom for _, atoms in self._batches for atom in np.unique(atoms).tolist()]).astype(int)
 
         def fill(frames: slice) -> None:
-            x = geometry.frames_last(positions[frames])
+            x = geometry.frames_last(positions[frames].take(used, axis=1).astype(dtype, copy=False))
             for members, atoms in self._batches:
                 example = self.coordinates[members[0]]
                 if example.sites or example.kind not in _TABLES:
                     table[members, frames] = self._evaluate(members[0], positions[frames][:, atoms], gradient=False).T
                     continue
-                unit = np.float32(np.degrees(1) if example.unit == DEGREES else 1)
+                unit, atoms = 180 / np.pi if example.unit == DEGREES else 1, np.searchsorted(used, atoms)
                 for some in blocks(len(members), x.shape[2], 2**15):
                     table[members[some], frames] = unit * _TABLES[example.kind](x, atoms[some])
 
-        for_each(fill, blocks(len(positions), 3 * positions.shape[1], 2**18))
+        parts = blocks(len(positions), 3 * max(len(used), len(self) // 8), 2**17)
+        if any(c.kind == "custom" for c in self.coordinates):
+            list(map(fill, parts))  # a user's code need not be safe in threads
+        else:
+            for_each(fill, parts)
         return table
 
     def gradients(self, positions: FloatArray) -> sparse.csr_matrix:

@@ -35,7 +35,11 @@ def analyse_jumps(labels: IntArray, n_states: int, timeline: Timeline) -> Jumps:
         eigenvalue, slow_mode = _second_eigenpair(counts)
         if eigenvalue < DECAYED or 8 * lag > timeline.longest:
             break
+        # Rattling only makes the decay seem faster than it is, so the lags that it cannot reach are skipped.
+        needed = lag * np.log(DECAYED) / np.log(min(eigenvalue, 1 - 1e-12))
         lag *= 2
+        while lag < needed and 8 * lag <= timeline.longest:
+            lag *= 2
     relaxation = min(-lag / np.log(np.clip(eigenvalue, 0.02, 1 - 1e-12)), len(labels))
 
     shares = np.bincount(labels, minlength=n_states) / len(labels)

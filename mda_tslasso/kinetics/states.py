@@ -1,6 +1,7 @@
 """The states of one coordinate: the peaks of its distribution that a real dip sets apart."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
@@ -66,10 +67,11 @@ def find_partition(values: FloatArray, weights: FloatArray | None, period: float
 
     valleys = _valleys(peaks, density, bool(period))
     basins = _basins(peaks, valleys, bool(period))
-    after = np.append(density[valleys], [] if period else [0])
-    barriers = np.maximum(after, np.roll(after, 1))
-    levels = np.clip(COMMITTED * barriers, CORE_FLOOR * density[peaks], CORE_HEIGHT * density[peaks])
-    cores = np.where(density >= levels[basins], basins, NO_CORE).astype(np.int8)
+    # The valley that lies between the same two peaks as each bin.
+    barriers = np.append(density[valleys], [] if period else [0])[np.searchsorted(peaks, np.arange(N_BINS)) - 1]
+    heights = density[peaks][basins]
+    levels = np.clip(COMMITTED * barriers, CORE_FLOOR * heights, CORE_HEIGHT * heights)
+    cores = np.where(density >= levels, basins, NO_CORE).astype(np.int8)
     if not period:
         cores[: peaks[0]], cores[peaks[-1] :] = 0, len(peaks) - 1
     centers = low + width * (np.array([_summit(density, peak, bool(period)) for peak in peaks]) + 0.5)
@@ -126,12 +128,12 @@ def _peaks(density: FloatArray, periodic: bool) -> list[int]:
 
 
 def _valleys(peaks: list[int], density: FloatArray, periodic: bool) -> list[int]:
-    """The lowest bin after each peak, or the middle of an empty stretch."""
-    twice = np.concatenate([density, density])
-    valleys = []
-    for start, end in zip(peaks, peaks[1:] + [peaks[0] + N_BINS] * periodic, strict=False):
-        lowest = np.flatnonzero(twice[start:end] == twice[start:end].min())
-        valleys.append(int(start + lowest[len(lowest) // 2]) % N_BINS)
+    """The lowest bin after each peak, or the middle of an empty stretch. Lists beat arrays at this size."""
+    twice, valleys = density.tolist() * 2, []
+    for start, end in pairwise(peaks + [peaks[0] + N_BINS] * periodic):
+        stretch = twice[start:end]
+        lowest = min(stretch)
+        valleys.append((start + stretch.index(lowest) + stretch.count(lowest) // 2) % N_BINS)
     return valleys
 
 
@@ -146,15 +148,16 @@ def _distinct_peaks(
     peaks: list[int], density: FloatArray, variance: FloatArray, shares: FloatArray, periodic: bool
 ) -> list[int]:
     """Give up the lower peak across each dip that is shallow or mere noise, and then those that hold too little."""
-    peaks = list(peaks)
+    peaks, heights, variances = list(peaks), density.tolist(), variance.tolist()
     while len(peaks) > 1:
-        valleys = _valleys(peaks, density, periodic)
-        lower = [min(peaks[k], peaks[(k + 1) % len(peaks)], key=density.__getitem__) for k in range(len(valleys))]
-        depths = density[valleys] / density[lower]
-        noise = np.sqrt(variance[lower] + variance[valleys])
-        shallow = (depths > DIP) | (density[lower] - density[valleys] < DIP_SIGMAS * noise)
-        if shallow.any():
-            peaks.remove(lower[int(np.argmax(np.where(shallow, depths, -1)))])
+        valleys, shallow = _valleys(peaks, density, periodic), dict[float, int]()
+        for k, valley in enumerate(valleys):
+            lower = min(peaks[k], peaks[(k + 1) % len(peaks)], key=heights.__getitem__)
+            depth, noise = heights[valley] / heights[lower], (variances[lower] + variances[valley]) ** 0.5
+            if depth > DIP or heights[lower] - heights[valley] < DIP_SIGMAS * noise:
+                shallow.setdefault(depth, lower)
+        if shallow:
+            peaks.remove(shallow[max(shallow)])
             continue
         basins = _basins(peaks, valleys, periodic)
         held = np.max([np.bincount(basins, share, len(peaks)) for share in shares], axis=0)

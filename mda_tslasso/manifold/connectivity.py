@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from itertools import combinations
+from itertools import combinations, product
 
 import numpy as np
 from scipy import sparse
@@ -37,9 +37,11 @@ class Basins:
     def completed(self, functions: tuple[int, ...], groups: IntArray) -> tuple[int, ...]:
         """``functions``, and for any two pieces that they do not clearly tell apart, the one that does best."""
         chosen = list(functions)
+        taken = np.isin(groups, groups[chosen])
         for margins in self.margins:
-            if margins[np.isin(groups, groups[chosen])].max(initial=0) < min(_CLEAR_MARGIN, margins.max() / 2):
+            if margins[taken].max(initial=0) < min(_CLEAR_MARGIN, margins.max() / 2):
                 chosen.append(int(np.argmax(margins)))
+                taken |= groups == groups[chosen[-1]]
         return tuple(sorted(chosen))
 
 
@@ -69,18 +71,16 @@ def find_basins(
 
 def _fewest_crossings(visits: IntArray, n_pieces: int) -> int:
     """Over every way to part the pieces in two, the least number of steps from one side to the other."""
-    counts = []
-    for size in range(1, n_pieces // 2 + 1):
-        for side in combinations(range(n_pieces), size):
-            inside = np.isin(visits, side)
-            counts.append(np.count_nonzero(inside[1:] != inside[:-1]))
-    return int(min(counts))
+    steps = np.bincount(visits[:-1] * n_pieces + visits[1:], minlength=n_pieces**2).reshape(n_pieces, n_pieces)
+    sides = np.array(list(product((0, 1), repeat=n_pieces)))[1:-1]
+    return int(np.sum((sides @ (steps + steps.T)) * (1 - sides), axis=1).min())
 
 
 def centered(values: FloatArray, periods: FloatArray) -> tuple[FloatArray, FloatArray]:
     """The mean of each column, circular where ``periods`` is not zero, and the deviations from it."""
-    turn = 2 * np.pi / np.where(periods > 0, periods, 1)
-    mean = np.where(periods > 0, np.angle(np.exp(1j * turn * values).sum(axis=0)) / turn, values.mean(axis=0))
+    mean, periodic = values.mean(axis=0, dtype=float), periods > 0
+    turn = 2 * np.pi / periods[periodic]
+    mean[periodic] = np.angle(np.exp(1j * turn * values[:, periodic]).sum(axis=0)) / turn
     return mean, wrapped(values - mean, periods)
 
 

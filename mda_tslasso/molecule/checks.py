@@ -6,10 +6,11 @@ import numpy as np
 
 from .._arrays import BoolArray, FloatArray, IntArray, blocks, for_each
 from ..errors import Cure, InputError
-from ..trajectory.boxes import Frames
+from ..trajectory.boxes import Frames, pair_lengths
 from ..trajectory.whole import make_whole
 from . import graph
 from .elements import UNKNOWN
+from .mending import judge_mending
 from .molecule import Molecule
 from .plausibility import forming_lengths, ideal_lengths, max_bonds
 
@@ -22,8 +23,6 @@ _PARTED = 0.55
 _LASTING = 3
 #: Atoms are far apart at this many times the length at which their bond counts as broken.
 _FAR = 3
-#: How much the length of a bond scatters in a hot run, in Å.
-_THERMAL = 0.04
 _SPLIT_CURES = (Cure("give the box with {}", box=...), "make the molecule whole before any fit")
 
 
@@ -66,38 +65,6 @@ def inspect_frames(molecule: Molecule, frames: Frames) -> BondHistory:
     reactive = graph.canonical(np.array(sound + pairs[reacting].tolist()))
     intact = np.asarray(~broken[damaged].any(axis=0))
     return BondHistory(reactive, intact, _damage(molecule, frames, damaged, broken[damaged]), misfit)
-
-
-def pair_lengths(positions: FloatArray, pairs: IntArray) -> FloatArray:
-    """Shape ``(n_pairs, n_frames)``."""
-    x = np.ascontiguousarray(positions.transpose(1, 2, 0))
-    vectors = x[pairs[:, 0]] - x[pairs[:, 1]]
-    return np.sqrt(np.einsum("ikn,ikn->in", vectors, vectors))
-
-
-def judge_mending(molecule: Molecule, as_read: FloatArray, made_whole: FloatArray) -> str:
-    """A caution, or an error, if the box mends bonds only roughly, as it does once a split molecule has been turned."""
-    stiff = molecule.bonds[molecule.bond_limits < 2 * molecule.bond_lengths]
-    before, after = pair_lengths(as_read, stiff), pair_lengths(made_whole, stiff)
-    mended = np.abs(after - before) > 0.1
-    usable = after < 1.6 * np.median(after, axis=1, keepdims=True)
-    squares, expected, count = 0.0, 0.0, int(np.sum(mended & usable))
-    for bond in np.flatnonzero(mended.any(axis=1)):
-        lengths, own = after[bond], mended[bond] & usable[bond]
-        whole = lengths[~own & (lengths < 1.6 * np.median(lengths))]
-        usual, variance = (whole.mean(), whole.var()) if len(whole) >= 20 else (np.median(lengths), _THERMAL**2)
-        squares += np.sum((lengths[own] - usual) ** 2)
-        expected += own.sum() * variance
-    if count < 10 or squares < expected * (1.3 + 5 * np.sqrt(2 / count)):
-        return ""
-    excess = np.sqrt((squares - expected) / count)
-    fact = (
-        "The molecule is split across the box, and the box does not match the positions: the bonds that it mends are "
-        f"off by {excess:.2f} Å. Most likely the frames were turned by a fit."
-    )
-    if excess > 2 * _THERMAL:
-        raise InputError(fact, "make the molecule whole before any fit", "load the trajectory as it was before the fit")
-    return f"{fact} Torsions may be off by several degrees." if excess > _THERMAL / 2 else ""
 
 
 def _cures(frame: int) -> list[Cure]:

@@ -5,7 +5,7 @@ from MDAnalysis.lib.distances import self_capped_distance
 from scipy.spatial import cKDTree
 
 from .._arrays import BoolArray, FloatArray, IntArray
-from ..trajectory.boxes import Frames, is_real, link_lengths
+from ..trajectory.boxes import Frames, is_real, link_lengths, minimum_image
 from . import graph
 
 _MIN_BOX = 5.0  # Å; a bond across anything smaller cannot be told from a chance image
@@ -18,10 +18,11 @@ def contacts(frames: Frames, reach: FloatArray) -> tuple[IntArray, FloatArray]:
     The distance is infinite in the frames where a pair is out of reach.
     """
     found = [_in_frame(x.astype(float), box, reach) for x, box in zip(frames.positions, frames.boxes, strict=True)]
-    pairs, which = np.unique(np.vstack([pairs for pairs, _ in found]), axis=0, return_inverse=True)
+    codes, which = np.unique(np.vstack([pairs for pairs, _ in found]) @ [len(reach), 1], return_inverse=True)
+    pairs = np.column_stack(np.divmod(codes, len(reach)))
     frame = np.repeat(np.arange(len(found)), [len(lengths) for _, lengths in found])
     distances = np.full((len(found), len(pairs)), np.inf)
-    distances[frame, which.ravel()] = np.concatenate([lengths for _, lengths in found])
+    distances[frame, which] = np.concatenate([lengths for _, lengths in found])
     return pairs, distances
 
 
@@ -41,12 +42,23 @@ def _in_frame(x: FloatArray, box: FloatArray, reach: FloatArray) -> tuple[IntArr
 
     piece = graph.pieces(pairs, len(x))
     if piece.max() > 0 and is_real(box[None])[0] and box[:3].min() > _MIN_BOX:
-        method = "bruteforce" if len(x) < 1000 else "pkdtree"
-        across, gaps = self_capped_distance(x.astype(np.float32), cutoff, box=box, method=method)
-        across = np.sort(across.astype(int).reshape(-1, 2), axis=1)
+        across, gaps = _across_box(x, box, cutoff)
         joining = (piece[across[:, 0]] != piece[across[:, 1]]) & (gaps < reach[across].sum(axis=1))
         pairs, lengths = np.vstack([pairs, across[joining]]), np.append(lengths, gaps[joining])
     return pairs, lengths
+
+
+def _across_box(x: FloatArray, box: FloatArray, cutoff: float) -> tuple[IntArray, FloatArray]:
+    """Pairs within ``cutoff`` by the minimum image, and their distances."""
+    if len(x) > 300 and (box[3:] == 90).all():
+        edges = box[:3].astype(float)
+        # Twice, because the remainder of a tiny negative number rounds to the edge itself.
+        pairs = cKDTree(x % edges % edges, boxsize=edges).query_pairs(cutoff, output_type="ndarray")
+        vectors = minimum_image((x[pairs[:, 0]] - x[pairs[:, 1]])[None], box[None])[0]
+        return pairs, np.linalg.norm(vectors, axis=1)
+    method = "bruteforce" if len(x) < 1000 else "pkdtree"
+    pairs, gaps = self_capped_distance(x.astype(np.float32), cutoff, box=box, method=method)
+    return np.sort(pairs.astype(int).reshape(-1, 2), axis=1), gaps
 
 
 def surroundings(frames: Frames) -> tuple[FloatArray, BoolArray]:

@@ -79,6 +79,7 @@ def infer_elements(atoms: AtomGroup, nearest: FloatArray, hydrogen_like: BoolArr
 
 def is_organic(atoms: AtomGroup) -> bool:
     """Whether the labels alone read as those of an organic molecule's atoms, and not as those of beads."""
+    atoms = atoms[np.random.default_rng(0).permutation(len(atoms))[:1000]]
     elements = infer_elements(atoms, np.full(len(atoms), np.nan), np.zeros(len(atoms), dtype=bool))
     return bool(np.isin(elements, _ORGANIC).mean() > 0.9 and "C" in elements and np.isin(elements, list("HNO")).any())
 

@@ -26,6 +26,8 @@ _ABUNDANT = 5
 #: Copies of a peptide of up to this many amino acids are small molecules, and not the chains of an assembly.
 _SMALL_PEPTIDE = 3
 _CONTACT = 4.5  # Å
+#: The bonds of more atoms than this are judged in three frames, to save time.
+_MANY_ATOMS = 10_000
 
 
 @dataclass(frozen=True)
@@ -92,6 +94,8 @@ def find_solute(selection: Selection, probe: Frames, bonds: IntArray | None, *, 
 
     context = with_residues(atoms)
     frames = _finite(context, probe.of_atoms(context.indices))
+    if len(context) > _MANY_ATOMS:
+        frames = frames.at(slice(None, None, len(frames.numbers) // 2 or 1))
     needed = np.isin(context.indices, atoms.indices)
     sites = shadows(frames, needed & is_labelled(context))
     if (sites & needed).any():

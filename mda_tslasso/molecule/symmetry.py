@@ -133,11 +133,13 @@ class _Bends:
         return self._angles[min(a, c), b, max(a, c)]
 
 
-def _precedence(molecule: Molecule, center: int, arm: int) -> tuple[int, int, int, str]:
+def _precedence(molecule: Molecule, center: int, arm: int) -> tuple[int, bool, int, int, str]:
     """Sorts first the arm that chemists would take: heavy, along the main chain, of the heaviest element."""
     beyond = graph.steps_from(arm, molecule.neighbors, center, 4)
     n_heavy = sum(molecule.heavy[atom] for atom in beyond)
-    return -n_heavy, -ATOMIC_NUMBERS.get(molecule.elements[arm], 6), -len(beyond), molecule.names[arm]
+    # Measured from its oxygen, a trans amide would read as cis.
+    oxo = molecule.elements[arm] == "O" and len(beyond) == 1 and len(molecule.neighbors[center]) == 3
+    return -n_heavy, oxo, -ATOMIC_NUMBERS.get(molecule.elements[arm], 6), -len(beyond), molecule.names[arm]
 
 
 def _with_symmetry(end: AxisEnd, molecule: Molecule, positions: FloatArray, bends: _Bends) -> AxisEnd:

@@ -50,7 +50,7 @@ def prepare_ensemble(
     n_frames = len(frames.numbers) // n_copies
     order = (np.argsort(frames.numbers[:n_frames], kind="stable") + n_frames * np.arange(n_copies)[:, None]).ravel()
     usable = np.zeros(len(order))
-    np.maximum.at(usable, _first_occurrences(frames.positions, order), 1 if weights is None else weights)
+    np.maximum.at(usable, _first_occurrences(frames.positions, order), 1.0 if weights is None else weights)
     n_distinct = int(np.count_nonzero(usable))
     if n_distinct == 1:
         raise InputError(
@@ -82,5 +82,7 @@ def _first_occurrences(positions: FloatArray, order: IntArray) -> IntArray:
     words = np.ascontiguousarray(positions).reshape(len(positions), -1).view(np.uint32)
     mix = np.random.default_rng(0).integers(2**63, size=words.shape[1], dtype=np.uint64) * np.uint64(2) + np.uint64(1)
     digests = np.concatenate([words[block].astype(np.uint64) @ mix for block in blocks(len(words), len(mix), 2**18)])
+    if np.diff(np.sort(digests)).all():
+        return np.arange(len(digests))
     distinct, firsts = np.unique(digests[order], return_index=True)
     return order[firsts][np.searchsorted(distinct, digests)]

@@ -1,7 +1,7 @@
 """What to read and what to offer, settled from the topology and a few frames."""
 
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -16,7 +16,8 @@ from ..coordinates.shape_space import choose_features
 from ..coordinates.specification import DictionarySpec
 from ..errors import Cure, InputError
 from ..molecule.attributes import engine_numbers
-from ..molecule.checks import check_finite, judge_mending
+from ..molecule.checks import check_finite
+from ..molecule.mending import judge_mending
 from ..molecule.molecule import Molecule
 from ..molecule.polymers import is_polymer, is_trace, trace_atoms
 from ..molecule.solute import Solute, find_solute
@@ -62,17 +63,14 @@ class System:
 
     @property
     def held(self) -> IntArray:
-        """The Universe's atoms to read, copy by copy."""
-        return self.copies[:, self.solute.places(self.molecule.indices)].ravel()
+        """The Universe's atoms to read, with a row for each copy."""
+        return self.copies[:, self.solute.places(self.molecule.indices)]
 
-    @property
+    @cached_property
     def by_distances(self) -> bool:
         """Whether the default dictionary is the distances between the atoms held, and not their torsions."""
-        return (
-            not self.own_dictionary
-            and {c.kind for c in self.dictionary.coordinates} == {"distance"}
-            and not self.reacts
-        )
+        kinds = {c.kind for c in self.dictionary.coordinates}
+        return kinds == {"distance"} and not self.own_dictionary and not self.reacts
 
     @property
     def reacts(self) -> bool:

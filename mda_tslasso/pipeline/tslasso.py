@@ -19,6 +19,9 @@ from ..thresholds import MAX_LASSO_DIMENSION
 from .descriptions import Description
 from .inputs import Settings
 
+_MANY_FUNCTIONS, _MANY_ATOMS = 1000, 60
+_POOL = 6  # times the frames of one replicate
+
 
 @dataclass(frozen=True)
 class Shapes:
@@ -73,7 +76,7 @@ def tslasso(
         radius=settings.radius,
         dimension=settings.fixed_dimension or 1,
     )
-    samples = draw_replicates(weights, settings.n_samples, settings.n_replicates, rng)
+    samples = _draw_samples(shapes, settings, rng)
     problem = tangent_problem(points, weights, gradients, samples, kernel=kernel, dimension=largest)
     supported = settings.fixed_dimension or int(np.clip(np.ceil(np.median(problem.neighbors)) - 1, 1, largest))
     dimensions = sorted({min(dimension, supported) for dimension in dimensions})
@@ -81,6 +84,14 @@ def tslasso(
     groups, penalty = shapes.description.groups, settings.regularization
     with ProgressBar(total=len(dimensions) * settings.n_replicates, desc="Replicates", verbose=verbose) as bar:
         return problem, [run_replicates(problem, d, groups, penalty=penalty, tick=bar.update) for d in dimensions]
+
+
+def _draw_samples(shapes: Shapes, settings: Settings, rng: np.random.Generator) -> IntArray:
+    """Where gradients are dear and the search checks the lasso anyway, the replicates draw on one pool of frames."""
+    dear = len(shapes.description.dictionary) > _MANY_FUNCTIONS or shapes.positions.shape[1] > _MANY_ATOMS
+    pooled = dear and not settings.lasso_alone
+    pool, weights = spread(shapes.weights, _POOL * settings.n_samples if pooled else None)
+    return pool[draw_replicates(weights, settings.n_samples, settings.n_replicates, rng)]
 
 
 def _largest_dimension(shapes: Shapes, settings: Settings) -> int:

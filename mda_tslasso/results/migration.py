@@ -25,7 +25,9 @@ def from_version_1(header: dict[str, Any], arrays: dict[str, Any]) -> None:
     for entry in header["dictionary"]:
         if entry["kind"] == "torsion" and not entry["sites"]:
             today = namer.coordinate("torsion", entry["atoms"])
-            entry.update(name=today.name, group=today.group, symmetry=today.symmetry)
+            # In the file's one frame, a hot methyl's bonds may differ too much to be seen as alike.
+            symmetry = 3 if today.group.endswith("rotor") else today.symmetry
+            entry.update(name=today.name, group=today.group, symmetry=symmetry)
 
     n_rows = len(arrays["frames"])
     timeline = make_timeline(arrays["frames"], arrays["times"], 1, np.empty(0, dtype=int))

@@ -15,9 +15,10 @@ from ..coordinates.dictionary import Dictionary
 from ..errors import InputError, TSLassoWarning
 from ..manifold.sampling import spread_rows
 from ..molecule import attributes
-from ..molecule.checks import inspect_frames, pair_lengths
+from ..molecule.checks import inspect_frames
 from ..molecule.molecule import Molecule
 from ..molecule.selection import select_atoms
+from ..trajectory.boxes import pair_lengths
 from ..trajectory.stated_boxes import as_box
 from ..trajectory.walk import read_frames
 
@@ -42,8 +43,7 @@ def transform(results: TSLassoResults, atoms: Universe | AtomGroup, options: dic
         _matching_atoms(molecule, group.universe.atoms[copies[0]])
     else:
         copies = _matching_atoms(molecule, group).indices[None]
-    frames = read_frames(group.universe.trajectory, copies.ravel(), None if box is None else as_box(box), **options)
-    frames = frames.as_copies(len(copies))
+    frames = read_frames(group.universe.trajectory, copies, None if box is None else as_box(box), **options)
     if not len(frames.numbers):
         return np.empty((0, results.dimension))
     history = inspect_frames(replace(molecule, indices=copies[0]), frames)

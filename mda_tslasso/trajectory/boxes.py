@@ -17,22 +17,28 @@ class Frames:
 
     def of_atoms(self, atoms: IntArray) -> "Frames":
         """A copy with only these atoms."""
-        return Frames(self.numbers, self.positions[:, atoms], self.boxes)
+        return Frames(self.numbers, self.positions.take(atoms, axis=1), self.boxes)
 
-    def as_copies(self, n_copies: int) -> "Frames":
-        """For atoms that are listed copy by copy: a row for each frame of the first copy, then of the next."""
-        if n_copies == 1:
-            return self
-        by_copy = self.positions.reshape(len(self.numbers), n_copies, -1).swapaxes(0, 1)
-        positions = by_copy.reshape(n_copies * len(self.numbers), -1, 3)
-        return Frames(np.tile(self.numbers, n_copies), positions, np.tile(self.boxes, (n_copies, 1)))
+    def of_copies(self, copies: IntArray) -> "Frames":
+        """With a row of ``copies`` for the atoms of each."""
+        return copy_by_copy(self.numbers, self.positions.take(copies, axis=1).swapaxes(0, 1), self.boxes)
 
     def at(self, rows: IntArray | slice) -> "Frames":
         return Frames(self.numbers[rows], self.positions[rows], self.boxes[rows])
 
 
+def copy_by_copy(numbers: IntArray, positions: FloatArray, boxes: FloatArray) -> Frames:
+    """From ``positions`` of shape ``(n_copies, n_frames, n_atoms, 3)``: all frames of one copy, then of the next."""
+    n_copies = len(positions)
+    return Frames(
+        np.tile(numbers, n_copies), positions.reshape(-1, *positions.shape[2:]), np.tile(boxes, (n_copies, 1))
+    )
+
+
 def is_real(boxes: FloatArray) -> BoolArray:
     """False for a missing box, an impossible one, and the 1 Å cube that PDB files use as a placeholder."""
+    if len(boxes) > 1 and (boxes == boxes[0]).all():
+        return is_real(boxes[:1]).repeat(len(boxes))
     boxes = np.nan_to_num(boxes, posinf=0, neginf=0).astype(float)
     cosines = np.cos(np.radians(boxes[:, 3:]))
     volume = 1 - np.sum(cosines**2, axis=1) + 2 * cosines.prod(axis=1)
@@ -45,8 +51,11 @@ def minimum_image(vectors: FloatArray, boxes: FloatArray) -> FloatArray:
     Exact for vectors whose shortest image is under half the box's least width, as bonds are.
     """
     real = is_real(boxes)
-    cells = _cells(boxes[real].astype(float))
     result = vectors.astype(float)
+    if real.all() and (boxes[:, 3:] == 90).all():
+        edges = boxes[:, None, :3]
+        return result - np.round(result / edges) * edges
+    cells = _cells(boxes[real].astype(float))
     result[real] -= np.round(result[real] @ np.linalg.inv(cells)) @ cells
     return result
 
@@ -73,3 +82,10 @@ def _cells(boxes: FloatArray) -> FloatArray:
     cells[:, 2, 0], cells[:, 2, 1] = beta, (alpha - beta * gamma) / cells[:, 1, 1]
     cells[:, 2, 2] = np.sqrt(1 - np.sum(cells[:, 2] ** 2, axis=1))
     return cells * boxes[:, :3, None]
+
+
+def pair_lengths(positions: FloatArray, pairs: IntArray) -> FloatArray:
+    """With no regard to any box, shape ``(n_pairs, n_frames)``."""
+    x = np.ascontiguousarray(positions.transpose(1, 2, 0))
+    vectors = x[pairs[:, 0]] - x[pairs[:, 1]]
+    return np.sqrt(np.einsum("ikn,ikn->in", vectors, vectors))

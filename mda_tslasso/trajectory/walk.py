@@ -15,7 +15,7 @@ from MDAnalysis.lib.log import ProgressBar
 from .._arrays import FloatArray, IntArray, blocks
 from ..errors import TSLassoWarning
 from .backends import BACKENDS, choose_backend, shipped
-from .boxes import Frames
+from .boxes import Frames, copy_by_copy
 from .clock import PICOSECONDS, Clock, read_clock
 from .frames import check_readable, frame_numbers, keeping_place, timesteps
 from .stated_boxes import StatedBoxes, stated_boxes
@@ -57,65 +57,74 @@ class FrameReader:
 
     def look_at(self, numbers: IntArray, indices: IntArray) -> Frames:
         """The atoms ``indices`` in a few frames."""
-        return _read_part(self.trajectory, self.boxes, indices, [], numbers).frames
+        part = _read_part(self.trajectory, self.boxes, indices[None], [], numbers)
+        return Frames(numbers, part.positions[0], part.boxes)
 
     def read(self, indices: IntArray, reductions: Sequence[Reduction] = ()) -> Reading:
-        """The positions of the atoms ``indices`` in all the frames, in one pass with the reductions."""
-        read_part = partial(_read_part, self.trajectory, self.boxes, indices, reductions)
+        """The positions of the atoms ``indices`` in all the frames, in one pass with the reductions.
+
+        If ``indices`` has a row for each of several copies, the frames are all those of one copy, then of the next.
+        """
+        read_part = partial(_read_part, self.trajectory, self.boxes, np.atleast_2d(indices), reductions)
         if isinstance(self.backend, BackendSerial):
-            reading = read_part(self.numbers, {"verbose": self.verbose, **self.bar_options})
+            part = read_part(self.numbers, {"verbose": self.verbose, **self.bar_options})
         else:
-            parts = np.array_split(self.numbers, max(1, min(self.n_parts, len(self.numbers))))
-            frames, times, tables = zip(*self.backend.apply(shipped(read_part, self.trajectory), parts), strict=True)
-            positions = np.concatenate([part.positions for part in frames])
-            boxes = np.concatenate([part.boxes for part in frames])
-            joined = [np.hstack(pieces) for pieces in zip(*tables, strict=True)]
-            reading = Reading(Frames(self.numbers, positions, boxes), np.concatenate(times), joined)
-        return reading if self.clock.unit == PICOSECONDS else reading._replace(times=self.numbers.astype(float))
+            shares = np.array_split(self.numbers, max(1, min(self.n_parts, len(self.numbers))))
+            part = _joined(self.backend.apply(shipped(read_part, self.trajectory), shares))
+        times = part.times if self.clock.unit == PICOSECONDS else self.numbers.astype(float)
+        return Reading(copy_by_copy(self.numbers, part.positions, part.boxes), times, part.tables)
+
+
+class _Part(NamedTuple):
+    positions: FloatArray  #: (n_copies, n_frames, n_atoms, 3)
+    boxes: FloatArray
+    times: FloatArray
+    tables: list[FloatArray]
+
+
+def _joined(parts: list[_Part]) -> _Part:
+    positions, boxes, times, tables = zip(*parts, strict=True)
+    joined = [np.hstack(pieces) for pieces in zip(*tables, strict=True)]
+    return _Part(np.hstack(positions), np.concatenate(boxes), np.concatenate(times), joined)
 
 
 def _read_part(
     trajectory: Any,
-    boxes: StatedBoxes | None,
-    indices: IntArray,
+    stated: StatedBoxes | None,
+    copies: IntArray,
     reductions: Sequence[Reduction],
     numbers: IntArray,
     bar_options: dict[str, Any] | None = None,
-) -> Reading:
+) -> _Part:
     bar = {"desc": "Frames", "total": len(numbers), "verbose": False, **(bar_options or {})}
     steps = iter(ProgressBar(timesteps(trajectory, numbers.tolist()), **bar))
-    kept, times = _blank(numbers, len(indices)), np.empty(len(numbers))
+    positions = np.empty((len(copies), len(numbers), copies.shape[1], 3), np.float32)
+    boxes, times = np.zeros((len(numbers), 6), np.float32), np.empty(len(numbers))
     tables: list[FloatArray] = []
-    if reductions:
-        wanted = np.unique(np.concatenate([indices, *(reduction.indices for reduction in reductions)]))
-        for block in blocks(len(numbers), 3 * len(wanted), 2**19):
-            frames = _blank(numbers[block], len(wanted))
-            _fill(frames, times[block], steps, wanted, boxes)
-            kept.positions[block] = frames.positions[:, np.searchsorted(wanted, indices)]
-            kept.boxes[block] = frames.boxes
-            parts = [measure(frames.of_atoms(np.searchsorted(wanted, own))) for own, measure in reductions]
-            tables = tables or [np.empty((len(part), len(numbers)), np.float32) for part in parts]
-            for table, part in zip(tables, parts, strict=True):
-                table[:, block] = part
-    else:
-        _fill(kept, times, steps, indices, boxes)
+    wanted = np.unique(np.concatenate([copies.ravel(), *(reduction.indices for reduction in reductions)]))
+    kept, measured = np.searchsorted(wanted, copies), [np.searchsorted(wanted, own) for own, _ in reductions]
+    for block in blocks(len(numbers), 3 * len(wanted), 2**19):
+        frames = Frames(numbers[block], np.empty((len(numbers[block]), len(wanted), 3), np.float32), boxes[block])
+        _fill(frames, times[block], steps, wanted, stated)
+        positions[:, block] = frames.positions.take(kept, axis=1).swapaxes(0, 1)
+        pieces = [reduction.measure(frames.of_atoms(own)) for reduction, own in zip(reductions, measured, strict=True)]
+        tables = tables or [np.empty((len(piece), len(numbers)), np.float32) for piece in pieces]
+        for table, piece in zip(tables, pieces, strict=True):
+            table[:, block] = piece
     next(steps, None)  # lets the progress bar finish
-    return Reading(kept, times, tables)
-
-
-def _blank(numbers: IntArray, n_atoms: int) -> Frames:
-    return Frames(numbers, np.empty((len(numbers), n_atoms, 3), np.float32), np.zeros((len(numbers), 6), np.float32))
+    return _Part(positions, boxes, times, tables)
 
 
 def _fill(
     frames: Frames, times: FloatArray, steps: Iterator[Any], indices: IntArray, stated: StatedBoxes | None
 ) -> None:
     positions, boxes = frames.positions, frames.boxes
+    in_a_row = indices[-1] - indices[0] + 1 == len(indices)
+    which = slice(indices[0], indices[-1] + 1) if in_a_row else indices
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Reader has no dt information")
         for row, timestep in enumerate(islice(steps, len(times))):
-            # "clip" lets take write straight into its output.
-            timestep.positions.take(indices, 0, positions[row], "clip")
+            positions[row] = timestep.positions[which]
             times[row] = timestep.time
             box = timestep.dimensions
             if box is not None:

@@ -4,8 +4,8 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import depth_first_order
 
-from .._arrays import FloatArray, IntArray, blocks
-from .boxes import Frames, is_real, minimum_image
+from .._arrays import FloatArray, IntArray, blocks, for_each
+from .boxes import Frames, minimum_image
 
 
 def make_whole(frames: Frames, links: IntArray, lengths: FloatArray) -> None:
@@ -13,22 +13,25 @@ def make_whole(frames: Frames, links: IntArray, lengths: FloatArray) -> None:
 
     A link that is right as it stands is never touched, so a box that does not belong does no harm.
     """
-    if not len(links) or not is_real(frames.boxes).any():
+    if not len(links) or not frames.boxes.any():
         return
     parents, children = links.T
     lengths = lengths.astype(frames.positions.dtype)
     place, past = _subtrees(links, frames.positions.shape[1])
-    for block in blocks(len(frames.positions), 3 * len(links), 2**18):
+
+    def mend(block: slice) -> None:
         x, boxes = frames.positions[block], frames.boxes[block]
         vectors = x.take(children, axis=1) - x.take(parents, axis=1)
         error = np.abs(np.sqrt(np.einsum("ijk,ijk->ij", vectors, vectors)) - lengths)
         row, link = np.nonzero(error > 0.3 * lengths)
+        if not len(row):
+            return
         folded = minimum_image(vectors[row, link][:, None], boxes[row])[:, 0]
         remaining = np.abs(np.linalg.norm(folded, axis=1) - lengths[link])
         jumps = folded - vectors[row, link]
         better = (remaining < error[row, link]) & jumps.any(axis=1)
         if not better.any():
-            continue
+            return
         row, link, jumps = row[better], link[better], jumps[better]
 
         # A jump moves a whole subtree, which is one stretch of the depth-first order.
@@ -37,6 +40,8 @@ def make_whole(frames: Frames, links: IntArray, lengths: FloatArray) -> None:
         changes[row, place[children[link]]] = jumps
         np.subtract.at(changes, (row, past[children[link]]), jumps)
         x[rows] += np.cumsum(changes, axis=1).take(place, axis=1)
+
+    for_each(mend, blocks(len(frames.positions), 3 * len(links), 2**18))
 
 
 def _subtrees(links: IntArray, n_atoms: int) -> tuple[IntArray, IntArray]:
