@@ -24,7 +24,7 @@ from .common import report
 
 KT = 2.494  # kJ/mol at 300 K
 STEPS_PER_FRAME = 250  # of 2 fs; a hill is added at each frame
-SCOUTING_FRAMES, BIASED_FRAMES, REFERENCE_FRAMES = 1000, 2000, 6000
+SCOUTING_FRAMES, BIASED_FRAMES, REFERENCE_FRAMES = 1000, 4000, 6000
 SEEDS = (1, 2, 3, 4)
 
 Model = tuple[app.Topology, openmm.System, np.ndarray]

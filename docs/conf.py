@@ -1,5 +1,8 @@
 """Sphinx settings. Build with ``sphinx-build -W docs docs/_build``."""
 
+import warnings
+from pathlib import Path
+
 from docutils import nodes
 from sphinx.application import Sphinx
 from sphinx.util.docutils import SphinxDirective
@@ -12,12 +15,20 @@ author = "The mda_tslasso contributors"
 copyright = f"2026, {author}"
 version = release = mda_tslasso.__version__
 
-extensions = ["sphinx.ext.autodoc", "sphinx.ext.napoleon", "sphinx_gallery.gen_gallery", "mdanalysis_sphinx_theme"]
+extensions = [
+    "sphinx.ext.autodoc",
+    "sphinx.ext.napoleon",
+    "matplotlib.sphinxext.plot_directive",
+    "sphinx_gallery.gen_gallery",
+    "mdanalysis_sphinx_theme",
+]
 exclude_patterns = ["_build"]
 autodoc_member_order = "bysource"
 autodoc_typehints = "none"
 napoleon_use_ivar = True
 napoleon_use_rtype = False
+plot_formats = ["png"]
+plot_html_show_formats = plot_html_show_source_link = False
 
 html_theme = "mdanalysis_sphinx_theme"
 html_theme_options = {"mda_official": False}
@@ -43,5 +54,13 @@ class CommandHelp(SphinxDirective):
         return [nodes.literal_block(text=parser().format_help(), language="text")]
 
 
+def write_sample_report(app: Sphinx, error: Exception | None) -> None:
+    if error is None and app.builder.format == "html":
+        analysis = mda_tslasso.TSLassoAnalysis(mda_tslasso.datasets.enkephalin())
+        with warnings.catch_warnings(action="ignore"):  # the report has the cautions
+            analysis.run().results.to_html(Path(app.outdir, "sample-report.html"))
+
+
 def setup(app: Sphinx) -> None:
+    app.connect("build-finished", write_sample_report)
     app.add_directive("command-help", CommandHelp)

@@ -13,9 +13,8 @@ import warnings
 import matplotlib.pyplot as plt
 import MDAnalysis as mda
 import numpy as np
-from MDAnalysisTests.datafiles import DCD, PSF
-
 from mda_tslasso import TSLassoAnalysis, TSLassoScan
+from MDAnalysisTests.datafiles import DCD, PSF
 
 warnings.simplefilter("ignore")  # the summaries repeat the cautions
 u = mda.Universe(PSF, DCD)
@@ -26,22 +25,26 @@ print(results.summary())
 # The distance joins the NMP domain (residues 30–59) to the LID (122–159), and follows their opening. Trust is
 # low for a good reason: on a single transition, anything that changes steadily describes the path.
 
-lid, nmp = u.select_atoms("name CA and resid 122:159"), u.select_atoms("name CA and resid 30:59")
-opening = [np.linalg.norm(lid.center_of_mass() - nmp.center_of_mass()) for _ in u.trajectory]
+lid = u.select_atoms("name CA and resid 122:159")
+nmp = u.select_atoms("name CA and resid 30:59")
+opening = [np.linalg.norm(lid.centroid() - nmp.centroid()) for _ in u.trajectory]
 
-fig, (left, right) = plt.subplots(1, 2, figsize=(9, 3.8), layout="constrained")
+_, (left, right) = plt.subplots(1, 2, figsize=(10, 4.6), layout="constrained")
 results.plot_bonds(left)
-results.plot_timeseries(right).plot(results.times, opening, color="0.4", label="LID–NMP centres")
+results.plot_timeseries(right)
+right.plot(results.times, opening, color="0.4", label="LID–NMP centres")
 right.legend()
 
 # %%
 # To choose among candidates of your own, list them. A group stands for its centre of mass.
 
 core = u.select_atoms("name CA") - lid - nmp
-domains = TSLassoAnalysis(u, "name CA", dictionary=[(lid, nmp), (lid, core), (nmp, core), (lid, core, nmp)])
-print(domains.run().results.selected)
+candidates = [(lid, nmp), (lid, core), (nmp, core), (lid, core, nmp)]
+domains = TSLassoAnalysis(u, "name CA", dictionary=candidates).run()
+print(*domains.results.selected)
 
 # %%
 # For local motion, scan the residues. The trajectory is read once.
 
-print(TSLassoScan(u.select_atoms("resid 7:13"), hydrogens=False).run().results.summary())
+scan = TSLassoScan(u.select_atoms("resid 33:37"), hydrogens=False).run()
+print(scan.results.summary())

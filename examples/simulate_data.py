@@ -4,10 +4,11 @@ Run from the root of a clone, after ``pip install ".[simulate]"``::
 
     python examples/simulate_data.py
 
-All are Langevin dynamics of one molecule in vacuum. OpenMM does not promise the same trajectory on
-another machine, so a new run gives another sample of the same ensemble.
+All are Langevin dynamics of one molecule, in vacuum or implicit water. OpenMM does not promise the same
+trajectory on another machine, so a new run gives another sample of the same ensemble.
 """
 
+import io
 from itertools import combinations
 from pathlib import Path
 
@@ -50,7 +51,9 @@ def mmff_system(molecule: Chem.Mol) -> openmm.System:
     torsions = openmm.PeriodicTorsionForce()
     planes = openmm.CustomTorsionForce("0.5*k*sin(theta)^2")
     planes.addPerTorsionParameter("k")
-    pairs = openmm.CustomBondForce("e*(1.07*s/(r+0.07*s))^7*(1.12*s^7/(r^7+0.12*s^7)-2)+q/(r+0.005)")
+    pairs = openmm.CustomBondForce(
+        "e*(1.07*s/(r+0.07*s))^7*(1.12*s^7/(r^7+0.12*s^7)-2)+q/(r+0.005)"
+    )
     for name in "seq":
         pairs.addPerBondParameter(name)
 
@@ -84,24 +87,34 @@ def mmff_system(molecule: Chem.Mol) -> openmm.System:
     return system
 
 
-def simulate(system: openmm.System, start: np.ndarray, kelvin: float, n_frames: int, fs_per_frame: int) -> np.ndarray:
-    """Centred positions in Å, shape ``(n_frames, n_atoms, 3)``, after 20 ps of equilibration."""
-    integrator = openmm.LangevinMiddleIntegrator(kelvin, 1.0, 0.001)
+def simulate(
+    system: openmm.System,
+    start: np.ndarray,
+    kelvin: float,
+    n_frames: int,
+    fs_per_frame: int,
+    fs_per_step: int = 1,
+) -> np.ndarray:
+    """Centred positions in Å, shape ``(n_frames, n_atoms, 3)``, after 20,000 steps of equilibration."""
+    integrator = openmm.LangevinMiddleIntegrator(kelvin, 1.0, fs_per_step / 1000)
     integrator.setRandomNumberSeed(SEED)
-    context = openmm.Context(system, integrator, openmm.Platform.getPlatformByName("Reference"))
+    platform = openmm.Platform.getPlatformByName("Reference" if len(start) < 50 else "CPU")
+    context = openmm.Context(system, integrator, platform)
     context.setPositions(start / 10)
     openmm.LocalEnergyMinimizer.minimize(context)
     context.setVelocitiesToTemperature(kelvin, SEED)
     integrator.step(20_000)
     frames = np.empty((n_frames, *start.shape))
     for frame in frames:
-        integrator.step(fs_per_frame)
+        integrator.step(fs_per_frame // fs_per_step)
         state = context.getState(getPositions=True)
         frame[:] = state.getPositions(asNumpy=True).value_in_unit(unit.angstrom)
     return frames - frames.mean(axis=1, keepdims=True)
 
 
-def name_atoms(molecule: Chem.Mol, atoms: list[tuple[int, str]], resnames: list[str]) -> app.Topology:
+def name_atoms(
+    molecule: Chem.Mol, atoms: list[tuple[int, str]], resnames: list[str]
+) -> app.Topology:
     """An OpenMM topology; ``atoms`` holds each atom's residue number and name, sorted by residue."""
     topology = app.Topology()
     chain = topology.addChain()
@@ -142,8 +155,28 @@ def alanine_dipeptide(stem: Path, kelvin: float, n_frames: int) -> None:
     write(stem, topology, frames, 1000)
 
 
+def enkephalin(stem: Path, kelvin: float, n_frames: int) -> None:
+    molecule = Chem.AddHs(Chem.MolFromSequence("YGGFM"))
+    AllChem.EmbedMolecule(molecule, randomSeed=SEED)
+    AllChem.MMFFOptimizeMolecule(molecule)
+    pdb = app.PDBFile(io.StringIO(Chem.MolToPDBBlock(Chem.RemoveHs(molecule), flavor=2)))
+    forces, model = (
+        app.ForceField("amber99sbildn.xml", "amber99_obc.xml"),
+        app.Modeller(pdb.topology, pdb.positions),
+    )
+    model.addHydrogens(forces)
+    system = forces.createSystem(model.topology, constraints=app.HBonds, hydrogenMass=3 * unit.amu)
+    start = np.array(model.positions.value_in_unit(unit.angstrom))
+    write(
+        stem, model.topology, simulate(system, start, kelvin, n_frames, 4000, fs_per_step=4), 4000
+    )
+
+
 if __name__ == "__main__":
     bundled = ROOT / "mda_tslasso" / "datasets" / "data"
     small_molecule(bundled / "ethanol", "CCO", "EOH", kelvin=500, n_frames=5000)
     alanine_dipeptide(bundled / "alanine_dipeptide", kelvin=500, n_frames=7000)
-    small_molecule(ROOT / "tests" / "data" / "cyclopentane", "C1CCCC1", "CPE", kelvin=300, n_frames=1500)
+    enkephalin(bundled / "enkephalin", kelvin=320, n_frames=2500)
+    small_molecule(
+        ROOT / "tests" / "data" / "cyclopentane", "C1CCCC1", "CPE", kelvin=300, n_frames=1500
+    )

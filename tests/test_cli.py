@@ -223,3 +223,14 @@ def test_ctrl_c_leaves_one_line(wait):
         process.send_signal(signal.SIGINT)
         assert process.communicate(timeout=60)[1].strip() == "mda-tslasso: interrupted"
     assert process.returncode in (130, -signal.SIGINT)  # a shell shows both as 130
+
+
+@pytest.mark.parametrize(
+    ("row", "message"),
+    [("{},", "Line 2"), ("{};0,5", "Line 2"), ("{},n/a", "Line 2"), ("{}", "not clear which column")],
+)
+def test_frame_numbers_are_never_taken_for_missing_weights(folder, capsys, row, message):
+    header = "frame" + ",weight" * (row != "{}")
+    (folder / "w.csv").write_text("\n".join([header, *map(row.format, range(600))]))
+    assert main([*FILES, "--weights", "w.csv"]) == 1
+    assert message in capsys.readouterr().err

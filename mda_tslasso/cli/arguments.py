@@ -30,7 +30,7 @@ OUTPUTS = {
     "colvars": "Colvars input",
 }
 _EXAMPLES = f"""examples:
-  {PROGRAM} --example alanine-dipeptide
+  {PROGRAM} --example enkephalin
   {PROGRAM} md.tpr md.xtc --report report.html --save md.npz
   {PROGRAM} md.tpr md.xtc --select "resname LIG" --plumed plumed.dat --metadynamics
   {PROGRAM} md.tpr metad.xtc --bias COLVAR --temperature 300
@@ -93,7 +93,7 @@ def parser() -> argparse.ArgumentParser:
     add = commands.add_argument_group("input").add_argument
     add("topology", nargs="?", metavar="TOPOLOGY", help="any topology that MDAnalysis reads, or a file from --save")
     add("trajectory", nargs="*", metavar="TRAJECTORY", help="one or more, read one after another")
-    add("--example", choices=["ethanol", "alanine-dipeptide"], help="analyse a bundled trajectory")
+    add("--example", choices=["ethanol", "alanine-dipeptide", "enkephalin"], help="analyse a bundled trajectory")
     add("--topology-format", metavar="NAME", help="MDAnalysis's name for it, if neither name nor content tells")
     add("--format", metavar="NAME", help="the same for the trajectories")
     add("--select", metavar="TEXT", help="an MDAnalysis selection (default: the solute)")

@@ -15,7 +15,7 @@ from ..molecule.selection import select_atoms
 from ..pipeline.comparing import compare
 from ..results import load
 from ..scan import TSLassoScan
-from . import columns
+from . import inputs
 from .arguments import ANALYSIS_OPTIONS, OUTPUTS, as_flag, parse
 from .loading import load_universe
 
@@ -73,13 +73,13 @@ def _analyse(files: list[str], arguments: argparse.Namespace, verbose: bool) -> 
     if arguments.box:
         options["box"] = [number for part in arguments.box for number in part]
     if arguments.bonds:
-        options["bonds"] = columns.read_bonds(arguments.bonds)
+        options["bonds"] = inputs.read_bonds(arguments.bonds)
     if arguments.weights:
-        options["weights"] = columns.read_weights(arguments.weights, arguments.column, universe.trajectory)
+        options["weights"] = inputs.read_weights(arguments.weights, arguments.column, universe.trajectory)
     if arguments.bias:
         bias = arguments.bias, arguments.column, arguments.bias_unit, arguments.temperature
-        options["weights"] = columns.read_bias(*bias, universe.trajectory)
-    frames = columns.read_frame_numbers(arguments.frames) if arguments.frames else None
+        options["weights"] = inputs.read_bias(*bias, universe.trajectory)
+    frames = inputs.read_frame_numbers(arguments.frames) if arguments.frames else None
 
     analysis: TSLassoAnalysis | TSLassoScan
     if arguments.scan or arguments.part:
@@ -91,11 +91,11 @@ def _analyse(files: list[str], arguments: argparse.Namespace, verbose: bool) -> 
     return analysis.run(arguments.start, arguments.stop, arguments.step, frames, **parallel).results
 
 
-def _check_paths(inputs: list[str], outputs: dict[str, str]) -> None:
-    for path in inputs:
+def _check_paths(sources: list[str], outputs: dict[str, str]) -> None:
+    for path in sources:
         if not Path(path).is_file():
             raise InputError(f"There is no file {path}. Check the path.")
-    taken = {Path(path).resolve(): "an input" for path in inputs}
+    taken = {Path(path).resolve(): "an input" for path in sources}
     for name, path in outputs.items():
         target = check_writable(path)
         if target in taken:

@@ -19,6 +19,11 @@ def alanine_dipeptide() -> Universe:
     return _load("alanine_dipeptide")
 
 
+def enkephalin() -> Universe:
+    """Met-enkephalin (YGGFM) in implicit water at 320 K, with Amber ff99SB-ILDN: 75 atoms, 2,500 frames 4 ps apart."""
+    return _load("enkephalin")
+
+
 def _load(name: str) -> Universe:
     # Into memory, because MDAnalysis's reader would write an index file into the installed package.
     with XTCFile(str(_FOLDER / f"{name}.xtc")) as file:

@@ -141,15 +141,15 @@ def hill_height(temperature: float) -> float:
 
 
 def hill_width(values: FloatArray, weights: FloatArray | None, period: float | None) -> float:
-    """Half the standard deviation of the tallest peak of the distribution, from its width at half height."""
+    """The standard deviation of the distribution's tallest peak if periodic, and otherwise half of that."""
     n_bins = int(np.clip(2 * np.sqrt(len(values)), 20, 180))
     counts, edges = np.histogram(values, n_bins, (-period / 2, period / 2) if period else None, weights=weights)
     density = gaussian_filter1d(counts.astype(float), 1, mode="wrap" if period else "constant")
     high = np.roll(np.append(density, [] if period else [0]), -np.argmax(density)) > density.max() / 2
     breadth = len(high) if high.all() else np.argmin(high) + np.argmin(high[::-1])
-    width = breadth * (edges[1] - edges[0]) / 2.355 / 2
+    deviation = breadth * (edges[1] - edges[0]) / 2.355
     # A free rotor has no peak, and hills as wide as its distribution would resolve nothing.
-    return float(min(width, period / 18) if period else width)
+    return float(min(deviation, period / 18) if period else deviation / 2)
 
 
 def _ascii(text: str) -> str:

@@ -55,7 +55,7 @@ def pymol_text(results: TSLassoResults) -> str:
         "cmd.bg_color('white')",
     ]
     large = len(results._solute) > _MANY_ATOMS
-    lines.append("cmd.show('cartoon')" if large and len(results._solute.bonds) else "cmd.show('sticks')")
+    lines.append("cmd.dss(); cmd.show('cartoon')" if large and len(results._solute.bonds) else "cmd.show('sticks')")
     lines.append("cmd.show('ribbon'); cmd.set('ribbon_trace_atoms', 1)" if not len(results._solute.bonds) else "")
     for state, conformer in enumerate(results.conformers, start=1):
         lines.append(f"cmd.set_title('conformers', {state}, '{conformer.share:.0%}')")

@@ -67,13 +67,7 @@ def find_partition(values: FloatArray, weights: FloatArray | None, period: float
 
     valleys = _valleys(peaks, density, bool(period))
     basins = _basins(peaks, valleys, bool(period))
-    # The valley that lies between the same two peaks as each bin.
-    barriers = np.append(density[valleys], [] if period else [0])[np.searchsorted(peaks, np.arange(N_BINS)) - 1]
-    heights = density[peaks][basins]
-    levels = np.clip(COMMITTED * barriers, CORE_FLOOR * heights, CORE_HEIGHT * heights)
-    cores = np.where(density >= levels, basins, NO_CORE).astype(np.int8)
-    if not period:
-        cores[: peaks[0]], cores[peaks[-1] :] = 0, len(peaks) - 1
+    cores = _cores(peaks, valleys, basins, density, bool(period))
     centers = low + width * (np.array([_summit(density, peak, bool(period)) for peak in peaks]) + 0.5)
     return Partition(low, width, period, centers, basins, cores)
 
@@ -142,6 +136,18 @@ def _basins(peaks: list[int], valleys: list[int], periodic: bool) -> IntArray:
         return np.searchsorted(valleys, np.arange(N_BINS)).astype(np.int8)
     ends = (np.array(valleys) - peaks[0]) % N_BINS
     return (np.searchsorted(ends, (np.arange(N_BINS) - peaks[0]) % N_BINS) % len(peaks)).astype(np.int8)
+
+
+def _cores(peaks: list[int], valleys: list[int], basins: IntArray, density: FloatArray, periodic: bool) -> IntArray:
+    """From each peak outwards, as far as the density is high beside the peak's, or beside that of the next valley."""
+    barriers = np.append(density[valleys], [] if periodic else [0])[np.searchsorted(peaks, np.arange(N_BINS)) - 1]
+    heights = density[peaks][basins]
+    high = density >= np.clip(COMMITTED * barriers, CORE_FLOOR * heights, CORE_HEIGHT * heights)
+    if not periodic:
+        high[: peaks[0]] = high[peaks[-1] :] = True
+    start = valleys[0] if periodic else 0
+    stretch = np.roll(np.cumsum(np.roll(~high, -start)), start)
+    return np.where(high & (stretch == stretch[peaks][basins]), basins, NO_CORE).astype(np.int8)
 
 
 def _distinct_peaks(

@@ -54,6 +54,7 @@ class System:
     weights: FloatArray | None  #: of each row
     atomistic: bool
     notes: tuple[str, ...]
+    left_out: list[str]  #: those of the notes that are about functions that the dictionary lacks
     cautions: tuple[str, ...]
     disorder: str
 
@@ -128,6 +129,7 @@ def set_up_system(inputs: Inputs, probe: Frames, numbers: IntArray) -> System:
         weights=weights,
         atomistic=solute.chemistry.atomistic,
         notes=(*solute.chemistry.notes, *notes, *left_out),
+        left_out=left_out,
         cautions=cautions,
         disorder=solute.chemistry.disorder,
     )
@@ -156,8 +158,7 @@ def check_choices(system: System, inputs: Inputs) -> None:
     """Refuse a dictionary that cannot supply what is asked of it."""
     settings = inputs.settings
     if not len(system.dictionary):
-        linear = [note for note in system.notes if "undefined" in note]
-        raise _nothing_to_choose(len(system.molecule), settings, inputs.dictionary, linear)
+        raise _nothing_to_choose(len(system.molecule), settings, inputs.dictionary, system.left_out)
     n_groups = system.dictionary.groups(settings.distinct_bonds).max() + 1
     if (settings.fixed_dimension or 0) > n_groups:
         raise InputError(

@@ -65,10 +65,10 @@ def test_colvars_bias_follows_the_unit_system(mixed):
 
 
 @pytest.mark.parametrize(("centres", "period"), [([0], None), ([180], 360), ([-60, 60, 180], 360)])
-def test_hills_are_half_as_wide_as_a_well(centres, period):
+def test_hills_are_as_wide_as_a_torsions_well_and_half_as_wide_as_others(centres, period):
     rng = np.random.default_rng(0)
     values = (rng.choice(centres, 20_000) + rng.normal(scale=14, size=20_000) + 180) % 360 - 180
-    assert hill_width(values, None, period) == pytest.approx(7, rel=0.15)
+    assert hill_width(values, None, period) == pytest.approx(14 if period else 7, rel=0.15)
 
 
 @pytest.mark.parametrize("method", ["to_plumed", "to_colvars"])

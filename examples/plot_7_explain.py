@@ -12,9 +12,8 @@ What does my TICA component mean?
 import matplotlib.pyplot as plt
 import numpy as np
 from deeptime.decomposition import TICA
-from scipy.spatial.distance import pdist
-
 from mda_tslasso import TSLassoAnalysis, datasets
+from scipy.spatial.distance import pdist
 
 u = datasets.alanine_dipeptide()
 heavy = u.select_atoms("not element H")

@@ -10,12 +10,16 @@ Can I use it on data that are not a molecule?
 # (functions 0 and 1) and the 49 ambient ones.
 
 import matplotlib.pyplot as plt
-
 from mda_tslasso import TSLasso, datasets
 
 roll = datasets.swiss_roll()
 model = TSLasso(dimension=2).fit(roll.points, gradients=roll.gradients)
-print("Chosen:", model.support_, "by these shares of the replicates:", model.frequencies_[model.support_])
+print(
+    "Chosen:",
+    model.support_,
+    "by these shares of the replicates:",
+    model.frequencies_[model.support_],
+)
 
 # %%
 # As λ falls, those two come in long before any other. If you do not know the dimension, the Levina–Bickel
@@ -27,7 +31,9 @@ x, y, _ = roll.axes @ roll.points.T
 left.scatter(x, y, s=2, c=roll.coordinates[:, 0])
 left.set(title="The roll from above, by function 0", aspect="equal")
 middle.plot(
-    diagnostics.path_penalties, diagnostics.path_norms, label=[f"function {j}" for j in diagnostics.path_functions]
+    diagnostics.path_penalties,
+    diagnostics.path_norms,
+    label=[f"function {j}" for j in diagnostics.path_functions],
 )
 middle.set(xlabel="λ", ylabel="Group norm")
 middle.legend()

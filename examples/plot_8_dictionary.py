@@ -12,7 +12,6 @@ The answer can only come from the dictionary. It takes families by name, tuples 
 
 import matplotlib.pyplot as plt
 import numpy as np
-
 from mda_tslasso import Function, TSLassoAnalysis, datasets
 
 u = datasets.alanine_dipeptide()
@@ -34,8 +33,16 @@ def gyration_gradient(x: np.ndarray) -> np.ndarray:
     return (x - x.mean(axis=1, keepdims=True)) / (x.shape[1] * gyration_radius(x)[:, None, None])
 
 
-size = Function(gyration_radius, gyration_gradient, u.select_atoms("not element H"), "radius of gyration", unit="Å")
-results = TSLassoAnalysis(u, hydrogens=False, dictionary=["angles", size], dimension=1).run().results
+size = Function(
+    gyration_radius,
+    gyration_gradient,
+    u.select_atoms("not element H"),
+    "radius of gyration",
+    unit="Å",
+)
+results = (
+    TSLassoAnalysis(u, hydrogens=False, dictionary=["angles", size], dimension=1).run().results
+)
 print(results.summary())
 
 fig, (left, right) = plt.subplots(1, 2, figsize=(9, 3.6), layout="constrained")
