@@ -58,18 +58,17 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     n_sources = bool(arguments.example) + bool(arguments.topology)
     scanning = arguments.scan or arguments.part
     other_outputs = [f"--{name}" for name in OUTPUTS if getattr(arguments, name) and name != "report"]
+    exports = arguments.plumed or arguments.colvars
+    n_runs = len(arguments.compare or []) + n_sources
+    beyond_a_scan = set(other_outputs) - {"--save"} or arguments.compare
     faults = {
         "give either a TOPOLOGY or --example": n_sources != 1 and not arguments.compare,
-        "--compare takes two saved files, or one with a run to compare it with": (
-            arguments.compare and len(arguments.compare) + n_sources != 2
-        ),
-        "--metadynamics needs --plumed or --colvars": arguments.metadynamics
-        and not (arguments.plumed or arguments.colvars),
+        "--compare takes two saved files, or one with a run to compare it with": arguments.compare and n_runs != 2,
+        "--metadynamics needs --plumed or --colvars": arguments.metadynamics and not exports,
         "--bias needs the --temperature of the biased run": arguments.bias and arguments.temperature is None,
         "give --weights or --bias, not both": arguments.bias and arguments.weights,
         "--column needs --weights or --bias": arguments.column and not (arguments.bias or arguments.weights),
-        "a scan can write only --save and --report": scanning
-        and (set(other_outputs) - {"--save"} or arguments.compare),
+        "a scan can write only --save and --report": scanning and beyond_a_scan,
         "a comparison of two saved files can write only --report": not n_sources and other_outputs,
     }
     for message, found in faults.items():

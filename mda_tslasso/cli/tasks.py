@@ -27,11 +27,8 @@ def carry_out(arguments: argparse.Namespace, *, verbose: bool) -> None:
     files = [arguments.topology, *arguments.trajectory] if arguments.topology else []
     check_positive("--temperature", arguments.temperature, also=[None])
     outputs = {name: path for name in OUTPUTS if (path := getattr(arguments, name)) is not None}
-    tables = [
-        path
-        for name in ("bonds", "frames", "weights", "bias")
-        if Path(path := getattr(arguments, name) or "").is_file()
-    ]
+    named = [arguments.bonds, arguments.frames, arguments.weights, arguments.bias]
+    tables = [path for path in named if path and Path(path).is_file()]
     _check_paths([*files, *tables, *(arguments.compare or [])], outputs)
 
     runs = [load(path) for path in arguments.compare or []]

@@ -46,16 +46,12 @@ class Namer:
         convention = self.conventions.get(frozenset(axis.torsion[1:3]))
         atoms = convention.atoms if convention else axis.torsion
         # In the direction in which the family of bonded torsions lists it.
-        torsion = self.coordinate(
-            "torsion", self.solute.indices[list(atoms if atoms[1] < atoms[2] else atoms[::-1])].tolist()
-        )
+        forwards = atoms if atoms[1] < atoms[2] else atoms[::-1]
+        torsion = self.coordinate("torsion", self.solute.indices[list(forwards)].tolist())
         if axis.is_bond:
             return torsion
-        group = (
-            "across a ring"
-            if any(len(self.solute.neighbors[end.inner]) > 2 for end in axis.ends)
-            else "across a linear group"
-        )
+        branched = any(len(self.solute.neighbors[end.inner]) > 2 for end in axis.ends)
+        group = "across a ring" if branched else "across a linear group"
         return replace(torsion, label=f"{torsion.label} ({group})", group=group)
 
     def reactive(self, indices: Sequence[int]) -> Coordinate:

@@ -47,7 +47,8 @@ def _paths(results: TSLassoResults, indices: list[int], copy: int) -> list[list[
         while path[-1] not in placed:
             path.append(parents[path[-1]])
         placed.update(path)
-        paths += [numbers[path[::-1]].tolist()] * (len(path) > 1)
+        if len(path) > 1:
+            paths.append(numbers[path[::-1]].tolist())
     return paths
 
 

@@ -28,7 +28,7 @@ _BY_MASS = [(mass, symbol) for symbol, mass in _MASSES.items() if mass > 11.5] +
     for count in range(1, most + 1)
 ]
 _MAX_HYDROGEN_MASS = 4.6  # deuterium, tritium and repartitioned masses
-_VIRTUAL_NAME = re.compile(r"(LP|EP|DUM)\w*|MW\d*|VS\d*|M")
+_VIRTUAL_NAME = re.compile(r"(LP|EP|DUM)\w*|MW\d*|VS\d*|DM\d+|M")
 _DUMMY_MASS_NAME = re.compile(r"M[CN][A-Z]\d+|M[CN]H?3?[12]")  # GROMACS's stand-ins for CH3 and NH3
 
 

@@ -10,7 +10,7 @@ from .molecule import Molecule
 #: How much the length of a bond scatters in a hot run, in Å.
 _THERMAL = 0.04
 _MISFIT = "The molecule is split across the box, and the box does not match the positions: the bonds across it"
-_TURNED = "Most likely the frames were turned by a fit."
+_TURNED = "Most likely the frames were turned by a fit, or the box is that of another frame."
 _TURNED_CURES = ("make the molecule whole before any fit", "load the trajectory as it was before the fit")
 
 

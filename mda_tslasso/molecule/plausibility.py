@@ -72,7 +72,7 @@ def find_fault(atoms: AtomGroup, frames: Frames, elements: Any, bonds: IntArray,
     lengths = np.median(link_lengths(frames, bonds), axis=0)
     if not len(bonds) and np.isin(elements, NONMETALS).any():
         return "no two atoms are within bonding distance"
-    for k in np.flatnonzero((lengths < 0.72 * ideal_lengths(elements, bonds)) & needed[bonds].any(axis=1)):
+    for k in np.flatnonzero((lengths < 0.72 * ideal_lengths(elements, bonds)) & needed[bonds].all(axis=1)):
         a, b = (describe(atoms, index) for index in atoms.indices[bonds[k]])
         return f"{a} and {b} overlap or are too close, at {lengths[k]:.2f} Å from frame {frames.numbers[0]} on"
     for k in np.flatnonzero(needed & (excess_bonds(elements, bonds) > 0)):

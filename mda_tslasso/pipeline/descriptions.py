@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import combinations
+from itertools import combinations, pairwise
 
 import numpy as np
 
@@ -57,18 +57,18 @@ class Description:
 def as_asked(system: System, inputs: Inputs) -> Description:
     """All the atoms that are held, and the dictionary and features as they were asked for."""
     molecule, settings = system.molecule, inputs.settings
+    atoms = np.ones(len(molecule), dtype=bool)
     if system.by_distances:
-        name = _trace_name(system, np.ones(len(molecule), dtype=bool))
+        name = _trace_name(system, atoms)
     else:
-        which = "heavy atoms" if molecule.heavy.all() and not system.solute.heavy.all() else "atoms"
-        name = f"the {system.features} among all {len(molecule)} {which if system.atomistic else 'beads'}"
+        name = f"the {system.features} among all {len(molecule)} {_particles(system, atoms)}"
     return Description(
         name,
-        np.ones(len(molecule), dtype=bool),
+        atoms,
         system.features,
         system.dictionary,
         system.dictionary.groups(settings.distinct_bonds),
-        preferred=frozenset(() if settings.lasso_alone else system.local),
+        preferred=frozenset(() if settings.lasso_alone else [*system.local, *_ring_torsions(system)]),
         as_asked=True,
     )
 
@@ -79,13 +79,13 @@ def alternatives(system: System, inputs: Inputs, positions: FloatArray, n_turnin
     signed = settings.features == "auto" and system.features == "angles" and len(molecule) >= 4
     if system.own_dictionary:
         plain = as_asked(system, inputs)
-        yield from [replace(plain, name=f"{plain.name}, with mirror images told apart", signed=True)] * signed
+        if signed:
+            yield replace(plain, name=f"{plain.name}, with mirror images told apart", signed=True)
         return
     # A bandwidth is in the units of the features of these very atoms.
     same_atoms = not isinstance(settings.bandwidth, str) or settings.radius is not None
-    heavy = molecule.heavy | np.isin(
-        molecule.indices, [a for c in system.local if c.group == REACTIVE for a in c.atoms]
-    )
+    reacting = [atom for c in system.local if c.group == REACTIVE for atom in c.atoms]
+    heavy = molecule.heavy | np.isin(molecule.indices, reacting)
     heavy_differs = heavy.sum() >= 4 and not heavy.all() and not same_atoms
     if not system.by_distances:
         if not heavy_differs or n_turning <= MAX_COORDINATES:
@@ -110,6 +110,16 @@ def trace_distances(system: System, atoms: BoolArray) -> list[Coordinate]:
     return [c for c in system.dictionary.coordinates if among.issuperset(c.atoms)]
 
 
+def _ring_torsions(system: System) -> list[Coordinate]:
+    """Those of the dictionary that run along a ring, and so need no hydrogen."""
+    solute = system.solute
+    return [
+        c
+        for c in system.dictionary.coordinates
+        if c.bond and solute.ring_bonds.issuperset(map(frozenset, pairwise(solute.places(c.atoms).tolist())))
+    ]
+
+
 def _by_local_coordinates(system: System, atoms: BoolArray, signed: bool) -> Description:
     indices = system.molecule.indices[atoms]
     among = set(indices.tolist())
@@ -124,10 +134,10 @@ def _by_local_coordinates(system: System, atoms: BoolArray, signed: bool) -> Des
     symmetric = []
     if system.atomistic and not system.reacts:
         symmetric = symmetric_groups(system.axes, np.isin(system.solute.indices, indices))
-    heavy_only = system.molecule.heavy[atoms].all() and not system.solute.heavy.all()
-    which = "beads" if not system.atomistic else "heavy atoms" if heavy_only else "atoms"
-    extras = ["symmetric groups folded"] * bool(symmetric) + ["mirror images told apart"] * signed
-    name = f"the {system.features} among {len(indices)} {which}" + f", with {' and '.join(extras)}" * bool(extras)
+    name = f"the {system.features} among {len(indices)} {_particles(system, atoms)}"
+    extras = {"symmetric groups folded": symmetric, "mirror images told apart": signed}
+    if any(extras.values()):
+        name += ", with " + " and ".join(extra for extra, used in extras.items() if used)
     return Description(
         name, atoms, system.features, dictionary, dictionary.groups(True), symmetric=symmetric, signed=signed
     )
@@ -140,6 +150,12 @@ def _by_distances(system: System, atoms: BoolArray) -> Description:
         listed = ", ".join(floppy) if len(floppy) <= 6 else f"{len(floppy)} residues"
         name += f", without the floppy ends ({listed})"
     return Description(name, atoms, "distances", dictionary, np.arange(len(dictionary)))
+
+
+def _particles(system: System, atoms: BoolArray) -> str:
+    if not system.atomistic:
+        return "beads"
+    return "heavy atoms" if system.molecule.heavy[atoms].all() and not system.solute.heavy.all() else "atoms"
 
 
 def _trace_name(system: System, atoms: BoolArray) -> str:

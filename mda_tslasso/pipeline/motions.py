@@ -56,7 +56,8 @@ def measure(system: System, positions: FloatArray, reduced: FloatArray | None) -
         tabulated = [j for j, c in enumerate(coordinates) if few or c.kind == "custom"]
         table = system.dictionary.subset(tabulated).table(positions)
         listed = list(dict.fromkeys([*(coordinates[j] for j in tabulated), *coordinates]))
-        return Measurements(listed, table, indices[: 0 if few else None], positions[:, : 0 if few else None])
+        kept = slice(0 if few else len(indices))
+        return Measurements(listed, table, indices[kept], positions[:, kept])
 
     table = Dictionary(system.local, indices).table(positions) if reduced is None else reduced
     atoms = np.ones(len(indices), dtype=bool) if system.by_distances else system.trace
@@ -152,13 +153,8 @@ def _gather(
     if not moving:
         return []
     # A torsion or a bond says what happened; a distance between residues only shows that something did.
-    moving.sort(
-        key=lambda own: (
-            is_remote(own.coordinate),
-            own.coordinate.kind != "distance difference",
-            -own.jumps.relaxation,
-        )
-    )
+    moving.sort(key=lambda own: -own.jumps.relaxation)
+    moving.sort(key=lambda own: (is_remote(own.coordinate), own.coordinate.kind != "distance difference"))
     rows = spread_rows(len(timeline), _MAX_CORRELATED_ROWS)
     modes = np.array([own.jumps.slow_mode.astype(np.float32)[own.labels[rows]] for own in moving])
 
@@ -184,7 +180,10 @@ def _follow(coordinate: Coordinate, partition: Partition, bins: IntArray, timeli
     jumps = analyse_jumps(labels, len(partition.centers), timeline)
     if jumps.one_way and len(partition.centers) > 2 and not timeline.runs[-1]:
         return _follow(coordinate, before_and_after(partition, labels[0], labels[-1]), bins, timeline)
-    return _Moving(coordinate, partition, labels, jumps) if labels.min() < labels.max() else None
+    # A threefold rotor has little room for states, and a few swings look like them.
+    if labels.min() == labels.max() or (coordinate.symmetry > 2 and not jumps.sampled):
+        return None
+    return _Moving(coordinate, partition, labels, jumps)
 
 
 def is_remote(coordinate: Coordinate) -> bool:

@@ -208,11 +208,8 @@ def _reduced(
     size = 4 * len(local) * n_rows
     if size > limits.MAX_TABLE_BYTES:
         step = -(-size // limits.MAX_TABLE_BYTES)
-        return (
-            [],
-            None,
-            [f"The motions leave out the torsions, which need {size / 1e9:.1f} GB. A step of {step} has them."],
-        )
+        note = f"The motions leave out the torsions, which need {size / 1e9:.1f} GB. A step of {step} has them."
+        return [], None, [note]
     measure = partial(_measure, skeleton, Dictionary(local, skeleton.indices))
     return local, Reduction(skeleton.indices, measure) if local else None, []
 

@@ -9,7 +9,7 @@ import numpy as np
 from .._arrays import BoolArray, FloatArray, IntArray
 from ..coordinates.coordinate import DEGREES, Coordinate, folded_period
 from ..coordinates.dictionary import Dictionary
-from ..coordinates.features import SignedVolumes
+from ..coordinates.features import PlanarAngles, SignedVolumes
 from ..coordinates.shape_space import ShapeSpace, fit_shape_space
 from ..manifold.connectivity import centered
 from ..manifold.sampling import spread, spread_rows
@@ -87,28 +87,40 @@ def best_trial(
         for description in alternatives(system, inputs, sample, len(turning))
         if len(np.unique(description.groups)) >= (settings.fixed_dimension or 1)
     )
-    first, trials = None, []
-    if not by_torsions:
-        ladder = chain([plain], others) if system.own_dictionary else chain(others, [plain])
+    first = None
+    if system.own_dictionary:
+        ladder = chain([plain], others)
+    elif system.by_distances:
+        ladder = chain(others, [plain])
     else:
         ladder = chain(others)
-        if len(turning) <= MAX_LASSO_DIMENSION and len(turning) + len(spinning) <= MAX_LASSO_DIMENSION + 2:
+        if _suits_the_paper(turning, spinning) and not _hides_mirror_images(plain, sample, settings):
             first = attempt(plain)
-            if settings.features == "auto" and _hides_mirror_images(first, sample):
-                first = None
-            elif _is_complete(first, turning):
+            if _is_complete(first, turning):
                 return first
+
+    trials = []
     for description in ladder:
         trials.append(attempt(description))
+        # The paper's description need not cover a torsion that a better one does without, too.
         if first and len(trials) == 1 and _is_complete(first, [c for c in trials[0].coordinates if c in turning]):
             return first
         if trials[-1].score >= description.enough:
             return trials[-1]
-    if not trials:
-        return first or attempt(plain)
+    return _simplest(trials) if trials else first or attempt(plain)
+
+
+def _suits_the_paper(turning: list[Coordinate], spinning: list[Coordinate]) -> bool:
+    """Whether so few groups move that the lasso's tangent spaces might hold them all."""
+    return len(turning) <= MAX_LASSO_DIMENSION and len(turning) + len(spinning) <= MAX_LASSO_DIMENSION + 2
+
+
+def _simplest(trials: list[Trial]) -> Trial:
+    """The earliest that is near the best, unless it would barely be an answer and the best is safely one."""
     best = max(trial.score for trial in trials)
-    floor = MIN_EXPLAINED + WORTH_LEAVING_OUT / 2
-    return next(trial for trial in trials if trial.score >= max(best - WORTH_LEAVING_OUT, min(best, floor)))
+    safe = MIN_EXPLAINED + WORTH_LEAVING_OUT / 2
+    needed = max(best - WORTH_LEAVING_OUT, min(best, safe))
+    return next(trial for trial in trials if trial.score >= needed)
 
 
 def predicted_points(shapes: Shapes, signed_space: ShapeSpace | None, n_components: int) -> FloatArray:
@@ -171,13 +183,13 @@ def _turning(system: System, sample: FloatArray) -> tuple[list[Coordinate], list
     )
 
 
-def _hides_mirror_images(plain: Trial, sample: FloatArray) -> bool:
-    """Whether the features see little but vibration, because what moves only turns the shape into its mirror image."""
-    if plain.description.features != "angles":
+def _hides_mirror_images(plain: Description, sample: FloatArray, settings: Settings) -> bool:
+    """Whether the angles see little but vibration, because what moves only turns the shape into its mirror image."""
+    if plain.features != "angles" or settings.features != "auto":
         return False
-    some = sample[spread_rows(len(sample), 300)]
-    signed = SignedVolumes(some[0], np.random.default_rng(0)).values(some)
-    return bool(signed.var(axis=0).sum() > HIDDEN_BY_MIRRORS * plain.space.features.values(some).var(axis=0).sum())
+    some, rng = sample[spread_rows(len(sample), 300)], np.random.default_rng(0)
+    signed, angles = (kind(some[0], rng).values(some).var(axis=0).sum() for kind in (SignedVolumes, PlanarAngles))
+    return bool(signed > HIDDEN_BY_MIRRORS * angles)
 
 
 def _is_complete(plain: Trial, real: list[Coordinate]) -> bool:

@@ -68,11 +68,8 @@ def judge(
     bonds = description.dictionary.groups(distinct_bonds=True)
     separators = [description.as_reported([j])[0] for j in fit.basins.separators(bonds)]
     # In any other description, the motions say all that there is to say about jumps.
-    if (
-        len(fit.basins.shares) > 1
-        and description.as_asked
-        and not (fit.refined and (system.by_distances or system.reacts))
-    ):
+    by_tangents = description.as_asked and (settings.lasso_alone or not (system.by_distances or system.reacts))
+    if by_tangents and len(fit.basins.shares) > 1:
         (cautions if fit.basins.crossings < MANY_CROSSINGS else notes).append(_describe_basins(fit, separators))
     trust, trust_reason = ("none", "nothing is selected") if reason else _trust(fit, shares, thin, grave, cautions)
     return Verdict(reason, trust, trust_reason, shares, separators, notes, cautions)

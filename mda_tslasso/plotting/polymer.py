@@ -25,13 +25,11 @@ def sequence(results: TSLassoResults, ax: Axes, **style: Any) -> None:
     if not results.motions:
         return say(ax, "No coordinate changes state.")
     numbers, labels = _residues(results._solute)
-    spots = [
-        (numbers[place], motion)
-        for motion in results.motions
-        for place in results._solute.places(
-            motion.coordinate.atoms[:2] if motion.coordinate.kind == "distance" else motion.coordinate.atoms[1:2]
-        )
-    ]
+    spots = []
+    for motion in results.motions:
+        atoms = motion.coordinate.atoms
+        shown = atoms[:2] if motion.coordinate.kind == "distance" else atoms[1:2]
+        spots += [(numbers[place], motion) for place in results._solute.places(shown)]
     motion_dots(ax, spots, results.time_unit, **style)
     label_places(ax.xaxis, labels)
     ax.set_xlim(-1, len(labels))
@@ -47,17 +45,10 @@ def motion_dots(ax: Axes, spots: list[tuple[int, Motion]], time_unit: str, **sty
             own = [(x, motion) for x, motion in spots if kinds[_kind(motion)] == kind and motion.sampled == sampled]
             if own:
                 heights = np.array([motion.timescale if timed else motion.size for _, motion in own])
-                look = {
-                    "edgecolors": color,
-                    "facecolors": color if sampled else "none",
-                    "s": 14 if len(spots) > 100 else 34,
-                }
-                label = kind + ("" if sampled else ", not sampled")
-                ax.scatter(
-                    [x for x, _ in own],
-                    heights,
-                    **styled(style, label=label, linewidths=0.9, **({"s": look["s"]} if "color" in style else look)),
-                )
+                look = {} if "color" in style else {"edgecolors": color, "facecolors": color if sampled else "none"}
+                label = kind if sampled else f"{kind}, not sampled"
+                options = styled(style, label=label, linewidths=0.9, s=14 if len(spots) > 100 else 34, **look)
+                ax.scatter([x for x, _ in own], heights, **options)
     if timed:
         ax.set(yscale="log", ylabel="Relaxation time")
         ax.yaxis.set_major_formatter(FuncFormatter(lambda time, _: duration(time, time_unit)))
@@ -127,7 +118,9 @@ def label_places(axis: Axis, labels: list[str], n_ticks: int = 9) -> None:
 
 
 def _kind(motion: Motion) -> int:
-    return 0 if motion.coordinate.name in MAIN_CHAIN else 2 if motion.coordinate.kind == "distance" else 1
+    if motion.coordinate.name in MAIN_CHAIN:
+        return 0
+    return 2 if motion.coordinate.kind == "distance" else 1
 
 
 def _residues(solute: Molecule) -> tuple[IntArray, list[str]]:

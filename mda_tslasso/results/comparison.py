@@ -67,7 +67,9 @@ class Difference:
     @property
     def verdict(self) -> str:
         """``"significant"``, ``"unsampled"`` or ``"within error"``."""
-        return "significant" if self.significant else "within error" if self.sampled else "unsampled"
+        if self.significant:
+            return "significant"
+        return "within error" if self.sampled else "unsampled"
 
     def __repr__(self) -> str:
         return f"<Difference {self.coordinate.label!r}: {self.state} {self.change:+.0%}, {self.verdict}>"
@@ -173,9 +175,8 @@ class Comparison:
         if shown:
             parts.append(Table(["Coordinate", "State", "A", "B", "Change", "ΔΔG (kT)", ""], list(map(_row, shown))))
         for run, name in (("A", "only_in_a"), ("B", "only_in_b")):
-            if states := [
-                f"{short_label(d.coordinate)} {state}" for d in self.differences for state in getattr(d, name)
-            ]:
+            states = [f"{short_label(d.coordinate)} {state}" for d in self.differences for state in getattr(d, name)]
+            if states:
                 parts.append(f"Only {run} visits {listing(states, limit // 2)}.")
         for run, unmatched in (("A", self.unmatched_a), ("B", self.unmatched_b)):
             if unmatched:

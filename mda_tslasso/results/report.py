@@ -55,9 +55,9 @@ def molecule_figure(results: TSLassoResults) -> str:
     if not is_drawable(results):
         caption = "How much each distance between residues varies. Circles mark the selected ones."
         return axes_html(results.plot_bonds, caption, (6.4, 6.0))
-    caption = "The molecule" + ", with the selected coordinates and the first motions marked" * bool(
-        choice.marked(results)
-    )
+    caption = "The molecule"
+    if choice.marked(results):
+        caption += ", with the selected coordinates and the first motions marked"
     n_heavy = int(results._solute.heavy.sum())
     size = (7.4, 6.2) if n_heavy > 30 else (6.0, 4.0) if n_heavy > 8 else (4.0, 2.8)
     return axes_html(results.plot_bonds, f"{caption}.", size)
@@ -68,7 +68,7 @@ def _lead(results: TSLassoResults) -> str:
         ranked = [c for c in choice.by_importance(results) if c in results.selected]
         names = listing(list(map(short_label, ranked)), 4)
         if all(c.kind == "distance" for c in ranked):
-            names = f"the distance{'s' * (len(ranked) > 1)} {listing(list(map(short_label, ranked)), 2)}"
+            names = ("the distances " if ranked[1:] else "the distance ") + listing(list(map(short_label, ranked)), 2)
         if n_rotors := sum(choice.is_rotor(results, c) and c not in ranked for c in results.selected):
             names += f" and {count(n_rotors, 'symmetric rotor')}"
         answer = f"{results.explained:.0%} of the change in shape is described by {names}, with {results.trust} trust."
@@ -90,8 +90,10 @@ def _surface(results: TSLassoResults) -> str:
     shown = choice.for_surface(results)
     if not shown or not all(choice.is_sampled(results, c) for c in shown):
         return ""
-    caption = "Free energy, from how often each place is visited" + ", with one standard error" * (len(shown) == 1)
-    return axes_html(results.plot_free_energy, f"{caption}.", (5.4, 4.2) if len(shown) == 2 else (5.4, 3.0))
+    caption = "Free energy, from how often each place is visited"
+    if len(shown) == 1:
+        return axes_html(results.plot_free_energy, f"{caption}, with one standard error.", (5.4, 3.0))
+    return axes_html(results.plot_free_energy, f"{caption}.", (5.4, 4.2))
 
 
 def _motions(results: TSLassoResults) -> str:
@@ -104,14 +106,10 @@ def _motions(results: TSLassoResults) -> str:
         )
     if motions and len(set(results._solute.residues)) >= _MIN_RESIDUES_IN_SEQUENCE:
         parts.append(axes_html(results.plot_sequence, "Every motion, at its residue.", (7.2, 3.8)))
-    if results.selected and not {c.bond or c for c in results.selected} <= {
-        m.coordinate.bond or m.coordinate for m in motions
-    }:
-        figure = axes_html(
-            results.plot_timeseries,
-            "The selected coordinates over the run.",
-            lanes_size(max(2, min(results.dimension, 8))),
-        )
+    moving = {motion.coordinate.bond or motion.coordinate for motion in motions}
+    if any((c.bond or c) not in moving for c in results.selected):
+        size = lanes_size(max(2, min(results.dimension, 8)))
+        figure = axes_html(results.plot_timeseries, "The selected coordinates over the run.", size)
         parts.append(_folded("The selected coordinates over the run", figure))
     if len(motions) > _N_MOTIONS_LISTED:
         parts.append(_folded(f"All {len(motions):,} motions", parts_html(motion_parts(results, len(motions))[:1])))
@@ -173,8 +171,10 @@ def _method(results: TSLassoResults) -> str:
     ]
     if not results.refined:
         figures.append(axes_html(results.plot_path, "The lasso's regularization path in its first replicate."))
-    guarantee = "<p>The paper's sufficient condition for recovery holds.</p>" * results.diagnostics.recovery.holds
-    return f'<div class="plots">{"".join(figures)}</div>{guarantee * (not results.refined)}'
+    html = f'<div class="plots">{"".join(figures)}</div>'
+    if results.diagnostics.recovery.holds and not results.refined:
+        html += "<p>The paper's sufficient condition for recovery holds.</p>"
+    return html
 
 
 def _settings(results: TSLassoResults) -> str:
@@ -183,9 +183,8 @@ def _settings(results: TSLassoResults) -> str:
     settings["frames"] = (
         f"{len(results.frames) // results.n_copies:,}, from {results.frames.min()} to {results.frames.max()}"
     )
-    return Table(
-        ["Setting", "Value"], [[name, str(value)] for name, value in settings.items() if name != "files"]
-    ).html()
+    rows = [[name, str(value)] for name, value in settings.items() if name != "files"]
+    return Table(["Setting", "Value"], rows).html()
 
 
 def _folded(title: str, body: str) -> str:

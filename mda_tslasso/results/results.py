@@ -343,9 +343,8 @@ class TSLassoResults(Results):
 
         if isinstance(embedding, str):
             check_choice("embedding", embedding, ["pca", "diffusion"])
-            places, name = (
-                (self.points, "PC") if embedding == "pca" else (self.diffusion_map(2), "Diffusion coordinate")
-            )
+            places = self.points if embedding == "pca" else self.diffusion_map(2)
+            name = "PC" if embedding == "pca" else "Diffusion coordinate"
         else:
             places, name = at_fitted_rows(embedding, self.fit_rows, self.frames, min_columns=2), "Component"
         colors = choice.by_importance(self) if coordinate is None else choice.named(self, [coordinate])

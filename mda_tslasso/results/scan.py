@@ -94,18 +94,14 @@ class ScanResults(Results):
         )
 
     def _rows(self) -> list[tuple[str, float, str, list[str], list[str]]]:
-        return [
-            (
-                name,
-                found.explained,
-                found.trust,
-                [c.label for c in found.selected],
-                [m.coordinate.label for m in found.motions],
-            )
-            if (found := self.analyses.get(name))
-            else (name, np.nan, "skipped", [], [])
-            for name in self.names
-        ]
+        rows = []
+        for name in self.names:
+            if found := self.analyses.get(name):
+                motions = [motion.coordinate.label for motion in found.motions]
+                rows.append((name, found.explained, found.trust, [c.label for c in found.selected], motions))
+            else:
+                rows.append((name, np.nan, "skipped", [], []))
+        return rows
 
     def _cells(self) -> list[list[str]]:
         cells = []

@@ -61,9 +61,9 @@ def summarize(results: TSLassoResults) -> Summary:
         verb = "describes" if results.dimension == 1 else "describe"
         headline = f"{count(results.dimension, 'coordinate')} {verb} this motion ({data})."
         because = f", because {results.trust_reason}" if results.trust_reason else ""
-        chooser = "Refined by the search: the lasso's choice" if results.refined else "Chosen by the lasso."
+        chooser = "Chosen by the lasso."
         if results.refined:
-            chooser += " predicted less, or changed between replicates."
+            chooser = "Refined by the search: the lasso's choice predicted less, or changed between replicates."
         verdict = (
             f"Shape variance explained, on held-out frames: {results.explained:.0%}. Trust: {results.trust}{because}. "
             f"The shape is {results.description}. {chooser}"
@@ -142,13 +142,13 @@ def motion_parts(results: TSLassoResults, limit: int) -> list[str | Table]:
     ]
     remarks = []
     if unsampled := [motion for motion in motions[:limit] if not motion.sampled]:
-        bound = ", and the time is a lower bound" * timed
+        bound = ", and the time is a lower bound" if timed else ""
         remarks.append(f"* Not sampled ({_shortfalls(unsampled)}): the shares cannot be trusted{bound}.")
     if any(motion.partners for motion in motions[:limit]):
         remarks.append("+n counts the coordinates that change with it.")
     if rest := motions[limit:]:
         n_unsampled = sum(not motion.sampled for motion in rest)
-        sampled = f"{n_unsampled:,} not sampled" if n_unsampled else "sampled" if len(rest) == 1 else "all sampled"
+        sampled = f"{n_unsampled:,} not sampled" if n_unsampled else "all sampled"
         remarks.append(f"{count(len(rest), 'more motion')} ({sampled}).")
         by_trace = not len(results._molecule.bonds)
         largest = max(motions, key=lambda motion: motion.size * has_own_size(motion, by_trace))
@@ -171,4 +171,4 @@ def _states(motion: Motion) -> str:
         f"{state.name} {100 * state.share:.0f}" + (f"±{max(1, round(100 * state.error))}" if motion.sampled else "")
         for state in states[:_N_STATES_SHOWN]
     ]
-    return ", ".join(cells) + ", ..." * (len(states) > _N_STATES_SHOWN)
+    return ", ".join([*cells, "..."] if len(states) > _N_STATES_SHOWN else cells)

@@ -143,3 +143,13 @@ def test_the_callers_universe_is_not_changed():
 def test_a_drude_particle_with_no_stated_mass_is_left_out(clean, name, select):
     x = ethanol_positions()
     assert_is_ethanol(analyse(build(np.hstack([x, x[:, [2]] + 0.06]), names=[*NAMES, name]), select), clean)
+
+
+def test_a_membrane_protein_needs_no_selection():
+    datafiles = pytest.importorskip("MDAnalysisTests.datafiles")
+    universe = mda.Universe(datafiles.GRO_MEMPROT)
+    x = universe.atoms.positions + np.random.default_rng(0).normal(scale=0.02, size=(50, len(universe.atoms), 3))
+    results = analyse(universe.load_new(x.astype(np.float32), order="fac", dimensions=universe.dimensions))
+    assert set(universe.select_atoms("protein").indices) <= set(results._solute.indices)
+    assert not {"POPE", "POPG"} & set(results._solute.resnames)
+    assert any("lipids" in note for note in results.notes)
