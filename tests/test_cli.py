@@ -234,3 +234,32 @@ def test_frame_numbers_are_never_taken_for_missing_weights(folder, capsys, row, 
     (folder / "w.csv").write_text("\n".join([header, *map(row.format, range(600))]))
     assert main([*FILES, "--weights", "w.csv"]) == 1
     assert message in capsys.readouterr().err
+
+
+def test_a_lammps_dump_is_read_under_its_usual_name(folder):
+    head = "ITEM: TIMESTEP\n{}\nITEM: NUMBER OF ATOMS\n9\nITEM: BOX BOUNDS pp pp pp\n" + "-9 9\n" * 3
+    frames = [
+        head.format(100 * number)
+        + "ITEM: ATOMS id type x y z\n"
+        + "".join(f"{k + 1} {'112333334'[k]} {x} {y} {z}\n" for k, (x, y, z) in enumerate(frame))
+        for number, frame in enumerate(ethanol_positions())
+    ]
+    (folder / "run.lammpstrj").write_text("".join(frames))
+    results = saved("run.lammpstrj", "--n-replicates", "3")
+    assert (bonds_of(results), results.time_unit) == (ROTORS, "frames")
+
+
+def test_a_cut_netcdf_and_a_legacy_code_page_are_named(folder, capsys):
+    ethanol().atoms.write("e.ncdf", frames="all")
+    (folder / "cut.nc").write_bytes((folder / "e.ncdf").read_bytes()[:-5000])
+    (folder / "old.pdb").write_bytes("REMARK lengths in Å\n".encode("cp1252") + (folder / "e.pdb").read_bytes())
+    for words, cause in ((["e.gro", "cut.nc"], "truncated"), (["old.pdb", "e.dcd"], "legacy code page")):
+        assert main(words) == 1
+        assert cause in capsys.readouterr().err
+
+
+def test_the_dictionary_that_is_advised_for_three_atoms_works(capsys):
+    assert main([*FILES, "--no-hydrogens"]) == 1
+    advice = capsys.readouterr().err.partition("try ")[2].rstrip(".\n").split()
+    assert advice
+    assert main([*FILES, "--no-hydrogens", *advice]) == 0

@@ -83,7 +83,8 @@ class Dictionary:
                 for some in blocks(len(members), x.shape[2], 2**15):
                     table[members[some], frames] = unit * _TABLES[example.kind](x, atoms[some])
 
-        parts = blocks(len(positions), 3 * max(len(used), len(self) // 8), 2**17)
+        # At least 128 frames at a time, since the loops run along the frames.
+        parts = blocks(len(positions), min(3 * max(len(used), len(self) // 8), 2**10), 2**17)
         if any(c.kind == "custom" for c in self.coordinates):
             list(map(fill, parts))  # a user's code need not be safe in threads
         else:

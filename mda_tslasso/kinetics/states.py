@@ -1,6 +1,7 @@
 """The states of one coordinate: the peaks of its distribution that a real dip sets apart."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
@@ -33,8 +34,11 @@ class Partition:
         bins = timeline.sorted(bins)
         if not timeline.ordered:
             return self.basins[bins]
-        decided = np.flatnonzero((self.cores[bins] != NO_CORE) | timeline.starts)
-        return np.repeat(self.basins[bins[decided]], np.diff(decided, append=len(bins)))
+        labels = self.basins.take(bins)
+        waiting = np.flatnonzero((self.cores.take(bins) == NO_CORE) & ~timeline.starts)
+        opens = np.diff(waiting, prepend=-2) > 1
+        labels[waiting] = labels[waiting[opens] - 1][np.cumsum(opens) - 1]
+        return labels
 
 
 def find_partition(values: FloatArray, weights: FloatArray | None, period: float) -> Partition | None:
@@ -54,12 +58,12 @@ def find_partition(values: FloatArray, weights: FloatArray | None, period: float
     counts = visits if weights is None else np.bincount(bins, weights, N_BINS)
     squares = visits if weights is None else np.bincount(bins, weights**2, N_BINS)
 
-    smoothing, mode = float(np.clip(6 * len(values) ** -0.2, 1.2, 2.5)), "wrap" if period else "constant"
-    density = gaussian_filter1d(counts, smoothing, mode=mode)
+    smoothing = float(np.clip(6 * len(values) ** -0.2, 1.2, 2.5))
+    density = _smoother(smoothing, bool(period)) @ counts
     peaks = _peaks(density, bool(period))
     if len(peaks) < 2:
         return None
-    variance = gaussian_filter1d(squares, smoothing / np.sqrt(2), mode=mode) / (2 * np.sqrt(np.pi) * smoothing)
+    variance = _smoother(smoothing / np.sqrt(2), bool(period)) @ squares / (2 * np.sqrt(np.pi) * smoothing)
     shares = np.array([counts / counts.sum(), visits / visits.sum()])
     peaks = _distinct_peaks(peaks, density, variance, shares, bool(period))
     if len(peaks) < 2:
@@ -107,6 +111,12 @@ def before_and_after(partition: Partition, first: int, last: int) -> Partition:
     return Partition(
         partition.low, partition.width, partition.period, centers, merged[partition.basins], merged[partition.cores]
     )
+
+
+@lru_cache(maxsize=16)
+def _smoother(width: float, periodic: bool) -> FloatArray:
+    """Gaussian smoothing as a matrix, which costs less for thousands of histograms."""
+    return gaussian_filter1d(np.eye(N_BINS), width, axis=0, mode="wrap" if periodic else "constant")
 
 
 def _bins(values: FloatArray, low: float, width: float, period: float) -> IntArray:

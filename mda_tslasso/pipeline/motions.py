@@ -99,7 +99,11 @@ def find_motions(
             gathered = _gather(partitioned, system.solute, timeline)
 
     size = _Sizer(ensemble, points)
-    motions = [_motion(group, system, measurements, timeline, frames, size) for group in gathered]
+    motions = []
+    for block in blocks(len(gathered), len(frames), 2**22):
+        table = measurements.values([measurements.places[group[0].coordinate] for group in gathered[block]])
+        for group, values in zip(gathered[block], table, strict=True):
+            motions.append(_motion(group, values, system, timeline, frames, size))
     motions.sort(key=lambda motion: -motion.size)
     if motions and motions[0].timescale is not None:
         motions.sort(key=lambda motion: (-(motion.timescale or 0), not has_own_size(motion, system.by_distances)))
@@ -221,11 +225,11 @@ class _Sizer:
 
 
 def _motion(
-    group: list[_Moving], system: System, measurements: Measurements, timeline: Timeline, frames: IntArray, size: _Sizer
+    group: list[_Moving], values: FloatArray, system: System, timeline: Timeline, frames: IntArray, size: _Sizer
 ) -> Motion:
     leader = group[0]
     coordinate, partition, jumps = leader.coordinate, leader.partition, leader.jumps
-    values, n_states = measurements.of(coordinate), len(partition.centers)
+    n_states = len(partition.centers)
     labels = partition.basins[partition.bins(values)]
     labels[timeline.order] = leader.labels
     weights = None if system.weights is None else timeline.sorted(system.weights)

@@ -103,10 +103,12 @@ def _read_part(
     tables: list[FloatArray] = []
     wanted = np.unique(np.concatenate([copies.ravel(), *(reduction.indices for reduction in reductions)]))
     kept, measured = np.searchsorted(wanted, copies), [np.searchsorted(wanted, own) for own, _ in reductions]
+    as_listed = np.array_equal(wanted, copies.ravel())
     for block in blocks(len(numbers), 3 * len(wanted), 2**19):
         frames = Frames(numbers[block], np.empty((len(numbers[block]), len(wanted), 3), np.float32), boxes[block])
         _fill(frames, times[block], steps, wanted, stated)
-        positions[:, block] = frames.positions.take(kept, axis=1).swapaxes(0, 1)
+        held = frames.positions if as_listed else frames.positions.take(kept, axis=1)
+        positions[:, block] = held.reshape(len(held), *copies.shape, 3).swapaxes(0, 1)
         pieces = [reduction.measure(frames.of_atoms(own)) for reduction, own in zip(reductions, measured, strict=True)]
         tables = tables or [np.empty((len(piece), len(numbers)), np.float32) for piece in pieces]
         for table, piece in zip(tables, pieces, strict=True):

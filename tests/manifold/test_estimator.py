@@ -101,3 +101,7 @@ def test_bad_input_is_refused(options, arguments, message):
     good = {"points": np.random.default_rng(0).normal(size=(50, 3)), "gradients": np.ones((50, 4, 3))}
     with pytest.raises(InputError, match=message):
         TSLasso(**options).fit(**{**good, **arguments})
+
+
+def test_points_are_the_data_and_not_routed_metadata():
+    assert "points" not in TSLasso().get_metadata_routing().fit.requests

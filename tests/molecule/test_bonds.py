@@ -167,3 +167,10 @@ def test_a_trajectory_in_another_atom_order_selects_nothing_and_says_why():
 def test_bad_bonds_are_refused(bonds):
     with pytest.raises(InputError, match="bonds must be"):
         analyse(ethanol(), bonds=bonds)
+
+
+def test_a_long_bond_between_an_atom_and_a_bead_holds():
+    x = ethanol_positions()
+    bead = x[:, [2]] + 4 * (x[:, [8]] - x[:, [2]])
+    universe = build(np.hstack([x[:, :8], bead]), names=[*NAMES[:8], "BB"], bonds=BONDS)
+    assert bonds_of(analyse(universe)) == BONDS[:2]

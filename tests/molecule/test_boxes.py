@@ -108,3 +108,12 @@ def test_a_whole_dimer_in_a_tight_box_stays_as_it_is():
     universe = build(x, names=NAMES * 2, box=[11.3, 30, 30, 90, 90, 90])
     results = analyse(universe, "all", dictionary=[(0, 9), (2, 11)], dimension=2)
     np.testing.assert_allclose(results.timeseries[:, 0], np.linalg.norm(x[:, 0] - x[:, 9], axis=1), atol=1e-3)
+
+
+def test_a_box_in_one_cryst1_line_serves_every_model(clean, tmp_path):
+    ethanol(wrapped(ethanol_positions(), CUBE), box=CUBE).atoms.write(tmp_path / "run.pdb", frames="all", bonds=None)
+    lines = (tmp_path / "run.pdb").read_text().splitlines()
+    cell = next(line for line in lines if line.startswith("CRYST1"))
+    models = [line for line in lines if line.startswith(("MODEL", "ATOM", "ENDMDL"))]
+    (tmp_path / "run.pdb").write_text("\n".join([cell, *models, "END"]))
+    assert_is_ethanol(analyse(mda.Universe(tmp_path / "run.pdb")), clean, atol=0.3)

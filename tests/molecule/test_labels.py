@@ -5,7 +5,17 @@ import pytest
 from mda_tslasso import TSLassoScan
 from mda_tslasso.coordinates.wells import state_names
 
-from ..helpers import analyse, assert_angles_close, build, cyclopentane, ethanol, turned_molecule
+from ..helpers import (
+    analyse,
+    assert_angles_close,
+    build,
+    cyclopentane,
+    embedded,
+    ethanol,
+    in_wells,
+    turned_molecule,
+    two_states,
+)
 
 datafiles = pytest.importorskip("MDAnalysisTests.datafiles")
 
@@ -87,3 +97,18 @@ def test_a_pucker_does_not_depend_on_the_order_of_the_atoms():
         for own in (np.arange(15), order)
     )
     assert_angles_close(ours.timeseries, theirs.timeseries)
+
+
+def test_the_scan_offers_phi_and_psi_across_a_cyclic_peptides_closure():
+    molecule = embedded("N1CC(=O)NCC(=O)NCC(=O)NCC(=O)NCC1=O")
+    x = molecule.GetConformer().GetPositions()[:20] + np.random.default_rng(0).normal(scale=0.02, size=(60, 20, 3))
+    universe = build(x, names=["N", "CA", "C", "O"] * 5, residues=[("GLY", 4)] * 5)
+    scan = TSLassoScan(universe, dimension=1, n_replicates=1).run().results
+    assert {"φ GLY1", "ψ GLY1"} <= {c.label for c in scan.analyses["GLY1"].dictionary}
+    assert {"ψ GLY5", "ω GLY5-GLY1"} <= {c.label for c in scan.analyses["GLY5"].dictionary}
+
+
+def test_a_trans_amide_reads_as_trans():
+    turn = in_wells(two_states(0.1, 5, 600), (180, 0))
+    (motion,) = analyse(turned_molecule("CC(=O)NC", {(0, 1, 3, 4): turn})).motions
+    assert max(motion.states, key=lambda state: state.share).name == "trans"

@@ -148,3 +148,13 @@ def test_a_solvated_amber_dipeptide_is_found_and_measured():
     assert len(results.dictionary) == 41
     expected = calc_dihedrals(*(x[:, atom] for atom in results.selected[0].atoms), box=universe.dimensions)
     assert_angles_close(results.timeseries[:, 0], np.degrees(expected))
+
+
+def test_a_stream_is_refused_as_one(monkeypatch):
+    def unknown_length(_):
+        raise RuntimeError("the number of frames is unknown")
+
+    universe = ethanol()
+    monkeypatch.setattr(type(universe.trajectory), "__len__", unknown_length)
+    with pytest.raises(InputError, match="is a stream"):
+        TSLassoAnalysis(universe)
