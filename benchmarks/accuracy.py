@@ -6,6 +6,7 @@ Every method chooses on three quarters of the frames. One judge then scores each
 """
 
 from collections.abc import Callable
+from contextlib import redirect_stdout
 from time import perf_counter
 from typing import Any
 
@@ -81,7 +82,8 @@ def by_dadapy(contest: Contest, count: int) -> list[Coordinate]:
     target = MetricComparisons(contest.shapes[rows], maxk=len(rows) - 1, n_jobs=1)
     target.compute_distances()
     data = MetricComparisons(values, maxk=len(rows) - 1, period=np.where(periodic, 2 * np.pi, 1e3), n_jobs=1)
-    chosen = data.greedy_feature_selection_target(target.dist_indices, n_coords=count, n_best=1)[0][-1]
+    with redirect_stdout(None):
+        chosen = data.greedy_feature_selection_target(target.dist_indices, n_coords=count, k=1, n_best=1)[0][-1]
     return [candidates[j] for j in chosen]
 
 

@@ -2,7 +2,7 @@
 What is slow in my peptide, and have I sampled it?
 ==================================================
 
-Met-enkephalin has some thirty bonds that can turn. Which of them matter, and was 10 ns enough?
+Met-enkephalin has over twenty bonds that can turn. Which of them matter, and was 10 ns enough?
 """
 
 # %%
@@ -28,20 +28,19 @@ results.plot_motions()
 results.plot_sequence()
 
 # %%
-# A run needs at least ten relaxation times. For a motion that was not sampled the time is a lower bound, and so is
-# the length that follows from it.
+# Many crossings are not enough if they are all between the same two states. Every state must be left five times,
+# and the run must be ten relaxation times long. These need a longer run, or a bias:
 
 for motion in results.motions:
     if not motion.sampled:
-        needed = 10 * motion.timescale / 1000
-        print(
-            f"{motion.coordinate.label:12} {motion.crossings:3} crossings; needs over {needed:.0f} ns"
-        )
+        rarest = min(motion.states, key=lambda state: state.share)
+        print(f"{motion.coordinate}: {rarest.name} holds {rarest.share:.0%}")
 
 # %%
 # Every motion is in a DataFrame, and the common combinations of states are the conformers.
 # ``results.write_conformers("conformers.pdb")`` writes a structure for each.
 
-print(results.to_dataframe("motions")[["crossings", "timescale", "size"]].head().round(2))
+table = results.to_dataframe("motions")
+print(table[["crossings", "timescale", "size"]].head().round(2))
 for conformer in results.conformers[:3]:
     print(f"{conformer.share:.0%} of the run is like frame {conformer.frame}")

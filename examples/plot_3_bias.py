@@ -21,7 +21,7 @@ print(results.to_plumed(metadynamics=True))
 
 # %%
 # ``to_colvars`` writes the same for NAMD, LAMMPS and GROMACS. ``to_openmm`` gives the variables themselves. Here are
-# 300 ps with them, and 300 ps without.
+# 500 ps with them, and 500 ps without.
 
 pdb = app.PDBFile(scout.filename)
 
@@ -36,7 +36,7 @@ def simulate(variables: list[app.BiasVariable]) -> mda.Universe:
     simulation = app.Simulation(pdb.topology, system, integrator, platform)
     simulation.context.setPositions(pdb.positions)
     frames = []
-    for _ in range(600):
+    for _ in range(1000):
         if bias:
             bias.step(simulation, 250)
         else:

@@ -35,7 +35,7 @@ results.plot_motions()
 # %%
 # Each row of the time series says which frame and copy it is, and an export is for one copy.
 
-print(results.to_dataframe().iloc[38:42].round())
+print(results.to_dataframe().iloc[38:42].round().to_string())
 print(*results.to_plumed(copy=2).splitlines()[-6:], sep="\n")
 
 # %%

@@ -8,7 +8,7 @@ from matplotlib import pyplot
 
 from mda_tslasso import InputError, compare, load
 
-from .helpers import DATA, PENTANE, analyse, build, chain_positions, dipeptide, in_wells, jumping, two_states
+from .helpers import DATA, PENTANE, analyse, build, chain_positions, dipeptide, ethanol, in_wells, jumping, two_states
 
 
 def run(positions):
@@ -79,3 +79,9 @@ def test_what_cannot_be_compared_is_refused(planted, clean):
     for other, message in ((clean, "no coordinate in common"), (load(DATA / "version1.npz"), "version 1"), (3, "run")):
         with pytest.raises(InputError, match=message):
             compare(planted, other)
+
+
+def test_weights_on_a_fast_torsion_give_back_their_free_energy(clean):
+    trans = np.abs(clean.timeseries[:, 1]) > 120
+    (found,) = compare(clean, analyse(ethanol(), weights=np.exp(1.0 * trans))).differences
+    assert (found.state, found.free_energy_shift) == ("trans", pytest.approx(-1, abs=0.15))

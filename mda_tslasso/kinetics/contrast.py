@@ -6,7 +6,6 @@ import numpy as np
 from scipy.special import stdtr
 
 from .._arrays import BoolArray, FloatArray, IntArray
-from ..thresholds import CROSSINGS_EACH_WAY, RELAXATIONS_NEEDED
 from .jumps import N_BATCHES, analyse_jumps, shares_and_errors
 from .timeline import Timeline
 
@@ -32,15 +31,16 @@ class Contrast:
     p_values: FloatArray  #: 1 where not sampled
 
 
-def occupancy(labels: IntArray, n_states: int, timeline: Timeline, weights: FloatArray | None) -> Occupancy:
-    """``labels`` and ``weights`` are in the timeline's order."""
+def occupancy(
+    labels: IntArray, n_states: int, timeline: Timeline, weights: FloatArray | None, held: IntArray | None = None
+) -> Occupancy:
+    """The series are in the timeline's order. The shares are those of ``held``, if that is given."""
     # Each state against the rest, so that a rare third state does not cast doubt on the two common ones.
     jumps = [analyse_jumps((labels == state).astype(np.int8), 2, timeline) for state in range(n_states)]
-    shares, errors = shares_and_errors(labels, n_states, weights, np.array([own.variances[1] for own in jumps]))
-    crossed = np.array([min(own.crossings[0, 1], own.crossings[1, 0]) >= CROSSINGS_EACH_WAY for own in jumps])
-    relaxed = np.array([len(labels) >= RELAXATIONS_NEEDED * own.relaxation for own in jumps])
-    visits = np.bincount(labels, minlength=n_states)
-    return Occupancy(shares, errors, crossed & relaxed, (visits == 0) | (visits == len(labels)), len(labels))
+    variances = np.array([own.variances[1] for own in jumps])
+    shares, errors = shares_and_errors(labels if held is None else held, n_states, weights, variances)
+    sampled, visits = np.array([own.sampled for own in jumps]), np.bincount(labels, minlength=n_states)
+    return Occupancy(shares, errors, sampled, (visits == 0) | (visits == len(labels)), len(labels))
 
 
 def contrast(a: Occupancy, b: Occupancy) -> Contrast:

@@ -49,6 +49,9 @@ def analyse_jumps(labels: IntArray, n_states: int, timeline: Timeline) -> Jumps:
     )
     returns = np.trace(np.linalg.matrix_power(np.eye(n_states) + (crossings > 0), n_states)) > n_states
     enough = _fewest_crossings(crossings) >= CROSSINGS_EACH_WAY and len(labels) >= RELAXATIONS_NEEDED * relaxation
+    # One long visit and a few brief ones are many crossings, and yet say no more of a share than the one does.
+    visits = 2 * (shares * (1 - shares)) ** 2 / np.maximum(variances, 1e-300)
+    enough = enough and visits.min() >= CROSSINGS_EACH_WAY / 2
     return Jumps(crossings, float(relaxation), slow_mode, variances, bool(len(changes) and not returns), bool(enough))
 
 

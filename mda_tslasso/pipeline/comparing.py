@@ -162,13 +162,12 @@ def _common_states(
 def _occupancies(
     partition: Partition, runs: tuple[TSLassoResults, ...], values: tuple[FloatArray, ...]
 ) -> list[Occupancy]:
-    sides = []
+    sides, weighted = [], any(results.weights is not None for results in runs)
     for results, own in zip(runs, values, strict=True):
-        timeline = results._timeline
+        timeline, bins = results._timeline, partition.bins(own)
         weights = None if results.weights is None else timeline.sorted(results.weights)
-        sides.append(
-            occupancy(partition.labels(partition.bins(own), timeline), len(partition.centers), timeline, weights)
-        )
+        held = timeline.sorted(partition.basins[bins]) if weighted else None
+        sides.append(occupancy(partition.labels(bins, timeline), len(partition.centers), timeline, weights, held))
     return sides
 
 

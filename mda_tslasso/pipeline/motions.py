@@ -231,15 +231,18 @@ def _motion(
     coordinate, partition, jumps = leader.coordinate, leader.partition, leader.jumps
     n_states = len(partition.centers)
     labels = partition.basins[partition.bins(values)]
-    labels[timeline.order] = leader.labels
     weights = None if system.weights is None else timeline.sorted(system.weights)
-    shares, errors = shares_and_errors(leader.labels, n_states, weights, jumps.variances)
+    # A weight belongs to where a frame is, and not to the state that it came from.
+    if weights is None:
+        labels[timeline.order] = leader.labels
+    in_order = timeline.sorted(labels)
+    shares, errors = shares_and_errors(in_order, n_states, weights, jumps.variances)
 
     states = []
     names = names_of_states(coordinate, partition, values, system.solute)
     n_frames = len(frames) // len(system.copies)
     for k, center in enumerate(partition.centers.tolist()):
-        members = timeline.order[np.flatnonzero(leader.labels == k)] if shares[k] else timeline.order
+        members = timeline.order[np.flatnonzero(in_order == k)] if shares[k] else timeline.order
         members = members[:: max(1, len(members) // 1000)]
         gaps = np.abs(wrapped(values[members] - center, np.array(partition.period)))
         row = int(members[np.argmin(gaps)])

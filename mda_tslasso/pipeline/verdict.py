@@ -122,9 +122,8 @@ def _refusal(system: System, fit: Parametrization, motions: list[Motion], settin
         )
     if fit.explained >= MIN_EXPLAINED:
         return ""
-    shortfall = (
-        f"the best coordinates explain {fit.explained:.0%} of the shape variance, and {MIN_EXPLAINED:.0%} is needed"
-    )
+    share = min(fit.explained, MIN_EXPLAINED - 0.01)  # or it might round to what is needed
+    shortfall = f"the best coordinates explain {share:.0%} of the shape variance, and {MIN_EXPLAINED:.0%} is needed"
     if not motions and system.by_distances:
         return f"The structure is rigid: it fluctuates in many small ways about one shape, so {shortfall}."
     advice = "The motions below hold all the same; for" if motions else "For"

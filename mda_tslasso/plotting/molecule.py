@@ -51,13 +51,15 @@ def structure(results: TSLassoResults, ax: Axes, **style: Any) -> None:
     image, places = _depiction(solute, np.flatnonzero(shown), set(solute.places(named).tolist()))
 
     handles = []
-    for coordinate in coordinates:
+    for k, coordinate in enumerate(coordinates):
         line, color = _line(coordinate, solute, places), color_of(results, coordinate)
+        if coordinate.kind == "distance" and coordinate.group != REACTIVE:
+            line = _arc(line[0], line[1], bow=(-1) ** k * (0.06 + 0.02 * k))
         pale = tuple(0.55 * np.array(to_rgb(color)) + 0.45)
         solid = bool(coordinate.bond) or coordinate.kind.startswith("puckering")
         width = float(np.clip(6000 / max(image.shape[:2]), 4, 11))
         look = {"color": pale, "linewidth": width} if solid else {"color": color, "linewidth": 1.8, "linestyle": "--"}
-        drawn = ax.plot(*line.T, **styled(style, solid_capstyle="round", zorder=1, **look))[0]
+        drawn = ax.plot(*line.T, **styled(style, solid_capstyle="round", zorder=1, clip_on=False, **look))[0]
         key = {"color": drawn.get_color(), "linestyle": drawn.get_linestyle(), "linewidth": 6 if solid else 1.8}
         handles.append(Line2D([], [], label=literal(coordinate.label), **key))  # type: ignore[arg-type]
     ax.imshow(image, zorder=2, interpolation="antialiased")
@@ -71,6 +73,13 @@ def _line(coordinate: Coordinate, solute: Molecule, places: FloatArray) -> Float
     atoms = solute.places(coordinate.atoms)
     line = np.array([places[atoms[site]].mean(axis=0) for site in site_slices(coordinate)])
     return np.vstack([line, line[:2]]) if coordinate.kind.startswith("puckering") else line
+
+
+def _arc(start: FloatArray, end: FloatArray, bow: float) -> FloatArray:
+    """Straight lines between the atoms of a chain would all lie along it, and on one another."""
+    along = np.linspace(0, 1, 30)[:, None]
+    sideways = (end - start)[::-1] * [1, -1]
+    return start + along * (end - start) + 4 * bow * along * (1 - along) * sideways
 
 
 def _depiction(solute: Molecule, atoms: Any, named: set[int]) -> tuple[FloatArray, FloatArray]:
@@ -115,7 +124,7 @@ def skeleton(solute: Molecule, atoms: list[int], named: set[int]) -> Chem.Mol:
             drawn.SetFormalCharge({("N", 4): 1, ("O", 1): -1}.get((element, int(valences[atom])), 0))
         if element not in ATOMIC_NUMBERS:
             drawn.SetProp("atomLabel", _plain(names[atom]))
-        elif atom in named and names[atom] != element:
+        elif atom in named and names[atom] not in (element, f"{element}H"):
             drawn.SetProp("atomNote", _plain(names[atom]))
         molecule.AddAtom(drawn)
     for (a, b), order in zip(solute.bonds.tolist(), orders.tolist(), strict=True):

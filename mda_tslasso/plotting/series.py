@@ -108,7 +108,7 @@ def _time_axis(results: TSLassoResults, ax: Axes) -> tuple[IntArray, FloatArray]
     if results.time_unit != "ps" or not results._timeline.ordered or np.any(np.diff(results.times) <= 0):
         ax.set_xlabel("Frame")
         return rows, results.frames[rows]
-    unit, scale = next(((u, s) for u, s in (("µs", 1e6), ("ns", 1e3)) if results.times[-1] >= 10 * s), ("ps", 1))
+    unit, scale = next(((u, s) for u, s in (("µs", 1e6), ("ns", 1e3)) if results.times[-1] >= 2 * s), ("ps", 1))
     ax.set_xlabel(f"Time ({unit})")
     return rows, results.times[rows] / scale
 

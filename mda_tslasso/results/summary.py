@@ -87,7 +87,7 @@ def _sampling_words(motion: Motion) -> str:
     if not motion.crossings:
         return "never crossed within a run"
     if motion.crossings >= 2 * CROSSINGS_EACH_WAY * (len(motion.states) - 1):
-        return "made its slowest jump too seldom"
+        return "made the slowest jump too seldom"
     return "crossed " + {1: "once", 2: "twice"}.get(motion.crossings, f"{motion.crossings:,} times")
 
 
@@ -159,7 +159,10 @@ def motion_parts(results: TSLassoResults, limit: int) -> list[str | Table]:
 
 def _shortfalls(unsampled: list[Motion]) -> str:
     if len(unsampled) < 4:
-        return "; ".join(f"{short_label(motion.coordinate)} {_sampling_words(motion)}" for motion in unsampled)
+        labels: dict[str, list[str]] = {}
+        for motion in unsampled:
+            labels.setdefault(_sampling_words(motion), []).append(short_label(motion.coordinate))
+        return "; ".join(f"{' and '.join(own)} {words}" for words, own in labels.items())
     n_one_way = sum(motion.one_way for motion in unsampled)
     counts = {"changed and never came back": n_one_way, "crossed too seldom": len(unsampled) - n_one_way}
     return "; ".join(f"{number} {words}" for words, number in counts.items() if number)

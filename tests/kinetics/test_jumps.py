@@ -71,3 +71,10 @@ def test_two_runs_of_one_process_differ_about_once_in_twenty_or_less(time):
         a, b = (occupancy(two_states(0.3, time, 5000, 2 * seed + k), 2, timeline, None) for k in range(2))
         alarms.append(contrast(a, b).p_values.min() < 0.05)
     assert np.mean(alarms) <= 0.065
+
+
+def test_one_long_visit_and_a_few_brief_ones_are_not_sampled():
+    labels = np.zeros(5000, int)
+    labels[1000:1300] = labels[2000::400] = 1
+    jumps = analyse_jumps(labels, 2, timeline_of(len(labels)))
+    assert (jumps.crossings.sum(), jumps.sampled) == (18, False)
