@@ -6,13 +6,15 @@ from typing import TypeAlias
 import numpy as np
 from scipy.spatial import cKDTree
 
-from .._arrays import BoolArray, FloatArray, IntArray, for_each
+from .._arrays import BoolArray, FloatArray, IntArray, blocks, for_each
 from .validation import N_NEIGHBORS, chart
 
 N_STRETCHES = 20
 N_FOLDS = 5
 #: Every fourth stretch takes no part in any choice.
 RESERVED_EVERY = 4
+#: In more dimensions than this, a k-d tree is slower than looking at every pair.
+_MAX_TREE_DIMENSION = 4
 _RIDGE = 2e-3  # beside terms of order one, so that the fit leaves a small vibration to the neighbours
 #: Where the rows known in one round are, and where those that are asked about.
 Round: TypeAlias = tuple[IntArray, IntArray]
@@ -102,22 +104,51 @@ class Predictor:
             return self.variances
         values, periods = self._values(functions), self._periods[functions]
         places, box = chart(values.T.astype(float), periods)
+        places[:, box == 0] -= places[:, box == 0].mean(axis=0)  # keeps the digits of single precision
         basis = np.vstack([*expand(values, periods), np.ones_like(values[:1])]).T.astype(np.float32, order="C")
+        neighbor_means = _by_tree if len(functions) <= _MAX_TREE_DIMENSION else _by_all_pairs
         misses, corrections = [], []
         for known, asked in self._rounds:
             x, y, weights = basis[known], self._targets[known], self._weights[known]
             weighted = x.T * (weights / weights.sum())
             coefficients = np.linalg.solve(weighted @ x + _RIDGE * np.eye(x.shape[1]), weighted @ y).astype(np.float32)
             residuals = y - x @ coefficients
-            tree = cKDTree(places[known], boxsize=box, balanced_tree=False, compact_nodes=False)
-            near = tree.query(places[asked], min(N_NEIGHBORS, len(known)))[1]
-            share = weights[near] / weights[near].sum(axis=1, keepdims=True)
             # The fit is trusted no further than the known frames go.
             within = np.clip(basis[asked], x.min(axis=0), x.max(axis=0))
             misses.append(self._targets[asked] - within @ coefficients)
-            corrections.append((share[:, None] @ residuals[near])[:, 0])
+            corrections.append(neighbor_means(places[known], places[asked], box, weights, residuals))
         miss, correction = np.concatenate(misses), np.concatenate(corrections)
         weighted = self._weights[self.tested, None] * correction
         # Where the functions leave much unexplained, the neighbours add mostly noise, so they count for less.
         strength = np.clip(np.vdot(weighted, miss) / max(np.vdot(weighted, correction), 1e-30), 0, 1)
         return self._weights[self.tested, None] * (miss - strength * correction) ** 2
+
+
+def _by_tree(
+    known: FloatArray, asked: FloatArray, box: FloatArray, weights: FloatArray, values: FloatArray
+) -> FloatArray:
+    """For each of ``asked``, the weighted mean of ``values`` over its nearest among ``known``."""
+    tree = cKDTree(known, boxsize=box, balanced_tree=False, compact_nodes=False)
+    near = tree.query(asked, min(N_NEIGHBORS, len(known)))[1]
+    share = weights[near] / weights[near].sum(axis=1, keepdims=True)
+    return (share[:, None] @ values[near])[:, 0]
+
+
+def _by_all_pairs(
+    known: FloatArray, asked: FloatArray, box: FloatArray, weights: FloatArray, values: FloatArray
+) -> FloatArray:
+    """As :func:`_by_tree`, with angles a chord apart and not an arc, so that distances are one matrix product."""
+    known, asked = _on_circles(known, box > 0), _on_circles(asked, box > 0)
+    halved_squares, last = np.sum(known**2, axis=1) / 2, min(N_NEIGHBORS, len(known)) - 1
+    weighted = np.column_stack([weights[:, None] * values, weights])
+    sums = np.empty((len(asked), weighted.shape[1]), np.float32)
+    for block in blocks(len(asked), len(known), 2**17):
+        remoteness = halved_squares - asked[block] @ known.T
+        near = remoteness <= np.partition(remoteness, last, axis=1)[:, [last]]
+        rows, columns = np.divmod(np.flatnonzero(near), len(known))
+        sums[block] = np.add.reduceat(weighted[columns], np.searchsorted(rows, np.arange(len(near))))
+    return sums[:, :-1] / sums[:, -1:]
+
+
+def _on_circles(places: FloatArray, periodic: BoolArray) -> FloatArray:
+    return np.hstack([np.cos(places[:, periodic]), np.sin(places[:, periodic]), places[:, ~periodic]], dtype=np.float32)

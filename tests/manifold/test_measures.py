@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from mda_tslasso.manifold import prediction
 from mda_tslasso.manifold.connectivity import find_basins, is_thin_curve
 from mda_tslasso.manifold.diagnostics import cosine_matrix, levina_bickel, recovery
 from mda_tslasso.manifold.diffusion import diffusion_map
@@ -88,3 +89,10 @@ def test_spread_does_not_fall_in_step_with_interleaved_walkers(n_walkers, limit)
     assert len(rows) == limit
     assert np.all(np.diff(rows) > 0)
     assert np.bincount(rows % n_walkers, minlength=n_walkers).min() > 0.8 * limit / n_walkers
+
+
+def test_both_ways_to_find_neighbours_give_the_same_means():
+    rng = np.random.default_rng(0)
+    known, asked, values = rng.normal(size=(500, 6)), rng.normal(size=(40, 6)), rng.normal(size=(500, 3))
+    arguments = known, asked, np.zeros(6), rng.uniform(0.1, 1, 500), values
+    np.testing.assert_allclose(prediction._by_all_pairs(*arguments), prediction._by_tree(*arguments), atol=1e-5)
