@@ -1,6 +1,7 @@
 """From a series of states to its crossings, its longest relaxation time, and shares with errors."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import combinations, pairwise
 
 import numpy as np
@@ -20,9 +21,37 @@ class Jumps:
     crossings: IntArray  #: (k, k) from each state to each other
     relaxation: float  #: the longest relaxation time
     slow_mode: FloatArray  #: (k,) the value of the slowest eigenvector in each state
-    variances: FloatArray  #: (k,) of each state's share, were the jumps Markovian
-    one_way: bool  #: something changed, and nothing came back
-    sampled: bool
+    labels: IntArray
+    n_runs: int
+    lag: int
+    counts: FloatArray  #: (k, k) symmetrised transitions at that lag
+
+    @cached_property
+    def shares(self) -> FloatArray:
+        return np.bincount(self.labels, minlength=len(self.counts)) / len(self.labels)
+
+    @cached_property
+    def variances(self) -> FloatArray:
+        """Of each state's share, were the jumps Markovian. However slow they are, each run is one sample."""
+        by_jumps = _markov_variances(self.counts) * self.lag / len(self.labels)
+        return np.minimum(by_jumps, self.shares * (1 - self.shares) / self.n_runs)
+
+    @cached_property
+    def one_way(self) -> bool:
+        """Whether something changed, and nothing came back."""
+        n_states = len(self.counts)
+        paths = np.linalg.matrix_power(np.eye(n_states) + (self.crossings > 0), n_states)
+        return bool(self.crossings.any() and np.trace(paths) <= n_states)
+
+    @cached_property
+    def sampled(self) -> bool:
+        # One long visit and a few brief ones are many crossings, and yet say no more of a share than the one does.
+        visits = 2 * (self.shares * (1 - self.shares)) ** 2 / np.maximum(self.variances, 1e-300)
+        return bool(
+            _fewest_crossings(self.crossings) >= CROSSINGS_EACH_WAY
+            and len(self.labels) >= RELAXATIONS_NEEDED * self.relaxation
+            and visits.min() >= CROSSINGS_EACH_WAY / 2
+        )
 
 
 def analyse_jumps(labels: IntArray, n_states: int, timeline: Timeline) -> Jumps:
@@ -40,19 +69,9 @@ def analyse_jumps(labels: IntArray, n_states: int, timeline: Timeline) -> Jumps:
         lag *= 2
         while lag < needed and 8 * lag <= timeline.longest:
             lag *= 2
-    relaxation = min(-lag / np.log(np.clip(eigenvalue, 0.02, 1 - 1e-12)), len(labels))
+    relaxation = min(-lag / np.log(min(max(eigenvalue, 0.02), 1 - 1e-12)), len(labels))
 
-    shares = np.bincount(labels, minlength=n_states) / len(labels)
-    # However slow the jumps are, each run is at least one independent sample.
-    variances = np.minimum(
-        _markov_variances(counts) * lag / len(labels), shares * (1 - shares) / (timeline.runs[-1] + 1)
-    )
-    returns = np.trace(np.linalg.matrix_power(np.eye(n_states) + (crossings > 0), n_states)) > n_states
-    enough = _fewest_crossings(crossings) >= CROSSINGS_EACH_WAY and len(labels) >= RELAXATIONS_NEEDED * relaxation
-    # One long visit and a few brief ones are many crossings, and yet say no more of a share than the one does.
-    visits = 2 * (shares * (1 - shares)) ** 2 / np.maximum(variances, 1e-300)
-    enough = enough and visits.min() >= CROSSINGS_EACH_WAY / 2
-    return Jumps(crossings, float(relaxation), slow_mode, variances, bool(len(changes) and not returns), bool(enough))
+    return Jumps(crossings, float(relaxation), slow_mode, labels, int(timeline.runs[-1]) + 1, lag, counts)
 
 
 def persistence(labels: IntArray, timeline: Timeline, lag: int = 1) -> float:

@@ -155,8 +155,9 @@ def _cores(peaks: list[int], valleys: list[int], basins: IntArray, density: Floa
     high = density >= np.clip(COMMITTED * barriers, CORE_FLOOR * heights, CORE_HEIGHT * heights)
     if not periodic:
         high[: peaks[0]] = high[peaks[-1] :] = True
-    start = valleys[0] if periodic else 0
-    stretch = np.roll(np.cumsum(np.roll(~high, -start)), start)
+    stretch = np.cumsum(~high)
+    if periodic:
+        stretch[stretch == stretch[-1]] = 0  # the last stretch goes on in the first
     return np.where(high & (stretch == stretch[peaks][basins]), basins, NO_CORE).astype(np.int8)
 
 

@@ -39,8 +39,7 @@ class BondHistory:
 def inspect_frames(molecule: Molecule, frames: Frames) -> BondHistory:
     """Make the frames whole in place, or refuse them."""
     n_frames = len(frames.positions)
-    for block in blocks(n_frames, 3 * len(molecule), _BLOCK):
-        check_finite(molecule, frames.at(block))
+    for_each(lambda block: check_finite(molecule, frames.at(block)), blocks(n_frames, 3 * len(molecule), _BLOCK))
     some = slice(None, None, -(-n_frames // 2000))
     as_read = frames.positions[some].copy()
     make_whole(frames, molecule.links, molecule.link_lengths)
@@ -75,9 +74,9 @@ def _cures(frame: int) -> list[Cure]:
 
 def check_finite(molecule: Molecule, frames: Frames) -> None:
     # Beyond this, single precision cannot resolve a bond, and the simulation has blown up.
-    sound = np.abs(frames.positions) < 1e6
-    if not sound.all():
-        row, atom, axis = np.argwhere(~sound)[0]
+    limit = 1e6
+    if not (-limit < frames.positions.min() and frames.positions.max() < limit):
+        row, atom, axis = np.argwhere(~(np.abs(frames.positions) < limit))[0]
         raise InputError(
             f"Frame {frames.numbers[row]} has a non-finite or huge position ({frames.positions[row, atom, axis]:g}) "
             f"for {molecule.describe(atom)}.",

@@ -49,11 +49,14 @@ def _in_frame(x: FloatArray, box: FloatArray, reach: FloatArray) -> tuple[IntArr
 
 
 def _across_box(x: FloatArray, box: FloatArray, cutoff: float) -> tuple[IntArray, FloatArray]:
-    """Pairs within ``cutoff`` by the minimum image, and their distances."""
+    """Pairs that come within ``cutoff`` across the box, perhaps with others that do anyway; and their distances."""
     if len(x) > 300 and (box[3:] == 90).all():
         edges = box[:3].astype(float)
         # Twice, because the remainder of a tiny negative number rounds to the edge itself.
-        pairs = cKDTree(x % edges % edges, boxsize=edges).query_pairs(cutoff, output_type="ndarray")
+        wrapped = x % edges % edges
+        # If all are in the box, only those near a face can have a neighbour beyond it.
+        outer = np.flatnonzero((np.minimum(x, edges - x) < cutoff).any(axis=1) | (wrapped != x).any())
+        pairs = outer[cKDTree(wrapped[outer], boxsize=edges).query_pairs(cutoff, output_type="ndarray")]
         vectors = minimum_image((x[pairs[:, 0]] - x[pairs[:, 1]])[None], box[None])[0]
         return pairs, np.linalg.norm(vectors, axis=1)
     method = "bruteforce" if len(x) < 1000 else "pkdtree"

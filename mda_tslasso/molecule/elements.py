@@ -64,9 +64,9 @@ def infer_elements(atoms: AtomGroup, nearest: FloatArray, hydrogen_like: BoolArr
 
     repartitioned = np.any(masses[hydrogen_like] > 2.1)
     united = np.isin(np.round(masses), [13, 15]).any()
-    labels = zip(texts(atoms, "elements"), texts(atoms, "names"), texts(atoms, "types"), strict=True)
+    labels = zip(*(texts(atoms, name).tolist() for name in ("elements", "names", "types")), strict=True)
     elements = []
-    for own_labels, mass, gap, terminal in zip(labels, masses, nearest, hydrogen_like, strict=True):
+    for own_labels, mass, gap, terminal in zip(labels, masses.tolist(), nearest.tolist(), hydrogen_like, strict=True):
         element = next(filter(None, (_from_label(label, mass, gap) for label in own_labels)), "")
         if not element and terminal and not mass >= _MAX_HYDROGEN_MASS:
             element = "H"

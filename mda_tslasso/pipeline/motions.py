@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from MDAnalysis.lib.log import ProgressBar
+from scipy.spatial.distance import cdist
 
 from .._arrays import FloatArray, IntArray, blocks
 from ..coordinates.coordinate import REACTIVE, Coordinate, folded_period
@@ -161,13 +162,14 @@ def _gather(
     moving.sort(key=lambda own: (is_remote(own.coordinate), own.coordinate.kind != "distance difference"))
     rows = spread_rows(len(timeline), _MAX_CORRELATED_ROWS)
     modes = np.array([own.jumps.slow_mode.astype(np.float32)[own.labels[rows]] for own in moving])
+    n_crossings = [int(own.jumps.crossings.sum()) for own in moving]
+    places = [solute.positions[solute.places(own.coordinate.atoms)] for own in moving]
 
     def may_join(leader: int, partner: int, r2: float) -> bool:
         a, b = moving[leader], moving[partner]
-        if min(a.jumps.crossings.sum(), b.jumps.crossings.sum()) >= 2 * CROSSINGS_EACH_WAY:
+        if min(n_crossings[leader], n_crossings[partner]) >= 2 * CROSSINGS_EACH_WAY:
             return True
-        here, there = (solute.positions[solute.places(own.coordinate.atoms)] for own in (a, b))
-        nearby = bool(np.linalg.norm(here[:, None] - there, axis=2).min() < _NEARBY)
+        nearby = bool(cdist(places[leader], places[partner]).min() < _NEARBY)
         # Distances change gradually, and so cross their divides at somewhat different times.
         if is_remote(a.coordinate):
             return nearby or r2 > SAME_EVENT_R2
@@ -182,7 +184,7 @@ def _gather(
 def _follow(coordinate: Coordinate, partition: Partition, bins: IntArray, timeline: Timeline) -> _Moving | None:
     labels = partition.labels(bins, timeline)
     jumps = analyse_jumps(labels, len(partition.centers), timeline)
-    if jumps.one_way and len(partition.centers) > 2 and not timeline.runs[-1]:
+    if len(partition.centers) > 2 and not timeline.runs[-1] and jumps.one_way:
         return _follow(coordinate, before_and_after(partition, labels[0], labels[-1]), bins, timeline)
     # A threefold rotor has little room for states, and a few swings look like them.
     if labels.min() == labels.max() or (coordinate.symmetry > 2 and not jumps.sampled):

@@ -104,7 +104,7 @@ def _read_part(
     wanted = np.unique(np.concatenate([copies.ravel(), *(reduction.indices for reduction in reductions)]))
     kept, measured = np.searchsorted(wanted, copies), [np.searchsorted(wanted, own) for own, _ in reductions]
     as_listed = np.array_equal(wanted, copies.ravel())
-    for block in blocks(len(numbers), 3 * len(wanted), 2**19):
+    for block in blocks(len(numbers), 3 * len(wanted), 2**21):
         frames = Frames(numbers[block], np.empty((len(numbers[block]), len(wanted), 3), np.float32), boxes[block])
         _fill(frames, times[block], steps, wanted, stated)
         held = frames.positions if as_listed else frames.positions.take(kept, axis=1)

@@ -5,7 +5,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import depth_first_order
 
 from .._arrays import FloatArray, IntArray, blocks, for_each
-from .boxes import Frames, minimum_image
+from .boxes import Frames, minimum_image, pair_lengths
 
 
 def make_whole(frames: Frames, links: IntArray, lengths: FloatArray) -> None:
@@ -21,14 +21,14 @@ def make_whole(frames: Frames, links: IntArray, lengths: FloatArray) -> None:
 
     def mend(block: slice) -> None:
         x, boxes = frames.positions[block], frames.boxes[block]
-        vectors = x.take(children, axis=1) - x.take(parents, axis=1)
-        error = np.abs(np.sqrt(np.einsum("ijk,ijk->ij", vectors, vectors)) - lengths)
+        error = np.abs(pair_lengths(x, links).T - lengths)
         row, link = np.nonzero(error > 0.3 * lengths)
         if not len(row):
             return
-        folded = minimum_image(vectors[row, link][:, None], boxes[row])[:, 0]
+        vectors = x[row, children[link]] - x[row, parents[link]]
+        folded = minimum_image(vectors[:, None], boxes[row])[:, 0]
         remaining = np.abs(np.linalg.norm(folded, axis=1) - lengths[link])
-        jumps = folded - vectors[row, link]
+        jumps = folded - vectors
         better = (remaining < error[row, link]) & jumps.any(axis=1)
         if not better.any():
             return
