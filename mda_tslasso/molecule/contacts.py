@@ -54,8 +54,9 @@ def _across_box(x: FloatArray, box: FloatArray, cutoff: float) -> tuple[IntArray
         edges = box[:3].astype(float)
         # Twice, because the remainder of a tiny negative number rounds to the edge itself.
         wrapped = x % edges % edges
-        # If all are in the box, only those near a face can have a neighbour beyond it.
-        outer = np.flatnonzero((np.minimum(x, edges - x) < cutoff).any(axis=1) | (wrapped != x).any())
+        # Only atoms near a face can have a neighbour beyond it, unless others stick far out of the box.
+        depth = np.minimum(x, edges - x).min(axis=1)
+        outer = np.flatnonzero(depth < cutoff - min(depth.min(), 0))
         pairs = outer[cKDTree(wrapped[outer], boxsize=edges).query_pairs(cutoff, output_type="ndarray")]
         vectors = minimum_image((x[pairs[:, 0]] - x[pairs[:, 1]])[None], box[None])[0]
         return pairs, np.linalg.norm(vectors, axis=1)

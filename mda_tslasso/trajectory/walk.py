@@ -21,6 +21,7 @@ from .frames import check_readable, frame_numbers, keeping_place, timesteps
 from .stated_boxes import StatedBoxes, stated_boxes
 
 N_PROBE_FRAMES = 11
+_BLOCK = 2**20  # numbers
 
 
 class Reduction(NamedTuple):
@@ -104,8 +105,10 @@ def _read_part(
     wanted = np.unique(np.concatenate([copies.ravel(), *(reduction.indices for reduction in reductions)]))
     kept, measured = np.searchsorted(wanted, copies), [np.searchsorted(wanted, own) for own, _ in reductions]
     as_listed = np.array_equal(wanted, copies.ravel())
-    for block in blocks(len(numbers), 3 * len(wanted), 2**21):
-        frames = Frames(numbers[block], np.empty((len(numbers[block]), len(wanted), 3), np.float32), boxes[block])
+    size = max(1, min(len(numbers), _BLOCK // (3 * len(wanted))))
+    buffer = np.empty((size, len(wanted), 3), np.float32)
+    for block in blocks(len(numbers), 1, size):
+        frames = Frames(numbers[block], buffer[: block.stop - block.start], boxes[block])
         _fill(frames, times[block], steps, wanted, stated)
         held = frames.positions if as_listed else frames.positions.take(kept, axis=1)
         positions[:, block] = held.reshape(len(held), *copies.shape, 3).swapaxes(0, 1)
