@@ -2,9 +2,10 @@
 
 import warnings
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import partial
-from itertools import islice
+from itertools import cycle, islice
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -105,17 +106,30 @@ def _read_part(
     wanted = np.unique(np.concatenate([copies.ravel(), *(reduction.indices for reduction in reductions)]))
     kept, measured = np.searchsorted(wanted, copies), [np.searchsorted(wanted, own) for own, _ in reductions]
     as_listed = np.array_equal(wanted, copies.ravel())
-    size = max(1, min(len(numbers), _BLOCK // (3 * len(wanted))))
-    buffer = np.empty((size, len(wanted), 3), np.float32)
-    for block in blocks(len(numbers), 1, size):
-        frames = Frames(numbers[block], buffer[: block.stop - block.start], boxes[block])
-        _fill(frames, times[block], steps, wanted, stated)
+
+    def keep(block: slice, frames: Frames) -> None:
         held = frames.positions if as_listed else frames.positions.take(kept, axis=1)
         positions[:, block] = held.reshape(len(held), *copies.shape, 3).swapaxes(0, 1)
+
+    def reduce(block: slice, frames: Frames) -> None:
         pieces = [reduction.measure(frames.of_atoms(own)) for reduction, own in zip(reductions, measured, strict=True)]
-        tables = tables or [np.empty((len(piece), len(numbers)), np.float32) for piece in pieces]
+        if not tables:
+            tables.extend(np.empty((len(piece), len(numbers)), np.float32) for piece in pieces)
         for table, piece in zip(tables, pieces, strict=True):
             table[:, block] = piece
+
+    # One block is put away while the next is read, so two buffers take turns.
+    size = max(1, min(len(numbers), _BLOCK // (3 * len(wanted))))
+    buffers = cycle(np.empty((2, size, len(wanted), 3), np.float32))
+    with ThreadPoolExecutor(1) as keeper:
+        pending = keeper.submit(lambda: None)
+        for block, buffer in zip(blocks(len(numbers), 1, size), buffers, strict=False):
+            frames = Frames(numbers[block], buffer[: block.stop - block.start], boxes[block])
+            _fill(frames, times[block], steps, wanted, stated)
+            pending.result()
+            pending = keeper.submit(keep, block, frames)
+            reduce(block, frames)
+        pending.result()
     next(steps, None)  # lets the progress bar finish
     return _Part(positions, boxes, times, tables)
 
