@@ -18,7 +18,7 @@ from scipy.stats import circvar
 
 from examples.simulate_data import embed, mmff_system, name_atoms
 from mda_tslasso import Coordinate, TSLassoAnalysis, TSLassoResults, datasets
-from mda_tslasso.export.choice import worth_biasing
+from mda_tslasso.records.ranking import worth_biasing
 
 from .common import report
 

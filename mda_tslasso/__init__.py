@@ -12,17 +12,18 @@ from ._version import __version__
 if TYPE_CHECKING:
     from . import datasets
     from .analysis import TSLassoAnalysis
+    from .comparing import compare
     from .coordinates.coordinate import Coordinate
-    from .coordinates.custom import Function
+    from .coordinates.kinds.custom import Function
     from .errors import InputError, TSLassoWarning
     from .manifold.diagnostics import Diagnostics, Recovery
     from .manifold.estimator import TSLasso
-    from .pipeline.comparing import compare
+    from .records.difference import Difference
+    from .records.free_energy import FreeEnergy
+    from .records.motions import Conformer, Motion, State
     from .results import TSLassoResults, load
-    from .results.comparison import Comparison, Difference
+    from .results.comparison import Comparison
     from .results.explanation import Explanation
-    from .results.free_energy import FreeEnergy
-    from .results.motions import Conformer, Motion, State
     from .results.scan import ScanResults
     from .scan import TSLassoScan
 
@@ -34,16 +35,17 @@ __all__ = [
 _HOMES = {
     "analysis": ["TSLassoAnalysis"],
     "coordinates.coordinate": ["Coordinate"],
-    "coordinates.custom": ["Function"],
+    "coordinates.kinds.custom": ["Function"],
     "errors": ["InputError", "TSLassoWarning"],
     "manifold.diagnostics": ["Diagnostics", "Recovery"],
     "manifold.estimator": ["TSLasso"],
-    "pipeline.comparing": ["compare"],
+    "comparing": ["compare"],
     "results": ["TSLassoResults", "load"],
-    "results.comparison": ["Comparison", "Difference"],
+    "results.comparison": ["Comparison"],
+    "records.difference": ["Difference"],
     "results.explanation": ["Explanation"],
-    "results.free_energy": ["FreeEnergy"],
-    "results.motions": ["Conformer", "Motion", "State"],
+    "records.free_energy": ["FreeEnergy"],
+    "records.motions": ["Conformer", "Motion", "State"],
     "results.scan": ["ScanResults"],
     "scan": ["TSLassoScan"],
 }

@@ -54,3 +54,16 @@ def duration(time: float, unit: str) -> str:
 def one_line(text: str) -> str:
     """With no line breaks or control characters, for a comment or a terminal."""
     return " ".join("".join(c if c.isprintable() else " " for c in text).split())
+
+
+def parts_text(parts: Sequence[str | Table]) -> str:
+    return "\n\n".join(wrapped(part) if isinstance(part, str) else part.text() for part in parts)
+
+
+def error_percent(error: float) -> int:
+    """The standard error of a share, in percent. Never zero, which would claim too much."""
+    return max(1, round(100 * error))
+
+
+def parts_html(parts: list[str | Table]) -> str:
+    return "\n".join(f"<p>{escape(part)}</p>" if isinstance(part, str) else part.html() for part in parts)

@@ -7,13 +7,13 @@ from MDAnalysis import AtomGroup, Universe
 
 from ._arrays import FloatArray
 from .errors import InputError, TSLassoWarning, check_flag
+from .explaining import explain_embedding
 from .pipeline import limits
-from .pipeline.explaining import explain_embedding
 from .pipeline.inputs import check_inputs
 from .pipeline.run import Outcome, run_pipeline
 from .pipeline.system import set_up_system
 from .results.explanation import Explanation
-from .results.results import TSLassoResults
+from .results.results import TSLassoResults, results_from
 from .trajectory.walk import FrameReader, TrajectoryAnalysis
 
 
@@ -144,9 +144,9 @@ class TSLassoAnalysis(TrajectoryAnalysis):
     def _analyse(self, reader: FrameReader) -> tuple[TSLassoResults, FloatArray]:
         limits.check_any_frames(len(reader.numbers))
         system = set_up_system(self._inputs, reader.probe(), reader.numbers)
-        frames, times, tables = reader.read(system.held, [system.reduction] if system.reduction else [])
+        frames, times, tables = reader.read(system.kept_indices, [system.reduction] if system.reduction else [])
         self._outcome = run_pipeline(self._inputs, system, reader, frames, times, tables[0] if tables else None)
-        return self._outcome.results, times
+        return results_from(self._outcome.record), times
 
     def _cautions(self) -> list[str]:
         return self.results.cautions

@@ -10,12 +10,13 @@ from MDAnalysis.lib.log import ProgressBar
 
 from ._arrays import FloatArray
 from .errors import InputError, check_flag
-from .molecule.polymers import residue_groups
-from .molecule.selection import make_selection
+from .molecule.topology.polymers import residue_groups
+from .molecule.topology.selection import make_selection
 from .pipeline import limits
 from .pipeline.inputs import check_inputs
 from .pipeline.run import run_pipeline
 from .pipeline.system import set_up_system
+from .results.results import results_from
 from .results.scan import ScanResults
 from .trajectory.walk import FrameReader, TrajectoryAnalysis
 
@@ -82,16 +83,17 @@ class TSLassoScan(TrajectoryAnalysis):
                 errors[name] = error
         _require_some(systems, errors)
 
-        indices = np.unique(np.concatenate([system.held.ravel() for system in systems.values()]))
+        indices = np.unique(np.concatenate([system.kept_indices.ravel() for system in systems.values()]))
         limits.check_positions(len(reader.numbers), len(indices))
         reductions = {name: system.reduction for name, system in systems.items() if system.reduction}
         frames, times, tables = reader.read(indices, list(reductions.values()))
         reduced = dict(zip(reductions, tables, strict=True))
         quiet = replace(reader, verbose=False)
         for name, system in ProgressBar(systems.items(), desc="Selections", verbose=reader.verbose):
-            own = frames.of_copies(np.searchsorted(indices, system.held))
+            own = frames.of_copies(np.searchsorted(indices, system.kept_indices))
             try:
-                analyses[name] = run_pipeline(self._inputs[name], system, quiet, own, times, reduced.get(name)).results
+                outcome = run_pipeline(self._inputs[name], system, quiet, own, times, reduced.get(name))
+                analyses[name] = results_from(outcome.record)
             except InputError as error:
                 errors[name] = error
         _require_some(analyses, errors)

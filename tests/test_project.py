@@ -3,20 +3,26 @@
 import ast
 import re
 import tomllib
+from dataclasses import fields
+from functools import cache
+from graphlib import TopologicalSorter
 from importlib.util import resolve_name
+from itertools import product
 from pathlib import Path
 
 import pytest
 
 import mda_tslasso
 from mda_tslasso.cli import main
+from mda_tslasso.coordinates.kinds import KINDS
+from mda_tslasso.records.record import Record
 
 yaml = pytest.importorskip("yaml")
 ROOT = Path(__file__).parent.parent
 LAYERS = [
-    "_version", "_arrays", "_text", "thresholds", "errors", "datasets", "trajectory", "molecule", "coordinates",
-    "manifold", "kinetics", "export", "plotting", "results", "pipeline", "analysis", "scan", "cli", "__init__",
-    "__main__",
+    "_version", "_arrays", "_text", "thresholds", "errors", "_files", "datasets", "trajectory", "molecule", "parts",
+    "coordinates", "manifold", "kinetics", "records", "export", "plotting", "text", "results", "pipeline", "explaining",
+    "comparing", "analysis", "scan", "cli", "__init__", "__main__",
 ]  # fmt: skip
 
 
@@ -73,20 +79,40 @@ def test_every_public_name_is_in_the_api_page():
     assert {*mda_tslasso.__all__, *mda_tslasso.datasets.__all__} <= documented
 
 
-def at_run_time(node):
-    if not (isinstance(node, ast.If) and getattr(node.test, "id", "") == "TYPE_CHECKING"):
-        yield node
-        for child in ast.iter_child_nodes(node):
-            yield from at_run_time(child)
+@cache
+def modules():
+    paths = (ROOT / "mda_tslasso").rglob("*.py")
+    return {".".join(path.relative_to(ROOT).with_suffix("").parts): ast.parse(read(path)) for path in paths}
+
+
+def imports(module):
+    """The package's modules that it imports anywhere, for annotations and inside functions too."""
+    for node in ast.walk(modules()[module]):
+        if isinstance(node, ast.ImportFrom) and node.level:
+            source = resolve_name("." * node.level + (node.module or ""), module.rpartition(".")[0])
+            for name in node.names:
+                options = [f"{source}.{name.name}", f"{source}.{name.name}.__init__", source, f"{source}.__init__"]
+                yield next(option for option in options if option in modules())
 
 
 def test_imports_run_one_way():
-    edges = set()
-    for path in (ROOT / "mda_tslasso").rglob("*.py"):
-        parts = path.relative_to(ROOT).with_suffix("").parts
-        for node in at_run_time(ast.parse(path.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.ImportFrom) and node.level:
-                target = resolve_name("." * node.level + (node.module or node.names[0].name), ".".join(parts[:-1]))
-                edges.add((parts[1], target.split(".")[1]))
+    edges = {(module.split(".")[1], other.split(".")[1]) for module in modules() for other in imports(module)}
     assert [(a, b) for a, b in edges if LAYERS.index(b) > LAYERS.index(a)] == []
-    assert not {(a, b) for a in ("manifold", "kinetics") for b in ("trajectory", "molecule", "coordinates")} & edges
+    assert not set(product(("parts", "manifold", "kinetics"), ("trajectory", "molecule", "coordinates"))) & edges
+
+
+def test_no_files_import_each_other_in_a_circle():
+    assert len(list(TopologicalSorter({module: imports(module) for module in modules()}).static_order())) > 100
+
+
+def test_nothing_reads_a_private_field_of_the_results():
+    private = {f"_{field.name}" for field in fields(Record) if field.kw_only}
+    nodes = [(module, node) for module, tree in modules().items() for node in ast.walk(tree)]
+    reads = [(module, node) for module, node in nodes if isinstance(node, ast.Attribute) and node.attr in private]
+    assert [module for module, node in reads if "results" in module or ast.unparse(node.value) != "self"] == []
+
+
+def test_few_places_outside_the_kinds_compare_a_kinds_name():
+    trees = [tree for module, tree in modules().items() if ".kinds." not in module]
+    tests = [node for tree in trees for node in ast.walk(tree) if isinstance(node, ast.Compare)]
+    assert sum(any(getattr(node, "value", 0) in list(KINDS) for node in ast.walk(test)) for test in tests) <= 12

@@ -1,14 +1,18 @@
-"""What version 0.1.0 offered. Nothing here may be removed, reordered or given another default."""
+"""What the releases e3098ef and 460297c offered. Nothing here may be removed, reordered or given another default."""
 
 import dataclasses
 import importlib
 import inspect
+import json
+from operator import attrgetter
 
 import pytest
 
 import mda_tslasso
 from mda_tslasso.cli.arguments import parser
 from mda_tslasso.pipeline.inputs import Settings
+
+from .helpers import DATA
 
 NAMES = {
     "": "Coordinate Diagnostics Explanation Function InputError Recovery ScanResults TSLasso TSLassoAnalysis "
@@ -95,3 +99,25 @@ def test_released_fields_and_flags_exist(clean):
 def test_a_scan_has_the_defaults_of_an_analysis():
     defaults = inspect.signature(mda_tslasso.TSLassoAnalysis).parameters
     assert all(field.default == defaults[field.name].default for field in dataclasses.fields(Settings))
+
+
+SECOND = json.loads((DATA / "surface_460297c.json").read_text())
+
+
+@pytest.mark.parametrize("name", SECOND["signatures"])
+def test_arguments_of_the_second_release_keep_their_places_and_defaults(name):
+    now = dict(inspect.signature(attrgetter(name)(mda_tslasso)).parameters)
+    now.pop("self", None)
+    positional = [key for key, kind, _ in SECOND["signatures"][name] if kind == "POSITIONAL_OR_KEYWORD"]
+    assert list(now)[: len(positional)] == positional
+    for key, kind, default in SECOND["signatures"][name]:
+        parameter = now.pop(key)
+        assert parameter.kind.name == kind
+        assert default is None or repr(parameter.default) == default
+    assert all(new.default is not new.empty for new in now.values())
+
+
+def test_names_fields_and_flags_of_the_second_release_exist(clean):
+    assert all(hasattr(mda_tslasso, name) and name in mda_tslasso.__all__ for name in SECOND["names"])
+    assert set(SECOND["fields"]) <= set(clean)
+    assert set(SECOND["flags"]) <= set(parser()._option_string_actions)

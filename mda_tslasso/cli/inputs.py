@@ -9,7 +9,7 @@ import numpy as np
 from .._arrays import FloatArray, IntArray
 from ..errors import InputError
 from ..export.colvars import UNITS
-from ..export.engines import KJ_PER_MOL_KELVIN
+from ..records.free_energy import KJ_PER_MOL_KELVIN
 from ..trajectory.clock import PICOSECONDS, read_clock
 from .columns import Columns, read_columns
 

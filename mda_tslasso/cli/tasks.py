@@ -8,11 +8,11 @@ from pathlib import Path
 from typing import Any
 
 from .. import datasets
+from .._files import check_writable
 from ..analysis import TSLassoAnalysis
+from ..comparing import compare
 from ..errors import InputError, check_positive
-from ..export.files import check_writable
-from ..molecule.selection import select_atoms
-from ..pipeline.comparing import compare
+from ..molecule.topology.selection import select_atoms
 from ..results import load
 from ..scan import TSLassoScan
 from . import inputs

@@ -7,13 +7,13 @@ import numpy as np
 from .._arrays import FloatArray
 from ..errors import Cure, InputError
 from ..molecule.molecule import Molecule
-from ..molecule.names import Labeller
+from ..molecule.naming.names import Labeller
 from ..molecule.symmetry import LINEAR
-from . import geometry
 from .coordinate import Coordinate
-from .custom import check_gradient
 from .dictionary import Dictionary
 from .families import FAMILIES, Entry
+from .kinds import geometry
+from .kinds.custom import check_gradient
 from .naming import Namer
 from .specification import DictionarySpec
 
@@ -26,7 +26,7 @@ def build_dictionary(
     """The coordinates of ``spec``, each once, checked on a few whole frames ``positions``; and notes."""
     entries = [entry for name in FAMILIES if name in spec.families for entry in FAMILIES[name](molecule)]
     entries += [
-        Entry(_KIND_BY_SIZE[len(sites)], _local(molecule, (site[0] for site in sites)))
+        Entry(_KIND_BY_SIZE[len(sites)], _places(molecule, (site[0] for site in sites)))
         for sites in spec.tuples
         if max(map(len, sites)) == 1
     ]
@@ -35,12 +35,12 @@ def build_dictionary(
     coordinates = [namer.coordinate(kind, [indices[atom] for atom in atoms], order) for kind, atoms, order in entries]
     for sites in spec.tuples:
         if max(map(len, sites)) > 1:
-            _local(molecule, sum(sites, ()))
+            _places(molecule, sum(sites, ()))
             coordinates.append(namer.between_centers(_KIND_BY_SIZE[len(sites)], sites))
 
     functions = {}
     for function, atoms in spec.functions:
-        check_gradient(function, positions[:, _local(molecule, atoms)].astype(float))
+        check_gradient(function, positions[:, _places(molecule, atoms)].astype(float))
         coordinate = Coordinate(
             "custom", atoms, function.label, function.unit, function.period and float(function.period)
         )
@@ -50,7 +50,7 @@ def build_dictionary(
     return Dictionary([*coordinates, *functions], molecule.indices, functions), notes
 
 
-def _local(molecule: Molecule, indices: Iterable[int]) -> tuple[int, ...]:
+def _places(molecule: Molecule, indices: Iterable[int]) -> tuple[int, ...]:
     wanted = list(indices)
     missing = np.setdiff1d(wanted, molecule.indices)
     if len(missing):

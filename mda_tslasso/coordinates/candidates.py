@@ -6,9 +6,9 @@ import numpy as np
 
 from .._arrays import FloatArray, IntArray
 from ..molecule.symmetry import Axis, across_rings
-from . import puckering
 from .coordinate import Coordinate
 from .families import numbered_rings
+from .kinds import cremer_pople
 from .naming import Namer
 
 #: An aromatic ring's amplitude stays under this, in Å; those of cyclopentane and of proline are twice as much.
@@ -23,13 +23,13 @@ def turning_coordinates(namer: Namer, axes: list[Axis], positions: FloatArray) -
     for ring in numbered_rings(namer.solute):
         x, indices = positions[:, list(ring)].astype(float), namer.solute.indices[list(ring)].tolist()
         flat = _FLAT_RING * (0.5 if len(ring) == 4 else 1)
-        if len(ring) < 4 or np.median(puckering.amplitude(x)[0]) < flat:
+        if len(ring) < 4 or np.median(cremer_pople.amplitude(x)[0]) < flat:
             continue
         if len(ring) == 4:
             coordinates.append(namer.coordinate("torsion", indices if indices[1] < indices[2] else indices[::-1]))
         elif len(ring) == 6:
             coordinates.append(namer.coordinate("puckering angle", indices))
-            if np.median(np.abs(puckering.angle_values(x, 0) - np.pi / 2)) < _BOAT:
+            if np.median(np.abs(cremer_pople.angle_values(x, 0) - np.pi / 2)) < _BOAT:
                 coordinates.append(namer.coordinate("puckering phase", indices, 2))
         else:
             orders = range(2, (len(ring) + 1) // 2)

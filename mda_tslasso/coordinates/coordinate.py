@@ -7,17 +7,6 @@ from typing import Any
 REACTIVE = "bond"
 DEGREES = "deg"
 ANGSTROM = "Å"
-#: The unit and the period of each built-in kind.
-KINDS: dict[str, tuple[str, float | None]] = {
-    "torsion": (DEGREES, 360.0),
-    "improper": (DEGREES, 360.0),
-    "angle": (DEGREES, None),
-    "distance": (ANGSTROM, None),
-    "distance difference": (ANGSTROM, None),
-    "puckering phase": (DEGREES, 360.0),
-    "puckering angle": (DEGREES, None),
-    "puckering amplitude": (ANGSTROM, None),
-}
 
 
 @dataclass(frozen=True, repr=False)
@@ -109,3 +98,8 @@ def value_range(coordinate: Coordinate, values: Any) -> tuple[float, float]:
         return start, start + period if start == -period / 2 else max(start + period, high)
     margin = 0.03 * (high - low) or 1.0
     return low - margin, high + margin
+
+
+def choice_key(coordinate: Coordinate) -> object:
+    """The same for the torsions about one bond, which count as one choice; otherwise its own."""
+    return coordinate.bond or coordinate

@@ -7,18 +7,9 @@ import numpy as np
 from scipy import sparse
 
 from .._arrays import FloatArray, IntArray, blocks, for_each
-from . import geometry, puckering
 from .coordinate import DEGREES, Coordinate, site_slices
-from .custom import Function, evaluate
-
-_INTERNAL = {
-    "distance": (geometry.distance, geometry.distance_gradient),
-    "distance difference": (geometry.distance_difference, geometry.distance_difference_gradient),
-    "angle": (geometry.angle, geometry.angle_gradient),
-    "torsion": (geometry.torsion, geometry.torsion_gradient),
-    "improper": (geometry.torsion, geometry.torsion_gradient),
-}
-_TABLES = {"distance": geometry.distance_table, "torsion": geometry.torsion_table, "improper": geometry.torsion_table}
+from .kinds import geometry, kind_of
+from .kinds.custom import Custom, Function
 
 
 class Dictionary:
@@ -38,7 +29,7 @@ class Dictionary:
         self._indices, self._functions = indices, functions or {}
         alike = defaultdict(list)
         for j, c in enumerate(coordinates):
-            alike[j if c.sites or c.kind == "custom" else (c.kind, len(c.atoms), c.order)].append(j)
+            alike[j if c.sites or not kind_of(c).is_builtin else (c.kind, len(c.atoms), c.order)].append(j)
         self._batches = [
             (np.array(members), np.searchsorted(indices, [coordinates[j].atoms for j in members]))
             for members in alike.values()
@@ -76,16 +67,17 @@ class Dictionary:
             x = geometry.frames_last(positions[frames].take(used, axis=1).astype(dtype, copy=False))
             for members, atoms in self._batches:
                 example = self.coordinates[members[0]]
-                if example.sites or example.kind not in _TABLES:
+                fast = kind_of(example).table
+                if example.sites or not fast:
                     table[members, frames] = self._evaluate(members[0], positions[frames][:, atoms], gradient=False).T
                     continue
                 unit, atoms = 180 / np.pi if example.unit == DEGREES else 1, np.searchsorted(used, atoms)
                 for some in blocks(len(members), x.shape[2], 2**15):
-                    table[members[some], frames] = unit * _TABLES[example.kind](x, atoms[some])
+                    table[members[some], frames] = unit * fast(x, atoms[some])
 
         # At least 128 frames at a time, since the loops run along the frames.
         parts = blocks(len(positions), min(3 * max(len(used), len(self) // 8), 2**10), 2**17)
-        if any(c.kind == "custom" for c in self.coordinates):
+        if self._functions:
             list(map(fill, parts))  # a user's code need not be safe in threads
         else:
             for_each(fill, parts)
@@ -110,21 +102,15 @@ class Dictionary:
     def _evaluate(self, example: int, x: FloatArray, *, gradient: bool) -> FloatArray:
         """For a batch of coordinates like ``example``, at positions ``(n_frames, batch, n_atoms, 3)``."""
         coordinate, x = self.coordinates[example], x.astype(float)
-        if coordinate.kind == "custom":
-            return evaluate(self._functions[coordinate], x[:, 0], gradient=gradient)[:, None]
+        kind = Custom(self._functions[coordinate]) if coordinate in self._functions else kind_of(coordinate)
+        measure = kind.gradients if gradient else kind.values
         if coordinate.sites:
             centering = _centering(coordinate)
-            result = _INTERNAL[coordinate.kind][gradient](centering @ x)
+            result = measure(coordinate, centering @ x)
             result = centering.T @ result if gradient else result
-        elif coordinate.kind in _INTERNAL:
-            result = _INTERNAL[coordinate.kind][gradient](x)
-        elif coordinate.kind == "puckering amplitude":
-            result = puckering.amplitude(x)[gradient]
-        elif gradient:
-            result = (puckering.phase(x, coordinate.order) if coordinate.order else puckering.polar_angle(x))[1]
         else:
-            result = puckering.angle_values(x, coordinate.order)
-        return np.degrees(result) if coordinate.unit == DEGREES else result
+            result = measure(coordinate, x)
+        return np.degrees(result) if kind.unit == DEGREES else result
 
 
 def _centering(coordinate: Coordinate) -> FloatArray:

@@ -5,8 +5,8 @@ from itertools import combinations
 from math import comb
 from typing import NamedTuple
 
-from ..molecule.conventions import numbered_ring
 from ..molecule.molecule import Molecule
+from ..molecule.naming.conventions import numbered_ring
 
 
 class Entry(NamedTuple):

@@ -7,7 +7,7 @@ from math import comb
 import numpy as np
 
 from .._arrays import FloatArray, IntArray
-from .geometry import divide, frames_last, volume_table
+from .kinds.geometry import divide, frames_last, volume_table
 
 
 class Features(ABC):

@@ -4,7 +4,7 @@ import numpy as np
 
 from .._arrays import FloatArray, IntArray
 from ..molecule.symmetry import SymmetricGroup
-from . import geometry
+from .kinds import geometry
 
 
 def fold(positions: FloatArray, groups: list[SymmetricGroup]) -> None:

@@ -11,11 +11,12 @@ from ..errors import Cure, InputError
 from .coordinate import ANGSTROM
 from .dictionary import Dictionary
 from .features import Features, SignedVolumes
+from .kinds import kind_of
 
 
 def choose_features(dictionary: Dictionary, positions: FloatArray, requested: str) -> str:
     """The name of the features to use. ``"auto"`` means angles, unless a function needs a length scale."""
-    if all(c.kind != "custom" for c in dictionary.coordinates) and requested != "angles":
+    if all(kind_of(c).is_builtin for c in dictionary.coordinates) and requested != "angles":
         has_length = any(c.unit == ANGSTROM for c in dictionary.coordinates)
         return "distances" if has_length or requested == "distances" else "angles"
     x = positions.astype(float)

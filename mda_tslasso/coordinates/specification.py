@@ -10,8 +10,8 @@ from MDAnalysis import AtomGroup, Universe
 from MDAnalysis.core.groups import Atom, UpdatingAtomGroup
 
 from ..errors import InputError, check_choice
-from .custom import Function
 from .families import FAMILIES
+from .kinds.custom import Function
 
 Sites = tuple[tuple[int, ...], ...]
 

@@ -1,17 +1,15 @@
 """Input for the Colvars module of NAMD, LAMMPS and GROMACS."""
 
-from __future__ import annotations
-
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from ..coordinates.coordinate import ANGSTROM, KINDS, Coordinate
+from ..coordinates.coordinate import ANGSTROM
+from ..coordinates.kinds.primitives import Formula, Term, Terms
+from ..coordinates.kinds.torsion import Torsion
 from ..errors import check_choice
+from ..records.record import Record
 from . import engines
 from .engines import Variable, comment
-
-if TYPE_CHECKING:
-    from ..results.results import TSLassoResults
 
 #: For each unit system of Colvars: its length and energy units, and their sizes in Å and kJ/mol.
 UNITS = {
@@ -20,19 +18,16 @@ UNITS = {
     "gromacs": ("nm", "kJ/mol", 10.0, 1.0),
 }
 _RING_HILL = 8.0  # degrees; about the spread of a ring's torsion within one pucker
-_COMPONENTS = {"torsion": "dihedral", "improper": "dihedral", "angle": "angle", "distance": "distance"}
 
 
-def colvars_text(
-    results: TSLassoResults, which: Any, copy: int, metadynamics: bool, temperature: float, units: str
-) -> str:
+def colvars_text(record: Record, which: Any, copy: int, metadynamics: bool, temperature: float, units: str) -> str:
     check_choice("units", units, UNITS)
     length_name, energy_name, length, energy = UNITS[units]
-    chosen = engines.variables(results, "Colvars", which, copy, metadynamics, temperature)
-    chosen = [_ring_torsion(v) if v.coordinate.kind.startswith("puckering") else v for v in chosen]
+    chosen = engines.variables(record, "Colvars", which, copy, metadynamics, temperature)
+    chosen = list(map(_with_stand_in, chosen))
     biased = [v for v in chosen if v.biased]
     bins = dict(zip((v.name for v in biased), engines.grid_bins(biased), strict=False))
-    lines = engines.preamble(results, f"Units: degrees (torsions have period 360), {length_name}, {energy_name}.")
+    lines = engines.preamble(record, f"Units: degrees (torsions have period 360), {length_name}, {energy_name}.")
     lines += ["", f"colvarsTrajFrequency {engines.PACE}"]
     if metadynamics:
         # With this line, an engine that works in other units stops rather than misread the numbers.
@@ -55,30 +50,32 @@ def colvars_text(
     return "\n".join([*lines, ""])
 
 
-def _ring_torsion(variable: Variable) -> Variable:
-    """Colvars has no puckering coordinate. A torsion of the ring changes with it, a different one for each."""
-    pucker = variable.coordinate
-    places = [(pucker.order // 2 + pucker.order % 2 + k) % len(pucker.atoms) for k in range(4)]
-    label = f"Colvars has no equivalent of {pucker.label}, so this torsion of the ring stands in for it."
-    torsion = Coordinate("torsion", tuple(pucker.atoms[k] for k in places), label, *KINDS["torsion"])
-    sites = [variable.sites[k] for k in places]
-    return replace(variable, coordinate=torsion, name=f"torsion_for_{variable.name}", sites=sites, width=_RING_HILL)
+def _with_stand_in(variable: Variable) -> Variable:
+    """Colvars has no language for a formula, so a dihedral that changes with it takes its place."""
+    if not isinstance(variable.primitive, Formula):
+        return variable
+    original, places = variable.coordinate, variable.primitive.stand_in
+    label = f"Colvars has no equivalent of {original.label}, so this torsion of the ring stands in for it."
+    torsion = Torsion().make([original.atoms[k] for k in places], label)
+    primitive = Terms([Term("dihedral", places)])
+    return replace(
+        variable, coordinate=torsion, name=f"torsion_for_{variable.name}", primitive=primitive, width=_RING_HILL
+    )
 
 
 def _components(variable: Variable) -> list[str]:
-    if variable.coordinate.kind != "distance difference":
-        return _component(variable, _COMPONENTS[variable.coordinate.kind], variable.sites, [])
-    first = _component(variable, "distance", variable.sites[:2], [])
-    return first + _component(variable, "distance", variable.sites[1:], ["componentCoeff -1"])
+    assert isinstance(variable.primitive, Terms)
+    return [line for term in variable.primitive.terms for line in _term(variable, term)]
 
 
-def _component(variable: Variable, keyword: str, sites: list[list[int]], extra: list[str]) -> list[str]:
+def _term(variable: Variable, term: Term) -> list[str]:
+    sites = [variable.sites[point] for point in term.points]
     body = [f"group{k} {{ atomNumbers {' '.join(map(str, atoms))} }}" for k, atoms in enumerate(sites, start=1)]
     if variable.coordinate.sites:
         body.insert(0, comment("The centres use the masses of the simulation."))
     if not variable.along_bonds:
         body += [comment("The engine must pass the solute whole, with its parts together."), "forceNoPBC yes"]
-    return _block(keyword, body + extra)
+    return _block(term.function, body + ([] if term.coefficient == 1 else [f"componentCoeff {term.coefficient}"]))
 
 
 def _block(keyword: str, body: list[str]) -> list[str]:

@@ -1,13 +1,11 @@
 """What the exports for MD engines share: which coordinates can go, their names, and the bias."""
 
-from __future__ import annotations
-
 import math
 import re
 import unicodedata
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
@@ -15,15 +13,16 @@ from scipy.ndimage import gaussian_filter1d
 from .._arrays import FloatArray, IntArray
 from .._text import one_line
 from ..coordinates.coordinate import REACTIVE, Coordinate, site_slices
+from ..coordinates.kinds import kind_of
+from ..coordinates.kinds.primitives import Primitive
 from ..errors import Cure, InputError, check_flag, check_integer, check_positive
-from .choice import MAX_BIASED, named, require_some, values_of, worth_biasing
-
-if TYPE_CHECKING:
-    from ..results.results import TSLassoResults
+from ..records.free_energy import KJ_PER_MOL_KELVIN
+from ..records.lookup import named, require_some, values_of
+from ..records.ranking import MAX_BIASED, worth_biasing
+from ..records.record import Record
 
 #: Starting values for well-tempered metadynamics: a hill of half kT every 500 steps.
 HILL_HEIGHT_KT, PACE, BIAS_FACTOR = 0.5, 500, 10
-KJ_PER_MOL_KELVIN = 0.008314462618
 _MAX_SOUND_DIMENSION = 3
 _BINS_PER_WIDTH, _MAX_GRID_POINTS = 3, 4_000_000
 _SPELLED = {
@@ -49,56 +48,60 @@ class Variable:
     coordinate: Coordinate
     name: str
     sites: list[list[int]]  #: the engine's numbers of the atoms of each point
+    primitive: Primitive
     along_bonds: bool  #: if so, the minimum image is always the right one
     width: float  #: of a hill, in the coordinate's unit
     biased: bool
 
 
 def variables(
-    results: TSLassoResults, program: str, which: Any, copy: int, metadynamics: bool, temperature: float
+    record: Record, program: str, which: Any, copy: int, metadynamics: bool, temperature: float
 ) -> list[Variable]:
     """Those that ``which`` names, all biased; or the selected, with the bias on the few that are worth it."""
     check_flag("metadynamics", metadynamics)
     check_positive("temperature", temperature)
     if which is None:
-        biased = require_some(worth_biasing(results), f"write for {program}")[:MAX_BIASED]
-        shown = list(dict.fromkeys([*results.selected, *(biased if metadynamics or not results.selected else [])]))
+        biased = require_some(worth_biasing(record), f"write for {program}")[:MAX_BIASED]
+        shown = list(dict.fromkeys([*record.selected, *(biased if metadynamics or not record.selected else [])]))
     else:
-        shown = biased = named(results, which)
-    solute, numbers = results._solute, serials(results, copy)
+        shown = biased = named(record, which)
+    solute, numbers = record.solute, serials(record, copy)
     bonds = set(map(frozenset, solute.indices[solute.bonds].tolist()))
     found: list[Variable] = []
     for c in shown:
-        require_builtin(c, program)
+        primitive = primitive_for(c, program)
         name = re.sub(r"[^A-Za-z0-9]+", "_", _ascii(c.label.removesuffix(f" ({c.group})"))).strip("_")
         if not name[:1].isalpha() or name in (other.name for other in found):
             name = f"cv{len(found) + 1}_{name}"
         sites = [numbers[solute.places(c.atoms[site])].tolist() for site in site_slices(c)]
         chain = not c.sites and c.group != REACTIVE and bonds.issuperset(map(frozenset, pairwise(c.atoms)))
-        width = hill_width(values_of(results, c), results.weights, c.period)
-        found.append(Variable(c, name, sites, chain or c.kind == "improper", width, metadynamics and c in biased))
+        width = hill_width(values_of(record, c), record.weights, c.period)
+        chain |= c.kind == "improper"
+        found.append(Variable(c, name, sites, primitive, chain, width, metadynamics and c in biased))
     return found
 
 
-def serials(results: TSLassoResults, copy: int) -> IntArray:
+def serials(record: Record, copy: int) -> IntArray:
     """The engine's number for each atom of the solute, in one of its copies."""
-    check_copy(results, copy)
-    return results._serials[copy]
+    check_copy(record, copy)
+    return record.serials[copy]
 
 
-def check_copy(results: TSLassoResults, copy: int) -> None:
+def check_copy(record: Record, copy: int) -> None:
     check_integer("copy", copy, 0)
-    if copy >= results.n_copies:
-        raise InputError(f"There is no copy {copy}.", Cure(f"pass {{}} from 0 to {results.n_copies - 1}", copy=...))
+    if copy >= record.n_copies:
+        raise InputError(f"There is no copy {copy}.", Cure(f"pass {{}} from 0 to {record.n_copies - 1}", copy=...))
 
 
-def require_builtin(coordinate: Coordinate, program: str) -> None:
-    if coordinate.kind == "custom":
+def primitive_for(coordinate: Coordinate, program: str) -> Primitive:
+    primitive = kind_of(coordinate).primitive(coordinate)
+    if primitive is None:
         raise InputError(
             f"{coordinate.label!r} is a function of yours, with no exact equivalent in {program}.",
             "define it there by hand",
             Cure("name the others with {}", coordinates=...),
         )
+    return primitive
 
 
 def grid_bins(biased: list[Variable]) -> list[int]:
@@ -116,15 +119,15 @@ def bias_remarks(biased: list[Variable]) -> list[str]:
     return list(map(comment, remarks))
 
 
-def preamble(results: TSLassoResults, units: str) -> list[str]:
-    files = ", ".join(results.settings["files"])
-    fit = f"Those selected explain {results.explained:.0%} of the shape variance. Trust: {results.trust}."
-    by_place = np.array_equal(results._serials, results._copy_indices + 1)
+def preamble(record: Record, units: str) -> list[str]:
+    files = ", ".join(record.settings["files"])
+    fit = f"Those selected explain {record.explained:.0%} of the shape variance. Trust: {record.trust}."
+    by_place = np.array_equal(record.serials, record.copy_indices + 1)
     numbers = "are 1-based, and refer to the Universe as loaded" if by_place else "are the IDs in the LAMMPS file"
     return [
         comment("Coordinates from mda_tslasso."),
-        comment(fit if results.selected else "No few coordinates describe the shape; these are motions."),
-        *(comment(f"Caution: {caution}") for caution in results.cautions),
+        comment(fit if record.selected else "No few coordinates describe the shape; these are motions."),
+        *(comment(f"Caution: {caution}") for caution in record.cautions),
         comment(f"Atom numbers {numbers}{f' ({files})' if files else ''}."),
         comment("If the simulation has other atoms or another order, renumber them."),
         comment(units),

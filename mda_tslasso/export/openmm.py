@@ -1,37 +1,27 @@
 """Bias variables for OpenMM's Metadynamics, in its units: radians and nm."""
 
-from __future__ import annotations
-
 import warnings
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from ..coordinates.coordinate import DEGREES, Coordinate, site_slices
+from ..coordinates.kinds import kind_of
+from ..coordinates.kinds.primitives import Formula, Primitive, Terms
 from ..errors import TSLassoWarning, optional_module
+from ..records.lookup import named, require_some, values_of
+from ..records.ranking import MAX_BIASED, worth_biasing
+from ..records.record import Record
 from . import engines
-from .choice import MAX_BIASED, named, require_some, values_of, worth_biasing
-from .formulas import pucker_formula
-
-if TYPE_CHECKING:
-    from ..results.results import TSLassoResults
-
-_EXPRESSIONS = {
-    "torsion": "dihedral(g1,g2,g3,g4)",
-    "improper": "dihedral(g1,g2,g3,g4)",
-    "angle": "angle(g1,g2,g3)",
-    "distance": "distance(g1,g2)",
-    "distance difference": "distance(g1,g2)-distance(g2,g3)",
-}
 
 
-def bias_variables(results: TSLassoResults, which: Any, copy: int) -> list[Any]:
-    engines.check_copy(results, copy)
+def bias_variables(record: Record, which: Any, copy: int) -> list[Any]:
+    engines.check_copy(record, copy)
     if which is None:
-        ranked = require_some(worth_biasing(results), "bias")
+        ranked = require_some(worth_biasing(record), "bias")
         chosen = [c for c in ranked if bool(c.period) == bool(ranked[0].period)][:MAX_BIASED]
     else:
-        chosen = named(results, which)
+        chosen = named(record, which)
     if len({bool(c.period) for c in chosen}) > 1:
         warnings.warn(
             "OpenMM's Metadynamics takes periodic variables or others, not both.", TSLassoWarning, stacklevel=3
@@ -40,40 +30,44 @@ def bias_variables(results: TSLassoResults, which: Any, copy: int) -> list[Any]:
     app = optional_module("openmm.app", "to_openmm", "openmm")
     variables = []
     for c in chosen:
-        engines.require_builtin(c, "OpenMM")
-        values, scale = values_of(results, c), np.pi / 180 if c.unit == DEGREES else 0.1
-        width = engines.hill_width(values, results.weights, c.period)
+        primitive = engines.primitive_for(c, "OpenMM")
+        values, scale = values_of(record, c), np.pi / 180 if c.unit == DEGREES else 0.1
+        width = engines.hill_width(values, record.weights, c.period)
         low, high = _range(c, values, width)
-        atoms = results._copy_indices[copy, results._solute.places(c.atoms)].tolist()
-        variables.append(app.BiasVariable(_force(c, atoms), scale * low, scale * high, scale * width, bool(c.period)))
+        atoms = record.copy_indices[copy, record.solute.places(c.atoms)].tolist()
+        force = _force(c, primitive, atoms)
+        variables.append(app.BiasVariable(force, scale * low, scale * high, scale * width, bool(c.period)))
     return variables
 
 
 def _range(coordinate: Coordinate, values: np.ndarray, width: float) -> tuple[float, float]:
     """A bias pushes a length beyond what was seen, so that range is widened by itself on either side."""
-    if coordinate.unit == DEGREES:
-        return (-180, 180) if coordinate.period else (0, 180)
-    margin = float(np.ptp(values)) + 5 * width
-    low = float(values.min()) - margin
-    return low if coordinate.kind == "distance difference" else max(low, 0), float(values.max()) + margin
+    lowest, highest = kind_of(coordinate).limits
+    margin = np.inf if coordinate.unit == DEGREES else float(np.ptp(values)) + 5 * width
+    return max(float(values.min()) - margin, lowest), min(float(values.max()) + margin, highest)
 
 
-def _force(coordinate: Coordinate, atoms: list[int]) -> Any:
+def _force(coordinate: Coordinate, primitive: Primitive, atoms: list[int]) -> Any:
     openmm = optional_module("openmm", "to_openmm", "openmm")
-    if coordinate.kind in ("torsion", "improper") and not coordinate.sites:
+    if coordinate.period and isinstance(primitive, Terms) and not coordinate.sites:
         force = openmm.CustomTorsionForce("theta")
         force.addTorsion(*atoms, [])
         return force
     sites = site_slices(coordinate)
-    force = openmm.CustomCentroidBondForce(len(sites), _EXPRESSIONS.get(coordinate.kind) or _pucker(coordinate))
+    force = openmm.CustomCentroidBondForce(len(sites), _expression(primitive))
     for site in sites:
         force.addGroup(atoms[site], list(coordinate.masses[site]) or [1.0])
     force.addBond(list(range(len(sites))), [])
     return force
 
 
-def _pucker(coordinate: Coordinate) -> str:
-    vectors, formula = pucker_formula(coordinate)
+def _expression(primitive: Terms | Formula) -> str:
+    if isinstance(primitive, Terms):
+        return "+".join(
+            f"({term.coefficient})*{term.function}({','.join(f'g{point + 1}' for point in term.points)})"
+            for term in primitive.terms
+        )
+    vectors, formula, _ = primitive
     definitions = [
         f"{name}{axis}="
         + "+".join(f"({weight:.9f})*({axis}{k}-{axis}1)" for k, weight in enumerate(weights[1:], start=2))

@@ -1,30 +1,26 @@
 """Input for PLUMED, in its default units: radians, nm and kJ/mol."""
 
-from __future__ import annotations
-
 import math
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from scipy.sparse.csgraph import breadth_first_order
 
 from ..coordinates.coordinate import DEGREES, site_slices
+from ..coordinates.kinds.primitives import Formula
 from ..molecule import graph
+from ..records.record import Record
 from . import engines
 from .engines import Variable, comment
-from .formulas import pucker_formula
 
-if TYPE_CHECKING:
-    from ..results.results import TSLassoResults
-
-_ACTIONS = {"torsion": "TORSION", "improper": "TORSION", "angle": "ANGLE", "distance": "DISTANCE"}
+_ACTIONS = {"dihedral": "TORSION", "angle": "ANGLE", "distance": "DISTANCE"}
 
 
-def plumed_text(results: TSLassoResults, which: Any, copy: int, metadynamics: bool, temperature: float) -> str:
-    chosen = engines.variables(results, "PLUMED", which, copy, metadynamics, temperature)
-    lines = engines.preamble(results, "Units are PLUMED's defaults: radians (torsions have period 2 pi), nm, kJ/mol.")
+def plumed_text(record: Record, which: Any, copy: int, metadynamics: bool, temperature: float) -> str:
+    chosen = engines.variables(record, "PLUMED", which, copy, metadynamics, temperature)
+    lines = engines.preamble(record, "Units are PLUMED's defaults: radians (torsions have period 2 pi), nm, kJ/mol.")
     if loose := [atom for v in chosen if not v.along_bonds for atom in v.coordinate.atoms]:
-        entities = (f"ENTITY{k}={_joined(path)}" for k, path in enumerate(_paths(results, loose, copy)))
+        entities = (f"ENTITY{k}={_joined(path)}" for k, path in enumerate(_paths(record, loose, copy)))
         lines += ["", f"WHOLEMOLECULES {' '.join(entities)}"]
     for variable in chosen:
         lines += ["", comment(variable.coordinate.label), *_definition(variable)]
@@ -35,10 +31,10 @@ def plumed_text(results: TSLassoResults, which: Any, copy: int, metadynamics: bo
     return "\n".join([*lines, "", f"PRINT ARG={_joined(printed)} STRIDE={engines.PACE} FILE=COLVAR", ""])
 
 
-def _paths(results: TSLassoResults, indices: list[int], copy: int) -> list[list[int]]:
+def _paths(record: Record, indices: list[int], copy: int) -> list[list[int]]:
     """Walks along the links that the analysis made the molecule whole by. Each starts where an earlier one passed."""
-    molecule = results._molecule if np.isin(indices, results._molecule.indices).all() else results._solute
-    numbers = engines.serials(results, copy)[results._solute.places(molecule.indices)]
+    molecule = record.kept_atoms if np.isin(indices, record.kept_atoms.indices).all() else record.solute
+    numbers = engines.serials(record, copy)[record.solute.places(molecule.indices)]
     first, *others = molecule.places(indices).tolist()
     parents = breadth_first_order(graph.adjacency(molecule.links, len(molecule)), first, directed=False)[1]
     placed, paths = {first}, []
@@ -60,18 +56,22 @@ def _definition(variable: Variable) -> list[str]:
             weights = _joined([f"{mass:.6g}" for mass in coordinate.masses[site]])
             lines.append(f"{points[-1]}: CENTER ATOMS={_joined(atoms)} WEIGHTS={weights} NOPBC")
     flag = "" if variable.along_bonds else " NOPBC"
-    if coordinate.kind in _ACTIONS:
-        return [*lines, f"{name}: {_ACTIONS[coordinate.kind]} ATOMS={_joined(points)}{flag}"]
-    if coordinate.kind == "distance difference":
-        lines = [f"{name}_{k + 1}: DISTANCE ATOMS={_joined(points[k : k + 2])}{flag}" for k in range(2)]
-        return [*lines, f"{name}: COMBINE ARG={name}_1,{name}_2 COEFFICIENTS=1,-1 PERIODIC=NO"]
-    return _pucker(variable, points, flag)
+    if isinstance(variable.primitive, Formula):
+        return _formula(variable, variable.primitive, points, flag)
+    terms = variable.primitive.terms
+    labels = [f"{name}_{k + 1}" for k in range(len(terms))] if len(terms) > 1 else [name]
+    for label, term in zip(labels, terms, strict=True):
+        lines.append(f"{label}: {_ACTIONS[term.function]} ATOMS={_joined([points[k] for k in term.points])}{flag}")
+    if len(terms) > 1:
+        coefficients = _joined([term.coefficient for term in terms])
+        lines.append(f"{name}: COMBINE ARG={_joined(labels)} COEFFICIENTS={coefficients} PERIODIC=NO")
+    return lines
 
 
-def _pucker(variable: Variable, points: list[str], flag: str) -> list[str]:
-    """Cremer and Pople's coordinates for a ring of any size, from the vectors that lead from its first atom."""
+def _formula(variable: Variable, primitive: Formula, points: list[str], flag: str) -> list[str]:
+    """Built from the vectors that lead from the first point to the others."""
     name, others = variable.name, range(1, len(points))
-    vectors, formula = pucker_formula(variable.coordinate)
+    vectors, formula, _ = primitive
     lines = [f"{name}_r{k}: DISTANCE ATOMS={points[0]},{points[k]} COMPONENTS{flag}" for k in others]
     components = []
     for vector, weights in vectors.items():

@@ -1,28 +1,26 @@
 """The conformers as structures: a file of models, a PyMOL script, and a view in a notebook."""
 
-from __future__ import annotations
-
 import tempfile
 import warnings
 from itertools import pairwise
 from pathlib import Path
 from string import ascii_uppercase
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import MDAnalysis as mda
 import numpy as np
 from scipy.spatial.transform import Rotation
 
 from .._arrays import FloatArray
+from .._files import PathLike, deliver
 from .._text import one_line
-from ..coordinates.coordinate import Coordinate, short_label
+from ..coordinates.coordinate import short_label
+from ..coordinates.kinds import kind_of
+from ..coordinates.kinds.primitives import Terms
 from ..errors import InputError, optional_module
-from ..molecule.elements import UNKNOWN
-from .choice import marked
-from .files import PathLike, deliver
-
-if TYPE_CHECKING:
-    from ..results.results import TSLassoResults
+from ..molecule.topology.elements import UNKNOWN
+from ..records.ranking import marked
+from ..records.record import Record
 
 #: Okabe and Ito's colours, which stay distinct under colour blindness, and more for those who need many.
 COLORS = (
@@ -30,63 +28,63 @@ COLORS = (
     "#AA44DD", "#117733", "#EE3377", "#444444", "#44AA99", "#CC3311", "#7788AA",
 )  # fmt: skip
 _MANY_ATOMS = 500
-_MEASURES = {2: "distance", 3: "angle", 4: "dihedral"}
 
 
-def write_conformers(results: TSLassoResults, path: PathLike) -> None:
+def write_conformers(record: Record, path: PathLike) -> None:
     suffix = Path(path).suffix.lower()
     if suffix not in (".pdb", ".xyz"):
         raise InputError(f"Conformers are written as PDB or XYZ. End the name {Path(path).name} with .pdb or .xyz.")
-    deliver(_models(results, suffix), path)
+    deliver(_models(record, suffix), path)
 
 
-def pymol_text(results: TSLassoResults) -> str:
+def pymol_text(record: Record) -> str:
     """A script that holds the models itself, so that it runs from any folder."""
     lines = [
         "# The conformers found by mda_tslasso, a state for each. Open with: pymol FILE.pml",
         "python",
         "from pymol import cmd",
         "cmd.read_pdbstr('\\n'.join([",
-        *(f"{line!a}," for line in _models(results, ".pdb").splitlines()),
+        *(f"{line!a}," for line in _models(record, ".pdb").splitlines()),
         "]), 'conformers')",
         "cmd.hide('everything')",
         "cmd.color('gray80', 'conformers and elem C')",
         "cmd.set('label_color', 'black')",
         "cmd.bg_color('white')",
     ]
-    large = len(results._solute) > _MANY_ATOMS
-    lines.append("cmd.dss(); cmd.show('cartoon')" if large and len(results._solute.bonds) else "cmd.show('sticks')")
-    lines.append("cmd.show('ribbon'); cmd.set('ribbon_trace_atoms', 1)" if not len(results._solute.bonds) else "")
-    for state, conformer in enumerate(results.conformers, start=1):
+    large = len(record.solute) > _MANY_ATOMS
+    lines.append("cmd.dss(); cmd.show('cartoon')" if large and len(record.solute.bonds) else "cmd.show('sticks')")
+    lines.append("cmd.show('ribbon'); cmd.set('ribbon_trace_atoms', 1)" if not len(record.solute.bonds) else "")
+    for state, conformer in enumerate(record.conformers, start=1):
         lines.append(f"cmd.set_title('conformers', {state}, '{conformer.share:.0%}')")
-    for k, coordinate in enumerate(marked(results)):
-        atoms = [f"conformers and rank {place}" for place in results._solute.places(coordinate.atoms)]
+    for k, coordinate in enumerate(marked(record)):
+        atoms = [f"conformers and rank {place}" for place in record.solute.places(coordinate.atoms)]
         name, color = f"cv{k + 1}", f"0x{COLORS[k % len(COLORS)][1:]}"
         lines += [
             f"# {name}: {one_line(coordinate.label)!a}",
             f"cmd.show('sticks', {'byres (' + ' or '.join(atoms) + ')'!r})",
         ]
-        if _is_measurable(coordinate):
-            lines.append(f"cmd.{_MEASURES[len(atoms)]}({name!r}, {', '.join(map(repr, atoms))})")
+        primitive = kind_of(coordinate).primitive(coordinate)
+        if isinstance(primitive, Terms) and len(primitive.terms) == 1 and not coordinate.sites:
+            lines.append(f"cmd.{primitive.terms[0].function}({name!r}, {', '.join(map(repr, atoms))})")
             lines.append(f"cmd.color({color!r}, {name!r})")
         own = atoms[1:3] if coordinate.bond else atoms
         lines.append(f"cmd.color({color!r}, {' or '.join(own)!r})")
     return "\n".join([*filter(None, lines), "cmd.orient('conformers')", "python end", ""])
 
 
-def view(results: TSLassoResults, conformer: int | None) -> Any:
+def view(record: Record, conformer: int | None) -> Any:
     viewer = optional_module("py3Dmol", "view", "py3Dmol").view(width=640, height=420)
-    structures = superposed(results)
+    structures = superposed(record)
     if conformer is not None and conformer not in range(len(structures)):
         raise InputError(f"There is no conformer {conformer}. Give a number from 0 to {len(structures) - 1}.")
-    large = len(results._solute) > _MANY_ATOMS
+    large = len(record.solute) > _MANY_ATOMS
     shown = range(len(structures)) if conformer is None else [conformer]
     for model, k in enumerate(shown):
-        viewer.addModel(_models(results, ".pdb", slice(k, k + 1)), "pdb", {"keepH": True})
+        viewer.addModel(_models(record, ".pdb", slice(k, k + 1)), "pdb", {"keepH": True})
         style = {"cartoon": {"color": "lightgrey"}} if large else {"stick": {"radius": 0.05 if model else 0.14}}
         viewer.setStyle({"model": model}, style)
-    for k, coordinate in enumerate(marked(results)):
-        x = structures[shown[0], results._solute.places(coordinate.bond or coordinate.atoms)].astype(float)
+    for k, coordinate in enumerate(marked(record)):
+        x = structures[shown[0], record.solute.places(coordinate.bond or coordinate.atoms)].astype(float)
         points = [dict(zip("xyz", position.tolist(), strict=True)) for position in [*x, x.mean(axis=0)]]
         color = COLORS[k % len(COLORS)]
         for start, end in pairwise(points[:-1]):
@@ -97,21 +95,17 @@ def view(results: TSLassoResults, conformer: int | None) -> Any:
     return viewer
 
 
-def superposed(results: TSLassoResults) -> FloatArray:
+def superposed(record: Record) -> FloatArray:
     """Each conformer, fitted on the first by its heavy atoms."""
-    if not results.conformers:
+    if not record.conformers:
         raise InputError("These results come from a file of format version 1, which has no conformers. Run again.")
-    heavy = results._solute.heavy
-    centered = results._structures - results._structures[:, heavy].mean(axis=1, keepdims=True)
+    heavy = record.solute.heavy
+    centered = record.structures - record.structures[:, heavy].mean(axis=1, keepdims=True)
     return np.array([Rotation.align_vectors(centered[0, heavy], x[heavy])[0].apply(x) for x in centered], np.float32)
 
 
-def _is_measurable(coordinate: Coordinate) -> bool:
-    return coordinate.kind in ("distance", "angle", "torsion", "improper") and not coordinate.sites
-
-
-def _models(results: TSLassoResults, suffix: str, which: slice = slice(None)) -> str:
-    solute = results._solute
+def _models(record: Record, suffix: str, which: slice = slice(None)) -> str:
+    solute = record.solute
     starts = np.append(True, (solute.residues[1:] != solute.residues[:-1]) | (np.diff(solute.resids) != 0))
     segids, segment = np.unique(solute.segids[starts], return_inverse=True)
     universe = mda.Universe.empty(
@@ -130,7 +124,7 @@ def _models(results: TSLassoResults, suffix: str, which: slice = slice(None)) ->
         attributes["elements"] = elements
     for name, values in attributes.items():
         universe.add_TopologyAttr(name, values)
-    universe.load_new(superposed(results)[which], order="fac")
+    universe.load_new(superposed(record)[which], order="fac")
     options = (
         {"bonds": "all" if len(solute) < 10**5 else None, "remarks": "Conformers from mda_tslasso"}
         if suffix == ".pdb"

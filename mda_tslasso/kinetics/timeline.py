@@ -58,3 +58,17 @@ def make_timeline(frames: IntArray, times: FloatArray, n_copies: int, run_starts
         step = float(steps[follows & (steps > 0)].mean()) if usual > 0 else step
     order = (rows + len(frames) * np.arange(n_copies)[:, None]).ravel()
     return Timeline(order, np.tile(np.append(True, ~follows), n_copies), step)
+
+
+@dataclass(frozen=True, eq=False)
+class Rows:
+    """What is known of each row of the time series, apart from its values."""
+
+    timeline: Timeline
+    frames: IntArray  #: each row's frame in the trajectory
+    n_copies: int
+    weights: FloatArray | None
+
+    @cached_property
+    def weights_in_order(self) -> FloatArray | None:
+        return None if self.weights is None else self.timeline.sorted(self.weights)

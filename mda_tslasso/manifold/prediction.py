@@ -7,10 +7,10 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from .._arrays import BoolArray, FloatArray, IntArray, blocks, for_each
-from .validation import N_NEIGHBORS, chart
+from .sampling import spread_rows
+from .validation import MAX_TESTED, N_FOLDS, N_NEIGHBORS, chart
 
 N_STRETCHES = 20
-N_FOLDS = 5
 #: Every fourth stretch takes no part in any choice.
 RESERVED_EVERY = 4
 #: In more dimensions than this, a k-d tree is slower than looking at every pair.
@@ -152,3 +152,9 @@ def _by_all_pairs(
 
 def _on_circles(places: FloatArray, periodic: BoolArray) -> FloatArray:
     return np.hstack([np.cos(places[:, periodic]), np.sin(places[:, periodic]), places[:, ~periodic]], dtype=np.float32)
+
+
+def reserved_round(reserved: BoolArray) -> list[Round]:
+    """One round, in which the ``reserved`` rows are predicted from all the others."""
+    asked = np.flatnonzero(reserved)
+    return [(np.flatnonzero(~reserved), asked[spread_rows(len(asked), MAX_TESTED)])]

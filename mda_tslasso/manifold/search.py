@@ -10,6 +10,8 @@ from .prediction import Predictor, cross_validation, expand
 from .sampling import spread, spread_rows
 from .validation import Functions
 
+#: The search sees this many frames, spread over the run.
+MAX_SEARCHED_FRAMES = 3000
 _SHORTLIST = 4
 _N_RIVALS = 2
 _MAX_VISITS = 5  # to each place, on average, while polishing

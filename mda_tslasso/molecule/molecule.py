@@ -9,7 +9,7 @@ import numpy as np
 
 from .._arrays import BoolArray, FloatArray, IntArray
 from . import graph
-from .elements import UNKNOWN
+from .topology.elements import UNKNOWN
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,15 +11,16 @@ from .._arrays import BoolArray, FloatArray, IntArray
 from ..errors import InputError
 from ..trajectory.boxes import Frames, is_real
 from ..trajectory.whole import make_whole
-from . import attributes, graph
-from .bonds import Chemistry, perceive
-from .contacts import shadows
-from .copies import kinds_of, line_up, mixture_error
-from .elements import UNKNOWN, element_masses, is_labelled
-from .links import spanning_tree, usual_lengths
+from . import graph
+from .bonding.bonds import Chemistry, perceive
+from .bonding.close_pairs import shadows
+from .bonding.links import spanning_tree, usual_lengths
+from .identity.copies import kinds_of, line_up, mixture_error
 from .molecule import Molecule
-from .polymers import is_polymer, is_polymer_residue, is_trace, trace_atoms
-from .selection import ENVIRONMENT, Selection, with_residues
+from .topology import attributes
+from .topology.elements import UNKNOWN, element_masses, is_labelled
+from .topology.polymers import is_polymer, is_polymer_residue, is_trace, trace_atoms
+from .topology.selection import ENVIRONMENT, Selection, with_residues
 
 #: With this many copies, a molecule beside a solute is its medium and not its partner.
 _ABUNDANT = 5

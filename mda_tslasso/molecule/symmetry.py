@@ -8,8 +8,8 @@ import numpy as np
 
 from .._arrays import BoolArray, FloatArray, IntArray
 from . import graph
-from .elements import ATOMIC_NUMBERS
 from .molecule import Molecule
+from .topology.elements import ATOMIC_NUMBERS
 
 LINEAR = 160.0  # degrees; a torsion through a wider angle swings at random
 _FLAT = 345.0  # degrees; the three angles at a flat centre sum to more

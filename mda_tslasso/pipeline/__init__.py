@@ -1,1 +1,1 @@
-"""The steps of one analysis, a file for each: inputs, system, ensemble, parametrization, verdict."""
+"""The steps of one analysis, a file for each. run.py calls them in order."""

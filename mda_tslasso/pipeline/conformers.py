@@ -5,32 +5,32 @@ from collections.abc import Callable
 import numpy as np
 
 from .._arrays import FloatArray, IntArray
-from ..export.choice import has_own_size
 from ..kinetics.jumps import shares_and_errors
-from ..kinetics.timeline import Timeline
-from ..results.motions import Conformer, Motion
+from ..kinetics.timeline import Rows
+from ..records.motions import Conformer, Motion
+from ..records.scheme import Scheme
 from ..thresholds import MIN_GAIN_TURNING, MIN_STATE_SHARE
 from ..trajectory.boxes import Frames
 from ..trajectory.whole import make_whole
 from .ensemble import Ensemble
-from .system import System
+from .system import Subject
 
 MAX_MAIN_MOTIONS = 5
 MAX_CONFORMERS = 10
 
 
 def find_conformers(
-    system: System, motions: list[Motion], timeline: Timeline, frames: IntArray, ensemble: Ensemble, points: FloatArray
+    scheme: Scheme, motions: list[Motion], rows: Rows, ensemble: Ensemble, points: FloatArray
 ) -> list[Conformer]:
     """Most populated first. A molecule with no motion has one."""
-    shaping = [motion for motion in motions if has_own_size(motion, system.by_distances)] or motions
+    timeline, frames, weights = rows.timeline, rows.frames, rows.weights_in_order
+    shaping = list(filter(scheme.shapes_molecule, motions)) or motions
     by_size = sorted(shaping, key=lambda motion: -motion.size)[:MAX_MAIN_MOTIONS]
     main = [motion for motion in by_size if motion.size >= MIN_GAIN_TURNING] or by_size[:1]
     shape = [len(motion.states) for motion in main]
     combinations = np.zeros(len(frames), dtype=np.intp)
     for motion, n_states in zip(main, shape, strict=True):
         combinations = combinations * n_states + motion.labels
-    weights = None if system.weights is None else timeline.sorted(system.weights)
     shares, errors = shares_and_errors(timeline.sorted(combinations), int(np.prod(shape)), weights)
 
     conformers: list[Conformer] = []
@@ -59,12 +59,12 @@ def find_conformers(
 
 
 def read_structures(
-    system: System, conformers: list[Conformer], look_at: Callable[[IntArray, IntArray], Frames]
+    subject: Subject, conformers: list[Conformer], look_at: Callable[[IntArray, IntArray], Frames]
 ) -> FloatArray:
     """Every atom of the solute, whole, in each conformer's frame: ``(n_conformers, n_atoms, 3)``."""
-    structures = np.empty((len(conformers), len(system.solute), 3), np.float32)
+    structures = np.empty((len(conformers), len(subject.solute), 3), np.float32)
     for structure, conformer in zip(structures, conformers, strict=True):
-        frame = look_at(np.array([conformer.frame]), system.copies[conformer.copy])
-        make_whole(frame, system.solute.links, system.solute.link_lengths)
+        frame = look_at(np.array([conformer.frame]), subject.copies[conformer.copy])
+        make_whole(frame, subject.solute.links, subject.solute.link_lengths)
         structure[:] = frame.positions[0]
     return structures

@@ -11,17 +11,19 @@ from .._arrays import BoolArray, FloatArray, IntArray
 from ..coordinates.coordinate import REACTIVE, Coordinate
 from ..coordinates.dictionary import Dictionary
 from ..coordinates.folding import fold
+from ..molecule.molecule import Molecule
 from ..molecule.symmetry import SymmetricGroup, symmetric_groups
+from ..records.scheme import AsReaction, ByOwnDictionary, ByTrace
 from ..thresholds import FLOPPY, MAX_COORDINATES, MIN_EXPLAINED, WELL_EXPLAINED
-from .inputs import Inputs
-from .system import MIN_TRACE_ATOMS, System
+from .inputs import Inputs, Settings
+from .system import MIN_TRACE_ATOMS, Candidates, Subject
 
 _MIN_CHAIN_TO_TRIM = 12
 
 
 @dataclass(frozen=True, eq=False)
 class Description:
-    """Some of the atoms that are held, the features that are taken of them, and the functions that are offered."""
+    """Some of the kept atoms, the features that are taken of them, and the functions that are offered."""
 
     name: str
     atoms: BoolArray
@@ -34,11 +36,11 @@ class Description:
     as_asked: bool = False
     enough: float = WELL_EXPLAINED  #: if it explains this much, no later description is tried
 
-    def positions(self, held: FloatArray) -> FloatArray:
+    def positions(self, kept: FloatArray) -> FloatArray:
         """Of its atoms, with symmetry folded away."""
         if self.atoms.all() and not self.symmetric:
-            return held
-        positions = held[:, np.flatnonzero(self.atoms)]
+            return kept
+        positions = kept[:, np.flatnonzero(self.atoms)]
         fold(positions, self.symmetric)
         return positions
 
@@ -54,129 +56,133 @@ class Description:
         return tuple(sorted(self.leaders.get(self.groups[j], j) for j in functions))
 
 
-def as_asked(system: System, inputs: Inputs) -> Description:
-    """All the atoms that are held, and the dictionary and features as they were asked for."""
-    molecule, settings = system.molecule, inputs.settings
-    atoms = np.ones(len(molecule), dtype=bool)
-    if system.by_distances:
-        name = _trace_name(system, atoms)
-    else:
-        name = f"the {system.features} among all {len(molecule)} {_particles(system, atoms)}"
+def as_asked(subject: Subject, candidates: Candidates, settings: Settings) -> Description:
+    """All the kept atoms, and the dictionary and features as they were asked for."""
+    atoms, dictionary = np.ones(len(candidates.kept_atoms), dtype=bool), candidates.dictionary
+    name = f"the {candidates.features} among all {len(atoms)} {_particles(subject, candidates, atoms)}"
+    preferred = (
+        [] if settings.lasso_alone else [*candidates.degrees_of_freedom, *_ring_torsions(subject.solute, dictionary)]
+    )
     return Description(
-        name,
+        _trace_name(candidates, atoms) if isinstance(candidates.scheme, ByTrace) else name,
         atoms,
-        system.features,
-        system.dictionary,
-        system.dictionary.groups(settings.distinct_bonds),
-        preferred=frozenset(() if settings.lasso_alone else [*system.local, *_ring_torsions(system)]),
+        candidates.features,
+        dictionary,
+        dictionary.groups(settings.distinct_bonds),
+        preferred=frozenset(preferred),
         as_asked=True,
     )
 
 
-def alternatives(system: System, inputs: Inputs, positions: FloatArray, n_turning: int) -> Iterator[Description]:
-    """What a user would try next, simplest first. ``n_turning`` counts the local coordinates that really move."""
-    settings, molecule = inputs.settings, system.molecule
-    signed = settings.features == "auto" and system.features == "angles" and len(molecule) >= 4
-    if system.own_dictionary:
-        plain = as_asked(system, inputs)
+def descriptions_to_try(
+    subject: Subject, candidates: Candidates, inputs: Inputs, positions: FloatArray, n_turning: int
+) -> Iterator[Description]:
+    """Simplest first. ``n_turning`` counts the degrees of freedom that really move."""
+    settings, molecule, scheme = inputs.settings, candidates.kept_atoms, candidates.scheme
+    signed = settings.features == "auto" and candidates.features == "angles" and len(molecule) >= 4
+    if isinstance(scheme, ByOwnDictionary):
+        yield (plain := as_asked(subject, candidates, settings))
         if signed:
             yield replace(plain, name=f"{plain.name}, with mirror images told apart", signed=True)
         return
     # A bandwidth is in the units of the features of these very atoms.
     same_atoms = not isinstance(settings.bandwidth, str) or settings.radius is not None
-    reacting = [atom for c in system.local if c.group == REACTIVE for atom in c.atoms]
+    reacting = [atom for c in candidates.degrees_of_freedom if c.group == REACTIVE for atom in c.atoms]
     heavy = molecule.heavy | np.isin(molecule.indices, reacting)
     heavy_differs = heavy.sum() >= 4 and not heavy.all() and not same_atoms
-    if not system.by_distances:
-        if not heavy_differs or n_turning <= MAX_COORDINATES:
-            yield _by_local_coordinates(system, np.ones(len(molecule), dtype=bool), signed)
-        if heavy_differs:
-            yield _by_local_coordinates(system, heavy, signed)
-    if same_atoms or settings.features == "angles" or system.trace.sum() <= MIN_TRACE_ATOMS or system.reacts:
-        return
-    core = system.trace if inputs.selection.explicit else _without_floppy_ends(system, positions)
-    if core.sum() < system.trace.sum():
-        yield replace(_by_distances(system, core), enough=MIN_EXPLAINED)
-    if not system.by_distances:
-        yield _by_distances(system, system.trace)
+    if scheme.offers_torsions and (not heavy_differs or n_turning <= MAX_COORDINATES):
+        yield _by_degrees_of_freedom(subject, candidates, np.ones(len(molecule), dtype=bool), signed)
+    if scheme.offers_torsions and heavy_differs:
+        yield _by_degrees_of_freedom(subject, candidates, heavy, signed)
+    trace = candidates.trace
+    has_trace = not (same_atoms or settings.features == "angles" or trace.sum() <= MIN_TRACE_ATOMS or reacting)
+    if has_trace and not inputs.selection.explicit:
+        core = _without_floppy_ends(candidates, positions)
+        if core.sum() < trace.sum():
+            yield replace(_by_distances(subject, candidates, core), enough=MIN_EXPLAINED)
+    if not scheme.offers_torsions:
+        yield as_asked(subject, candidates, settings)
+    elif has_trace:
+        yield _by_distances(subject, candidates, trace)
 
 
-def trace_distances(system: System, atoms: BoolArray) -> list[Coordinate]:
+def trace_distances(subject: Subject, candidates: Candidates, atoms: BoolArray) -> list[Coordinate]:
     """The distances among these atoms."""
-    indices = system.molecule.indices[atoms].tolist()
-    if not system.by_distances:
-        return [system.namer.coordinate("distance", pair) for pair in combinations(indices, 2)]
+    indices = candidates.kept_atoms.indices[atoms].tolist()
+    if candidates.scheme.offers_torsions:
+        return [subject.namer.coordinate("distance", pair) for pair in combinations(indices, 2)]
     among = set(indices)
-    return [c for c in system.dictionary.coordinates if among.issuperset(c.atoms)]
+    return [c for c in candidates.dictionary.coordinates if among.issuperset(c.atoms)]
 
 
-def _ring_torsions(system: System) -> list[Coordinate]:
+def _ring_torsions(solute: Molecule, dictionary: Dictionary) -> list[Coordinate]:
     """Those of the dictionary that run along a ring, and so need no hydrogen."""
-    solute = system.solute
     return [
         c
-        for c in system.dictionary.coordinates
+        for c in dictionary.coordinates
         if c.bond and solute.ring_bonds.issuperset(map(frozenset, pairwise(solute.places(c.atoms).tolist())))
     ]
 
 
-def _by_local_coordinates(system: System, atoms: BoolArray, signed: bool) -> Description:
-    indices = system.molecule.indices[atoms]
+def _by_degrees_of_freedom(subject: Subject, candidates: Candidates, atoms: BoolArray, signed: bool) -> Description:
+    indices = candidates.kept_atoms.indices[atoms]
     among = set(indices.tolist())
     coordinates = [
-        c for c in system.local if among.issuperset(c.atoms) and (c.group != REACTIVE or system.features != "angles")
+        c
+        for c in candidates.degrees_of_freedom
+        if among.issuperset(c.atoms) and (c.group != REACTIVE or candidates.features != "angles")
     ]
     # θ says which chair a ring is in, and the phase which boat.
     rings = [c for c in coordinates if c.kind == "puckering angle"]
-    coordinates += [system.namer.coordinate("puckering phase", c.atoms, 2) for c in rings]
+    coordinates += [subject.namer.coordinate("puckering phase", c.atoms, 2) for c in rings]
     dictionary = Dictionary(list(dict.fromkeys(coordinates)), indices)
 
     symmetric = []
-    if system.atomistic and not system.reacts:
-        symmetric = symmetric_groups(system.axes, np.isin(system.solute.indices, indices))
-    name = f"the {system.features} among {len(indices)} {_particles(system, atoms)}"
+    if subject.atomistic and not isinstance(candidates.scheme, AsReaction):
+        symmetric = symmetric_groups(subject.axes, np.isin(subject.solute.indices, indices))
+    name = f"the {candidates.features} among {len(indices)} {_particles(subject, candidates, atoms)}"
     extras = {"symmetric groups folded": symmetric, "mirror images told apart": signed}
     if any(extras.values()):
         name += ", with " + " and ".join(extra for extra, used in extras.items() if used)
     return Description(
-        name, atoms, system.features, dictionary, dictionary.groups(True), symmetric=symmetric, signed=signed
+        name, atoms, candidates.features, dictionary, dictionary.groups(True), symmetric=symmetric, signed=signed
     )
 
 
-def _by_distances(system: System, atoms: BoolArray) -> Description:
-    dictionary = Dictionary(trace_distances(system, atoms), system.molecule.indices[atoms])
-    name = _trace_name(system, atoms)
-    if floppy := system.molecule.residues[system.trace & ~atoms].tolist():
+def _by_distances(subject: Subject, candidates: Candidates, atoms: BoolArray) -> Description:
+    dictionary = Dictionary(trace_distances(subject, candidates, atoms), candidates.kept_atoms.indices[atoms])
+    name = _trace_name(candidates, atoms)
+    if floppy := candidates.kept_atoms.residues[candidates.trace & ~atoms].tolist():
         listed = ", ".join(floppy) if len(floppy) <= 6 else f"{len(floppy)} residues"
         name += f", without the floppy ends ({listed})"
     return Description(name, atoms, "distances", dictionary, np.arange(len(dictionary)))
 
 
-def _particles(system: System, atoms: BoolArray) -> str:
-    if not system.atomistic:
+def _particles(subject: Subject, candidates: Candidates, atoms: BoolArray) -> str:
+    if not subject.atomistic:
         return "beads"
-    return "heavy atoms" if system.molecule.heavy[atoms].all() and not system.solute.heavy.all() else "atoms"
+    return "heavy atoms" if candidates.kept_atoms.heavy[atoms].all() and not subject.solute.heavy.all() else "atoms"
 
 
-def _trace_name(system: System, atoms: BoolArray) -> str:
-    if not system.trace.any():
+def _trace_name(candidates: Candidates, atoms: BoolArray) -> str:
+    if not candidates.trace.any():
         return f"the distances between {atoms.sum()} beads"
-    return f"the distances between {atoms.sum()} {'/'.join(np.unique(system.molecule.names[atoms]))} atoms"
+    return f"the distances between {atoms.sum()} {'/'.join(np.unique(candidates.kept_atoms.names[atoms]))} atoms"
 
 
-def _without_floppy_ends(system: System, positions: FloatArray) -> BoolArray:
+def _without_floppy_ends(candidates: Candidates, positions: FloatArray) -> BoolArray:
     """The trace, less the residues at each chain's ends whose distances to the others vary far more than is usual."""
-    trace = np.flatnonzero(system.trace)
+    trace = np.flatnonzero(candidates.trace)
     if len(trace) < _MIN_CHAIN_TO_TRIM:
-        return system.trace
+        return candidates.trace
     x = positions[:: max(1, len(positions) // 200)][:, trace]
     mobility = np.array([np.linalg.norm(x - x[:, [atom]], axis=2).var(axis=0).mean() for atom in range(len(trace))])
     floppy = mobility > FLOPPY * np.median(mobility)
 
-    steps = np.diff(system.molecule.resids[trace])
-    segids = system.molecule.segids[trace]
+    steps = np.diff(candidates.kept_atoms.resids[trace])
+    segids = candidates.kept_atoms.segids[trace]
     breaks = (steps <= 0) | (steps > 2 * np.median(steps)) | (segids[1:] != segids[:-1])
-    core = system.trace.copy()
+    core = candidates.trace.copy()
     for chain in np.split(np.arange(len(trace)), np.flatnonzero(breaks) + 1):
         for inwards in (chain, chain[::-1]):
             # A long stretch that moves is a domain, and may be the very motion that is sought.

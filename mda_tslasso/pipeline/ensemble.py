@@ -7,10 +7,10 @@ import numpy as np
 from .._arrays import FloatArray, IntArray, blocks
 from ..errors import InputError
 from ..manifold.sampling import effective_size, spread
-from ..molecule.checks import BondHistory
-from ..results.rows import sole_reading
+from ..molecule.checks.bond_history import BondHistory
 from ..thresholds import FEW_FRAMES, MIN_FRAMES
 from ..trajectory.boxes import Frames
+from ..trajectory.rows import sole_reading
 from . import limits
 
 

@@ -13,10 +13,10 @@ from ..coordinates.features import FEATURES
 from ..coordinates.specification import DictionarySpec, parse_dictionary
 from ..errors import Cure, InputError, as_weights, check_choice, check_flag, check_integer
 from ..manifold.replicates import check_lasso_options
-from ..molecule.attributes import names
-from ..molecule.bonds import as_bonds
-from ..molecule.polymers import is_polymer
-from ..molecule.selection import Selection, make_selection
+from ..molecule.bonding.bonds import as_bonds
+from ..molecule.topology.attributes import names
+from ..molecule.topology.polymers import is_polymer
+from ..molecule.topology.selection import Selection, make_selection
 from ..thresholds import MIN_FRAMES
 from ..trajectory.stated_boxes import as_box
 from . import limits

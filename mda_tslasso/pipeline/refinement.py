@@ -7,14 +7,13 @@ import numpy as np
 
 from .._arrays import BoolArray, FloatArray
 from ..coordinates.dictionary import Dictionary
-from ..manifold.prediction import Predictor, split_rows
-from ..manifold.sampling import spread_rows
-from ..manifold.validation import MAX_TESTED, Functions
+from ..manifold.prediction import Predictor, reserved_round, split_rows
+from ..manifold.validation import Functions
 from ..thresholds import LOW_AGREEMENT, MIN_EXPLAINED, NEAR_TIE
 from .ensemble import Ensemble
 from .inputs import Inputs
 from .parametrization import Parametrization, agreement, basins_of, gains_of
-from .system import System
+from .system import Candidates, Subject
 from .trials import Trial, best_trial, predicted_points
 from .tslasso import Shapes, take_shapes, tslasso
 
@@ -22,13 +21,15 @@ from .tslasso import Shapes, take_shapes, tslasso
 _N_PILOT_REPLICATES = 3
 
 
-def by_lasso_and_search(system: System, inputs: Inputs, ensemble: Ensemble, *, verbose: bool) -> Parametrization:
+def by_lasso_and_search(
+    subject: Subject, candidates: Candidates, inputs: Inputs, ensemble: Ensemble, *, verbose: bool
+) -> Parametrization:
     settings = inputs.settings
     rng = np.random.default_rng(settings.random_state)
     stretches, reserved = split_rows(ensemble.copies)
     open_rows = np.flatnonzero(~reserved)
 
-    trial = best_trial(system, inputs, ensemble, stretches, open_rows, verbose=verbose)
+    trial = best_trial(subject, candidates, inputs, ensemble, stretches, open_rows, verbose=verbose)
     description, search = trial.description, trial.search
     shapes = take_shapes(description, trial.space, trial.positions, ensemble.weights)
     points = predicted_points(shapes, trial.signed_space, settings.n_components)
@@ -38,13 +39,13 @@ def by_lasso_and_search(system: System, inputs: Inputs, ensemble: Ensemble, *, v
 
     def completed(functions: Sequence[int]) -> Functions:
         """With whatever tells unconnected basins apart, which local tangents cannot see."""
-        if settings.fixed_dimension or not description.as_asked or system.by_distances or system.reacts:
+        if settings.fixed_dimension or not description.as_asked or not candidates.scheme.separates_basins:
             return tuple(functions)
         added = description.as_reported(set(basins.completed(tuple(functions), description.groups)) - set(functions))
         return (*functions, *added)
 
     polished = search.polish(trial.found, prune=not settings.fixed_dimension)
-    found = completed(trial.offered[list(polished)].tolist())
+    found = completed(trial.searched[list(polished)].tolist())
 
     def shortfall(functions: Functions) -> float:
         if len(functions) != len(found):
@@ -52,8 +53,8 @@ def by_lasso_and_search(system: System, inputs: Inputs, ensemble: Ensemble, *, v
         return search.score(_in_search(trial, found)) - search.score(_in_search(trial, functions))
 
     for n_replicates in sorted({min(_N_PILOT_REPLICATES, settings.n_replicates), settings.n_replicates}):
-        own = replace(settings, n_replicates=n_replicates)
-        problem, (replicates,) = tslasso(open_shapes, own, rng, [len(polished)], verbose=verbose)
+        this_round = replace(settings, n_replicates=n_replicates)
+        problem, (replicates,) = tslasso(open_shapes, this_round, rng, [len(polished)], verbose=verbose)
         proposed = completed(description.as_reported(replicates.consensus))
         if shortfall(proposed) > NEAR_TIE and not _often_chosen(shapes, found, replicates.supports):
             break
@@ -72,12 +73,11 @@ def by_lasso_and_search(system: System, inputs: Inputs, ensemble: Ensemble, *, v
         order, supports = sorted(proposed, key=lambda j: groups.index(description.groups[j])), replicates.supports
     else:
         draws = search.replicate(_in_search(trial, found), settings.n_replicates, rng)
-        order, supports = list(found), [tuple(trial.offered[list(support)].tolist()) for support in draws]
+        order, supports = list(found), [tuple(trial.searched[list(support)].tolist()) for support in draws]
 
     supports = [tuple(sorted(completed(support))) for support in supports]
     gains = dict(zip(order, gains_of(tuple(order), order, judge.score), strict=True))
-    by_torsions = not (system.own_dictionary or system.by_distances or system.reacts)
-    in_dictionary_order = description.as_asked and (stands or by_torsions)
+    in_dictionary_order = description.as_asked and (stands or candidates.scheme.lists_along_chain)
     functions = tuple(sorted(order, key=lambda j: j if in_dictionary_order else -gains[j]))
     return Parametrization(
         shapes=shapes,
@@ -105,13 +105,11 @@ def _reserved_judge(shapes: Shapes, points: FloatArray, reserved: BoolArray) -> 
         columns.update(zip(missing, dictionary.subset(missing).table(shapes.positions), strict=True))
         return np.array([columns[j] for j in functions])
 
-    asked = np.flatnonzero(reserved)
-    rounds = [(np.flatnonzero(~reserved), asked[spread_rows(len(asked), MAX_TESTED)])]
-    return Predictor(points, shapes.weights, values, dictionary.periods, rounds)
+    return Predictor(points, shapes.weights, values, dictionary.periods, reserved_round(reserved))
 
 
 def _in_search(trial: Trial, functions: Functions) -> Functions:
-    return tuple(np.searchsorted(trial.offered, functions).tolist())
+    return tuple(np.searchsorted(trial.searched, functions).tolist())
 
 
 def _often_chosen(shapes: Shapes, functions: Functions, supports: list[Functions]) -> bool:

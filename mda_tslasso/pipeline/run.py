@@ -5,11 +5,11 @@ from dataclasses import asdict, dataclass, replace
 import numpy as np
 
 from .._arrays import FloatArray, IntArray, block_threads
-from ..kinetics.timeline import make_timeline
+from ..kinetics.timeline import Rows, make_timeline
 from ..manifold.diagnostics import Diagnostics, diagnose
-from ..molecule.checks import inspect_frames
-from ..results.motions import Motion
-from ..results.results import TSLassoResults
+from ..molecule.checks.bond_history import inspect_frames
+from ..records.motions import Motion
+from ..records.record import Record
 from ..thresholds import MIN_FRAMES
 from ..trajectory.boxes import Frames
 from ..trajectory.clock import PICOSECONDS
@@ -30,7 +30,7 @@ from .verdict import judge
 class Outcome:
     """The results, and what ``explain`` needs besides."""
 
-    results: TSLassoResults
+    record: Record
     system: System
     ensemble: Ensemble
     fit: Parametrization
@@ -41,54 +41,57 @@ def run_pipeline(
     inputs: Inputs, system: System, reader: FrameReader, frames: Frames, times: FloatArray, reduced: FloatArray | None
 ) -> Outcome:
     """``frames`` hold the system's atoms, a row for each frame of each copy, and are made whole in place."""
-    settings, n_copies, clock = inputs.settings, len(system.copies), reader.clock
-    history = inspect_frames(system.molecule, frames)
-    system = with_reactions(system, history.reactive, settings)
-    check_choices(system, inputs)
+    settings, subject, clock = inputs.settings, system.subject, reader.clock
+    n_copies = len(subject.copies)
+    history = inspect_frames(system.candidates.kept_atoms, frames)
+    system = with_reactions(system, history.reactive, inputs)
+    candidates, scheme = system.candidates, system.candidates.scheme
+    check_choices(candidates, inputs)
     ensemble = prepare_ensemble(frames, n_copies, history, system.weights, settings.max_frames)
 
     if settings.lasso_alone:
-        fit = by_lasso_alone(as_asked(system, inputs), ensemble, settings, verbose=reader.verbose)
+        fit = by_lasso_alone(as_asked(subject, candidates, settings), ensemble, settings, verbose=reader.verbose)
     else:
-        fit = by_lasso_and_search(system, inputs, ensemble, verbose=reader.verbose)
+        fit = by_lasso_and_search(subject, candidates, inputs, ensemble, verbose=reader.verbose)
 
-    measurements = measure(system, frames.positions, reduced)
+    measurements = measure(subject, candidates, frames.positions, reduced)
     timeline = make_timeline(reader.numbers, times, n_copies, clock.run_starts)
     if MIN_FRAMES <= history.intact.sum() < len(history.intact):
         timeline = timeline.only(history.intact)
+    rows = Rows(timeline, frames.numbers, n_copies, system.weights)
     motions: list[Motion] = []
-    if not system.disorder:
+    if not subject.disorder:
         true_times = clock.unit == PICOSECONDS
         motions, timeline = find_motions(
-            system,
+            subject.solute,
+            scheme,
             measurements,
-            timeline,
-            frames.numbers,
+            rows,
             ensemble,
             fit.points,
             true_times=true_times,
             verbose=reader.verbose,
         )
-    conformers = find_conformers(system, motions, timeline, frames.numbers, ensemble, fit.points)
+    conformers = find_conformers(scheme, motions, rows, ensemble, fit.points)
 
     replicas = np.searchsorted(clock.run_starts, frames.numbers, side="right")
-    cautions, notes = sampling_remarks(motions, timeline, replicas, system.weights, by_distances=system.by_distances)
-    verdict = judge(system, fit, motions, settings, [*system.cautions, *ensemble.cautions, *cautions])
+    cautions, notes = sampling_remarks(motions, timeline, replicas, system.weights, scheme)
+    verdict = judge(subject, scheme, fit, motions, settings, [*system.cautions, *ensemble.cautions, *cautions])
 
     offered = fit.description.dictionary.coordinates
-    dictionary = system.dictionary.extended(offered)
+    dictionary = candidates.dictionary.extended(offered)
     numbers = {coordinate: j for j, coordinate in enumerate(dictionary.coordinates)}
     places = np.array([numbers[coordinate] for coordinate in offered])
     selected = dictionary.subset([] if verdict.reason else places[list(fit.functions)].tolist())
-    shown = slice(0 if system.disorder else None)
+    shown = slice(0 if subject.disorder else None)
     options = {
         name: value.item() if isinstance(value, np.generic) else value for name, value in asdict(settings).items()
     }
-    results = TSLassoResults(
+    record = Record(
         selected=selected.coordinates,
         dimension=len(selected),
         timeseries=selected.values(frames.positions),
-        explained=0.0 if system.disorder else fit.explained,
+        explained=0.0 if subject.disorder else fit.explained,
         trust=verdict.trust,
         trust_reason=verdict.trust_reason,
         reason=verdict.reason,
@@ -117,19 +120,20 @@ def run_pipeline(
         fit_rows=ensemble.rows,
         points=fit.points.astype(np.float32),
         settings={**inputs.origin, **options, "features": fit.description.features},
-        _molecule=system.molecule,
-        _solute=system.solute,
-        _copy_indices=system.copies,
-        _serials=system.serials,
-        _structures=read_structures(system, conformers, reader.look_at),
-        _measurements=measurements,
-        _timeline=timeline,
+        scheme=scheme,
+        kept_atoms=candidates.kept_atoms,
+        solute=subject.solute,
+        copy_indices=subject.copies,
+        serials=subject.serials,
+        structures=read_structures(subject, conformers, reader.look_at),
+        measurements=measurements,
+        timeline=timeline,
     )
-    return Outcome(results, system, ensemble, fit)
+    return Outcome(record, system, ensemble, fit)
 
 
 def _diagnostics(fit: Parametrization, places: IntArray) -> Diagnostics:
-    """Of the lasso. ``places`` says where the functions that it was offered are in the results' dictionary."""
+    """The lasso's diagnostics, with its function j renumbered as entry ``places[j]`` of the results' dictionary."""
     functions = fit.replicates.consensus if fit.refined else fit.functions
     found = diagnose(fit.problem, fit.replicates, functions, fit.description.groups)
     return replace(found, cosine_functions=places[found.cosine_functions], path_functions=places[found.path_functions])

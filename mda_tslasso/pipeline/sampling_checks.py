@@ -5,10 +5,10 @@ import numpy as np
 from .._arrays import FloatArray, IntArray
 from .._text import listing
 from ..coordinates.coordinate import short_label
-from ..export.choice import has_own_size
 from ..kinetics.contrast import contrast, occupancy
 from ..kinetics.timeline import Timeline
-from ..results.motions import Motion
+from ..records.motions import Motion
+from ..records.scheme import Scheme
 from ..thresholds import FALSE_ALARMS, MIN_FRAMES, MIN_GAIN
 
 _MAX_REPLICAS = 20
@@ -18,12 +18,12 @@ _GROSS_DIFFERENCE = 0.5
 
 
 def sampling_remarks(
-    motions: list[Motion], timeline: Timeline, replicas: IntArray, weights: FloatArray | None, *, by_distances: bool
+    motions: list[Motion], timeline: Timeline, replicas: IntArray, weights: FloatArray | None, scheme: Scheme
 ) -> tuple[list[str], list[str]]:
     """Cautions and notes. ``replicas`` has the number of each row's run of files."""
     cautions: list[str] = []
     notes: list[str] = []
-    large = [motion for motion in motions if motion.size >= MIN_GAIN and has_own_size(motion, by_distances)]
+    large = [motion for motion in motions if motion.size >= MIN_GAIN and scheme.shapes_molecule(motion)]
     if unsampled := [motion for motion in large if not motion.sampled]:
         unsampled.sort(key=lambda motion: -motion.size)
         cautions.append(

@@ -1,7 +1,7 @@
 """What to read and what to offer, settled from the topology and a few frames."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import partial
 
 import numpy as np
 
@@ -9,19 +9,20 @@ from .._arrays import BoolArray, FloatArray, IntArray
 from .._text import listing
 from ..coordinates.building import build_dictionary
 from ..coordinates.candidates import reactive_coordinates, turning_coordinates
-from ..coordinates.coordinate import REACTIVE, Coordinate, short_label
+from ..coordinates.coordinate import Coordinate, short_label
 from ..coordinates.dictionary import Dictionary
 from ..coordinates.naming import Namer
 from ..coordinates.shape_space import choose_features
 from ..coordinates.specification import DictionarySpec
 from ..errors import Cure, InputError
-from ..molecule.attributes import engine_numbers
-from ..molecule.checks import check_finite
-from ..molecule.mending import judge_mending
+from ..molecule.checks.bond_history import check_finite
+from ..molecule.checks.box_fit import judge_mending
 from ..molecule.molecule import Molecule
-from ..molecule.polymers import is_polymer, is_trace, trace_atoms
 from ..molecule.solute import Solute, find_solute
 from ..molecule.symmetry import Axis, find_axes
+from ..molecule.topology.attributes import engine_numbers
+from ..molecule.topology.polymers import is_polymer, is_trace, trace_atoms
+from ..records.scheme import AsReaction, ByOwnDictionary, ByTrace, Scheme
 from ..thresholds import MAX_LASSO_DIMENSION
 from ..trajectory.boxes import Frames
 from ..trajectory.walk import Reduction
@@ -37,45 +38,49 @@ MIN_TRACE_ATOMS = 4
 
 
 @dataclass(frozen=True)
-class System:
-    """The solute, the part of it that is held in memory for every frame, and the functions that are offered."""
+class Subject:
+    """The whole molecule that is analysed, and its copies."""
 
     namer: Namer
-    axes: list[Axis]  #: of the solute
-    copies: IntArray  #: (n_copies, n_atoms) the solute's atoms in the Universe
+    axes: list[Axis]  #: what its groups can turn about
+    copies: IntArray  #: (n_copies, n_atoms) its atoms in the Universe
     serials: IntArray  #: what the MD engine calls those
-    molecule: Molecule  #: the atoms that are held
-    trace: BoolArray  #: marks those of them that stand for a residue
-    dictionary: Dictionary  #: what was asked for, or the default
-    features: str
-    own_dictionary: bool  #: it is the user's
-    local: list[Coordinate]  #: torsions, puckers and changing bonds, one for each way to move
-    reduction: Reduction | None  #: measures ``local`` while reading, if the atoms held are too few for that
-    weights: FloatArray | None  #: of each row
     atomistic: bool
-    notes: tuple[str, ...]
-    left_out: list[str]  #: those of the notes that are about functions that the dictionary lacks
-    cautions: tuple[str, ...]
-    disorder: str
+    disorder: str  #: what shows that the trajectory's atoms are not in the topology's order, if anything
 
     @property
     def solute(self) -> Molecule:
         return self.namer.solute
 
+
+@dataclass(frozen=True)
+class Candidates:
+    """The functions to choose from, and the atoms that are kept in memory to evaluate them."""
+
+    scheme: Scheme
+    kept_atoms: Molecule
+    trace: BoolArray  #: marks those of them that stand for a residue
+    dictionary: Dictionary  #: what was asked for, or the default
+    features: str
+    degrees_of_freedom: list[Coordinate]  #: torsions, puckers and changing bonds, one for each way to move
+    left_out: list[str]  #: notes on functions that the dictionary lacks
+
+
+@dataclass(frozen=True)
+class System:
+    """All that is settled before the trajectory is read. Each later step is given the pieces that it needs."""
+
+    subject: Subject
+    candidates: Candidates
+    reduction: Reduction | None  #: measures the degrees of freedom while reading, if too few atoms are kept for that
+    weights: FloatArray | None  #: of each row
+    notes: tuple[str, ...]
+    cautions: tuple[str, ...]
+
     @property
-    def held(self) -> IntArray:
+    def kept_indices(self) -> IntArray:
         """The Universe's atoms to read, with a row for each copy."""
-        return self.copies[:, self.solute.places(self.molecule.indices)]
-
-    @cached_property
-    def by_distances(self) -> bool:
-        """Whether the default dictionary is the distances between the atoms held, and not their torsions."""
-        kinds = {c.kind for c in self.dictionary.coordinates}
-        return kinds == {"distance"} and not self.own_dictionary and not self.reacts
-
-    @property
-    def reacts(self) -> bool:
-        return any(c.group == REACTIVE for c in self.local)
+        return self.subject.copies[:, self.subject.solute.places(self.candidates.kept_atoms.indices)]
 
 
 def set_up_system(inputs: Inputs, probe: Frames, numbers: IntArray) -> System:
@@ -88,7 +93,7 @@ def set_up_system(inputs: Inputs, probe: Frames, numbers: IntArray) -> System:
     limits.check_frames(n_rows, "frames" if n_copies == 1 else "frames, counting each copy")
     weights = weights_of_frames(inputs.weights, numbers, len(inputs.universe.trajectory), n_copies)
 
-    keep, spec, notes = _atoms_to_hold(solute, settings, spec)
+    keep, spec, notes = _atoms_to_keep(solute, settings, spec)
     limits.check_size(int(keep.sum()), spec)
     if keep.sum() < 3:
         raise _nothing_to_choose(int(keep.sum()), settings, inputs.dictionary, [])
@@ -104,62 +109,50 @@ def set_up_system(inputs: Inputs, probe: Frames, numbers: IntArray) -> System:
     n_points = min(settings.n_samples * settings.n_replicates, n_rows, settings.max_frames or n_rows)
     limits.check_design(n_points, settings.fixed_dimension or MAX_LASSO_DIMENSION, len(dictionary))
 
-    local = [] if inputs.dictionary else turning_coordinates(namer, axes, whole_positions)
+    freedoms = [] if inputs.dictionary else turning_coordinates(namer, axes, whole_positions)
     reduction, cautions = None, solute.chemistry.cautions
-    if spec.families == ["distances"] and local:
+    if spec.families == ["distances"] and freedoms:
         if misfit := judge_mending(whole, solute.frames.positions, whole_positions):
             cautions += (misfit,)
-        local, reduction, dropped = _reduced(local, solute, n_rows)
+        freedoms, reduction, dropped = _reduced(freedoms, solute, n_rows)
         notes += dropped
     else:
-        held = set(molecule.indices.tolist())
-        local = [c for c in local if held.issuperset(c.atoms)]
-    system = System(
-        namer=namer,
-        axes=axes,
-        copies=solute.copies,
-        serials=engine_numbers(inputs.universe)[solute.copies],
-        molecule=molecule,
-        trace=trace_atoms(solute.atoms)[keep],
-        dictionary=dictionary,
-        features=choose_features(dictionary, positions, settings.features),
-        own_dictionary=inputs.dictionary is not None,
-        local=local,
-        reduction=reduction,
-        weights=weights,
-        atomistic=solute.chemistry.atomistic,
-        notes=(*solute.chemistry.notes, *notes, *left_out),
-        left_out=left_out,
-        cautions=cautions,
-        disorder=solute.chemistry.disorder,
-    )
+        kept = set(molecule.indices.tolist())
+        freedoms = [c for c in freedoms if kept.issuperset(c.atoms)]
+    chemistry, serials = solute.chemistry, engine_numbers(inputs.universe)[solute.copies]
+    subject = Subject(namer, axes, solute.copies, serials, chemistry.atomistic, chemistry.disorder)
+    scheme = ByOwnDictionary() if inputs.dictionary else ByTrace() if spec.families == ["distances"] else Scheme()
+    features = choose_features(dictionary, positions, settings.features)
+    candidates = Candidates(scheme, molecule, trace_atoms(solute.atoms)[keep], dictionary, features, freedoms, left_out)
     # Atoms with no torsion may yet prove to react.
-    if system.own_dictionary or not system.atomistic or len(dictionary):
-        check_choices(system, inputs)
-    return system
+    if inputs.dictionary or not chemistry.atomistic or len(dictionary):
+        check_choices(candidates, inputs)
+    return System(subject, candidates, reduction, weights, (*chemistry.notes, *notes, *left_out), cautions)
 
 
-def with_reactions(system: System, pairs: IntArray, settings: Settings) -> System:
-    """The system with coordinates for the bonds ``pairs``, of the atoms held, that form or break."""
+def with_reactions(system: System, pairs: IntArray, inputs: Inputs) -> System:
+    """The system with coordinates for the bonds ``pairs``, of the kept atoms, that form or break."""
     if not len(pairs):
         return system
-    coordinates = reactive_coordinates(system.namer, system.molecule.indices[pairs])
-    bonds = [short_label(c) for c in coordinates if c.kind == "distance"]
-    notes = (*system.notes, f"Bonds form or break: {listing(bonds, 6)}.")
-    if system.own_dictionary:
-        return replace(system, notes=notes)
-    system = replace(system, local=[*coordinates, *system.local], notes=notes)
-    if settings.features == "angles" or (settings.lasso_alone and len(system.dictionary)):
-        return system
-    return replace(system, dictionary=system.dictionary.extended(coordinates), features="distances")
+    candidates, settings = system.candidates, inputs.settings
+    coordinates = reactive_coordinates(system.subject.namer, candidates.kept_atoms.indices[pairs])
+    bonds = [short_label(c) for c in coordinates[-len(pairs) :]]
+    if inputs.dictionary is None:
+        freedoms = [*coordinates, *candidates.degrees_of_freedom]
+        candidates = replace(candidates, scheme=AsReaction(), degrees_of_freedom=freedoms)
+        if settings.features != "angles" and not (settings.lasso_alone and len(candidates.dictionary)):
+            candidates = replace(
+                candidates, dictionary=candidates.dictionary.extended(coordinates), features="distances"
+            )
+    return replace(system, candidates=candidates, notes=(*system.notes, f"Bonds form or break: {listing(bonds, 6)}."))
 
 
-def check_choices(system: System, inputs: Inputs) -> None:
+def check_choices(candidates: Candidates, inputs: Inputs) -> None:
     """Refuse a dictionary that cannot supply what is asked of it."""
     settings = inputs.settings
-    if not len(system.dictionary):
-        raise _nothing_to_choose(len(system.molecule), settings, inputs.dictionary, system.left_out)
-    n_groups = system.dictionary.groups(settings.distinct_bonds).max() + 1
+    if not len(candidates.dictionary):
+        raise _nothing_to_choose(len(candidates.kept_atoms), settings, inputs.dictionary, candidates.left_out)
+    n_groups = candidates.dictionary.groups(settings.distinct_bonds).max() + 1
     if (settings.fixed_dimension or 0) > n_groups:
         raise InputError(
             f"The dictionary cannot supply {settings.dimension} coordinates: it has {n_groups} "
@@ -169,7 +162,7 @@ def check_choices(system: System, inputs: Inputs) -> None:
         )
 
 
-def _atoms_to_hold(
+def _atoms_to_keep(
     solute: Solute, settings: Settings, spec: DictionarySpec | None
 ) -> tuple[BoolArray, DictionarySpec, list[str]]:
     """Which atoms, which dictionary, and notes on both."""
@@ -199,19 +192,19 @@ def _needs_trace(solute: Solute, heavy: BoolArray) -> bool:
 
 
 def _reduced(
-    local: list[Coordinate], solute: Solute, n_rows: int
+    freedoms: list[Coordinate], solute: Solute, n_rows: int
 ) -> tuple[list[Coordinate], Reduction | None, list[str]]:
     """The coordinates of heavy atoms, what measures them block by block, and a note if they take too much room."""
     skeleton = solute.molecule(solute.chemistry.elements != "H")[0]
     heavy = set(skeleton.indices.tolist())
-    local = [c for c in local if heavy.issuperset(c.atoms)]
-    size = 4 * len(local) * n_rows
+    freedoms = [c for c in freedoms if heavy.issuperset(c.atoms)]
+    size = 4 * len(freedoms) * n_rows
     if size > limits.MAX_TABLE_BYTES:
         step = -(-size // limits.MAX_TABLE_BYTES)
         note = f"The motions leave out the torsions, which need {size / 1e9:.1f} GB. A step of {step} has them."
         return [], None, [note]
-    measure = partial(_measure, skeleton, Dictionary(local, skeleton.indices))
-    return local, Reduction(skeleton.indices, measure) if local else None, []
+    measure = partial(_measure, skeleton, Dictionary(freedoms, skeleton.indices))
+    return freedoms, Reduction(skeleton.indices, measure) if freedoms else None, []
 
 
 def _measure(molecule: Molecule, dictionary: Dictionary, frames: Frames) -> FloatArray:

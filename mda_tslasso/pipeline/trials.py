@@ -2,7 +2,6 @@
 
 import sys
 from dataclasses import dataclass
-from itertools import chain
 
 import numpy as np
 
@@ -13,7 +12,7 @@ from ..coordinates.features import PlanarAngles, SignedVolumes
 from ..coordinates.shape_space import ShapeSpace, fit_shape_space
 from ..manifold.connectivity import centered
 from ..manifold.sampling import spread, spread_rows
-from ..manifold.search import Search
+from ..manifold.search import MAX_SEARCHED_FRAMES, Search
 from ..manifold.validation import Functions
 from ..thresholds import (
     HIDDEN_BY_MIRRORS,
@@ -27,13 +26,12 @@ from ..thresholds import (
     WELL_EXPLAINED,
     WORTH_LEAVING_OUT,
 )
-from .descriptions import Description, alternatives, as_asked
+from .descriptions import Description, as_asked, descriptions_to_try
 from .ensemble import Ensemble
 from .inputs import Inputs, Settings
-from .system import System
+from .system import Candidates, Subject
 from .tslasso import Shapes, shape_space, take_shapes
 
-_MAX_SEARCHED_FRAMES = 3000
 _MAX_BASIS_FRAMES = 600
 _N_SIGNED_COMPONENTS = 20
 _NEGLIGIBLE_WEIGHT = 0.01  # of the mean
@@ -48,7 +46,7 @@ class Trial:
     space: ShapeSpace
     signed_space: ShapeSpace | None
     search: Search
-    offered: IntArray  #: the functions of the dictionary that the search has, which it numbers from 0
+    searched: IntArray  #: the functions of the dictionary that the search has, which it numbers from 0
     found: Functions  #: in the search's numbers
 
     @property
@@ -57,18 +55,25 @@ class Trial:
 
     @property
     def coordinates(self) -> list[Coordinate]:
-        return [self.description.dictionary.coordinates[j] for j in self.offered[list(self.found)]]
+        return [self.description.dictionary.coordinates[j] for j in self.searched[list(self.found)]]
 
 
 def best_trial(
-    system: System, inputs: Inputs, ensemble: Ensemble, stretches: IntArray, open_rows: IntArray, *, verbose: bool
+    subject: Subject,
+    candidates: Candidates,
+    inputs: Inputs,
+    ensemble: Ensemble,
+    stretches: IntArray,
+    open_rows: IntArray,
+    *,
+    verbose: bool,
 ) -> Trial:
     """Only the frames ``open_rows`` of the ensemble take part."""
     settings = inputs.settings
     weights = ensemble.weights[open_rows]
     # Frames that weigh next to nothing would only take the places of a frame's true neighbours.
     least = min(_NEGLIGIBLE_WEIGHT * weights.mean(), np.quantile(weights, 1 - min(1, MIN_FRAMES / len(weights))))
-    chosen, weights = spread(weights * (weights >= least), _MAX_SEARCHED_FRAMES)
+    chosen, weights = spread(weights * (weights >= least), MAX_SEARCHED_FRAMES)
     rows = open_rows[chosen]
     sample = ensemble.positions[rows]
 
@@ -77,27 +82,20 @@ def best_trial(
             print(f"Trying {description.name}", file=sys.stderr, flush=True)
         return _try(description, ensemble.positions, rows, weights, stretches[rows], settings)
 
-    plain = as_asked(system, inputs)
-    turning, spinning = _turning(system, sample)
-    by_torsions = not (system.own_dictionary or system.by_distances)
+    plain, by_torsions = as_asked(subject, candidates, settings), candidates.scheme.offers_torsions
+    turning, spinning = _turning(candidates, sample) if by_torsions else ([], [])
     if by_torsions and not turning:
         return attempt(plain)
-    others = (
+    ladder = (
         description
-        for description in alternatives(system, inputs, sample, len(turning))
+        for description in descriptions_to_try(subject, candidates, inputs, sample, len(turning))
         if len(np.unique(description.groups)) >= (settings.fixed_dimension or 1)
     )
     first = None
-    if system.own_dictionary:
-        ladder = chain([plain], others)
-    elif system.by_distances:
-        ladder = chain(others, [plain])
-    else:
-        ladder = chain(others)
-        if _suits_the_paper(turning, spinning) and not _hides_mirror_images(plain, sample, settings):
-            first = attempt(plain)
-            if _is_complete(first, turning):
-                return first
+    if by_torsions and _suits_the_paper(turning, spinning) and not _hides_mirror_images(plain, sample, settings):
+        first = attempt(plain)
+        if _is_complete(first, turning):
+            return first
 
     trials = []
     for description in ladder:
@@ -142,13 +140,13 @@ def moves(coordinates: list[Coordinate], table: FloatArray) -> BoolArray:
 
 def _try(
     description: Description,
-    held: FloatArray,
+    kept: FloatArray,
     rows: IntArray,
     weights: FloatArray,
     stretches: IntArray,
     settings: Settings,
 ) -> Trial:
-    positions, rng = description.positions(held), np.random.default_rng(0)
+    positions, rng = description.positions(kept), np.random.default_rng(0)
     sample = positions[rows]
     space = shape_space(description, sample, weights, settings.n_components, _MAX_BASIS_FRAMES, rng)
     signed_space = None
@@ -159,27 +157,32 @@ def _try(
     points = predicted_points(take_shapes(description, space, sample, weights), signed_space, settings.n_components)
 
     groups = description.groups
-    offered = np.array(sorted({description.leaders.get(group, j) for j, group in enumerate(groups)}))
-    dictionary = description.dictionary.subset(offered)
+    searched = np.array(sorted({description.leaders.get(group, j) for j, group in enumerate(groups)}))
+    dictionary = description.dictionary.subset(searched)
     table = dictionary.table(sample)
     small_gains = [MIN_GAIN_TURNING if c.unit == DEGREES else MIN_GAIN_STRETCHING for c in dictionary.coordinates]
     needed = np.where(moves(dictionary.coordinates, table), small_gains, MIN_GAIN)
     search = Search(
-        points, weights, stretches, table, periods=dictionary.periods, needed=needed, groups=groups[offered]
+        points, weights, stretches, table, periods=dictionary.periods, needed=needed, groups=groups[searched]
     )
-    return Trial(description, positions, space, signed_space, search, offered, search.grow(settings.fixed_dimension))
+    return Trial(description, positions, space, signed_space, search, searched, search.grow(settings.fixed_dimension))
 
 
-def _turning(system: System, sample: FloatArray) -> tuple[list[Coordinate], list[Coordinate]]:
-    """The local coordinates that really move, and those that only turn a group onto itself."""
-    if system.reduction or not system.local:
+def _turning(candidates: Candidates, sample: FloatArray) -> tuple[list[Coordinate], list[Coordinate]]:
+    """The degrees of freedom that really move, and those that only turn a group onto itself."""
+    if not candidates.degrees_of_freedom:
         return [], []
-    table = Dictionary(system.local, system.molecule.indices).table(sample[spread_rows(len(sample), 500)])
-    real = moves(system.local, table)
-    unfolded = centered(table.T, np.array([c.period or 0 for c in system.local]))[1].std(axis=0) > VIBRATION[DEGREES]
+    table = Dictionary(candidates.degrees_of_freedom, candidates.kept_atoms.indices).table(
+        sample[spread_rows(len(sample), 500)]
+    )
+    real = moves(candidates.degrees_of_freedom, table)
+    unfolded = (
+        centered(table.T, np.array([c.period or 0 for c in candidates.degrees_of_freedom]))[1].std(axis=0)
+        > VIBRATION[DEGREES]
+    )
     return (
-        [c for c, is_real in zip(system.local, real, strict=True) if is_real],
-        [c for c, spins in zip(system.local, unfolded & ~real, strict=True) if spins],
+        [c for c, is_real in zip(candidates.degrees_of_freedom, real, strict=True) if is_real],
+        [c for c, spins in zip(candidates.degrees_of_freedom, unfolded & ~real, strict=True) if spins],
     )
 
 

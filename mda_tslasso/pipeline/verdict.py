@@ -9,8 +9,10 @@ from .._text import count, listing
 from ..coordinates.coordinate import short_label
 from ..manifold.connectivity import centered, is_thin_curve
 from ..manifold.sampling import effective_size
-from ..molecule.plausibility import ORDER_CURE
-from ..results.motions import Motion
+from ..molecule.bonding.plausibility import ORDER_CURE
+from ..molecule.molecule import Molecule
+from ..records.motions import Motion
+from ..records.scheme import Scheme
 from ..thresholds import (
     HIGH_AGREEMENT,
     LOW_AGREEMENT,
@@ -24,7 +26,7 @@ from ..thresholds import (
 )
 from .inputs import Settings
 from .parametrization import Parametrization, agreement
-from .system import System
+from .system import Subject
 
 
 @dataclass(frozen=True)
@@ -39,12 +41,17 @@ class Verdict:
 
 
 def judge(
-    system: System, fit: Parametrization, motions: list[Motion], settings: Settings, cautions: list[str]
+    subject: Subject,
+    scheme: Scheme,
+    fit: Parametrization,
+    motions: list[Motion],
+    settings: Settings,
+    cautions: list[str],
 ) -> Verdict:
     """``cautions`` are those of the earlier steps."""
     description = fit.description
-    thin = len(system.copies) == 1 and is_thin_curve(fit.points)
-    reason = _refusal(system, fit, motions, settings, thin)
+    thin = len(subject.copies) == 1 and is_thin_curve(fit.points)
+    reason = _refusal(subject, scheme, fit, motions, settings, thin)
     shares = agreement(fit.shapes, fit.functions, fit.supports)
     notes = [] if reason or not settings.lasso_alone else _provenance(fit)
     grave = [] if fit.refined else fit.replicates.cautions()
@@ -68,7 +75,7 @@ def judge(
     bonds = description.dictionary.groups(distinct_bonds=True)
     separators = [description.as_reported([j])[0] for j in fit.basins.separators(bonds)]
     # In any other description, the motions say all that there is to say about jumps.
-    by_tangents = description.as_asked and (settings.lasso_alone or not (system.by_distances or system.reacts))
+    by_tangents = description.as_asked and (settings.lasso_alone or scheme.separates_basins)
     if by_tangents and len(fit.basins.shares) > 1:
         (cautions if fit.basins.crossings < MANY_CROSSINGS else notes).append(_describe_basins(fit, separators))
     trust, trust_reason = ("none", "nothing is selected") if reason else _trust(fit, shares, thin, grave, cautions)
@@ -102,10 +109,12 @@ def _trust(
     return "high", ""
 
 
-def _refusal(system: System, fit: Parametrization, motions: list[Motion], settings: Settings, thin: bool) -> str:
-    if system.disorder:
+def _refusal(
+    subject: Subject, scheme: Scheme, fit: Parametrization, motions: list[Motion], settings: Settings, thin: bool
+) -> str:
+    if subject.disorder:
         return (
-            f"The trajectory's atoms are not in the topology's order: {system.disorder}. Every name would be "
+            f"The trajectory's atoms are not in the topology's order: {subject.disorder}. Every name would be "
             f"wrong, so nothing is reported. {ORDER_CURE.capitalize()}."
         )
     if not fit.functions and settings.regularization:
@@ -114,8 +123,10 @@ def _refusal(system: System, fit: Parametrization, motions: list[Motion], settin
         return ""
     vibrates = _only_vibrate(fit)
     stays = vibrates and not any(motion.size >= MIN_GAIN for motion in motions)
-    by_default = not (settings.lasso_alone or system.own_dictionary or system.by_distances)
-    if (stays and (by_default or fit.explained < MIN_EXPLAINED)) or (vibrates and (thin or _in_rings(system, fit))):
+    by_default = scheme.offers_torsions and not settings.lasso_alone
+    if (stays and (by_default or fit.explained < MIN_EXPLAINED)) or (
+        vibrates and (thin or _in_rings(subject.solute, fit))
+    ):
         return (
             "The molecule is rigid: its shape only vibrates about one structure. Try a longer or hotter run, or "
             "ask for a dimension to see those vibrations all the same."
@@ -124,16 +135,13 @@ def _refusal(system: System, fit: Parametrization, motions: list[Motion], settin
         return ""
     share = min(fit.explained, MIN_EXPLAINED - 0.01)  # or it might round to what is needed
     shortfall = f"the best coordinates explain {share:.0%} of the shape variance, and {MIN_EXPLAINED:.0%} is needed"
-    if not motions and system.by_distances:
-        return f"The structure is rigid: it fluctuates in many small ways about one shape, so {shortfall}."
-    advice = "The motions below hold all the same; for" if motions else "For"
-    return f"The molecule moves in many ways at once: {shortfall}. {advice} a few coordinates, select a smaller part."
+    return scheme.why_no_answer(shortfall, bool(motions))
 
 
-def _in_rings(system: System, fit: Parametrization) -> bool:
+def _in_rings(solute: Molecule, fit: Parametrization) -> bool:
     """Whether every chosen function is a torsion about a bond of a ring."""
     bonds = [fit.description.dictionary.coordinates[j].bond for j in fit.functions]
-    return all(bond and frozenset(system.solute.places(bond)) in system.solute.ring_bonds for bond in bonds)
+    return all(bond and frozenset(solute.places(bond)) in solute.ring_bonds for bond in bonds)
 
 
 def _only_vibrate(fit: Parametrization) -> bool:

@@ -1,37 +1,34 @@
 """How the choice was made: the path, the replicates' votes, the variance at each dimension, the cosines."""
 
-from __future__ import annotations
-
 from collections import Counter
 from itertools import groupby
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from ..coordinates.coordinate import Coordinate
-from ..molecule.names import Labeller
+from ..export.structures import COLORS
+from ..molecule.naming.names import Labeller
+from ..records.record import Record
 from ..thresholds import MIN_EXPLAINED
-from .style import COLORS, GREY, color_of, legend_below, literal, name_of, open_frame, styled
-
-if TYPE_CHECKING:
-    from ..results.results import TSLassoResults
+from .style import GREY, color_of, legend_below, literal, name_of, open_frame, styled
 
 _MAX_NAMED = 8
 _MAX_NODES = 24
 _MAX_BARS = 20
 
 
-def path(results: TSLassoResults, ax: Axes, **style: Any) -> None:
-    diagnostics, stand_in = results.diagnostics, _stand_ins(results)
+def path(record: Record, ax: Axes, **style: Any) -> None:
+    diagnostics, stand_in = record.diagnostics, _stand_ins(record)
     penalties = diagnostics.path_penalties / diagnostics.path_penalties[0]
     norms: dict[Coordinate, Any] = {}
     for j, column in zip(diagnostics.path_functions, diagnostics.path_norms.T, strict=True):
         norms[stand_in[j]] = norms.get(stand_in[j], 0) + column
     uses: Counter[str] = Counter()
-    for rank, coordinate in enumerate(sorted(norms, key=lambda c: (c not in results.selected, -norms[c].sum()))):
-        color = color_of(results, coordinate)
+    for rank, coordinate in enumerate(sorted(norms, key=lambda c: (c not in record.selected, -norms[c].sum()))):
+        color = color_of(record, coordinate)
         look: dict[str, Any] = {"linewidth": 0.5}
         if rank < _MAX_NAMED:
             look = {"linestyle": ("-", "--", ":", "-.")[uses[color] % 4], "label": name_of(coordinate)}
@@ -44,55 +41,54 @@ def path(results: TSLassoResults, ax: Axes, **style: Any) -> None:
     open_frame(ax)
 
 
-def watch(results: TSLassoResults, ax: Axes, **style: Any) -> None:
-    by_function = not results.settings["distinct_bonds"]
-    in_pairs = by_function and all(len(support) == 2 for support in results.supports)
-    (_pairs if in_pairs else _bars)(results, ax, **style)
+def watch(record: Record, ax: Axes, **style: Any) -> None:
+    by_function = not record.settings["distinct_bonds"]
+    in_pairs = by_function and all(len(support) == 2 for support in record.supports)
+    (_pairs if in_pairs else _bars)(record, ax, **style)
 
 
-def explained(results: TSLassoResults, ax: Axes, **style: Any) -> None:
-    scan = results.explained_by_dimension
+def explained(record: Record, ax: Axes, **style: Any) -> None:
+    scan = record.explained_by_dimension
     look = styled(style, marker="o", color=COLORS[0], label="Best of each size", clip_on=False)
     ax.plot(list(scan), list(scan.values()), **look)
-    if results.selected:
+    if record.selected:
         ring: dict[str, Any] = {"markersize": 14, "markerfacecolor": "none", "markeredgewidth": 2, "clip_on": False}
-        ax.plot(results.dimension, results.explained, "o", color=COLORS[1], label="Selected", **ring)
+        ax.plot(record.dimension, record.explained, "o", color=COLORS[1], label="Selected", **ring)
     ax.axhline(MIN_EXPLAINED, color=GREY, linestyle="--", linewidth=1, label="Needed")
     ax.set(xlabel="Number of coordinates, d", ylabel="Shape variance explained, held out", ylim=(0, 1))
-    ax.set_xlim(0.5, max([*scan, results.dimension]) + 0.5)
+    ax.set_xlim(0.5, max([*scan, record.dimension]) + 0.5)
     ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     ax.yaxis.set_major_formatter(PercentFormatter(1))
     legend_below(ax, n_columns=3)
     open_frame(ax)
 
 
-def _stand_ins(results: TSLassoResults) -> list[Coordinate]:
+def _stand_ins(record: Record) -> list[Coordinate]:
     """For each function of the dictionary, the one that its bond goes by everywhere else."""
-    if not results.settings["distinct_bonds"]:
-        return results.dictionary
-    named = [c for c in results.dictionary if c.name]
+    if not record.settings["distinct_bonds"]:
+        return record.dictionary
+    named = [c for c in record.dictionary if c.name]
     known = {
-        c.bond: c
-        for c in [*results.dictionary[::-1], *named, *results._measurements.coordinates, *results.best_attempt]
+        c.bond: c for c in [*record.dictionary[::-1], *named, *record.measurements.coordinates, *record.best_attempt]
     }
-    return [known[c.bond] if c.bond else c for c in results.dictionary]
+    return [known[c.bond] if c.bond else c for c in record.dictionary]
 
 
-def _pairs(results: TSLassoResults, ax: Axes, **style: Any) -> None:
+def _pairs(record: Record, ax: Axes, **style: Any) -> None:
     """The paper's watch plot."""
-    pairs = Counter(results.supports)
-    nodes = list(range(len(results.dictionary)))
+    pairs = Counter(record.supports)
+    nodes = list(range(len(record.dictionary)))
     if len(nodes) > _MAX_NODES:
-        nodes = sorted(j for j, _ in Counter(j for pair in results.supports for j in pair).most_common(_MAX_NODES))
-        ax.set_title(f"{len(nodes)} of {len(results.dictionary):,} functions: those chosen most", fontsize="small")
-    nodes.sort(key=lambda j: results.dictionary[j].bond or ())
+        nodes = sorted(j for j, _ in Counter(j for pair in record.supports for j in pair).most_common(_MAX_NODES))
+        ax.set_title(f"{len(nodes)} of {len(record.dictionary):,} functions: those chosen most", fontsize="small")
+    nodes.sort(key=lambda j: record.dictionary[j].bond or ())
     turns = 2 * np.pi * (np.arange(len(nodes)) + 0.5) / len(nodes)
     places = dict(zip(nodes, np.column_stack([np.sin(turns), np.cos(turns)]), strict=True))
     rim = np.linspace(0, 2 * np.pi, 200)
     ax.plot(np.sin(rim), np.cos(rim), color="0.88", linewidth=1, zorder=0)
     for rank, ((a, b), votes) in enumerate(pairs.most_common()):
         if a in places and b in places:
-            width = 0.5 + 6 * votes / len(results.supports)
+            width = 0.5 + 6 * votes / len(record.supports)
             ax.plot(
                 *np.transpose([places[a], places[b]]),
                 **styled(style, color="0.25", linewidth=width, alpha=0.7, zorder=1),
@@ -102,28 +98,28 @@ def _pairs(results: TSLassoResults, ax: Axes, **style: Any) -> None:
                 box = {"boxstyle": "round,pad=0.15", "facecolor": "white", "edgecolor": "0.6"}
                 ax.text(spot[0], spot[1], str(votes), ha="center", va="center", fontsize="small", bbox=box)
     for j, (x, y) in places.items():
-        coordinate = results.dictionary[j]
-        ax.scatter(x, y, s=60, color=color_of(results, coordinate), zorder=2)
+        coordinate = record.dictionary[j]
+        ax.scatter(x, y, s=60, color=color_of(record, coordinate), zorder=2)
         side = "left" if x > -1e-9 else "right"
         ax.text(1.08 * x, y * (1.06 + 0.16 * y**8), name_of(coordinate), ha=side, va="center", fontsize="x-small")
     ax.set(xlim=(-1.9, 1.9), ylim=(-1.3, 1.3), aspect="equal")
     ax.set_axis_off()
 
 
-def _bars(results: TSLassoResults, ax: Axes, **style: Any) -> None:
-    stand_in, n = _stand_ins(results), len(results.supports)
-    votes = Counter(c for support in results.supports for c in {stand_in[j] for j in support})
+def _bars(record: Record, ax: Axes, **style: Any) -> None:
+    stand_in, n = _stand_ins(record), len(record.supports)
+    votes = Counter(c for support in record.supports for c in {stand_in[j] for j in support})
     # As in the summary, a vote for a near twin counts for the coordinate that is reported.
-    reported = {c: round(share * n) for c, share in zip(results.best_attempt, results.agreement, strict=True)}
+    reported = {c: round(share * n) for c, share in zip(record.best_attempt, record.agreement, strict=True)}
     others = sorted(
         ((c, count) for c, count in votes.items() if c not in reported), key=lambda item: (-item[1], item[0].atoms)
     )
     shown = dict([*reported.items(), *others][:_MAX_BARS])
     rows = np.arange(len(shown))
-    ax.barh(rows, list(shown.values()), **styled(style, color=[color_of(results, c) for c in shown] or None))
+    ax.barh(rows, list(shown.values()), **styled(style, color=[color_of(record, c) for c in shown] or None))
     ax.set_yticks(rows, list(map(name_of, shown)), fontsize="small")
     ax.set_ylim(max(len(shown), 4) - 0.4, -0.6)
-    ax.set(xlabel=f"Replicates of the {'search' if results.refined else 'lasso'} that chose it, of {n}", xlim=(0, n))
+    ax.set(xlabel=f"Replicates of the {'search' if record.refined else 'lasso'} that chose it, of {n}", xlim=(0, n))
     ax.xaxis.set_major_locator(MaxNLocator(integer=True))
     if len(reported) + len(others) > len(shown):
         ax.set_title(f"The {len(shown)} chosen most, of {len(reported) + len(others)} chosen at all", fontsize="small")
@@ -134,17 +130,17 @@ _MAX_ROW_LABELS = 30
 _MAX_GROUP_LABELS = 40
 
 
-def cosines(results: TSLassoResults, ax: Axes, **style: Any) -> None:
-    functions = [results.dictionary[j] for j in results.diagnostics.cosine_functions]
+def cosines(record: Record, ax: Axes, **style: Any) -> None:
+    functions = [record.dictionary[j] for j in record.diagnostics.cosine_functions]
     order = sorted(range(len(functions)), key=lambda k: (functions[k].kind, functions[k].bond or ()))
     functions = [functions[k] for k in order]
-    image = ax.imshow(results.diagnostics.cosines[np.ix_(order, order)], **styled(style, cmap="Blues", vmin=0, vmax=1))
+    image = ax.imshow(record.diagnostics.cosines[np.ix_(order, order)], **styled(style, cmap="Blues", vmin=0, vmax=1))
     ax.figure.colorbar(image, ax=ax, label="Mean |cosine| between gradients", shrink=0.8)
 
-    labeller, indices = Labeller(results._solute), results._solute.indices
+    labeller, indices = Labeller(record.solute), record.solute.indices
     groups = [(key, list(members)) for key, members in groupby(functions, lambda c: (c.kind, c.bond))]
     edges = np.cumsum([0] + [len(members) for _, members in groups]) - 0.5
-    colors = [color_of(results, members[0]) if bond else GREY for (_, bond), members in groups]
+    colors = [color_of(record, members[0]) if bond else GREY for (_, bond), members in groups]
     names = [
         literal(labeller.atoms(np.searchsorted(indices, bond).tolist())) if bond else kind for (kind, bond), _ in groups
     ]
@@ -155,9 +151,9 @@ def cosines(results: TSLassoResults, ax: Axes, **style: Any) -> None:
         ax.axhline(edge, color="white", linewidth=1.5 if len(groups) < 15 else 0.4)
         ax.axvline(edge, color="white", linewidth=1.5 if len(groups) < 15 else 0.4)
 
-    rows = [(float(k), name_of(c), color_of(results, c)) for k, c in enumerate(functions)]
+    rows = [(float(k), name_of(c), color_of(record, c)) for k, c in enumerate(functions)]
     if len(rows) > _MAX_ROW_LABELS:
-        chosen = [row for row, c in zip(rows, functions, strict=True) if c in results.selected]
+        chosen = [row for row, c in zip(rows, functions, strict=True) if c in record.selected]
         rows = group_ticks if any(c.bond for c in functions) else chosen
     for axis, ticks in ((ax.xaxis, group_ticks), (ax.yaxis, rows)):
         size = "small" if len(ticks) <= 15 else "x-small" if len(ticks) <= 24 else "xx-small"
@@ -168,5 +164,5 @@ def cosines(results: TSLassoResults, ax: Axes, **style: Any) -> None:
     ax.tick_params(axis="x", labelrotation=90 if len(group_ticks) > 3 else 0)
     if all(c.bond for c in functions):
         ax.set_xlabel("Central bond")
-    if len(functions) < len(results.dictionary):
-        ax.set_title(f"{len(functions):,} of {len(results.dictionary):,} functions", fontsize="small")
+    if len(functions) < len(record.dictionary):
+        ax.set_title(f"{len(functions):,} of {len(record.dictionary):,} functions", fontsize="small")

@@ -1,9 +1,7 @@
 """The molecule as RDKit draws it, with its coordinates and motions marked."""
 
-from __future__ import annotations
-
 import io
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -16,34 +14,33 @@ from rdkit.Chem.Draw import rdMolDraw2D
 
 from .._arrays import FloatArray
 from ..coordinates.coordinate import REACTIVE, Coordinate, site_slices
-from ..export.choice import marked
-from ..molecule.elements import ATOMIC_NUMBERS
+from ..coordinates.kinds import is_remote, kind_of
+from ..molecule.bonding.orders import bond_orders
 from ..molecule.molecule import Molecule
-from ..molecule.names import Labeller
-from ..molecule.orders import bond_orders
+from ..molecule.naming.names import Labeller
+from ..molecule.topology.elements import ATOMIC_NUMBERS
+from ..records.ranking import marked
+from ..records.record import Record
 from . import polymer
 from .style import color_of, legend_below, literal, styled
-
-if TYPE_CHECKING:
-    from ..results.results import TSLassoResults
 
 _MAX_NAMED_ATOMS = 40
 _PIXELS_PER_BOND = 70
 _BOND_TYPES = {1: Chem.BondType.SINGLE, 2: Chem.BondType.DOUBLE, 3: Chem.BondType.TRIPLE}
 
 
-def is_drawable(results: TSLassoResults) -> bool:
+def is_drawable(record: Record) -> bool:
     """Whether the analysed atoms are a molecule with bonds, and not a biopolymer's trace or loose beads."""
-    return len(results._molecule.bonds) >= len(results._molecule) / 2 and len(results._solute) <= 1000
+    return len(record.kept_atoms.bonds) >= len(record.kept_atoms) / 2 and len(record.solute) <= 1000
 
 
-def overview(results: TSLassoResults, ax: Axes, **style: Any) -> None:
-    (structure if is_drawable(results) else polymer.residue_map)(results, ax, **style)
+def overview(record: Record, ax: Axes, **style: Any) -> None:
+    (structure if is_drawable(record) else polymer.residue_map)(record, ax, **style)
 
 
-def structure(results: TSLassoResults, ax: Axes, **style: Any) -> None:
+def structure(record: Record, ax: Axes, **style: Any) -> None:
     """``style`` goes to the lines that mark the coordinates."""
-    solute, coordinates = results._solute, marked(results)
+    solute, coordinates = record.solute, marked(record)
     # A hydrogen is drawn only where it is the one that moves.
     moving = [atom for c in coordinates if not c.bond or c.group == REACTIVE for atom in c.atoms]
     shown = solute.heavy | np.isin(solute.indices, moving)
@@ -52,11 +49,11 @@ def structure(results: TSLassoResults, ax: Axes, **style: Any) -> None:
 
     handles = []
     for k, coordinate in enumerate(coordinates):
-        line, color = _line(coordinate, solute, places), color_of(results, coordinate)
-        if coordinate.kind == "distance" and coordinate.group != REACTIVE:
+        line, color = _line(coordinate, solute, places), color_of(record, coordinate)
+        if kind_of(coordinate).outline == "arc" and is_remote(coordinate):
             line = _arc(line[0], line[1], bow=(-1) ** k * (0.06 + 0.02 * k))
         pale = tuple(0.55 * np.array(to_rgb(color)) + 0.45)
-        solid = bool(coordinate.bond) or coordinate.kind.startswith("puckering")
+        solid = bool(coordinate.bond) or kind_of(coordinate).outline == "ring"
         width = float(np.clip(6000 / max(image.shape[:2]), 4, 11))
         look = {"color": pale, "linewidth": width} if solid else {"color": color, "linewidth": 1.8, "linestyle": "--"}
         drawn = ax.plot(*line.T, **styled(style, solid_capstyle="round", zorder=1, clip_on=False, **look))[0]
@@ -72,7 +69,7 @@ def _line(coordinate: Coordinate, solute: Molecule, places: FloatArray) -> Float
         return places[solute.places(coordinate.bond)]
     atoms = solute.places(coordinate.atoms)
     line = np.array([places[atoms[site]].mean(axis=0) for site in site_slices(coordinate)])
-    return np.vstack([line, line[:2]]) if coordinate.kind.startswith("puckering") else line
+    return np.vstack([line, line[:2]]) if kind_of(coordinate).outline == "ring" else line
 
 
 def _arc(start: FloatArray, end: FloatArray, bow: float) -> FloatArray:

@@ -1,8 +1,6 @@
 """A biopolymer's motions along its sequence, and its distances on a map of residues."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -11,26 +9,26 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator, PercentFormatter
 
 from .._arrays import FloatArray, IntArray
 from .._text import duration
-from ..molecule.conventions import MAIN_CHAIN
+from ..coordinates.kinds import kind_of
+from ..export.structures import COLORS
 from ..molecule.molecule import Molecule
-from .style import COLORS, color_of, legend_below, literal, name_of, open_frame, say, styled
+from ..molecule.naming.conventions import MAIN_CHAIN
+from ..records.motions import Motion
+from ..records.record import Record
+from .style import color_of, legend_below, literal, name_of, open_frame, say, styled
 
-if TYPE_CHECKING:
-    from ..results.motions import Motion
-    from ..results.results import TSLassoResults
 
-
-def sequence(results: TSLassoResults, ax: Axes, **style: Any) -> None:
+def sequence(record: Record, ax: Axes, **style: Any) -> None:
     """A dot for each motion, at its residue; one that is a distance has a dot at either end."""
-    if not results.motions:
+    if not record.motions:
         return say(ax, "No coordinate changes state.")
-    numbers, labels = _residues(results._solute)
+    numbers, labels = _residues(record.solute)
     spots = []
-    for motion in results.motions:
+    for motion in record.motions:
         atoms = motion.coordinate.atoms
-        shown = atoms[:2] if motion.coordinate.kind == "distance" else atoms[1:2]
-        spots += [(numbers[place], motion) for place in results._solute.places(shown)]
-    motion_dots(ax, spots, results.time_unit, **style)
+        shown = atoms[:2] if kind_of(motion.coordinate).outline == "arc" else atoms[1:2]
+        spots += [(numbers[place], motion) for place in record.solute.places(shown)]
+    motion_dots(ax, spots, record.time_unit, **style)
     label_places(ax.xaxis, labels)
     ax.set_xlim(-1, len(labels))
     return None
@@ -61,9 +59,9 @@ def motion_dots(ax: Axes, spots: list[tuple[int, Motion]], time_unit: str, **sty
     open_frame(ax)
 
 
-def residue_map(results: TSLassoResults, ax: Axes, **style: Any) -> None:
+def residue_map(record: Record, ax: Axes, **style: Any) -> None:
     """How much each distance between residues varies, with the selected ones and the motions marked."""
-    measured, solute = results._measurements, results._solute
+    measured, solute = record.measurements, record.solute
     numbers, labels = _residues(solute)
     if len(labels) == 1:
         numbers, labels = np.arange(len(solute)), [str(index) for index in solute.indices]
@@ -77,10 +75,14 @@ def residue_map(results: TSLassoResults, ax: Axes, **style: Any) -> None:
         ax.figure.colorbar(mesh, ax=ax, label="Standard deviation of the distance (Å)", shrink=0.8)
 
     def ends(coordinates: list[Any]) -> IntArray:
-        pairs = [sorted(numbers[solute.places([c.atoms[0], c.atoms[-1]])]) for c in coordinates if c.kind == "distance"]
+        pairs = [
+            sorted(numbers[solute.places([c.atoms[0], c.atoms[-1]])])
+            for c in coordinates
+            if kind_of(c).outline == "arc"
+        ]
         return np.array(pairs, dtype=int).reshape(-1, 2).T
 
-    changing = ends([c for motion in results.motions for c in (motion.coordinate, *motion.partners)])
+    changing = ends([c for motion in record.motions for c in (motion.coordinate, *motion.partners)])
     if changing.size:
         ax.plot(
             *changing[::-1],
@@ -90,12 +92,12 @@ def residue_map(results: TSLassoResults, ax: Axes, **style: Any) -> None:
             markeredgewidth=0,
             label="Changes state",
         )
-    for c in results.selected:
-        if c.kind == "distance":
+    for c in record.selected:
+        if kind_of(c).outline == "arc":
             ax.plot(
                 *ends([c]),
                 "o",
-                color=color_of(results, c),
+                color=color_of(record, c),
                 markeredgecolor="white",
                 markersize=9,
                 label=name_of(c),
@@ -120,7 +122,7 @@ def label_places(axis: Axis, labels: list[str], n_ticks: int = 9) -> None:
 def _kind(motion: Motion) -> int:
     if motion.coordinate.name in MAIN_CHAIN:
         return 0
-    return 2 if motion.coordinate.kind == "distance" else 1
+    return 2 if kind_of(motion.coordinate).outline == "arc" else 1
 
 
 def _residues(solute: Molecule) -> tuple[IntArray, list[str]]:

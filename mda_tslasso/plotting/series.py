@@ -1,8 +1,6 @@
 """Coordinates over the trajectory: time series, motions and embeddings."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -10,15 +8,14 @@ from matplotlib.ticker import MaxNLocator
 from scipy.ndimage import gaussian_filter1d
 
 from .._arrays import FloatArray, IntArray
+from .._text import error_percent
 from ..coordinates.coordinate import Coordinate, folded_period, value_range
-from ..export.choice import values_of
 from ..manifold.connectivity import wrapped
 from ..manifold.sampling import spread_rows
+from ..records.lookup import values_of
+from ..records.motions import Motion
+from ..records.record import Record
 from .style import color_of, label_axis, literal, name_of, open_frame, say, styled
-
-if TYPE_CHECKING:
-    from ..results.motions import Motion
-    from ..results.results import TSLassoResults
 
 _MAX_DOTS = 20_000
 _LANE = 0.68  # of the distance from one lane to the next; the rest holds its title
@@ -27,7 +24,7 @@ _SERIES_END, _DENSITY_END, _NAMES_START = 0.6, 0.72, 0.735
 
 
 def embedding(
-    results: TSLassoResults, ax: Axes, places: FloatArray, name: str, coordinate: Coordinate | None, **style: Any
+    record: Record, ax: Axes, places: FloatArray, name: str, coordinate: Coordinate | None, **style: Any
 ) -> None:
     """``places`` has a row for each fitted frame."""
     x, y = places[:, 0], places[:, 1] if places.shape[1] > 1 else np.zeros(len(places))
@@ -35,7 +32,7 @@ def embedding(
     if coordinate is None or {"c", "color"} & set(style):
         ax.scatter(x, y, **styled(style, color="0.4", **options))
     else:
-        values = values_of(results, coordinate)[results.fit_rows]
+        values = values_of(record, coordinate)[record.fit_rows]
         low, high = value_range(coordinate, values)
         colors = "twilight_shifted" if coordinate.period else "viridis"
         dots = ax.scatter(x, y, c=values, **styled(style, cmap=colors, vmin=low, vmax=high, **options))
@@ -44,11 +41,11 @@ def embedding(
     open_frame(ax)
 
 
-def timeseries(results: TSLassoResults, ax: Axes, coordinates: list[Coordinate], **style: Any) -> None:
-    rows, x = _time_axis(results, ax)
+def timeseries(record: Record, ax: Axes, coordinates: list[Coordinate], **style: Any) -> None:
+    rows, x = _time_axis(record, ax)
     ticks: dict[float, str] = {}
     for lane, coordinate in enumerate(coordinates):
-        values, color = values_of(results, coordinate)[rows], color_of(results, coordinate)
+        values, color = values_of(record, coordinate)[rows], color_of(record, coordinate)
         limits = value_range(coordinate, values)
         if len(coordinates) == 1:
             label_axis(ax.yaxis, coordinate, limits)
@@ -66,28 +63,28 @@ def lanes_size(n_lanes: int) -> tuple[float, float]:
     return 7.2, 0.7 + 1.15 * max(n_lanes, 1)
 
 
-def motions(results: TSLassoResults, ax: Axes, shown: list[Motion], **style: Any) -> None:
+def motions(record: Record, ax: Axes, shown: list[Motion], **style: Any) -> None:
     if not shown:
         return say(ax, "No coordinate changes state.")
-    rows, x = _time_axis(results, ax)
+    rows, x = _time_axis(record, ax)
     start, span = x.min(), max(np.ptp(x), 1e-9) / _SERIES_END
     across = ax.get_yaxis_transform()
     ticks: dict[float, str] = {}
     for lane, motion in enumerate(shown):
-        coordinate, color = motion.coordinate, color_of(results, motion.coordinate)
-        values, centers, limits = _unbroken(motion, values_of(results, coordinate))
+        coordinate, color = motion.coordinate, color_of(record, motion.coordinate)
+        values, centers, limits = _unbroken(motion, values_of(record, coordinate))
         title = _title(coordinate) + ("" if motion.sampled else ", not sampled")
         ticks |= _open_lane(ax, lane, title, color, limits, folded_period(coordinate))
         ax.plot(x, _in_lane(values[rows], lane, limits), **_dots(style, color, len(rows)))
 
-        counts, edges = np.histogram(values, 72, limits, weights=results.weights)
+        counts, edges = np.histogram(values, 72, limits, weights=record.weights)
         density = gaussian_filter1d(counts.astype(float), 1)
         left = _SERIES_END + 0.01
         reach = left + (_DENSITY_END - left) * density / density.max()
         heights = _in_lane((edges[1:] + edges[:-1]) / 2, lane, limits)
         ax.fill_betweenx(heights, left, reach, color=color, alpha=0.55, linewidth=0, transform=across)
         for state, height in zip(motion.states, _apart(_in_lane(centers, lane, limits), lane), strict=True):
-            error = f" ± {max(1, round(100 * state.error))}" if motion.sampled else ""
+            error = f" ± {error_percent(state.error)}" if motion.sampled else ""
             text = f"{literal(state.name)}  {100 * state.share:.0f}{error}%"
             ax.text(_NAMES_START, height, text, va="center", fontsize="small", transform=across)
     _close_lanes(ax, ticks, len(shown))
@@ -99,18 +96,18 @@ def motions(results: TSLassoResults, ax: Axes, shown: list[Motion], **style: Any
     return None
 
 
-def _time_axis(results: TSLassoResults, ax: Axes) -> tuple[IntArray, FloatArray]:
+def _time_axis(record: Record, ax: Axes) -> tuple[IntArray, FloatArray]:
     """The rows to draw and where, by time if that is real and rises."""
-    rows = spread_rows(len(results.frames), _MAX_DOTS)
-    if results.n_copies > 1:
+    rows = spread_rows(len(record.frames), _MAX_DOTS)
+    if record.n_copies > 1:
         ax.set_xlabel("Copy, each with its frames in turn")
-        return rows, rows * results.n_copies / len(results.frames)
-    if results.time_unit != "ps" or not results._timeline.ordered or np.any(np.diff(results.times) <= 0):
+        return rows, rows * record.n_copies / len(record.frames)
+    if record.time_unit != "ps" or not record.timeline.ordered or np.any(np.diff(record.times) <= 0):
         ax.set_xlabel("Frame")
-        return rows, results.frames[rows]
-    unit, scale = next(((u, s) for u, s in (("µs", 1e6), ("ns", 1e3)) if results.times[-1] >= 2 * s), ("ps", 1))
+        return rows, record.frames[rows]
+    unit, scale = next(((u, s) for u, s in (("µs", 1e6), ("ns", 1e3)) if record.times[-1] >= 2 * s), ("ps", 1))
     ax.set_xlabel(f"Time ({unit})")
-    return rows, results.times[rows] / scale
+    return rows, record.times[rows] / scale
 
 
 def _unbroken(motion: Motion, values: FloatArray) -> tuple[FloatArray, FloatArray, tuple[float, float]]:

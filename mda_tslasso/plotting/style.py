@@ -1,22 +1,18 @@
 """What the plots share: new figures, colours and labels."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 
-from ..coordinates.coordinate import Coordinate, axis_label, short_label
+from ..coordinates.coordinate import Coordinate, axis_label, choice_key, short_label
 from ..errors import InputError
-from ..export.choice import marked
 from ..export.structures import COLORS
-
-if TYPE_CHECKING:
-    from ..results.results import TSLassoResults
+from ..records.ranking import marked
+from ..records.record import Record
 
 GREY = "#9a9a9a"
 
@@ -55,10 +51,10 @@ def name_of(coordinate: Coordinate) -> str:
     return literal(short_label(coordinate))
 
 
-def color_of(results: TSLassoResults, coordinate: Coordinate) -> str:
+def color_of(record: Record, coordinate: Coordinate) -> str:
     """The colour of the marked coordinate that this is, or shares a bond with; otherwise grey."""
-    keys = [c.bond or c for c in marked(results)]
-    key = coordinate.bond or coordinate
+    keys = [choice_key(c) for c in marked(record)]
+    key = choice_key(coordinate)
     return COLORS[keys.index(key) % len(COLORS)] if key in keys else GREY
 
 

@@ -1,8 +1,6 @@
 """A free energy, smoothed: a curve with its errors, or a contour map."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -10,17 +8,15 @@ from matplotlib.ticker import MaxNLocator
 from scipy.ndimage import gaussian_filter
 
 from .._arrays import FloatArray
+from ..records.free_energy import FreeEnergy
+from ..records.record import Record
 from .style import color_of, label_axis, name_of, open_frame, say, styled
-
-if TYPE_CHECKING:
-    from ..results.free_energy import FreeEnergy
-    from ..results.results import TSLassoResults
 
 _FINER = 4  # drawn points to a bin
 _SMOOTHING = 0.75  # bins
 
 
-def free_energy(results: TSLassoResults, ax: Axes, surface: FreeEnergy, **style: Any) -> None:
+def plot_surface(record: Record, ax: Axes, surface: FreeEnergy, **style: Any) -> None:
     if not surface.sampled:
         names = " and ".join(map(name_of, surface.coordinates))
         return say(ax, f"No free energy along {names}:\nthe run did not go back and forth often enough.")
@@ -30,13 +26,13 @@ def free_energy(results: TSLassoResults, ax: Axes, surface: FreeEnergy, **style:
     ]
     label = f"Free energy ({surface.unit})"
     if energy.ndim == 1:
-        line = ax.plot(places[0], energy, **styled(style, color=color_of(results, surface.coordinates[0])))[0]
+        line = ax.plot(places[0], energy, **styled(style, color=color_of(record, surface.coordinates[0])))[0]
         errors = np.interp(places[0], surface.centers[0], np.nan_to_num(surface.errors, nan=np.nanmax(surface.errors)))
         ax.fill_between(places[0], energy - errors, energy + errors, color=line.get_color(), alpha=0.2, linewidth=0)
-        ax.set(ylabel=label, ylim=(0, max(1.1 * np.nanmax(energy), 2 * surface._kt)))
+        ax.set(ylabel=label, ylim=(0, max(1.1 * np.nanmax(energy), 2 * surface.kt)))
         open_frame(ax)
     else:
-        levels = MaxNLocator(9).tick_values(0, max(np.nanmax(energy), surface._kt))
+        levels = MaxNLocator(9).tick_values(0, max(np.nanmax(energy), surface.kt))
         filled = ax.contourf(*places, energy.T, **styled(style, levels=levels, cmap="viridis"))
         ax.contour(*places, energy.T, filled.levels, colors="black", linewidths=0.3)
         ax.figure.colorbar(filled, ax=ax, label=label)
@@ -55,7 +51,7 @@ def _smoothed(surface: FreeEnergy) -> tuple[FloatArray, list[FloatArray]]:
     def blurred(table: FloatArray) -> FloatArray:
         return gaussian_filter(np.kron(table, np.ones((_FINER,) * table.ndim)), _SMOOTHING * _FINER, mode=modes)
 
-    density, visited = blurred(np.exp(-surface.values / surface._kt)), blurred(np.isfinite(surface.values)) > 0.35
-    energy = np.where(visited, surface._kt * np.log(density.max() / np.maximum(density, 1e-300)), np.nan)
+    density, visited = blurred(np.exp(-surface.values / surface.kt)), blurred(np.isfinite(surface.values)) > 0.35
+    energy = np.where(visited, surface.kt * np.log(density.max() / np.maximum(density, 1e-300)), np.nan)
     offsets = (np.arange(_FINER) + 0.5) / _FINER - 0.5
     return energy, [(own[:, None] + (own[1] - own[0]) * offsets).ravel() for own in surface.centers]

@@ -1,4 +1,4 @@
-"""What analyses return, with its summary, tables and storage."""
+"""The public classes that hold what an analysis returns."""
 
 from .loading import load
 from .results import TSLassoResults

@@ -1,16 +1,15 @@
 """What changed from one run to another."""
 
 from dataclasses import dataclass
-from html import escape
 from math import isfinite
 from typing import TYPE_CHECKING, Any
 
-from .._arrays import FloatArray
-from .._text import Table, count, listing, wrapped
+from .._files import PathLike, deliver
+from .._text import Table, count, error_percent, listing, parts_html, parts_text
 from ..coordinates.coordinate import Coordinate, short_label
 from ..errors import check_integer
-from ..export.files import PathLike, deliver
-from .tables import described, finite, import_pandas, json_text
+from ..export.tables import described, finite, import_pandas, json_text
+from ..records.difference import Difference
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -18,61 +17,6 @@ if TYPE_CHECKING:
 _N_SHOWN = 10
 _NUMBERS = ("change", "error", "free_energy_shift")
 _PLAIN = ("states", "state", "only_in_a", "only_in_b", "significant", "sampled")
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Difference:
-    """One coordinate in two runs, A and B, on common states.
-
-    Attributes
-    ----------
-    coordinate : Coordinate
-        As A has it.
-    states, centers : list of str, ndarray
-        The common states' names and centres.
-    shares, errors : ndarray of shape (2, n_states)
-        The populations in A and in B, and one standard error of each.
-    state : str
-        The state whose share changes most, or most among those whose change is significant.
-    change, error : float
-        Its share in B less that in A, and one standard error of that.
-    free_energy_shift : float
-        Its free energy against the other states in B, less that in A, in kT. Infinite if a run misses either side.
-    only_in_a, only_in_b : list of str
-        The states that only one run visits.
-    significant : bool
-        Whether some state's change is beyond chance, given the correlation in time and the number of tests.
-    sampled : bool
-        False if the change rests on a few crossings. It is then never significant.
-    edges, densities : ndarray
-        The two distributions, as histograms.
-    """
-
-    coordinate: Coordinate
-    states: list[str]
-    centers: FloatArray
-    shares: FloatArray
-    errors: FloatArray
-    state: str
-    change: float
-    error: float
-    free_energy_shift: float
-    only_in_a: list[str]
-    only_in_b: list[str]
-    significant: bool
-    sampled: bool
-    edges: FloatArray
-    densities: FloatArray
-
-    @property
-    def verdict(self) -> str:
-        """``"significant"``, ``"unsampled"`` or ``"within error"``."""
-        if self.significant:
-            return "significant"
-        return "within error" if self.sampled else "unsampled"
-
-    def __repr__(self) -> str:
-        return f"<Difference {self.coordinate.label!r}: {self.state} {self.change:+.0%}, {self.verdict}>"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -99,7 +43,7 @@ class Comparison:
 
     def summary(self) -> str:
         """The significant differences and the largest others, and what has no match."""
-        return "\n\n".join(wrapped(part) if isinstance(part, str) else part.text() for part in self._parts(_N_SHOWN))
+        return parts_text(self._parts(_N_SHOWN))
 
     def to_dataframe(self) -> Any:
         """Every difference, as a pandas DataFrame indexed by the coordinate's label."""
@@ -126,12 +70,12 @@ class Comparison:
 
     def plot(self, n: int = 6, **style: Any) -> "Figure":
         """Both distributions of the ``n`` differences that the summary lists first. ``style`` goes to ``stairs``."""
-        from ..plotting import collections
+        from ..plotting.comparison import plot_differences
         from ..plotting.style import new_figure
 
         check_integer("n", n, 1)
         with new_figure() as figure:
-            collections.differences(self._leading(n), figure, **style)
+            plot_differences(self._leading(n), figure, **style)
         return figure
 
     def to_html(self, path: PathLike | None = None) -> str:
@@ -148,13 +92,13 @@ class Comparison:
         return self._html(_N_SHOWN, 4)
 
     def _html(self, n_rows: int, n_plots: int) -> str:
-        from ..plotting import collections
+        from ..plotting.comparison import plot_differences
         from ..plotting.page import figure_html
 
-        parts = [f"<p>{escape(part)}</p>" if isinstance(part, str) else part.html() for part in self._parts(n_rows)]
+        parts = [parts_html(self._parts(n_rows))]
         if self.differences:
             caption = "The distributions in the two runs."
-            parts.append(figure_html(lambda figure: collections.differences(self._leading(n_plots), figure), caption))
+            parts.append(figure_html(lambda figure: plot_differences(self._leading(n_plots), figure), caption))
         return "\n".join(parts)
 
     def _leading(self, limit: int) -> list[Difference]:
@@ -186,7 +130,7 @@ class Comparison:
 
 def _row(difference: Difference) -> list[str]:
     a, b = difference.shares[:, difference.states.index(difference.state)]
-    error = f" ± {max(1, round(100 * difference.error))}" if difference.sampled else ""
+    error = f" ± {error_percent(difference.error)}" if difference.sampled else ""
     shift = difference.free_energy_shift
     return [
         short_label(difference.coordinate),

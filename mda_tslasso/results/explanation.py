@@ -61,19 +61,18 @@ class Explanation:
 
     def plot(self, ax: "Axes | None" = None, **style: Any) -> "Axes":
         """For each column, what is explained, split among the coordinates. ``style`` goes to ``barh``."""
-        from ..plotting import collections
+        from ..plotting.explanation import plot_loadings
         from ..plotting.style import drawing_on
 
         with drawing_on(ax) as target:
-            collections.explanation(self, target, **style)
+            plot_loadings(self.selected, self.loadings, self.explained, target, **style)
         return target
 
     def _repr_html_(self) -> str:
-        from ..plotting import collections
         from ..plotting.page import axes_html
 
         size = (6, 1.8 + 0.35 * len(self.explained))
-        figure = axes_html(lambda ax: collections.explanation(self, ax), "What each column depends on.", size)
+        figure = axes_html(self.plot, "What each column depends on.", size)
         return f"<pre>{escape(self.summary())}</pre>{figure}"
 
     def __repr__(self) -> str:

@@ -3,9 +3,9 @@
 import json
 from typing import Any
 
-from ..export.files import PathLike
-from . import storage
-from .results import TSLassoResults
+from .._files import PathLike
+from ..records import storage
+from .results import TSLassoResults, results_from
 from .scan import ScanResults
 
 
@@ -26,7 +26,7 @@ def load(path: PathLike) -> Any:
 
 def _build(arrays: storage.Arrays) -> TSLassoResults | ScanResults:
     if "scan" not in arrays:
-        return TSLassoResults(storage.from_arrays(arrays))
+        return results_from(storage.from_arrays(arrays))
     header = json.loads(arrays["scan"].tobytes())
     parts: dict[str, storage.Arrays] = {}
     for key, array in arrays.items():

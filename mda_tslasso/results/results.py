@@ -2,33 +2,36 @@
 
 import warnings
 from collections.abc import Callable
+from dataclasses import fields
 from typing import TYPE_CHECKING, Any
 
 from MDAnalysis import AtomGroup, Universe
 from MDAnalysis.analysis.results import Results
 
-from .._arrays import FloatArray, IntArray
+from .._arrays import FloatArray
+from .._files import PathLike, deliver
 from ..coordinates.coordinate import Coordinate
-from ..coordinates.measurements import Measurements
 from ..errors import InputError, TSLassoWarning, check_choice, check_integer, check_positive
-from ..export import choice, structures
+from ..export import structures, tables
 from ..export.colvars import colvars_text
-from ..export.files import PathLike, deliver
 from ..export.openmm import bias_variables
 from ..export.plumed import plumed_text
-from ..kinetics.timeline import Timeline
-from ..manifold.diagnostics import Diagnostics
 from ..manifold.diffusion import diffusion_map
-from ..molecule.molecule import Molecule
-from . import storage, tables
-from .free_energy import FreeEnergy, free_energy
-from .motions import Conformer, Motion
-from .rows import at_fitted_rows
-from .summary import summarize
+from ..records import storage
+from ..records.free_energy import FreeEnergy, free_energy
+from ..records.lookup import named, named_motions, require_some
+from ..records.ranking import by_importance, for_surface, for_timeseries
+from ..records.record import Record
+from ..text.summary import summarize
+from ..trajectory.rows import at_fitted_rows
 from .transform import transform
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+
+#: The key of each field of a record. Those that are not public start with an underscore.
+_KEYS = {field.name: "_" * bool(field.kw_only) + field.name for field in fields(Record)}
 
 
 class TSLassoResults(Results):
@@ -98,49 +101,9 @@ class TSLassoResults(Results):
         The options of the run, the names of its files, and the version of the package.
     """
 
-    selected: list[Coordinate]
-    dimension: int
-    dictionary: list[Coordinate]
-    supports: list[tuple[int, ...]]
-    explained: float
-    timeseries: FloatArray
-    bandwidth: float
-    best_attempt: list[Coordinate]
-    agreement: FloatArray
-    trust: str
-    reason: str
-    cautions: list[str]
-    notes: list[str]
-    explained_by_dimension: dict[int, float]
-    basin_shares: FloatArray
-    basin_separators: list[Coordinate]
-    diagnostics: Diagnostics
-    frames: IntArray
-    times: FloatArray
-    weights: FloatArray | None
-    fit_rows: IntArray
-    points: FloatArray
-    settings: dict[str, Any]
-    motions: list[Motion]
-    conformers: list[Conformer]
-    gains: FloatArray
-    description: str
-    refined: bool
-    trust_reason: str
-    copies: IntArray
-    time_unit: str
-    n_copies: int
-    _molecule: Molecule  #: the atoms that were held for every frame
-    _solute: Molecule  #: all the atoms of the first copy
-    _copy_indices: IntArray  #: (n_copies, len(_solute)) those atoms in the Universe
-    _serials: IntArray  #: the same, as the MD engine numbers them
-    _structures: FloatArray  #: (len(conformers), len(_solute), 3)
-    _measurements: Measurements
-    _timeline: Timeline
-
     def summary(self) -> str:
         """The answer in words, with how far to trust it."""
-        return summarize(self).text()
+        return summarize(record_of(self)).text()
 
     def transform(self, universe: Universe | AtomGroup, **options: Any) -> FloatArray:
         """The chosen coordinates on other frames, shape ``(n_rows, dimension)``, copy by copy.
@@ -153,7 +116,7 @@ class TSLassoResults(Results):
         **options
             As for :meth:`TSLassoAnalysis.run`: ``start``, ``stop``, ``step``, ``frames``, ``backend``; and ``box``.
         """
-        return transform(self, universe, options)
+        return transform(record_of(self), universe, options)
 
     def diffusion_map(self, n_components: int = 3, *, bandwidth: float | None = None) -> FloatArray:
         """A diffusion map of ``points``, shape ``(len(fit_rows), n_components)``.
@@ -177,7 +140,7 @@ class TSLassoResults(Results):
         temperature : float, optional
             In K, to get kJ/mol in place of kT.
         """
-        surface = free_energy(self, self._for_surface(coordinates), temperature)
+        surface = free_energy(record_of(self), self._for_surface(coordinates), temperature)
         if not surface.sampled:
             message = "A coordinate was not sampled, so this free energy describes the run and not the molecule."
             warnings.warn(message, TSLassoWarning, stacklevel=2)
@@ -185,26 +148,26 @@ class TSLassoResults(Results):
 
     def save(self, path: PathLike) -> None:
         """Write everything to one ``.npz`` file, at exactly ``path``, for :func:`load`."""
-        storage.write(storage.to_arrays(self), path)
+        storage.write(storage.to_arrays(record_of(self)), path)
 
     def to_html(self, path: PathLike | None = None) -> str:
         """A self-contained report; also written to ``path``, if given."""
-        from .report import report_html
+        from ..text.report import report_html
 
-        return deliver(report_html(self), path)
+        return deliver(report_html(record_of(self)), path)
 
     def to_csv(self, path: PathLike | None = None) -> str:
         """The time series with frame numbers and times, as CSV; also written to ``path``, if given."""
-        return deliver(tables.csv_text(self), path)
+        return deliver(tables.csv_text(record_of(self)), path)
 
     def to_dataframe(self, table: str = "timeseries") -> Any:
         """A pandas DataFrame of the ``"timeseries"``, indexed by frame, or of the ``"motions"``, by label."""
         check_choice("table", table, ["timeseries", "motions"])
-        return tables.dataframe(self) if table == "timeseries" else tables.motions_dataframe(self)
+        return tables.dataframe(record_of(self)) if table == "timeseries" else tables.motions_dataframe(record_of(self))
 
     def to_json(self, path: PathLike | None = None) -> str:
         """The answer with every motion, without the arrays, as JSON; also written to ``path``, if given."""
-        return deliver(tables.json_text(tables.json_content(self)), path)
+        return deliver(tables.json_text(tables.json_content(record_of(self))), path)
 
     def to_plumed(
         self,
@@ -231,7 +194,7 @@ class TSLassoResults(Results):
         copy : int
             Which of several copies of the molecule is meant.
         """
-        return deliver(plumed_text(self, coordinates, copy, metadynamics, temperature), path)
+        return deliver(plumed_text(record_of(self), coordinates, copy, metadynamics, temperature), path)
 
     def to_colvars(
         self,
@@ -252,26 +215,26 @@ class TSLassoResults(Results):
         units : {"real", "metal", "gromacs"}
             The engine's unit system, for the bias. NAMD uses ``"real"``.
         """
-        return deliver(colvars_text(self, coordinates, copy, metadynamics, temperature, units), path)
+        return deliver(colvars_text(record_of(self), coordinates, copy, metadynamics, temperature, units), path)
 
     def to_openmm(self, coordinates: Any = None, *, copy: int = 0) -> list[Any]:
         """A list of ``openmm.app.BiasVariable``, for ``openmm.app.Metadynamics``.
 
         ``coordinates`` and ``copy`` are as for :meth:`to_plumed`. The System must have the Universe's atom order.
         """
-        return bias_variables(self, coordinates, copy)
+        return bias_variables(record_of(self), coordinates, copy)
 
     def write_conformers(self, path: PathLike) -> None:
         """Write a model for each conformer, whole, superposed and with its hydrogens, as ``.pdb`` or ``.xyz``."""
-        structures.write_conformers(self, path)
+        structures.write_conformers(record_of(self), path)
 
     def to_pymol(self, path: PathLike | None = None) -> str:
         """A PyMOL script (``.pml``) that holds the conformers and marks the coordinates; also written to ``path``."""
-        return deliver(structures.pymol_text(self), path)
+        return deliver(structures.pymol_text(record_of(self)), path)
 
     def view(self, conformer: int | None = None) -> Any:
         """The conformers, or one of them, with the coordinates marked, for a notebook. It needs py3Dmol."""
-        return structures.view(self, conformer)
+        return structures.view(record_of(self), conformer)
 
     def plot_bonds(self, ax: "Axes | None" = None, **style: Any) -> "Axes":
         """The molecule with its coordinates and first motions marked; for a large biopolymer, a residue map."""
@@ -293,7 +256,7 @@ class TSLassoResults(Results):
         """
         from ..plotting import series
 
-        chosen = choice.named_motions(self, motions)
+        chosen = named_motions(record_of(self), motions)
         return self._draw(ax, series.motions, chosen, size=series.lanes_size(len(chosen)), **style)
 
     def plot_free_energy(
@@ -306,7 +269,7 @@ class TSLassoResults(Results):
         from ..plotting import surface
 
         return self._draw(
-            ax, surface.free_energy, free_energy(self, self._for_surface(coordinates), temperature), **style
+            ax, surface.plot_surface, free_energy(record_of(self), self._for_surface(coordinates), temperature), **style
         )
 
     def plot_timeseries(self, ax: "Axes | None" = None, *, coordinates: Any = None, **style: Any) -> "Axes":
@@ -317,11 +280,8 @@ class TSLassoResults(Results):
         """
         from ..plotting import series
 
-        if coordinates is None:
-            shown = [c for c in self.selected if not choice.is_rotor(self, c)] or choice.by_importance(self)[:5]
-        else:
-            shown = choice.named(self, coordinates)
-        return self._draw(ax, series.timeseries, choice.require_some(shown, "plot"), **style)
+        shown = for_timeseries(record_of(self)) if coordinates is None else named(record_of(self), coordinates)
+        return self._draw(ax, series.timeseries, require_some(shown, "plot"), **style)
 
     def plot_embedding(
         self, ax: "Axes | None" = None, *, coordinate: Any = None, embedding: Any = "pca", **style: Any
@@ -347,7 +307,7 @@ class TSLassoResults(Results):
             name = "PC" if embedding == "pca" else "Diffusion coordinate"
         else:
             places, name = at_fitted_rows(embedding, self.fit_rows, self.frames, min_columns=2), "Component"
-        colors = choice.by_importance(self) if coordinate is None else choice.named(self, [coordinate])
+        colors = by_importance(record_of(self)) if coordinate is None else named(record_of(self), [coordinate])
         return self._draw(ax, series.embedding, places, name, colors[0] if colors else None, **style)
 
     def plot_explained(self, ax: "Axes | None" = None, **style: Any) -> "Axes":
@@ -375,8 +335,8 @@ class TSLassoResults(Results):
         return self._draw(ax, method.cosines, **style)
 
     def _for_surface(self, coordinates: Any) -> list[Coordinate]:
-        chosen = choice.for_surface(self) if coordinates is None else choice.named(self, coordinates)
-        return choice.require_some(chosen, "take a free energy along")
+        chosen = for_surface(record_of(self)) if coordinates is None else named(record_of(self), coordinates)
+        return require_some(chosen, "take a free energy along")
 
     def _draw(
         self, ax: "Axes | None", plot: Callable[..., None], /, *arguments: Any, size: Any = None, **style: Any
@@ -384,13 +344,22 @@ class TSLassoResults(Results):
         from ..plotting.style import drawing_on
 
         with drawing_on(ax, size) as target:
-            plot(self, target, *arguments, **style)
+            plot(record_of(self), target, *arguments, **style)
         return target
 
     def __repr__(self) -> str:
         return self.summary() if "selected" in self else "TSLassoResults()"
 
     def _repr_html_(self) -> str:
-        from .report import molecule_figure
+        from ..text.report import molecule_figure
 
-        return summarize(self).html() + molecule_figure(self)
+        return summarize(record_of(self)).html() + molecule_figure(record_of(self))
+
+
+def results_from(record: Record) -> TSLassoResults:
+    return TSLassoResults({key: getattr(record, name) for name, key in _KEYS.items()})
+
+
+def record_of(results: TSLassoResults) -> Record:
+    """The plain data, for the code that draws, writes or compares them."""
+    return Record(**{name: results[key] for name, key in _KEYS.items()})

@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from MDAnalysis.analysis.results import Results
 
+from .._files import PathLike, deliver
 from .._text import Table, one_line, wrapped
 from ..coordinates.coordinate import short_label
-from ..export.files import PathLike, deliver
-from . import storage
-from .results import TSLassoResults
-from .summary import summarize, time_words
-from .tables import import_pandas, json_content, json_text
+from ..export.tables import import_pandas, json_content, json_text
+from ..records import storage
+from ..text.summary import summarize, time_words
+from .results import TSLassoResults, record_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -48,7 +48,7 @@ class ScanResults(Results):
 
     def to_json(self, path: PathLike | None = None) -> str:
         """Each selection's answer as JSON; also written to ``path``, if given."""
-        analyses = {name: json_content(found) for name, found in self.analyses.items()}
+        analyses = {name: json_content(record_of(found)) for name, found in self.analyses.items()}
         return deliver(json_text({"names": self.names, "analyses": analyses, "skipped": self.skipped}), path)
 
     def save(self, path: PathLike) -> None:
@@ -56,16 +56,18 @@ class ScanResults(Results):
         arrays = {"scan": storage.encoded({"names": self.names, "skipped": self.skipped})}
         for k, name in enumerate(self.names):
             if name in self.analyses:
-                arrays |= {f"{k}/{key}": array for key, array in storage.to_arrays(self.analyses[name]).items()}
+                arrays |= {
+                    f"{k}/{key}": array for key, array in storage.to_arrays(record_of(self.analyses[name])).items()
+                }
         storage.write(arrays, path)
 
     def plot(self, ax: "Axes | None" = None, **style: Any) -> "Axes":
         """The time of each selection's motions, or their size if there are no times. ``style`` goes to ``scatter``."""
-        from ..plotting import collections
+        from ..plotting.scan import plot_scan
         from ..plotting.style import drawing_on
 
         with drawing_on(ax) as target:
-            collections.scan(self, target, **style)
+            plot_scan(self.names, {name: record_of(found) for name, found in self.analyses.items()}, target, **style)
         return target
 
     def to_html(self, path: PathLike | None = None) -> str:
@@ -73,7 +75,7 @@ class ScanResults(Results):
         from ..plotting.page import page
 
         details = [
-            f"<details><summary>{escape(name)}</summary>{summarize(found).html()}</details>"
+            f"<details><summary>{escape(name)}</summary>{summarize(record_of(found)).html()}</details>"
             for name, found in self.analyses.items()
         ]
         files = ", ".join(next(iter(self.analyses.values())).settings["files"])
@@ -84,10 +86,9 @@ class ScanResults(Results):
         return self.summary() if "names" in self else "ScanResults()"
 
     def _repr_html_(self) -> str:
-        from ..plotting import collections
         from ..plotting.page import axes_html
 
-        figure = axes_html(lambda ax: collections.scan(self, ax), "The motions of each selection.", (8, 3.6))
+        figure = axes_html(self.plot, "The motions of each selection.", (8, 3.6))
         remarks = [[remark] for remark in self._remarks()]
         return (
             figure + Table(self._HEADER, self._cells()).html() + (Table(["Remarks"], remarks).html() if remarks else "")
@@ -109,7 +110,7 @@ class ScanResults(Results):
             first = "-"
             if motions:
                 motion = self.analyses[name].motions[0]
-                time = "" if motion.timescale is None else f", {time_words(self.analyses[name], motion)}"
+                time = "" if motion.timescale is None else f", {time_words(record_of(self.analyses[name]), motion)}"
                 first = short_label(motion.coordinate) + time
             cells.append([name, "" if np.isnan(share) else f"{share:.0%}", trust, ", ".join(labels) or "-", first])
         return cells

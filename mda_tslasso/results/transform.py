@@ -1,10 +1,8 @@
 """The chosen coordinates on frames that the analysis never saw."""
 
-from __future__ import annotations
-
 import warnings
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from MDAnalysis import AtomGroup, Universe
@@ -12,48 +10,47 @@ from MDAnalysis import AtomGroup, Universe
 from .._arrays import FloatArray, IntArray
 from ..coordinates.coordinate import REACTIVE
 from ..coordinates.dictionary import Dictionary
+from ..coordinates.kinds import kind_of
 from ..errors import InputError, TSLassoWarning
 from ..manifold.sampling import spread_rows
-from ..molecule import attributes
-from ..molecule.checks import inspect_frames
+from ..molecule.checks.bond_history import inspect_frames
 from ..molecule.molecule import Molecule
-from ..molecule.selection import select_atoms
+from ..molecule.topology import attributes
+from ..molecule.topology.selection import select_atoms
+from ..records.record import Record
 from ..trajectory.boxes import pair_lengths
 from ..trajectory.stated_boxes import as_box
 from ..trajectory.walk import read_frames
 
-if TYPE_CHECKING:
-    from .results import TSLassoResults
-
 _CURE = "Load the topology that was analysed, or pass an AtomGroup of just the analysed atoms, in the same order."
 
 
-def transform(results: TSLassoResults, atoms: Universe | AtomGroup, options: dict[str, Any]) -> FloatArray:
+def transform(record: Record, atoms: Universe | AtomGroup, options: dict[str, Any]) -> FloatArray:
     """``options`` are those of ``run``."""
-    for coordinate in results.selected:
-        if coordinate.kind == "custom":
+    for coordinate in record.selected:
+        if not kind_of(coordinate).is_builtin:
             raise InputError(
                 f"{coordinate.label!r} is a function of yours, and results keep no code. Call it on the new positions."
             )
-    molecule = results._molecule
+    molecule = record.kept_atoms
     box = options.pop("box", None)
     group = select_atoms(atoms, None)
-    copies = results._copy_indices[:, results._solute.places(molecule.indices)]
+    copies = record.copy_indices[:, record.solute.places(molecule.indices)]
     if len(copies) > 1 and np.isin(copies, group.indices).all():
         _matching_atoms(molecule, group.universe.atoms[copies[0]])
     else:
         copies = _matching_atoms(molecule, group).indices[None]
     frames = read_frames(group.universe.trajectory, copies, None if box is None else as_box(box), **options)
     if not len(frames.numbers):
-        return np.empty((0, results.dimension))
+        return np.empty((0, record.dimension))
     history = inspect_frames(replace(molecule, indices=copies[0]), frames)
     if not history.intact.any():
         raise InputError(f"The atoms do not match those that were analysed. {history.damage} {_CURE}")
-    if not any(c.group == REACTIVE for c in results._measurements.coordinates):
+    if not any(c.group == REACTIVE for c in record.measurements.coordinates):
         _check_bonds(molecule, frames.positions, history.reactive)
     for caution in filter(None, [history.misfit, history.damage]):
         warnings.warn(caution, TSLassoWarning, stacklevel=3)
-    return Dictionary(results.selected, molecule.indices).values(frames.positions)
+    return Dictionary(record.selected, molecule.indices).values(frames.positions)
 
 
 def _check_bonds(molecule: Molecule, positions: FloatArray, reactive: IntArray) -> None:

@@ -3,7 +3,7 @@ import pytest
 from MDAnalysis.lib.distances import calc_angles
 
 from mda_tslasso import Function, InputError, TSLassoAnalysis
-from mda_tslasso.coordinates import geometry
+from mda_tslasso.coordinates.kinds import geometry
 
 from ..helpers import ROTORS, analyse, assert_angles_close, bonds_of, cyclopentane, dipeptide, ethanol
 

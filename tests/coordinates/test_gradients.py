@@ -7,53 +7,12 @@ from hypothesis import strategies as st
 from MDAnalysis.lib import distances
 from scipy.spatial.distance import pdist
 
-from mda_tslasso.coordinates import geometry
-from mda_tslasso.coordinates.coordinate import KINDS, Coordinate
 from mda_tslasso.coordinates.dictionary import Dictionary
 from mda_tslasso.coordinates.features import PairDistances, PlanarAngles
+from mda_tslasso.coordinates.kinds import geometry
 from mda_tslasso.coordinates.pullback import PullBack
 
-seeds = st.integers(0, 10**6)
-
-
-def coordinate(kind, atoms, **extras):
-    return Coordinate(kind, tuple(atoms), kind, *KINDS[kind], **extras)
-
-
-def cloud(seed, n_frames=1, n_atoms=8):
-    return 2 * np.random.default_rng(seed).normal(size=(n_frames, n_atoms, 3))
-
-
-def differences(function, x, step=1e-6):
-    """Shape (outputs, 3 n_atoms), at the one frame ``x``."""
-    nudges = step * np.eye(x.size).reshape(-1, *x.shape[1:])
-    return (function(x + nudges) - function(x - nudges)).T / (2 * step)
-
-
-MASSES = (12.0, 1.0, 16.0, 14.0, 1.0, 32.0)
-EVERY_KIND = [
-    coordinate("distance", [0, 5]),
-    coordinate("angle", [3, 1, 6]),
-    coordinate("torsion", [7, 2, 0, 4]),
-    coordinate("improper", [1, 0, 2, 3]),
-    coordinate("distance difference", [4, 0, 6]),
-    coordinate("distance", range(6), sites=(4, 2), masses=MASSES),
-    coordinate("angle", [0, 1, 2, 2, 4, 5], sites=(3, 1, 2), masses=MASSES),
-    coordinate("torsion", range(6), sites=(2, 1, 1, 2), masses=MASSES),
-    coordinate("puckering phase", range(5), order=2),
-    coordinate("puckering phase", range(7), order=3),
-    coordinate("puckering angle", range(6)),
-    coordinate("puckering amplitude", range(5)),
-    coordinate("puckering amplitude", range(6)),
-]
-
-
-@given(seeds)
-def test_every_gradient_agrees_with_finite_differences(seed):
-    dictionary, x = Dictionary(EVERY_KIND, np.arange(8)), cloud(seed)
-    np.testing.assert_allclose(
-        dictionary.gradients(x).toarray(), differences(dictionary.values, x), rtol=1e-4, atol=1e-5
-    )
+from .examples import EVERY_KIND, cloud, coordinate, differences, seeds
 
 
 @given(seeds)

@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 
 from mda_tslasso import TSLassoScan
-from mda_tslasso.coordinates.wells import state_names
+from mda_tslasso.coordinates.kinds import kind_of
 
 from ..helpers import (
     analyse,
@@ -65,7 +65,9 @@ def test_the_riboses_of_a_helical_rna_are_north():
     results = analyse(universe, dictionary="puckering", dimension=3)
     (k,) = [k for k, c in enumerate(results.selected) if c.group == "furanose"]
     center = np.median(results.timeseries[:, k])
-    assert state_names(results.selected[k], np.array([center]), [np.empty(0)], results._solute) == ["north"]
+    assert kind_of(results.selected[k]).state_names(
+        results.selected[k], np.array([center]), [np.empty(0)], results._solute
+    ) == ["north"]
 
 
 def test_a_glycosidic_link_has_phi_psi_and_omega():

@@ -1,13 +1,9 @@
 """The exports, run in the programs that they are for, give the time series."""
 
-import shutil
-import subprocess
-import sys
-from pathlib import Path
-
 import numpy as np
 import pytest
 
+from ..engines import needs_lammps, needs_plumed, run_colvars, run_openmm, run_plumed
 from ..helpers import (
     NAMES,
     analyse,
@@ -23,9 +19,6 @@ from ..helpers import (
     wrapped,
 )
 
-LAMMPS = shutil.which("lmp", path=Path(sys.executable).parent) or shutil.which("lmp")
-needs_lammps = pytest.mark.skipif(not LAMMPS, reason="needs LAMMPS with Colvars: install the lammps extra")
-needs_plumed = pytest.mark.skipif(not shutil.which("plumed"), reason="needs plumed on the PATH")
 FRAMES = range(0, 600, 30)
 
 
@@ -67,60 +60,21 @@ def prepared(name):
 @pytest.mark.parametrize("name", CASES)
 def test_plumed_gives_the_time_series_of_a_molecule_split_across_a_box(tmp_path, name):
     results, positions, scales = prepared(name)
-    (tmp_path / "plumed.dat").write_text(
-        results.to_plumed(metadynamics=True).replace("STRIDE=500", "STRIDE=1 FMT=%.8f")
-    )
-    box = [24, 16, 17, 90, 90, 90]
-    frames = [
-        f"{len(x)}\n24 16 17\n" + "".join(f"X {a:.7f} {b:.7f} {c:.7f}\n" for a, b, c in x)
-        for x in wrapped(positions, box)
-    ]
-    (tmp_path / "run.xyz").write_text("".join(frames))
-    command = ["plumed", "driver", "--ixyz", "run.xyz", "--length-units", "A"]
-    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=120)
-    assert done.returncode == 0, done.stdout[-2000:] + done.stderr[-2000:]
-    values = np.loadtxt(tmp_path / "COLVAR")[:, 1 : 1 + results.dimension]
-    assert_angles_close(values / scales, results.timeseries[FRAMES], atol=2e-3)
+    split = wrapped(positions, [24, 16, 17, 90, 90, 90])
+    values = run_plumed(tmp_path, results.to_plumed(metadynamics=True), split, [24, 16, 17])
+    assert_angles_close(values[:, : results.dimension] / scales, results.timeseries[FRAMES], atol=2e-3)
 
 
 @pytest.mark.parametrize("name", CASES)
 def test_openmm_gives_the_time_series(name):
-    openmm = pytest.importorskip("openmm")
+    pytest.importorskip("openmm")
     results, positions, scales = prepared(name)
     for k, scale in enumerate(scales):
         (variable,) = results.to_openmm(k)
-        system = openmm.System()
-        for _ in positions[0]:
-            system.addParticle(1)
-        system.addForce(variable.force)
-        context = openmm.Context(system, openmm.VerletIntegrator(1), openmm.Platform.getPlatformByName("Reference"))
-        values = []
-        for x in positions:
-            context.setPositions(x / 10)
-            values.append(context.getState(getEnergy=True).getPotentialEnergy()._value)
-        assert_angles_close(np.array(values) / scale, results.timeseries[FRAMES, k], atol=2e-3)
+        values = run_openmm(variable, positions)
+        assert_angles_close(values / scale, results.timeseries[FRAMES, k], atol=2e-3)
         assert variable.minValue <= min(values) <= max(values) <= variable.maxValue
         assert variable.periodic == bool(results.selected[k].period)
-
-
-def run_colvars(folder, config, universe, frames, masses):
-    """The values that Colvars, in LAMMPS, gives the frames."""
-    (folder / "colvars.in").write_text(config.replace("Frequency 500", "Frequency 1"))
-    n = len(universe.atoms)
-    lines = ["units real", "atom_modify map yes", "region box block -4 11 -20 20 -20 20", f"create_box {n} box"]
-    lines += [f"mass {k + 1} {masses[k]}\ncreate_atoms {k + 1} single {k / 2} {k % 3} {k % 2}" for k in range(n)]
-    lines += ["fix cv all colvars colvars.in output out"]
-    for frame in frames:
-        lines += [
-            f"set atom {k + 1} x {x} y {y} z {z} image 0 0 0"
-            for k, (x, y, z) in enumerate(universe.trajectory[frame].positions)
-        ]
-        lines += ["run 1"]
-    (folder / "in.lmp").write_text("\n".join([*lines, ""]))
-    done = subprocess.run([LAMMPS, "-in", "in.lmp"], cwd=folder, capture_output=True, text=True, timeout=120)
-    assert done.returncode == 0, done.stdout[-2000:]
-    table = np.loadtxt(folder / "out.colvars.traj")
-    return table[np.unique(table[:, 0], return_index=True)[1][1:], 1:]
 
 
 @needs_lammps
@@ -129,7 +83,7 @@ def run_colvars(folder, config, universe, frames, masses):
 def test_colvars_in_lammps_gives_the_time_series(request, tmp_path, name, make, metadynamics):
     results, frames = request.getfixturevalue(name), range(0, 600, 30)
     config = results.to_colvars(metadynamics=metadynamics)
-    values = run_colvars(tmp_path, config, make(), frames, results._molecule.masses)
+    values = run_colvars(tmp_path, config, make(), frames, results._kept_atoms.masses)
     assert_angles_close(values, results.timeseries[frames], atol=1e-3)
 
 
@@ -138,14 +92,14 @@ def test_colvars_in_lammps_gives_the_time_series(request, tmp_path, name, make, 
 def test_colvars_neither_folds_a_long_distance_nor_drops_a_term(tmp_path, name):
     universe, options = CASES[name]()
     results = analyse(universe, **options)
-    values = run_colvars(tmp_path, results.to_colvars(metadynamics=True), universe, FRAMES, results._molecule.masses)
+    values = run_colvars(tmp_path, results.to_colvars(metadynamics=True), universe, FRAMES, results._kept_atoms.masses)
     np.testing.assert_allclose(values, results.timeseries[FRAMES], atol=1e-3)
 
 
 @needs_lammps
 def test_colvars_gets_a_ring_torsion_for_a_pucker_with_a_note(tmp_path, pucker):
     config = pucker.to_colvars(metadynamics=True)
-    values = run_colvars(tmp_path, config, cyclopentane(), FRAMES, pucker._molecule.masses)
+    values = run_colvars(tmp_path, config, cyclopentane(), FRAMES, pucker._kept_atoms.masses)
     phase = np.radians(pucker.timeseries[FRAMES, 0])
     assert "stands in" in config
     assert np.linalg.lstsq(np.column_stack([np.cos(phase), np.sin(phase)]), values)[1] < 0.1 * np.sum(values**2)

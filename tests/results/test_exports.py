@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from mda_tslasso import Function, InputError
-from mda_tslasso.coordinates import geometry
+from mda_tslasso.coordinates.kinds import geometry
 from mda_tslasso.export.engines import hill_width
 
 from ..helpers import analyse, dipeptide, ethanol

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from rdkit import Chem
 
 from mda_tslasso import Function, InputError, TSLassoAnalysis, TSLassoResults, TSLassoWarning
-from mda_tslasso.coordinates import geometry
+from mda_tslasso.coordinates.kinds import geometry
 from mda_tslasso.plotting.molecule import skeleton
 
 from ..helpers import N_FRAMES, PENTANE, analyse, build, chain_positions, ethanol, in_wells, turned_molecule

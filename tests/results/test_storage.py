@@ -2,24 +2,24 @@ import io
 import pickle
 from dataclasses import asdict, is_dataclass
 
+import MDAnalysis as mda
 import numpy as np
 import pytest
 
-from mda_tslasso import InputError, TSLassoResults, load
+from mda_tslasso import InputError, compare, load
 
 from ..helpers import DATA, assert_angles_close, ethanol
 
 
 def plain(results):
     content = {name: asdict(value) if is_dataclass(value) else value for name, value in results.items()}
-    return content | {"motions": list(map(asdict, results.motions))}
+    return content | {"_scheme": results._scheme.name == "trace", "motions": list(map(asdict, results.motions))}
 
 
 @pytest.mark.parametrize("name", ["clean", "mixed", "nothing", "pucker", "odd_names"])
 def test_every_field_survives_saving_and_pickling(request, tmp_path, name):
     results = request.getfixturevalue(name)
     results.save(tmp_path / "run")
-    assert set(results) == set(TSLassoResults.__annotations__)
     for copy in (load(tmp_path / "run"), pickle.loads(pickle.dumps(results))):
         np.testing.assert_equal(plain(copy), plain(results))
         assert copy.summary() == results.summary()
@@ -104,3 +104,15 @@ def test_missing_places_are_named(clean, tmp_path):
         clean.save(tmp_path / "no" / "run.npz")
     with pytest.raises(InputError, match="no file"):
         load(tmp_path / "run.npz")
+
+
+def test_a_version_2_file_of_a_protein_still_does_everything(tmp_path):
+    datafiles = pytest.importorskip("MDAnalysisTests.datafiles")
+    results = load(DATA / "version2_protein.npz")
+    assert {c.kind for c in results.selected} == {"distance"}
+    np.testing.assert_allclose(results.transform(mda.Universe(datafiles.PSF, datafiles.DCD)), results.timeseries)
+    assert results.motions[0].coordinate.label.removeprefix("distance ") in results.to_html()
+    assert "DISTANCE" in results.to_plumed(metadynamics=True)
+    assert not any(difference.significant for difference in compare(results, results).differences)
+    results.save(tmp_path / "again.npz")
+    assert load(tmp_path / "again.npz").summary() == results.summary()

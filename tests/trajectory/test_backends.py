@@ -9,7 +9,7 @@ import pytest
 from MDAnalysis.transformations import TransformationBase, translate
 
 from mda_tslasso import Function, InputError, TSLassoAnalysis, datasets
-from mda_tslasso.coordinates import geometry
+from mda_tslasso.coordinates.kinds import geometry
 
 from ..helpers import QUICK, assert_angles_close, assert_identical, ethanol
 

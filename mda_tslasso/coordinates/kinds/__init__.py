@@ -1,0 +1,25 @@
+"""A class for each kind of coordinate. To add one, write its file and list it here."""
+
+from ..coordinate import Coordinate
+from .angle import Angle
+from .base import Kind
+from .custom import Custom
+from .distance import Distance
+from .distance_difference import DistanceDifference
+from .improper import Improper
+from .puckering import PuckeringAmplitude, PuckeringAngle, PuckeringPhase
+from .torsion import Torsion
+
+_ALL = (
+    Torsion, Improper, Angle, Distance, DistanceDifference, PuckeringPhase, PuckeringAngle, PuckeringAmplitude, Custom,
+)  # fmt: skip
+KINDS: dict[str, Kind] = {kind.name: kind() for kind in _ALL}
+
+
+def kind_of(coordinate: Coordinate) -> Kind:
+    return KINDS[coordinate.kind]
+
+
+def is_remote(coordinate: Coordinate) -> bool:
+    """Whether it is measured across space, so that it shows that something moved and not which bond turned."""
+    return kind_of(coordinate).is_remote(coordinate)

@@ -1,0 +1,117 @@
+"""The three puckering coordinates of a ring, whose atoms come in order around it."""
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import numpy as np
+
+from ..._arrays import FloatArray
+from ...molecule.molecule import Molecule
+from ...molecule.naming.conventions import is_sugar
+from ...molecule.naming.names import Labeller
+from ..coordinate import ANGSTROM, DEGREES, Coordinate
+from . import cremer_pople
+from .base import Kind, names_by_range
+from .primitives import Formula, Primitive
+
+_SIX_RING = {45: "chair", 135: "boat", 181: "inverted chair"}
+_PYRANOSE = {45: "4C1", 135: "boat", 181: "1C4"}
+# The pseudorotation phase P of Altona and Sundaralingam is φ₂ + 90°.
+_FURANOSE = {-45: "north", 30: "east", 150: "south", 181: "west"}
+_NORMAL = ["(ay*bz-az*by)", "(az*bx-ax*bz)", "(ax*by-ay*bx)"]
+
+
+class Pucker(Kind):
+    """What the three share."""
+
+    outline = "ring"
+
+    def naming(self, labeller: Labeller, atoms: tuple[int, ...], order: int) -> dict[str, Any]:
+        solute = labeller.molecule
+        group = {5: "furanose", 6: "pyranose"}[len(atoms)] if is_sugar(solute, atoms) else ""
+        first, *others = set(solute.residues[list(atoms)])
+        if first and not others and (group or solute.resnames[atoms[0]] in ("PRO", "HYP")):
+            return {"label": f"{self.name} {first}", "group": group}
+        return super().naming(labeller, atoms, order) | {"group": group}
+
+    def identity(self, coordinate: Coordinate) -> object:
+        return self.name, coordinate.order, frozenset(coordinate.atoms)
+
+    def family(self, coordinate: Coordinate) -> object:
+        return frozenset(coordinate.atoms)
+
+
+class PuckeringPhase(Pucker):
+    name, unit, period, limits = "puckering phase", DEGREES, 360.0, (-180, 180)
+
+    def values(self, coordinate: Coordinate, x: FloatArray) -> FloatArray:
+        return cremer_pople.angle_values(x, coordinate.order)
+
+    def gradients(self, coordinate: Coordinate, x: FloatArray) -> FloatArray:
+        return cremer_pople.phase(x, coordinate.order)[1]
+
+    def primitive(self, coordinate: Coordinate) -> Primitive:
+        return _formula(coordinate, [coordinate.order], False, lambda z: f"atan2({z[1]},{z[0]})")
+
+    def state_names(
+        self, coordinate: Coordinate, centers: FloatArray, members: list[FloatArray], solute: Molecule
+    ) -> list[str]:
+        names = names_by_range(centers, _FURANOSE if coordinate.group == "furanose" else {})
+        return names or super().state_names(coordinate, centers, members, solute)
+
+
+class PuckeringAngle(Pucker):
+    name, unit, limits = "puckering angle", DEGREES, (0, 180)
+
+    def values(self, coordinate: Coordinate, x: FloatArray) -> FloatArray:
+        return cremer_pople.angle_values(x, 0)
+
+    def gradients(self, coordinate: Coordinate, x: FloatArray) -> FloatArray:
+        return cremer_pople.polar_angle(x)[1]
+
+    def primitive(self, coordinate: Coordinate) -> Primitive:
+        return _formula(coordinate, [2], True, lambda z: f"atan2(sqrt({_squares(z[:2])}),{z[2]})")
+
+    def state_names(
+        self, coordinate: Coordinate, centers: FloatArray, members: list[FloatArray], solute: Molecule
+    ) -> list[str]:
+        aldose = coordinate.group == "pyranose" and solute.names[solute.places(coordinate.atoms)[1]] == "C1"
+        names = names_by_range(centers, _PYRANOSE if aldose else _SIX_RING)
+        return names or super().state_names(coordinate, centers, members, solute)
+
+
+class PuckeringAmplitude(Pucker):
+    name, unit = "puckering amplitude", ANGSTROM
+
+    def values(self, coordinate: Coordinate, x: FloatArray) -> FloatArray:
+        return cremer_pople.amplitude(x)[0]
+
+    def gradients(self, coordinate: Coordinate, x: FloatArray) -> FloatArray:
+        return cremer_pople.amplitude(x)[1]
+
+    def primitive(self, coordinate: Coordinate) -> Primitive:
+        size = len(coordinate.atoms)
+        orders = range(2, (size + 1) // 2)
+        return _formula(coordinate, orders, size % 2 == 0, lambda z: f"sqrt(({_squares(z)})/({_squares(_NORMAL)}))")
+
+
+def _formula(
+    coordinate: Coordinate, orders: Iterable[int], alternating: bool, expression: Callable[[list[str]], str]
+) -> Formula:
+    """``expression`` gets the heights of the cosine and sine modes of ``orders``, and then of the alternating mode."""
+    size = len(coordinate.atoms)
+    turn = 2 * np.pi * np.arange(size) / size
+    modes: dict[str, FloatArray] = {}
+    for m in orders:
+        modes |= {f"c{m}": np.sqrt(2 / size) * np.cos(m * turn), f"s{m}": -np.sqrt(2 / size) * np.sin(m * turn)}
+    if alternating:
+        modes["h"] = (-1.0) ** np.arange(size) / np.sqrt(size)
+    products = [[f"{name}{axis}*{part}" for axis, part in zip("xyz", _NORMAL, strict=True)] for name in modes]
+    heights = [f"({'+'.join(terms)})" for terms in products]
+    # Each coordinate of a ring gets another of its torsions.
+    stand_in = tuple(((coordinate.order + 1) // 2 + k) % size for k in range(4))
+    return Formula({"a": np.sin(turn), "b": np.cos(turn), **modes}, expression(heights), stand_in)
+
+
+def _squares(terms: list[str]) -> str:
+    return "+".join(f"{term}^2" for term in terms)

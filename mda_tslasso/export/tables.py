@@ -1,0 +1,105 @@
+"""The results for other programs: CSV, DataFrames and JSON."""
+
+import csv
+import io
+import json
+import math
+from dataclasses import asdict
+from typing import Any
+
+from ..coordinates.coordinate import Coordinate, axis_label
+from ..errors import optional_module
+from ..records.motions import MOTION_NUMBERS, Motion
+from ..records.record import Record
+
+_PLAIN = (
+    "dimension", "explained", "trust", "trust_reason", "reason", "description", "refined", "cautions", "notes",
+    "time_unit", "n_copies",
+)  # fmt: skip
+
+
+def csv_text(record: Record) -> str:
+    names, columns = _columns(record)
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    # A spreadsheet would run a cell that starts like a formula.
+    writer.writerow(f"'{name}" if name.startswith(("=", "+", "-", "@", "\t", "\r")) else name for name in names)
+    writer.writerows(zip(*(column.tolist() for column in columns), strict=True))
+    return text.getvalue()
+
+
+def dataframe(record: Record) -> Any:
+    names, columns = _columns(record)
+    table = import_pandas().DataFrame(dict(enumerate(columns)))
+    return table.set_axis(names, axis="columns").set_index("frame")
+
+
+def motions_dataframe(record: Record) -> Any:
+    rows = [
+        [
+            motion.coordinate.label,
+            *([getattr(state, name) for state in motion.states] for name in ("name", "center", "share", "error")),
+            *(getattr(motion, name) for name in MOTION_NUMBERS),
+            [c.label for c in motion.partners],
+        ]
+        for motion in record.motions
+    ]
+    columns = ["motion", "states", "centers", "shares", "errors", *MOTION_NUMBERS, "partners"]
+    return import_pandas().DataFrame(rows, columns=columns).set_index("motion")
+
+
+def import_pandas() -> Any:
+    return optional_module("pandas", "A DataFrame", "pandas")
+
+
+def json_content(record: Record) -> dict[str, Any]:
+    attempt = [
+        {**described(c), "agreement": float(share), "gain": finite(gain)}
+        for c, share, gain in zip(record.best_attempt, record.agreement, record.gains, strict=True)
+    ]
+    return {
+        "selected": attempt if record.selected else [],
+        **{name: getattr(record, name) for name in _PLAIN},
+        "motions": [_motion(motion) for motion in record.motions],
+        "conformers": [asdict(conformer) for conformer in record.conformers],
+        "best_attempt": attempt,
+        "explained_by_dimension": record.explained_by_dimension,
+        "basin_shares": record.basin_shares.tolist(),
+        "basin_separators": [described(c) for c in record.basin_separators],
+        "recovery": {name: finite(value) for name, value in asdict(record.diagnostics.recovery).items()},
+        "bandwidth": record.bandwidth,
+        "n_frames": len(record.frames) // record.n_copies,
+        "settings": record.settings,
+    }
+
+
+def json_text(content: dict[str, Any]) -> str:
+    return json.dumps(content, indent=2, allow_nan=False) + "\n"
+
+
+def described(coordinate: Coordinate) -> dict[str, Any]:
+    return {name: getattr(coordinate, name) for name in ("label", "kind", "atoms", "unit", "period", "symmetry")}
+
+
+def finite(value: float) -> float | None:
+    return float(value) if math.isfinite(value) else None
+
+
+def _motion(motion: Motion) -> dict[str, Any]:
+    return {
+        "coordinate": described(motion.coordinate),
+        "partners": [described(c) for c in motion.partners],
+        "states": [asdict(state) for state in motion.states],
+        **{name: getattr(motion, name) for name in MOTION_NUMBERS},
+    }
+
+
+def _columns(record: Record) -> tuple[list[str], list[Any]]:
+    columns = [("frame", record.frames)]
+    if record.n_copies > 1:
+        columns.append(("copy", record.copies))
+    columns.append((f"time ({record.time_unit})", record.times))
+    columns += zip(map(axis_label, record.selected), record.timeseries.T, strict=True)
+    if record.weights is not None:
+        columns.append(("weight", record.weights))
+    return [name for name, _ in columns], [column for _, column in columns]

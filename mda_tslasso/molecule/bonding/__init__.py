@@ -1,0 +1,1 @@
+"""Which atoms are bonded, judged from the topology and a few frames."""

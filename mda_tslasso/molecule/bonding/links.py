@@ -1,0 +1,57 @@
+"""The spanning tree along which a molecule is made whole."""
+
+import numpy as np
+from MDAnalysis.lib.distances import distance_array
+from scipy.sparse.csgraph import minimum_spanning_tree
+
+from ..._arrays import FloatArray, IntArray
+from ...trajectory.boxes import Frames, is_real, link_lengths
+from .. import graph
+
+_MAX_STAND_INS = 600
+#: Pieces touch if they come within this many times the distance between neighbouring atoms, or within this many Å.
+_TOUCHING, _CONTACT = 3, 6.0
+
+
+def spanning_tree(frames: Frames, bonds: IntArray) -> IntArray:
+    """Pairs (parent, child) that reach every atom. Loose pieces are joined where they are closest."""
+    n_atoms = frames.positions.shape[1]
+    piece = graph.pieces(bonds, n_atoms)
+    jumps = _jumps(frames, piece) if piece.max() > 0 else np.empty((0, 2), dtype=int)
+    return graph.breadth_first_tree(np.vstack([bonds, jumps]), n_atoms)
+
+
+def _jumps(frames: Frames, piece: IntArray) -> IntArray:
+    """The pairs of atoms of a minimum spanning tree over the pieces.
+
+    A pair is judged by its longest distance in the frames. A contact across the box counts only for pieces that do
+    not touch as they stand, or a complex in a tight box would be hung on its own image.
+    """
+    atoms = _stand_ins(piece)
+    plain = np.zeros((len(atoms), len(atoms)))
+    folded = np.zeros_like(plain)
+    for x, box, real in zip(frames.positions[:, atoms], frames.boxes, is_real(frames.boxes), strict=True):
+        gaps = distance_array(x, x)
+        plain = np.maximum(plain, gaps)
+        folded = np.maximum(folded, distance_array(x, x, box=box) if real else gaps)
+    reach = max(_CONTACT, _TOUCHING * np.median(np.partition(folded, 1, axis=1)[:, 1]))
+    cost = np.where(plain <= reach, plain, reach + folded) + 1
+    cost[piece[atoms, None] == piece[atoms]] = 0.5
+    pairs = atoms[np.transpose(minimum_spanning_tree(np.triu(cost, 1)).nonzero())]
+    return pairs[piece[pairs[:, 0]] != piece[pairs[:, 1]]]
+
+
+def _stand_ins(piece: IntArray) -> IntArray:
+    """Some atoms of every piece, few enough for a matrix of their distances."""
+    stride = -(-len(piece) // _MAX_STAND_INS)
+    return np.concatenate([atoms[::stride] for atoms in graph.members(piece)])
+
+
+def usual_lengths(frames: Frames, pairs: IntArray) -> FloatArray:
+    """The length of each pair while it is intact, even if it is broken in most of the frames."""
+    if not len(pairs):
+        return np.empty(0)
+    lengths = link_lengths(frames, pairs)
+    # A frame with overlapping atoms is reported later, and must not set the standard.
+    lengths = np.where(lengths > 0.4 * np.median(lengths), lengths, lengths.max(axis=0))
+    return np.nanmedian(np.where(lengths <= 1.5 * lengths.min(axis=0), lengths, np.nan), axis=0)

@@ -1,0 +1,1 @@
+"""Whether all the frames fit the molecule."""

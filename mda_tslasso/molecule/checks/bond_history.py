@@ -1,0 +1,180 @@
+"""All the frames against the molecule: non-finite positions, overlaps, a wrong box, and bonds that form or break."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..._arrays import BoolArray, FloatArray, IntArray, blocks, for_each
+from ...errors import Cure, InputError
+from ...trajectory.boxes import Frames, pair_lengths
+from ...trajectory.whole import make_whole
+from .. import graph
+from ..bonding.plausibility import forming_lengths, ideal_lengths, max_bonds
+from ..molecule import Molecule
+from ..topology.elements import UNKNOWN
+from .box_fit import judge_mending
+
+_BLOCK = 2**18
+#: Every pair of atoms is looked at in as many frames as this many distances allow. Bonds are in all.
+_PAIR_BUDGET = 10**7
+#: A bond has broken once it is this much longer than its elements call for, and than it has been; in Å.
+_PARTED = 0.55
+#: A bond that is changed in fewer frames than this is a glitch in the file.
+_LASTING = 3
+#: Atoms are far apart at this many times the length at which their bond counts as broken.
+_FAR = 3
+_SPLIT_CURES = (Cure("give the box with {}", box=...), "make the molecule whole before any fit")
+
+
+@dataclass(frozen=True)
+class BondHistory:
+    """What the bonds did over the frames."""
+
+    reactive: IntArray  #: (k, 2) pairs whose bond forms or breaks
+    intact: BoolArray  #: for each frame, whether it is free of damage
+    damage: str  #: a caution about the other frames
+    misfit: str  #: a caution about a box that mends the molecule only roughly
+
+
+def inspect_frames(molecule: Molecule, frames: Frames) -> BondHistory:
+    """Make the frames whole in place, or refuse them."""
+    n_frames = len(frames.positions)
+    for_each(lambda block: check_finite(molecule, frames.at(block)), blocks(n_frames, 3 * len(molecule), _BLOCK))
+    some = slice(None, None, -(-n_frames // 2000))
+    as_read = frames.positions[some].copy()
+    make_whole(frames, molecule.links, molecule.link_lengths)
+    misfit = judge_mending(molecule, as_read, frames.positions[some])
+
+    changing = _changing_pairs(molecule, frames)
+    forming = changing[[b not in molecule.neighbors[a] for a, b in changing.tolist()]]
+    pairs = np.vstack([molecule.bonds, forming])
+    limits = np.append(molecule.bond_limits, 1.6 * ideal_lengths(molecule.elements, forming))
+    broken = np.empty((len(pairs), n_frames), dtype=bool)
+
+    def measure(block: slice) -> None:
+        broken[:, block] = pair_lengths(frames.positions[block], pairs) > limits[:, None]
+
+    for_each(measure, blocks(n_frames, 3 * len(molecule), _BLOCK))
+    suspects = np.flatnonzero(broken.any(axis=1)).tolist()
+    reacting = [k for k in suspects if _is_reaction(molecule, frames, pairs[k], limits[k], changing)]
+    doubtful = np.setdiff1d(suspects, reacting).astype(int)
+    _check_leaps(molecule, frames, pairs[doubtful], limits[doubtful])
+    damaged = doubtful[doubtful < len(molecule.bonds)]
+    sound = [pair for pair in changing.tolist() if pair not in molecule.bonds[damaged].tolist()]
+    reactive = graph.canonical(np.array(sound + pairs[reacting].tolist()))
+    intact = np.asarray(~broken[damaged].any(axis=0))
+    return BondHistory(reactive, intact, _damage(molecule, frames, damaged, broken[damaged]), misfit)
+
+
+def _cures(frame: int) -> list[Cure]:
+    if not frame:
+        return [Cure("pass {}", start=1)]
+    return [Cure("pass {}", stop=int(frame)), Cure("leave the frame out with {}", frames=...)]
+
+
+def check_finite(molecule: Molecule, frames: Frames) -> None:
+    # Beyond this, single precision cannot resolve a bond, and the simulation has blown up.
+    limit = 1e6
+    if not (-limit < frames.positions.min() and frames.positions.max() < limit):
+        row, atom, axis = np.argwhere(~(np.abs(frames.positions) < limit))[0]
+        raise InputError(
+            f"Frame {frames.numbers[row]} has a non-finite or huge position ({frames.positions[row, atom, axis]:g}) "
+            f"for {molecule.describe(atom)}.",
+            *_cures(frames.numbers[row]),
+        )
+
+
+def _changing_pairs(molecule: Molecule, frames: Frames) -> IntArray:
+    """The pairs that are bonded in some frames and parted in others. Atoms that overlap are refused."""
+    pairs = np.transpose(np.triu_indices(len(molecule), 1))
+    n_frames = len(frames.positions)
+    rows = np.arange(0, n_frames, -(-n_frames * len(pairs) // _PAIR_BUDGET))
+    beads = (molecule.elements[molecule.heavy] == UNKNOWN).all()
+    formed = forming_lengths(molecule.elements, pairs) * (not beads)
+    # Across an angle or a four-membered ring, atoms are always close.
+    adjacency = graph.adjacency(np.vstack([molecule.bonds, molecule.bonds[:, ::-1]]), len(molecule))
+    geminal = (adjacency @ adjacency).toarray()[tuple(pairs.T)] > 0
+    formed[geminal] -= 0.25
+
+    shortest, longest = np.full(len(pairs), np.inf), np.zeros(len(pairs))
+    for block in blocks(len(rows), 3 * len(pairs), 4 * _BLOCK):
+        lengths = pair_lengths(frames.positions[rows[block]], pairs)
+        shortest, longest = np.minimum(shortest, lengths.min(axis=1)), np.maximum(longest, lengths.max(axis=1))
+        if shortest.min() <= 0.015 * np.median(molecule.link_lengths):
+            pair, row = np.unravel_index(np.argmin(lengths), lengths.shape)
+            number = frames.numbers[rows[block][row]]
+            a, b = map(molecule.describe, pairs[pair])
+            raise InputError(f"In frame {number}, {a} and {b} overlap.", *_cures(number))
+
+    parted = np.maximum(ideal_lengths(molecule.elements, pairs), shortest) + _PARTED
+    suspects = np.flatnonzero((shortest < formed) & (longest > parted))
+    lengths = pair_lengths(frames.positions[rows], pairs[suspects])
+    n_formed = np.sum(lengths < formed[suspects, None], axis=1)
+    n_parted = np.sum(lengths > parted[suspects, None], axis=1)
+    lasting = suspects[np.minimum(n_formed, n_parted) >= _LASTING]
+    return _without_clashes(molecule, pairs[lasting], shortest[lasting])
+
+
+def _without_clashes(molecule: Molecule, pairs: IntArray, shortest: FloatArray) -> IntArray:
+    """An atom gains a bond only if it has room for one or loses another. Atoms of a rough model may just collide."""
+    bonded = np.array([b in molecule.neighbors[a] for a, b in pairs.tolist()], dtype=bool)
+    loses = np.isin(np.arange(len(molecule)), pairs[bonded])
+    has_room = graph.degrees(molecule.bonds, len(molecule)) < max_bonds(molecule.elements)
+    stretch = shortest / ideal_lengths(molecule.elements, pairs)
+    like_a_bond = (stretch > 0.7) & ((stretch < 1.15) | loses[pairs].any(axis=1))
+    return pairs[bonded | (like_a_bond & (loses | has_room)[pairs].all(axis=1))]
+
+
+def _is_reaction(molecule: Molecule, frames: Frames, pair: IntArray, limit: float, changing: IntArray) -> bool:
+    """Whether a pair that parts beyond ``limit`` is chemistry, and not a glitch or the mark of a missing box."""
+    lengths = pair_lengths(frames.positions[:, pair], np.array([[0, 1]]))[0]
+    parted, far = lengths > limit, lengths > _FAR * limit
+    if parted.sum() < _LASTING:
+        return False
+    # Atoms that a box parts leap to about its width and stay there. Those that react pass through what lies between.
+    if np.mean(far[parted]) < 0.98 or _is_handed_over(molecule, frames.at(np.flatnonzero(far)), pair, changing):
+        return True
+    n_returns = np.sum(far[:-1] & ~parted[1:])
+    return bool(n_returns < _LASTING and np.ptp(np.quantile(lengths[far], [0.1, 0.6])) > limit)
+
+
+def _is_handed_over(molecule: Molecule, frames: Frames, pair: IntArray, changing: IntArray) -> bool:
+    """Whether the pair's hydrogen, or failing that one of its atoms, has a new bond in nearly all of these frames."""
+    hydrogens = pair[~molecule.heavy[pair]]
+    for atom in hydrogens if len(hydrogens) else pair:
+        others = changing[(changing == atom).any(axis=1)]
+        if not len(hydrogens):
+            others = others[[b not in molecule.neighbors[a] for a, b in others.tolist()]]
+        bonded = pair_lengths(frames.positions, others) < forming_lengths(molecule.elements, others)[:, None]
+        if bonded.any(axis=0).mean() > 0.9:
+            return True
+    return False
+
+
+def _check_leaps(molecule: Molecule, frames: Frames, pairs: IntArray, limits: FloatArray) -> None:
+    """Refuse bonded atoms that keep leaping apart and back."""
+    for pair, limit in zip(pairs, limits, strict=True):
+        lengths = pair_lengths(frames.positions[:, pair], np.array([[0, 1]]))[0]
+        far = lengths > _FAR * limit
+        if np.sum(far[:-1] & (lengths[1:] <= limit)) >= _LASTING:
+            a, b = map(molecule.describe, pair)
+            raise InputError(
+                f"The bond between {a} and {b} is broken in frame {frames.numbers[np.argmax(far)]}, and keeps leaping "
+                f"to {np.median(lengths[far]):.0f} Å and back. The molecule seems split across a box that is missing "
+                "or does not match the positions.",
+                *_SPLIT_CURES,
+            )
+
+
+def _damage(molecule: Molecule, frames: Frames, bonds: IntArray, broken: BoolArray) -> str:
+    """A caution about the ``broken`` frames of these bonds."""
+    if not len(bonds):
+        return ""
+    bad = np.asarray(broken.any(axis=0))
+    first = np.argmax(bad)
+    a, b = map(molecule.describe, molecule.bonds[bonds[np.argmax(broken[:, first])]])
+    return (
+        f"The bond between {a} and {b} is broken in frame {frames.numbers[first]}, and some bond is broken "
+        f"in {bad.sum():,} of {len(bad):,} frames. That looks like damage, or a molecule split across a missing box, "
+        "and not like a reaction."
+    )

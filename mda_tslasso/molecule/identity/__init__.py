@@ -1,0 +1,1 @@
+"""Which atom of one molecule is which atom of another."""

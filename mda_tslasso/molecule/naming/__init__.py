@@ -1,0 +1,1 @@
+"""What chemists call atoms, groups and torsions."""

@@ -1,0 +1,147 @@
+"""The torsions and ring numberings that peptides, nucleic acids and sugars have by convention."""
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from ..molecule import Molecule
+
+PEPTIDE, NUCLEOTIDE, GLYCAN = "peptide", "nucleotide", "glycan"
+#: The torsions of a backbone or a glycosidic link.
+MAIN_CHAIN = tuple("φψωαβγδεζ")
+_CAP_METHYL = ("CH3", "CAY", "CAT", "CL", "CR", "C")  # where a capping group has its Cα
+_CARBONYL = ("C", "CY", "CLP", "CRP")
+# fmt: off
+_N_CHI = {
+    "ARG": 5, "LYS": 4, "LYN": 4, "MET": 3, "MSE": 3, "GLU": 3, "GLH": 3, "GLN": 3, "ASP": 2, "ASH": 2, "ASN": 2,
+    "ILE": 2, "LEU": 2, "PHE": 2, "TYR": 2, "TRP": 2, "PRO": 2, "HIS": 2, "HID": 2, "HIE": 2, "HIP": 2, "HSD": 2,
+    "HSE": 2, "HSP": 2, "CYS": 1, "CYX": 1, "CYM": 1, "SER": 1, "THR": 1, "VAL": 1,
+}
+# fmt: on
+_SIDE_CHAIN = ("N", "CA", "CB", "[CNOS]G1?", "[CNOS]D1?|SE", "[CNOS]E1?", "[CNOS]Z", "NH1")
+_NUCLEOTIDE = {
+    "O3' P O5' C5'": "α",
+    "P O5' C5' C4'": "β",
+    "O5' C5' C4' C3'": "γ",
+    "C5' C4' C3' O3'": "δ",
+    "C4' C3' O3' P": "ε",
+    "C3' O3' P O5'": "ζ",
+    "O4' C1' N9 C4": "χ",
+    "O4' C1' N1 C2": "χ",
+}
+Quadruple = tuple[int, int, int, int]
+
+
+class Convention(NamedTuple):
+    atoms: Quadruple
+    name: str  #: such as "φ"
+    label: str  #: such as "φ ALA2"
+    family: str
+
+
+def conventional_torsions(molecule: Molecule) -> dict[frozenset[int], Convention]:
+    """By central bond."""
+    found = {frozenset(convention.atoms[1:3]): convention for convention in _glycan_torsions(molecule)}
+    names = [name.replace("*", "'") for name in molecule.names.tolist()]
+    around = [[other for other in near if molecule.heavy[other]] for near in molecule.neighbors]
+    for b, near in enumerate(around):
+        chains = [(a, b, c, d) for c in near for a in near for d in around[c] if len({a, b, c, d}) == 4]
+        for atoms in chains if molecule.heavy[b] else ():
+            own_names = [names[atom] for atom in atoms]
+            if symbol := _NUCLEOTIDE.get(" ".join(own_names)):
+                convention = Convention(atoms, symbol, f"{symbol} {molecule.residues[b]}".strip(), NUCLEOTIDE)
+            elif symbol := _peptide_symbol(molecule, atoms, own_names):
+                where = molecule.residues[b] + (f"-{molecule.residues[atoms[2]]}" if symbol == "ω" else "")
+                convention = Convention(atoms, symbol, f"{symbol} {where}".strip(" -"), PEPTIDE)
+            else:
+                continue
+            found[frozenset(atoms[1:3])] = convention
+    return found
+
+
+def numbered_ring(molecule: Molecule, ring: tuple[int, ...]) -> tuple[int, ...]:
+    """The ring as Cremer and Pople number it, whatever the order of the file.
+
+    It starts at a heteroatom, oxygen first, and goes on to the anomeric carbon; names decide the rest.
+    """
+
+    def by_name(atom: int) -> tuple[list[tuple[str, int]], int]:
+        parts = re.findall(r"(\D*)(\d*)", molecule.names[atom])
+        return [(letters, int(digits or 0)) for letters, digits in parts], int(molecule.colors[atom])
+
+    hetero = {"O": 0, "S": 1, "N": 2}
+    first = min(ring, key=lambda atom: (hetero.get(molecule.elements[atom], 3), by_name(atom)))
+    place = ring.index(first)
+    forwards = ring[place:] + ring[:place]
+    backwards = (first, *forwards[:0:-1])
+    return min(forwards, backwards, key=lambda way: (not _substituents(molecule, way, 1, "ON"), by_name(way[1])))
+
+
+def is_sugar(molecule: Molecule, ring: tuple[int, ...]) -> bool:
+    """Whether a numbered ring is a furanose or a pyranose."""
+    elements = "".join(molecule.elements[list(ring)])
+    saturated = all(
+        len(molecule.neighbors[atom]) != 3 or molecule.heavy[molecule.neighbors[atom]].all() for atom in ring
+    )
+    return elements in ("OCCCC", "OCCCCC") and saturated and bool(_substituents(molecule, ring, 1, "ON"))
+
+
+def _substituents(molecule: Molecule, ring: tuple[int, ...], place: int, elements: str) -> list[int]:
+    near = molecule.neighbors[ring[place]]
+    return [atom for atom in near if atom not in ring and molecule.elements[atom] in list(elements)]
+
+
+def _peptide_symbol(molecule: Molecule, atoms: Quadruple, names: list[str]) -> str:
+    a, b, c, d = names
+    nitrogen = [molecule.elements[atom] == "N" for atom in atoms]
+    if a in _CARBONYL and nitrogen[1] and c == "CA" and d in _CARBONYL:
+        return "φ"
+    if nitrogen[0] and b == "CA" and c in _CARBONYL and nitrogen[3]:
+        return "ψ"
+    if b in _CARBONYL and nitrogen[2] and "CA" in (a, d) and {a, d} <= {"CA", *_CAP_METHYL}:
+        return "ω"
+    resname = str(molecule.resnames[atoms[1]])
+    for k in range(_N_CHI.get(resname[:3], _N_CHI.get(resname[1:], 0))):
+        if all(map(re.fullmatch, _SIDE_CHAIN[k : k + 4], names)):
+            return f"χ{k + 1}"
+    return ""
+
+
+def _glycan_torsions(molecule: Molecule) -> Iterator[Convention]:
+    """φ = O5-C1-Ox-Cx, ψ = C1-Ox-Cx-C(x−1) and ω = O5-C5-C6-O6, as crystallographers define them."""
+    rings = [ring for ring in (numbered_ring(molecule, ring) for ring in molecule.rings) if is_sugar(molecule, ring)]
+    place = {atom: k for ring in rings for k, atom in enumerate(ring)}
+    around = [[other for other in near if molecule.heavy[other]] for near in molecule.neighbors]
+    links = {}
+    for ring in rings:
+        for bridge in _substituents(molecule, ring, 1, "ON"):
+            onward = [atom for atom in around[bridge] if atom != ring[1]]
+            if len(onward) != 1:
+                continue
+            carbon = onward[0]
+            where = _linkage(molecule, ring[1], carbon)
+            links[bridge] = where
+            yield Convention((ring[0], ring[1], bridge, carbon), "φ", f"φ {where}", GLYCAN)
+            earlier = [atom for atom in around[carbon] if molecule.elements[atom] == "C"]
+            # Between two anomeric carbons, the second torsion is the other sugar's φ.
+            if earlier and place.get(carbon) != 1:
+                last = min(earlier, key=lambda atom: place.get(atom, len(molecule)))
+                yield Convention((ring[1], bridge, carbon, last), "ψ", f"ψ {where}", GLYCAN)
+    for ring in rings:
+        for carbon in _substituents(molecule, ring, -1, "C"):
+            outer = [atom for atom in around[carbon] if atom != ring[-1]]
+            if len(outer) == 1 and molecule.elements[outer[0]] == "O" and len(ring) == 6:
+                where = links.get(outer[0]) or molecule.residues[carbon] or molecule.names[carbon]
+                yield Convention((ring[0], ring[-1], carbon, outer[0]), "ω", f"ω {where}", GLYCAN)
+
+
+def _linkage(molecule: Molecule, anomeric: int, carbon: int) -> str:
+    """Such as ``MAN5(1→6)MAN3``; within one residue, the two carbons."""
+    donor, acceptor = molecule.residues[[anomeric, carbon]]
+    names = molecule.names[[anomeric, carbon]]
+    if donor == acceptor:
+        return "→".join(names)
+    numbers = [re.fullmatch(r"C(\d)", name) for name in names]
+    if numbers[0] and numbers[1]:
+        return f"{donor}({numbers[0][1]}→{numbers[1][1]}){acceptor}"
+    return f"{donor}→{acceptor}"

@@ -1,0 +1,1 @@
+"""What the topology says: names, elements, residues, and the user's selection."""

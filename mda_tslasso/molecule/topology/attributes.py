@@ -1,0 +1,121 @@
+"""What a topology says about its atoms, with stand-ins for what it leaves out."""
+
+from collections import Counter
+from pathlib import PurePath
+from string import ascii_uppercase
+from typing import Any
+
+import numpy as np
+from MDAnalysis import AtomGroup, Universe
+from MDAnalysis.guesser import tables
+
+from ..._arrays import FloatArray, IntArray
+
+_LAMMPS_SUFFIXES = (".data", ".lmp", ".dump", ".lammpsdump", ".lammpstrj")
+
+
+def texts(atoms: AtomGroup, attribute: str) -> Any:
+    """A per-atom attribute as an array of strings, empty where the topology has none."""
+    if not hasattr(atoms, attribute):
+        return np.full(len(atoms), "")
+    return np.char.strip(np.asarray(getattr(atoms, attribute)).astype(str))
+
+
+def names(atoms: AtomGroup) -> Any:
+    """Atom names, or failing that their elements or types."""
+    found = texts(atoms, "names")
+    for fallback in ("elements", "types"):
+        found = np.where(found == "", texts(atoms, fallback), found)
+    return found
+
+
+def resids(atoms: AtomGroup) -> IntArray:
+    return np.asarray(atoms.resids if hasattr(atoms, "resids") else atoms.resindices + 1, dtype=int)
+
+
+def stated_masses(atoms: AtomGroup) -> FloatArray:
+    """The masses that the topology file gives, or NaN.
+
+    MDAnalysis fills in missing masses from the atom types, which it guesses from the names, and does not
+    mark them as guessed. Masses that are all just that, or all equal, are no evidence about elements.
+    """
+    everything = atoms.universe.atoms
+    unknown = np.full(len(atoms), np.nan)
+    if not hasattr(everything, "masses") or np.ptp(np.nan_to_num(everything.masses)) == 0:
+        return unknown
+    for attribute in ("types", "elements"):
+        labels, which = np.unique(texts(everything, attribute), return_inverse=True)
+        looked_up = np.array([tables.masses.get(label, tables.masses.get(label.upper(), 0)) for label in labels])
+        if np.array_equal(looked_up[which], np.nan_to_num(everything.masses)):
+            return unknown
+    return np.asarray(atoms.masses, dtype=float)
+
+
+def stated_bonds(atoms: AtomGroup) -> IntArray:
+    """The topology's bonds in the whole Universe, shape ``(n, 2)``, as Universe indices."""
+    everything = atoms.universe.atoms
+    if not hasattr(everything, "bonds"):
+        return np.empty((0, 2), dtype=int)
+    return np.array(atoms.universe._topology.bonds.values, dtype=int).reshape(-1, 2)
+
+
+def describe(atoms: AtomGroup, index: int) -> str:
+    """Such as ``atom 7 (CA ALA2)``, for the Universe's atom ``index``."""
+    atom = atoms.universe.atoms[[index]]
+    resname = texts(atom, "resnames")[0]
+    details = f"{names(atom)[0]} {resname}{resids(atom)[0] if resname else ''}".strip()
+    return f"atom {index} ({details})" if details else f"atom {index}"
+
+
+def selection_string(atoms: AtomGroup) -> str:
+    """A short MDAnalysis selection that gives exactly these atoms."""
+    resnames, numbers = np.unique(texts(atoms, "resnames")), resids(atoms)
+    low, high = numbers.min(), numbers.max()
+    tries = [f"resname {' '.join(resnames)}"] if len(resnames) <= 4 and all(map(str.isalnum, resnames)) else []
+    if hasattr(atoms, "resids") and low >= 0:
+        tries.append(f"resid {low}" if low == high else f"resid {low}:{high}")
+    for text in tries:
+        if np.array_equal(atoms.universe.select_atoms(text).indices, atoms.indices):
+            return text
+    runs = np.split(atoms.indices, np.flatnonzero(np.diff(atoms.indices) > 1) + 1)
+    return "index " + " ".join(f"{run[0]}:{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
+
+
+def residue_labels(atoms: AtomGroup) -> Any:
+    """For each atom, a name such as ``ALA52A`` that no other residue of ``atoms`` has. Empty if it has no name."""
+    resindices, firsts, which = np.unique(atoms.resindices, return_index=True, return_inverse=True)
+    heads = atoms[firsts]
+    numbers = np.char.add(resids(heads).astype(str), texts(heads, "icodes"))
+    labels = [residue_label(name, number) for name, number in zip(texts(heads, "resnames"), numbers, strict=True)]
+    for attribute in ("segids", "chainIDs"):
+        chains = texts(heads, attribute)
+        if len(set(chains)) > 1 and (attribute == "segids" or len(set(labels)) < len(labels)):
+            labels = [f"{chain}:{label}" if label else "" for chain, label in zip(chains, labels, strict=True)]
+    # A file with no chains, such as a GRO, shows them by starting to count again.
+    restarts = np.cumsum(np.diff(resids(heads), prepend=resids(heads)[:1]) < 0)
+    if len(set(labels)) < len(labels) and 0 < restarts[-1] < 26:
+        labels = [f"{ascii_uppercase[k]}:{label}" if label else "" for k, label in zip(restarts, labels, strict=True)]
+    uses = Counter(labels)
+    labels = [
+        f"{label}[{k}]" if label and uses[label] > 1 else label for label, k in zip(labels, resindices, strict=True)
+    ]
+    return np.array(labels)[which]
+
+
+def residue_label(resname: str, number: object) -> str:
+    if not resname:
+        return ""
+    return f"{resname}_{number}" if resname[-1].isdigit() else f"{resname}{number}"
+
+
+def engine_numbers(universe: Universe) -> IntArray:
+    """What the MD engine calls each atom: its ID in LAMMPS, and elsewhere its place, counted from 1."""
+    atoms = universe.atoms
+    from_lammps = (
+        not hasattr(atoms, "names")
+        or PurePath(str(universe.filename)).suffix.lower() in _LAMMPS_SUFFIXES
+        or type(universe.trajectory).__module__.endswith(".LAMMPS")
+    )
+    if from_lammps and hasattr(atoms, "ids") and len(np.unique(atoms.ids)) == len(atoms) and atoms.ids.min() > 0:
+        return np.asarray(atoms.ids, dtype=int)
+    return np.arange(len(atoms)) + 1

@@ -1,0 +1,69 @@
+"""Finding the coordinates and motions that a user names, and their values."""
+
+from collections.abc import Sequence
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+
+from .._arrays import FloatArray
+from .._text import listing
+from ..coordinates.coordinate import Coordinate, choice_key, short_label
+from ..errors import Cure, InputError
+from .motions import Motion
+from .record import Record
+
+N_MOTIONS_SHOWN = 5
+
+
+def named(record: Record, which: Any) -> list[Coordinate]:
+    """Given one or several of: a label, a Coordinate, a Motion, or a position in ``selected``.
+
+    If nothing is selected, a position is one in ``motions``.
+    """
+    leaders = [motion.coordinate for motion in record.motions]
+    known: dict[object, Coordinate] = {}
+    for c in [*record.measurements.coordinates, *record.selected]:
+        known |= {short_label(c): c, c.label.removesuffix(f" ({c.group})"): c, c.label: c, c: c}
+    known |= dict(enumerate(record.selected or leaders))
+    many = isinstance(which, Sequence | np.ndarray) and not isinstance(which, str)
+    items = [getattr(item, "coordinate", item) for item in (which if many else [which])]
+    if not items or not all(isinstance(item, Integral | str | Coordinate) and item in known for item in items):
+        labels = [repr(c.label) for c in dict.fromkeys([*record.selected, *leaders])]
+        options = f"Use {listing(labels, 8)}, or a position." if labels else "There are none."
+        raise InputError(f"{which!r} does not name chosen coordinates or motions. {options}")
+    return list(dict.fromkeys(known[item] for item in items))
+
+
+def named_motions(record: Record, which: Any) -> list[Motion]:
+    """Given Motions, labels or positions in ``motions``; by default the first few."""
+    motions = record.motions
+    if which is None:
+        return motions[:N_MOTIONS_SHOWN]
+    many = isinstance(which, Sequence | np.ndarray) and not isinstance(which, str)
+    owners = {choice_key(c): motion for motion in motions for c in (*motion.partners, motion.coordinate)}
+    found = []
+    for item in which if many else [which]:
+        by_position = isinstance(item, Integral) and -len(motions) <= int(item) < len(motions)
+        coordinate = motions[int(item)].coordinate if by_position else named(record, item)[0]
+        if choice_key(coordinate) not in owners or (isinstance(item, Integral) and not by_position):
+            labels = listing([repr(motion.coordinate.label) for motion in motions], 8)
+            raise InputError(f"{item!r} is no motion. " + (f"Use {labels}." if motions else "There are none."))
+        found.append(owners[choice_key(coordinate)])
+    return found or motions[:N_MOTIONS_SHOWN]
+
+
+def values_of(record: Record, coordinate: Coordinate) -> FloatArray:
+    """At every row of the time series."""
+    if coordinate in record.selected:
+        return record.timeseries[:, record.selected.index(coordinate)]
+    return record.measurements.of(coordinate).astype(float)
+
+
+def require_some(coordinates: list[Coordinate], purpose: str) -> list[Coordinate]:
+    if not coordinates:
+        raise InputError(
+            f"No coordinates were selected, and none changes state, so there are none to {purpose}.",
+            Cure("run with {} to get some all the same", dimension=...),
+        )
+    return coordinates

@@ -1,0 +1,59 @@
+"""Bringing a file of an earlier format version up to today's."""
+
+from dataclasses import fields
+from typing import Any
+
+import numpy as np
+
+from ..coordinates.naming import Namer
+from ..kinetics.timeline import make_timeline
+from ..molecule.molecule import Molecule
+from ..molecule.symmetry import find_axes
+from ..molecule.topology.attributes import residue_label
+
+
+def from_version_1(header: dict[str, Any], arrays: dict[str, Any]) -> None:
+    """In place. Version 1 has one copy, no motions, no conformers, and no atoms but those that were analysed."""
+    residues = list(map(residue_label, arrays["molecule_resnames"], arrays["molecule_resids"]))
+    if len(set(arrays["molecule_segids"])) > 1:
+        residues = [f"{segid}:{label}" for segid, label in zip(arrays["molecule_segids"], residues, strict=True)]
+    arrays["molecule_residues"] = np.array(residues)
+    own = {field.name: arrays[f"molecule_{field.name}"] for field in fields(Molecule)}
+    molecule = Molecule(**own)
+
+    namer = Namer(molecule, find_axes(molecule, molecule.positions[None]))
+    for entry in header["dictionary"]:
+        if entry["kind"] == "torsion" and not entry["sites"]:
+            today = namer.coordinate("torsion", entry["atoms"])
+            # In the file's one frame, a hot methyl's bonds may differ too much to be seen as alike.
+            symmetry = 3 if today.group.endswith("rotor") else today.symmetry
+            entry.update(name=today.name, group=today.group, symmetry=symmetry)
+
+    n_rows = len(arrays["frames"])
+    timeline = make_timeline(arrays["frames"], arrays["times"], 1, np.empty(0, dtype=int))
+    header.update(
+        trust_reason="",
+        description=f"the {header['settings']['features']} among {len(molecule)} atoms",
+        refined=False,
+        time_unit="ps",
+        time_step=timeline.step,
+        time_ordered=True,
+        other_coordinates=[],
+        measured=[],
+        motions=[],
+        conformers=[],
+    )
+    arrays.update(
+        {f"solute_{name}": array for name, array in own.items()},
+        gains=np.full(len(header["best_attempt"]), np.nan),
+        copies=np.zeros(n_rows, dtype=int),
+        copy_indices=molecule.indices[None],
+        serials=molecule.indices[None] + 1,
+        structures=np.empty((0, len(molecule), 3), np.float32),
+        labels=np.empty((0, n_rows), np.int8),
+        timeline_order=timeline.order,
+        timeline_starts=timeline.starts,
+        measured_table=np.empty((0, n_rows), np.float32),
+        measured_indices=np.empty(0, dtype=int),
+        measured_positions=np.empty((n_rows, 0, 3), np.float32),
+    )

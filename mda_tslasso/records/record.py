@@ -1,0 +1,61 @@
+"""Everything that one run found, as plain data. Plots, exports and text read this and nothing else."""
+
+from dataclasses import KW_ONLY, dataclass
+from typing import Any
+
+from .._arrays import FloatArray, IntArray
+from ..coordinates.coordinate import Coordinate
+from ..coordinates.measurements import Measurements
+from ..kinetics.timeline import Timeline
+from ..manifold.diagnostics import Diagnostics
+from ..molecule.molecule import Molecule
+from .motions import Conformer, Motion
+from .scheme import Scheme
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Record:
+    """:class:`~mda_tslasso.TSLassoResults` documents the public fields, which come first."""
+
+    selected: list[Coordinate]
+    dimension: int
+    dictionary: list[Coordinate]
+    supports: list[tuple[int, ...]]
+    explained: float
+    timeseries: FloatArray
+    bandwidth: float
+    best_attempt: list[Coordinate]
+    agreement: FloatArray
+    trust: str
+    reason: str
+    cautions: list[str]
+    notes: list[str]
+    explained_by_dimension: dict[int, float]
+    basin_shares: FloatArray
+    basin_separators: list[Coordinate]
+    diagnostics: Diagnostics
+    frames: IntArray
+    times: FloatArray
+    weights: FloatArray | None
+    fit_rows: IntArray
+    points: FloatArray
+    settings: dict[str, Any]
+    motions: list[Motion]
+    conformers: list[Conformer]
+    gains: FloatArray
+    description: str
+    refined: bool
+    trust_reason: str
+    copies: IntArray
+    time_unit: str
+    n_copies: int
+
+    _: KW_ONLY
+    scheme: Scheme
+    kept_atoms: Molecule  #: the atoms whose positions were kept in memory for the fit
+    solute: Molecule  #: all the atoms of the first copy
+    copy_indices: IntArray  #: (n_copies, len(solute)) those atoms in the Universe
+    serials: IntArray  #: the same, as the MD engine numbers them
+    structures: FloatArray  #: (len(conformers), len(solute), 3)
+    measurements: Measurements
+    timeline: Timeline

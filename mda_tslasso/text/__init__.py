@@ -1,0 +1,1 @@
+"""Records in, words out: the summary and the report."""
