@@ -1,4 +1,4 @@
-"""Find the few coordinates that describe how a molecule moves, which are slow, and whether they were sampled.
+"""What happened in a trajectory, which few coordinates describe it, how slow it is, and whether it was sampled.
 
 The names listed here, and those of :mod:`mda_tslasso.datasets`, are the public interface. Each is imported when it
 is first used, so that the command can answer ``--help`` at once.
@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from .manifold.diagnostics import Diagnostics, Recovery
     from .manifold.estimator import TSLasso
     from .records.difference import Difference
+    from .records.findings import Finding, Part
     from .records.free_energy import FreeEnergy
     from .records.motions import Conformer, Motion, State
     from .results import TSLassoResults, load
@@ -28,9 +29,9 @@ if TYPE_CHECKING:
     from .scan import TSLassoScan
 
 __all__ = [
-    "Comparison", "Conformer", "Coordinate", "Diagnostics", "Difference", "Explanation", "FreeEnergy", "Function",
-    "InputError", "Motion", "Recovery", "ScanResults", "State", "TSLasso", "TSLassoAnalysis", "TSLassoResults",
-    "TSLassoScan", "TSLassoWarning", "__version__", "compare", "datasets", "load",
+    "Comparison", "Conformer", "Coordinate", "Diagnostics", "Difference", "Explanation", "Finding", "FreeEnergy",
+    "Function", "InputError", "Motion", "Part", "Recovery", "ScanResults", "State", "TSLasso", "TSLassoAnalysis",
+    "TSLassoResults", "TSLassoScan", "TSLassoWarning", "__version__", "compare", "datasets", "load",
 ]  # fmt: skip
 _HOMES = {
     "analysis": ["TSLassoAnalysis"],
@@ -42,6 +43,7 @@ _HOMES = {
     "comparing": ["compare"],
     "results": ["TSLassoResults", "load"],
     "results.comparison": ["Comparison"],
+    "records.findings": ["Finding", "Part"],
     "records.difference": ["Difference"],
     "results.explanation": ["Explanation"],
     "records.free_energy": ["FreeEnergy"],

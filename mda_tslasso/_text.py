@@ -3,7 +3,7 @@
 import textwrap
 from collections.abc import Sequence
 from html import escape
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 WIDTH = 88
 
@@ -27,7 +27,7 @@ class Table(NamedTuple):
         return f'<div style="overflow-x:auto">{table}</div>'
 
 
-def wrapped(paragraph: str) -> str:
+def filled(paragraph: str) -> str:
     return textwrap.fill(paragraph, WIDTH, subsequent_indent="  ", break_on_hyphens=False, break_long_words=False)
 
 
@@ -41,9 +41,9 @@ def listing(items: Sequence[str], limit: int) -> str:
     return ", ".join(items[:limit]) + rest
 
 
-def duration(time: float, unit: str) -> str:
-    """To two digits. Picoseconds become whichever unit suits."""
-    time = float(f"{time:.2g}")
+def duration(time: float, unit: str, digits: int = 2) -> str:
+    """Picoseconds become whichever unit suits."""
+    time = float(f"{time:.{digits}g}")
     if unit == "ps":
         scales = {"ms": 1e9, "µs": 1e6, "ns": 1e3, "ps": 1.0, "fs": 1e-3}
         unit = next((name for name, scale in scales.items() if time >= scale), "fs")
@@ -57,7 +57,7 @@ def one_line(text: str) -> str:
 
 
 def parts_text(parts: Sequence[str | Table]) -> str:
-    return "\n\n".join(wrapped(part) if isinstance(part, str) else part.text() for part in parts)
+    return "\n\n".join(filled(part) if isinstance(part, str) else part.text() for part in parts)
 
 
 def error_percent(error: float) -> int:
@@ -67,3 +67,29 @@ def error_percent(error: float) -> int:
 
 def parts_html(parts: list[str | Table]) -> str:
     return "\n".join(f"<p>{escape(part)}</p>" if isinstance(part, str) else part.html() for part in parts)
+
+
+def joined(items: Sequence[str], limit: int = 4, more: str = "more") -> str:
+    """Such as ``a, b and c``. Past ``limit`` items, the rest are counted."""
+    items = list(items) if len(items) <= limit else [*items[: limit - 1], f"{len(items) - limit + 1:,} {more}"]
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def capitalized(text: str) -> str:
+    """At the start of a sentence. Greek letters and names such as ``pLDDT`` stay as they are."""
+    first_word = text.partition(" ")[0]
+    return text[0].upper() + text[1:] if text[:1].isascii() and first_word.islower() else text
+
+
+def percent(share: Any) -> str:
+    """Never 0% or 100% for what is not."""
+    if 0 < share < 0.005 or 0.995 <= share < 1:
+        return "under 1%" if share < 0.5 else "over 99%"
+    return f"{share:.0%}"
+
+
+def amount(value: float, unit: str) -> str:
+    """Such as ``3.2 Å``, ``12 Å``, ``−60°`` or ``0.85``."""
+    digits = 0 if unit == "deg" or abs(value) >= 9.95 else 1 if unit == "Å" else 2
+    number = f"{round(value, digits) + 0:.{digits}f}".replace("-", "−")
+    return f"{number}°" if unit == "deg" else f"{number} {unit}".strip()

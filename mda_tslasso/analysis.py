@@ -11,14 +11,14 @@ from .explaining import explain_embedding
 from .pipeline import limits
 from .pipeline.inputs import check_inputs
 from .pipeline.run import Outcome, run_pipeline
-from .pipeline.system import set_up_system
+from .pipeline.system import read_kept_atoms, set_up_system
 from .results.explanation import Explanation
 from .results.results import TSLassoResults, results_from
 from .trajectory.walk import FrameReader, TrajectoryAnalysis
 
 
 class TSLassoAnalysis(TrajectoryAnalysis):
-    """Find the few coordinates that describe how a molecule moves.
+    """Say what happened in a trajectory, and find the few coordinates that describe it.
 
     Parameters
     ----------
@@ -46,8 +46,9 @@ class TSLassoAnalysis(TrajectoryAnalysis):
         Seeds the replicates.
     dictionary : optional
         The candidates: the name of a family, a tuple of two to four atom indices or AtomGroups, a
-        :class:`Function`, or a list of these. The families are ``"torsions"`` (the default),
-        ``"all_torsions"``, ``"angles"``, ``"distances"``, ``"impropers"``, ``"puckering"`` and
+        :class:`Function`, or a list of these. The families are ``"torsions"`` (the default for a small molecule),
+        ``"collective"`` (the default for a biopolymer or a complex), ``"all_torsions"``, ``"angles"``, ``"distances"``,
+        ``"impropers"``, ``"puckering"`` and
         ``"puckering_amplitudes"``.
     features : {"auto", "angles", "distances"}
         What describes a shape. ``"auto"`` is planar angles, or pairwise distances if the dictionary holds a length.
@@ -64,6 +65,9 @@ class TSLassoAnalysis(TrajectoryAnalysis):
     box : float or array_like, optional
         For a molecule that is split across a box that the files do not give: the edge of a cube, three edges, or
         three edges and three angles, in Å and degrees.
+    parts : dict, optional
+        Your own parts of a protein or complex: a name for each selection string or AtomGroup, such as
+        ``{"lid": "resid 122:159"}``. The others are found around them. One named ``"core"`` is what they move against.
     max_frames : int or None
         Fit on at most this many frames, spread over the run; None fits on all. The time series and the motions
         cover all.
@@ -112,6 +116,7 @@ class TSLassoAnalysis(TrajectoryAnalysis):
         weights: Any = None,
         bonds: Any = None,
         box: Any = None,
+        parts: dict[str, Any] | None = None,
         max_frames: int | None = 10_000,
         verbose: bool = False,
     ) -> None:
@@ -122,6 +127,7 @@ class TSLassoAnalysis(TrajectoryAnalysis):
             dictionary=dictionary,
             bonds=bonds,
             box=box,
+            parts=parts,
             weights=weights,
             dimension=dimension,
             hydrogens=hydrogens,
@@ -144,9 +150,8 @@ class TSLassoAnalysis(TrajectoryAnalysis):
     def _analyse(self, reader: FrameReader) -> tuple[TSLassoResults, FloatArray]:
         limits.check_any_frames(len(reader.numbers))
         system = set_up_system(self._inputs, reader.probe(), reader.numbers)
-        frames, times, tables = reader.read(system.kept_indices, [system.reduction] if system.reduction else [])
-        self._outcome = run_pipeline(self._inputs, system, reader, frames, times, tables[0] if tables else None)
-        return results_from(self._outcome.record), times
+        self._outcome = run_pipeline(self._inputs, system, reader, read_kept_atoms(system, reader))
+        return results_from(self._outcome.record), self._outcome.record.times[: len(reader.numbers)]
 
     def _cautions(self) -> list[str]:
         return self.results.cautions

@@ -14,7 +14,7 @@ from .kinetics.states import Partition
 from .manifold.connectivity import centered, wrapped
 from .manifold.sampling import spread_rows
 from .molecule.identity.correspondence import corresponding_atoms
-from .pipeline.motions import names_of_states, partition_of
+from .pipeline.series import names_of_states, partition_of
 from .records.difference import Difference
 from .records.record import Record
 from .results.comparison import Comparison
@@ -156,7 +156,8 @@ def _common_states(
     attempts = [(np.concatenate(samples), np.concatenate(weights))]
     if moves and coordinate.group != REACTIVE:
         attempts += zip(samples, weights, strict=True)
-    partitions = filter(None, (partition_of(coordinate, *attempt, runs[0].solute) for attempt in attempts))
+    pooled = replace(runs[0].timeline, ordered=False)
+    partitions = filter(None, (partition_of(coordinate, *attempt, runs[0].solute, pooled) for attempt in attempts))
     return max(partitions, key=lambda partition: len(partition.centers), default=None)
 
 

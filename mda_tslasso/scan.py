@@ -15,10 +15,10 @@ from .molecule.topology.selection import make_selection
 from .pipeline import limits
 from .pipeline.inputs import check_inputs
 from .pipeline.run import run_pipeline
-from .pipeline.system import set_up_system
+from .pipeline.system import read_kept_atoms, set_up_system
 from .results.results import results_from
 from .results.scan import ScanResults
-from .trajectory.walk import FrameReader, TrajectoryAnalysis
+from .trajectory.walk import FrameReader, Reading, TrajectoryAnalysis
 
 
 class TSLassoScan(TrajectoryAnalysis):
@@ -83,16 +83,24 @@ class TSLassoScan(TrajectoryAnalysis):
                 errors[name] = error
         _require_some(systems, errors)
 
-        indices = np.unique(np.concatenate([system.kept_indices.ravel() for system in systems.values()]))
+        # A selection that is too large to hold reads for itself.
+        held = {name: system for name, system in systems.items() if system.kept_rows is None}
+        indices = np.unique(
+            np.concatenate([system.kept_indices.ravel() for system in held.values()] or [np.zeros(1, int)])
+        )
         limits.check_positions(len(reader.numbers), len(indices))
-        reductions = {name: system.reduction for name, system in systems.items() if system.reduction}
+        reductions = {name: system.reduction for name, system in held.items() if system.reduction}
         frames, times, tables = reader.read(indices, list(reductions.values()))
         reduced = dict(zip(reductions, tables, strict=True))
         quiet = replace(reader, verbose=False)
         for name, system in ProgressBar(systems.items(), desc="Selections", verbose=reader.verbose):
-            own = frames.of_copies(np.searchsorted(indices, system.kept_indices))
+            if name in held:
+                own = frames.of_copies(np.searchsorted(indices, system.kept_indices))
+                reading = Reading(own, times, [reduced[name]] if name in reduced else [])
+            else:
+                reading = read_kept_atoms(system, quiet)
             try:
-                outcome = run_pipeline(self._inputs[name], system, quiet, own, times, reduced.get(name))
+                outcome = run_pipeline(self._inputs[name], system, quiet, reading)
                 analyses[name] = results_from(outcome.record)
             except InputError as error:
                 errors[name] = error

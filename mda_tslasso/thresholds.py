@@ -25,14 +25,16 @@ MAX_COORDINATES = 12
 WORTH_LEAVING_OUT = 0.1
 #: Mirror images matter if their signed features vary this many times as much as the angles; mostly they are level.
 HIDDEN_BY_MIRRORS = 4.0
-#: An end of a chain is floppy as far as its residues' distances have this many times the usual variance.
-FLOPPY = 2.0
+#: A distance between two atoms must add this much more than a coordinate that names the parts, to take its place.
+WORTH_A_PAIR = 0.015
 #: Scores this close differ by little more than their noise, so the simpler answer wins.
 NEAR_TIE = 0.02
 #: Neighbourhoods of 1/20 of the frames resolve tangent spaces of at most about this many dimensions.
 MAX_LASSO_DIMENSION = 6
 #: By unit, the standard deviation within one well. A coordinate that stays under it only vibrates.
 VIBRATION = {"deg": 20.0, "Å": 0.3}
+#: The same for coordinates of whole parts, whose long arms make a few degrees a real motion.
+COLLECTIVE_VIBRATION = {"deg": 2.0, "Å": 0.3, "": 0.03}
 
 # Motions
 
@@ -40,6 +42,8 @@ VIBRATION = {"deg": 20.0, "Å": 0.3}
 DIP = 0.5
 #: The dip must also be this many times the counting noise, since thousands of coordinates may be looked at.
 DIP_SIGMAS = 3.0
+#: The same for a distance or a collective coordinate, which unlike a torsion is not expected to have wells.
+REMOTE_DIP_SIGMAS = 3.6
 #: A peak with less of the frames is an excursion, and its shape cannot be told from noise in a run of usual length.
 MIN_STATE_SHARE = 0.02
 #: A frame enters a state where the density is this share of the peak's, so that rattling on a barrier is no crossing.
@@ -54,14 +58,14 @@ DECAYED = 0.7
 CROSSINGS_EACH_WAY = 5
 #: Crossings that come in one burst do not sample a slower change, so the run must also be this many relaxation times.
 RELAXATIONS_NEEDED = 10
-#: One or two crossings give about this share of the run, whatever the true time, so no lower bound goes beyond it.
-LONGEST_TIME = 0.2
+#: A lower bound on a time allows for as many crossings as chance would fall short of this seldom.
+BOUND_RISK = 0.01
 #: A coordinate is a motion's partner if their slow eigenvectors share this much of their variance.
 PARTNER_R2 = 0.5
 #: After few crossings that happens by chance, so they must then be this alike, or close in space.
 SAME_EVENT_R2 = 0.9
-#: Frames are in time order if some state persists beyond chance by this much, and by this many standard errors.
-MIN_PERSISTENCE, PERSISTENCE_SIGMAS = 0.1, 4.5
+#: Frames are in time order if some series resembles itself a step later this much, and chance would do so this seldom.
+MIN_PERSISTENCE, ORDER_RISK = 0.05, 0.01
 #: In a file that gives no time, relaxation within this many frames is what a sorted set of conformers shows.
 SORTED_SET_FRAMES = 2.0
 #: Replicas are being swapped if most motions change in this share of the steps, and their changes correlate this much.
@@ -70,6 +74,19 @@ SWAP_RATE, SWAP_COINCIDENCE = 0.02, 0.25
 SWAP_FRAMES, SWAP_ECHO = 5.0, 0.05
 #: How often a comparison of two runs of one process may report any difference.
 FALSE_ALARMS = 0.05
+#: A part moves further in one run than in another if its standard deviation is at least this many times as large.
+WIDER = 1.4
+
+# The course of a series
+#: Two levels are states with no need of a histogram if they lie this many standard deviations apart, and the series
+#: forgets inside a level this many times as fast as it leaves one; or if they lie that many apart.
+LEVELS_APART, LEVELS_LAST, LEVELS_FAR_APART = 4.5, 8.0, 8.0
+#: A series with no states was sampled if the run is this many of its relaxation times. Random walks seldom seem so.
+RELAXATIONS_TO_FLUCTUATE = 30
+#: A drift is steady if a straight line in time explains this share of its variance.
+STEADY_DRIFT = 0.8
+#: A start is out of equilibrium if it lies this many standard deviations from the rest of the run.
+START_SIGMAS = 4.0
 
 # Trust
 

@@ -11,7 +11,16 @@ from .._version import __version__
 
 PROGRAM = "mda-tslasso"
 # The choices are spelled out, so that --help need not import the code that they belong to. A test compares them.
-FAMILIES = ("torsions", "all_torsions", "angles", "distances", "impropers", "puckering", "puckering_amplitudes")
+FAMILIES = (
+    "torsions",
+    "all_torsions",
+    "angles",
+    "distances",
+    "impropers",
+    "puckering",
+    "puckering_amplitudes",
+    "collective",
+)
 FEATURES = ("angles", "distances")
 UNITS = {"real": "kcal/mol", "metal": "eV", "gromacs": "kJ/mol"}
 #: Flags that go to TSLassoAnalysis under the same name. One that is not given keeps its default there.
@@ -19,7 +28,7 @@ ANALYSIS_OPTIONS = (
     "select", "dimension", "hydrogens", "refine", "dictionary", "features", "bandwidth", "radius", "regularization",
     "n_components", "n_samples", "n_replicates", "distinct_bonds", "max_frames", "random_state", "box",
 )  # fmt: skip
-_OTHER_OPTIONS = ("start", "stop", "step", "frames", "bonds", "weights", "coordinates", "copy")
+_OTHER_OPTIONS = ("start", "stop", "step", "frames", "bonds", "weights", "coordinates", "copy", "parts")
 OUTPUTS = {
     "save": "all results, as .npz",
     "report": "a self-contained HTML report",
@@ -82,7 +91,9 @@ def parser() -> argparse.ArgumentParser:
     commands = _Parser(
         prog=PROGRAM,
         usage="\n       ".join(f"{PROGRAM} {form} [options]" for form in forms),
-        description="Which few coordinates describe how a molecule moves, which are slow, and were they sampled?",
+        description=(
+            "What happened in a trajectory, which few coordinates describe it, how slow is it, and was it sampled?"
+        ),
         epilog=_EXAMPLES,
         formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,
@@ -96,6 +107,13 @@ def parser() -> argparse.ArgumentParser:
     add("--topology-format", metavar="NAME", help="MDAnalysis's name for it, if neither name nor content tells")
     add("--format", metavar="NAME", help="the same for the trajectories")
     add("--select", metavar="TEXT", help="an MDAnalysis selection (default: the solute)")
+    add(
+        "--name-part",
+        action="append",
+        type=_named_part,
+        metavar="NAME=TEXT",
+        help='a part of your own, such as lid="resid 122:159"',
+    )
     add("--no-hydrogens", dest="hydrogens", action="store_false", help="heavy atoms only")
     add("--bonds", metavar="FILE", help="pairs of 0-based atom indices, one to a line; or a list such as 0-1,1-2")
     add(
@@ -124,7 +142,9 @@ def parser() -> argparse.ArgumentParser:
 
     add = commands.add_argument_group("method").add_argument
     add("--dimension", type=_number_or(int, "auto"), metavar="N", help="how many coordinates (default: auto)")
-    families = f"of {', '.join(FAMILIES)}; repeat it to combine them (default: torsions)"
+    families = (
+        f"of {', '.join(FAMILIES)}; repeat it to combine them (default: torsions, or collective for a large molecule)"
+    )
     add("--dictionary", action="append", choices=FAMILIES, metavar="FAMILY", help=f"the candidates, one {families}")
     add("--features", choices=["auto", *FEATURES], help="what describes a shape (default: auto)")
     add("--no-refine", dest="refine", action="store_false", help="the lasso alone, on the atoms and features asked for")
@@ -139,6 +159,7 @@ def parser() -> argparse.ArgumentParser:
     add("--seed", dest="random_state", type=int, metavar="N", help="seeds the replicates (default: 0)")
 
     add = commands.add_argument_group("output").add_argument
+    add("--verbose", action="store_true", help="print every finding, the parts, the motions and the method's details")
     add("--json", action="store_true", help="print JSON in place of the summary")
     for name, what in OUTPUTS.items():
         add(f"--{name}", metavar="FILE", help=f"write {what}")
@@ -163,6 +184,13 @@ def _numbers(text: str) -> list[float]:
         raise argparse.ArgumentTypeError(f"{text!r} is not a number; give the files before --box") from None
 
 
+def _named_part(text: str) -> tuple[str, str]:
+    name, _, selection = text.partition("=")
+    if not (name.strip() and selection.strip()):
+        raise argparse.ArgumentTypeError(f'{text!r} is not a name and a selection, such as lid="resid 122:159"')
+    return name.strip(), selection
+
+
 def _number_or(kind: Callable[[str], float], *words: str) -> Callable[[str], float | str]:
     def convert(text: str) -> float | str:
         try:
@@ -182,7 +210,7 @@ def as_flag(name: str, value: object) -> str:
         return "--workers 1"
     if name not in (*ANALYSIS_OPTIONS, *_OTHER_OPTIONS):
         return ""
-    flag = "--" + name.replace("_", "-")
+    flag = "--name-part" if name == "parts" else "--" + name.replace("_", "-")
     if value is ...:
         return flag
     values = value if isinstance(value, list) else [value]

@@ -96,6 +96,8 @@ def _cells(line: str) -> list[str]:
         cells = line.split(",")
     else:
         cells = line.split()
+    if len(cells) > 1 and not cells[-1].strip():
+        cells.pop()  # a separator at the end of the line
     return [cell.strip().strip("\"'") for cell in cells]
 
 

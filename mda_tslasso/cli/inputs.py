@@ -2,7 +2,7 @@
 
 import re
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -10,23 +10,28 @@ from .._arrays import FloatArray, IntArray
 from ..errors import InputError
 from ..export.colvars import UNITS
 from ..records.free_energy import KJ_PER_MOL_KELVIN
-from ..trajectory.clock import PICOSECONDS, read_clock
-from .columns import Columns, read_columns
+from .columns import read_columns
+from .matching import rows_of_frames
 
+_GROWING = 1.0  # kT over the run
 _ENERGY_UNITS = {energy_name: size for _, energy_name, _, size in UNITS.values()}
 
 
 def read_bonds(text: str) -> FloatArray:
     """From a file of pairs, or from a list such as ``0-1,1-2``."""
-    if re.fullmatch(r"\d+-\d+(,\d+-\d+)*", text) and not Path(text).is_file():
+    if re.fullmatch(r"\d+-\d+(,\d+-\d+)*,?", text) and not Path(text).is_file():
         return np.array(re.findall(r"\d+", text), dtype=float).reshape(-1, 2)
     return read_columns(text).every_column()
 
 
-def read_frame_numbers(text: str) -> IntArray:
+def read_frame_numbers(text: str, n_frames: int) -> IntArray:
     """From a file of numbers, or from a list such as ``0-811,813-999``."""
-    if re.fullmatch(r"\d+(-\d+)?(,\d+(-\d+)?)*", text) and not Path(text).is_file():
-        ranges = [[int(end) for end in part.split("-")] for part in text.split(",")]
+    if re.fullmatch(r"\d+(-\d+)?(,\d+(-\d+)?)*,?", text) and not Path(text).is_file():
+        ranges = [[int(end) for end in part.split("-")] for part in text.rstrip(",").split(",")]
+        if (last := max(map(max, ranges))) >= n_frames:
+            raise InputError(
+                f"--frames goes up to {last:,}, and the last frame is {n_frames - 1:,}. Lower it, or use --start."
+            )
         return np.concatenate([np.arange(ends[0], ends[-1] + 1) for ends in ranges])
     values = read_columns(text).every_column()
     if min(values.shape) > 1 or not np.array_equal(values, np.abs(np.round(values))):
@@ -34,16 +39,22 @@ def read_frame_numbers(text: str) -> IntArray:
     return values.ravel().astype(int)
 
 
-def read_weights(path: str, column: str | None, trajectory: Any) -> FloatArray:
+class Weights(NamedTuple):
+    values: FloatArray
+    cautions: list[str]
+
+
+def read_weights(path: str, column: str | None, trajectory: Any) -> Weights:
     table = read_columns(path)
     named = [name for name in table.names if name.lower() in ("weight", "weights")]
     counts_frames = np.array_equal(table.values[:, 0], np.arange(len(table.values)))
     if column is None and not named and (table.values.shape[1] > 1 or counts_frames):
         raise InputError(f"It is not clear which column of {path} holds the weights. {table.advice()}")
-    return _at_frames(table, table.column(column or [*named, "1"][0]), trajectory)
+    rows, cautions = rows_of_frames(table, trajectory)
+    return Weights(table.column(column or [*named, "1"][0])[rows], cautions)
 
 
-def read_bias(path: str, column: str | None, unit: str | None, temperature: float, trajectory: Any) -> FloatArray:
+def read_bias(path: str, column: str | None, unit: str | None, temperature: float, trajectory: Any) -> Weights:
     """The weights exp(V / kT) that undo a bias V."""
     table = read_columns(path)
     if column is None:
@@ -54,33 +65,27 @@ def read_bias(path: str, column: str | None, unit: str | None, temperature: floa
         column = [*biases, "1"][0]
     if unit is None and not table.plumed:
         raise InputError(f"{path} does not say its unit of energy. Pass --bias-unit with {', '.join(_ENERGY_UNITS)}.")
-    bias = _at_frames(table, table.column(column), trajectory) * _ENERGY_UNITS[unit or "kJ/mol"]
-    return np.exp((bias - bias.max()) / (KJ_PER_MOL_KELVIN * temperature))
+    rows, cautions = rows_of_frames(table, trajectory)
+    bias = table.column(column)[rows] * _ENERGY_UNITS[unit or "kJ/mol"] / (KJ_PER_MOL_KELVIN * temperature)
+    name = column if column in table.names else (table.names or [""] * int(column))[int(column) - 1]
+    is_static = name.endswith(".rbias") or "opes" in name.lower()
+    if not is_static and np.ptp(growth := _growth(bias)) > _GROWING and ("meta" in name.lower() or _keeps_rising(bias)):
+        bias = bias - growth
+        cautions.append(
+            f"The bias in {Path(path).name} grows over the run, so as it stands it is not fit for reweighting. Its "
+            "smooth growth was taken off, which is approximate: leave out the start, or give PLUMED's rbias (CALC_RCT)."
+        )
+    return Weights(np.exp(bias - bias.max()), cautions)
 
 
-def _at_frames(table: Columns, values: FloatArray, trajectory: Any) -> FloatArray:
-    """By time where both have it, and otherwise row by row."""
-    n_frames = len(trajectory)
-    if table.names[:1] not in (["time"], ["step"]):
-        return values
-    # A restart writes again from its checkpoint, and the later rows are those that count.
-    stamps = table.column("1")
-    last = len(stamps) - 1 - np.unique(stamps[::-1], return_index=True)[1]
-    if table.plumed and not hasattr(trajectory, "readers") and read_clock(trajectory).unit == PICOSECONDS:
-        times = np.linspace(trajectory[0].time, trajectory[n_frames - 1].time, n_frames)
-        tolerance = 0.01 * trajectory.dt + 1e-6 * abs(times[-1])
-        nearest = np.searchsorted(stamps[last], times - tolerance).clip(max=len(last) - 1)
-        evenly = abs(times[-1] - times[0] - (n_frames - 1) * trajectory.dt) < trajectory.dt / 2
-        if evenly and np.abs(stamps[last][nearest] - times).max() <= tolerance:
-            return values[last][nearest]
-    if len(values) == n_frames:
-        return values
-    if len(last) == n_frames:
-        return values[last]
-    # NAMD and LAMMPS print step 0, which a DCD file does not hold.
-    if not table.plumed and len(last) == n_frames + 1 and stamps.min() == 0:
-        return values[last][1:]
-    raise InputError(
-        f"{table.path} has {len(last):,} rows for {n_frames:,} frames, and their times do not match. Keep one row for "
-        "each frame, or print them again from the trajectory, as plumed driver does."
-    )
+def _growth(bias: FloatArray) -> FloatArray:
+    """The best fit of a + b ln(t + t₀), which is how a well-tempered bias grows; zero if it falls."""
+    times, fits = np.arange(len(bias)) / len(bias), []
+    for start in np.logspace(-3, 1, 13):
+        slope, offset = np.polyfit(np.log(times + start), bias, 1)
+        fits.append(offset + max(slope, 0) * np.log(times + start))
+    return min(fits, key=lambda fit: np.var(bias - fit))
+
+
+def _keeps_rising(bias: FloatArray) -> bool:
+    return len(bias) >= 6 and bool((np.diff([part.max() for part in np.array_split(bias, 6)]) > 0).all())

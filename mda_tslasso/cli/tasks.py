@@ -14,13 +14,26 @@ from ..comparing import compare
 from ..errors import InputError, check_positive
 from ..molecule.topology.selection import select_atoms
 from ..results import load
+from ..results.results import TSLassoResults
 from ..scan import TSLassoScan
 from . import inputs
 from .arguments import ANALYSIS_OPTIONS, OUTPUTS, as_flag, parse
 from .loading import load_universe
 
 _DEFAULT_TEMPERATURE = 300.0
-_RUN_OPTIONS = ("start", "stop", "step", "frames", "bonds", "weights", "bias", "scan", "part", "trajectory")
+_RUN_OPTIONS = (
+    "start",
+    "stop",
+    "step",
+    "frames",
+    "bonds",
+    "weights",
+    "bias",
+    "scan",
+    "part",
+    "name_part",
+    "trajectory",
+)
 
 
 def carry_out(arguments: argparse.Namespace, *, verbose: bool) -> None:
@@ -43,7 +56,8 @@ def carry_out(arguments: argparse.Namespace, *, verbose: bool) -> None:
     answer = compare(*runs) if arguments.compare else runs[0]
     failures += _write(answer, report, arguments, verbose)
     try:
-        print(answer.to_json().rstrip() if arguments.json else answer.summary(), flush=True)
+        options = {"verbose": arguments.verbose} if isinstance(answer, TSLassoResults) else {}
+        print(answer.to_json().rstrip() if arguments.json else answer.summary(**options), flush=True)
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     if failures:
@@ -69,14 +83,19 @@ def _analyse(files: list[str], arguments: argparse.Namespace, verbose: bool) -> 
         options["max_frames"] = None
     if arguments.box:
         options["box"] = [number for part in arguments.box for number in part]
+    if arguments.name_part:
+        options["parts"] = dict(arguments.name_part)
+        if len(options["parts"]) < len(arguments.name_part):
+            raise InputError("Two of --name-part have the same name. Give each its own.")
     if arguments.bonds:
         options["bonds"] = inputs.read_bonds(arguments.bonds)
+    cautions: list[str] = []
     if arguments.weights:
-        options["weights"] = inputs.read_weights(arguments.weights, arguments.column, universe.trajectory)
+        options["weights"], cautions = inputs.read_weights(arguments.weights, arguments.column, universe.trajectory)
     if arguments.bias:
         bias = arguments.bias, arguments.column, arguments.bias_unit, arguments.temperature
-        options["weights"] = inputs.read_bias(*bias, universe.trajectory)
-    frames = inputs.read_frame_numbers(arguments.frames) if arguments.frames else None
+        options["weights"], cautions = inputs.read_bias(*bias, universe.trajectory)
+    frames = inputs.read_frame_numbers(arguments.frames, len(universe.trajectory)) if arguments.frames else None
 
     analysis: TSLassoAnalysis | TSLassoScan
     if arguments.scan or arguments.part:
@@ -85,7 +104,12 @@ def _analyse(files: list[str], arguments: argparse.Namespace, verbose: bool) -> 
     else:
         analysis = TSLassoAnalysis(universe, verbose=verbose, **options)
     parallel = {} if arguments.workers == 1 else {"backend": "multiprocessing", "n_workers": arguments.workers}
-    return analysis.run(arguments.start, arguments.stop, arguments.step, frames, **parallel).results
+    results = analysis.run(arguments.start, arguments.stop, arguments.step, frames, **parallel).results
+    for one in [results] if isinstance(results, TSLassoResults) else results.analyses.values():
+        one.cautions += cautions
+        if cautions and one.trust == "high":
+            one.trust, one.trust_reason = "moderate", "there is a caution"
+    return results
 
 
 def _check_paths(sources: list[str], outputs: dict[str, str]) -> None:

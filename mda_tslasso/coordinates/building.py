@@ -5,15 +5,17 @@ from collections.abc import Iterable
 import numpy as np
 
 from .._arrays import FloatArray
+from .._text import count, one_line
 from ..errors import Cure, InputError
 from ..molecule.molecule import Molecule
 from ..molecule.naming.names import Labeller
 from ..molecule.symmetry import LINEAR
-from .coordinate import Coordinate
+from .coordinate import DEGREES, Coordinate
 from .dictionary import Dictionary
 from .families import FAMILIES, Entry
-from .kinds import geometry
+from .kinds import KINDS, geometry
 from .kinds.custom import check_gradient
+from .kinds.puckering import is_flat
 from .naming import Namer
 from .specification import DictionarySpec
 
@@ -31,6 +33,10 @@ def build_dictionary(
         if max(map(len, sites)) == 1
     ]
     entries, notes = _defined(_distinct(entries), positions, Labeller(molecule))
+    flat = [e for e in entries if _is_pucker_angle(e) and is_flat(positions[:, e.atoms])]
+    if 0 < len(flat) < len(entries):
+        entries = [entry for entry in entries if entry not in flat]
+        notes.append(f"A flat ring has no pucker, so the dictionary leaves out {count(len(flat), 'puckering angle')}.")
     indices = molecule.indices.tolist()
     coordinates = [namer.coordinate(kind, [indices[atom] for atom in atoms], order) for kind, atoms, order in entries]
     for sites in spec.tuples:
@@ -42,7 +48,11 @@ def build_dictionary(
     for function, atoms in spec.functions:
         check_gradient(function, positions[:, _places(molecule, atoms)].astype(float))
         coordinate = Coordinate(
-            "custom", atoms, function.label, function.unit, function.period and float(function.period)
+            "custom",
+            atoms,
+            one_line(function.label),
+            one_line(function.unit),
+            function.period and float(function.period),
         )
         if coordinate in functions:
             raise InputError(f"Two functions in dictionary are labelled {function.label!r}. Give each its own label.")
@@ -62,6 +72,10 @@ def _places(molecule: Molecule, indices: Iterable[int]) -> tuple[int, ...]:
             "drop the atom from the entry",
         )
     return tuple(np.searchsorted(molecule.indices, wanted).tolist())
+
+
+def _is_pucker_angle(entry: Entry) -> bool:
+    return KINDS[entry.kind].outline == "ring" and KINDS[entry.kind].unit == DEGREES
 
 
 def _distinct(entries: list[Entry]) -> list[Entry]:

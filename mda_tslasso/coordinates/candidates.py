@@ -9,10 +9,9 @@ from ..molecule.symmetry import Axis, across_rings
 from .coordinate import Coordinate
 from .families import numbered_rings
 from .kinds import cremer_pople
+from .kinds.puckering import is_flat
 from .naming import Namer
 
-#: An aromatic ring's amplitude stays under this, in Å; those of cyclopentane and of proline are twice as much.
-_FLAT_RING = 0.17
 #: A ring whose θ stays this near 90° is a boat, and moves by pseudorotation.
 _BOAT = np.radians(30)
 
@@ -22,8 +21,7 @@ def turning_coordinates(namer: Namer, axes: list[Axis], positions: FloatArray) -
     coordinates = [namer.about(axis) for axis in [*axes, *across_rings(axes)]]
     for ring in numbered_rings(namer.solute):
         x, indices = positions[:, list(ring)].astype(float), namer.solute.indices[list(ring)].tolist()
-        flat = _FLAT_RING * (0.5 if len(ring) == 4 else 1)
-        if len(ring) < 4 or np.median(cremer_pople.amplitude(x)[0]) < flat:
+        if is_flat(x):
             continue
         if len(ring) == 4:
             coordinates.append(namer.coordinate("torsion", indices if indices[1] < indices[2] else indices[::-1]))

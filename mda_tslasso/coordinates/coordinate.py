@@ -5,6 +5,12 @@ from typing import Any
 
 #: The group of a distance between atoms whose bond forms or breaks.
 REACTIVE = "bond"
+#: The group of a coordinate that is built on the parts of a large molecule.
+COLLECTIVE = "collective"
+#: The group of a ligand's, or a further chain's, distance from its pocket and contacts with it.
+BINDING = "binding"
+#: The group of the distance across a Watson–Crick pair.
+BASE_PAIR = "base pair"
 DEGREES = "deg"
 ANGSTROM = "Å"
 
@@ -17,14 +23,14 @@ class Coordinate:
     ----------
     kind : str
         ``"torsion"``, ``"improper"``, ``"angle"``, ``"distance"``, ``"distance difference"`` (first to second
-        atom, less second to third), ``"puckering phase"``, ``"puckering angle"``, ``"puckering amplitude"`` or
-        ``"custom"``.
+        atom, less second to third), ``"puckering phase"``, ``"puckering angle"``, ``"puckering amplitude"``,
+        ``"rmsd"``, ``"gyration"``, ``"contacts"`` (the share of some pairs that touch) or ``"custom"``.
     atoms : tuple of int
-        0-based indices into the Universe.
+        0-based indices into the Universe. For contacts, the pairs one after another.
     label : str
         A name for a chemist, such as ``"φ ALA2"``.
     unit : str
-        ``"deg"``, ``"Å"``, or that of a custom function.
+        ``"deg"``, ``"Å"``, empty for contacts, or that of a custom function.
     period : float or None
         In ``unit``; None if the coordinate is not periodic.
     sites : tuple of int
@@ -32,13 +38,17 @@ class Coordinate:
     masses : tuple of float
         With ``sites``, the mass of each of ``atoms``.
     order : int
-        The m of a puckering phase φ_m. Otherwise 0.
+        The m of a puckering phase φ_m, or the n with which a contact is 1 / (1 + (r / r₀)ⁿ). Otherwise 0.
     name : str
         Its conventional symbol, such as ``"φ"``, if it has one.
     group : str
         What it belongs to or turns, such as ``"peptide"``, ``"hydroxyl"`` or ``"methyl rotor"``, if that has a name.
     symmetry : int
         The n of a torsion that turns a group onto itself every 360°/n. Otherwise 1.
+    reference : tuple of float
+        In Å. For an RMSD, x, y and z of each of ``atoms``; for contacts, the r₀ of each pair. Otherwise empty.
+    n_fitted : int
+        For an RMSD that is fitted on some atoms and measured on others, how many of ``atoms`` serve the fit.
     """
 
     kind: str
@@ -52,11 +62,17 @@ class Coordinate:
     name: str = field(default="", compare=False)
     group: str = field(default="", compare=False)
     symmetry: int = field(default=1, compare=False)
+    reference: tuple[float, ...] = ()
+    n_fitted: int = 0
+
+    def __hash__(self) -> int:
+        # Labels differ, and hashing hundreds of atoms at every look-up is slow.
+        return hash(self.label)
 
     @property
     def bond(self) -> tuple[int, int] | None:
         """The two central atoms of a torsion, in rising order; None for anything else."""
-        if self.kind != "torsion" or max(self.sites[:3], default=1) > 1:
+        if self.kind != "torsion" or self.group == COLLECTIVE or max(self.sites[:3], default=1) > 1:
             return None
         return min(self.atoms[1:3]), max(self.atoms[1:3])
 
@@ -79,9 +95,14 @@ def axis_label(coordinate: Coordinate) -> str:
 
 
 def short_label(coordinate: Coordinate) -> str:
-    """Without the group's name and the word "distance"."""
+    """Without the group's name, and for two atoms without the word "distance"."""
     label = coordinate.label.removesuffix(f" ({coordinate.group})")
-    return label.removeprefix("distance ") if coordinate.kind == "distance" else label
+    return label.removeprefix("distance ") if is_atom_pair(coordinate) else label
+
+
+def is_atom_pair(coordinate: Coordinate) -> bool:
+    """Whether it is a distance that is known by its two atoms."""
+    return coordinate.kind == "distance" and coordinate.group not in (COLLECTIVE, BINDING, BASE_PAIR)
 
 
 def folded_period(coordinate: Coordinate) -> float:

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from typing import TypeAlias
 
 import numpy as np
 from scipy import sparse
@@ -11,11 +12,15 @@ from .coordinate import DEGREES, Coordinate, site_slices
 from .kinds import geometry, kind_of
 from .kinds.custom import Custom, Function
 
+#: The atoms of a centre of mass, and their masses.
+Center: TypeAlias = tuple[tuple[int, ...], tuple[float, ...]]
+
 
 class Dictionary:
     """Coordinates, ready to be evaluated on the positions of the Universe's atoms ``indices`` (sorted).
 
-    ``functions`` holds the code of each custom coordinate.
+    ``functions`` holds the code of each custom coordinate. Centres of mass are worked out once and appended to the
+    atoms, so that coordinates of one kind are evaluated together, whatever their points.
     """
 
     def __init__(
@@ -26,24 +31,34 @@ class Dictionary:
     ) -> None:
         self.coordinates = list(coordinates)
         self.periods = np.array([coordinate.period or 0.0 for coordinate in coordinates])
-        self._indices, self._functions = indices, functions or {}
+        self.indices, self._functions = indices, functions or {}
         alike = defaultdict(list)
         for j, c in enumerate(coordinates):
-            alike[j if c.sites or not kind_of(c).is_builtin else (c.kind, len(c.atoms), c.order)].append(j)
-        self._batches = [
-            (np.array(members), np.searchsorted(indices, [coordinates[j].atoms for j in members]))
-            for members in alike.values()
-        ]
+            alone = c.reference or not kind_of(c).is_builtin
+            alike[j if alone else (c.kind, len(c.atoms) * (not c.sites), len(c.sites), c.order)].append(j)
+
+        centers: dict[Center, int] = {}
+        #: The coordinates that are evaluated together, and the points of each.
+        self._batches: list[tuple[IntArray, IntArray]] = []
+        for members in alike.values():
+            batch = [coordinates[j] for j in members]
+            if batch[0].sites:
+                sites = [[(c.atoms[site], c.masses[site]) for site in site_slices(c)] for c in batch]
+                points = len(indices) + np.array([[centers.setdefault(s, len(centers)) for s in row] for row in sites])
+            else:
+                points = np.searchsorted(indices, [c.atoms for c in batch])
+            self._batches.append((np.array(members), points))
+        self._centering = _centering(list(centers), indices) if centers else None
 
     def __len__(self) -> int:
         return len(self.coordinates)
 
     def subset(self, members: Iterable[int]) -> "Dictionary":
-        return Dictionary([self.coordinates[j] for j in members], self._indices, self._functions)
+        return Dictionary([self.coordinates[j] for j in members], self.indices, self._functions)
 
     def extended(self, coordinates: Sequence[Coordinate]) -> "Dictionary":
         """With those of ``coordinates`` that it lacks, at the end."""
-        return Dictionary(list(dict.fromkeys([*self.coordinates, *coordinates])), self._indices, self._functions)
+        return Dictionary(list(dict.fromkeys([*self.coordinates, *coordinates])), self.indices, self._functions)
 
     def groups(self, distinct_bonds: bool) -> IntArray:
         """A number for each coordinate, shared by the torsions about one bond if ``distinct_bonds``."""
@@ -64,12 +79,13 @@ class Dictionary:
         used = np.unique([atom for _, atoms in self._batches for atom in np.unique(atoms).tolist()]).astype(int)
 
         def fill(frames: slice) -> None:
-            x = geometry.frames_last(positions[frames].take(used, axis=1).astype(dtype, copy=False))
+            points = self._with_centers(positions[frames], dtype)
+            x = geometry.frames_last(points.take(used, axis=1).astype(dtype, copy=False))
             for members, atoms in self._batches:
                 example = self.coordinates[members[0]]
                 fast = kind_of(example).table
-                if example.sites or not fast:
-                    table[members, frames] = self._evaluate(members[0], positions[frames][:, atoms], gradient=False).T
+                if not fast:
+                    table[members, frames] = self._evaluate(members[0], points[:, atoms], gradient=False).T
                     continue
                 unit, atoms = 180 / np.pi if example.unit == DEGREES else 1, np.searchsorted(used, atoms)
                 for some in blocks(len(members), x.shape[2], 2**15):
@@ -84,38 +100,59 @@ class Dictionary:
         return table
 
     def gradients(self, positions: FloatArray) -> sparse.csr_matrix:
-        """Block diagonal, a block ``(p, 3 n_atoms)`` for each frame."""
-        n_frames, n_atoms, _ = positions.shape
-        starts = np.cumsum([0] + [3 * len(coordinate.atoms) for coordinate in self.coordinates])
+        """By the atoms' positions. Block diagonal, a block ``(p, 3 n_atoms)`` for each frame."""
+        by_points = self._gradients_by_points(positions)
+        if self._centering is None:
+            return by_points
+        to_points = sparse.kron(sparse.vstack([sparse.eye(len(self.indices)), self._centering]), sparse.eye(3))
+        return by_points @ sparse.block_diag([to_points] * len(positions), format="csr")
+
+    def derivatives(self, positions: FloatArray, displacements: FloatArray) -> FloatArray:
+        """Shape ``(n_frames, p, D)``: the rates of change along ``displacements``, ``(n_frames, n_atoms, 3, D)``."""
+        moved = self._with_centers(displacements, displacements.dtype.type)
+        rates = self._gradients_by_points(positions) @ moved.reshape(-1, displacements.shape[-1])
+        return rates.reshape(len(positions), len(self), -1)
+
+    def _with_centers(self, vectors: FloatArray, dtype: type) -> FloatArray:
+        if self._centering is None:
+            return vectors
+        return np.concatenate([vectors, mixed(self._centering, vectors.astype(dtype, copy=False))], axis=1)
+
+    def _gradients_by_points(self, positions: FloatArray) -> sparse.csr_matrix:
+        points = self._with_centers(positions, positions.dtype.type)
+        n_frames, n_points, _ = points.shape
+        sizes = [3 * len(coordinate.sites or coordinate.atoms) for coordinate in self.coordinates]
+        starts = np.cumsum([0, *sizes])
         data, columns = np.empty((n_frames, starts[-1]), positions.dtype), np.empty(starts[-1], dtype=int)
         for members, atoms in self._batches:
             places = (starts[members, None] + np.arange(3 * atoms.shape[1])).ravel()
             columns[places] = (3 * atoms[..., None] + np.arange(3)).ravel()
-            data[:, places] = self._evaluate(members[0], positions[:, atoms], gradient=True).reshape(n_frames, -1)
+            data[:, places] = self._evaluate(members[0], points[:, atoms], gradient=True).reshape(n_frames, -1)
         frames = np.arange(n_frames)[:, None]
         pointers = np.append(starts[:-1] + starts[-1] * frames, data.size)
         return sparse.csr_matrix(
-            (data.ravel(), (columns + 3 * n_atoms * frames).ravel(), pointers),
-            shape=(n_frames * len(self), n_frames * 3 * n_atoms),
+            (data.ravel(), (columns + 3 * n_points * frames).ravel(), pointers),
+            shape=(n_frames * len(self), n_frames * 3 * n_points),
         )
 
     def _evaluate(self, example: int, x: FloatArray, *, gradient: bool) -> FloatArray:
-        """For a batch of coordinates like ``example``, at positions ``(n_frames, batch, n_atoms, 3)``."""
-        coordinate, x = self.coordinates[example], x.astype(float)
+        """For a batch of coordinates like ``example``, at points ``(n_frames, batch, n_points, 3)``."""
+        coordinate = self.coordinates[example]
         kind = Custom(self._functions[coordinate]) if coordinate in self._functions else kind_of(coordinate)
-        measure = kind.gradients if gradient else kind.values
-        if coordinate.sites:
-            centering = _centering(coordinate)
-            result = measure(coordinate, centering @ x)
-            result = centering.T @ result if gradient else result
-        else:
-            result = measure(coordinate, x)
+        result = (kind.gradients if gradient else kind.values)(coordinate, x.astype(float))
         return np.degrees(result) if kind.unit == DEGREES else result
 
 
-def _centering(coordinate: Coordinate) -> FloatArray:
-    """The matrix that takes the atoms' positions to the centres of mass."""
-    matrix = np.zeros((len(coordinate.sites), len(coordinate.atoms)))
-    for row, site in zip(matrix, site_slices(coordinate), strict=True):
-        row[site] = coordinate.masses[site]
-    return matrix / matrix.sum(axis=1, keepdims=True)
+def _centering(centers: list[Center], indices: IntArray) -> sparse.csr_matrix:
+    """The matrix that takes the atoms' positions to these centres of mass."""
+    weights = np.concatenate([np.divide(masses, sum(masses)) for _, masses in centers])
+    columns = np.searchsorted(indices, np.concatenate([atoms for atoms, _ in centers]))
+    starts = np.cumsum([0] + [len(atoms) for atoms, _ in centers])
+    return sparse.csr_matrix((weights, columns, starts), shape=(len(centers), len(indices)))
+
+
+def mixed(matrix: sparse.csr_matrix, positions: FloatArray) -> FloatArray:
+    """Weighted sums of the atoms' vectors in each frame: from ``(n, n_atoms, ...)`` to ``(n, len(matrix), ...)``."""
+    by_atom = positions.swapaxes(0, 1).reshape(positions.shape[1], -1)
+    sums = matrix.astype(positions.dtype) @ by_atom
+    return sums.reshape(-1, len(positions), *positions.shape[2:]).swapaxes(0, 1)

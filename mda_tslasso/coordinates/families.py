@@ -67,6 +67,7 @@ FAMILIES: dict[str, Callable[[Molecule], Iterator[Entry]]] = {
     "impropers": impropers,
     "puckering": puckering_angles,
     "puckering_amplitudes": puckering_amplitudes,
+    "collective": lambda _: iter(()),  # built from the frames, in collective.py
 }
 
 

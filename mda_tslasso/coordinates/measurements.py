@@ -18,7 +18,8 @@ class Measurements:
     coordinates: list[Coordinate]
     table: FloatArray  #: (k, n_rows)
     indices: IntArray  #: the Universe's atoms that ``positions`` holds
-    positions: FloatArray  #: (n_rows, n_atoms, 3), whole; with no atoms if the table has everything
+    positions: FloatArray  #: (len(rows), n_atoms, 3), whole; with no atoms if nothing needs them
+    rows: IntArray  #: the rows that ``positions`` has: all, unless the run was too long for that
 
     @cached_property
     def places(self) -> dict[Coordinate, int]:
@@ -38,4 +39,13 @@ class Measurements:
         return values
 
     def of(self, coordinate: Coordinate) -> FloatArray:
-        return self.values([self.places[coordinate]])[0]
+        if coordinate in self.places:
+            return self.values([self.places[coordinate]])[0]
+        return Dictionary([coordinate], self.indices).table(self.positions)[0]
+
+    @property
+    def has_every_row(self) -> bool:
+        return len(self.rows) == self.table.shape[1]
+
+    def can_measure(self, coordinate: Coordinate) -> bool:
+        return coordinate in self.places or bool(self.has_every_row and np.isin(coordinate.atoms, self.indices).all())

@@ -6,9 +6,10 @@ import numpy as np
 from scipy import sparse
 from scipy.linalg import get_lapack_funcs
 
-from .._arrays import FloatArray, blocks, for_each
+from .._arrays import FloatArray, IntArray, blocks, for_each
 from .dictionary import Dictionary
 from .features import Features
+from .shape_space import bead_centers
 
 
 class PullBack:
@@ -31,8 +32,19 @@ class PullBack:
         self._sum_by_pair = _summing_matrix(which.ravel(), len(self._pairs), basis.dtype)
         self._sum_by_end = [_summing_matrix(end, features.n_atoms, basis.dtype) for end in self._pairs.T]
 
-    def gradients(self, dictionary: Dictionary, positions: FloatArray) -> FloatArray:
-        """Of every dictionary function at every frame, shape ``(n_frames, p, D)``."""
+    def gradients(self, dictionary: Dictionary, positions: FloatArray, beads: IntArray | None = None) -> FloatArray:
+        """Of every dictionary function at every frame, shape ``(n_frames, p, D)``.
+
+        If the features are of groups of atoms, ``beads`` has each atom's group, which it then moves with.
+        """
+        displacements = self._displacements(bead_centers(positions, beads))
+        if beads is None:
+            return dictionary.derivatives(positions, displacements)
+        parts = blocks(len(positions), len(beads) * displacements[0, 0].size)
+        return np.concatenate([dictionary.derivatives(positions[b], displacements[b][:, beads]) for b in parts])
+
+    def _displacements(self, positions: FloatArray) -> FloatArray:
+        """(JᵀJ)⁺ JᵀV: how the atoms move along each component, shape ``(n_frames, n_atoms, 3, D)``."""
         n_frames, size = len(positions), 3 * self._features.n_atoms
         motions = np.empty((n_frames, size, self._n_components), dtype=positions.dtype)
 
@@ -45,8 +57,7 @@ class PullBack:
                 motions[block][part] = list(map(_solve, metrics, loadings[part]))
 
         for_each(pull, blocks(n_frames, self._features.size, 2**17))
-        gradients = dictionary.gradients(positions) @ motions.reshape(n_frames * size, -1)
-        return gradients.reshape(n_frames, len(dictionary), -1)
+        return motions.reshape(*positions.shape, -1)
 
     def _loading(self, jacobian: FloatArray) -> FloatArray:
         """JᵀV, shape ``(n_frames, 3 n_atoms, D)``."""

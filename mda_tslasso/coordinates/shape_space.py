@@ -4,12 +4,13 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 from sklearn.utils.extmath import randomized_svd
 
-from .._arrays import FloatArray, blocks, for_each
+from .._arrays import FloatArray, IntArray, blocks, for_each
 from ..errors import Cure, InputError
 from .coordinate import ANGSTROM
-from .dictionary import Dictionary
+from .dictionary import Dictionary, mixed
 from .features import Features, SignedVolumes
 from .kinds import kind_of
 
@@ -94,3 +95,10 @@ def fit_shape_space(
             "that the trajectory was loaded, and that the selected atoms were not frozen."
         )
     return ShapeSpace(features, mean, np.ascontiguousarray(basis[spreads > 1e-5 * spreads[0]].T))
+
+
+def bead_centers(positions: FloatArray, beads: IntArray | None) -> FloatArray:
+    """The centre of each group of atoms, given each atom's group; with no groups, the atoms themselves."""
+    if beads is None:
+        return positions
+    return mixed(sparse.csr_matrix((1 / np.bincount(beads)[beads], (beads, np.arange(len(beads))))), positions)

@@ -29,6 +29,16 @@ class DictionarySpec:
         """Whether it may measure from one molecule to another, which the families along bonds cannot."""
         return bool(self.tuples or self.functions or {"distances", "all_torsions"}.intersection(self.families))
 
+    @property
+    def is_collective(self) -> bool:
+        return "collective" in self.families
+
+    @property
+    def atoms(self) -> list[int]:
+        """Those that its tuples and functions name."""
+        named = [site for sites in self.tuples for site in sites] + [atoms for _, atoms in self.functions]
+        return [atom for site in named for atom in site]
+
 
 def parse_dictionary(dictionary: Any, universe: Universe) -> DictionarySpec:
     """``dictionary`` is a family's name, a tuple of atoms or groups, a Function, or a list of these."""

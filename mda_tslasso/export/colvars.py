@@ -4,11 +4,12 @@ from dataclasses import replace
 from typing import Any
 
 from ..coordinates.coordinate import ANGSTROM
-from ..coordinates.kinds.primitives import Formula, Term, Terms
+from ..coordinates.kinds.primitives import Deviation, Formula, Radius, SwitchedPairs, Term, Terms
 from ..coordinates.kinds.torsion import Torsion
 from ..errors import check_choice
 from ..records.record import Record
 from . import engines
+from .bias import BIAS_FACTOR, PACE, WALL_STIFFNESS, Extent, grid_bins, hill_height
 from .engines import Variable, comment
 
 #: For each unit system of Colvars: its length and energy units, and their sizes in Å and kJ/mol.
@@ -23,31 +24,57 @@ _RING_HILL = 8.0  # degrees; about the spread of a ring's torsion within one puc
 def colvars_text(record: Record, which: Any, copy: int, metadynamics: bool, temperature: float, units: str) -> str:
     check_choice("units", units, UNITS)
     length_name, energy_name, length, energy = UNITS[units]
-    chosen = engines.variables(record, "Colvars", which, copy, metadynamics, temperature)
-    chosen = list(map(_with_stand_in, chosen))
+    chosen = list(map(_with_stand_in, engines.variables(record, "Colvars", which, copy, metadynamics, temperature)))
     biased = [v for v in chosen if v.biased]
-    bins = dict(zip((v.name for v in biased), engines.grid_bins(biased), strict=False))
+    bins = dict(zip((v.name for v in biased), grid_bins([v.extent for v in biased]), strict=False))
+    scales = {v.name: length if v.coordinate.unit == ANGSTROM else 1 for v in chosen}
+
     lines = engines.preamble(record, f"Units: degrees (torsions have period 360), {length_name}, {energy_name}.")
-    lines += ["", f"colvarsTrajFrequency {engines.PACE}"]
-    if metadynamics:
+    lines += ["", f"colvarsTrajFrequency {PACE}"]
+    if metadynamics or any(v.coordinate.reference for v in chosen):
         # With this line, an engine that works in other units stops rather than misread the numbers.
         lines.append(f"units {units}")
     for v in chosen:
-        grid = [f"width {360 / bins[v.name]:.12g}", "lowerBoundary -180", "upperBoundary 180"] if v.name in bins else []
-        lines += ["", comment(v.coordinate.label), *_block("colvar", [f"name {v.name}", *grid, *_components(v)])]
-    if metadynamics:
-        widths = [v.width / length if v.coordinate.unit == ANGSTROM else v.width for v in biased]
-        body = [
-            f"colvars {' '.join(v.name for v in biased)}",
-            f"gaussianSigmas {' '.join(f'{width:.3g}' for width in widths)}",
-            f"hillWeight {engines.hill_height(temperature) / energy:.3g}",
-            f"newHillFrequency {engines.PACE}",
-            "wellTempered on",
-            f"biasTemperature {(engines.BIAS_FACTOR - 1) * temperature:g}",
-            f"useGrids {'on' if bins else 'off'}",
+        low, high = (round(end / scales[v.name], 3) for end in (v.extent.low, v.extent.high))
+        grid = (
+            [f"width {(high - low) / bins[v.name]:.12g}", f"lowerBoundary {low:g}", f"upperBoundary {high:g}"]
+            if v.name in bins
+            else []
+        )
+        lines += [
+            "",
+            comment(v.coordinate.label),
+            *_block("colvar", [f"name {v.name}", *grid, *_components(v, length)]),
         ]
-        lines += ["", *engines.bias_remarks(biased), *_block("metadynamics", body)]
-    return "\n".join([*lines, ""])
+    if not metadynamics:
+        return "\n".join([*lines, ""])
+
+    body = [
+        f"colvars {' '.join(v.name for v in biased)}",
+        f"gaussianSigmas {' '.join(f'{v.extent.width / scales[v.name]:.3g}' for v in biased)}",
+        f"hillWeight {hill_height(temperature) / energy:.3g}",
+        f"newHillFrequency {PACE}",
+        "wellTempered on",
+        f"biasTemperature {(BIAS_FACTOR - 1) * temperature:g}",
+        f"useGrids {'on' if bins else 'off'}",
+        "writeHillsTrajectory on",
+        "outputEnergy on",
+    ]
+    walls = [line for v in biased for line in _walls(v, bins.get(v.name), length, energy)]
+    return "\n".join([*lines, *walls, "", *engines.bias_remarks(biased), *_block("metadynamics", body), ""])
+
+
+def _walls(variable: Variable, n_bins: int | None, length: float, energy: float) -> list[str]:
+    _, low, high, walls = variable.extent
+    places = [
+        f"{side}Walls {place / length:.3g}" for side, place in zip(("lower", "upper"), walls, strict=True) if place
+    ]
+    if not places:
+        return []
+    # Colvars measures a restraint in units of the coordinate's grid width.
+    width = (high - low) / n_bins if n_bins else length
+    body = [f"colvars {variable.name}", *places, f"forceConstant {WALL_STIFFNESS * width**2 / energy:.3g}"]
+    return ["", comment("Trust the free energy only inside this wall."), *_block("harmonicWalls", body)]
 
 
 def _with_stand_in(variable: Variable) -> Variable:
@@ -59,13 +86,51 @@ def _with_stand_in(variable: Variable) -> Variable:
     torsion = Torsion().make([original.atoms[k] for k in places], label)
     primitive = Terms([Term("dihedral", places)])
     return replace(
-        variable, coordinate=torsion, name=f"torsion_for_{variable.name}", primitive=primitive, width=_RING_HILL
+        variable,
+        coordinate=torsion,
+        name=f"torsion_for_{variable.name}",
+        primitive=primitive,
+        extent=Extent(_RING_HILL, -180, 180, (None, None)),
     )
 
 
-def _components(variable: Variable) -> list[str]:
-    assert isinstance(variable.primitive, Terms)
-    return [line for term in variable.primitive.terms for line in _term(variable, term)]
+def _components(variable: Variable, length: float) -> list[str]:
+    primitive, atoms = variable.primitive, [site[0] for site in variable.sites]
+    if isinstance(primitive, Radius):
+        return _block("gyration", _block("atoms", [_numbers(atoms)]))
+    if isinstance(primitive, Deviation):
+        return _rmsd(primitive, atoms, length)
+    if isinstance(primitive, SwitchedPairs):
+        shared = [
+            f"expNumer {primitive.exponent}",
+            f"expDenom {2 * primitive.exponent}",
+            f"componentCoeff {2 / len(atoms):.8f}",
+        ]
+        pairs = zip(atoms[::2], atoms[1::2], primitive.cutoffs, strict=True)
+        bodies = (
+            [f"group1 {{ atomNumbers {a} }}", f"group2 {{ atomNumbers {b} }}", f"cutoff {r / length:.6g}"]
+            for a, b, r in pairs
+        )
+        return [line for body in bodies for line in _block("coordNum", body + shared)]
+    assert isinstance(primitive, Terms)
+    return [line for term in primitive.terms for line in _term(variable, term)]
+
+
+def _rmsd(deviation: Deviation, atoms: list[int], length: float) -> list[str]:
+    def positions(which: slice) -> str:
+        return "refPositions " + " ".join(
+            "({:.6g}, {:.6g}, {:.6g})".format(*x) for x in deviation.reference[which] / length
+        )
+
+    group = [_numbers(atoms[deviation.measured])]
+    if deviation.fits_on_others:
+        fitted = _block("fittingGroup", [_numbers(atoms[deviation.fitted])])
+        group += ["centerToReference yes", "rotateToReference yes", *fitted, positions(deviation.fitted)]
+    return _block("rmsd", [*_block("atoms", group), positions(deviation.measured)])
+
+
+def _numbers(atoms: list[int]) -> str:
+    return f"atomNumbers {' '.join(map(str, atoms))}"
 
 
 def _term(variable: Variable, term: Term) -> list[str]:
@@ -73,7 +138,7 @@ def _term(variable: Variable, term: Term) -> list[str]:
     body = [f"group{k} {{ atomNumbers {' '.join(map(str, atoms))} }}" for k, atoms in enumerate(sites, start=1)]
     if variable.coordinate.sites:
         body.insert(0, comment("The centres use the masses of the simulation."))
-    if not variable.along_bonds:
+    if not (variable.along_bonds or variable.by_nearest_image):
         body += [comment("The engine must pass the solute whole, with its parts together."), "forceNoPBC yes"]
     return _block(term.function, body + ([] if term.coefficient == 1 else [f"componentCoeff {term.coefficient}"]))
 

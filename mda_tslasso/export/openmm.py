@@ -5,14 +5,17 @@ from typing import Any
 
 import numpy as np
 
-from ..coordinates.coordinate import DEGREES, Coordinate, site_slices
-from ..coordinates.kinds import kind_of
-from ..coordinates.kinds.primitives import Formula, Primitive, Terms
-from ..errors import TSLassoWarning, optional_module
-from ..records.lookup import named, require_some, values_of
+from ..coordinates.coordinate import BINDING, Coordinate, site_slices
+from ..coordinates.kinds.primitives import Deviation, Formula, Primitive, Radius, SwitchedPairs, Terms
+from ..errors import Cure, InputError, TSLassoWarning, optional_module
+from ..records.lookup import named, require_some
 from ..records.ranking import MAX_BIASED, worth_biasing
 from ..records.record import Record
 from . import engines
+from .bias import extent_of
+from .engines import ENGINE_SCALES
+
+_OTHER_ENGINES = "use to_plumed or to_colvars"
 
 
 def bias_variables(record: Record, which: Any, copy: int) -> list[Any]:
@@ -31,24 +34,37 @@ def bias_variables(record: Record, which: Any, copy: int) -> list[Any]:
     variables = []
     for c in chosen:
         primitive = engines.primitive_for(c, "OpenMM")
-        values, scale = values_of(record, c), np.pi / 180 if c.unit == DEGREES else 0.1
-        width = engines.hill_width(values, record.weights, c.period)
-        low, high = _range(c, values, width)
+        scale, (width, low, high, _) = ENGINE_SCALES[c.unit], extent_of(record, c)
         atoms = record.copy_indices[copy, record.solute.places(c.atoms)].tolist()
-        force = _force(c, primitive, atoms)
+        force = _force(c, primitive, atoms, record.n_universe_atoms)
+        if c.group == BINDING and record.box_width:
+            force.setUsesPeriodicBoundaryConditions(True)
         variables.append(app.BiasVariable(force, scale * low, scale * high, scale * width, bool(c.period)))
     return variables
 
 
-def _range(coordinate: Coordinate, values: np.ndarray, width: float) -> tuple[float, float]:
-    """A bias pushes a length beyond what was seen, so that range is widened by itself on either side."""
-    lowest, highest = kind_of(coordinate).limits
-    margin = np.inf if coordinate.unit == DEGREES else float(np.ptp(values)) + 5 * width
-    return max(float(values.min()) - margin, lowest), min(float(values.max()) + margin, highest)
-
-
-def _force(coordinate: Coordinate, primitive: Primitive, atoms: list[int]) -> Any:
+def _force(coordinate: Coordinate, primitive: Primitive, atoms: list[int], n_particles: int) -> Any:
     openmm = optional_module("openmm", "to_openmm", "openmm")
+    if isinstance(primitive, Radius):
+        if not hasattr(openmm, "RGForce"):
+            raise InputError("This OpenMM has no force for a radius of gyration.", "upgrade it", _OTHER_ENGINES)
+        return openmm.RGForce(atoms)
+    if isinstance(primitive, Deviation):
+        if primitive.fits_on_others:
+            raise InputError(
+                f"OpenMM cannot fit on some atoms and measure others, as {coordinate.label!r} does.",
+                Cure("name the part's distance with {}", coordinates=...),
+                _OTHER_ENGINES,
+            )
+        reference = np.zeros((n_particles, 3))  # OpenMM wants a position for every particle, and uses only these
+        reference[atoms] = primitive.reference / 10
+        return openmm.RMSDForce(reference, atoms)
+    if isinstance(primitive, SwitchedPairs):
+        force = openmm.CustomBondForce(f"1/({len(primitive.cutoffs)}*(1+(r/r0)^{primitive.exponent}))")
+        force.addPerBondParameter("r0")
+        for first, second, cutoff in zip(atoms[::2], atoms[1::2], primitive.cutoffs, strict=True):
+            force.addBond(first, second, [cutoff / 10])
+        return force
     if coordinate.period and isinstance(primitive, Terms) and not coordinate.sites:
         force = openmm.CustomTorsionForce("theta")
         force.addTorsion(*atoms, [])

@@ -1,34 +1,78 @@
 """Input for PLUMED, in its default units: radians, nm and kJ/mol."""
 
-import math
+import re
+import warnings
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 from scipy.sparse.csgraph import breadth_first_order
 
-from ..coordinates.coordinate import DEGREES, site_slices
-from ..coordinates.kinds.primitives import Formula
+from .._files import PathLike, check_writable, deliver
+from .._text import listing
+from ..coordinates.coordinate import site_slices
+from ..coordinates.kinds.primitives import Deviation, Formula, Radius, SwitchedPairs
+from ..errors import TSLassoWarning
 from ..molecule import graph
 from ..records.record import Record
 from . import engines
-from .engines import Variable, comment
+from .bias import BIAS_FACTOR, PACE, WALL_STIFFNESS, grid_bins, hill_height
+from .engines import ENGINE_SCALES, Variable, comment
 
 _ACTIONS = {"dihedral": "TORSION", "angle": "ANGLE", "distance": "DISTANCE"}
 
 
-def plumed_text(record: Record, which: Any, copy: int, metadynamics: bool, temperature: float) -> str:
+def write_plumed(
+    record: Record, path: PathLike | None, which: Any, copy: int, metadynamics: bool, temperature: float
+) -> str:
+    """The input. With a ``path`` it is written there, and the reference structures that it names beside it."""
     chosen = engines.variables(record, "PLUMED", which, copy, metadynamics, temperature)
+    stem = re.sub(r"[^A-Za-z0-9]+", "_", Path(path or "plumed").stem)
+    references = {
+        f"{stem}_{v.name}.pdb": _reference(v, v.primitive) for v in chosen if isinstance(v.primitive, Deviation)
+    }
+    if path is not None:
+        check_writable(path)
+        for name, content in references.items():
+            deliver(content, Path(path).with_name(name))
+    elif references:
+        message = (
+            f"This input needs {listing(list(references), 3)}. Give to_plumed a path, to have that written beside it."
+        )
+        warnings.warn(message, TSLassoWarning, stacklevel=3)
+    return deliver(_text(record, chosen, copy, stem, temperature), path)
+
+
+def _reference(variable: Variable, deviation: Deviation) -> str:
+    """A PDB file in which the occupancy marks the atoms to fit on, and the B factor those to measure."""
+    marks = np.zeros((len(variable.sites), 2))
+    marks[deviation.fitted, 0] = marks[deviation.measured, 1] = 1
+    lines = [
+        f"ATOM  {_hybrid_36(serial)}  X   UNK X   1    {x:8.3f}{y:8.3f}{z:8.3f}{fit:6.2f}{measure:6.2f}"
+        for (serial,), (x, y, z), (fit, measure) in sorted(
+            zip(variable.sites, deviation.reference.tolist(), marks.tolist(), strict=True)
+        )
+    ]
+    return "\n".join([*lines, "END", ""])
+
+
+def _hybrid_36(serial: int) -> str:
+    """In five columns, as PLUMED reads numbers past 99,999."""
+    return f"{serial:5d}" if serial < 100_000 else np.base_repr(serial - 100_000 + 10 * 36**4, 36)
+
+
+def _text(record: Record, chosen: list[Variable], copy: int, stem: str, temperature: float) -> str:
     lines = engines.preamble(record, "Units are PLUMED's defaults: radians (torsions have period 2 pi), nm, kJ/mol.")
     if loose := [atom for v in chosen if not v.along_bonds for atom in v.coordinate.atoms]:
         entities = (f"ENTITY{k}={_joined(path)}" for k, path in enumerate(_paths(record, loose, copy)))
         lines += ["", f"WHOLEMOLECULES {' '.join(entities)}"]
     for variable in chosen:
-        lines += ["", comment(variable.coordinate.label), *_definition(variable)]
+        lines += ["", comment(variable.coordinate.label), *_definition(variable, stem)]
     printed = [v.name for v in chosen]
-    if metadynamics:
-        lines += ["", *_metadynamics([v for v in chosen if v.biased], temperature)]
-        printed.append("metad.bias")
-    return "\n".join([*lines, "", f"PRINT ARG={_joined(printed)} STRIDE={engines.PACE} FILE=COLVAR", ""])
+    if biased := [v for v in chosen if v.biased]:
+        lines += ["", *_metadynamics(biased, temperature), *(line for v in biased for line in _walls(v))]
+        printed += ["metad.bias", "metad.rbias"][: 1 + bool(grid_bins([v.extent for v in biased]))]
+    return "\n".join([*lines, "", f"PRINT ARG={_joined(printed)} STRIDE={PACE} FILE=COLVAR", ""])
 
 
 def _paths(record: Record, indices: list[int], copy: int) -> list[list[int]]:
@@ -48,14 +92,20 @@ def _paths(record: Record, indices: list[int], copy: int) -> list[list[int]]:
     return paths
 
 
-def _definition(variable: Variable) -> list[str]:
+def _definition(variable: Variable, stem: str) -> list[str]:
     lines, points, coordinate, name = [], [], variable.coordinate, variable.name
     for number, (atoms, site) in enumerate(zip(variable.sites, site_slices(coordinate), strict=True), start=1):
         points.append(str(atoms[0]) if len(atoms) == 1 else f"{name}_center{number}")
         if len(atoms) > 1:
             weights = _joined([f"{mass:.6g}" for mass in coordinate.masses[site]])
             lines.append(f"{points[-1]}: CENTER ATOMS={_joined(atoms)} WEIGHTS={weights} NOPBC")
-    flag = "" if variable.along_bonds else " NOPBC"
+    flag = "" if variable.along_bonds or variable.by_nearest_image else " NOPBC"
+    if isinstance(variable.primitive, Radius):
+        return [f"{name}: GYRATION TYPE=RADIUS ATOMS={_joined(points)}{flag}"]
+    if isinstance(variable.primitive, Deviation):
+        return [f"{name}: RMSD TYPE=OPTIMAL REFERENCE={stem}_{name}.pdb{flag}"]
+    if isinstance(variable.primitive, SwitchedPairs):
+        return [f"{name}: CONTACTMAP ...", *_contacts(variable.primitive, points), f"  SUM{flag}", "..."]
     if isinstance(variable.primitive, Formula):
         return _formula(variable, variable.primitive, points, flag)
     terms = variable.primitive.terms
@@ -66,6 +116,15 @@ def _definition(variable: Variable) -> list[str]:
         coefficients = _joined([term.coefficient for term in terms])
         lines.append(f"{name}: COMBINE ARG={_joined(labels)} COEFFICIENTS={coefficients} PERIODIC=NO")
     return lines
+
+
+def _contacts(pairs: SwitchedPairs, points: list[str]) -> list[str]:
+    powers, weight = f"NN={pairs.exponent} MM={2 * pairs.exponent}", 1 / len(pairs.cutoffs)
+    return [
+        f"  ATOMS{k}={_joined(points[2 * k - 2 : 2 * k])} SWITCH{k}={{RATIONAL R_0={cutoff / 10:.4f} {powers}}} "
+        f"WEIGHT{k}={weight:.8f}"
+        for k, cutoff in enumerate(pairs.cutoffs, start=1)
+    ]
 
 
 def _formula(variable: Variable, primitive: Formula, points: list[str], flag: str) -> list[str]:
@@ -86,20 +145,38 @@ def _formula(variable: Variable, primitive: Formula, points: list[str], flag: st
 
 
 def _metadynamics(biased: list[Variable], temperature: float) -> list[str]:
-    widths = [math.radians(v.width) if v.coordinate.unit == DEGREES else v.width / 10 for v in biased]
-    bins = engines.grid_bins(biased)
-    grid = f"  GRID_MIN={_joined(['-pi'] * len(bins))} GRID_MAX={_joined(['pi'] * len(bins))} GRID_BIN={_joined(bins)}"
-    return [
+    widths = [f"{ENGINE_SCALES[v.coordinate.unit] * v.extent.width:.3g}" for v in biased]
+    lines = [
         *engines.bias_remarks(biased),
         "metad: METAD ...",
         f"  ARG={_joined([v.name for v in biased])}",
-        f"  SIGMA={_joined([f'{width:.3g}' for width in widths])}",
-        f"  HEIGHT={engines.hill_height(temperature):.3g} PACE={engines.PACE}",
-        f"  BIASFACTOR={engines.BIAS_FACTOR} TEMP={temperature:g}",
-        *([grid] if bins else []),
-        "  FILE=HILLS",
-        "...",
+        f"  SIGMA={_joined(widths)}",
+        f"  HEIGHT={hill_height(temperature):.3g} PACE={PACE}",
+        f"  BIASFACTOR={BIAS_FACTOR} TEMP={temperature:g}",
     ]
+    if bins := grid_bins([v.extent for v in biased]):
+        lows, highs = zip(*map(_grid_ends, biased), strict=True)
+        lines.append(f"  GRID_MIN={','.join(lows)} GRID_MAX={','.join(highs)} GRID_BIN={_joined(bins)}")
+        lines.append("  CALC_RCT RCT_USTRIDE=10")  # gives rbias, which reweighting needs
+    return [*lines, "  FILE=HILLS", "..."]
+
+
+def _grid_ends(variable: Variable) -> tuple[str, str]:
+    """PLUMED stops at a value that is off the grid, or on its very edge."""
+    if variable.coordinate.period:
+        return "-pi", "pi"
+    width, low, high, _ = variable.extent
+    scale = ENGINE_SCALES[variable.coordinate.unit]
+    return f"{scale * (low - width):.4g}", f"{scale * (high + width):.4g}"
+
+
+def _walls(variable: Variable) -> list[str]:
+    lines = []
+    for side, place in zip(("lower", "upper"), variable.extent.walls, strict=True):
+        if place is not None:
+            wall = f"{side.upper()}_WALLS ARG={variable.name} AT={place / 10:.3g} KAPPA={100 * WALL_STIFFNESS / 2:g}"
+            lines += [comment("Trust the free energy only inside this wall."), f"{side}_{variable.name}: {wall}"]
+    return lines
 
 
 def _joined(items: list[str] | list[int]) -> str:

@@ -2,9 +2,9 @@
 
 import tempfile
 import warnings
-from itertools import pairwise
+from itertools import cycle, pairwise
 from pathlib import Path
-from string import ascii_uppercase
+from string import ascii_lowercase, ascii_uppercase
 from typing import Any
 
 import MDAnalysis as mda
@@ -18,6 +18,7 @@ from ..coordinates.coordinate import short_label
 from ..coordinates.kinds import kind_of
 from ..coordinates.kinds.primitives import Terms
 from ..errors import InputError, optional_module
+from ..molecule.composition import chain_name
 from ..molecule.topology.elements import UNKNOWN
 from ..records.ranking import marked
 from ..records.record import Record
@@ -54,6 +55,7 @@ def pymol_text(record: Record) -> str:
     large = len(record.solute) > _MANY_ATOMS
     lines.append("cmd.dss(); cmd.show('cartoon')" if large and len(record.solute.bonds) else "cmd.show('sticks')")
     lines.append("cmd.show('ribbon'); cmd.set('ribbon_trace_atoms', 1)" if not len(record.solute.bonds) else "")
+    lines.append("cmd.show('nb_spheres', 'not bonded')" if len(record.solute.bonds) else "")
     for state, conformer in enumerate(record.conformers, start=1):
         lines.append(f"cmd.set_title('conformers', {state}, '{conformer.share:.0%}')")
     for k, coordinate in enumerate(marked(record)):
@@ -74,7 +76,7 @@ def pymol_text(record: Record) -> str:
 
 def view(record: Record, conformer: int | None) -> Any:
     viewer = optional_module("py3Dmol", "view", "py3Dmol").view(width=640, height=420)
-    structures = superposed(record)
+    structures = _fitted_conformers(record)
     if conformer is not None and conformer not in range(len(structures)):
         raise InputError(f"There is no conformer {conformer}. Give a number from 0 to {len(structures) - 1}.")
     large = len(record.solute) > _MANY_ATOMS
@@ -95,7 +97,7 @@ def view(record: Record, conformer: int | None) -> Any:
     return viewer
 
 
-def superposed(record: Record) -> FloatArray:
+def _fitted_conformers(record: Record) -> FloatArray:
     """Each conformer, fitted on the first by its heavy atoms."""
     if not record.conformers:
         raise InputError("These results come from a file of format version 1, which has no conformers. Run again.")
@@ -104,10 +106,22 @@ def superposed(record: Record) -> FloatArray:
     return np.array([Rotation.align_vectors(centered[0, heavy], x[heavy])[0].apply(x) for x in centered], np.float32)
 
 
+def _chain_ids(record: Record) -> Any:
+    """For each atom, the chain that the summary names it by, if that is one letter; otherwise a letter of its own."""
+    names = np.array([chain_name(label) for label in record.solute.residues])
+    if not any(names) and record.composition:
+        names = np.char.add("molecule ", record.composition.molecules.astype(str))
+    distinct = list(dict.fromkeys(names.tolist()))
+    spare = cycle([letter for letter in ascii_uppercase + ascii_lowercase if letter not in distinct] or "X")
+    letters = {name: name if len(name) == 1 and name.isalnum() else next(spare) for name in distinct}
+    return np.array([letters[name] for name in names.tolist()])
+
+
 def _models(record: Record, suffix: str, which: slice = slice(None)) -> str:
     solute = record.solute
     starts = np.append(True, (solute.residues[1:] != solute.residues[:-1]) | (np.diff(solute.resids) != 0))
-    segids, segment = np.unique(solute.segids[starts], return_inverse=True)
+    chains = _chain_ids(record)
+    segids, segment = np.unique(np.where(solute.segids == "SYSTEM", chains, solute.segids)[starts], return_inverse=True)
     universe = mda.Universe.empty(
         len(solute), starts.sum(), len(segids), atom_resindex=np.cumsum(starts) - 1, residue_segindex=segment
     )
@@ -117,14 +131,14 @@ def _models(record: Record, suffix: str, which: slice = slice(None)) -> str:
         "resnames": np.where(solute.resnames == "", "MOL", solute.resnames)[starts],
         "resids": solute.resids[starts],
         "segids": segids,
-        "chainIDs": [ascii_uppercase[k % 26] for k in segment[np.cumsum(starts) - 1]],
+        "chainIDs": chains,
         "bonds": solute.bonds,
     }
     if suffix == ".pdb" or all(elements):
         attributes["elements"] = elements
     for name, values in attributes.items():
         universe.add_TopologyAttr(name, values)
-    universe.load_new(superposed(record)[which], order="fac")
+    universe.load_new(_fitted_conformers(record)[which], order="fac")
     options = (
         {"bonds": "all" if len(solute) < 10**5 else None, "remarks": "Conformers from mda_tslasso"}
         if suffix == ".pdb"

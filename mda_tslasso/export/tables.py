@@ -9,6 +9,7 @@ from typing import Any
 
 from ..coordinates.coordinate import Coordinate, axis_label
 from ..errors import optional_module
+from ..records.findings import FINDING_PLAIN, Finding
 from ..records.motions import MOTION_NUMBERS, Motion
 from ..records.record import Record
 
@@ -58,6 +59,11 @@ def json_content(record: Record) -> dict[str, Any]:
         for c, share, gain in zip(record.best_attempt, record.agreement, record.gains, strict=True)
     ]
     return {
+        "findings": list(map(described_finding, record.findings)),
+        "equilibrated_from": record.equilibrated_from,
+        "parts": [
+            {name: getattr(part, name) for name in ("label", "kind", "selection", "amplitude")} for part in record.parts
+        ],
         "selected": attempt if record.selected else [],
         **{name: getattr(record, name) for name in _PLAIN},
         "motions": [_motion(motion) for motion in record.motions],
@@ -79,6 +85,14 @@ def json_text(content: dict[str, Any]) -> str:
 
 def described(coordinate: Coordinate) -> dict[str, Any]:
     return {name: getattr(coordinate, name) for name in ("label", "kind", "atoms", "unit", "period", "symmetry")}
+
+
+def described_finding(finding: Finding) -> dict[str, Any]:
+    return {
+        **{name: getattr(finding, name) for name in FINDING_PLAIN},
+        "parts": [part.label for part in finding.parts],
+        "coordinate": finding.coordinate and described(finding.coordinate),
+    }
 
 
 def finite(value: float) -> float | None:

@@ -1,11 +1,16 @@
 """Whether two series hold the same states in the same shares."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import stdtr
 
 from .._arrays import BoolArray, FloatArray, IntArray
+from ..thresholds import WIDER
+from .correlation import inefficiency
+from .course import course_without_states
 from .jumps import N_BATCHES, analyse_jumps, shares_and_errors
 from .timeline import Timeline
 
@@ -54,3 +59,61 @@ def contrast(a: Occupancy, b: Occupancy) -> Contrast:
     sampled = (a.sampled | b.sampled) & (a.sampled | a.constant) & (b.sampled | b.constant)
     p_values = 2 * stdtr(2 * (N_BATCHES - 1), -np.abs(changes) / np.maximum(errors, 1e-12))
     return Contrast(changes, errors, sampled, np.where(sampled, p_values, 1.0))
+
+
+class Shift(NamedTuple):
+    """A quantity in a first and a second series, and the chance of such a difference between two of one process."""
+
+    first: float
+    second: float
+    p_value: float
+
+
+def mean_shift(series: Sequence[FloatArray], weights: Sequence[FloatArray | None]) -> Shift:
+    """By Welch's test, with errors that allow for correlation in time."""
+    means, variances, sizes = [], [], []
+    for values, own in zip(series, weights, strict=True):
+        means.append(float(np.average(values, weights=own)))
+        terms = (values - means[-1]) * (1 if own is None else own / own.mean())
+        sizes.append(len(values) / inefficiency(terms))
+        variances.append(float(np.mean(terms**2)) / sizes[-1])
+    # The errors are themselves estimated from a few correlation times, and so have few degrees of freedom.
+    freedom = max(min(sizes) / 3, 2)
+    return Shift(
+        means[0], means[1], float(2 * stdtr(freedom, -abs(means[1] - means[0]) / np.sqrt(sum(variances) + 1e-300)))
+    )
+
+
+def spread_shift(series: Sequence[FloatArray], weights: Sequence[FloatArray | None]) -> Shift:
+    """The same for the standard deviations, tested on the absolute deviations as Levene's test does."""
+    centered = [values - np.average(values, weights=own) for values, own in zip(series, weights, strict=True)]
+    first, second = (
+        float(np.sqrt(np.average(values**2, weights=own))) for values, own in zip(centered, weights, strict=True)
+    )
+    return Shift(first, second, mean_shift(list(map(np.abs, centered)), weights).p_value)
+
+
+def clear_shifts(
+    series: Sequence[FloatArray],
+    timelines: Sequence[Timeline],
+    weights: Sequence[FloatArray | None],
+    least: float,
+    level: float,
+) -> dict[str, Shift]:
+    """The differences in ``"mean"`` and ``"spread"`` between two series that are beyond chance, and large enough to
+    matter.
+
+    A mean must move by ``least``. Neither is believed unless both series were sampled.
+    """
+    courses = [course_without_states(values, 0, timeline) for values, timeline in zip(series, timelines, strict=True)]
+    if any(timeline.ordered and not course.sampled for course, timeline in zip(courses, timelines, strict=True)):
+        return {}
+    mean, spread = mean_shift(series, weights), spread_shift(series, weights)
+    narrow, wide = sorted(spread[:2])
+    matters = {
+        "mean": abs(mean.second - mean.first) > max(least, wide / 2),
+        "spread": wide > max(WIDER * narrow, least / 2),
+    }
+    return {
+        name: shift for name, shift in (("mean", mean), ("spread", spread)) if matters[name] and shift.p_value < level
+    }

@@ -43,7 +43,10 @@ def jump_together(series: Sequence[IntArray], timeline: Timeline) -> bool:
     busy = [steps for steps in changes if steps.sum() >= 20 and SWAP_RATE < steps.mean() < 1]
     if len(busy) < max(2, len(changes) / 2):
         return False
-    return bool(np.median(np.corrcoef(busy)[np.triu_indices(len(busy), 1)]) > SWAP_COINCIDENCE)
+    # Motions that are busy in the same stretch of a run coincide a few steps apart too.
+    table = np.corrcoef(busy, np.roll(busy, 3, axis=1))
+    excess = (table[: len(busy), : len(busy)] - table[: len(busy), len(busy) :])[np.triu_indices(len(busy), 1)]
+    return bool(np.median(excess) > max(SWAP_COINCIDENCE, 6 / np.sqrt(len(busy[0]))))
 
 
 def echoes(labels: IntArray, relaxation: float, timeline: Timeline) -> bool:

@@ -5,9 +5,10 @@ from functools import cached_property
 from itertools import combinations, pairwise
 
 import numpy as np
+from scipy import special
 
 from .._arrays import FloatArray, IntArray
-from ..thresholds import CROSSINGS_EACH_WAY, DECAYED, RELAXATIONS_NEEDED
+from ..thresholds import BOUND_RISK, CROSSINGS_EACH_WAY, DECAYED, RELAXATIONS_NEEDED
 from .timeline import Timeline
 
 N_BATCHES = 20
@@ -35,6 +36,17 @@ class Jumps:
         """Of each state's share, were the jumps Markovian. However slow they are, each run is one sample."""
         by_jumps = _markov_variances(self.counts) * self.lag / len(self.labels)
         return np.minimum(by_jumps, self.shares * (1 - self.shares) / self.n_runs)
+
+    @cached_property
+    def least_relaxation(self) -> float:
+        """A lower bound: the estimate, had the slowest jump been made as often as chance allows."""
+        slow_side = self.slow_mode > 0
+        made = int(self.crossings[slow_side[:, None] != slow_side].sum())
+        share = float(self.shares[slow_side].sum())
+        # A two-state chain with relaxation time τ crosses 2 p (1 − p) / τ times in a step.
+        watched = 2 * share * (1 - share) * (len(self.labels) - self.n_runs)
+        most = float(special.gammaincinv(made + 1, 1 - BOUND_RISK))
+        return min(self.relaxation * max(made, 1) / most, watched / most)
 
     @cached_property
     def one_way(self) -> bool:

@@ -41,7 +41,9 @@ class Partition:
         return labels
 
 
-def find_partition(values: FloatArray, weights: FloatArray | None, period: float) -> Partition | None:
+def find_partition(
+    values: FloatArray, weights: FloatArray | None, period: float, sigmas: float = DIP_SIGMAS
+) -> Partition | None:
     """None if there is only one state. ``period`` is zero for a coordinate that has none."""
     low, span = (-period / 2, period) if period else (float(values.min()), float(np.ptp(values)))
     if not span > 1e-5 * abs(low):
@@ -65,7 +67,7 @@ def find_partition(values: FloatArray, weights: FloatArray | None, period: float
         return None
     variance = _smoother(smoothing / np.sqrt(2), bool(period)) @ squares / (2 * np.sqrt(np.pi) * smoothing)
     shares = np.array([counts / counts.sum(), visits / visits.sum()])
-    peaks = _distinct_peaks(peaks, density, variance, shares, bool(period))
+    peaks = _distinct_peaks(peaks, density, sigmas**2 * variance, shares, bool(period))
     if len(peaks) < 2:
         return None
 
@@ -171,7 +173,7 @@ def _distinct_peaks(
         for k, valley in enumerate(valleys):
             lower = min(peaks[k], peaks[(k + 1) % len(peaks)], key=heights.__getitem__)
             depth, noise = heights[valley] / heights[lower], (variances[lower] + variances[valley]) ** 0.5
-            if depth > DIP or heights[lower] - heights[valley] < DIP_SIGMAS * noise:
+            if depth > DIP or heights[lower] - heights[valley] < noise:
                 shallow.setdefault(depth, lower)
         if shallow:
             peaks.remove(shallow[max(shallow)])

@@ -25,8 +25,17 @@ class Basins:
     """The pieces of the data, and how clearly each function tells each two apart."""
 
     shares: FloatArray  #: of each piece, largest first
-    crossings: int  #: how often consecutive rows jump the divide that is jumped least
+    rows: IntArray  #: the rows that were looked at and are in a piece, in order
+    visits: IntArray  #: the piece of each of those
     margins: FloatArray  #: (n_pairs, p) the gap between two pieces' values over their spread; 0 if they overlap
+
+    def crossings(self, runs: IntArray) -> int:
+        """How often the divide that is jumped least is jumped within a run, given the run of every row."""
+        n_pieces, within = len(self.shares), np.diff(runs[self.rows]) == 0
+        steps = np.bincount((self.visits[:-1] * n_pieces + self.visits[1:])[within], minlength=n_pieces**2)
+        steps = steps.reshape(n_pieces, n_pieces)
+        sides = np.array(list(product((0, 1), repeat=n_pieces)))[1:-1]
+        return int(np.sum((sides @ (steps + steps.T)) * (1 - sides), axis=1).min())
 
     def separators(self, groups: IntArray) -> list[int]:
         """The clearest function of each group that tells some pieces apart, clearest first."""
@@ -60,20 +69,13 @@ def find_basins(
     shares, sizes = np.bincount(piece, weights) / weights.sum(), np.bincount(piece)
     large = [k for k in np.argsort(-shares)[:_MAX_PIECES] if shares[k] >= _MIN_SHARE and sizes[k] > _N_NEIGHBORS / 2]
     if len(large) < 2:
-        return Basins(np.ones(1), 0, np.empty((0, len(periods))))
+        return Basins(np.ones(1), rows[:0], rows[:0], np.empty((0, len(periods))))
 
     table = values(rows)
     spans = [_span(table[piece == k], periods) for k in large]
     margins = np.array([_margin(a, b, periods) for a, b in combinations(spans, 2)])
     visits = np.argmax(piece[np.isin(piece, large), None] == large, axis=1)
-    return Basins(shares[large] / shares[large].sum(), _fewest_crossings(visits, len(large)), margins)
-
-
-def _fewest_crossings(visits: IntArray, n_pieces: int) -> int:
-    """Over every way to part the pieces in two, the least number of steps from one side to the other."""
-    steps = np.bincount(visits[:-1] * n_pieces + visits[1:], minlength=n_pieces**2).reshape(n_pieces, n_pieces)
-    sides = np.array(list(product((0, 1), repeat=n_pieces)))[1:-1]
-    return int(np.sum((sides @ (steps + steps.T)) * (1 - sides), axis=1).min())
+    return Basins(shares[large] / shares[large].sum(), rows[np.isin(piece, large)], visits, margins)
 
 
 def centered(values: FloatArray, periods: FloatArray) -> tuple[FloatArray, FloatArray]:

@@ -2,28 +2,30 @@
 
 from collections import Counter
 from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 from MDAnalysis import AtomGroup
-from MDAnalysis.lib.distances import capped_distance
+from scipy.spatial.distance import cdist
 
 from .._arrays import BoolArray, FloatArray, IntArray
+from .._text import count
 from ..errors import InputError
-from ..trajectory.boxes import Frames, is_real
+from ..trajectory.boxes import Frames, link_lengths
 from ..trajectory.whole import make_whole
 from . import graph
 from .bonding.bonds import Chemistry, perceive
 from .bonding.close_pairs import shadows
 from .bonding.links import spanning_tree, usual_lengths
+from .composition import joined_by_residue
 from .identity.copies import kinds_of, line_up, mixture_error
 from .molecule import Molecule
 from .topology import attributes
-from .topology.elements import UNKNOWN, element_masses, is_labelled
+from .topology.elements import UNKNOWN, element_masses, infer_elements, is_labelled
 from .topology.polymers import is_polymer, is_polymer_residue, is_trace, trace_atoms
-from .topology.selection import ENVIRONMENT, Selection, with_residues
+from .topology.selection import ABUNDANT, ENVIRONMENT, Selection, is_lone_ion, is_stray_calcium, with_residues
 
-#: With this many copies, a molecule beside a solute is its medium and not its partner.
-_ABUNDANT = 5
 #: Copies of a peptide of up to this many amino acids are small molecules, and not the chains of an assembly.
 _SMALL_PEPTIDE = 3
 _CONTACT = 4.5  # Å
@@ -39,13 +41,24 @@ class Solute:
     chemistry: Chemistry
     frames: Frames  #: the few frames that were looked at
     copies: IntArray  #: (n_copies, n_atoms) Universe indices; the first row is that of ``atoms``
+    pieces: IntArray  #: the same number for atoms that bonds join, also by way of atoms that were not selected
+    is_complex: bool = False  #: its molecules are partners, and not the pieces of one
+
+    @cached_property
+    def trace(self) -> BoolArray:
+        """Marks the atom that stands for each residue of a biopolymer."""
+        return trace_atoms(self.atoms)
+
+    @cached_property
+    def residue_labels(self) -> Any:
+        return attributes.residue_labels(self.atoms)
 
     def molecule(self, keep: BoolArray) -> tuple[Molecule, FloatArray]:
         """The atoms marked ``keep``, with the bonds among them; and their positions in ``frames``, made whole."""
         kept = np.flatnonzero(keep)
         atoms, frames = self.atoms[kept], self.frames.of_atoms(kept)
         bonds, elements = graph.within(self.chemistry.bonds, kept), self.chemistry.elements[kept]
-        links = spanning_tree(frames, bonds)
+        links = spanning_tree(frames, np.vstack([bonds, _along_trace(frames, self.trace[kept], bonds)]))
         link_lengths, bond_lengths = usual_lengths(frames, links), usual_lengths(frames, bonds)
         make_whole(frames, links, link_lengths)
         masses = attributes.stated_masses(atoms)
@@ -59,7 +72,7 @@ class Solute:
             resnames=attributes.texts(atoms, "resnames"),
             resids=attributes.resids(atoms),
             segids=attributes.texts(atoms, "segids"),
-            residues=attributes.residue_labels(self.atoms)[kept],
+            residues=self.residue_labels[kept],
             positions=frames.positions[len(frames.positions) // 2],
             bonds=bonds,
             bond_lengths=bond_lengths,
@@ -76,22 +89,38 @@ class Solute:
             bonds=graph.within(self.chemistry.bonds, kept),
             encounters=graph.within(self.chemistry.encounters, kept),
         )
-        return Solute(self.atoms[kept], chemistry, self.frames.of_atoms(kept), self.copies[:, kept])
+        return Solute(self.atoms[kept], chemistry, self.frames.of_atoms(kept), self.copies[:, kept], self.pieces[kept])
 
     def noting(self, *notes: str) -> "Solute":
         return replace(self, chemistry=replace(self.chemistry, notes=(*self.chemistry.notes, *notes)))
 
 
-def find_solute(selection: Selection, probe: Frames, bonds: IntArray | None, *, relates_molecules: bool) -> Solute:
+def _along_trace(frames: Frames, trace: BoolArray, bonds: IntArray) -> IntArray:
+    """Pairs of neighbouring residues that no bonds join, as in a trace."""
+    atoms, piece = np.flatnonzero(trace), graph.pieces(bonds, len(trace))
+    pairs = np.column_stack([atoms[:-1], atoms[1:]])
+    pairs = pairs[piece[pairs[:, 0]] != piece[pairs[:, 1]]]
+    if len(pairs) <= len(atoms) / 2:
+        return pairs[:0]
+    spans = link_lengths(frames, pairs).max(axis=0)
+    return pairs[spans < 1.5 * np.median(spans)]
+
+
+def find_solute(selection: Selection, probe: Frames, bonds: IntArray | None, *, as_one: bool) -> Solute:
     """What to analyse among the selected atoms. ``probe`` holds a few frames of the whole Universe.
 
-    ``relates_molecules`` says that the user's dictionary may measure between the molecules of their selection.
+    ``as_one`` says that the user's dictionary measures between molecules, so that copies are not to be pooled.
     """
     atoms, notes = selection.atoms, selection.notes
     around_polymer = selection.find_solute and bool(trace_atoms(atoms).any() and is_polymer_residue(atoms).any())
     if around_polymer:
         atoms = atoms[~np.isin(attributes.texts(atoms, "resnames"), ENVIRONMENT)]
     n_medium = len(selection.atoms) - len(atoms)
+    if (calcium := is_stray_calcium(atoms)).any():
+        atoms = atoms[~calcium]
+        notes += (f"Left out {count(calcium.sum(), 'calcium ion')} named CA, like the Cα atoms.",)
+    if selection.explicit and 1 < len(atoms) < ABUNDANT and is_lone_ion(atoms).all():
+        return _ions(atoms, probe, notes)
 
     context = with_residues(atoms)
     frames = _finite(context, probe.of_atoms(context.indices))
@@ -106,15 +135,22 @@ def find_solute(selection: Selection, probe: Frames, bonds: IntArray | None, *, 
     known = attributes.stated_bonds(atoms) if bonds is None else bonds
     if is_trace(context) and bonds is None and not len(graph.within(known, context.indices)):
         chemistry = Chemistry(np.full(len(context), UNKNOWN), np.empty((0, 2), dtype=int), False, notes=notes)
-        return Solute(context, chemistry, frames, context.indices[None])
+        return Solute(context, chemistry, frames, context.indices[None], np.arange(len(context)))
 
     must_make_sense = needed & is_polymer_residue(context) if around_polymer else needed
     chemistry = perceive(context, frames, known, must_make_sense, given=bonds is not None)
-    everything = Solute(context, replace(chemistry, notes=notes + chemistry.notes), frames, context.indices[None])
+    everything = Solute(
+        context,
+        replace(chemistry, notes=notes + chemistry.notes),
+        frames,
+        context.indices[None],
+        np.arange(len(context)),
+    )
     piece = _molecule_numbers(context, np.vstack([chemistry.bonds, chemistry.encounters]), known)
+    everything = replace(everything, pieces=piece)
     twisting = np.isin(piece, piece[_central_atoms(chemistry.bonds, len(context))])
     if around_polymer:
-        medium = needed & ~_in_complex(everything, piece, twisting)
+        medium = needed & ~_in_complex(everything, piece)
         what = "lipids, ions and other molecules around the biopolymer"
     else:
         medium = needed & _is_medium(everything, piece, twisting) & selection.find_solute & twisting[needed].any()
@@ -124,20 +160,32 @@ def find_solute(selection: Selection, probe: Frames, bonds: IntArray | None, *, 
 
     kept = np.flatnonzero(needed & ~medium)
     solute, piece = everything.of_atoms(kept), piece[kept]
-    if len(np.unique(piece)) == 1 or not twisting[kept].any() or (selection.explicit and relates_molecules):
+    if len(np.unique(piece)) == 1:
         return solute
+    if not twisting[kept].any() or as_one:
+        return replace(solute, is_complex=(selection.explicit or as_one) and len(np.unique(piece)) < ABUNDANT)
     return _pooled_or_assembled(solute, piece, around_polymer or is_polymer(solute.atoms), selection.explicit)
 
 
+def _ions(atoms: AtomGroup, probe: Frames, notes: tuple[str, ...]) -> Solute:
+    """A few ions that were selected together, such as a pair."""
+    elements = infer_elements(atoms, np.full(len(atoms), np.inf), np.zeros(len(atoms), dtype=bool))
+    chemistry = Chemistry(elements, np.empty((0, 2), dtype=int), True, notes=notes)
+    frames = _finite(atoms, probe.of_atoms(atoms.indices))
+    return Solute(atoms, chemistry, frames, atoms.indices[None], np.arange(len(atoms)), is_complex=True)
+
+
 def _pooled_or_assembled(solute: Solute, piece: IntArray, polymer: bool, explicit: bool) -> Solute:
-    """Several molecules are the copies of one, the parts of a biopolymer's complex, or a mixture to choose from."""
+    """Several molecules are the copies of one, the partners of a complex, or a mixture to choose from."""
     kinds = kinds_of(solute.atoms, solute.chemistry, piece)
     copies = kinds[0]
     if polymer:
         small = trace_atoms(solute.atoms[copies[0]]).sum() <= _SMALL_PEPTIDE
         # Two chains that were selected together are meant as a dimer.
         if len(kinds) > 1 or not small or (explicit and len(copies) == 2):
-            return solute
+            return replace(solute, is_complex=True)
+    elif len(kinds) > 1 and sum(map(len, kinds)) < ABUNDANT and _are_whole(solute, piece):
+        return replace(solute, is_complex=True)
     lined_up, n_isomers = (
         line_up(solute.atoms, solute.chemistry, solute.frames, copies) if len(kinds) == 1 else (None, 0)
     )
@@ -152,6 +200,18 @@ def _pooled_or_assembled(solute: Solute, piece: IntArray, polymer: bool, explici
             "mirror them. Select one isomer to keep them apart.",
         )
     return replace(first, chemistry=replace(first.chemistry, cautions=cautions), copies=solute.atoms.indices[lined_up])
+
+
+def _are_whole(solute: Solute, piece: IntArray) -> bool:
+    """Whether the pieces are molecules in their own right, and not those of one that is split or lacks bonds."""
+    residues = solute.atoms.resindices
+    if len(np.unique(np.column_stack([residues, piece]), axis=0)) == len(np.unique(residues)):
+        return True
+    elements, degrees = solute.chemistry.elements, graph.degrees(solute.chemistry.bonds, len(piece))
+    # With no residues to go by, every carbon and hydrogen must have its bonds, and the pieces must meet.
+    has_bonds = (degrees >= np.select([elements == "C", elements == "H"], [2, 1], 0)).all() and "H" in elements
+    gaps = (cdist(x[piece == piece[0]], x[piece != piece[0]]).min() for x in solute.frames.positions)
+    return bool(has_bonds and min(gaps) < _CONTACT)
 
 
 def _finite(atoms: AtomGroup, frames: Frames) -> Frames:
@@ -194,23 +254,23 @@ def _is_medium(solute: Solute, piece: IntArray, twisting: BoolArray) -> BoolArra
     for members, formula, n_copies in _formulas(solute, piece):
         own_residue = sizes[np.unique(resindices[members])].sum() == len(members)
         ion = len(members) == 1 and formula not in ("H", "C", "N", "O", "S")
-        complete[members] = own_residue or ion or formula in ("HHO", "HHX") or n_copies >= _ABUNDANT
+        complete[members] = own_residue or ion or formula in ("HHO", "HHX") or n_copies >= ABUNDANT
     return complete & ~twisting
 
 
-def _in_complex(solute: Solute, piece: IntArray, twisting: BoolArray) -> BoolArray:
-    """The chains of a biopolymer with all that is bonded to them, and the few molecules that stay in touch."""
+def _in_complex(solute: Solute, piece: IntArray) -> BoolArray:
+    """The chains of a biopolymer with all that is bonded to them, and the molecules that are too few to be solvent."""
     in_chain = np.isin(piece, piece[is_polymer_residue(solute.atoms)])
-    n_chains = len(np.unique(piece[in_chain]))
-    chains, frames = np.flatnonzero(in_chain), solute.frames
-    reach = _CONTACT if solute.chemistry.atomistic else 1.5 * _CONTACT
-    bound = in_chain.copy()
-    for members, _, n_copies in _formulas(solute, piece):
-        if in_chain[members[0]] or not twisting[members[0]] or n_copies >= max(_ABUNDANT, n_chains + 1):
-            continue
-        touching = [
-            len(capped_distance(x[members], x[chains], reach, box=box if real else None, method="bruteforce")[0]) > 0
-            for x, box, real in zip(frames.positions, frames.boxes, is_real(frames.boxes), strict=True)
-        ]
-        bound[members] = np.mean(touching) > 0.5
-    return bound
+    if not solute.chemistry.atomistic:
+        piece = joined_by_residue(piece, solute.atoms.resindices)
+    most = max(ABUNDANT, len(np.unique(piece[in_chain])) + 1) if solute.chemistry.atomistic else ABUNDANT
+    partners, residues = in_chain.copy(), solute.atoms.resindices
+    resnames = attributes.texts(solute.atoms, "resnames")
+    n_named = Counter(resnames[~in_chain][np.unique(residues[~in_chain], return_index=True)[1]].tolist())
+    for members, formula, n_copies in _formulas(solute, piece):
+        # A lone heavy atom is an ion or a water, whatever its name; and a hydrated ion has no carbon.
+        is_molecule = len(formula.replace("H", "")) > 2 and ("C" in formula.replace("Ca", "") or UNKNOWN in formula)
+        partners[members] |= (
+            is_molecule and max(n_copies, n_named[resnames[members[0]]] // len(set(residues[members]))) < most
+        )
+    return partners

@@ -1,16 +1,16 @@
-"""The common combinations of the main motions' states, and a whole structure for each."""
-
-from collections.abc import Callable
+"""The common combinations of the states of the findings, and whole structures of chosen frames."""
 
 import numpy as np
 
-from .._arrays import FloatArray, IntArray
+from .._arrays import FloatArray
+from ..coordinates.coordinate import Coordinate
+from ..coordinates.images import follow_box
 from ..kinetics.jumps import shares_and_errors
 from ..kinetics.timeline import Rows
-from ..records.motions import Conformer, Motion
-from ..records.scheme import Scheme
-from ..thresholds import MIN_GAIN_TURNING, MIN_STATE_SHARE
-from ..trajectory.boxes import Frames
+from ..records.findings import Evidence
+from ..records.motions import Conformer
+from ..thresholds import CROSSINGS_EACH_WAY, MIN_GAIN_TURNING, MIN_STATE_SHARE
+from ..trajectory.walk import FrameReader
 from ..trajectory.whole import make_whole
 from .ensemble import Ensemble
 from .system import Subject
@@ -19,19 +19,20 @@ MAX_MAIN_MOTIONS = 5
 MAX_CONFORMERS = 10
 
 
-def find_conformers(
-    scheme: Scheme, motions: list[Motion], rows: Rows, ensemble: Ensemble, points: FloatArray
-) -> list[Conformer]:
-    """Most populated first. A molecule with no motion has one."""
-    timeline, frames, weights = rows.timeline, rows.frames, rows.weights_in_order
-    shaping = list(filter(scheme.shapes_molecule, motions)) or motions
-    by_size = sorted(shaping, key=lambda motion: -motion.size)[:MAX_MAIN_MOTIONS]
-    main = [motion for motion in by_size if motion.size >= MIN_GAIN_TURNING] or by_size[:1]
-    shape = [len(motion.states) for motion in main]
-    combinations = np.zeros(len(frames), dtype=np.intp)
+def find_conformers(evidence: list[Evidence], rows: Rows, ensemble: Ensemble, points: FloatArray) -> list[Conformer]:
+    """Most populated first. A molecule whose findings have no states has one."""
+    motions = [own.motion for own in evidence if own.motion]
+    main = [own.motion for own in evidence if own.motion and own.matters]
+    main = [motion for motion in main if motion.size >= MIN_GAIN_TURNING or motion is main[0]] or motions[:1]
+    main = list({motion.coordinate: motion for motion in main}.values())[:MAX_MAIN_MOTIONS]
+
+    shape, timeline = [len(motion.states) for motion in main], rows.timeline
+    combinations = np.zeros(len(rows.frames), dtype=np.intp)
     for motion, n_states in zip(main, shape, strict=True):
         combinations = combinations * n_states + motion.labels
-    shares, errors = shares_and_errors(timeline.sorted(combinations), int(np.prod(shape)), weights)
+    in_order = timeline.sorted(combinations)
+    shares, errors = shares_and_errors(in_order, int(np.prod(shape)), rows.weights_in_order)
+    exits = np.bincount(in_order[:-1][(np.diff(in_order) != 0) & ~timeline.starts[1:]], minlength=len(shares))
 
     conformers: list[Conformer] = []
     fitted = combinations[ensemble.rows]
@@ -46,25 +47,33 @@ def find_conformers(
         ]
         # Batches miss a change that is slower than they are long, which the states' own errors allow for.
         inherited = max((state.error / state.share for state in states), default=0) * shares[code]
+        has_lifetime = rows.has_times and exits[code] >= CROSSINGS_EACH_WAY
         conformers.append(
             Conformer(
                 share=float(shares[code]),
                 error=float(max(errors[code], inherited)),
-                frame=int(frames[ensemble.rows[typical]]),
+                frame=int(rows.frames[ensemble.rows[typical]]),
                 copy=int(ensemble.copies[typical]),
                 states={motion.coordinate.label: state.name for motion, state in zip(main, states, strict=True)},
+                lifetime=float(shares[code] * len(timeline) * timeline.step / exits[code]) if has_lifetime else None,
             )
         )
     return conformers
 
 
 def read_structures(
-    subject: Subject, conformers: list[Conformer], look_at: Callable[[IntArray, IntArray], Frames]
+    subject: Subject, distances: list[Coordinate], reader: FrameReader, places: list[tuple[int, int]]
 ) -> FloatArray:
-    """Every atom of the solute, whole, in each conformer's frame: ``(n_conformers, n_atoms, 3)``."""
-    structures = np.empty((len(conformers), len(subject.solute), 3), np.float32)
-    for structure, conformer in zip(structures, conformers, strict=True):
-        frame = look_at(np.array([conformer.frame]), subject.copies[conformer.copy])
-        make_whole(frame, subject.solute.links, subject.solute.link_lengths)
-        structure[:] = frame.positions[0]
+    """Every atom of the solute, whole, at each (frame, copy): ``(len(places), n_atoms, 3)``.
+
+    Partners are in the images that their ``distances`` from their pockets want.
+    """
+    solute, structures = subject.solute, np.empty((len(places), len(subject.solute), 3), np.float32)
+    for copy in {copy for _, copy in places}:
+        own = [k for k, place in enumerate(places) if place[1] == copy]
+        frames = reader.look_at(np.array([places[k][0] for k in own]), subject.copies[copy])
+        make_whole(frames, solute.links, solute.link_lengths)
+        if subject.composition:
+            follow_box(frames, solute, subject.composition, distances)
+        structures[own] = frames.positions
     return structures

@@ -3,22 +3,28 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import combinations, pairwise
+from itertools import pairwise
 
 import numpy as np
+from scipy.spatial import cKDTree
 
 from .._arrays import BoolArray, FloatArray, IntArray
 from ..coordinates.coordinate import REACTIVE, Coordinate
 from ..coordinates.dictionary import Dictionary
 from ..coordinates.folding import fold
+from ..coordinates.pairs import telling_pairs
+from ..manifold.sampling import spread_rows
 from ..molecule.molecule import Molecule
 from ..molecule.symmetry import SymmetricGroup, symmetric_groups
-from ..records.scheme import AsReaction, ByOwnDictionary, ByTrace
-from ..thresholds import FLOPPY, MAX_COORDINATES, MIN_EXPLAINED, WELL_EXPLAINED
-from .inputs import Inputs, Settings
-from .system import MIN_TRACE_ATOMS, Candidates, Subject
+from ..molecule.topology.elements import UNKNOWN
+from ..records.scheme import AsReaction, ByTrace
+from ..thresholds import MAX_COORDINATES, WORTH_A_PAIR
+from .anatomy import Anatomy
+from .inputs import Settings
+from .system import Candidates, Subject
 
-_MIN_CHAIN_TO_TRIM = 12
+#: The cost of the pull-back grows with the cube of this.
+_MAX_BEADS = 80
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +40,9 @@ class Description:
     symmetric: list[SymmetricGroup] = field(default_factory=list)
     signed: bool = False
     as_asked: bool = False
-    enough: float = WELL_EXPLAINED  #: if it explains this much, no later description is tried
+    sees_side_chains: bool = True
+    beads: IntArray | None = None  #: each atom's group, if the features are taken of the groups' centres
+    handicaps: dict[Coordinate, float] = field(default_factory=dict)  #: what some functions must add beyond the usual
 
     def positions(self, kept: FloatArray) -> FloatArray:
         """Of its atoms, with symmetry folded away."""
@@ -56,32 +64,39 @@ class Description:
         return tuple(sorted(self.leaders.get(self.groups[j], j) for j in functions))
 
 
-def as_asked(subject: Subject, candidates: Candidates, settings: Settings) -> Description:
-    """All the kept atoms, and the dictionary and features as they were asked for."""
+def as_asked(subject: Subject, candidates: Candidates, settings: Settings, sample: FloatArray) -> Description:
+    """All the kept atoms, and the dictionary and features as they were asked for. ``sample`` has some frames."""
+    if candidates.anatomy and candidates.scheme.leads_with_parts:
+        return _by_parts(subject, candidates, candidates.anatomy, sample)
     atoms, dictionary = np.ones(len(candidates.kept_atoms), dtype=bool), candidates.dictionary
     name = f"the {candidates.features} among all {len(atoms)} {_particles(subject, candidates, atoms)}"
     preferred = (
         [] if settings.lasso_alone else [*candidates.degrees_of_freedom, *_ring_torsions(subject.solute, dictionary)]
     )
+    if isinstance(candidates.scheme, ByTrace):
+        name = _trace_name(candidates.kept_atoms, atoms, atoms & (subject.composition is not None))
     return Description(
-        _trace_name(candidates, atoms) if isinstance(candidates.scheme, ByTrace) else name,
+        name,
         atoms,
         candidates.features,
         dictionary,
         dictionary.groups(settings.distinct_bonds),
         preferred=frozenset(preferred),
         as_asked=True,
+        sees_side_chains=not isinstance(candidates.scheme, ByTrace),
     )
 
 
 def descriptions_to_try(
-    subject: Subject, candidates: Candidates, inputs: Inputs, positions: FloatArray, n_turning: int
+    subject: Subject, candidates: Candidates, plain: Description, settings: Settings, sample: FloatArray, n_turning: int
 ) -> Iterator[Description]:
-    """Simplest first. ``n_turning`` counts the degrees of freedom that really move."""
-    settings, molecule, scheme = inputs.settings, candidates.kept_atoms, candidates.scheme
+    """Simplest first. ``plain`` is the one as asked, and ``n_turning`` counts the degrees of freedom that
+    really move.
+    """
+    molecule = candidates.kept_atoms
     signed = settings.features == "auto" and candidates.features == "angles" and len(molecule) >= 4
-    if isinstance(scheme, ByOwnDictionary):
-        yield (plain := as_asked(subject, candidates, settings))
+    if not candidates.scheme.offers_torsions:
+        yield plain
         if signed:
             yield replace(plain, name=f"{plain.name}, with mirror images told apart", signed=True)
         return
@@ -90,29 +105,12 @@ def descriptions_to_try(
     reacting = [atom for c in candidates.degrees_of_freedom if c.group == REACTIVE for atom in c.atoms]
     heavy = molecule.heavy | np.isin(molecule.indices, reacting)
     heavy_differs = heavy.sum() >= 4 and not heavy.all() and not same_atoms
-    if scheme.offers_torsions and (not heavy_differs or n_turning <= MAX_COORDINATES):
+    if not heavy_differs or n_turning <= MAX_COORDINATES:
         yield _by_degrees_of_freedom(subject, candidates, np.ones(len(molecule), dtype=bool), signed)
-    if scheme.offers_torsions and heavy_differs:
+    if heavy_differs:
         yield _by_degrees_of_freedom(subject, candidates, heavy, signed)
-    trace = candidates.trace
-    has_trace = not (same_atoms or settings.features == "angles" or trace.sum() <= MIN_TRACE_ATOMS or reacting)
-    if has_trace and not inputs.selection.explicit:
-        core = _without_floppy_ends(candidates, positions)
-        if core.sum() < trace.sum():
-            yield replace(_by_distances(subject, candidates, core), enough=MIN_EXPLAINED)
-    if not scheme.offers_torsions:
-        yield as_asked(subject, candidates, settings)
-    elif has_trace:
-        yield _by_distances(subject, candidates, trace)
-
-
-def trace_distances(subject: Subject, candidates: Candidates, atoms: BoolArray) -> list[Coordinate]:
-    """The distances among these atoms."""
-    indices = candidates.kept_atoms.indices[atoms].tolist()
-    if candidates.scheme.offers_torsions:
-        return [subject.namer.coordinate("distance", pair) for pair in combinations(indices, 2)]
-    among = set(indices)
-    return [c for c in candidates.dictionary.coordinates if among.issuperset(c.atoms)]
+    if candidates.anatomy and not same_atoms and settings.features != "angles":
+        yield _by_parts(subject, candidates, candidates.anatomy, sample)
 
 
 def _ring_torsions(solute: Molecule, dictionary: Dictionary) -> list[Coordinate]:
@@ -149,43 +147,64 @@ def _by_degrees_of_freedom(subject: Subject, candidates: Candidates, atoms: Bool
     )
 
 
-def _by_distances(subject: Subject, candidates: Candidates, atoms: BoolArray) -> Description:
-    dictionary = Dictionary(trace_distances(subject, candidates, atoms), candidates.kept_atoms.indices[atoms])
-    name = _trace_name(candidates, atoms)
-    if floppy := candidates.kept_atoms.residues[candidates.trace & ~atoms].tolist():
-        listed = ", ".join(floppy) if len(floppy) <= 6 else f"{len(floppy)} residues"
-        name += f", without the floppy ends ({listed})"
-    return Description(name, atoms, "distances", dictionary, np.arange(len(dictionary)))
-
-
 def _particles(subject: Subject, candidates: Candidates, atoms: BoolArray) -> str:
     if not subject.atomistic:
         return "beads"
     return "heavy atoms" if candidates.kept_atoms.heavy[atoms].all() and not subject.solute.heavy.all() else "atoms"
 
 
-def _trace_name(candidates: Candidates, atoms: BoolArray) -> str:
-    if not candidates.trace.any():
-        return f"the distances between {atoms.sum()} beads"
-    return f"the distances between {atoms.sum()} {'/'.join(np.unique(candidates.kept_atoms.names[atoms]))} atoms"
+def _by_parts(subject: Subject, candidates: Candidates, anatomy: Anatomy, sample: FloatArray) -> Description:
+    """The distances between residues, and the collective coordinates with a few of those distances."""
+    kept, is_point = candidates.kept_atoms, anatomy.composition.points
+    is_own = candidates.scheme.leads_with_parts
+    dictionary = candidates.dictionary if is_own else Dictionary(anatomy.collective.coordinates, kept.indices)
+    known = {frozenset(c.atoms) for c in dictionary.coordinates if len(c.atoms) == 2}
+    pairs = kept.indices[telling_pairs(sample[spread_rows(len(sample), 200)], np.flatnonzero(is_point))].tolist()
+    distances = [subject.namer.coordinate("distance", pair) for pair in pairs if frozenset(pair) not in known]
+    dictionary = dictionary.extended(distances)
+
+    atoms = is_own | is_point | np.isin(kept.indices, subject.solute.indices[subject.base_pairs])
+    if not is_own:
+        dictionary = Dictionary(dictionary.coordinates, kept.indices[atoms])
+    beads = _beads(anatomy, sample[0], atoms)
+    name = _trace_name(kept, is_point, anatomy.composition.in_chain)
+    if beads is not None and beads.max() + 1 < is_point.sum():
+        name += f", gathered into {beads.max() + 1} centres"
+    handicaps = {c: anatomy.collective.handicap(c) for c in anatomy.collective.coordinates} | dict.fromkeys(
+        distances, WORTH_A_PAIR
+    )
+    groups = dictionary.groups(True)
+    return Description(
+        name,
+        atoms,
+        "distances",
+        dictionary,
+        groups,
+        as_asked=is_own,
+        sees_side_chains=False,
+        beads=beads,
+        handicaps=handicaps,
+    )
 
 
-def _without_floppy_ends(candidates: Candidates, positions: FloatArray) -> BoolArray:
-    """The trace, less the residues at each chain's ends whose distances to the others vary far more than is usual."""
-    trace = np.flatnonzero(candidates.trace)
-    if len(trace) < _MIN_CHAIN_TO_TRIM:
-        return candidates.trace
-    x = positions[:: max(1, len(positions) // 200)][:, trace]
-    mobility = np.array([np.linalg.norm(x - x[:, [atom]], axis=2).var(axis=0).mean() for atom in range(len(trace))])
-    floppy = mobility > FLOPPY * np.median(mobility)
+def _beads(anatomy: Anatomy, frame: FloatArray, atoms: BoolArray) -> IntArray | None:
+    """Groups of neighbouring points, few enough for the pull-back, and none across two molecules."""
+    composition = anatomy.composition
+    n_points = int(composition.points.sum())
+    if n_points <= _MAX_BEADS and n_points == atoms.sum():
+        return None
+    beads, n_beads = np.zeros(len(atoms), dtype=int), 0
+    for number in range(composition.n_molecules):
+        points = composition.points_of(number)
+        size = min(len(points), -(-len(points) * _MAX_BEADS // n_points))
+        beads[points] = n_beads + np.arange(len(points)) * size // len(points)
+        n_beads += size
+    points = np.flatnonzero(composition.points)
+    return beads[points[cKDTree(frame[points]).query(frame[atoms])[1]]]
 
-    steps = np.diff(candidates.kept_atoms.resids[trace])
-    segids = candidates.kept_atoms.segids[trace]
-    breaks = (steps <= 0) | (steps > 2 * np.median(steps)) | (segids[1:] != segids[:-1])
-    core = candidates.trace.copy()
-    for chain in np.split(np.arange(len(trace)), np.flatnonzero(breaks) + 1):
-        for inwards in (chain, chain[::-1]):
-            # A long stretch that moves is a domain, and may be the very motion that is sought.
-            length = int(np.argmin(floppy[inwards]))
-            core[trace[inwards[: length if length <= len(chain) / 4 else 0]]] = False
-    return core
+
+def _trace_name(kept: Molecule, points: BoolArray, in_chain: BoolArray) -> str:
+    n_chain, n_other = int(np.sum(points & in_chain)), int(np.sum(points & ~in_chain))
+    kinds = [f"{n_chain} {'/'.join(np.unique(kept.names[points & in_chain]))} atoms"] * bool(n_chain)
+    others = "beads" if (kept.elements[points] == UNKNOWN).all() else "other atoms" if n_chain else "heavy atoms"
+    return "the distances between " + " and ".join(kinds + [f"{n_other} {others}"] * bool(n_other))

@@ -4,14 +4,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._arrays import FloatArray, IntArray, blocks
+from .._arrays import BoolArray, FloatArray, IntArray, blocks
 from ..errors import InputError
+from ..kinetics.repeats import repeated_rows
 from ..manifold.sampling import effective_size, spread
+from ..molecule import graph
 from ..molecule.checks.bond_history import BondHistory
 from ..thresholds import FEW_FRAMES, MIN_FRAMES
-from ..trajectory.boxes import Frames
+from ..trajectory.boxes import Frames, pair_lengths
 from ..trajectory.rows import sole_reading
 from . import limits
+
+_N_LENGTHS = 12
 
 
 @dataclass(frozen=True)
@@ -22,6 +26,7 @@ class Ensemble:
     copies: IntArray  #: the copy that each is of
     positions: FloatArray
     weights: FloatArray
+    sound: BoolArray  #: for every frame that was read, whether it is undamaged and no replay of another
     notes: list[str]
     cautions: list[str]
 
@@ -49,17 +54,23 @@ def prepare_ensemble(
     notes = []
     n_frames = len(frames.numbers) // n_copies
     order = (np.argsort(frames.numbers[:n_frames], kind="stable") + n_frames * np.arange(n_copies)[:, None]).ravel()
-    usable = np.zeros(len(order))
-    np.maximum.at(usable, _first_occurrences(frames.positions, order), 1.0 if weights is None else weights)
-    n_distinct = int(np.count_nonzero(usable))
-    if n_distinct == 1:
+    usable, firsts = np.zeros(len(order)), _first_occurrences(frames.positions, order)
+    if n_frames > 1 and (firsts.reshape(n_copies, -1) == firsts[::n_frames, None]).all():
         raise InputError(
             "All frames are identical, so there is no motion to describe. Check that the trajectory was loaded, "
             "and that the selected atoms were not frozen."
         )
+    replayed = np.tile(replayed_rows(frames.positions, order[:n_frames]), n_copies)
+    np.maximum.at(usable, firsts, ~replayed * (1.0 if weights is None else weights))
+    n_distinct = int(np.count_nonzero(usable))
     limits.check_frames(n_distinct, "distinct frames")
     n_repeats = (len(order) if weights is None else np.count_nonzero(weights)) - n_distinct
-    if n_repeats:
+    if replayed.any():
+        notes.append(
+            f"{replayed.sum():,} frames are duplicates that replay earlier ones, as if a run were given twice. "
+            f"They count once."
+        )
+    elif n_repeats:
         notes.append(f"{n_repeats:,} frames are duplicates of others, and count once in the fit.")
     if not intact.all() and np.count_nonzero(usable * intact) >= MIN_FRAMES:
         usable *= intact
@@ -72,9 +83,17 @@ def prepare_ensemble(
     size = round(float(effective_size(fit_weights / fit_weights.max())))
     if size < FEW_FRAMES:
         what = f"There are only {size} frames" if weights is None else f"The weights leave only {size} effective frames"
-        cautions.append(f"{what}; with fewer than {FEW_FRAMES}, coordinates are easily missed. Supply more if you can.")
+        cautions.append(f"{what}; with fewer than {FEW_FRAMES}, coordinates are easily missed.")
     rows = order[chosen]
-    return Ensemble(rows, rows // n_frames, frames.positions[rows], fit_weights / fit_weights.max(), notes, cautions)
+    return Ensemble(
+        rows,
+        rows // n_frames,
+        frames.positions[rows],
+        fit_weights / fit_weights.max(),
+        intact & ~replayed,
+        notes,
+        cautions,
+    )
 
 
 def _first_occurrences(positions: FloatArray, order: IntArray) -> IntArray:
@@ -86,3 +105,18 @@ def _first_occurrences(positions: FloatArray, order: IntArray) -> IntArray:
         return np.arange(len(digests))
     distinct, firsts = np.unique(digests[order], return_index=True)
     return order[firsts][np.searchsorted(distinct, digests)]
+
+
+def replayed_rows(positions: FloatArray, order: IntArray) -> BoolArray:
+    """Marks the rows that replay earlier ones. ``order`` lists the rows of one copy in order of time."""
+    n_atoms = positions.shape[1]
+    ends = np.arange(_N_LENGTHS) * n_atoms // _N_LENGTHS
+    pairs = graph.canonical(np.column_stack([ends, (ends + n_atoms // 2 + np.arange(_N_LENGTHS) % 3) % n_atoms]))
+    atoms = np.unique(pairs)
+    parts = blocks(len(order), 3 * len(atoms), 2**18)
+    lengths = np.hstack(
+        [pair_lengths(positions[np.ix_(order[b], atoms)], np.searchsorted(atoms, pairs)) for b in parts]
+    )
+    replayed = np.zeros(len(order), dtype=bool)
+    replayed[order] = repeated_rows(lengths.T) if len(pairs) >= 3 else False
+    return replayed

@@ -1,6 +1,7 @@
 """The user's arguments, checked before any frame is read."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from pathlib import PurePath
 from typing import Any
 
@@ -8,6 +9,7 @@ import numpy as np
 from MDAnalysis import AtomGroup, Universe
 
 from .._arrays import FloatArray, IntArray
+from .._text import joined, one_line
 from .._version import __version__
 from ..coordinates.features import FEATURES
 from ..coordinates.specification import DictionarySpec, parse_dictionary
@@ -16,7 +18,7 @@ from ..manifold.replicates import check_lasso_options
 from ..molecule.bonding.bonds import as_bonds
 from ..molecule.topology.attributes import names
 from ..molecule.topology.polymers import is_polymer
-from ..molecule.topology.selection import Selection, make_selection
+from ..molecule.topology.selection import Selection, make_selection, select_atoms
 from ..thresholds import MIN_FRAMES
 from ..trajectory.stated_boxes import as_box
 from . import limits
@@ -82,6 +84,8 @@ class Inputs:
     bonds: IntArray | None
     weights: FloatArray | None
     box: FloatArray | None
+    parts: dict[str, IntArray]  #: the user's own, as Universe indices
+    notes: list[str]
     origin: dict[str, Any]  #: the files, the selection string and the package's version
 
     @property
@@ -97,10 +101,11 @@ def check_inputs(
     bonds: Any = None,
     weights: Any = None,
     box: Any = None,
+    parts: Any = None,
     **options: Any,
 ) -> Inputs:
     """``options`` are the fields of :class:`Settings`."""
-    settings = Settings(**options)
+    settings, notes = _within_reason(Settings(**options))
     selection = make_selection(atoms, select)
     universe = selection.atoms.universe
     inputs = Inputs(
@@ -110,17 +115,50 @@ def check_inputs(
         bonds=None if bonds is None else as_bonds(bonds, len(universe.atoms)),
         weights=None if weights is None else as_weights("weights", weights),
         box=None if box is None else as_box(box),
+        parts={} if parts is None else _named_parts(parts, universe),
+        notes=notes,
         origin={"version": __version__, "files": _file_names(universe), "select": select},
     )
     _refuse_early(selection, settings, inputs.dictionary)
     return inputs
 
 
+def _within_reason(settings: Settings) -> tuple[Settings, list[str]]:
+    """With sizes that would only cost time lowered, and a note that says so."""
+    n_samples = min(settings.n_samples, limits.MAX_SAMPLES)
+    sizes: dict[str, Any] = {
+        "n_samples": n_samples,
+        "n_replicates": min(settings.n_replicates, limits.MAX_DRAWS // max(n_samples, 100)),
+        "n_components": min(settings.n_components, max(limits.MAX_COMPONENTS, settings.fixed_dimension or 0)),
+    }
+    lowered = [f"{name} to {size:,}" for name, size in sizes.items() if size < getattr(settings, name)]
+    return replace(settings, **sizes), [f"Lowered {joined(lowered)}, since more would only take longer."] * bool(
+        lowered
+    )
+
+
+def _named_parts(parts: Any, universe: Universe) -> dict[str, IntArray]:
+    if not isinstance(parts, Mapping) or not all(isinstance(name, str) and one_line(name) for name in parts):
+        raise InputError('parts must be a dict of names and selections, such as {"lid": "resid 122:159"}.')
+    named = {}
+    for name, part in parts.items():
+        try:
+            atoms = select_atoms(universe, part) if isinstance(part, str) else select_atoms(part, None)
+        except InputError as error:
+            raise InputError(f"The part {name!r} cannot be used. {error.cause}") from error
+        if atoms.universe is not universe:
+            raise InputError(f"The part {name!r} is of another Universe. Select it from the one that is analysed.")
+        named[one_line(name)] = atoms.indices
+    return named
+
+
 def _refuse_early(selection: Selection, settings: Settings, spec: DictionarySpec | None) -> None:
     """Apply the limits now if the topology alone shows them passed, so that no frame need be read."""
     atoms = selection.atoms
     # With no dictionary, the atoms may yet prove to be a biopolymer or many copies, or fit without their hydrogens.
-    if spec is None or not (selection.explicit or is_polymer(atoms)):
+    if spec is None or spec.is_collective or (spec.families == ["distances"] and is_polymer(atoms)):
+        return
+    if not (selection.explicit or is_polymer(atoms)):
         return
     maybe_hydrogen = ~np.char.startswith(np.char.upper(names(atoms)), "C") & (not settings.hydrogens)
     if is_polymer(atoms) or spec.relates_molecules:

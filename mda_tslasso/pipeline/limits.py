@@ -8,6 +8,10 @@ from ..thresholds import MIN_FRAMES
 MAX_ATOMS = 500
 MAX_FUNCTIONS = 10_000
 MAX_BYTES = 4 * 10**9
+#: More frames in a replicate, more in all replicates together, or more components would take long and tell no more.
+MAX_SAMPLES, MAX_DRAWS, MAX_COMPONENTS = 10_000, 250_000, 300
+#: Past this, the parts of a large molecule are found in a sample of frames, and all are measured in a second pass.
+MAX_KEPT_BYTES = 3 * 10**8
 #: Past this, a biopolymer's torsions are left out of the motions, with a note.
 MAX_TABLE_BYTES = 2 * 10**9
 

@@ -26,6 +26,7 @@ class Parametrization:
 
     shapes: Shapes  #: of every frame of the ensemble
     points: FloatArray  #: what is predicted: the shapes' points, and their signed features if they have any
+    ensemble_rows: IntArray  #: the row of the time series that each of those is
     lasso_rows: IntArray  #: the frames of the ensemble that ``problem`` is about
     problem: TangentProblem
     replicates: Replicates  #: the lasso's
@@ -73,6 +74,7 @@ def by_lasso_alone(
     return Parametrization(
         shapes=shapes,
         points=shapes.points,
+        ensemble_rows=ensemble.rows,
         lasso_rows=np.arange(len(positions)),
         problem=problem,
         replicates=source,

@@ -47,10 +47,16 @@ def by_lasso_and_search(
     polished = search.polish(trial.found, prune=not settings.fixed_dimension)
     found = completed(trial.searched[list(polished)].tolist())
 
+    def handicap(functions: Functions) -> float:
+        return sum(description.handicaps.get(description.dictionary.coordinates[j], 0) for j in functions)
+
     def shortfall(functions: Functions) -> float:
         if len(functions) != len(found):
             return np.inf
-        return search.score(_in_search(trial, found)) - search.score(_in_search(trial, functions))
+        # A tie is no reason to take coordinates that are harder to read.
+        harder = handicap(functions) - handicap(found)
+        lost = search.score(_in_search(trial, found)) - search.score(_in_search(trial, functions))
+        return lost + (harder + NEAR_TIE if harder > 1e-9 else 0)
 
     for n_replicates in sorted({min(_N_PILOT_REPLICATES, settings.n_replicates), settings.n_replicates}):
         this_round = replace(settings, n_replicates=n_replicates)
@@ -82,6 +88,7 @@ def by_lasso_and_search(
     return Parametrization(
         shapes=shapes,
         points=points,
+        ensemble_rows=ensemble.rows,
         lasso_rows=open_rows,
         problem=problem,
         replicates=replicates,

@@ -1,29 +1,34 @@
 """The steps in order, from the frames that were read to the results."""
 
 from dataclasses import asdict, dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from .._arrays import FloatArray, IntArray, block_threads
-from ..kinetics.timeline import Rows, make_timeline
+from ..coordinates.dictionary import Dictionary
 from ..manifold.diagnostics import Diagnostics, diagnose
-from ..molecule.checks.bond_history import inspect_frames
-from ..records.motions import Motion
+from ..molecule.checks.bond_history import BondHistory
+from ..records.findings import N_FINDINGS_SHOWN
 from ..records.record import Record
-from ..thresholds import MIN_FRAMES
-from ..trajectory.boxes import Frames
-from ..trajectory.clock import PICOSECONDS
-from ..trajectory.walk import FrameReader
+from ..trajectory.boxes import Frames, is_real
+from ..trajectory.walk import FrameReader, Reading
+from .chronology import lay_out_rows
 from .conformers import find_conformers, read_structures
 from .descriptions import as_asked
 from .ensemble import Ensemble, prepare_ensemble
-from .inputs import Inputs
-from .motions import find_motions, measure
+from .findings.observations import Leading, Observations
+from .findings.story import tell_story
+from .inputs import Inputs, Settings
+from .inspection import inspect_system
+from .measuring import measure
+from .motions import find_motions
 from .parametrization import Parametrization, by_lasso_alone
 from .refinement import by_lasso_and_search
-from .sampling_checks import sampling_remarks
-from .system import System, check_choices, with_reactions
-from .verdict import judge
+from .replicas import sampling_remarks
+from .series import ShareBetweenStates, with_equator_names
+from .system import System
+from .verdict import Verdict, judge
 
 
 @dataclass(frozen=True)
@@ -37,99 +42,129 @@ class Outcome:
 
 
 @block_threads()
-def run_pipeline(
-    inputs: Inputs, system: System, reader: FrameReader, frames: Frames, times: FloatArray, reduced: FloatArray | None
-) -> Outcome:
-    """``frames`` hold the system's atoms, a row for each frame of each copy, and are made whole in place."""
-    settings, subject, clock = inputs.settings, system.subject, reader.clock
-    n_copies = len(subject.copies)
-    history = inspect_frames(system.candidates.kept_atoms, frames)
-    system = with_reactions(system, history.reactive, inputs)
-    candidates, scheme = system.candidates, system.candidates.scheme
-    check_choices(candidates, inputs)
-    ensemble = prepare_ensemble(frames, n_copies, history, system.weights, settings.max_frames)
-
+def run_pipeline(inputs: Inputs, system: System, reader: FrameReader, reading: Reading) -> Outcome:
+    """``reading`` holds the system's kept atoms, a row for each frame of each copy. They are made whole in place."""
+    settings, frames = inputs.settings, reading.frames
+    system, history = inspect_system(system, frames, inputs)
+    subject, candidates, scheme = system.subject, system.candidates, system.candidates.scheme
+    ensemble = _ensemble(system, frames, history, settings)
     if settings.lasso_alone:
-        fit = by_lasso_alone(as_asked(subject, candidates, settings), ensemble, settings, verbose=reader.verbose)
+        plain = as_asked(subject, candidates, settings, ensemble.positions)
+        fit = by_lasso_alone(plain, ensemble, settings, verbose=reader.verbose)
     else:
         fit = by_lasso_and_search(subject, candidates, inputs, ensemble, verbose=reader.verbose)
+    chosen = fit.description.dictionary.subset(fit.functions)
 
-    measurements = measure(subject, candidates, frames.positions, reduced)
-    timeline = make_timeline(reader.numbers, times, n_copies, clock.run_starts)
-    if MIN_FRAMES <= history.intact.sum() < len(history.intact):
-        timeline = timeline.only(history.intact)
-    rows = Rows(timeline, frames.numbers, n_copies, system.weights)
-    motions: list[Motion] = []
-    if not subject.disorder:
-        true_times = clock.unit == PICOSECONDS
-        motions, timeline = find_motions(
-            subject.solute,
-            scheme,
-            measurements,
-            rows,
-            ensemble,
-            fit.points,
-            true_times=true_times,
-            verbose=reader.verbose,
-        )
-    conformers = find_conformers(scheme, motions, rows, ensemble, fit.points)
+    measured = measure(system, reader, reading, fit.description.dictionary, chosen.coordinates)
+    rows, notes = lay_out_rows(reader, measured.times, len(subject.copies), system.weights, ensemble.sound)
+    size = ShareBetweenStates(ensemble, fit.points, sees_side_chains=fit.description.sees_side_chains)
+    motions, rows, cautions = find_motions(
+        subject, scheme, measured, rows, size, chosen.coordinates, verbose=reader.verbose
+    )
+    motions = [] if subject.disorder else [with_equator_names(motion, subject, rows, reader) for motion in motions]
 
-    replicas = np.searchsorted(clock.run_starts, frames.numbers, side="right")
-    cautions, notes = sampling_remarks(motions, timeline, replicas, system.weights, scheme)
-    verdict = judge(subject, scheme, fit, motions, settings, [*system.cautions, *ensemble.cautions, *cautions])
+    answer = candidates.dictionary.extended(chosen.coordinates)
+    answer = answer.subset(map(answer.coordinates.index, chosen.coordinates))
+    if system.kept_rows is None:
+        series = answer.values(frames.positions)
+    else:
+        series = np.array([measured.measurements.of(c) for c in answer.coordinates], float).reshape(len(answer), -1).T
+    leading = [Leading(*entry) for entry in zip(answer.coordinates, series.T, fit.gains, strict=True)]
+    seen = Observations(
+        subject, candidates, measured.measurements, rows, motions, leading, size, reader, inputs.universe
+    )
+    story = tell_story(seen)
+    conformers = find_conformers(story.evidence, rows, ensemble, fit.points)
 
-    offered = fit.description.dictionary.coordinates
-    dictionary = candidates.dictionary.extended(offered)
-    numbers = {coordinate: j for j, coordinate in enumerate(dictionary.coordinates)}
-    places = np.array([numbers[coordinate] for coordinate in offered])
-    selected = dictionary.subset([] if verdict.reason else places[list(fit.functions)].tolist())
-    shown = slice(0 if subject.disorder else None)
+    sampling_cautions, sampling_notes = sampling_remarks(motions, rows, scheme)
+    cautions = [*system.cautions, *ensemble.cautions, *cautions, *sampling_cautions, *story.cautions]
+    verdict = judge(subject, scheme, fit, motions, rows, settings, cautions)
+
+    pictured = sorted({row for own in story.evidence[:N_FINDINGS_SHOWN] for row in own.snapshots.values()})
+    places = [(c.frame, c.copy) for c in conformers] + [(rows.frames[row], rows.copy_at(row)) for row in pictured]
+    structures = read_structures(
+        subject, candidates.anatomy.binding_distances if candidates.anatomy else [], reader, places
+    )
     options = {
         name: value.item() if isinstance(value, np.generic) else value for name, value in asdict(settings).items()
     }
     record = Record(
-        selected=selected.coordinates,
-        dimension=len(selected),
-        timeseries=selected.values(frames.positions),
-        explained=0.0 if subject.disorder else fit.explained,
-        trust=verdict.trust,
-        trust_reason=verdict.trust_reason,
-        reason=verdict.reason,
-        cautions=verdict.cautions,
-        notes=[*system.notes, *ensemble.notes, *notes, *verdict.notes],
+        **_fields_of_fit(fit, verdict, candidates.dictionary, series, is_void=bool(subject.disorder)),
+        notes=[*system.notes, *ensemble.notes, *notes, *sampling_notes, *verdict.notes],
+        findings=story.findings,
+        parts=seen.parts,
+        equilibrated_from=story.equilibrated_from,
         motions=motions,
         conformers=conformers,
-        description=fit.description.name,
-        refined=fit.refined,
-        best_attempt=[offered[j] for j in fit.functions[shown]],
-        gains=fit.gains[shown],
-        agreement=verdict.agreement[shown],
-        dictionary=dictionary.coordinates,
-        supports=[tuple(sorted(places[list(support)].tolist())) for support in fit.supports],
-        explained_by_dimension=fit.scan,
-        basin_shares=fit.basins.shares,
-        basin_separators=[offered[j] for j in verdict.separators],
-        bandwidth=fit.problem.kernel.bandwidth,
-        diagnostics=_diagnostics(fit, places),
-        frames=frames.numbers,
-        copies=np.repeat(np.arange(n_copies), len(times)),
-        n_copies=n_copies,
-        times=np.tile(times, n_copies),
-        time_unit=clock.unit,
-        weights=system.weights,
-        fit_rows=ensemble.rows,
-        points=fit.points.astype(np.float32),
+        frames=rows.frames,
+        copies=np.repeat(np.arange(rows.n_copies), len(measured.times)),
+        n_copies=rows.n_copies,
+        times=rows.times,
+        time_unit=rows.time_unit,
+        weights=rows.weights,
         settings={**inputs.origin, **options, "features": fit.description.features},
         scheme=scheme,
         kept_atoms=candidates.kept_atoms,
         solute=subject.solute,
         copy_indices=subject.copies,
         serials=subject.serials,
-        structures=read_structures(subject, conformers, reader.look_at),
-        measurements=measurements,
-        timeline=timeline,
+        structures=structures[: len(conformers)],
+        measurements=measured.measurements,
+        timeline=rows.timeline,
+        settling=story.settling,
+        evidence=story.evidence,
+        snapshots=dict(zip(pictured, structures[len(conformers) :], strict=True)),
+        composition=subject.composition if candidates.anatomy else None,
+        n_universe_atoms=len(inputs.universe.atoms),
+        box_width=float(frames.boxes[0, :3].min()) if is_real(frames.boxes[:1])[0] else 0.0,
     )
     return Outcome(record, system, ensemble, fit)
+
+
+def _ensemble(system: System, frames: Frames, history: BondHistory, settings: Settings) -> Ensemble:
+    """With rows that count all the frames, also if only some were kept."""
+    kept, weights = system.kept_rows, system.weights
+    if kept is None:
+        return prepare_ensemble(frames, len(system.subject.copies), history, weights, settings.max_frames)
+    ensemble = prepare_ensemble(frames, 1, history, None if weights is None else weights[kept], settings.max_frames)
+    note = f"The parts and the fit come from {len(kept):,} frames spread over the run; the findings use all."
+    return replace(ensemble, rows=kept[ensemble.rows], sound=np.empty(0, dtype=bool), notes=[note])
+
+
+def _fields_of_fit(
+    fit: Parametrization, verdict: Verdict, asked: Dictionary, series: FloatArray, *, is_void: bool
+) -> dict[str, Any]:
+    """The fields of the record that say which coordinates were chosen. ``is_void`` withholds even the best attempt."""
+    offered = fit.description.dictionary.coordinates
+    dictionary = list(dict.fromkeys([*asked.coordinates, *offered]))
+    numbers = {coordinate: j for j, coordinate in enumerate(dictionary)}
+    places = np.array([numbers[coordinate] for coordinate in offered])
+    attempt = [offered[j] for j in fit.functions if not is_void]
+    selected = [] if verdict.reason else attempt
+    return {
+        "selected": selected,
+        "dimension": len(selected),
+        "timeseries": series[:, : len(selected)],
+        "explained": 0.0 if is_void else fit.explained,
+        "trust": verdict.trust,
+        "trust_reason": verdict.trust_reason,
+        "reason": verdict.reason,
+        "cautions": verdict.cautions,
+        "description": fit.description.name,
+        "refined": fit.refined,
+        "best_attempt": attempt,
+        "gains": fit.gains[: len(attempt)],
+        "agreement": verdict.agreement[: len(attempt)],
+        "dictionary": dictionary,
+        "supports": [tuple(sorted(places[list(support)].tolist())) for support in fit.supports],
+        "explained_by_dimension": fit.scan,
+        "basin_shares": fit.basins.shares,
+        "basin_separators": [offered[j] for j in verdict.separators],
+        "bandwidth": fit.problem.kernel.bandwidth,
+        "diagnostics": _diagnostics(fit, places),
+        "fit_rows": fit.ensemble_rows,
+        "points": fit.points.astype(np.float32),
+    }
 
 
 def _diagnostics(fit: Parametrization, places: IntArray) -> Diagnostics:

@@ -1,40 +1,39 @@
 """What to read and what to offer, settled from the topology and a few frames."""
 
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property
 
 import numpy as np
 
-from .._arrays import BoolArray, FloatArray, IntArray
+from .._arrays import FloatArray, IntArray
 from .._text import listing
 from ..coordinates.building import build_dictionary
 from ..coordinates.candidates import reactive_coordinates, turning_coordinates
 from ..coordinates.coordinate import Coordinate, short_label
 from ..coordinates.dictionary import Dictionary
+from ..coordinates.families import combinatorial_size
+from ..coordinates.kinds import is_remote
 from ..coordinates.naming import Namer
 from ..coordinates.shape_space import choose_features
 from ..coordinates.specification import DictionarySpec
 from ..errors import Cure, InputError
-from ..molecule.checks.bond_history import check_finite
+from ..molecule.base_pairs import base_pairs
 from ..molecule.checks.box_fit import judge_mending
+from ..molecule.composition import Composition, compose, side_chain_atoms, with_strands_joined
 from ..molecule.molecule import Molecule
 from ..molecule.solute import Solute, find_solute
 from ..molecule.symmetry import Axis, find_axes
 from ..molecule.topology.attributes import engine_numbers
-from ..molecule.topology.polymers import is_polymer, is_trace, trace_atoms
-from ..records.scheme import AsReaction, ByOwnDictionary, ByTrace, Scheme
-from ..thresholds import MAX_LASSO_DIMENSION
+from ..records.scheme import AsReaction, ByOwnDictionary, Scheme
+from ..thresholds import FEW_FRAMES, MAX_LASSO_DIMENSION
 from ..trajectory.boxes import Frames
-from ..trajectory.walk import Reduction
-from ..trajectory.whole import make_whole
+from ..trajectory.walk import FrameReader, Reading, Reduction
 from . import limits
+from .anatomy import Anatomy
 from .ensemble import weights_of_frames
 from .inputs import Inputs, Settings
-
-#: A biopolymer with more atoms than this, hydrogens aside, is described by one atom per residue.
-MAX_POLYMER_ATOMS = 150
-MAX_TRACE_ATOMS = 110
-MIN_TRACE_ATOMS = 4
+from .kept_atoms import choose_plan, has_parts
+from .reductions import torsion_reduction
 
 
 @dataclass(frozen=True)
@@ -47,10 +46,22 @@ class Subject:
     serials: IntArray  #: what the MD engine calls those
     atomistic: bool
     disorder: str  #: what shows that the trajectory's atoms are not in the topology's order, if anything
+    composition: Composition | None  #: None for one small molecule, which has no parts
+    base_pairs: IntArray
 
     @property
     def solute(self) -> Molecule:
         return self.namer.solute
+
+    @cached_property
+    def _side_chain_atoms(self) -> set[int]:
+        if self.composition is None:
+            return set()
+        return set(self.solute.indices[side_chain_atoms(self.solute, self.composition)].tolist())
+
+    def is_side_chain(self, coordinate: Coordinate) -> bool:
+        """Whether it is a torsion or a pucker of an amino acid's side chain."""
+        return not is_remote(coordinate) and not self._side_chain_atoms.isdisjoint(coordinate.bond or coordinate.atoms)
 
 
 @dataclass(frozen=True)
@@ -59,11 +70,11 @@ class Candidates:
 
     scheme: Scheme
     kept_atoms: Molecule
-    trace: BoolArray  #: marks those of them that stand for a residue
     dictionary: Dictionary  #: what was asked for, or the default
     features: str
     degrees_of_freedom: list[Coordinate]  #: torsions, puckers and changing bonds, one for each way to move
     left_out: list[str]  #: notes on functions that the dictionary lacks
+    anatomy: Anatomy | None = None  #: the parts and their coordinates, once the frames have shown them
 
 
 @dataclass(frozen=True)
@@ -73,6 +84,7 @@ class System:
     subject: Subject
     candidates: Candidates
     reduction: Reduction | None  #: measures the degrees of freedom while reading, if too few atoms are kept for that
+    kept_rows: IntArray | None  #: the frames whose positions are kept, if there is no room for all
     weights: FloatArray | None  #: of each row
     notes: tuple[str, ...]
     cautions: tuple[str, ...]
@@ -85,49 +97,99 @@ class System:
 
 def set_up_system(inputs: Inputs, probe: Frames, numbers: IntArray) -> System:
     """``probe`` holds a few of the frames ``numbers``."""
-    settings, spec = inputs.settings, inputs.dictionary
-    relates_molecules = spec is not None and spec.relates_molecules
-    solute = find_solute(inputs.selection, probe, inputs.bonds, relates_molecules=relates_molecules)
-    n_copies = len(solute.copies)
+    settings, asked = inputs.settings, inputs.dictionary
+    as_one = bool(asked and (asked.is_collective or (asked.relates_molecules and inputs.selection.explicit)))
+    solute = find_solute(inputs.selection, probe, inputs.bonds, as_one=as_one)
+    chemistry, n_copies = solute.chemistry, len(solute.copies)
     n_rows = len(numbers) * n_copies
     limits.check_frames(n_rows, "frames" if n_copies == 1 else "frames, counting each copy")
     weights = weights_of_frames(inputs.weights, numbers, len(inputs.universe.trajectory), n_copies)
+    if len(solute.atoms) < (2 if solute.is_complex else 3):
+        raise _nothing_to_choose(len(solute.atoms), inputs, chemistry.atomistic, [])
 
-    keep, spec, notes = _atoms_to_keep(solute, settings, spec)
-    limits.check_size(int(keep.sum()), spec)
-    if keep.sum() < 3:
-        raise _nothing_to_choose(int(keep.sum()), settings, inputs.dictionary, [])
-    limits.check_positions(n_rows, int(keep.sum()))
-    whole, whole_positions = solute.molecule(np.ones(len(keep), dtype=bool))
-    molecule, positions = (whole, whole_positions) if keep.all() else solute.molecule(keep)
+    subject, whole_positions = _subject(solute, inputs)
+    scheme, keep, spec, notes = choose_plan(solute, subject.composition, subject.base_pairs, inputs)
+    kept_rows = _rows_to_keep(numbers, int(keep.sum()), spec)
+    if not spec.is_collective:
+        limits.check_size(int(keep.sum()), spec)
+        if keep.sum() < 3:
+            raise _nothing_to_choose(int(keep.sum()), inputs, chemistry.atomistic, [])
+    limits.check_positions(n_rows if kept_rows is None else len(kept_rows), int(keep.sum()))
 
-    # Every bead of an elastic network is bonded to many, and nothing turns about those bonds.
-    axes = find_axes(whole, whole_positions) if len(whole.bonds) < 2 * len(whole) else []
-    namer = Namer(whole, axes)
-    dictionary, left_out = build_dictionary(spec, molecule, positions, namer)
+    kept_atoms, positions = (subject.solute, whole_positions) if keep.all() else solute.molecule(keep)
+    limits.check_functions(sum(combinatorial_size(family, len(kept_atoms)) for family in set(spec.families)))
+    dictionary, left_out = build_dictionary(spec, kept_atoms, positions, subject.namer)
     limits.check_functions(len(dictionary))
     n_points = min(settings.n_samples * settings.n_replicates, n_rows, settings.max_frames or n_rows)
     limits.check_design(n_points, settings.fixed_dimension or MAX_LASSO_DIMENSION, len(dictionary))
 
-    freedoms = [] if inputs.dictionary else turning_coordinates(namer, axes, whole_positions)
-    reduction, cautions = None, solute.chemistry.cautions
-    if spec.families == ["distances"] and freedoms:
-        if misfit := judge_mending(whole, solute.frames.positions, whole_positions):
-            cautions += (misfit,)
-        freedoms, reduction, dropped = _reduced(freedoms, solute, n_rows)
+    is_own = isinstance(scheme, ByOwnDictionary)
+    freedoms = [] if is_own else turning_coordinates(subject.namer, subject.axes, whole_positions)
+    reduction, cautions = None, chemistry.cautions
+    if freedoms and (kept_rows is not None or not keep[subject.solute.heavy].all()):
+        cautions += tuple(filter(None, [judge_mending(subject.solute, solute.frames.positions, whole_positions)]))
+        freedoms, reduction, dropped = torsion_reduction(freedoms, solute, n_rows)
         notes += dropped
     else:
-        kept = set(molecule.indices.tolist())
+        kept = set(kept_atoms.indices.tolist())
         freedoms = [c for c in freedoms if kept.issuperset(c.atoms)]
-    chemistry, serials = solute.chemistry, engine_numbers(inputs.universe)[solute.copies]
-    subject = Subject(namer, axes, solute.copies, serials, chemistry.atomistic, chemistry.disorder)
-    scheme = ByOwnDictionary() if inputs.dictionary else ByTrace() if spec.families == ["distances"] else Scheme()
-    features = choose_features(dictionary, positions, settings.features)
-    candidates = Candidates(scheme, molecule, trace_atoms(solute.atoms)[keep], dictionary, features, freedoms, left_out)
-    # Atoms with no torsion may yet prove to react.
-    if inputs.dictionary or not chemistry.atomistic or len(dictionary):
-        check_choices(candidates, inputs)
-    return System(subject, candidates, reduction, weights, (*chemistry.notes, *notes, *left_out), cautions)
+
+    features = _features(spec, dictionary, positions, settings)
+    candidates = Candidates(scheme, kept_atoms, dictionary, features, freedoms, left_out)
+    # Atoms with no torsion may yet prove to react, and collective coordinates are still to be made.
+    if not spec.is_collective and (asked or not chemistry.atomistic or len(dictionary)):
+        check_choices(subject, candidates, inputs)
+    return System(
+        subject,
+        candidates,
+        reduction,
+        kept_rows,
+        weights,
+        (*inputs.notes, *chemistry.notes, *notes, *left_out),
+        cautions,
+    )
+
+
+def read_kept_atoms(system: System, reader: FrameReader) -> Reading:
+    if system.kept_rows is None:
+        return reader.read(system.kept_indices, [system.reduction] if system.reduction else [])
+    return replace(reader, numbers=reader.numbers[system.kept_rows]).read(system.kept_indices)
+
+
+def _subject(solute: Solute, inputs: Inputs) -> tuple[Subject, FloatArray]:
+    """Also returns the solute's whole positions in the frames that were looked at."""
+    whole, positions = solute.molecule(np.ones(len(solute.atoms), dtype=bool))
+    # Every bead of an elastic network is bonded to many, and nothing turns about those bonds.
+    axes = find_axes(whole, positions) if len(whole.bonds) < 2 * len(whole) else []
+    composition, pairs = None, base_pairs(whole, positions)
+    if has_parts(solute):
+        composition = with_strands_joined(compose(whole, solute.trace, solute.pieces, solute.frames), pairs)
+    if composition and not (composition.n_molecules > 1 or composition.in_chain.any()):
+        composition = None
+    serials, chemistry = engine_numbers(inputs.universe)[solute.copies], solute.chemistry
+    subject = Subject(
+        Namer(whole, axes), axes, solute.copies, serials, chemistry.atomistic, chemistry.disorder, composition, pairs
+    )
+    return subject, positions
+
+
+def _rows_to_keep(numbers: IntArray, n_atoms: int, spec: DictionarySpec) -> IntArray | None:
+    """A user's functions are not sent to workers, so with those all frames are kept."""
+    if not spec.is_collective or spec.functions or 12 * len(numbers) * n_atoms <= limits.MAX_KEPT_BYTES:
+        return None
+    size = max(limits.MAX_KEPT_BYTES // (12 * n_atoms * 4), FEW_FRAMES)
+    return np.argsort(numbers, kind="stable")[:: -(-len(numbers) // size)]
+
+
+def _features(spec: DictionarySpec, dictionary: Dictionary, positions: FloatArray, settings: Settings) -> str:
+    if not spec.is_collective:
+        return choose_features(dictionary, positions, settings.features)
+    if settings.features == "angles":
+        raise InputError(
+            "Angle features cannot see the lengths among the collective coordinates.",
+            Cure("leave out {}", features=...),
+        )
+    return choose_features(dictionary, positions, "distances")
 
 
 def with_reactions(system: System, pairs: IntArray, inputs: Inputs) -> System:
@@ -137,7 +199,7 @@ def with_reactions(system: System, pairs: IntArray, inputs: Inputs) -> System:
     candidates, settings = system.candidates, inputs.settings
     coordinates = reactive_coordinates(system.subject.namer, candidates.kept_atoms.indices[pairs])
     bonds = [short_label(c) for c in coordinates[-len(pairs) :]]
-    if inputs.dictionary is None:
+    if inputs.dictionary is None and not inputs.parts:
         freedoms = [*coordinates, *candidates.degrees_of_freedom]
         candidates = replace(candidates, scheme=AsReaction(), degrees_of_freedom=freedoms)
         if settings.features != "angles" and not (settings.lasso_alone and len(candidates.dictionary)):
@@ -147,11 +209,11 @@ def with_reactions(system: System, pairs: IntArray, inputs: Inputs) -> System:
     return replace(system, candidates=candidates, notes=(*system.notes, f"Bonds form or break: {listing(bonds, 6)}."))
 
 
-def check_choices(candidates: Candidates, inputs: Inputs) -> None:
+def check_choices(subject: Subject, candidates: Candidates, inputs: Inputs) -> None:
     """Refuse a dictionary that cannot supply what is asked of it."""
     settings = inputs.settings
     if not len(candidates.dictionary):
-        raise _nothing_to_choose(len(candidates.kept_atoms), settings, inputs.dictionary, candidates.left_out)
+        raise _nothing_to_choose(len(candidates.kept_atoms), inputs, subject.atomistic, candidates.left_out)
     n_groups = candidates.dictionary.groups(settings.distinct_bonds).max() + 1
     if (settings.fixed_dimension or 0) > n_groups:
         raise InputError(
@@ -162,63 +224,15 @@ def check_choices(candidates: Candidates, inputs: Inputs) -> None:
         )
 
 
-def _atoms_to_keep(
-    solute: Solute, settings: Settings, spec: DictionarySpec | None
-) -> tuple[BoolArray, DictionarySpec, list[str]]:
-    """Which atoms, which dictionary, and notes on both."""
-    heavy = solute.chemistry.elements != "H"
-    keep = heavy | settings.hydrogens
-    notes = ["No hydrogens were found to leave out."] if heavy.all() and not settings.hydrogens else []
-    if spec is not None:
-        return keep, spec, notes
-    if settings.features == "auto" and _needs_trace(solute, heavy):
-        trace = np.flatnonzero(trace_atoms(solute.atoms))
-        stride = -(-len(trace) // MAX_TRACE_ATOMS)
-        notes = [f"The shape is that of one residue in {stride}."] if stride > 1 else []
-        return np.isin(np.arange(len(keep)), trace[::stride]), DictionarySpec(families=["distances"]), notes
-    if not (solute.chemistry.atomistic or len(solute.chemistry.bonds) or settings.features == "angles"):
-        keep &= np.arange(len(keep)) % -(-len(keep) // MAX_TRACE_ATOMS) == 0
-        return keep, DictionarySpec(families=["distances"]), notes
-    if keep.sum() > limits.MAX_ATOMS >= heavy.sum():
-        keep, notes = heavy, [f"The {len(keep):,} atoms are too many, so the hydrogens were left out."]
-    return keep, DictionarySpec(families=["torsions"]), notes
-
-
-def _needs_trace(solute: Solute, heavy: BoolArray) -> bool:
-    if is_trace(solute.atoms) and not len(solute.chemistry.bonds):
-        return True
-    limit = MAX_POLYMER_ATOMS if is_polymer(solute.atoms) else limits.MAX_ATOMS
-    return bool(heavy.sum() > limit and trace_atoms(solute.atoms).sum() >= MIN_TRACE_ATOMS)
-
-
-def _reduced(
-    freedoms: list[Coordinate], solute: Solute, n_rows: int
-) -> tuple[list[Coordinate], Reduction | None, list[str]]:
-    """The coordinates of heavy atoms, what measures them block by block, and a note if they take too much room."""
-    skeleton = solute.molecule(solute.chemistry.elements != "H")[0]
-    heavy = set(skeleton.indices.tolist())
-    freedoms = [c for c in freedoms if heavy.issuperset(c.atoms)]
-    size = 4 * len(freedoms) * n_rows
-    if size > limits.MAX_TABLE_BYTES:
-        step = -(-size // limits.MAX_TABLE_BYTES)
-        note = f"The motions leave out the torsions, which need {size / 1e9:.1f} GB. A step of {step} has them."
-        return [], None, [note]
-    measure = partial(_measure, skeleton, Dictionary(freedoms, skeleton.indices))
-    return freedoms, Reduction(skeleton.indices, measure) if freedoms else None, []
-
-
-def _measure(molecule: Molecule, dictionary: Dictionary, frames: Frames) -> FloatArray:
-    check_finite(molecule, frames)
-    make_whole(frames, molecule.links, molecule.link_lengths)
-    return dictionary.table(frames.positions)
-
-
-def _nothing_to_choose(n_atoms: int, settings: Settings, spec: DictionarySpec | None, notes: list[str]) -> InputError:
-    cures = [Cure("widen {}", select=...)]
+def _nothing_to_choose(n_atoms: int, inputs: Inputs, atomistic: bool, notes: list[str]) -> InputError:
+    settings, spec, cures = inputs.settings, inputs.dictionary, [Cure("widen {}", select=...)]
     if not settings.hydrogens:
         cures.append(Cure("{}", hydrogens=True))
     if spec is None or spec.families == ["torsions"]:
-        cause = f"The {n_atoms} analysed atoms have no torsion: that takes a bent chain of four bonded atoms."
+        cause = (
+            f"The {n_atoms} analysed {'atoms' if atomistic else 'beads'} have no torsion: that takes a bent chain "
+            f"of four bonded atoms."
+        )
         cures.append(Cure("pass {} if bonds are missing", bonds=...))
         if n_atoms >= 3:
             cures.append(Cure("try {}", dictionary=["angles", "distances"]))

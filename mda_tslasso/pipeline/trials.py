@@ -9,6 +9,7 @@ from .._arrays import BoolArray, FloatArray, IntArray
 from ..coordinates.coordinate import DEGREES, Coordinate, folded_period
 from ..coordinates.dictionary import Dictionary
 from ..coordinates.features import PlanarAngles, SignedVolumes
+from ..coordinates.kinds import is_remote, kind_of
 from ..coordinates.shape_space import ShapeSpace, fit_shape_space
 from ..manifold.connectivity import centered
 from ..manifold.sampling import spread, spread_rows
@@ -82,13 +83,13 @@ def best_trial(
             print(f"Trying {description.name}", file=sys.stderr, flush=True)
         return _try(description, ensemble.positions, rows, weights, stretches[rows], settings)
 
-    plain, by_torsions = as_asked(subject, candidates, settings), candidates.scheme.offers_torsions
+    plain, by_torsions = as_asked(subject, candidates, settings, sample), candidates.scheme.offers_torsions
     turning, spinning = _turning(candidates, sample) if by_torsions else ([], [])
     if by_torsions and not turning:
         return attempt(plain)
     ladder = (
         description
-        for description in descriptions_to_try(subject, candidates, inputs, sample, len(turning))
+        for description in descriptions_to_try(subject, candidates, plain, settings, sample, len(turning))
         if len(np.unique(description.groups)) >= (settings.fixed_dimension or 1)
     )
     first = None
@@ -103,7 +104,7 @@ def best_trial(
         # The paper's description need not cover a torsion that a better one does without, too.
         if first and len(trials) == 1 and _is_complete(first, [c for c in trials[0].coordinates if c in turning]):
             return first
-        if trials[-1].score >= description.enough:
+        if trials[-1].score >= WELL_EXPLAINED:
             return trials[-1]
     return _simplest(trials) if trials else first or attempt(plain)
 
@@ -134,7 +135,7 @@ def moves(coordinates: list[Coordinate], table: FloatArray) -> BoolArray:
     """Whether each does more than vibrate, once its symmetry is folded away. A threefold rotor never does."""
     periods = np.array([folded_period(c) for c in coordinates])
     deviations = centered(table[:, spread_rows(table.shape[1], 500)].T, periods)[1].std(axis=0)
-    limits = [VIBRATION.get(c.unit, 0) if c.symmetry < 3 else np.inf for c in coordinates]
+    limits = [kind_of(c).vibration(c) if c.symmetry < 3 else np.inf for c in coordinates]
     return deviations > limits
 
 
@@ -160,8 +161,12 @@ def _try(
     searched = np.array(sorted({description.leaders.get(group, j) for j, group in enumerate(groups)}))
     dictionary = description.dictionary.subset(searched)
     table = dictionary.table(sample)
-    small_gains = [MIN_GAIN_TURNING if c.unit == DEGREES else MIN_GAIN_STRETCHING for c in dictionary.coordinates]
+    small_gains = [
+        MIN_GAIN_TURNING if c.unit == DEGREES and not is_remote(c) else MIN_GAIN_STRETCHING
+        for c in dictionary.coordinates
+    ]
     needed = np.where(moves(dictionary.coordinates, table), small_gains, MIN_GAIN)
+    needed += [description.handicaps.get(c, 0) for c in dictionary.coordinates]
     search = Search(
         points, weights, stretches, table, periods=dictionary.periods, needed=needed, groups=groups[searched]
     )

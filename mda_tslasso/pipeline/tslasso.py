@@ -9,7 +9,7 @@ from MDAnalysis.lib.log import ProgressBar
 from .._arrays import FloatArray, IntArray
 from ..coordinates.features import FEATURES
 from ..coordinates.pullback import PullBack
-from ..coordinates.shape_space import ShapeSpace, fit_shape_space
+from ..coordinates.shape_space import ShapeSpace, bead_centers, fit_shape_space
 from ..errors import Cure, InputError
 from ..manifold.kernels import choose_kernel
 from ..manifold.problem import TangentProblem, tangent_problem
@@ -45,15 +45,15 @@ def shape_space(
     n_basis_frames: int,
     rng: np.random.Generator,
 ) -> ShapeSpace:
-    features = FEATURES[description.features](positions[len(positions) // 2], rng)
+    middle = bead_centers(positions[[len(positions) // 2]], description.beads)[0]
+    features = FEATURES[description.features](middle, rng)
     rows, row_weights = spread(weights, n_basis_frames)
-    return fit_shape_space(
-        features, positions[rows], row_weights, n_components=n_components, seed=int(rng.integers(2**31))
-    )
+    sample = bead_centers(positions[rows], description.beads)
+    return fit_shape_space(features, sample, row_weights, n_components=n_components, seed=int(rng.integers(2**31)))
 
 
 def take_shapes(description: Description, space: ShapeSpace, positions: FloatArray, weights: FloatArray) -> Shapes:
-    points = space.project(positions)
+    points = space.project(bead_centers(positions, description.beads))
     return Shapes(description, space, positions, weights, points - np.average(points, axis=0, weights=weights))
 
 
@@ -66,7 +66,7 @@ def tslasso(
     pull_back = PullBack(shapes.space.features, shapes.space.basis)
 
     def gradients(rows: IntArray) -> FloatArray:
-        return pull_back.gradients(dictionary, shapes.positions[rows])
+        return pull_back.gradients(dictionary, shapes.positions[rows], shapes.description.beads)
 
     kernel = choose_kernel(
         points,

@@ -7,6 +7,10 @@ import numpy as np
 from .._arrays import FloatArray
 from .._text import count, listing
 from ..coordinates.coordinate import short_label
+from ..coordinates.kinds import kind_of
+from ..coordinates.kinds.puckering import is_flat
+from ..kinetics.correlation import relaxation_time
+from ..kinetics.timeline import Rows
 from ..manifold.connectivity import centered, is_thin_curve
 from ..manifold.sampling import effective_size
 from ..molecule.bonding.plausibility import ORDER_CURE
@@ -21,7 +25,6 @@ from ..thresholds import (
     MIN_EXPLAINED,
     MIN_FRAMES,
     MIN_GAIN,
-    VIBRATION,
     WELL_EXPLAINED,
 )
 from .inputs import Settings
@@ -45,20 +48,23 @@ def judge(
     scheme: Scheme,
     fit: Parametrization,
     motions: list[Motion],
+    rows: Rows,
     settings: Settings,
     cautions: list[str],
 ) -> Verdict:
     """``cautions`` are those of the earlier steps."""
     description = fit.description
-    thin = len(subject.copies) == 1 and is_thin_curve(fit.points)
+    # Frames that are saved densely lie next to their neighbours in time too, and yet come back again and again.
+    leading = fit.points[:, 0] - fit.points[:, 0].mean()
+    thin = len(subject.copies) == 1 and is_thin_curve(fit.points) and not _comes_back(leading)
     reason = _refusal(subject, scheme, fit, motions, settings, thin)
     shares = agreement(fit.shapes, fit.functions, fit.supports)
     notes = [] if reason or not settings.lasso_alone else _provenance(fit)
     grave = [] if fit.refined else fit.replicates.cautions()
-    if thin:
+    if thin and not reason:
         grave.append(
-            "The frames trace one thin curve that never comes back to a shape: they are saved too densely, or show "
-            "a single transition. A coordinate may describe this one path and not the molecule. Use a longer run."
+            "The frames trace one thin curve, as a single transition does, so the coordinates describe this path and "
+            "perhaps not the molecule."
         )
     if not reason and fit.explained < MIN_EXPLAINED:
         grave.append(
@@ -77,9 +83,19 @@ def judge(
     # In any other description, the motions say all that there is to say about jumps.
     by_tangents = description.as_asked and (settings.lasso_alone or scheme.separates_basins)
     if by_tangents and len(fit.basins.shares) > 1:
-        (cautions if fit.basins.crossings < MANY_CROSSINGS else notes).append(_describe_basins(fit, separators))
+        runs = rows.timeline.run_of_rows(len(rows.frames))[fit.ensemble_rows]
+        crossings = fit.basins.crossings(runs) if rows.timeline.ordered else None
+        is_rare = crossings is not None and crossings < MANY_CROSSINGS
+        (cautions if is_rare else notes).append(_describe_basins(fit, separators, crossings))
     trust, trust_reason = ("none", "nothing is selected") if reason else _trust(fit, shares, thin, grave, cautions)
     return Verdict(reason, trust, trust_reason, shares, separators, notes, cautions)
+
+
+def _comes_back(series: FloatArray) -> bool:
+    """Whether it goes from one end of its range to the other and back, more than once."""
+    low, high = np.quantile(series, [0.02, 0.98])
+    ends = np.sign(series - (low + high) / 2)[np.abs(series - (low + high) / 2) > (high - low) / 4]
+    return bool(np.count_nonzero(np.diff(ends)) >= 4) and relaxation_time(series) > 1
 
 
 def _trust(
@@ -121,6 +137,8 @@ def _refusal(
         return f"No function is active at regularization={settings.regularization:g}. Lower it."
     if settings.fixed_dimension:
         return ""
+    if _are_flat_rings(fit):
+        return "The molecule's rings are flat: they only vibrate, so there is no pucker to select."
     vibrates = _only_vibrate(fit)
     stays = vibrates and not any(motion.size >= MIN_GAIN for motion in motions)
     by_default = scheme.offers_torsions and not settings.lasso_alone
@@ -128,14 +146,26 @@ def _refusal(
         vibrates and (thin or _in_rings(subject.solute, fit))
     ):
         return (
-            "The molecule is rigid: its shape only vibrates about one structure. Try a longer or hotter run, or "
-            "ask for a dimension to see those vibrations all the same."
+            "The molecule is rigid: its shape only vibrates about one structure. Ask for a dimension to see those "
+            "vibrations all the same."
         )
     if fit.explained >= MIN_EXPLAINED:
         return ""
     share = min(fit.explained, MIN_EXPLAINED - 0.01)  # or it might round to what is needed
     shortfall = f"the best coordinates explain {share:.0%} of the shape variance, and {MIN_EXPLAINED:.0%} is needed"
     return scheme.why_no_answer(shortfall, bool(motions))
+
+
+def _are_flat_rings(fit: Parametrization) -> bool:
+    """Whether every chosen function is the pucker of a ring that has none."""
+    dictionary, x = fit.description.dictionary, fit.shapes.positions[:200]
+    chosen = [dictionary.coordinates[j] for j in fit.functions]
+    rings = (np.searchsorted(dictionary.indices, c.atoms) for c in chosen)
+    return (
+        bool(chosen)
+        and all(kind_of(c).outline == "ring" for c in chosen)
+        and all(is_flat(x[:, ring]) for ring in rings)
+    )
 
 
 def _in_rings(solute: Molecule, fit: Parametrization) -> bool:
@@ -147,7 +177,7 @@ def _in_rings(solute: Molecule, fit: Parametrization) -> bool:
 def _only_vibrate(fit: Parametrization) -> bool:
     chosen = fit.description.dictionary.subset(fit.functions)
     deviations = centered(chosen.table(fit.shapes.positions).T, chosen.periods)[1]
-    return bool(np.all(deviations.std(axis=0) < [VIBRATION.get(c.unit, 0) for c in chosen.coordinates]))
+    return bool(np.all(deviations.std(axis=0) < [kind_of(c).vibration(c) for c in chosen.coordinates]))
 
 
 def _provenance(fit: Parametrization) -> list[str]:
@@ -167,12 +197,12 @@ def _provenance(fit: Parametrization) -> list[str]:
     return notes
 
 
-def _describe_basins(fit: Parametrization, separators: list[int]) -> str:
+def _describe_basins(fit: Parametrization, separators: list[int], crossings: int | None) -> str:
+    jumps = "" if crossings is None else f"The rarest jump is made {count(crossings, 'time')}. "
     basins = fit.basins
     labels = [fit.description.dictionary.coordinates[j].label for j in separators]
     apart = f"They are told apart by {listing(labels, 3)}." if labels else "No one function tells them apart."
     return (
         f"The data are disconnected: {len(basins.shares)} basins ({', '.join(f'{s:.0%}' for s in basins.shares)} of "
-        f"the frames) with almost no frames between them. The rarest jump is made {count(basins.crossings, 'time')}. "
-        f"{apart}"
+        f"the frames) with almost no frames between them. {jumps}{apart}"
     )

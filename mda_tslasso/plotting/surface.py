@@ -17,7 +17,9 @@ _SMOOTHING = 0.75  # bins
 
 
 def plot_surface(record: Record, ax: Axes, surface: FreeEnergy, **style: Any) -> None:
-    if not surface.sampled:
+    if not record.timeline.ordered:
+        ax.set_title("The frames have no time order, so sampling is not checked", fontsize="small")
+    elif not surface.sampled:
         names = " and ".join(map(name_of, surface.coordinates))
         return say(ax, f"No free energy along {names}:\nthe run did not go back and forth often enough.")
     energy, places = _smoothed(surface)

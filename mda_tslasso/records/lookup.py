@@ -9,6 +9,8 @@ import numpy as np
 from .._arrays import FloatArray
 from .._text import listing
 from ..coordinates.coordinate import Coordinate, choice_key, short_label
+from ..coordinates.kinds import is_remote
+from ..coordinates.kinds.distance import Distance
 from ..errors import Cure, InputError
 from .motions import Motion
 from .record import Record
@@ -17,22 +19,43 @@ N_MOTIONS_SHOWN = 5
 
 
 def named(record: Record, which: Any) -> list[Coordinate]:
-    """Given one or several of: a label, a Coordinate, a Motion, or a position in ``selected``.
+    """Given one or several of: a label, a Coordinate, a Finding, a Motion, or a position in ``selected``.
 
     If nothing is selected, a position is one in ``motions``.
     """
     leaders = [motion.coordinate for motion in record.motions]
     known: dict[object, Coordinate] = {}
-    for c in [*record.measurements.coordinates, *record.selected]:
+    offered = [c for c in record.dictionary if is_remote(c) and record.measurements.can_measure(c)]
+    for c in [*offered, *record.measurements.coordinates, *record.selected]:
         known |= {short_label(c): c, c.label.removesuffix(f" ({c.group})"): c, c.label: c, c: c}
+    for finding in record.findings:
+        known |= {finding.coordinate: finding.coordinate} if finding.coordinate else {}
     known |= dict(enumerate(record.selected or leaders))
     many = isinstance(which, Sequence | np.ndarray) and not isinstance(which, str)
     items = [getattr(item, "coordinate", item) for item in (which if many else [which])]
+    known |= {
+        item: pair
+        for item in items
+        if isinstance(item, str) and item not in known and (pair := _atom_pair(record, item))
+    }
     if not items or not all(isinstance(item, Integral | str | Coordinate) and item in known for item in items):
         labels = [repr(c.label) for c in dict.fromkeys([*record.selected, *leaders])]
         options = f"Use {listing(labels, 8)}, or a position." if labels else "There are none."
         raise InputError(f"{which!r} does not name chosen coordinates or motions. {options}")
     return list(dict.fromkeys(known[item] for item in items))
+
+
+def _atom_pair(record: Record, label: str) -> Coordinate | None:
+    """The distance between any two atoms whose positions were kept, given as ``ARG36:CA-GLY150:CA``."""
+    solute, text = record.solute, label.removeprefix("distance ")
+    atoms = {
+        f"{solute.residues[k]}:{solute.names[k]}": int(solute.indices[k])
+        for k in solute.places(record.measurements.indices)
+    }
+    for cut in (k for k, letter in enumerate(text) if letter == "-"):
+        if text[:cut] in atoms and text[cut + 1 :] in atoms and record.measurements.has_every_row:
+            return Distance().make([atoms[text[:cut]], atoms[text[cut + 1 :]]], f"distance {text}")
+    return None
 
 
 def named_motions(record: Record, which: Any) -> list[Motion]:
@@ -57,7 +80,8 @@ def values_of(record: Record, coordinate: Coordinate) -> FloatArray:
     """At every row of the time series."""
     if coordinate in record.selected:
         return record.timeseries[:, record.selected.index(coordinate)]
-    return record.measurements.of(coordinate).astype(float)
+    found = [finding.values for finding in record.findings if finding.coordinate == coordinate]
+    return found[0] if found and found[0] is not None else record.measurements.of(coordinate).astype(float)
 
 
 def require_some(coordinates: list[Coordinate], purpose: str) -> list[Coordinate]:

@@ -30,7 +30,7 @@ def from_version_1(header: dict[str, Any], arrays: dict[str, Any]) -> None:
             entry.update(name=today.name, group=today.group, symmetry=symmetry)
 
     n_rows = len(arrays["frames"])
-    timeline = make_timeline(arrays["frames"], arrays["times"], 1, np.empty(0, dtype=int))
+    timeline = make_timeline(arrays["frames"], arrays["times"], 1, np.empty(0, dtype=int))[0]
     header.update(
         trust_reason="",
         description=f"the {header['settings']['features']} among {len(molecule)} atoms",
@@ -57,3 +57,28 @@ def from_version_1(header: dict[str, Any], arrays: dict[str, Any]) -> None:
         measured_indices=np.empty(0, dtype=int),
         measured_positions=np.empty((n_rows, 0, 3), np.float32),
     )
+
+
+def from_version_2(header: dict[str, Any], arrays: dict[str, Any]) -> None:
+    """In place. Version 2 has no parts and no findings, and keeps the positions of every row."""
+    header.update(
+        scheme="torsions" if len(arrays["molecule_bonds"]) else "trace",
+        parts=[],
+        findings=[],
+        equilibrated_from=None,
+        settling="",
+        n_universe_atoms=0,
+        box_width=0.0,
+    )
+    arrays.update(
+        measured_rows=np.arange(len(arrays["frames"])),
+        part_atoms=np.empty(0, dtype=int),
+        finding_values=np.empty((0, len(arrays["frames"]))),
+        snapshot_rows=np.empty(0, dtype=int),
+        snapshots=np.empty((0, len(arrays["solute_indices"]), 3), np.float32),
+        composition=np.empty((0, 0), dtype=int),
+    )
+
+
+#: The step from each version to the next.
+MIGRATIONS = {1: from_version_1, 2: from_version_2}

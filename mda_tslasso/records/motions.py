@@ -52,7 +52,8 @@ class Motion:
     size : float
         The share of the shape variance that lies between its states.
     sampled : bool
-        Whether there were enough crossings, both ways, to believe the shares.
+        Whether there were enough crossings, both ways, to believe the shares. Never, if the frames are not in time
+        order.
     one_way : bool
         Whether it changed and never came back.
     """
@@ -74,7 +75,7 @@ class Motion:
 
 @dataclass(frozen=True)
 class Conformer:
-    """A common combination of the main motions' states.
+    """A common combination of the states of the main findings.
 
     Attributes
     ----------
@@ -83,7 +84,9 @@ class Conformer:
     frame, copy : int
         A typical frame's number in the trajectory, and the copy of the molecule that is meant.
     states : dict of str to str
-        For each main motion, by its coordinate's label, the name of the state.
+        For each of those findings, by its coordinate's label, the name of the state.
+    lifetime : float or None
+        How long a visit lasts on average, in ``results.time_unit``. None with no times, or after under five visits.
     """
 
     share: float
@@ -91,6 +94,12 @@ class Conformer:
     frame: int
     copy: int
     states: dict[str, str]
+    lifetime: float | None = None
+
+    @property
+    def name(self) -> str:
+        """The names of its states, joined."""
+        return ", ".join(self.states.values()) or "only conformer"
 
 
 #: The fields of a Motion that are plain numbers.

@@ -3,11 +3,11 @@
 import numpy as np
 
 from ..coordinates.coordinate import Coordinate, choice_key, folded_period
-from ..coordinates.kinds import is_remote
-from ..kinetics.jumps import analyse_jumps
-from ..kinetics.states import divided_at
-from ..manifold.connectivity import centered
+from ..kinetics.correlation import deviations
+from ..kinetics.course import STEADY, course_without_states
+from ..molecule.molecule import Molecule
 from ..thresholds import MIN_GAIN_TURNING
+from .findings import N_FINDINGS_SHOWN
 from .lookup import N_MOTIONS_SHOWN, values_of
 from .record import Record
 
@@ -23,25 +23,32 @@ def by_importance(record: Record) -> list[Coordinate]:
     """The selected by what each adds, and then the motions; symmetric rotors only if there is nothing else."""
     order = np.argsort(-np.nan_to_num(record.gains[: record.dimension]), kind="stable")
     coordinates = [*(record.selected[k] for k in order), *(motion.coordinate for motion in record.motions)]
+    if record.parts:
+        found = [f.coordinate for f in record.findings if f.coordinate and f.kind != STEADY]
+        coordinates[record.dimension : record.dimension] = found
     return _one_per_bond([c for c in coordinates if not is_rotor(record, c)] or coordinates)
 
 
 def marked(record: Record) -> list[Coordinate]:
-    """What a picture of the molecule points out: the selected, and the first few motions."""
-    return _one_per_bond([*record.selected, *(motion.coordinate for motion in record.motions[:N_MOTIONS_SHOWN])])
+    """What a picture of the molecule points out: the selected, and those of the first findings or motions."""
+    shown = [f.coordinate for f in record.findings[:N_FINDINGS_SHOWN] if f.coordinate and f.kind != STEADY]
+    return _one_per_bond([*record.selected, *(shown or [m.coordinate for m in record.motions[:N_MOTIONS_SHOWN]])])
 
 
 def worth_biasing(record: Record) -> list[Coordinate]:
-    """The slowest motions that matter to the shape, each by a selected coordinate if it has one; then the rest."""
-    selected = {choice_key(c): c for c in record.selected}
-    # A distance that drifts has no states, and yet is slower than any motion.
-    ranked = [c for c in by_importance(record) if is_remote(c) and c in record.selected and not is_sampled(record, c)]
-    for motion in record.motions:
-        members = [motion.coordinate] if motion.coordinate.bond else [motion.coordinate, *motion.partners]
-        chosen = [selected[choice_key(c)] for c in members if choice_key(c) in selected]
-        if chosen or (motion.size >= MIN_GAIN_TURNING and record.scheme.shapes_molecule(motion)):
-            ranked.append([*chosen, motion.coordinate][0])
-    return _one_per_bond([*ranked, *by_importance(record)])
+    """What the findings say matters: first what was not sampled, then the slowest. Then the skeleton's other torsions.
+
+    A run cannot show a barrier that it never crossed, so a torsion that stayed put still ranks above a hydroxyl.
+    """
+    pairs = [(f, own) for f, own in zip(record.findings, record.evidence, strict=True) if own.matters or own.push]
+    unsampled = [own.push or f.coordinate for f, own in pairs if not f.sampled or f.kind == STEADY]
+    sampled = [own.push or f.coordinate for f, own in sorted(pairs, key=lambda pair: -(pair[0].timescale or 0))]
+    shaping = [m.coordinate for m in record.motions if m.size >= MIN_GAIN_TURNING and not record.findings]
+    ranked = [c for c in [*unsampled, *sampled, *shaping, *by_importance(record)] if c]
+    if record.scheme.offers_torsions:
+        torsions = [c for c in record.measurements.coordinates if c.bond and c.symmetry < 3]
+        ranked += sorted(torsions[:100], key=lambda c: -deviations(values_of(record, c)[:5000], 360).var())
+    return _one_per_bond(sorted(ranked, key=lambda c: is_terminal(record.solute, c) or bool(c.n_fitted)))
 
 
 def for_surface(record: Record) -> list[Coordinate]:
@@ -49,20 +56,19 @@ def for_surface(record: Record) -> list[Coordinate]:
     ranked = by_importance(record)
     if record.selected:
         ranked = [c for c in ranked if c in record.selected] or ranked
-    sampled = [c for c in ranked[:12] if is_sampled(record, c)][:2]
+    sampled = [c for c in ranked[:12] if not record.timeline.ordered or is_sampled(record, c)][:2]
     return sorted(sampled, key=lambda c: c.bond or c.atoms) or ranked[:1]
 
 
 def is_sampled(record: Record, coordinate: Coordinate) -> bool:
-    """As its motion is; or, if it has no states, whether it went back and forth across its range often enough."""
-    for motion in record.motions:
+    """As its finding or its motion is; or, if it has neither, whether the run is many of its relaxation times."""
+    for motion in [*(own.motion for own in record.evidence if own.motion), *record.motions]:
         if choice_key(coordinate) in [choice_key(c) for c in (motion.coordinate, *motion.partners)]:
             return motion.sampled
-    deviations = centered(values_of(record, coordinate)[:, None], np.array([folded_period(coordinate)]))[1][:, 0]
-    halves = divided_at(deviations, float(np.median(deviations)), 0.3 * float(deviations.std()) + 1e-12)
-    if halves is None:
-        return True
-    return analyse_jumps(halves.labels(halves.bins(deviations), record.timeline), 2, record.timeline).sampled
+    course = course_without_states(
+        record.timeline.sorted(values_of(record, coordinate)), folded_period(coordinate), record.timeline
+    )
+    return course.sampled and not course.settles_at
 
 
 def _one_per_bond(coordinates: list[Coordinate]) -> list[Coordinate]:
@@ -75,3 +81,12 @@ def _one_per_bond(coordinates: list[Coordinate]) -> list[Coordinate]:
 def for_timeseries(record: Record) -> list[Coordinate]:
     """The selected, less any symmetric rotors; or failing that the most important."""
     return [c for c in record.selected if not is_rotor(record, c)] or by_importance(record)[:N_MOTIONS_SHOWN]
+
+
+def is_terminal(solute: Molecule, torsion: Coordinate) -> bool:
+    """Whether it only turns hydrogens, as that of a hydroxyl does, or the two oxygens of a carboxylate."""
+    if torsion.group == "carboxylate":
+        return True
+    if not torsion.bond or solute.heavy.all():
+        return False
+    return any(solute.heavy[solute.neighbors[atom]].sum() < 2 for atom in solute.places(torsion.bond))

@@ -8,7 +8,9 @@ from ..coordinates.coordinate import Coordinate
 from ..coordinates.measurements import Measurements
 from ..kinetics.timeline import Timeline
 from ..manifold.diagnostics import Diagnostics
+from ..molecule.composition import Composition
 from ..molecule.molecule import Molecule
+from .findings import Evidence, Finding, Part
 from .motions import Conformer, Motion
 from .scheme import Scheme
 
@@ -49,6 +51,9 @@ class Record:
     copies: IntArray
     time_unit: str
     n_copies: int
+    findings: list[Finding]
+    parts: list[Part]
+    equilibrated_from: int | None
 
     _: KW_ONLY
     scheme: Scheme
@@ -59,3 +64,9 @@ class Record:
     structures: FloatArray  #: (len(conformers), len(solute), 3)
     measurements: Measurements
     timeline: Timeline
+    settling: str  #: a sentence on the runs and on equilibration
+    evidence: list[Evidence]  #: for each finding
+    snapshots: dict[int, FloatArray]  #: the whole solute at the rows that the first findings' evidence names
+    composition: Composition | None
+    n_universe_atoms: int  #: zero if it is not known
+    box_width: float  #: the shortest edge of the box in Å; zero if there is none, or it is not known

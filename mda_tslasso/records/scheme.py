@@ -1,11 +1,13 @@
 """How a molecule is described. It is decided once, when the system is set up, and every later step asks this."""
 
+from dataclasses import dataclass
 from typing import ClassVar
 
 from ..coordinates.kinds import is_remote
 from .motions import Motion
 
 
+@dataclass(frozen=True)
 class Scheme:
     """By the torsions and puckers of all its atoms, as suits a small molecule."""
 
@@ -17,15 +19,15 @@ class Scheme:
     #: Whether the answer is listed along the chain, and not by what each coordinate adds.
     lists_along_chain: ClassVar[bool] = True
 
+    #: Whether a motion is named after a collective coordinate, and not after a torsion that changes with it.
+    leads_with_parts: ClassVar[bool] = False
+
     def shapes_molecule(self, motion: Motion) -> bool:
         """Whether a motion's size is its own, and not that of a drift that it lines up with by chance."""
         return True
 
     def why_no_answer(self, shortfall: str, has_motions: bool) -> str:
-        advice = "The motions below hold all the same; for" if has_motions else "For"
-        return (
-            f"The molecule moves in many ways at once: {shortfall}. {advice} a few coordinates, select a smaller part."
-        )
+        return f"The molecule moves in many ways at once: {shortfall}. For a few coordinates, select a smaller part."
 
 
 class AsReaction(Scheme):
@@ -41,7 +43,7 @@ class ByOwnDictionary(Scheme):
 
 
 class ByTrace(Scheme):
-    """By the distances between one atom of each residue, or between beads that have no bonds."""
+    """By the distances between beads that have no bonds, or between one atom of each residue."""
 
     name, separates_basins, offers_torsions, lists_along_chain = "trace", False, False, False
 
@@ -52,3 +54,15 @@ class ByTrace(Scheme):
         if has_motions:
             return super().why_no_answer(shortfall, has_motions)
         return f"The structure is rigid: it fluctuates in many small ways about one shape, so {shortfall}."
+
+
+class ByParts(ByTrace):
+    """By coordinates that are built on the parts of a biopolymer or a complex."""
+
+    name, leads_with_parts = "parts", True
+
+    def why_no_answer(self, shortfall: str, has_motions: bool) -> str:
+        return f"The change in shape is spread over many motions: {shortfall}. The findings do not depend on that."
+
+
+SCHEMES = {scheme.name: scheme for scheme in (Scheme(), AsReaction(), ByOwnDictionary(), ByTrace(), ByParts())}

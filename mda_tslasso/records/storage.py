@@ -1,34 +1,26 @@
-"""Results in one .npz file. The format is described in docs/saving.rst."""
+"""A record as arrays and a header, and back. The format is described in docs/saving.rst."""
 
-import json
-import zipfile
-import zlib
-from collections.abc import Callable
-from dataclasses import asdict, fields
-from pathlib import Path
-from tokenize import TokenError
-from typing import Any, TypeVar
+from dataclasses import asdict, astuple, fields
+from typing import Any
 
 import numpy as np
 
-from .._files import PathLike, replacing
+from .._arrays import IntArray
 from ..coordinates.coordinate import Coordinate
 from ..coordinates.measurements import Measurements
-from ..errors import InputError
 from ..kinetics.timeline import Timeline
 from ..manifold.diagnostics import Diagnostics, Recovery
+from ..molecule.composition import Composition
 from ..molecule.molecule import Molecule
-from .migration import from_version_1
+from .archive import Arrays, current_header, encoded
+from .findings import FINDING_PLAIN, Evidence, Finding, Part
 from .motions import MOTION_NUMBERS, Conformer, Motion, State
 from .record import Record
-from .scheme import ByTrace, Scheme
+from .scheme import SCHEMES
 
-FORMAT_VERSION = 2
-Arrays = dict[str, Any]
-_Loaded = TypeVar("_Loaded")
 _PLAIN = (
     "explained", "bandwidth", "trust", "trust_reason", "reason", "cautions", "notes", "settings", "description",
-    "refined", "time_unit",
+    "refined", "time_unit", "equilibrated_from", "settling", "n_universe_atoms", "box_width",
 )  # fmt: skip
 _COORDINATES = ("selected", "best_attempt", "basin_separators")
 _ARRAYS = (
@@ -47,56 +39,14 @@ _ARRAYS = (
 )
 _MOLECULE = tuple(field.name for field in fields(Molecule))
 _DIAGNOSTICS = tuple(field.name for field in fields(Diagnostics) if field.name not in ("recovery", "penalty"))
-# What zipfile, zlib, NumPy and json raise on a damaged file, and what a header of the wrong shape leads to.
-_DAMAGE = (
-    zipfile.BadZipFile, zlib.error, TokenError, SyntaxError, EOFError, OSError, RuntimeError, LookupError,
-    TypeError, ValueError, AttributeError,
-)  # fmt: skip
-
-
-def write(arrays: Arrays, path: PathLike) -> None:
-    with replacing(path) as file:
-        np.savez_compressed(file, format_version=np.array(FORMAT_VERSION), **arrays)
-
-
-def read(path: PathLike, build: Callable[[Arrays], _Loaded]) -> _Loaded:
-    """What ``build`` makes of the file's arrays, once they are in today's format."""
-    source = Path(path).expanduser()
-    if not source.is_file():
-        raise InputError(f"There is no file {path}. Check the path.")
-    try:
-        with source.open("rb") as file, zipfile.ZipFile(file) as archive:
-            # NumPy stops reading at the end of an array, and so may never reach a member's checksum.
-            if member := archive.testzip():
-                raise ValueError(f"{member} fails its checksum")
-            file.seek(0)
-            arrays = dict(np.load(file, allow_pickle=False))
-        version = int(arrays["format_version"])
-        if version == 1:
-            header = json.loads(arrays["header"].tobytes())
-            from_version_1(header, arrays)
-            arrays["header"] = encoded(header)
-        if 1 <= version <= FORMAT_VERSION:
-            return build(arrays)
-    except _DAMAGE as error:
-        raise InputError(
-            f"{path} is damaged, unreadable, or was not written by results.save ({type(error).__name__}: {error}). "
-            "Copy it again, or repeat the analysis."
-        ) from error
-    raise InputError(
-        f"{path} has format version {version}, and this release reads up to {FORMAT_VERSION}. "
-        "It comes from a newer release: upgrade mda_tslasso."
-    )
-
-
-def encoded(header: dict[str, Any]) -> np.ndarray:
-    return np.frombuffer(json.dumps(header).encode(), dtype=np.uint8)
 
 
 def to_arrays(record: Record) -> Arrays:
     measured, timeline = record.measurements, record.timeline
     known = set(record.dictionary)
-    others = [c for c in measured.coordinates if c not in known]
+    shown = [finding.coordinate for finding in record.findings if finding.coordinate]
+    others = [c for c in dict.fromkeys([*measured.coordinates, *shown]) if c not in known]
+    own_motions = [own.motion for own in record.evidence if own.motion]
     place = {c: j for j, c in enumerate([*record.dictionary, *others])}
     header = {
         **{name: getattr(record, name) for name in _PLAIN},
@@ -104,13 +54,11 @@ def to_arrays(record: Record) -> Arrays:
         "dictionary": list(map(vars, record.dictionary)),
         "other_coordinates": list(map(vars, others)),
         "measured": [place[c] for c in measured.coordinates],
-        "motions": [
-            {
-                "coordinates": [place[c] for c in (motion.coordinate, *motion.partners)],
-                "states": list(map(asdict, motion.states)),
-                **{name: getattr(motion, name) for name in MOTION_NUMBERS},
-            }
-            for motion in record.motions
+        "motions": [_motion_entry(motion, place) for motion in record.motions],
+        "scheme": record.scheme.name,
+        "parts": [vars(part) | {"atoms": len(part.atoms)} for part in record.parts],
+        "findings": [
+            _finding_entry(*pair, record.parts, place) for pair in zip(record.findings, record.evidence, strict=True)
         ],
         "conformers": list(map(asdict, record.conformers)),
         "supports": record.supports,
@@ -124,35 +72,100 @@ def to_arrays(record: Record) -> Arrays:
         "header": encoded(header),
         "recovery": np.array(list(asdict(record.diagnostics.recovery).values())),
         "weights": np.empty(0) if record.weights is None else record.weights,
-        "labels": np.array([motion.labels for motion in record.motions], np.int8).reshape(-1, len(record.frames)),
+        "labels": np.array([m.labels for m in [*record.motions, *own_motions]], np.int8).reshape(
+            -1, len(record.frames)
+        ),
+        "part_atoms": np.concatenate([np.empty(0, dtype=int), *(part.atoms for part in record.parts)]),
+        "finding_values": np.array([f.values for f in record.findings if f.coordinate]).reshape(-1, len(record.frames)),
+        "snapshot_rows": np.array(list(record.snapshots), dtype=int),
+        "snapshots": np.array(list(record.snapshots.values()), np.float32).reshape(-1, len(record.solute), 3),
+        "composition": np.array(astuple(record.composition) if record.composition else np.empty((0, 0)), dtype=int),
         "timeline_order": timeline.order,
         "timeline_starts": timeline.starts,
         **{name: getattr(record, name) for name in _ARRAYS},
-        **{f"measured_{name}": getattr(measured, name) for name in ("table", "indices", "positions")},
+        **{f"measured_{name}": getattr(measured, name) for name in ("table", "indices", "positions", "rows")},
         **{f"molecule_{name}": getattr(record.kept_atoms, name) for name in _MOLECULE},
         **{f"solute_{name}": getattr(record.solute, name) for name in _MOLECULE},
         **{f"diagnostics_{name}": getattr(record.diagnostics, name) for name in _DIAGNOSTICS},
     }
 
 
-def from_arrays(arrays: Arrays) -> Record:
-    header = json.loads(arrays["header"].tobytes())
-    coordinates = [_coordinate(entry) for entry in [*header["dictionary"], *header["other_coordinates"]]]
-    motions = []
-    for entry, labels in zip(header["motions"], arrays["labels"], strict=True):
+def _motion_entry(motion: Motion, place: dict[Coordinate, int]) -> dict[str, Any]:
+    return {
+        "coordinates": [place[c] for c in (motion.coordinate, *motion.partners)],
+        "states": list(map(asdict, motion.states)),
+        **{name: getattr(motion, name) for name in MOTION_NUMBERS},
+    }
+
+
+def _finding_entry(
+    finding: Finding, evidence: Evidence, parts: list[Part], place: dict[Coordinate, int]
+) -> dict[str, Any]:
+    return {
+        **{name: getattr(finding, name) for name in FINDING_PLAIN},
+        "parts": list(map(parts.index, finding.parts)),
+        "coordinate": finding.coordinate and place[finding.coordinate],
+        "evidence": vars(evidence)
+        | {
+            "motion": evidence.motion and _motion_entry(evidence.motion, place),
+            "push": evidence.push and place[evidence.push],
+        },
+    }
+
+
+def _motions_and_findings(header: dict[str, Any], arrays: Arrays, coordinates: list[Coordinate]) -> dict[str, Any]:
+    labels, values = list(arrays["labels"]), list(arrays["finding_values"])
+
+    def motion(entry: dict[str, Any]) -> Motion:
         leader, *partners = (coordinates[j] for j in entry["coordinates"])
         states = [State(**state) for state in entry["states"]]
-        motions.append(Motion(leader, partners, states, labels, **{name: entry[name] for name in MOTION_NUMBERS}))
+        return Motion(leader, partners, states, labels.pop(0), **{name: entry[name] for name in MOTION_NUMBERS})
+
+    def coordinate(number: int | None) -> Coordinate | None:
+        return None if number is None else coordinates[number]
+
+    motions = list(map(motion, header["motions"]))
+    atoms = np.split(arrays["part_atoms"], np.cumsum([entry["atoms"] for entry in header["parts"]], dtype=int))
+    parts = [Part(**entry | {"atoms": own}) for entry, own in zip(header["parts"], atoms[:-1], strict=True)]
+    findings, evidence = [], []
+    for entry in header["findings"]:
+        shown, behind = coordinate(entry["coordinate"]), entry["evidence"]
+        plain = {name: entry[name] for name in FINDING_PLAIN}
+        findings.append(
+            Finding(
+                **plain,
+                parts=[parts[k] for k in entry["parts"]],
+                coordinate=shown,
+                values=values.pop(0) if shown else None,
+            )
+        )
+        evidence.append(
+            Evidence(
+                **behind | {"motion": behind["motion"] and motion(behind["motion"]), "push": coordinate(behind["push"])}
+            )
+        )
+    return {"motions": motions, "parts": parts, "findings": findings, "evidence": evidence}
+
+
+def _composition(table: IntArray) -> Composition | None:
+    return Composition(table[0], table[1] > 0, table[2] > 0) if len(table) else None
+
+
+def from_arrays(arrays: Arrays, version: int) -> Record:
+    header = current_header(arrays, version)
+    coordinates = [_coordinate(entry) for entry in [*header["dictionary"], *header["other_coordinates"]]]
     content = {
         **{name: header[name] for name in _PLAIN},
         **{name: [coordinates[j] for j in header[name]] for name in _COORDINATES},
         **{name: arrays[name] for name in _ARRAYS},
         "kept_atoms": Molecule(*(arrays[f"molecule_{name}"] for name in _MOLECULE)),
         "solute": Molecule(*(arrays[f"solute_{name}"] for name in _MOLECULE)),
-        "scheme": Scheme() if len(arrays["molecule_bonds"]) else ByTrace(),
+        "scheme": SCHEMES[header["scheme"]],
         "dimension": len(header["selected"]),
         "dictionary": coordinates[: len(header["dictionary"])],
-        "motions": motions,
+        **_motions_and_findings(header, arrays, coordinates),
+        "snapshots": dict(zip(arrays["snapshot_rows"].tolist(), arrays["snapshots"], strict=True)),
+        "composition": _composition(arrays["composition"]),
         "conformers": [Conformer(**entry) for entry in header["conformers"]],
         "n_copies": len(arrays["copy_indices"]),
         "supports": [tuple(support) for support in header["supports"]],
@@ -165,7 +178,7 @@ def from_arrays(arrays: Arrays) -> Record:
         ),
         "measurements": Measurements(
             [coordinates[j] for j in header["measured"]],
-            *(arrays[f"measured_{name}"] for name in ("table", "indices", "positions")),
+            *(arrays[f"measured_{name}"] for name in ("table", "indices", "positions", "rows")),
         ),
         "timeline": Timeline(
             arrays["timeline_order"], arrays["timeline_starts"], header["time_step"], header["time_ordered"]
@@ -193,5 +206,5 @@ def _check_consistent(content: dict[str, Any], coordinates: list[Coordinate]) ->
 
 
 def _coordinate(entry: dict[str, Any]) -> Coordinate:
-    tuples: dict[str, Any] = {name: tuple(entry[name]) for name in ("atoms", "sites", "masses")}
+    tuples: dict[str, Any] = {name: tuple(entry.get(name, ())) for name in ("atoms", "sites", "masses", "reference")}
     return Coordinate(**entry | tuples)

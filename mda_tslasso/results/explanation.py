@@ -5,7 +5,7 @@ from html import escape
 from typing import TYPE_CHECKING, Any
 
 from .._arrays import FloatArray
-from .._text import Table, wrapped
+from .._text import Table, filled
 from ..coordinates.coordinate import Coordinate
 
 if TYPE_CHECKING:
@@ -56,8 +56,8 @@ class Explanation:
         explained = ", ".join(f"column {column} {share:.0%}" for column, share in enumerate(self.explained))
         chooser = "search" if self.refined else "lasso"
         lines = [Table(["Coordinate", "Drives", "Share of it", "Replicates"], rows).text(), ""]
-        lines += [wrapped(f"Held-out variance explained: {explained}. Chosen by the {chooser}.")]
-        return "\n".join(lines + [wrapped(f"Caution: {caution}") for caution in self.cautions])
+        lines += [filled(f"Held-out variance explained: {explained}. Chosen by the {chooser}.")]
+        return "\n".join(lines + [filled(f"Caution: {caution}") for caution in self.cautions])
 
     def plot(self, ax: "Axes | None" = None, **style: Any) -> "Axes":
         """For each column, what is explained, split among the coordinates. ``style`` goes to ``barh``."""

@@ -4,7 +4,8 @@ import json
 from typing import Any
 
 from .._files import PathLike
-from ..records import storage
+from ..records import archive, storage
+from ..records.archive import Arrays
 from .results import TSLassoResults, results_from
 from .scan import ScanResults
 
@@ -21,16 +22,18 @@ def load(path: PathLike) -> Any:
     InputError
         If the file is missing, damaged, or from a newer release.
     """
-    return storage.read(path, _build)
+    return archive.read(path, _build)
 
 
-def _build(arrays: storage.Arrays) -> TSLassoResults | ScanResults:
+def _build(arrays: Arrays, version: int) -> TSLassoResults | ScanResults:
     if "scan" not in arrays:
-        return results_from(storage.from_arrays(arrays))
+        return results_from(storage.from_arrays(arrays, version))
     header = json.loads(arrays["scan"].tobytes())
-    parts: dict[str, storage.Arrays] = {}
+    parts: dict[str, Arrays] = {}
     for key, array in arrays.items():
         number, _, name = key.partition("/")
         parts.setdefault(number, {})[name] = array
-    analyses = {name: _build(parts[str(k)]) for k, name in enumerate(header["names"]) if name not in header["skipped"]}
+    analyses = {
+        name: _build(parts[str(k)], version) for k, name in enumerate(header["names"]) if name not in header["skipped"]
+    }
     return ScanResults(names=header["names"], analyses=analyses, skipped=header["skipped"])

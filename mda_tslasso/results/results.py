@@ -15,9 +15,9 @@ from ..errors import InputError, TSLassoWarning, check_choice, check_integer, ch
 from ..export import structures, tables
 from ..export.colvars import colvars_text
 from ..export.openmm import bias_variables
-from ..export.plumed import plumed_text
+from ..export.plumed import write_plumed
 from ..manifold.diffusion import diffusion_map
-from ..records import storage
+from ..records import archive, storage
 from ..records.free_energy import FreeEnergy, free_energy
 from ..records.lookup import named, named_motions, require_some
 from ..records.ranking import by_importance, for_surface, for_timeseries
@@ -39,6 +39,13 @@ class TSLassoResults(Results):
 
     Attributes
     ----------
+    findings : list of Finding
+        What happened, most important first. Empty only for a file that was saved before format version 3.
+    parts : list of Part
+        The core, domains, loops, tails, further chains and ligands. Empty for one small molecule.
+    equilibrated_from : int or None
+        The first trajectory frame after the initial relaxation, or the run's first if there is none. None if the run
+        was not seen to settle, or has no time order. No frames are dropped: pass it as ``start=``.
     selected : list of Coordinate
         The chosen coordinates; empty when nothing parametrizes the data.
     dimension : int
@@ -49,7 +56,7 @@ class TSLassoResults(Results):
     motions : list of Motion
         Every coordinate that changes state: slowest first, or largest first if there are no times.
     conformers : list of Conformer
-        The common combinations of the main motions' states, most populated first.
+        The common combinations of the main findings' states, most populated first.
     explained : float
         The fraction of the shape variance that ``best_attempt`` predicts, on frames that took no part in the choice.
     gains : ndarray
@@ -101,9 +108,9 @@ class TSLassoResults(Results):
         The options of the run, the names of its files, and the version of the package.
     """
 
-    def summary(self) -> str:
-        """The answer in words, with how far to trust it."""
-        return summarize(record_of(self)).text()
+    def summary(self, verbose: bool = False) -> str:
+        """The first five findings and the coordinates, in words; with ``verbose``, also all that is behind them."""
+        return summarize(record_of(self), verbose=verbose).text()
 
     def transform(self, universe: Universe | AtomGroup, **options: Any) -> FloatArray:
         """The chosen coordinates on other frames, shape ``(n_rows, dimension)``, copy by copy.
@@ -135,7 +142,8 @@ class TSLassoResults(Results):
         Parameters
         ----------
         coordinates : optional
-            Labels, Coordinates, Motions, or positions in ``selected``. By default the two that matter most among
+            Labels, Coordinates, Findings, Motions, or positions in ``selected``. By default the two that matter most
+            among
             those that were sampled.
         temperature : float, optional
             In K, to get kJ/mol in place of kT.
@@ -148,7 +156,7 @@ class TSLassoResults(Results):
 
     def save(self, path: PathLike) -> None:
         """Write everything to one ``.npz`` file, at exactly ``path``, for :func:`load`."""
-        storage.write(storage.to_arrays(record_of(self)), path)
+        archive.write(storage.to_arrays(record_of(self)), path)
 
     def to_html(self, path: PathLike | None = None) -> str:
         """A self-contained report; also written to ``path``, if given."""
@@ -183,18 +191,19 @@ class TSLassoResults(Results):
         Parameters
         ----------
         path : path, optional
-            Also write the text there.
+            Also write the text there, and beside it the reference structure of each RMSD.
         metadynamics : bool
             Add a well-tempered bias, with hill widths from the data.
         temperature : float
             Of the simulation to be biased, in K.
         coordinates : optional
-            Labels, Coordinates, Motions, or positions in ``selected``; the bias goes on all of them. By default the
-            selected are defined, and the bias goes on at most two: the slowest motions that matter to the shape.
+            Labels, Coordinates, Findings, Motions, or positions in ``selected``; the bias goes on all of them. By
+            default the
+            selected are defined, and the bias goes on at most two: what the findings say matters and was not sampled.
         copy : int
             Which of several copies of the molecule is meant.
         """
-        return deliver(plumed_text(record_of(self), coordinates, copy, metadynamics, temperature), path)
+        return write_plumed(record_of(self), path, coordinates, copy, metadynamics, temperature)
 
     def to_colvars(
         self,

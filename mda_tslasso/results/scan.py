@@ -7,10 +7,10 @@ import numpy as np
 from MDAnalysis.analysis.results import Results
 
 from .._files import PathLike, deliver
-from .._text import Table, one_line, wrapped
+from .._text import Table, filled, one_line
 from ..coordinates.coordinate import short_label
 from ..export.tables import import_pandas, json_content, json_text
-from ..records import storage
+from ..records import archive, storage
 from ..text.summary import summarize, time_words
 from .results import TSLassoResults, record_of
 
@@ -39,7 +39,7 @@ class ScanResults(Results):
     def summary(self) -> str:
         """A table with a row for each selection, and the cautions."""
         table = Table(self._HEADER, self._cells()).text()
-        return "\n\n".join(filter(None, [table, "\n".join(map(wrapped, self._remarks()))]))
+        return "\n\n".join(filter(None, [table, "\n".join(map(filled, self._remarks()))]))
 
     def to_dataframe(self) -> Any:
         """The table as a pandas DataFrame, indexed by selection."""
@@ -53,13 +53,13 @@ class ScanResults(Results):
 
     def save(self, path: PathLike) -> None:
         """Write every selection's results to one ``.npz`` file, at exactly ``path``, for :func:`load`."""
-        arrays = {"scan": storage.encoded({"names": self.names, "skipped": self.skipped})}
+        arrays = {"scan": archive.encoded({"names": self.names, "skipped": self.skipped})}
         for k, name in enumerate(self.names):
             if name in self.analyses:
                 arrays |= {
                     f"{k}/{key}": array for key, array in storage.to_arrays(record_of(self.analyses[name])).items()
                 }
-        storage.write(arrays, path)
+        archive.write(arrays, path)
 
     def plot(self, ax: "Axes | None" = None, **style: Any) -> "Axes":
         """The time of each selection's motions, or their size if there are no times. ``style`` goes to ``scatter``."""

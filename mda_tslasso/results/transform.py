@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 from MDAnalysis import AtomGroup, Universe
 
-from .._arrays import FloatArray, IntArray
+from .._arrays import FloatArray, IntArray, blocks
 from ..coordinates.coordinate import REACTIVE
 from ..coordinates.dictionary import Dictionary
+from ..coordinates.images import binding_distances, follow_box
 from ..coordinates.kinds import kind_of
 from ..errors import InputError, TSLassoWarning
 from ..manifold.sampling import spread_rows
@@ -18,10 +19,12 @@ from ..molecule.molecule import Molecule
 from ..molecule.topology import attributes
 from ..molecule.topology.selection import select_atoms
 from ..records.record import Record
-from ..trajectory.boxes import pair_lengths
+from ..trajectory.boxes import Frames, pair_lengths
+from ..trajectory.frames import frame_numbers
 from ..trajectory.stated_boxes import as_box
 from ..trajectory.walk import read_frames
 
+_BLOCK = 5 * 10**7  # numbers
 _CURE = "Load the topology that was analysed, or pass an AtomGroup of just the analysed atoms, in the same order."
 
 
@@ -40,16 +43,28 @@ def transform(record: Record, atoms: Universe | AtomGroup, options: dict[str, An
         _matching_atoms(molecule, group.universe.atoms[copies[0]])
     else:
         copies = _matching_atoms(molecule, group).indices[None]
-    frames = read_frames(group.universe.trajectory, copies, None if box is None else as_box(box), **options)
-    if not len(frames.numbers):
-        return np.empty((0, record.dimension))
+    trajectory, box = group.universe.trajectory, None if box is None else as_box(box)
+    numbers = frame_numbers(trajectory, *(options.pop(name, None) for name in ("start", "stop", "step", "frames")))
+    # Copies come one after another, so only a single molecule can be read a stretch at a time.
+    stretches = blocks(len(numbers), copies.size * 3, _BLOCK if len(copies) == 1 else copies.size * 3 * len(numbers))
+    values = [np.empty((0, record.dimension))]
+    for stretch in stretches:
+        values.append(_values(record, copies, read_frames(trajectory, copies, box, frames=numbers[stretch], **options)))
+    return np.concatenate(values)
+
+
+def _values(record: Record, copies: IntArray, frames: Frames) -> FloatArray:
+    molecule = record.kept_atoms
     history = inspect_frames(replace(molecule, indices=copies[0]), frames)
     if not history.intact.any():
         raise InputError(f"The atoms do not match those that were analysed. {history.damage} {_CURE}")
     if not any(c.group == REACTIVE for c in record.measurements.coordinates):
         _check_bonds(molecule, frames.positions, history.reactive)
     for caution in filter(None, [history.misfit, history.damage]):
-        warnings.warn(caution, TSLassoWarning, stacklevel=3)
+        warnings.warn(caution, TSLassoWarning, stacklevel=4)
+    if record.composition:
+        composition = record.composition.of_atoms(record.solute.places(molecule.indices))
+        follow_box(frames, molecule, composition, binding_distances(record.measurements.coordinates))
     return Dictionary(record.selected, molecule.indices).values(frames.positions)
 
 
@@ -62,7 +77,7 @@ def _check_bonds(molecule: Molecule, positions: FloatArray, reactive: IntArray) 
     for pair in reactive[:1]:
         a, b = map(molecule.describe, pair)
         message = f"A bond between {a} and {b} forms or breaks in these frames, as none did in those analysed."
-        warnings.warn(message, TSLassoWarning, stacklevel=4)
+        warnings.warn(message, TSLassoWarning, stacklevel=5)
 
 
 def _matching_atoms(molecule: Molecule, group: AtomGroup) -> AtomGroup:

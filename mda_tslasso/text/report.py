@@ -3,7 +3,7 @@
 from functools import partial
 from html import escape
 
-from .._text import Table, count, error_percent, listing, parts_html
+from .._text import Table, count, listing, parts_html
 from ..coordinates.coordinate import choice_key, short_label
 from ..coordinates.kinds import is_remote
 from ..plotting import method, molecule, polymer, series, surface
@@ -24,7 +24,7 @@ from ..records.ranking import (
 )
 from ..records.record import Record
 from ..thresholds import MIN_GAIN_TURNING
-from .summary import motion_parts, summarize, time_words
+from .summary import conformers_table, motion_parts, summarize, time_words
 
 _N_MOTIONS_LISTED = 10
 _MIN_RESIDUES_IN_SEQUENCE = 5
@@ -44,7 +44,6 @@ def report_html(record: Record) -> str:
         summary.cautions_html(),
         "<h2>The molecule</h2>",
         molecule_figure(record),
-        f"<p>{escape(summary.headline)}</p>",
         parts_html(summary.answer),
         _surface(record),
         "<h2>The motions</h2>",
@@ -97,7 +96,7 @@ def _lead(record: Record) -> str:
 
 def _surface(record: Record) -> str:
     shown = for_surface(record)
-    if not shown or not all(is_sampled(record, c) for c in shown):
+    if not shown or (record.timeline.ordered and not all(is_sampled(record, c) for c in shown)):
         return ""
     draw = partial(surface.plot_surface, record, surface=free_energy(record, shown, None))
     caption = "Free energy, from how often each place is visited"
@@ -137,20 +136,10 @@ def _motions(record: Record) -> str:
 def _conformers(record: Record) -> str:
     if len(record.conformers) < 2:
         return ""
-    labels = list(record.conformers[0].states)
-    main = {motion.coordinate.label: motion for motion in record.motions}
-    sampled = all(main[label].sampled for label in labels)
-    rows = [
-        [
-            f"{100 * conformer.share:.0f}" + (f" ± {error_percent(conformer.error)}%" if sampled else "%"),
-            *conformer.states.values(),
-            str(conformer.frame) + (f", copy {conformer.copy}" if record.n_copies > 1 else ""),
-        ]
-        for conformer in record.conformers
-    ]
-    table = Table(["Share", *(short_label(main[label].coordinate) for label in labels), "Typical frame"], rows)
-    doubt = "" if sampled else " Some of those were not sampled, so these are the shares in this run only."
-    return f"<h2>The conformers</h2><p>The common combinations of the largest motions' states.{doubt}</p>{table.html()}"
+    return (
+        f"<h2>The conformers</h2><p>The common combinations of the findings' "
+        f"states.</p>{conformers_table(record).html()}"
+    )
 
 
 def _next_steps(record: Record) -> list[str]:

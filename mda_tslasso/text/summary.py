@@ -1,12 +1,14 @@
 """The answer in words. The terminal, the notebook and the report lay out the same parts."""
 
+import textwrap
 from dataclasses import dataclass
 from html import escape
 
 import numpy as np
 
-from .._text import Table, count, duration, error_percent, parts_html, parts_text, wrapped
-from ..coordinates.coordinate import Coordinate, short_label
+from .._text import Table, amount, count, duration, error_percent, filled, parts_html, parts_text
+from ..coordinates.coordinate import ANGSTROM, Coordinate, short_label
+from ..records.findings import N_FINDINGS_SHOWN
 from ..records.lookup import N_MOTIONS_SHOWN
 from ..records.motions import Motion
 from ..records.ranking import is_rotor
@@ -14,26 +16,35 @@ from ..records.record import Record
 from ..thresholds import CROSSINGS_EACH_WAY, MIN_GAIN
 
 _N_STATES_SHOWN = 3
+_N_COORDINATES_SHOWN, _N_COLLECTIVE_SHOWN = 7, 4
+#: The starts of the notes and cautions that only a verbose summary and the report have.
+_ROUTINE = ("Guessed", "Ignored", "Fitted on", "Bonds form or break", "Torsions through", "The data are disconnected")
+_SAID_BY_FINDINGS = ("Motions that shape", "A change that happens once", "The run is too short")
 
 
 @dataclass(frozen=True)
 class Summary:
-    headline: str
+    findings: list[str]
     answer: list[str | Table]
-    motions: list[str | Table]
+    details: list[str | Table]
     cautions: list[str]
     notes: list[str]
 
     def text(self) -> str:
         remarks = [f"Caution: {text}" for text in self.cautions] + [f"Note: {text}" for text in self.notes]
-        body = parts_text([self.headline, *self.answer, *self.motions])
-        return "\n\n".join(filter(None, [body, "\n".join(map(wrapped, remarks))]))
+        answer = "\n".join(parts_text([part]) for part in self.answer)
+        blocks = [
+            "\n".join(map(filled, self.findings)),
+            answer,
+            parts_text(self.details),
+            "\n".join(map(filled, remarks)),
+        ]
+        return "\n\n".join(filter(None, blocks))
 
     def html(self) -> str:
-        headline = f"<p><strong>{escape(self.headline)}</strong></p>"
-        return "\n".join(
-            [headline, parts_html(self.answer), parts_html(self.motions), self.cautions_html(), self.notes_html()]
-        )
+        findings = "".join(f"<li>{escape(text)}</li>" for text in self.findings)
+        body = [f"<ul>{findings}</ul>", parts_html(self.answer), parts_html(self.details)]
+        return "\n".join([*body, self.cautions_html(), self.notes_html()])
 
     def cautions_html(self) -> str:
         return "\n".join(f'<p class="caution"><strong>Caution:</strong> {escape(text)}</p>' for text in self.cautions)
@@ -42,31 +53,68 @@ class Summary:
         return "\n".join(f'<p class="note"><em>Note:</em> {escape(text)}</p>' for text in self.notes)
 
 
-def summarize(record: Record) -> Summary:
+def summarize(record: Record, *, verbose: bool = False) -> Summary:
+    """Results of an older format have no findings, so they always get the table of motions."""
+    findings = [finding.text for finding in record.findings[: None if verbose else N_FINDINGS_SHOWN]]
+    findings += [record.settling] * bool(record.settling)
+    if verbose or not record.findings:
+        details: list[str | Table] = [parts_table(record)] * bool(record.parts)
+        details += motion_parts(record, 2 * N_MOTIONS_SHOWN if verbose else N_MOTIONS_SHOWN)
+        details += [conformers_table(record)] * (verbose and len(record.conformers) > 1)
+        return Summary(findings, answer_parts(record, verbose=True), details, record.cautions, record.notes)
+    cautions = [text for text in record.cautions if not (record.parts and text.startswith(_SAID_BY_FINDINGS))]
+    notes = " ".join(note for note in record.notes if not note.startswith(_ROUTINE))
+    return Summary(findings, answer_parts(record, verbose=False), [], cautions, [notes] * bool(notes))
+
+
+def answer_parts(record: Record, *, verbose: bool) -> list[str | Table]:
+    """The coordinates that describe the shape, and how far to trust them."""
     data = count(len(record.frames) // record.n_copies, "frame")
     if record.n_copies > 1:
         data += f" of {record.n_copies:,} copies"
-    if record.selected:
-        verb = "describes" if record.dimension == 1 else "describe"
-        headline = f"{count(record.dimension, 'coordinate')} {verb} this motion ({data})."
-        because = f", because {record.trust_reason}" if record.trust_reason else ""
-        chooser = "Chosen by the lasso."
-        if record.refined:
-            chooser = "Refined by the search: the lasso's choice predicted less, or changed between replicates."
-        verdict = (
-            f"Shape variance explained, on held-out frames: {record.explained:.0%}. Trust: {record.trust}{because}. "
-            f"The shape is {record.description}. {chooser}"
-        )
-        answer: list[str | Table] = [_coordinates(record, "Coordinate"), verdict]
-    else:
-        headline = f"None: no few coordinates describe this motion ({data})."
-        answer = [record.reason]
-        if record.best_attempt:
-            answer = [
-                f"{record.reason} The shape is {record.description}.",
-                _coordinates(record, "Best attempt (not selected)"),
-            ]
-    return Summary(headline, answer, motion_parts(record, N_MOTIONS_SHOWN), record.cautions, record.notes)
+    shape = f" The shape is {record.description}."
+    if not record.selected:
+        if not (verbose and record.best_attempt):
+            return [f"No few coordinates describe the whole shape ({data}). {record.reason}"]
+        headline = f"No few coordinates describe the whole shape ({data}). {record.reason}{shape}"
+        return [headline, _coordinates(record, "Best attempt (not selected)", verbose=True)]
+    verb = "describes" if record.dimension == 1 else "describe"
+    headline = f"{count(record.dimension, 'coordinate')} {verb} {record.explained:.0%} of the change in shape ({data})."
+    verdict = f"Trust: {record.trust}{f', because {record.trust_reason}' if record.trust_reason else ''}."
+    if not verbose:
+        return [f"{headline} {verdict}", _coordinates(record, "Coordinate", verbose=False)]
+    chooser = "Chosen by the lasso."
+    if record.refined:
+        chooser = "Refined by the search: the lasso's choice predicted less, or changed between replicates."
+    return [
+        f"{headline} {verdict}",
+        _coordinates(record, "Coordinate", verbose=True),
+        f"Judged on held-out frames.{shape} {chooser}",
+    ]
+
+
+def parts_table(record: Record) -> Table:
+    rows = [
+        [part.label, amount(part.amplitude, ANGSTROM), textwrap.shorten(part.selection, 48)] for part in record.parts
+    ]
+    return Table(["Part", "Moves", "Selection"], rows)
+
+
+def conformers_table(record: Record) -> Table:
+    labels = list(record.conformers[0].states)
+    motions = {m.coordinate.label: m for m in [*record.motions, *(own.motion for own in record.evidence if own.motion)]}
+    sampled = all(motions[label].sampled for label in labels)
+    rows = [
+        [
+            f"{100 * conformer.share:.0f}" + (f" ± {error_percent(conformer.error)}%" if sampled else "%"),
+            *conformer.states.values(),
+            duration(conformer.lifetime, record.time_unit) if conformer.lifetime else "-",
+            str(conformer.frame) + (f", copy {conformer.copy}" if record.n_copies > 1 else ""),
+        ]
+        for conformer in record.conformers
+    ]
+    names = [short_label(motions[label].coordinate) for label in labels]
+    return Table(["Share" if sampled else "Share in this run", *names, "Lifetime", "Typical frame"], rows)
 
 
 def _sampling_words(motion: Motion) -> str:
@@ -89,7 +137,7 @@ def time_words(record: Record, motion: Motion) -> str:
     return ("" if motion.sampled else "> ") + duration(motion.timescale, record.time_unit)
 
 
-def _coordinates(record: Record, title: str) -> Table:
+def _coordinates(record: Record, title: str, *, verbose: bool) -> Table:
     """By what each adds, with the rotors that only turn onto themselves set apart."""
     n = len(record.supports)
     rows: dict[bool, list[list[str]]] = {False: [], True: []}
@@ -97,8 +145,14 @@ def _coordinates(record: Record, title: str) -> Table:
         c, gain = record.best_attempt[k], record.gains[k]
         adds = "" if np.isnan(gain) else f"{max(gain, 0):.0%}"
         rows[is_rotor(record, c)].append([c.label, _atom_list(c), adds, f"{round(record.agreement[k] * n)}/{n}"])
-    apart = [["Symmetric rotors:", "", "", ""]] if rows[True] else []
-    return Table([title, "Atoms (0-based)", "Adds", "Replicates"], [*rows[False], *apart, *rows[True]])
+    listed = [*rows[False], *[["Symmetric rotors:", "", "", ""]] * bool(rows[True]), *rows[True]]
+    limit = _N_COLLECTIVE_SHOWN if record.parts else _N_COORDINATES_SHOWN
+    if not verbose and len(listed) > limit:
+        listed[limit - 1 :] = [[f"and {sum(bool(row[1]) for row in listed[limit - 1 :])} more", "", "", ""]]
+    table = [[title, "Atoms (0-based)", "Adds", "Replicates"], *listed]
+    if not verbose and record.scheme.leads_with_parts:
+        table = [[label, *rest] for label, _, *rest in table]
+    return Table(table[0], table[1:])
 
 
 def _atom_list(coordinate: Coordinate) -> str:
@@ -113,13 +167,13 @@ def motion_parts(record: Record, limit: int) -> list[str | Table]:
         if not record.conformers:
             return ["This file of format version 1 has no motions. Run the analysis again to get them."]
         return ["No coordinate changes state."] if record.best_attempt else []
-    timed = motions[0].timescale is not None
+    timed, ordered = motions[0].timescale is not None, record.timeline.ordered
     rows = [
         [
             short_label(motion.coordinate) + (f" +{len(motion.partners)}" if motion.partners else ""),
             _states(motion),
             time_words(record, motion) if timed else f"{motion.size:.0%}",
-            f"{motion.crossings:,}" + ("" if motion.sampled else " *"),
+            f"{motion.crossings:,}" + ("" if motion.sampled or not ordered else " *"),
         ]
         for motion in motions[:limit]
     ]
@@ -130,7 +184,7 @@ def motion_parts(record: Record, limit: int) -> list[str | Table]:
         "Crossings",
     ]
     remarks = []
-    if unsampled := [motion for motion in motions[:limit] if not motion.sampled]:
+    if unsampled := [motion for motion in motions[:limit] if ordered and not motion.sampled]:
         bound = ", and the time is a lower bound" if timed else ""
         remarks.append(f"* Not sampled ({_shortfalls(unsampled)}): the shares cannot be trusted{bound}.")
     if any(motion.partners for motion in motions[:limit]):
@@ -138,7 +192,7 @@ def motion_parts(record: Record, limit: int) -> list[str | Table]:
     if rest := motions[limit:]:
         n_unsampled = sum(not motion.sampled for motion in rest)
         sampled = f"{n_unsampled:,} not sampled" if n_unsampled else "all sampled"
-        remarks.append(f"{count(len(rest), 'more motion')} ({sampled}).")
+        remarks.append(f"{count(len(rest), 'more motion')}{f' ({sampled})' if ordered else ''}.")
         largest = max(motions, key=lambda motion: motion.size * record.scheme.shapes_molecule(motion))
         if largest in rest and largest.size >= MIN_GAIN:
             remarks.append(f"The largest is {short_label(largest.coordinate)}, with {largest.size:.0%} of the shape.")

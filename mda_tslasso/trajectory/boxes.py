@@ -1,10 +1,11 @@
 """Periodic boxes, and whether a box is to be believed."""
 
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 
-from .._arrays import BoolArray, FloatArray, IntArray
+from .._arrays import BoolArray, FloatArray, IntArray, blocks
 
 
 @dataclass(frozen=True)
@@ -89,3 +90,14 @@ def pair_lengths(positions: FloatArray, pairs: IntArray) -> FloatArray:
     x = np.ascontiguousarray(positions.transpose(1, 2, 0))
     vectors = x[pairs[:, 0]] - x[pairs[:, 1]]
     return np.sqrt(np.einsum("ikn,ikn->in", vectors, vectors))
+
+
+def shortest_image(vectors: FloatArray, boxes: FloatArray) -> FloatArray:
+    """As :func:`minimum_image`, for one vector ``(n, 3)`` in each frame, and exact at any length."""
+    result = minimum_image(vectors[:, None], boxes)[:, 0]
+    skewed = np.flatnonzero(is_real(boxes) & (boxes[:, 3:] != 90).any(axis=1))
+    for block in blocks(len(skewed), 81):
+        rows = skewed[block]
+        options = result[rows, None] + np.array(list(product((0, -1, 1), repeat=3))) @ _cells(boxes[rows].astype(float))
+        result[rows] = options[np.arange(len(rows)), np.argmin(np.sum(options**2, axis=2), axis=1)]
+    return result

@@ -53,7 +53,7 @@ class FrameReader:
 
     def probe(self) -> Frames:
         """All atoms in a few of the frames, from the first to the last."""
-        distinct = np.unique(self.numbers)
+        distinct = self.numbers if (np.diff(self.numbers) > 0).all() else np.unique(self.numbers)
         chosen = distinct[np.unique(np.linspace(0, len(distinct) - 1, N_PROBE_FRAMES).astype(int))]
         return self.look_at(chosen, np.arange(self.trajectory.n_atoms))
 

@@ -8,7 +8,7 @@ import pytest
 
 from mda_tslasso import Function, InputError
 from mda_tslasso.coordinates.kinds import geometry
-from mda_tslasso.export.engines import hill_width
+from mda_tslasso.export.bias import hill_width
 
 from ..helpers import analyse, dipeptide, ethanol
 

@@ -3,15 +3,19 @@
 from ..coordinate import Coordinate
 from .angle import Angle
 from .base import Kind
+from .contacts import Contacts
 from .custom import Custom
 from .distance import Distance
 from .distance_difference import DistanceDifference
+from .gyration import Gyration
 from .improper import Improper
 from .puckering import PuckeringAmplitude, PuckeringAngle, PuckeringPhase
+from .rmsd import Rmsd
 from .torsion import Torsion
 
 _ALL = (
-    Torsion, Improper, Angle, Distance, DistanceDifference, PuckeringPhase, PuckeringAngle, PuckeringAmplitude, Custom,
+    Torsion, Improper, Angle, Distance, DistanceDifference, PuckeringPhase, PuckeringAngle, PuckeringAmplitude, Rmsd,
+    Gyration, Contacts, Custom,
 )  # fmt: skip
 KINDS: dict[str, Kind] = {kind.name: kind() for kind in _ALL}
 

@@ -1,6 +1,7 @@
 """What every kind of coordinate knows."""
 
 from abc import ABC, abstractmethod
+from collections import Counter
 from collections.abc import Sequence
 from typing import Any, ClassVar
 
@@ -9,7 +10,8 @@ import numpy as np
 from ..._arrays import FloatArray
 from ...molecule.molecule import Molecule
 from ...molecule.naming.names import Labeller
-from ..coordinate import DEGREES, Coordinate
+from ...thresholds import COLLECTIVE_VIBRATION, VIBRATION
+from ..coordinate import BINDING, COLLECTIVE, DEGREES, Coordinate, folded_period
 from .primitives import Primitive
 
 
@@ -25,7 +27,11 @@ class Kind(ABC):
     period: ClassVar[float | None] = None
     limits: ClassVar[tuple[float, float]] = (0, np.inf)  #: the values that are possible, in ``unit``
     is_builtin: ClassVar[bool] = True
-    #: How a drawing marks it: as a "path" through its points, a closed "ring", or an "arc" between two.
+    #: Whether its lowest state is far narrower than the others, so that a dip shows only among the logarithms.
+    has_narrow_floor: ClassVar[bool] = False
+    #: Whether it flattens out at both ends, so that values pile up there with no barrier between them.
+    saturates: ClassVar[bool] = False
+    #: How a drawing marks it: as a "path" through its points, a closed "ring", an "arc" between two, or a "cloud".
     outline: ClassVar[str] = "path"
     #: Optionally, a faster way to many values at once, such as ``geometry.torsion_table``.
     table: ClassVar[Any] = None
@@ -54,7 +60,7 @@ class Kind(ABC):
     ) -> list[str]:
         """A name for each state, given some of its values in ``members``. By default, its centre."""
         if coordinate.unit == DEGREES:
-            return [f"{round(center)}°".replace("-", "−") for center in centers]
+            return [_angle_name(coordinate, *state) for state in zip(centers, members, strict=True)]
         return [f"{center:.3g} {coordinate.unit}".strip().replace("-", "−") for center in centers]
 
     def divide(self, coordinate: Coordinate, values: FloatArray, solute: Molecule) -> tuple[float, float] | None:
@@ -73,11 +79,47 @@ class Kind(ABC):
         """The atoms of the simpler coordinates that it is made of, and stands for in a motion."""
         return []
 
+    def vibration(self, coordinate: Coordinate) -> float:
+        """The standard deviation within one well. A coordinate that stays under it only vibrates."""
+        limits = COLLECTIVE_VIBRATION if coordinate.group in (COLLECTIVE, BINDING) else VIBRATION
+        return limits.get(coordinate.unit, 0)
+
+    def subject(self, coordinate: Coordinate) -> tuple[int, ...]:
+        """The atoms whose motion it shows, without those that are only its frame of reference."""
+        return coordinate.atoms
+
     def is_remote(self, coordinate: Coordinate) -> bool:
-        return False
+        return coordinate.group == COLLECTIVE
 
 
-def names_by_range(centers: FloatArray, ranges: dict[int, str]) -> list[str]:
-    """``ranges`` has upper ends, with the name of what lies below each. Empty if a name would repeat."""
-    names = [next(name for end, name in ranges.items() if center < end) for center in centers if ranges]
-    return names if len(set(names)) == len(centers) else []
+def _angle_name(coordinate: Coordinate, center: float, values: FloatArray) -> str:
+    """Its centre; or its range, if most of its frames are not near that. A folded angle says that it is."""
+    period = folded_period(coordinate) or np.inf
+    offsets = values - center if np.isinf(period) else (values - center + period / 2) % period - period / 2
+    name = f"{round(center)}°"
+    if len(values) and np.mean(np.abs(offsets) < 30) < 0.5:
+        ends = [(center + offset + 180) % 360 - 180 for offset in np.quantile(offsets, [0.1, 0.9])]
+        name = f"{round(ends[0])}° to {round(ends[1])}°"
+    return name.replace("-", "−") + (f" mod {period:g}°" if coordinate.symmetry > 1 else "")
+
+
+def names_by_range(centers: FloatArray, members: list[FloatArray], ranges: dict[int, str]) -> list[str]:
+    """``ranges`` has upper ends, with the name of what lies below each.
+
+    A state that reaches well into other ranges is named after those too. Empty if a name would repeat or not fit.
+    """
+    if not ranges:
+        return []
+    ends, labels = list(ranges), np.array(list(ranges.values()))
+    own = labels[np.searchsorted(ends, centers, side="right")].tolist()
+    names = []
+    for name, values in zip(own, members, strict=True):
+        shares = Counter(labels[np.searchsorted(ends, values, side="right")].tolist())
+        taken = [
+            name,
+            *(other for other, number in shares.most_common(3) if other not in own and number > 0.25 * len(values)),
+        ]
+        if sum(shares[other] for other in taken) < 0.55 * len(values) or len(taken) > 2:
+            return []
+        names.append("/".join(taken))
+    return names if len(set(own)) == len(centers) else []

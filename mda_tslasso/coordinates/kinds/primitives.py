@@ -28,4 +28,27 @@ class Formula(NamedTuple):
     stand_in: tuple[int, ...]  #: four points whose dihedral changes with it, for an engine that has no such language
 
 
-Primitive: TypeAlias = Terms | Formula
+class SwitchedPairs(NamedTuple):
+    """The mean of 1 / (1 + (r / r₀)ⁿ), over the points taken two by two."""
+
+    cutoffs: tuple[float, ...]  #: r₀ of each pair, in Å
+    exponent: int
+
+
+class Deviation(NamedTuple):
+    """The RMSD of the points ``measured``, after a fit of the points ``fitted``."""
+
+    reference: FloatArray  #: (n_points, 3) in Å
+    fitted: slice
+    measured: slice
+
+    @property
+    def fits_on_others(self) -> bool:
+        return bool(self.measured.start)
+
+
+class Radius(NamedTuple):
+    """The unweighted radius of gyration of the points."""
+
+
+Primitive: TypeAlias = Terms | Formula | SwitchedPairs | Deviation | Radius

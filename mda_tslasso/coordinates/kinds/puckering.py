@@ -14,10 +14,16 @@ from . import cremer_pople
 from .base import Kind, names_by_range
 from .primitives import Formula, Primitive
 
-_SIX_RING = {45: "chair", 135: "boat", 181: "inverted chair"}
-_PYRANOSE = {45: "4C1", 135: "boat", 181: "1C4"}
+#: θ alone cannot tell these apart.
+BOAT_OR_TWIST, BOAT_OR_SKEW = "twist-boat or boat", "skew-boat or boat"
+_SIX_RING = {45: "chair", 135: BOAT_OR_TWIST, 181: "inverted chair"}
+_PYRANOSE = {45: "4C1", 135: BOAT_OR_SKEW, 181: "1C4"}
+#: A pyranose's boats and skew-boats, every 30° of φ₂ from zero.
+_EQUATOR = ("3,OB", "3S1", "B1,4", "5S1", "2,5B", "2SO", "B3,O", "1S3", "1,4B", "1S5", "B2,5", "OS2")
 # The pseudorotation phase P of Altona and Sundaralingam is φ₂ + 90°.
 _FURANOSE = {-45: "north", 30: "east", 150: "south", 181: "west"}
+#: An aromatic ring's amplitude stays under this at room temperature, in Å. Proline's is twice as much.
+_FLAT = 0.17
 _NORMAL = ["(ay*bz-az*by)", "(az*bx-ax*bz)", "(ax*by-ay*bx)"]
 
 
@@ -56,7 +62,12 @@ class PuckeringPhase(Pucker):
     def state_names(
         self, coordinate: Coordinate, centers: FloatArray, members: list[FloatArray], solute: Molecule
     ) -> list[str]:
-        names = names_by_range(centers, _FURANOSE if coordinate.group == "furanose" else {})
+        if coordinate.group != "furanose":
+            return super().state_names(coordinate, centers, members, solute)
+        # North and south say which side of the ring an atom is on, beside the exocyclic carbon.
+        shift = 180 * (1 + _is_d_sugar(coordinate, solute))
+        turned = [(values + shift + 180) % 360 - 180 for values in (centers, *members)]
+        names = names_by_range(turned[0], turned[1:], _FURANOSE)
         return names or super().state_names(coordinate, centers, members, solute)
 
 
@@ -76,7 +87,7 @@ class PuckeringAngle(Pucker):
         self, coordinate: Coordinate, centers: FloatArray, members: list[FloatArray], solute: Molecule
     ) -> list[str]:
         aldose = coordinate.group == "pyranose" and solute.names[solute.places(coordinate.atoms)[1]] == "C1"
-        names = names_by_range(centers, _PYRANOSE if aldose else _SIX_RING)
+        names = names_by_range(centers, members, _PYRANOSE if aldose else _SIX_RING)
         return names or super().state_names(coordinate, centers, members, solute)
 
 
@@ -93,6 +104,34 @@ class PuckeringAmplitude(Pucker):
         size = len(coordinate.atoms)
         orders = range(2, (size + 1) // 2)
         return _formula(coordinate, orders, size % 2 == 0, lambda z: f"sqrt(({_squares(z)})/({_squares(_NORMAL)}))")
+
+
+def equator_name(vague: str, x: FloatArray) -> str:
+    """What a six-membered ring with θ near 90° is in most of the frames ``x``; ``vague`` if that is no one thing."""
+    sectors = np.round(np.degrees(cremer_pople.angle_values(x, 2)) / 30).astype(int) % 12
+    commonest, is_twisted = int(np.bincount(sectors).argmax()), np.mean(sectors % 2)
+    if vague == BOAT_OR_SKEW and np.mean(sectors == commonest) > 0.5:
+        return _EQUATOR[commonest]
+    return vague.partition(" ")[0] if is_twisted > 0.6 else "boat" if is_twisted < 0.4 else vague
+
+
+def is_flat(x: FloatArray) -> bool:
+    """Whether a ring only vibrates about a plane in these frames. Its puckering angles are then mere noise."""
+    x, size = x.astype(float), x.shape[1]
+    lengths = np.linalg.norm(x - np.roll(x, 1, axis=1), axis=2).mean(axis=0)
+    is_aromatic = lengths.min() > 1.25 and lengths.max() < 1.46
+    limit = _FLAT * (0.5 if size == 4 else 2 if is_aromatic else 1)
+    return size < 4 or bool(np.median(cremer_pople.amplitude(x)[0]) < limit)
+
+
+def _is_d_sugar(coordinate: Coordinate, solute: Molecule) -> bool:
+    """Whether the carbon outside the ring is on the side from which the ring is numbered clockwise, or there is
+    none.
+    """
+    ring = solute.places(coordinate.atoms)
+    outer = [atom for atom in solute.neighbors[ring[-1]] if atom not in ring and solute.elements[atom] == "C"]
+    x, turn = solute.positions[ring], 2 * np.pi * np.arange(len(ring)) / len(ring)
+    return not outer or bool(np.cross(np.sin(turn) @ x, np.cos(turn) @ x) @ (solute.positions[outer[0]] - x[-1]) > 0)
 
 
 def _formula(

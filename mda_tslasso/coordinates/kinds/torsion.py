@@ -9,14 +9,16 @@ from ...molecule.molecule import Molecule
 from ...molecule.naming.conventions import GLYCAN, NUCLEOTIDE, PEPTIDE
 from ...molecule.naming.names import Labeller
 from ..coordinate import Coordinate, choice_key
+from . import geometry
 from .base import names_by_range
 from .improper import Improper
 
 _ROTAMERS = {-150: "trans", -100: "skew−", -30: "gauche−", 30: "cis", 100: "gauche+", 150: "skew+", 181: "trans"}
-_STAGGERED = {"trans": 180, "gauche+": 60, "gauche−": -60}
 _SPECIAL = {
     (GLYCAN, "ω"): {-120: "tg", 0: "gg", 120: "gt", 181: "tg"},
     (NUCLEOTIDE, "χ"): {-30: "anti", 110: "syn", 181: "anti"},
+    (GLYCAN, "φ"): {},
+    (GLYCAN, "ψ"): {},
     (PEPTIDE, "φ"): {},
     (PEPTIDE, "ψ"): {},
 }
@@ -40,19 +42,23 @@ class Torsion(Improper):
     def state_names(
         self, coordinate: Coordinate, centers: FloatArray, members: list[FloatArray], solute: Molecule
     ) -> list[str]:
-        ranges = _SPECIAL.get((coordinate.group, coordinate.name), _ROTAMERS) if coordinate.symmetry == 1 else {}
-        names = names_by_range(centers, ranges)
-        if ranges is _ROTAMERS and names:
-            return ["/".join([name, *_other_wells(own, names)]) for name, own in zip(names, members, strict=True)]
+        has_names = coordinate.symmetry == 1 and not self.is_remote(coordinate)
+        ranges = _SPECIAL.get((coordinate.group, coordinate.name), _ROTAMERS) if has_names else {}
+        hand = _sugar_hand(coordinate, solute) if (coordinate.group, coordinate.name) == (GLYCAN, "ω") else 1
+        names = names_by_range(hand * centers, [hand * values for values in members], ranges)
+        # Two staggered wells with no dip between them are a rotamer of sorts. A sweep past an eclipsed angle is not.
+        if any("/" in name and ("skew" in name or "cis" in name) for name in names):
+            names = []
         return names or super().state_names(coordinate, centers, members, solute)
 
     def family(self, coordinate: Coordinate) -> object:
         return choice_key(coordinate)
 
 
-def _other_wells(values: FloatArray, taken: list[str]) -> list[str]:
-    """The staggered wells that a state takes in besides its own, because no dip sets them apart."""
-    if not set(taken) <= set(_STAGGERED) or not len(values):
-        return []
-    shares = {name: np.mean(np.abs((values - center + 180) % 360 - 180) < 30) for name, center in _STAGGERED.items()}
-    return [name for name, share in shares.items() if name not in taken and share > 0.2]
+def _sugar_hand(omega: Coordinate, solute: Molecule) -> int:
+    """1 for a D sugar and −1 for an L sugar, in which gg and gt lie at the opposite signs of O5-C5-C6-O6."""
+    atoms = solute.places(omega.atoms)
+    oxygen, fifth, sixth, outer = atoms if frozenset(atoms[:2].tolist()) in solute.ring_bonds else atoms[::-1]
+    fourth = next(atom for atom in solute.neighbors[fifth] if solute.heavy[atom] and atom not in (oxygen, sixth))
+    torsions = geometry.torsion(solute.positions[[[oxygen, fifth, sixth, outer], [fourth, fifth, sixth, outer]]])
+    return 1 if np.sin(torsions[1] - torsions[0]) > 0 else -1

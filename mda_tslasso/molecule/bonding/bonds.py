@@ -11,7 +11,7 @@ from ...errors import Cure, InputError, as_floats
 from ...trajectory.boxes import Frames, link_lengths
 from .. import graph
 from ..topology.attributes import describe, stated_masses
-from ..topology.elements import IONS, NONMETALS, RADII, UNKNOWN, infer_elements, is_organic
+from ..topology.elements import IONS, NONMETALS, RADII, UNKNOWN, are_named_for, infer_elements, is_organic
 from .beads import steady_neighbors
 from .close_pairs import contacts, surroundings, typical_spacing
 from .plausibility import (
@@ -32,6 +32,7 @@ from .plausibility import (
 
 _LONGEST_BOND = 3.0  # Å, between atoms
 _LONGEST_BEAD_BOND = 8.0  # Å
+_BEAD_SPACING = 1.8  # Å
 _CURES = (
     "check that the positions are in Å (not nm, bohr or reduced units) and that the atoms are in the topology's order",
     "load a topology with bonds",
@@ -76,6 +77,11 @@ def perceive(atoms: AtomGroup, frames: Frames, known: IntArray, needed: BoolArra
 
     lengths = link_lengths(frames, stated)
     elements = infer_elements(atoms, *surroundings(frames)) if spacing > 0.8 else None
+    if elements is not None and spacing > _BEAD_SPACING and not are_named_for(atoms, elements):
+        # Only the heavier elements lie this far apart, and beads' names and types merely start as their symbols do.
+        if unbonded:
+            return _unbonded_beads(atoms, frames, spacing, f"neighbouring atoms are {spacing:.2g} Å apart")
+        elements = None
     if elements is not None and not given:
         check_order(atoms, frames, elements, stated, lengths)
     check_steady(atoms, stated, lengths)

@@ -72,7 +72,10 @@ def find_fault(atoms: AtomGroup, frames: Frames, elements: Any, bonds: IntArray,
     lengths = np.median(link_lengths(frames, bonds), axis=0)
     if not len(bonds) and np.isin(elements, NONMETALS).any():
         return "no two atoms are within bonding distance"
-    for k in np.flatnonzero((lengths < 0.72 * ideal_lengths(elements, bonds)) & needed[bonds].all(axis=1)):
+    # A large metal's multiple bonds are far shorter than its radius suggests.
+    for k in np.flatnonzero(
+        (lengths < 0.72 * np.minimum(ideal_lengths(elements, bonds), 2.2)) & needed[bonds].all(axis=1)
+    ):
         a, b = (describe(atoms, index) for index in atoms.indices[bonds[k]])
         return f"{a} and {b} overlap or are too close, at {lengths[k]:.2f} Å from frame {frames.numbers[0]} on"
     for k in np.flatnonzero(needed & (excess_bonds(elements, bonds) > 0)):
@@ -145,6 +148,10 @@ def find_disorder(atoms: AtomGroup, frames: Frames, elements: Any, bonds: IntArr
         if elements[end] == "C" and degrees[end] == 1 and degrees[center] == 3:
             return f"the carbon {describe(atoms, atoms.indices[end])} sits where a carbonyl's oxygen would"
 
+    shortest = bonds[np.median(link_lengths(frames, bonds), axis=0) < 1.12]
+    for end, center in [*shortest, *shortest[:, ::-1]]:
+        if degrees[end] == 1 and degrees[center] > 2 and np.isin(elements[[end, center]], ("C", "N", "O")).all():
+            return f"{describe(atoms, atoms.indices[end])} sits where a hydrogen would"
     joined = set(map(tuple, bonds.tolist()))
     in_polymer = np.flatnonzero(is_polymer_residue(atoms))
     resindices = atoms.resindices

@@ -15,6 +15,7 @@ from ..topology.elements import UNKNOWN
 from .box_fit import judge_mending
 
 _BLOCK = 2**18
+_MANY_ATOMS = 500
 #: Every pair of atoms is looked at in as many frames as this many distances allow. Bonds are in all.
 _PAIR_BUDGET = 10**7
 #: A bond has broken once it is this much longer than its elements call for, and than it has been; in Å.
@@ -56,7 +57,9 @@ def inspect_frames(molecule: Molecule, frames: Frames) -> BondHistory:
 
     for_each(measure, blocks(n_frames, 3 * len(molecule), _BLOCK))
     suspects = np.flatnonzero(broken.any(axis=1)).tolist()
-    reacting = [k for k in suspects if _is_reaction(molecule, frames, pairs[k], limits[k], changing)]
+    # A bond between beads is a spring, and cannot react.
+    are_atoms = (molecule.elements[pairs] != UNKNOWN).all(axis=1) | (limits < 3)
+    reacting = [k for k in suspects if are_atoms[k] and _is_reaction(molecule, frames, pairs[k], limits[k], changing)]
     doubtful = np.setdiff1d(suspects, reacting).astype(int)
     _check_leaps(molecule, frames, pairs[doubtful], limits[doubtful])
     damaged = doubtful[doubtful < len(molecule.bonds)]
@@ -86,14 +89,18 @@ def check_finite(molecule: Molecule, frames: Frames) -> None:
 
 def _changing_pairs(molecule: Molecule, frames: Frames) -> IntArray:
     """The pairs that are bonded in some frames and parted in others. Atoms that overlap are refused."""
-    pairs = np.transpose(np.triu_indices(len(molecule), 1))
+    # The residues of a long trace neither react nor need to be looked at two by two.
+    among = np.arange(len(molecule)) if len(molecule) <= _MANY_ATOMS else np.unique(molecule.bonds)[:_MANY_ATOMS]
+    pairs = among[np.transpose(np.triu_indices(len(among), 1))]
+    if len(among) < len(molecule) or len(molecule.bonds) < len(molecule) / 4 > 5:
+        pairs = graph.canonical(np.vstack([pairs[np.isin(pairs, molecule.bonds).all(axis=1)], molecule.links]))
     n_frames = len(frames.positions)
     rows = np.arange(0, n_frames, -(-n_frames * len(pairs) // _PAIR_BUDGET))
     beads = (molecule.elements[molecule.heavy] == UNKNOWN).all()
     formed = forming_lengths(molecule.elements, pairs) * (not beads)
     # Across an angle or a four-membered ring, atoms are always close.
     adjacency = graph.adjacency(np.vstack([molecule.bonds, molecule.bonds[:, ::-1]]), len(molecule))
-    geminal = (adjacency @ adjacency).toarray()[tuple(pairs.T)] > 0
+    geminal = np.asarray((adjacency @ adjacency)[tuple(pairs.T)]).ravel() > 0
     formed[geminal] -= 0.25
 
     shortest, longest = np.full(len(pairs), np.inf), np.zeros(len(pairs))
@@ -111,16 +118,18 @@ def _changing_pairs(molecule: Molecule, frames: Frames) -> IntArray:
     lengths = pair_lengths(frames.positions[rows], pairs[suspects])
     n_formed = np.sum(lengths < formed[suspects, None], axis=1)
     n_parted = np.sum(lengths > parted[suspects, None], axis=1)
-    lasting = suspects[np.minimum(n_formed, n_parted) >= _LASTING]
-    return _without_clashes(molecule, pairs[lasting], shortest[lasting])
+    lasting = np.minimum(n_formed, n_parted) >= _LASTING
+    # By the usual length while it is formed, since a hydrogen bond too gets as short as a bond now and then.
+    usual = [np.median(own[own < formed[k]]) for k, own in zip(suspects[lasting], lengths[lasting], strict=True)]
+    return _without_clashes(molecule, pairs[suspects[lasting]], np.array(usual))
 
 
-def _without_clashes(molecule: Molecule, pairs: IntArray, shortest: FloatArray) -> IntArray:
+def _without_clashes(molecule: Molecule, pairs: IntArray, lengths: FloatArray) -> IntArray:
     """An atom gains a bond only if it has room for one or loses another. Atoms of a rough model may just collide."""
     bonded = np.array([b in molecule.neighbors[a] for a, b in pairs.tolist()], dtype=bool)
     loses = np.isin(np.arange(len(molecule)), pairs[bonded])
     has_room = graph.degrees(molecule.bonds, len(molecule)) < max_bonds(molecule.elements)
-    stretch = shortest / ideal_lengths(molecule.elements, pairs)
+    stretch = lengths / ideal_lengths(molecule.elements, pairs)
     like_a_bond = (stretch > 0.7) & ((stretch < 1.15) | loses[pairs].any(axis=1))
     return pairs[bonded | (like_a_bond & (loses | has_room)[pairs].all(axis=1))]
 

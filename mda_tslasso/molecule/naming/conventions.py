@@ -100,11 +100,20 @@ def _peptide_symbol(molecule: Molecule, atoms: Quadruple, names: list[str]) -> s
         return "ψ"
     if b in _CARBONYL and nitrogen[2] and "CA" in (a, d) and {a, d} <= {"CA", *_CAP_METHYL}:
         return "ω"
+    if b[1:2] not in ("A", "B", "G", "D", "E"):
+        return ""
     resname = str(molecule.resnames[atoms[1]])
-    for k in range(_N_CHI.get(resname[:3], _N_CHI.get(resname[1:], 0))):
+    # A modified or D residue has χ as far as its side chain has the usual names, short of a ring.
+    unknown = 0 if frozenset(atoms[1:3]) in molecule.ring_bonds or not _has_backbone(molecule, atoms[1]) else 4
+    for k in range(_N_CHI.get(resname[:3], _N_CHI.get(resname[1:], unknown))):
         if all(map(re.fullmatch, _SIDE_CHAIN[k : k + 4], names)):
             return f"χ{k + 1}"
     return ""
+
+
+def _has_backbone(molecule: Molecule, atom: int) -> bool:
+    near = slice(max(atom - 40, 0), atom + 40)
+    return {"N", "CA", "C"} <= set(molecule.names[near][molecule.residues[near] == molecule.residues[atom]])
 
 
 def _glycan_torsions(molecule: Molecule) -> Iterator[Convention]:

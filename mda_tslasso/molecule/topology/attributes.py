@@ -18,7 +18,13 @@ def texts(atoms: AtomGroup, attribute: str) -> Any:
     """A per-atom attribute as an array of strings, empty where the topology has none."""
     if not hasattr(atoms, attribute):
         return np.full(len(atoms), "")
-    return np.char.strip(np.asarray(getattr(atoms, attribute)).astype(str))
+    found = np.char.strip(np.asarray(getattr(atoms, attribute)).astype(str))
+    codes = found.view(np.uint32)
+    # Names end up in files and terminals, where a line break or an escape would be acted on.
+    codes[((codes > 0) & (codes < 32)) | ((codes >= 127) & (codes < 160)) | (codes == 0x2028) | (codes == 0x2029)] = (
+        ord("_")
+    )
+    return found
 
 
 def names(atoms: AtomGroup) -> Any:
@@ -77,8 +83,7 @@ def selection_string(atoms: AtomGroup) -> str:
     for text in tries:
         if np.array_equal(atoms.universe.select_atoms(text).indices, atoms.indices):
             return text
-    runs = np.split(atoms.indices, np.flatnonzero(np.diff(atoms.indices) > 1) + 1)
-    return "index " + " ".join(f"{run[0]}:{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
+    return f"index {_ranges(atoms.indices)}"
 
 
 def residue_labels(atoms: AtomGroup) -> Any:
@@ -119,3 +124,31 @@ def engine_numbers(universe: Universe) -> IntArray:
     if from_lammps and hasattr(atoms, "ids") and len(np.unique(atoms.ids)) == len(atoms) and atoms.ids.min() > 0:
         return np.asarray(atoms.ids, dtype=int)
     return np.arange(len(atoms)) + 1
+
+
+def residue_selection(universe: Universe | None, indices: IntArray) -> str:
+    """A selection by residue numbers that holds these atoms and no other residue's; failing that, one by index."""
+    if universe is not None and hasattr(universe.atoms, "resids") and not any(getattr(universe.residues, "icodes", ())):
+        residues = universe.residues
+        own = np.isin(residues.resindices, universe.atoms[indices].resindices)
+        numbers, segids = (
+            np.unique(residues.resids[own]),
+            set(residues.segids[own] if hasattr(residues, "segids") else ()),
+        )
+        matching, text = np.isin(residues.resids, numbers), f"resid {_ranges(numbers)}"
+        if (matching != own).any() and all(map(str.isalnum, segids)) and segids:
+            matching &= np.isin(residues.segids, list(segids))
+            text = f"segid {' '.join(sorted(segids))} and {text}"
+        if (matching == own).all() and numbers[0] >= 0 and _fills_residues(universe, indices):
+            return text
+    return f"index {_ranges(indices)}"
+
+
+def _fills_residues(universe: Universe, indices: IntArray) -> bool:
+    """False where one residue holds several molecules, as in a file that names none."""
+    return len(universe.residues) > 1 or len(indices) == len(universe.atoms)
+
+
+def _ranges(numbers: IntArray) -> str:
+    runs = np.split(numbers, np.flatnonzero(np.diff(numbers) > 1) + 1)
+    return " ".join(f"{run[0]}:{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)

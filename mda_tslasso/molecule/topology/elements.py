@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 from MDAnalysis import AtomGroup
+from MDAnalysis.core.selection import NucleicSelection, ProteinSelection
 from rdkit import Chem
 
 from ..._arrays import BoolArray, FloatArray
@@ -27,6 +28,8 @@ _BY_MASS = [(mass, symbol) for symbol, mass in _MASSES.items() if mass > 11.5] +
     for symbol, most in {"C": 4, "N": 3, "O": 1, "S": 1}.items()
     for count in range(1, most + 1)
 ]
+_ALONE, _IN_POLYMER, _IN_MOLECULE = range(3)  # what an atom's residue is
+_POLYMER_RESNAMES = sorted({*ProteinSelection.prot_res, *NucleicSelection.nucl_res})
 _MAX_HYDROGEN_MASS = 4.6  # deuterium, tritium and repartitioned masses
 _VIRTUAL_NAME = re.compile(r"(LP|EP|DUM)\w*|MW\d*|VS\d*|DM\d+|M")
 _DUMMY_MASS_NAME = re.compile(r"M[CN][A-Z]\d+|M[CN]H?3?[12]")  # GROMACS's stand-ins for CH3 and NH3
@@ -43,6 +46,8 @@ def is_virtual(atoms: AtomGroup) -> BoolArray:
     hydrogen = named(re.compile(r"\d*H.*")) | (texts(atoms, "elements") == "H")
     # Relative to the heaviest atom, since masses may be in reduced units. A Drude particle has about 0.4 u.
     weightless = masses < min(0.5, 0.04 * _largest_mass(atoms))
+    # MDAnalysis gives no mass to an element that is not in its table.
+    weightless &= ~np.isin(texts(atoms, "elements"), [symbol for symbol in ATOMIC_NUMBERS if symbol not in _ORGANIC])
     dummy = named(_DUMMY_MASS_NAME) & (masses < 9)
     # Beside dummy masses, the carbon or nitrogen that they stand for is massless too, and yet an atom.
     carried = named(re.compile(r"[CN].*")) & np.isin(atoms.resindices, atoms.resindices[dummy])
@@ -66,8 +71,14 @@ def infer_elements(atoms: AtomGroup, nearest: FloatArray, hydrogen_like: BoolArr
     united = np.isin(np.round(masses), [13, 15]).any()
     labels = zip(*(texts(atoms, name).tolist() for name in ("elements", "names", "types")), strict=True)
     elements = []
-    for own_labels, mass, gap, terminal in zip(labels, masses.tolist(), nearest.tolist(), hydrogen_like, strict=True):
-        element = next(filter(None, (_from_label(label, mass, gap) for label in own_labels)), "")
+    sizes = np.bincount(atoms.universe.atoms.resindices)[atoms.resindices]
+    places = np.select(
+        [sizes == 1, is_polymer_name(texts(atoms, "resnames"))], [_ALONE, _IN_POLYMER], _IN_MOLECULE
+    ).tolist()
+    for own_labels, mass, gap, terminal, place in zip(
+        labels, masses.tolist(), nearest.tolist(), hydrogen_like, places, strict=True
+    ):
+        element = next(filter(None, (_from_label(label, mass, gap, place) for label in own_labels)), "")
         if not element and terminal and not mass >= _MAX_HYDROGEN_MASS:
             element = "H"
         # A mass says nothing if part of it was moved to a hydrogen, or if rounding hides whether 14 is N or CH2.
@@ -116,17 +127,21 @@ def _from_atomic_numbers(labels: Any, nearest: FloatArray, hydrogen_like: BoolAr
     return [_TABLE.GetElementSymbol(number) for number in numbers.tolist()]
 
 
-def _from_label(label: str, mass: float, nearest: float) -> str:
-    """Read ``CA`` as carbon or calcium, ``CL1`` as carbon or chlorine, by the mass or the room around it."""
+def _from_label(label: str, mass: float, nearest: float, place: int) -> str:
+    """Read ``CA`` as carbon or calcium, ``CL1`` as carbon or chlorine, by its mass, its residue and the room
+    around it.
+    """
     letters = re.match(r"\d*([A-Za-z]{1,2})", label)
     if not letters or label.lower().startswith("opls"):
         return ""
     both = letters[1].capitalize()
     first = both[0] if both[0] in NONMETALS and both[0] != UNKNOWN else ""
-    if both in ATOMIC_NUMBERS and both != first:
-        if abs(mass - _MASSES[both]) < 1:
+    if both in ATOMIC_NUMBERS and both != first and not (first and place == _IN_POLYMER and both != "Se"):
+        # Helium is bonded to nothing, so an HE that weighs 4 is a hydrogen with repartitioned mass.
+        if abs(mass - _MASSES[both]) < 1 and (both != "He" or place == _ALONE or nearest > 1.5):
             return both
-        if np.isnan(mass) and nearest > _room_needed(both, first):
+        is_symbol = label == both and nearest > min(RADII[both], 1.6)
+        if np.isnan(mass) and (is_symbol or nearest > _room_needed(both, first)):
             return both
     # Repartitioning and united atoms shift a mass by a few hydrogens, and no more.
     if first and (mass > _MASSES[first] + _MAX_HYDROGEN_MASS or 0.5 < mass < _MASSES[first] - 10):
@@ -139,7 +154,10 @@ def _room_needed(element: str, rival: str) -> float:
     if not rival:
         return RADII[element]
     too_far_for_rival = 1.95 if rival == "H" else min(RADII[rival] + 0.95, 1.95)
-    return min(RADII[element] + 0.6, too_far_for_rival) if element in NONMETALS else too_far_for_rival
+    if element in NONMETALS:
+        return min(RADII[element] + 0.6, too_far_for_rival)
+    # A carbon's bond to sulfur is long, and yet far shorter than any of a large metal.
+    return max(too_far_for_rival, 0.85 * (RADII[element] + RADII["O"]))
 
 
 def _from_mass(mass: float) -> str:
@@ -152,3 +170,14 @@ def _from_mass(mass: float) -> str:
 def is_labelled(atoms: AtomGroup) -> BoolArray:
     """Whether each atom's name starts with the symbol of a common element."""
     return np.isin(np.char.lstrip(names(atoms), "0123456789").astype("U1"), _ORGANIC)
+
+
+def is_polymer_name(resnames: Any) -> BoolArray:
+    """Marks the names of amino acids, nucleotides and their caps."""
+    return np.isin(resnames, _POLYMER_RESNAMES)
+
+
+def are_named_for(atoms: AtomGroup, elements: Any) -> bool:
+    """Whether most names are their elements' symbols with at most a number, as in an inorganic compound."""
+    stems = np.char.upper(np.char.strip(names(atoms), "0123456789_"))
+    return bool(np.mean((stems == np.char.upper(elements)) | (stems == "")) > 0.5)

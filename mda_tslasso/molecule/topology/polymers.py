@@ -2,22 +2,21 @@
 
 import numpy as np
 from MDAnalysis import AtomGroup
-from MDAnalysis.core.selection import NucleicSelection, ProteinSelection
 from MDAnalysis.lib.distances import distance_array
 
 from ..._arrays import BoolArray
 from ...trajectory.boxes import is_real
 from . import attributes
 from .attributes import texts
+from .elements import is_polymer_name
 from .selection import is_alternate
 
-_RESNAMES = sorted({*ProteinSelection.prot_res, *NucleicSelection.nucl_res})
 _TRACE_NAMES = ("CA", "BB", "C4'", "C4*", "BB1", "P")  # in order of preference
 
 
 def is_polymer_residue(atoms: AtomGroup) -> BoolArray:
     """Marks the atoms of amino acids, nucleotides and their caps."""
-    return np.isin(texts(atoms, "resnames"), _RESNAMES)
+    return is_polymer_name(texts(atoms, "resnames"))
 
 
 def is_polymer(atoms: AtomGroup) -> bool:

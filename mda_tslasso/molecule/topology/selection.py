@@ -123,3 +123,19 @@ def select_atoms(atoms: Universe | AtomGroup, select: str | None) -> AtomGroup:
 def _is_solvent(atoms: AtomGroup) -> BoolArray:
     sizes = np.bincount(atoms.universe.atoms.resindices)[atoms.resindices]
     return np.isin(np.char.upper(texts(atoms, "resnames")), _SOLVENT) & (sizes <= _MAX_SOLVENT_ATOMS)
+
+
+#: With this many copies, a molecule beside a solute is its medium and not its partner.
+ABUNDANT = 5
+
+
+def is_lone_ion(atoms: AtomGroup) -> BoolArray:
+    """Atoms that are a residue of their own, with an ion's name."""
+    return _is_solvent(atoms) & (np.bincount(atoms.universe.atoms.resindices)[atoms.resindices] == 1)
+
+
+def is_stray_calcium(atoms: AtomGroup) -> BoolArray:
+    """The ions that a selection of Cα atoms by name takes in."""
+    among_alpha_carbons = (texts(atoms, "names") == "CA").all()
+    ions = is_lone_ion(atoms) & among_alpha_carbons
+    return ions & (not ions.all())

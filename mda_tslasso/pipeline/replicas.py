@@ -1,4 +1,4 @@
-"""What the motions say about the run: what was not sampled, whether time means anything, whether replicas agree."""
+"""What the motions say about the run: what was not sampled, whether time means anything, whether the runs agree."""
 
 import numpy as np
 
@@ -6,7 +6,7 @@ from .._arrays import FloatArray, IntArray
 from .._text import listing
 from ..coordinates.coordinate import short_label
 from ..kinetics.contrast import contrast, occupancy
-from ..kinetics.timeline import Timeline
+from ..kinetics.timeline import Rows, Timeline
 from ..records.motions import Motion
 from ..records.scheme import Scheme
 from ..thresholds import FALSE_ALARMS, MIN_FRAMES, MIN_GAIN
@@ -17,28 +17,29 @@ _MAX_COMPARED_MOTIONS = 30
 _GROSS_DIFFERENCE = 0.5
 
 
-def sampling_remarks(
-    motions: list[Motion], timeline: Timeline, replicas: IntArray, weights: FloatArray | None, scheme: Scheme
-) -> tuple[list[str], list[str]]:
-    """Cautions and notes. ``replicas`` has the number of each row's run of files."""
+def sampling_remarks(motions: list[Motion], rows: Rows, scheme: Scheme) -> tuple[list[str], list[str]]:
+    """Cautions and notes."""
+    timeline, weights = rows.timeline, rows.weights
     cautions: list[str] = []
     notes: list[str] = []
     large = [motion for motion in motions if motion.size >= MIN_GAIN and scheme.shapes_molecule(motion)]
-    if unsampled := [motion for motion in large if not motion.sampled]:
+    if unsampled := [motion for motion in large if timeline.ordered and not (motion.sampled or motion.one_way)]:
         unsampled.sort(key=lambda motion: -motion.size)
         cautions.append(
             f"Motions that shape the molecule were not sampled: {_listed(unsampled)}. A longer run may give "
             "other shares, and other coordinates."
         )
-    if disputed := _disputed(motions, timeline, replicas, weights):
+    if once := [motion for motion in large if motion.one_way]:
+        cautions.append(f"A change that happens once gives no shares or rates: {_listed(once)}.")
+    if disputed := _disputed(motions, timeline, rows.runs, weights):
         remark = f"The replicas disagree on the shares of {_listed(disputed)}."
         (cautions if max(motion.size for motion in disputed) >= MIN_GAIN else notes).append(remark)
-    if motions and not timeline.ordered:
+    if not timeline.ordered:
         notes.append(
-            "The frames do not follow one another: they are shuffled, saved too far apart, or from replicas that "
-            "swap. So there are no times, and crossings say nothing about sampling."
+            "The frames do not follow one another: they are saved too far apart, shuffled, or from replicas that "
+            "swap. So there are no times or events, and sampling cannot be judged."
         )
-    elif motions and weights is not None:
+    elif weights is not None:
         notes.append("The shares are weighted. A biased run has no true times, so none are given.")
     return cautions, notes
 

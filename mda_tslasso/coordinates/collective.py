@@ -1,0 +1,249 @@
+"""The collective family: coordinates that are built on the parts, and named after them."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+from itertools import chain, combinations
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from .._arrays import BoolArray, FloatArray, IntArray
+from ..molecule import graph
+from ..molecule.composition import residue_numbers, stretch_label
+from ..molecule.molecule import Molecule
+from ..parts.bodies import Binding, Body, Region
+from ..parts.reference import without_ends
+from ..parts.secondary import is_helix
+from ..parts.superposition import far_apart
+from ..thresholds import WORTH_A_PAIR
+from .coordinate import BASE_PAIR, BINDING, COLLECTIVE, Coordinate
+from .kinds.angle import Angle
+from .kinds.base import Kind
+from .kinds.contacts import Contacts
+from .kinds.distance import Distance
+from .kinds.gyration import Gyration
+from .kinds.rmsd import Rmsd
+from .kinds.torsion import Torsion
+
+#: A Cα contact of the fold: residues this far apart along the chain, within this many Å, lost at this times its length.
+_NATIVE_SEPARATION, _NATIVE_REACH, _NATIVE_SLACK = 4, 8.0, 1.35
+#: Cα atoms i and i + 4 are 6.2 Å apart in an α helix.
+_HELICAL = 7.3
+_EXPONENT = 20
+_MAX_NATIVE_PAIRS = 150
+_MAX_PATCHES, _PATCH_BUDGET = 25, 300
+#: The distances between this many of the parts that move most are offered.
+_MAX_RELATED = 8
+_MAX_BASE_PAIRS = 200
+
+
+@dataclass
+class Collective:
+    """The coordinates, by the label of the part that they are about."""
+
+    #: Those that a scientist would ask for, by role: "distance", "hinge", "twist", "rmsd", "contacts", and so on.
+    named: dict[str, dict[str, Coordinate]] = field(default_factory=lambda: defaultdict(dict))
+    #: Further distances, which may follow a part better.
+    others: dict[str, list[Coordinate]] = field(default_factory=lambda: defaultdict(list))
+    #: The two parts of each distance that is between moving parts.
+    between: dict[Coordinate, tuple[str, str]] = field(default_factory=dict)
+
+    #: The coordinates of whole chains that have a core. Their parts say the same more plainly.
+    sweeping: set[Coordinate] = field(default_factory=set)
+
+    def handicap(self, coordinate: Coordinate) -> float:
+        """What it must add beyond the plainest coordinates, to be chosen in their place."""
+        if coordinate in self.sweeping:
+            return WORTH_A_PAIR
+        is_plain = any(coordinate in roles.values() for roles in self.named.values()) or coordinate in self.between
+        return 0.0 if is_plain and not coordinate.n_fitted else WORTH_A_PAIR / 3
+
+    def of(self, label: str) -> list[Coordinate]:
+        return [*self.named[label].values(), *self.others[label]]
+
+    @property
+    def coordinates(self) -> list[Coordinate]:
+        named = [c for roles in self.named.values() for c in roles.values()]
+        return list({c.label: c for c in chain(named, *self.others.values())}.values())
+
+
+class _Maker:
+    """Makes coordinates from places among the kept atoms."""
+
+    def __init__(self, atoms: Molecule) -> None:
+        self.atoms = atoms
+
+    def of_centers(self, kind: Kind, label: str, *sites: IntArray, group: str = COLLECTIVE) -> Coordinate:
+        places = np.concatenate(sites)
+        masses = np.where(self.atoms.masses[places] > 0, self.atoms.masses[places], 1.0)
+        sizes = tuple(map(len, sites))
+        return kind.make(self._indices(places), label, sites=sizes, masses=tuple(masses.tolist()), group=group)
+
+    def distance(self, label: str, first: IntArray, second: IntArray, group: str = COLLECTIVE) -> Coordinate:
+        return self.of_centers(Distance(), f"distance {label}", first, second, group=group)
+
+    def pair(self, label: str, places: IntArray, group: str = COLLECTIVE) -> Coordinate:
+        return Distance().make(self._indices(places), label, group=group)
+
+    def rmsd(self, label: str, frame: FloatArray, measured: IntArray, fitted: IntArray | None = None) -> Coordinate:
+        places = measured if fitted is None else np.concatenate([fitted, measured])
+        # Rounded, so that a PDB file holds it exactly.
+        reference = np.round((frame[places] - frame[places].mean(axis=0)).astype(float), 3).ravel().tolist()
+        n_fitted = len(places) - len(measured)
+        return Rmsd().make(
+            self._indices(places), label, reference=tuple(reference), n_fitted=n_fitted, group=COLLECTIVE
+        )
+
+    def contacts(self, label: str, pairs: IntArray, cutoffs: FloatArray, group: str = COLLECTIVE) -> Coordinate:
+        reference = tuple(np.round(cutoffs.astype(float), 3).tolist())
+        return Contacts().make(self._indices(pairs.ravel()), label, reference=reference, order=_EXPONENT, group=group)
+
+    def gyration(self, label: str, places: IntArray) -> Coordinate:
+        return Gyration().make(self._indices(places), label, group=COLLECTIVE)
+
+    def _indices(self, places: IntArray) -> list[int]:
+        return self.atoms.indices[places].tolist()
+
+
+def collective_coordinates(bodies: list[Body], atoms: Molecule, x: FloatArray, swappable: BoolArray) -> Collective:
+    """``x`` has some frames of the kept ``atoms``, and ``swappable`` marks those that a symmetric flip exchanges."""
+    found, make = Collective(), _Maker(atoms)
+    moving = [region for body in bodies for region in body.moving]
+    n_patches = int(np.clip(_PATCH_BUDGET // max(len(moving) + len(bodies) - 1, 1), 3, _MAX_PATCHES))
+    for body in bodies:
+        label = body.whole.label
+        if body.is_chain:
+            found.named[label] |= _of_chain(make, body, x)
+            found.sweeping |= set(found.named[label].values() if body.core and body.fold != "duplex" else ())
+            found.others[label] += [] if body.core else _between_stretches(make, body.whole)
+        if body.binding:
+            found.named[label] |= _of_partner(make, body.whole, body.binding, swappable)
+            found.others[label] += _to_patches(make, body.whole, body.whole.points, label, 6)
+        for region in body.moving:
+            carrier = next(other for other in (body.core, *body.moving) if other and other.label == region.anchor_label)
+            found.named[region.label] |= _of_part(make, region, carrier.points, x)
+            found.others[region.label] += _to_patches(make, region, region.points, region.label, n_patches)
+            if len(tip := _tip(region)) < len(region.points):
+                found.others[region.label] += _to_patches(make, region, tip, f"tip of {region.label}", n_patches // 2)
+
+    largest = sorted((region for region in moving if region.kind != "tail"), key=lambda region: -region.amplitude)
+    for first, second in combinations([region for region in moving if region in largest[:_MAX_RELATED]], 2):
+        names = [
+            region.label if _tip(region) is region.points else f"tip of {region.label}" for region in (first, second)
+        ]
+        distance = make.distance(" to ".join(names), _tip(first), _tip(second))
+        found.between[distance] = first.label, second.label
+        found.others[first.label].append(distance)
+        found.others[second.label].append(distance)
+    return found
+
+
+def _of_chain(make: _Maker, body: Body, x: FloatArray) -> dict[str, Coordinate]:
+    points, label = body.whole.points, body.whole.label
+    of = "" if label in ("chain", "duplex") else f" of {label}"
+    roles = {"gyration": make.gyration(f"radius of gyration{of}", points)}
+    if not body.core:
+        roles["ends"] = make.pair(f"end-to-end distance{of}", points[[0, -1]])
+    if body.typical is not None:
+        fold = body.fold if body.fold in ("helix", "hairpin") else "fold" if body.fold else "commonest shape"
+        roles["fold"] = make.rmsd(f"RMSD{of} to the {fold}", body.typical, without_ends(points))
+        pairs = cKDTree(body.typical[points]).query_pairs(_NATIVE_REACH, output_type="ndarray")
+        pairs = points[graph.canonical(pairs[np.diff(pairs).ravel() >= _NATIVE_SEPARATION])]
+        pairs = pairs[:: max(1, -(-len(pairs) // _MAX_NATIVE_PAIRS))]
+        if len(pairs) >= 3:
+            lengths = np.linalg.norm(np.diff(body.typical[pairs], axis=1)[:, 0], axis=1)
+            roles["native"] = make.contacts(f"native contacts{of}", pairs, _NATIVE_SLACK * lengths)
+    if body.core:
+        roles["core"] = make.rmsd(f"RMSD of {body.core.label}", body.core.reference, body.core.points)
+    else:
+        roles |= _helix_content(make, points, f"helix content{of}", x)
+    if body.fold == "duplex" and body.core:
+        roles["bend"] = make.of_centers(Angle(), f"bend angle{of}", *_along_axis(make.atoms, body))
+    for pair in body.base_pairs[:_MAX_BASE_PAIRS]:
+        name = "–".join(make.atoms.residues[pair])
+        roles[f"pair {name}"] = make.pair(f"opening of base pair {name}", pair, BASE_PAIR)
+    return roles
+
+
+def _along_axis(atoms: Molecule, body: Body) -> list[IntArray]:
+    """Both strands at one end of a duplex, its middle and its other end. A whole turn has its centre on the axis."""
+    pairs, points, residues = body.base_pairs, body.whole.points, residue_numbers(atoms)
+    size = min(10, len(pairs) // 3)
+    starts = (0, (len(pairs) - size) // 2, len(pairs) - size)
+    if size < 10:
+        return [pairs[start : start + size].ravel() for start in starts]  # the bases lie near the axis
+    return [points[np.isin(residues[points], residues[pairs[start : start + size]])] for start in starts]
+
+
+def _helix_content(make: _Maker, points: IntArray, label: str, x: FloatArray) -> dict[str, Coordinate]:
+    """Only for residues that are helical now and then."""
+    if len(points) < 6 or make.atoms.names[points[0]] not in ("CA", "BB") or is_helix(x[:, points]).mean() < 0.05:
+        return {}
+    pairs = np.column_stack([points[:-4], points[4:]])
+    return {"helix": make.contacts(label, pairs, np.full(len(pairs), _HELICAL))}
+
+
+def _between_stretches(make: _Maker, region: Region) -> list[Coordinate]:
+    runs = np.array_split(region.points, int(np.clip(len(region.points) // 3, 1, 10)))
+    names = [stretch_label(make.atoms, run) for run in runs]
+    pairs = combinations(range(len(runs)), 2)
+    return [make.distance(f"residues {names[a]} to {names[b]}", runs[a], runs[b]) for a, b in pairs]
+
+
+def _of_partner(make: _Maker, region: Region, binding: Binding, swappable: BoolArray) -> dict[str, Coordinate]:
+    has_pocket = len(binding.pairs) > 0
+    place = "pocket" if has_pocket and region.anchor_label == "pocket" else binding.host_label
+    roles = {"distance": make.distance(f"{region.label} to {place}", binding.face, binding.pocket, BINDING)}
+    if not has_pocket:
+        return roles
+    roles["contacts"] = make.contacts(f"contacts kept by {region.label}", binding.pairs, binding.cutoffs, BINDING)
+    posed = region.points[~swappable[region.points]]
+    if len(posed) > 1 and len(region.anchor) >= 3:
+        posed = posed[far_apart(region.reference[posed], 60)]
+        roles["rmsd"] = make.rmsd(f"pose RMSD of {region.label}", region.reference, posed, region.anchor)
+    return roles
+
+
+def _of_part(make: _Maker, region: Region, carrier: IntArray, x: FloatArray) -> dict[str, Coordinate]:
+    points, label, frame = region.points, region.label, region.reference
+    roles = {
+        "distance": make.distance(f"{label} to {region.anchor_label}", points, carrier),
+        "rmsd": make.rmsd(f"RMSD of {label}", frame, points, region.anchor),
+    }
+    if region.kind != "domain":
+        return roles | _helix_content(make, points, f"helix content of {label}", x)
+    hinge = np.sort(points[np.argsort(region.mobility)[:4]])
+    axis = frame[points].mean(axis=0) - frame[carrier].mean(axis=0)
+    own_side, other_side = (_off_axis(frame, some, axis) for some in (points, carrier))
+    roles["hinge"] = make.of_centers(Angle(), f"hinge angle of {label}", points, hinge, carrier)
+    roles["twist"] = make.of_centers(Torsion(), f"twist of {label}", own_side, points, carrier, other_side)
+    return roles
+
+
+def _off_axis(frame: FloatArray, points: IntArray, axis: FloatArray) -> IntArray:
+    """The quarter of the points that lies furthest to one side of an axis through their centre."""
+    across = np.cross(frame[points] - frame[points].mean(axis=0), axis)
+    side = across @ across[np.argmax(np.linalg.norm(across, axis=1))]
+    return np.sort(points[np.argsort(-side)[: max(1, len(points) // 4)]])
+
+
+def _tip(region: Region) -> IntArray:
+    """The three residues of a long loop or tail that move most; for anything else, all its points."""
+    if region.kind == "domain" or len(region.points) < 8:
+        return region.points
+    start = int(np.argmax(np.convolve(region.mobility, np.ones(3), "valid")))
+    return region.points[start : start + 3]
+
+
+def _to_patches(make: _Maker, region: Region, points: IntArray, name: str, number: int) -> list[Coordinate]:
+    """Distances to places spread over the anchor, which between them see a motion in any direction."""
+    if len(region.anchor) < 4:
+        return []
+    frame, atoms, distances = region.reference, make.atoms, []
+    for center in region.anchor[far_apart(frame[region.anchor], number)]:
+        gaps = np.linalg.norm(frame[region.anchor] - frame[center], axis=1)
+        patch = np.sort(region.anchor[np.argsort(gaps)[:2]])
+        same_residue = atoms.residues[patch[0]] == atoms.residues[patch[1]]
+        where = f"{atoms.names[center]}[{atoms.indices[center]}]" if same_residue else atoms.residues[center]
+        distances.append(make.distance(f"{name} to {region.anchor_label} near {where}", points, patch))
+    return distances

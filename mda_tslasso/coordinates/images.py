@@ -1,0 +1,29 @@
+"""Keeping the partners of a complex in the nearest periodic image."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from ..molecule.composition import Composition
+from ..molecule.molecule import Molecule
+from ..trajectory.boxes import Frames, is_real, shortest_image
+from .coordinate import BINDING, Coordinate, site_slices
+
+
+def follow_box(frames: Frames, atoms: Molecule, composition: Composition, distances: Iterable[Coordinate]) -> None:
+    """In place, move each partner to the image in which its distance from its pocket is shortest."""
+    if not is_real(frames.boxes).any():
+        return
+    for distance in distances:
+        own, pocket = (
+            np.average(frames.positions[:, atoms.places(distance.atoms[site])], axis=1, weights=distance.masses[site])
+            for site in site_slices(distance)
+        )
+        moved = composition.molecules == composition.molecules[atoms.places(distance.atoms[:1])]
+        shifts = shortest_image(own - pocket, frames.boxes) - (own - pocket)
+        rows = np.flatnonzero(np.abs(shifts).max(axis=1) > 1e-3)
+        frames.positions[np.ix_(rows, moved)] += shifts[rows, None].astype(np.float32)
+
+
+def binding_distances(coordinates: Iterable[Coordinate]) -> list[Coordinate]:
+    return [c for c in coordinates if c.group == BINDING and c.sites]

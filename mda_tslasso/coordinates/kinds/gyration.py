@@ -1,0 +1,25 @@
+"""The radius of gyration. All atoms weigh the same."""
+
+from ..._arrays import FloatArray
+from ...parts.superposition import rms_length
+from ..coordinate import ANGSTROM, Coordinate
+from .base import Kind
+from .geometry import divide
+from .primitives import Primitive, Radius
+
+
+class Gyration(Kind):
+    name, unit, outline = "gyration", ANGSTROM, "cloud"
+
+    def values(self, coordinate: Coordinate, x: FloatArray) -> FloatArray:
+        return rms_length(x - x.mean(axis=-2, keepdims=True))
+
+    def gradients(self, coordinate: Coordinate, x: FloatArray) -> FloatArray:
+        centered = x - x.mean(axis=-2, keepdims=True)
+        return divide(centered, x.shape[-2] * rms_length(centered)[..., None, None])
+
+    def primitive(self, coordinate: Coordinate) -> Primitive:
+        return Radius()
+
+    def is_remote(self, coordinate: Coordinate) -> bool:
+        return True

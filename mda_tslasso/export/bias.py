@@ -1,0 +1,72 @@
+"""The bias that every engine is given: its hills, its grid and its walls."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy.ndimage import gaussian_filter1d
+
+from .._arrays import FloatArray
+from ..coordinates.coordinate import ANGSTROM, BINDING, Coordinate
+from ..coordinates.kinds import kind_of
+from ..records.free_energy import KJ_PER_MOL_KELVIN
+from ..records.lookup import values_of
+from ..records.record import Record
+
+#: Starting values for well-tempered metadynamics: a hill of half kT every 500 steps.
+HILL_HEIGHT_KT, PACE, BIAS_FACTOR = 0.5, 500, 10
+WALL_STIFFNESS = 20.0  # kJ/mol/Å²
+#: A ligand may go this many Å beyond where it sits, which is enough to lose touch with most pockets.
+_WAY_OUT = 20.0
+_BEYOND_WALL = 5.0  # Å; at WALL_STIFFNESS, a hundred kT
+_BINS_PER_WIDTH, _MAX_GRID_POINTS = 3, 4_000_000
+
+
+class Extent(NamedTuple):
+    """Where a biased coordinate may go, in its own unit."""
+
+    width: float  #: of a hill
+    low: float
+    high: float
+    walls: tuple[float | None, float | None]  #: what keeps a length between those, at either end
+
+
+def extent_of(record: Record, coordinate: Coordinate) -> Extent:
+    values = values_of(record, coordinate)
+    width = hill_width(values, record.weights, coordinate.period)
+    lowest, highest = kind_of(coordinate).limits
+    if coordinate.unit != ANGSTROM:
+        return Extent(width if coordinate.unit else max(width, 0.01), lowest, highest, (None, None))
+    # A bias pushes a length beyond what was seen, so that range is widened by itself on either side.
+    margin = float(np.ptp(values)) + 5 * width
+    lower, upper = float(values.min()) - margin, float(values.max()) + margin
+    if coordinate.group == BINDING:
+        near = values[values < values.min() + 4]
+        width, upper = max(float(near.std()), 0.35), float(np.median(near)) + _WAY_OUT
+        # Past half the box, the ligand would be nearer to another image of its pocket.
+        upper = min(upper, 0.45 * record.box_width or np.inf)
+    walls = (lower if np.isinf(lowest) else None, upper)
+    return Extent(width, lower - _BEYOND_WALL if np.isinf(lowest) else lowest, upper + _BEYOND_WALL, walls)
+
+
+def grid_bins(extents: list[Extent]) -> list[int]:
+    """The bins of a grid for the bias along each coordinate; none if it would be too large."""
+    bins = [math.ceil((extent.high - extent.low) * _BINS_PER_WIDTH / extent.width) for extent in extents]
+    return bins if math.prod(bins) <= _MAX_GRID_POINTS else []
+
+
+def hill_height(temperature: float) -> float:
+    """In kJ/mol."""
+    return HILL_HEIGHT_KT * KJ_PER_MOL_KELVIN * temperature
+
+
+def hill_width(values: FloatArray, weights: FloatArray | None, period: float | None) -> float:
+    """The standard deviation of the distribution's tallest peak if periodic, and otherwise half of that."""
+    n_bins = int(np.clip(2 * np.sqrt(len(values)), 20, 180))
+    counts, edges = np.histogram(values, n_bins, (-period / 2, period / 2) if period else None, weights=weights)
+    density = gaussian_filter1d(counts.astype(float), 1, mode="wrap" if period else "constant")
+    high = np.roll(np.append(density, [] if period else [0]), -np.argmax(density)) > density.max() / 2
+    breadth = len(high) if high.all() else np.argmin(high) + np.argmin(high[::-1])
+    deviation = breadth * (edges[1] - edges[0]) / 2.355
+    # A free rotor has no peak, and hills as wide as its distribution would resolve nothing.
+    return float(min(deviation, period / 18) if period else deviation / 2)

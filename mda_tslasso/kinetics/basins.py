@@ -1,0 +1,81 @@
+"""The basins of two coordinates together, which neither may show alone."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.ndimage import gaussian_filter
+
+from .._arrays import FloatArray, IntArray
+from ..manifold.connectivity import wrapped
+from ..thresholds import CORE_HEIGHT, MIN_STATE_SHARE
+from .correlation import inefficiency
+from .timeline import Timeline
+
+_N_BINS = 48
+#: Two peaks on a surface are two basins if the pass between them is this share of the lower one.
+_PASS = 0.75
+_SIGMAS = 4.0
+_NEIGHBORS = [(a, b) for a in (-1, 0, 1) for b in (-1, 0, 1) if a or b]
+
+
+class SurfaceBasins(NamedTuple):
+    centers: FloatArray  #: (k, 2)
+    labels: IntArray  #: the basin that each frame last reached the core of
+    places: IntArray  #: the basin that each frame is in
+
+
+def surface_basins(
+    values: FloatArray, weights: FloatArray | None, period: float, timeline: Timeline
+) -> SurfaceBasins | None:
+    """For two angles ``(2, n)`` in the timeline's order. None if there is only one basin."""
+    bins = ((values / period + 0.5) % 1 * _N_BINS).astype(int) % _N_BINS
+    cells = bins[0] * _N_BINS + bins[1]
+    weights = np.ones(len(cells)) if weights is None else weights
+    width = float(np.clip(5 * len(cells) ** (-1 / 6), 1.0, 2.0))
+    counts, squares = (np.bincount(cells, own, _N_BINS**2).reshape(_N_BINS, -1) for own in (weights, weights**2))
+    density = gaussian_filter(counts, width, mode="wrap").ravel()
+    variance = gaussian_filter(squares, width / np.sqrt(2), mode="wrap").ravel() / (4 * np.pi * width**2)
+
+    peaks = _flood(density, variance, counts.ravel() / counts.sum())
+    if timeline.ordered and len(np.unique(peaks)) > 1:
+        # As for one coordinate, frames that are correlated within a basin count for less than one each.
+        offsets = [
+            wrapped(own - peak[cells], np.array(_N_BINS))
+            for own, peak in zip(bins, np.divmod(peaks, _N_BINS), strict=True)
+        ]
+        steps = max(inefficiency(own - own.mean()) for own in offsets)
+        peaks = _flood(density, steps * variance, counts.ravel() / counts.sum())
+    tops, basins = np.unique(peaks, return_inverse=True)
+    if len(tops) < 2:
+        return None
+    places = basins[cells].astype(np.int8)
+    in_core = (density > CORE_HEIGHT * density[peaks])[cells] | timeline.starts | (not timeline.ordered)
+    labels = places[np.maximum.accumulate(in_core * np.arange(len(cells)))]
+    return SurfaceBasins(period * ((np.transpose(np.divmod(tops, _N_BINS)) + 0.5) / _N_BINS - 0.5), labels, places)
+
+
+def _flood(density: FloatArray, variance: FloatArray, shares: FloatArray) -> IntArray:
+    """The peak of each cell. Cells are taken from the top down, and a peak that is not distinct joins its neighbour."""
+    peak_of, merged_into, held = dict[int, int](), dict[int, int](), np.zeros(len(density))
+
+    def top(peak: int) -> int:
+        while peak in merged_into:
+            peak = merged_into[peak]
+        return peak
+
+    passes = []
+    for cell in np.argsort(-density, kind="stable").tolist():
+        row, column = divmod(cell, _N_BINS)
+        near = [(row + a) % _N_BINS * _N_BINS + (column + b) % _N_BINS for a, b in _NEIGHBORS]
+        near = sorted((other for other in near if other in peak_of), key=lambda other: -density[other])
+        peak_of[cell] = peak_of[near[0]] if near else cell
+        held[peak_of[cell]] += shares[cell]
+        passes += [(cell, peak_of[cell], peak_of[other]) for other in near if peak_of[other] != peak_of[cell]]
+    for cell, first, second in passes:
+        lower, higher = sorted((top(first), top(second)), key=density.__getitem__)
+        noise = np.sqrt(variance[lower] + variance[cell])
+        is_shallow = density[cell] > _PASS * density[lower] or density[lower] - density[cell] < _SIGMAS * noise
+        if lower != higher and (is_shallow or held[lower] < MIN_STATE_SHARE):
+            merged_into[lower] = higher
+            held[higher] += held[lower]
+    return np.array([top(peak_of[cell]) for cell in range(len(density))])

@@ -1,0 +1,56 @@
+"""How long a series remembers."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy import fft, special
+
+from .._arrays import FloatArray
+from ..manifold.connectivity import centered
+from ..thresholds import MIN_PERSISTENCE, ORDER_RISK
+from .timeline import Timeline
+
+_MAX_LENGTH = 8192
+
+
+def deviations(values: FloatArray, period: float) -> FloatArray:
+    """From the mean, which is circular if ``period`` is not zero."""
+    return centered(values[:, None], np.array([period]))[1][:, 0] if period else values - values.mean(dtype=float)
+
+
+def inefficiency(series: FloatArray) -> float:
+    """How many steps of a series with mean zero are worth one independent sample: 1 + 2 Σ ρ(t).
+
+    The sum is cut where pairs of terms stop falling or turn negative (Geyer, Statistical Science 7, 473).
+    """
+    variance = float(np.mean(series**2))
+    if not variance > 0:
+        return 1.0
+    size = -(-len(series) // _MAX_LENGTH)
+    means = series[: len(series) // size * size].reshape(-1, size).mean(axis=1)
+    length = fft.next_fast_len(2 * len(means), real=True)
+    covariances = fft.irfft(np.abs(fft.rfft(means, length)) ** 2, length)[: len(means) // 2 * 2] / len(means)
+    pairs = np.minimum.accumulate(covariances.reshape(-1, 2).sum(axis=1))
+    return max(1.0, size * float(2 * pairs[pairs > 0].sum() - covariances[0]) / variance)
+
+
+def relaxation_time(series: FloatArray) -> float:
+    """In steps: that of an exponential decay with the same :func:`inefficiency`."""
+    steps = max(inefficiency(series), 1.04)
+    return float(1 / np.log((steps + 1) / (steps - 1)))
+
+
+def memory(values: FloatArray, period: float, timeline: Timeline) -> float:
+    """The correlation of a series, in the timeline's order, with itself one step later in the same run."""
+    within = ~timeline.starts[1:]
+    series = np.exp(2j * np.pi * values / period) if period else values.astype(float)
+    series = series - series.mean()
+    before, after = series[:-1][within], series[1:][within]
+    scale = np.sqrt(np.vdot(before, before).real * np.vdot(after, after).real)
+    return float(np.vdot(before, after).real / scale) if scale > 0 else 0.0
+
+
+def shows_order(memories: Sequence[float], timeline: Timeline) -> bool:
+    """Whether any of these series remembers more than shuffled frames would by chance."""
+    chance = -special.ndtri(ORDER_RISK / len(memories)) / np.sqrt(max(np.sum(~timeline.starts), 1))
+    return bool(max(memories) > max(MIN_PERSISTENCE, chance))

@@ -1,0 +1,80 @@
+"""The states of a series in time: dips and steps that a slow wander would not show by chance."""
+
+import numpy as np
+
+from .._arrays import FloatArray, IntArray
+from ..manifold.connectivity import wrapped
+from ..thresholds import DIP_SIGMAS, LEVELS_APART, LEVELS_FAR_APART, LEVELS_LAST, MIN_STATE_SHARE
+from .correlation import inefficiency
+from .states import Partition, divided_at, find_partition
+from .timeline import Timeline
+
+_MAX_TESTED = 50_000
+#: A random walk seldom crosses a gap in less than this share of its mean time for that.
+_ABRUPT = 0.4
+
+
+def find_states(
+    values: FloatArray, weights: FloatArray | None, period: float, timeline: Timeline, sigmas: float = DIP_SIGMAS
+) -> Partition | None:
+    """``values`` and ``weights`` are in the timeline's order. A dip must be ``sigmas`` times its noise."""
+    partition = find_partition(values, weights, period, sigmas)
+    if not timeline.ordered:
+        return partition
+    if partition:
+        holds, steps = _judge(partition, values, timeline)
+        # Frames that are correlated within a state count for less than one each.
+        if not holds and steps > 1:
+            partition = find_partition(values, weights, period, sigmas * np.sqrt(steps))
+    if partition is None and not period and weights is None:
+        levels = _two_levels(values)
+        return levels if levels and _judge(levels, values, timeline)[0] else None
+    return partition
+
+
+def _two_levels(values: FloatArray) -> Partition | None:
+    """The split that leaves the least variance within the two sides."""
+    ranked = np.sort(values[:: -(-len(values) // _MAX_TESTED)]).astype(float)
+    below = np.arange(1, len(ranked))
+    merits = np.cumsum(ranked - ranked.mean())[:-1] ** 2 / (below * (len(ranked) - below))
+    cut = int(np.argmax(merits)) + 1
+    low, high = ranked[:cut], ranked[cut:]
+    gap = high.mean() - low.mean()
+    if (
+        min(len(low), len(high)) < max(4, MIN_STATE_SHARE * len(ranked))
+        or gap <= LEVELS_APART * (low.std() + high.std()) / 2
+    ):
+        return None
+    return divided_at(values, (low.mean() + high.mean()) / 2, 0.2 * gap)
+
+
+def _judge(partition: Partition, values: FloatArray, timeline: Timeline) -> tuple[bool, float]:
+    """Whether the states are plain levels; and how many steps within one are worth an independent sample."""
+    stride = -(-len(values) // _MAX_TESTED)
+    values, starts = values[::stride], np.diff(timeline.runs[::stride]) > 0
+    labels = partition.basins[partition.bins(values)]
+    visits = np.maximum(np.bincount(labels, minlength=len(partition.centers)), 1)
+    residuals = wrapped(values - partition.centers[labels], np.array(partition.period))
+    offsets = np.bincount(labels, residuals, len(visits)) / visits
+    residuals -= offsets[labels]
+    spreads = np.sqrt(np.bincount(labels, residuals**2, len(visits)) / visits)
+    gaps = np.abs(wrapped(np.diff(partition.centers + offsets), np.array(partition.period)))
+    apart = float(np.min(2 * gaps / np.maximum(spreads[1:] + spreads[:-1], 1e-12)))
+    if apart >= LEVELS_FAR_APART:
+        return True, 1.0
+    scaled = residuals / np.maximum(spreads, 1e-12)[labels]
+    steps = inefficiency(scaled)
+    n_stays = np.sum((labels[1:] != labels[:-1]) & ~starts) / 2 + 1
+    lasts = visits.min() / n_stays >= LEVELS_LAST * steps / 2
+    return bool(
+        apart >= LEVELS_APART and (lasts or _is_abrupt(values, residuals, gaps.min(), labels))
+    ), steps * stride if steps > 1.5 else steps
+
+
+def _is_abrupt(values: FloatArray, residuals: FloatArray, gap: float, labels: IntArray) -> bool:
+    """Whether the middle half of a gap is crossed far faster than the series' usual steps would diffuse across it."""
+    same = labels[1:] == labels[:-1]
+    step_variance = float(np.mean(np.diff(residuals)[same] ** 2)) if same.any() else np.inf
+    middle = values[1:][~same].mean() - np.diff(values)[~same].mean() / 2 if not same.all() else np.inf
+    on_the_way = np.sum(np.abs(values - middle) < gap / 4) + np.sum(~same)
+    return bool(0 < on_the_way < _ABRUPT * (gap / 2) ** 2 / (3 * step_variance + 1e-30))

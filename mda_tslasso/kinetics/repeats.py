@@ -1,0 +1,54 @@
+"""Frames that are no new evidence: a run that was given twice, and runs that were joined end to end."""
+
+import numpy as np
+from scipy import ndimage, special
+from scipy.spatial import cKDTree
+
+from .._arrays import BoolArray, FloatArray, IntArray
+from ..manifold.sampling import spread_rows
+from .timeline import Timeline
+
+#: Å; files round positions to 0.01 Å at worst.
+_SAME = 0.03
+_N_PROBES = 24
+_LEAST_STRETCH = 5
+
+
+def repeated_rows(lengths: FloatArray) -> BoolArray:
+    """The frames that replay earlier ones in their order, given some distances ``(n_frames, k)`` within the molecule.
+
+    Distances do not change with a fit, so a fitted copy of a run is found too.
+    """
+    repeated = np.zeros(len(lengths), dtype=bool)
+    usual_step = np.median(np.abs(np.diff(lengths[:2000], axis=0)).max(axis=1)) if len(lengths) > 1 else 0
+    tolerance = min(_SAME, usual_step / 3)
+    if not any(_has_twin(lengths, row, tolerance) for row in spread_rows(len(lengths), _N_PROBES)):
+        return repeated
+    near = cKDTree(lengths).query(lengths, 12, p=np.inf, distance_upper_bound=tolerance)[1]
+    advances = np.diff(near.min(axis=1))
+    replays = near.min(axis=1) < np.arange(len(lengths)) - 2
+    in_step = replays[:-2] & replays[1:-1] & replays[2:] & (advances[:-1] > 0) & (advances[:-1] == advances[1:])
+    lasting = ndimage.binary_opening(in_step, np.ones(_LEAST_STRETCH - 2))
+    repeated[1:-1] = lasting
+    return ndimage.binary_dilation(repeated) & replays
+
+
+def _has_twin(lengths: FloatArray, row: int, tolerance: float) -> bool:
+    alike = np.flatnonzero(np.abs(lengths[: max(row - 2, 0), 0] - lengths[row, 0]) < tolerance)
+    return bool((np.abs(lengths[alike] - lengths[row]).max(axis=1) < tolerance).any())
+
+
+def join_period(labels: IntArray, timeline: Timeline) -> int:
+    """The length of the runs, if a series changes state only where equal runs would have been joined; otherwise
+    zero.
+    """
+    changes = np.flatnonzero((labels[1:] != labels[:-1]) & ~timeline.starts[1:]) + 1
+    if timeline.runs[-1] or not 3 <= len(changes) <= 1000:
+        return 0
+    for period in np.unique(np.diff(changes, prepend=0))[::-1].tolist():
+        on_time = np.sum(changes % period == 0)
+        # One of them set the period, and is no evidence for it.
+        chance = special.bdtrc(on_time - 2, len(changes) - 1, 1 / period) if on_time > 2 else 1
+        if period >= 20 and len(labels) % period <= 1 and on_time >= 0.7 * len(changes) and chance < 1e-3:
+            return period
+    return 0

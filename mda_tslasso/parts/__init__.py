@@ -1,0 +1,1 @@
+"""Arrays only: superposition, rigid bodies, the reference structure and secondary structure."""

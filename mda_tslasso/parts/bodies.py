@@ -1,0 +1,66 @@
+"""The molecules of a system and their parts, as places among the atoms that are kept in memory."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from .._arrays import FloatArray, IntArray
+from .superposition import superposed
+
+
+def _no_points() -> IntArray:
+    return np.empty(0, dtype=int)
+
+
+@dataclass(frozen=True, eq=False)
+class Region:
+    """A part, with the frame of reference in which it is measured."""
+
+    kind: str
+    label: str
+    points: IntArray
+    anchor: IntArray  #: the points that frames are fitted on; its own, if there is nothing steadier
+    anchor_label: str
+    reference: FloatArray  #: (n_kept, 3) a typical frame
+    mobility: FloatArray  #: of each point, in Å
+
+    @property
+    def amplitude(self) -> float:
+        return float(np.sqrt(np.mean(self.mobility**2)))
+
+    def fitted(self, positions: FloatArray) -> FloatArray:
+        """Its points and then its anchor, in these frames, after a fit of the anchor on the reference."""
+        both = np.concatenate([self.points, self.anchor])
+        return superposed(positions[:, both], self.reference[both], slice(len(self.points), None))
+
+
+@dataclass(frozen=True, eq=False)
+class Binding:
+    """How a ligand or a further chain sits on the molecules that come before it."""
+
+    host: IntArray
+    host_label: str
+    #: (k, 2) its points and the host's that touch in its pocket; none if it has no pocket
+    pairs: IntArray = field(default_factory=lambda: np.empty((0, 2), dtype=int))
+    cutoffs: FloatArray = field(default_factory=lambda: np.empty(0))  #: the length at which each is half lost
+    face: IntArray = field(default_factory=_no_points)  #: its points whose centre is measured from the pocket
+    pocket: IntArray = field(default_factory=_no_points)
+
+
+@dataclass(frozen=True, eq=False)
+class Body:
+    """One molecule."""
+
+    whole: Region  #: against its host if it has one, and otherwise against itself
+    is_chain: bool
+    core: Region | None = None
+    moving: list[Region] = field(default_factory=list)
+    typical: FloatArray | None = None  #: (n_kept, 3) a frame with the structure that it keeps coming back to, if any
+    fold: str = ""  #: what that structure is: "helix", "hairpin", "sheet", "fold", "duplex", or "" if it has no name
+    base_pairs: IntArray = field(default_factory=lambda: np.empty((0, 2), dtype=int))
+    binding: Binding | None = None
+
+    @property
+    def listed(self) -> list[Region]:
+        """Its parts. The first molecule is its core and what moves; a partner is a part as a whole, too."""
+        return [self.core if self.core and not self.binding else self.whole, *self.moving]

@@ -1,0 +1,53 @@
+"""Where a ligand or a further chain touches its host. ``x`` has all the kept atoms in a sample of frames."""
+
+import numpy as np
+from scipy.spatial.distance import cdist
+
+from .._arrays import BoolArray, FloatArray, IntArray
+from .superposition import rms_length, superposed
+
+_MAX_PAIRS = 60
+
+
+def count_contacts(x: FloatArray, guest: IntArray, host: IntArray, reach: float) -> tuple[IntArray, IntArray]:
+    """How many of the host's points are within ``reach`` of the guest in each frame; and how often each of them is."""
+    low, high = x[:, guest].min(axis=1, keepdims=True) - reach, x[:, guest].max(axis=1, keepdims=True) + reach
+    near = ((x[:, host] > low) & (x[:, host] < high)).all(axis=2)
+    for frame, row in zip(x, near, strict=True):
+        row[row] = cdist(frame[host[row]], frame[guest]).min(axis=1) < reach
+    return near.sum(axis=1), near.sum(axis=0)
+
+
+def lasting_pairs(x: FloatArray, guest: IntArray, host: IntArray, reach: float) -> tuple[IntArray, FloatArray]:
+    """The pairs that touch on average in these frames, with their mean lengths.
+
+    Each point of the host keeps only its nearest partner, and the guest likewise, since engines pay for every pair.
+    """
+    host = host[count_contacts(x, guest, host, reach)[1] > 0]
+    if not len(host):
+        return np.empty((0, 2), dtype=int), np.empty(0)
+    lengths = np.mean([cdist(frame[guest], frame[host]) for frame in x], axis=0)
+    nearest = (lengths == lengths.min(axis=0)) | (lengths == lengths.min(axis=1, keepdims=True))
+    rows, columns = np.nonzero(nearest & (lengths < reach))
+    kept = np.sort(np.argsort(lengths[rows, columns], kind="stable")[:_MAX_PAIRS])
+    return np.column_stack([guest[rows], host[columns]])[kept], lengths[rows, columns][kept]
+
+
+def image_leaps(x: FloatArray, guest: IntArray, anchor: IntArray, touching: BoolArray) -> BoolArray:
+    """The frames in which a guest is a periodic image of itself: far from its place, and yet turned just as it was.
+
+    ``anchor`` is what the frames are fitted on. A guest that really leaves either turns, or is seen on its way.
+    """
+    none = np.zeros(len(x), dtype=bool)
+    if touching.all() or not touching.any():
+        return none
+    both = np.concatenate([guest, anchor])
+    fitted = superposed(x[:, both], x[np.argmax(touching), both], slice(len(guest), None))[:, : len(guest)]
+    offsets = fitted - np.median(fitted[touching], axis=0)
+    shifts = np.linalg.norm(offsets.mean(axis=1), axis=1)
+    away = shifts > 8
+    size = rms_length(fitted[0] - fitted[0].mean(axis=0))
+    unturned = rms_length(offsets - offsets.mean(axis=1, keepdims=True)) < 0.35 * size
+    changes = np.abs(np.diff(shifts))[np.diff(away)]
+    is_leap = len(changes) and np.median(changes) > 15 and np.mean(unturned[away]) > 0.9
+    return away if is_leap else none

@@ -1,0 +1,47 @@
+"""The structure that a chain keeps coming back to, and the place that a ligand keeps."""
+
+import numpy as np
+from scipy.spatial.distance import cdist
+
+from .._arrays import FloatArray, IntArray
+from .superposition import pairwise_rmsd, rms_length
+
+_MAX_COMPARED = 150
+#: A chain has a fold if a tenth of its frames lie within this share of its radius of gyration of one structure.
+_TIGHT = 0.2
+#: Frames have the same pose if the ligand's centre is within this many Å.
+_SAME_PLACE = 2.5
+
+
+def without_ends(residues: np.ndarray) -> np.ndarray:
+    """Less the one or two at either end of a chain, which flap whether or not it is folded."""
+    size = 0 if len(residues) < 7 else 1 if len(residues) < 15 else 2
+    return residues[size : len(residues) - size]
+
+
+def commonest_structure(x: FloatArray) -> tuple[int, IntArray, bool]:
+    """The frame whose nearest tenth of the others is closest; that tenth; and whether it is tight enough for a fold."""
+    rows = np.arange(0, len(x), -(-len(x) // _MAX_COMPARED))
+    distances = pairwise_rmsd(without_ends(x[rows].swapaxes(0, 1)).swapaxes(0, 1)[:, :: -(-x.shape[1] // 100)])
+    size = max(3, len(rows) // 10)
+    reach = np.partition(distances, size, axis=1)[:, size]
+    best = int(np.argmin(reach))
+    radius = rms_length(x[rows[best]] - x[rows[best]].mean(axis=0))
+    return int(rows[best]), rows[np.argsort(distances[best])[:size]], bool(reach[best] < _TIGHT * radius)
+
+
+def bound_frames(centers: FloatArray, n_contacts: IntArray) -> IntArray:
+    """The frames in which a ligand sits in its pocket, the most typical first; none if it has no pocket.
+
+    ``centers`` are in the frame of its host. The pocket is where it starts, if it is well buried there. Otherwise it is
+    the place where it is most often and most deeply.
+    """
+    touching = n_contacts > 0
+    alike = (cdist(centers, centers) < _SAME_PLACE) & touching & touching[:, None]
+    lasting = alike.sum(axis=1) >= max(3, 0.03 * len(centers))
+    if not lasting.any():
+        return np.empty(0, dtype=int)
+    burial = alike @ n_contacts / np.maximum(alike.sum(axis=1), 1)
+    best = int(np.argmax(lasting * alike.sum(axis=1) * burial**2))
+    members = np.flatnonzero(alike[0 if lasting[0] and burial[0] > 0.7 * burial[best] else best])
+    return members[np.argsort(np.linalg.norm(centers[members] - np.median(centers[members], axis=0), axis=1))]

@@ -1,0 +1,52 @@
+"""Least-squares fits of one set of points on another, for many frames at once."""
+
+import numpy as np
+from scipy.spatial.distance import squareform
+
+from .._arrays import FloatArray, IntArray
+
+
+def best_rotations(x: FloatArray, reference: FloatArray) -> FloatArray:
+    """Matrices R, shape ``(..., 3, 3)``, such that ``x @ R`` is nearest to ``reference``. Both must be centred."""
+    left, _, right = np.linalg.svd(x.swapaxes(-1, -2) @ reference)
+    left[..., 2] *= np.sign(np.linalg.det(left @ right))[..., None]
+    return left @ right
+
+
+def superposed(x: FloatArray, reference: FloatArray, fitted: IntArray | slice = slice(None)) -> FloatArray:
+    """The frames ``x``, each moved and turned so that its points ``fitted`` lie on those of ``reference``."""
+    target = reference[fitted].mean(axis=0)
+    centered = x - x[..., fitted, :].mean(axis=-2, keepdims=True)
+    return centered @ best_rotations(centered[..., fitted, :], reference[fitted] - target) + target
+
+
+def rms_length(vectors: FloatArray) -> FloatArray:
+    """The root-mean-square length of vectors ``(..., n, 3)``; of differences, their RMSD."""
+    return np.sqrt(np.einsum("...ij,...ij->...", vectors, vectors) / vectors.shape[-2])
+
+
+def pairwise_rmsd(x: FloatArray) -> FloatArray:
+    """After the best fit of every frame on every other, shape ``(n_frames, n_frames)``."""
+    x = x - x.mean(axis=1, keepdims=True, dtype=float)
+    first, second = np.triu_indices(len(x), 1)
+    products = np.tensordot(x, x, axes=(1, 1))[first, :, second]
+    singular = np.linalg.svd(products, compute_uv=False)
+    singular[:, 2] *= np.sign(np.linalg.det(products))
+    squares = np.sum(x**2, axis=(1, 2))
+    return squareform(np.sqrt(np.maximum(squares[first] + squares[second] - 2 * singular.sum(axis=1), 0) / x.shape[1]))
+
+
+def turn_between(before: FloatArray, after: FloatArray) -> float:
+    """The angle in degrees of the rotation that best takes one set of points to the other."""
+    rotation = best_rotations(before - before.mean(axis=0), after - after.mean(axis=0))
+    return float(np.degrees(np.arccos(np.clip((np.trace(rotation) - 1) / 2, -1, 1))))
+
+
+def far_apart(points: FloatArray, number: int) -> IntArray:
+    """Up to ``number`` of the points, each as far as can be from those taken before it; in rising order."""
+    chosen = [int(np.argmax(np.linalg.norm(points - points.mean(axis=0), axis=1)))]
+    gaps = np.full(len(points), np.inf)
+    while len(chosen) < min(number, len(points)):
+        gaps = np.minimum(gaps, np.linalg.norm(points - points[chosen[-1]], axis=1))
+        chosen.append(int(np.argmax(gaps)))
+    return np.unique(chosen)

@@ -1,0 +1,83 @@
+"""The basins of two torsions together, and the names of those of a peptide's backbone."""
+
+from collections import Counter
+
+import numpy as np
+
+from ..._arrays import FloatArray, IntArray
+from ..._text import amount
+from ...coordinates.coordinate import DEGREES, Coordinate
+from ...kinetics.basins import surface_basins
+from ...kinetics.jumps import analyse_jumps
+from ...manifold.connectivity import wrapped
+from ...manifold.sampling import spread_rows
+from ...molecule.naming.conventions import PEPTIDE
+from ..series import make_states, motion_from
+from .observations import History, Observations
+
+
+def region_name(phi: float, psi: float) -> str:
+    """The part of the Ramachandran plot that a pair of angles in degrees is in."""
+    if 0 < phi < 150:
+        return "αL" if -15 <= psi < 110 else "C7ax" if -110 <= psi < -15 else "ε"
+    if -110 <= psi < 35:
+        return "αR"
+    if phi < -110 or phi >= 150:
+        return "β"
+    return "C7eq" if 35 <= psi < 105 else "PPII"
+
+
+def backbone_pair(seen: Observations, torsion: Coordinate) -> tuple[Coordinate, Coordinate] | None:
+    """φ and ψ of the amino acid that this is one of."""
+    if torsion.group != PEPTIDE or torsion.name not in ("φ", "ψ"):
+        return None
+    by_label = {c.label: c for c in seen.candidates.degrees_of_freedom}
+    phi, psi = (by_label.get(name + torsion.label[1:]) for name in "φψ")
+    return (phi, psi) if phi and psi else None
+
+
+def with_region_names(seen: Observations, history: History) -> History:
+    """The states of a φ or ψ named by the regions that most of their frames are in, if that tells them apart."""
+    if not (history.motion and (pair := backbone_pair(seen, history.coordinate))):
+        return history
+    names = []
+    for state in range(len(history.motion.states)):
+        rows = np.flatnonzero(history.motion.labels == state)
+        rows = rows[spread_rows(len(rows), 300)] if len(rows) else rows
+        regions = Counter(map(region_name, *(seen.values(c)[rows] for c in pair))).most_common()
+        shown = [name for name, number in regions[:2] if number > 0.25 * len(rows)]
+        names.append(
+            "/".join(shown) if sum(number for name, number in regions if name in shown) > 0.6 * len(rows) else ""
+        )
+    is_clear = all(names) and len({*"/".join(names).split("/")}) == len("/".join(names).split("/"))
+    return history.with_state_names(names) if is_clear else history
+
+
+def joint_history(seen: Observations, pair: tuple[Coordinate, Coordinate]) -> History | None:
+    """The basins on the surface of two torsions, as the states of the one that tells them apart best."""
+    rows, timeline = seen.rows, seen.rows.timeline
+    values = np.array([seen.values(c) for c in pair])
+    basins = surface_basins(np.array([timeline.sorted(own) for own in values]), rows.weights_in_order, 360, timeline)
+    if basins is None or basins.labels.min() == basins.labels.max():
+        return None
+    names = [f"({amount(a, DEGREES)}, {amount(b, DEGREES)})" for a, b in basins.centers]
+    regions = [region_name(*center) for center in basins.centers]
+    if backbone_pair(seen, pair[0]) == pair:
+        names = [
+            region if regions.count(region) == 1 else f"{region} {name}"
+            for region, name in zip(regions, names, strict=True)
+        ]
+
+    def remoteness(state: int, members: IntArray) -> FloatArray:
+        return np.linalg.norm(wrapped(values[:, members].T - basins.centers[state], np.array(360)), axis=1)
+
+    labels = np.argmin([remoteness(k, np.arange(values.shape[1])) for k in range(len(names))], axis=0).astype(np.int8)
+    labels[timeline.order] = basins.labels if rows.weights is None else basins.places
+    jumps = analyse_jumps(basins.labels, len(names), timeline)
+    # A bias or a plot should follow the slowest jump.
+    slow = jumps.slow_mode - jumps.slow_mode @ jumps.shares
+    main = int(np.argmax(np.abs((slow * jumps.shares) @ np.exp(1j * np.radians(basins.centers)))))
+    states = make_states(labels, jumps, basins.centers[:, main], names, remoteness, rows)
+    return seen.history_of_motion(
+        motion_from(pair[main], [pair[1 - main]], states, labels, jumps, rows, seen.size), jumps
+    )

@@ -1,0 +1,53 @@
+"""Where a partner is another periodic image of itself: bringing it back, or leaving those frames out."""
+
+import numpy as np
+
+from .._arrays import BoolArray
+from ..molecule.composition import Composition
+from ..molecule.molecule import Molecule
+from ..parts.pockets import count_contacts, image_leaps
+from ..trajectory.boxes import Frames, shortest_image
+from .bodies import RESIDUE_REACH
+
+_MAX_FITTED = 40
+
+
+def gather(frames: Frames, composition: Composition) -> None:
+    """In place, before any pocket is known: a partner that touches nothing goes to the image nearest the first
+    molecule.
+    """
+    host = composition.points_of(0)
+    for number in range(1, composition.n_molecules):
+        guest, x = composition.points_of(number), frames.positions
+        earlier = np.flatnonzero(composition.points & (composition.molecules < number))
+        loose = np.flatnonzero(count_contacts(x, guest, earlier, RESIDUE_REACH)[0] == 0)
+        if len(loose):
+            vectors = x[loose][:, guest].mean(axis=1) - x[loose][:, host].mean(axis=1)
+            shifts = shortest_image(vectors, frames.boxes[loose]) - vectors
+            x[np.ix_(loose, composition.molecules == number)] += shifts[:, None].astype(np.float32)
+
+
+def leaping_frames(frames: Frames, atoms: Molecule, composition: Composition) -> tuple[BoolArray, str]:
+    """The frames in which a partner has leapt by a box that is missing or was turned by a fit; and a sentence
+    on them.
+    """
+    leaping, cause = np.zeros(len(frames.numbers), dtype=bool), ""
+    x, host = frames.positions, composition.points_of(0)
+    anchor = host[:: -(-len(host) // _MAX_FITTED)]
+    for number in range(1, composition.n_molecules):
+        guest = composition.points_of(number)
+        spans = np.linalg.norm(x[:, guest].mean(axis=1) - x[:, anchor].mean(axis=1), axis=1)
+        if min(len(guest), len(anchor)) < 4 or np.abs(np.diff(spans)).max(initial=0) < 10:
+            continue
+        earlier = np.flatnonzero(composition.points & (composition.molecules < number))
+        touching = count_contacts(x, guest, earlier, RESIDUE_REACH)[0] > 0
+        away = image_leaps(x, guest[:: -(-len(guest) // _MAX_FITTED)], anchor, touching)
+        leaping |= away
+        if away.any() and not cause:
+            cause = (
+                f"The molecule with {atoms.describe(guest[0])} leaps away without turning in {away.sum():,} "
+                f"frames, first "
+                f"in frame {frames.numbers[np.argmax(away)]}. That is a jump across a periodic box that is missing or "
+                "does not match the positions."
+            )
+    return leaping, cause

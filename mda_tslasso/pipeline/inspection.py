@@ -1,0 +1,70 @@
+"""The first look at the frames that were read: making them whole, and finding reactions and parts."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from .._arrays import BoolArray
+from ..errors import Cure, InputError
+from ..molecule import graph
+from ..molecule.checks.bond_history import BondHistory, inspect_frames
+from ..molecule.composition import Composition
+from ..records.scheme import AsReaction
+from ..thresholds import MIN_FRAMES
+from ..trajectory.boxes import Frames
+from .anatomy import find_anatomy, points_of_named, swappable_atoms
+from .bodies import Assembly
+from .images import leaping_frames
+from .inputs import Inputs
+from .system import Candidates, System, check_choices, with_reactions
+
+
+def inspect_system(system: System, frames: Frames, inputs: Inputs) -> tuple[System, BondHistory]:
+    """The system with all that the frames show. ``frames`` are made whole in place."""
+    subject, kept = system.subject, system.candidates.kept_atoms
+    history = inspect_frames(kept, frames)
+    # In a trace, too few atoms are kept to tell a reaction by.
+    if not (system.reduction and system.candidates.scheme.leads_with_parts):
+        system = with_reactions(system, history.reactive, inputs)
+    if subject.composition and not isinstance(system.candidates.scheme, AsReaction):
+        places = subject.solute.places(kept.indices)
+        if np.isin(np.flatnonzero(subject.composition.points), places).all():
+            history = _without_leaps(history, frames, system, subject.composition.of_atoms(places))
+            system = replace(
+                system, candidates=_with_parts(system, subject.composition, frames, history.intact, inputs)
+            )
+    check_choices(subject, system.candidates, inputs)
+    return system, history
+
+
+def _without_leaps(history: BondHistory, frames: Frames, system: System, composition: Composition) -> BondHistory:
+    leaping, cause = leaping_frames(frames, system.candidates.kept_atoms, composition)
+    if not cause:
+        return history
+    if system.kept_rows is not None or np.sum(history.intact & ~leaping) < MIN_FRAMES:
+        raise InputError(cause, Cure("give the box with {}", box=...), "bring the molecules together before any fit")
+    return replace(history, intact=history.intact & ~leaping, damage=f"{history.damage} {cause}".strip())
+
+
+def _with_parts(
+    system: System, composition: Composition, frames: Frames, intact: BoolArray, inputs: Inputs
+) -> Candidates:
+    subject, candidates = system.subject, system.candidates
+    solute, kept = subject.solute, candidates.kept_atoms
+    pairs = solute.indices[subject.base_pairs]
+    assembly = Assembly(
+        atoms=kept,
+        composition=composition.of_atoms(solute.places(kept.indices)),
+        base_pairs=graph.within(pairs, kept.indices),
+        named=points_of_named(inputs.parts, solute, composition, kept),
+    )
+    n_frames = len(frames.numbers) // len(subject.copies)
+    order = np.lexsort((frames.numbers, np.arange(len(intact)) // n_frames))
+    usable = order[intact[order]] if intact.sum() >= MIN_FRAMES else order
+    anatomy = find_anatomy(assembly, frames, usable, swappable_atoms(subject.axes, solute, kept))
+    if not candidates.scheme.leads_with_parts:
+        return replace(candidates, anatomy=anatomy)
+    small = set(kept.indices[~assembly.composition.in_chain & kept.heavy].tolist())
+    torsions = [c for c in candidates.degrees_of_freedom if small.issuperset(c.atoms) and c.symmetry == 1]
+    dictionary = candidates.dictionary.extended([*anatomy.collective.coordinates, *torsions])
+    return replace(candidates, anatomy=anatomy, dictionary=dictionary)

@@ -1,0 +1,89 @@
+"""The value, at every row, of each coordinate that may be a motion or a finding."""
+
+from itertools import compress
+from typing import NamedTuple
+
+import numpy as np
+
+from .._arrays import FloatArray, IntArray
+from ..coordinates.coordinate import Coordinate
+from ..coordinates.dictionary import Dictionary
+from ..coordinates.kinds import is_remote, kind_of
+from ..coordinates.measurements import Measurements
+from ..kinetics.states import may_have_states
+from ..manifold.sampling import spread_rows
+from ..records.scheme import ByOwnDictionary
+from ..trajectory.walk import FrameReader, Reading
+from .reductions import collective_reduction
+from .system import Candidates, System
+
+_MAX_SCREENED_ROWS = 2000
+#: Distances that only may have states are measured as long as the table stays under this.
+_MAX_TRACKED_BYTES = 4 * 10**8
+
+
+class Measured(NamedTuple):
+    measurements: Measurements
+    n_candidates: int  #: so many of its first coordinates may be motions
+    times: FloatArray
+
+
+def measure(
+    system: System, reader: FrameReader, reading: Reading, offered: Dictionary, chosen: list[Coordinate]
+) -> Measured:
+    """The fit had ``offered``, and took ``chosen``. If only some frames were kept, this reads the trajectory again."""
+    candidates, positions = system.candidates, reading.frames.positions
+    indices, freedoms, anatomy = candidates.kept_atoms.indices, candidates.degrees_of_freedom, candidates.anatomy
+    if isinstance(candidates.scheme, ByOwnDictionary) or not (anatomy or candidates.scheme.offers_torsions):
+        return _of_dictionary(candidates, reading)
+
+    tracked, known = list[Coordinate](), set(freedoms)
+    if anatomy:
+        others = _with_dips([*anatomy.collective.coordinates, *offered.coordinates], indices, positions)
+        tracked = [c for c in dict.fromkeys([*anatomy.tracked, *chosen, *others]) if c not in known]
+        tracked = tracked[: max(len({*anatomy.tracked, *chosen}), _MAX_TRACKED_BYTES // (4 * len(reader.numbers)))]
+    dictionary = candidates.dictionary.extended(tracked)
+    numbers = {c: j for j, c in enumerate(dictionary.coordinates)}
+    dictionary = dictionary.subset(numbers[c] for c in tracked)
+    if system.kept_rows is not None and anatomy:
+        arguments = candidates.kept_atoms, anatomy.composition, anatomy.binding_distances, dictionary, system.reduction
+        _, times, (table,) = reader.read(indices[:1], [collective_reduction(*arguments)])
+        return Measured(
+            Measurements([*freedoms, *tracked], table, indices, positions, system.kept_rows), len(table), times
+        )
+
+    table = reading.tables[0] if reading.tables else Dictionary(freedoms, indices).table(positions)
+    kept = np.full(len(indices), bool(anatomy))
+    if anatomy:
+        table = np.vstack([table, dictionary.table(positions)])
+        kept = anatomy.composition.points | np.isin(indices, [atom for c in tracked for atom in c.atoms])
+        kept |= candidates.scheme.leads_with_parts
+    positions = positions if kept.all() else positions[:, kept]
+    measurements = Measurements([*freedoms, *tracked], table, indices[kept], positions, np.arange(len(positions)))
+    return Measured(measurements, len(table), reading.times)
+
+
+def _with_dips(coordinates: list[Coordinate], indices: IntArray, positions: FloatArray) -> list[Coordinate]:
+    """The distances that may have states, judging by a sample of frames."""
+    distances = [c for c in dict.fromkeys(coordinates) if is_remote(c) and kind_of(c).outline == "arc"]
+    table = Dictionary(distances, indices).table(positions[spread_rows(len(positions), _MAX_SCREENED_ROWS)])
+    return list(compress(distances, may_have_states(table))) if distances else []
+
+
+def _of_dictionary(candidates: Candidates, reading: Reading) -> Measured:
+    """Every function of the dictionary is a candidate. Where they are many, the positions take less room."""
+    positions, indices = reading.frames.positions, candidates.kept_atoms.indices
+    coordinates = candidates.dictionary.coordinates
+    few = len(coordinates) <= 3 * len(indices)
+    tabulated = [j for j, c in enumerate(coordinates) if few or not kind_of(c).is_builtin]
+    listed = [*candidates.degrees_of_freedom, *(coordinates[j] for j in tabulated)]
+    freedoms = reading.tables or [Dictionary(candidates.degrees_of_freedom, indices).table(positions)]
+    table = np.vstack([*freedoms, candidates.dictionary.subset(tabulated).table(positions)])
+    tracked = candidates.anatomy.tracked if candidates.anatomy else []
+    listed = list(dict.fromkeys([*listed, *coordinates]))
+    kept = slice(0 if few and not tracked else len(indices))
+    every_row = np.arange(len(positions))
+    measurements = Measurements(
+        list(dict.fromkeys(listed + tracked)), table, indices[kept], positions[:, kept], every_row
+    )
+    return Measured(measurements, len(listed), reading.times)

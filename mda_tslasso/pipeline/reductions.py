@@ -1,0 +1,67 @@
+"""Coordinates that are measured while the trajectory is read, on the workers, so that their atoms need not be kept."""
+
+from functools import partial
+
+import numpy as np
+
+from .._arrays import FloatArray, IntArray
+from ..coordinates.coordinate import Coordinate
+from ..coordinates.dictionary import Dictionary
+from ..coordinates.images import follow_box
+from ..molecule.checks.bond_history import check_finite
+from ..molecule.composition import Composition
+from ..molecule.molecule import Molecule
+from ..molecule.solute import Solute
+from ..trajectory.boxes import Frames
+from ..trajectory.walk import Reduction
+from ..trajectory.whole import make_whole
+from . import limits
+
+
+def torsion_reduction(
+    freedoms: list[Coordinate], solute: Solute, n_rows: int
+) -> tuple[list[Coordinate], Reduction | None, list[str]]:
+    """The coordinates of heavy atoms, what measures them block by block, and a note if they take too much room."""
+    skeleton = solute.molecule(solute.chemistry.elements != "H")[0]
+    heavy = set(skeleton.indices.tolist())
+    freedoms = [c for c in freedoms if heavy.issuperset(c.atoms)]
+    size = 4 * len(freedoms) * n_rows
+    if size > limits.MAX_TABLE_BYTES:
+        step = -(-size // limits.MAX_TABLE_BYTES)
+        note = f"The motions leave out the torsions, which need {size / 1e9:.1f} GB. A step of {step} has them."
+        return [], None, [note]
+    measure = partial(_measure, skeleton, None, [], Dictionary(freedoms, skeleton.indices))
+    return freedoms, Reduction(skeleton.indices, measure) if freedoms else None, []
+
+
+def collective_reduction(
+    atoms: Molecule,
+    composition: Composition,
+    distances: list[Coordinate],
+    dictionary: Dictionary,
+    first: Reduction | None,
+) -> Reduction:
+    """Measures what ``first`` does, and then the dictionary, with each partner in the image that ``distances`` want."""
+    own = Reduction(atoms.indices, partial(_measure, atoms, composition, distances, dictionary))
+    if first is None:
+        return own
+    indices = np.union1d(first.indices, own.indices)
+    return Reduction(indices, partial(_measure_both, indices, first, own))
+
+
+def _measure_both(indices: IntArray, first: Reduction, second: Reduction, frames: Frames) -> FloatArray:
+    return np.vstack([own.measure(frames.of_atoms(np.searchsorted(indices, own.indices))) for own in (first, second)])
+
+
+def _measure(
+    atoms: Molecule,
+    composition: Composition | None,
+    distances: list[Coordinate],
+    dictionary: Dictionary,
+    frames: Frames,
+) -> FloatArray:
+    check_finite(atoms, frames)
+    make_whole(frames, atoms.links, atoms.link_lengths)
+    if composition:
+        follow_box(frames, atoms, composition, distances)
+    return dictionary.table(frames.positions)

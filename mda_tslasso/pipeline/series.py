@@ -1,0 +1,170 @@
+"""From one coordinate's values to its states, and from those to a Motion."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .._arrays import FloatArray, IntArray
+from ..coordinates.coordinate import Coordinate, folded_period
+from ..coordinates.kinds import kind_of
+from ..coordinates.kinds.puckering import BOAT_OR_SKEW, BOAT_OR_TWIST, equator_name
+from ..kinetics.jumps import Jumps, analyse_jumps, shares_and_errors
+from ..kinetics.levels import find_states
+from ..kinetics.states import Partition, before_and_after, divided_at
+from ..kinetics.timeline import Rows, Timeline
+from ..manifold.connectivity import wrapped
+from ..manifold.sampling import spread_rows
+from ..molecule.molecule import Molecule
+from ..records.motions import Motion, State
+from ..thresholds import DIP_SIGMAS, REMOTE_DIP_SIGMAS
+from ..trajectory.boxes import minimum_image
+from ..trajectory.walk import FrameReader
+from .ensemble import Ensemble
+from .system import Subject
+
+
+@dataclass(frozen=True, eq=False)
+class StateSeries:
+    """A candidate that has states."""
+
+    coordinate: Coordinate
+    partition: Partition
+    labels: IntArray  #: in the timeline's order
+    jumps: Jumps
+
+
+def partition_of(
+    coordinate: Coordinate, values: FloatArray, weights: FloatArray | None, solute: Molecule, timeline: Timeline
+) -> Partition | None:
+    """``values`` and ``weights`` are in the timeline's order."""
+    kind = kind_of(coordinate)
+    if divide := kind.divide(coordinate, values, solute):
+        return divided_at(values, *divide)
+    if kind.saturates:
+        return None
+    # A torsion has wells by its nature. Lengths mostly have none, and many are looked at.
+    sigmas = REMOTE_DIP_SIGMAS if kind.is_remote(coordinate) else DIP_SIGMAS
+    partition = find_states(values, weights, folded_period(coordinate), timeline, sigmas)
+    if partition is None and kind.has_narrow_floor:
+        on_logs = find_states(np.log(np.maximum(values, np.quantile(values, 0.02) + 1e-6)), weights, 0, timeline)
+        if on_logs:
+            divide_at = float(np.exp(on_logs.low + on_logs.width * np.argmax(on_logs.basins > 0)))
+            return divided_at(values, divide_at, 0.15 * divide_at)
+    return partition
+
+
+def names_of_states(coordinate: Coordinate, partition: Partition, values: FloatArray, solute: Molecule) -> list[str]:
+    some = values[:: max(1, len(values) // 2000)]
+    labels = partition.basins[partition.bins(some)]
+    members = [some[labels == k] for k in range(len(partition.centers))]
+    return kind_of(coordinate).state_names(coordinate, partition.centers, members, solute)
+
+
+def follow(coordinate: Coordinate, partition: Partition, bins: IntArray, timeline: Timeline) -> StateSeries | None:
+    labels = partition.labels(bins, timeline)
+    jumps = analyse_jumps(labels, len(partition.centers), timeline)
+    if len(partition.centers) > 2 and not timeline.runs[-1] and jumps.one_way:
+        return follow(coordinate, before_and_after(partition, labels[0], labels[-1]), bins, timeline)
+    # A threefold rotor has little room for states, and a few swings look like them.
+    if labels.min() == labels.max() or (coordinate.symmetry > 2 and not (jumps.sampled and jumps.relaxation > 1)):
+        return None
+    return StateSeries(coordinate, partition, labels, jumps)
+
+
+class ShareBetweenStates:
+    """The share of the shape variance that lies between the states of a series, less what chance would put there."""
+
+    def __init__(self, ensemble: Ensemble, points: FloatArray, *, sees_side_chains: bool) -> None:
+        self.sees_side_chains = sees_side_chains
+        some = spread_rows(len(points), 5000)
+        self._rows, self._weights = ensemble.rows[some], ensemble.weights[some] / ensemble.weights[some].sum()
+        self._points = points[some] - self._weights @ points[some]
+        self._total = self._weights @ np.sum(self._points**2, axis=1)
+
+    def __call__(self, labels: IntArray, n_states: int) -> float:
+        members = (labels[self._rows] == np.arange(n_states)[:, None]) * self._weights
+        between = np.sum((members @ self._points) ** 2, axis=1) / np.maximum(members.sum(axis=1), 1e-300)
+        return float(max(between.sum() / self._total - (n_states - 1) * np.sum(self._weights**2), 0))
+
+
+def make_motion(
+    series: StateSeries,
+    values: FloatArray,
+    rows: Rows,
+    size: ShareBetweenStates,
+    names: list[str],
+    partners: Sequence[Coordinate] = (),
+) -> Motion:
+    partition, timeline = series.partition, rows.timeline
+    labels = partition.basins[partition.bins(values)]
+    # A weight belongs to where a frame is, and not to the state that it came from.
+    if rows.weights is None:
+        labels[timeline.order] = series.labels
+
+    def remoteness(state: int, members: IntArray) -> FloatArray:
+        return np.abs(wrapped(values[members] - partition.centers[state], np.array(partition.period)))
+
+    states = make_states(labels, series.jumps, partition.centers, names, remoteness, rows)
+    return motion_from(series.coordinate, list(partners), states, labels, series.jumps, rows, size)
+
+
+def make_states(
+    labels: IntArray,
+    jumps: Jumps,
+    centers: FloatArray,
+    names: list[str],
+    remoteness: Callable[[int, IntArray], FloatArray],
+    rows: Rows,
+) -> list[State]:
+    """``remoteness(state, rows)`` says how far those rows are from being typical of the state."""
+    timeline, states = rows.timeline, []
+    in_order = timeline.sorted(labels)
+    shares, errors = shares_and_errors(in_order, len(centers), rows.weights_in_order, jumps.variances)
+    for k, center in enumerate(centers.tolist()):
+        members = timeline.order[np.flatnonzero(in_order == k)] if shares[k] else timeline.order
+        members = members[:: max(1, len(members) // 1000)]
+        row = int(members[np.argmin(remoteness(k, members))])
+        states.append(
+            State(center, float(shares[k]), float(errors[k]), int(rows.frames[row]), rows.copy_at(row), names[k])
+        )
+    return states
+
+
+def motion_from(
+    coordinate: Coordinate,
+    partners: list[Coordinate],
+    states: list[State],
+    labels: IntArray,
+    jumps: Jumps,
+    rows: Rows,
+    size: ShareBetweenStates,
+) -> Motion:
+    relaxation = jumps.relaxation if jumps.sampled else min(jumps.least_relaxation, rows.timeline.longest)
+    return Motion(
+        coordinate=coordinate,
+        partners=partners,
+        states=states,
+        labels=labels,
+        crossings=int(jumps.crossings.sum()),
+        timescale=relaxation * rows.timeline.step if rows.has_times else None,
+        size=size(labels, len(states)),
+        sampled=jumps.sampled and rows.timeline.ordered,
+        one_way=jumps.one_way and rows.timeline.ordered,
+    )
+
+
+def with_equator_names(motion: Motion, subject: Subject, rows: Rows, reader: FrameReader) -> Motion:
+    """θ cannot tell a boat from a twist-boat, so some frames of such a state are looked at again."""
+    states = list(motion.states)
+    for k, state in enumerate(states):
+        if state.name in (BOAT_OR_TWIST, BOAT_OR_SKEW):
+            members = np.flatnonzero(motion.labels == k)
+            members = members[members // (len(rows.frames) // rows.n_copies) == state.copy]
+            ring = subject.copies[state.copy, subject.solute.places(motion.coordinate.atoms)]
+            frames = reader.look_at(rows.frames[members[spread_rows(len(members), 60)]], ring)
+            x = minimum_image(
+                frames.positions - frames.positions[:, :1], frames.boxes * (frames.boxes[:, :3].min() > 8)
+            )
+            states[k] = replace(state, name=equator_name(state.name, x))
+    return replace(motion, states=states)

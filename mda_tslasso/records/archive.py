@@ -1,0 +1,67 @@
+"""The .npz file itself: its version, damage to it, and bringing an older one up to date."""
+
+import json
+import zipfile
+import zlib
+from collections.abc import Callable
+from pathlib import Path
+from tokenize import TokenError
+from typing import Any, TypeVar
+
+import numpy as np
+
+from .._files import PathLike, replacing
+from ..errors import InputError
+from .migration import MIGRATIONS
+
+FORMAT_VERSION = 3
+Arrays = dict[str, Any]
+_Loaded = TypeVar("_Loaded")
+# What zipfile, zlib, NumPy and json raise on a damaged file, and what a header of the wrong shape leads to.
+_DAMAGE = (
+    zipfile.BadZipFile, zlib.error, TokenError, SyntaxError, EOFError, OSError, RuntimeError, LookupError,
+    TypeError, ValueError, AttributeError,
+)  # fmt: skip
+
+
+def write(arrays: Arrays, path: PathLike) -> None:
+    with replacing(path) as file:
+        np.savez_compressed(file, format_version=np.array(FORMAT_VERSION), **arrays)
+
+
+def read(path: PathLike, build: Callable[[Arrays, int], _Loaded]) -> _Loaded:
+    """What ``build`` makes of the file's arrays and format version."""
+    source = Path(path).expanduser()
+    if not source.is_file():
+        raise InputError(f"There is no file {path}. Check the path.")
+    try:
+        with source.open("rb") as file, zipfile.ZipFile(file) as archive:
+            # NumPy stops reading at the end of an array, and so may never reach a member's checksum.
+            if member := archive.testzip():
+                raise ValueError(f"{member} fails its checksum")
+            file.seek(0)
+            arrays = dict(np.load(file, allow_pickle=False))
+        version = int(arrays["format_version"])
+        if 1 <= version <= FORMAT_VERSION:
+            return build(arrays, version)
+    except _DAMAGE as error:
+        raise InputError(
+            f"{path} is damaged, unreadable, or was not written by results.save ({type(error).__name__}: {error}). "
+            "Copy it again, or repeat the analysis."
+        ) from error
+    raise InputError(
+        f"{path} has format version {version}, and this release reads up to {FORMAT_VERSION}. "
+        "It comes from a newer release: upgrade mda_tslasso."
+    )
+
+
+def current_header(arrays: Arrays, version: int) -> dict[str, Any]:
+    """The header of one analysis, in today's format. Its arrays are brought up to date in place."""
+    header = json.loads(arrays["header"].tobytes())
+    for earlier in range(version, FORMAT_VERSION):
+        MIGRATIONS[earlier](header, arrays)
+    return header
+
+
+def encoded(header: dict[str, Any]) -> np.ndarray:
+    return np.frombuffer(json.dumps(header).encode(), dtype=np.uint8)

@@ -1,0 +1,99 @@
+"""The parts of a large molecule, and the findings that say what happened."""
+
+from dataclasses import dataclass, field
+
+from .._arrays import FloatArray, IntArray
+from ..coordinates.coordinate import Coordinate
+from .motions import Motion
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Part:
+    """A piece of a protein, nucleic acid or complex that moves as one.
+
+    Attributes
+    ----------
+    kind : str
+        ``"core"``, ``"domain"``, ``"loop"``, ``"tail"``, ``"chain"`` (a whole chain, as a partner or with no core) or
+        ``"ligand"``. A partner chain holds its own loops and tails; other parts share no atom.
+    label : str
+        Such as ``"loop A:45–55"``, or the name that you gave it.
+    atoms : ndarray of int
+        0-based indices into the Universe.
+    selection : str
+        An MDAnalysis selection that holds those atoms.
+    amplitude : float
+        How far it moves against the core, in Å: its RMSF, or more if it makes brief excursions.
+    """
+
+    kind: str
+    label: str
+    atoms: IntArray
+    selection: str
+    amplitude: float
+
+    def __str__(self) -> str:
+        return self.label
+
+    def __repr__(self) -> str:
+        return f"<Part {self.label!r}, {self.amplitude:.1f} Å>"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Finding:
+    """Something that happened, or did not, with the measurement behind it.
+
+    Attributes
+    ----------
+    text : str
+        One or two plain sentences.
+    kind : str
+        ``"jumps"`` (between states, and back), ``"event"`` (changed once), ``"drift"`` (still changing, or too slow to
+        tell), ``"fluctuation"`` (about one state) or ``"steady"`` (what did not change).
+    parts : list of Part
+        Those that it is about; empty for a small molecule's torsion, and for a side chain.
+    coordinate : Coordinate or None
+        What shows it best. The exports and ``free_energy`` take it, or the finding itself.
+    values : ndarray of shape (n_rows,) or None
+        That coordinate at each row of the time series.
+    frame : int or None
+        The trajectory frame of an event.
+    timescale : float or None
+        The relaxation time, in ``results.time_unit``; only a lower bound unless ``sampled``. None if the frames are
+        weighted or not in time order.
+    sampled : bool
+        Whether the run went back and forth often enough for its figures to describe the molecule.
+    """
+
+    text: str
+    kind: str
+    parts: list[Part]
+    coordinate: Coordinate | None
+    values: FloatArray | None
+    frame: int | None
+    timescale: float | None
+    sampled: bool
+
+    def __str__(self) -> str:
+        return self.text
+
+    def __repr__(self) -> str:
+        return f"<Finding ({self.kind}): {self.text}>"
+
+
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    """What pictures and biases need to know of a finding besides."""
+
+    motion: Motion | None = None  #: its states, if it has any
+    snapshots: dict[str, int] = field(default_factory=dict)  #: the row of a typical frame, by what it shows
+    events: list[int] = field(default_factory=list)  #: the row of its event in each run that has one
+    matters: bool = False  #: whether it changes the skeleton, the fold or the binding
+    push: Coordinate | None = None  #: what to bias, if that is not the finding's own coordinate
+
+
+#: So many findings are printed and pictured.
+N_FINDINGS_SHOWN = 5
+
+#: The fields of a Finding that are plain words and numbers.
+FINDING_PLAIN = ("text", "kind", "frame", "timescale", "sampled")
