@@ -1,4 +1,4 @@
-"""The conformers as structures: a file of models, a PyMOL script, and a view in a notebook."""
+"""The conformers as structures: a file of models, and a view in a notebook."""
 
 import tempfile
 import warnings
@@ -9,83 +9,43 @@ from typing import Any
 
 import MDAnalysis as mda
 import numpy as np
-from scipy.spatial.transform import Rotation
 
 from .._arrays import FloatArray
 from .._files import PathLike, deliver
-from .._text import one_line
 from ..coordinates.coordinate import short_label
-from ..coordinates.kinds import kind_of
-from ..coordinates.kinds.primitives import Terms
 from ..errors import InputError, optional_module
 from ..molecule.composition import chain_name
 from ..molecule.topology.elements import UNKNOWN
+from ..parts.superposition import superposed
 from ..records.ranking import marked
 from ..records.record import Record
+from ..records.structures import COLORS, part_colors, steady_atoms
 
-#: Okabe and Ito's colours, which stay distinct under colour blindness, and more for those who need many.
-COLORS = (
-    "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#882255", "#999933", "#332288", "#8C510A",
-    "#AA44DD", "#117733", "#EE3377", "#444444", "#44AA99", "#CC3311", "#7788AA",
-)  # fmt: skip
-_MANY_ATOMS = 500
+MANY_ATOMS = 500
 
 
 def write_conformers(record: Record, path: PathLike) -> None:
     suffix = Path(path).suffix.lower()
     if suffix not in (".pdb", ".xyz"):
         raise InputError(f"Conformers are written as PDB or XYZ. End the name {Path(path).name} with .pdb or .xyz.")
-    deliver(_models(record, suffix), path)
-
-
-def pymol_text(record: Record) -> str:
-    """A script that holds the models itself, so that it runs from any folder."""
-    lines = [
-        "# The conformers found by mda_tslasso, a state for each. Open with: pymol FILE.pml",
-        "python",
-        "from pymol import cmd",
-        "cmd.read_pdbstr('\\n'.join([",
-        *(f"{line!a}," for line in _models(record, ".pdb").splitlines()),
-        "]), 'conformers')",
-        "cmd.hide('everything')",
-        "cmd.color('gray80', 'conformers and elem C')",
-        "cmd.set('label_color', 'black')",
-        "cmd.bg_color('white')",
-    ]
-    large = len(record.solute) > _MANY_ATOMS
-    lines.append("cmd.dss(); cmd.show('cartoon')" if large and len(record.solute.bonds) else "cmd.show('sticks')")
-    lines.append("cmd.show('ribbon'); cmd.set('ribbon_trace_atoms', 1)" if not len(record.solute.bonds) else "")
-    lines.append("cmd.show('nb_spheres', 'not bonded')" if len(record.solute.bonds) else "")
-    for state, conformer in enumerate(record.conformers, start=1):
-        lines.append(f"cmd.set_title('conformers', {state}, '{conformer.share:.0%}')")
-    for k, coordinate in enumerate(marked(record)):
-        atoms = [f"conformers and rank {place}" for place in record.solute.places(coordinate.atoms)]
-        name, color = f"cv{k + 1}", f"0x{COLORS[k % len(COLORS)][1:]}"
-        lines += [
-            f"# {name}: {one_line(coordinate.label)!a}",
-            f"cmd.show('sticks', {'byres (' + ' or '.join(atoms) + ')'!r})",
-        ]
-        primitive = kind_of(coordinate).primitive(coordinate)
-        if isinstance(primitive, Terms) and len(primitive.terms) == 1 and not coordinate.sites:
-            lines.append(f"cmd.{primitive.terms[0].function}({name!r}, {', '.join(map(repr, atoms))})")
-            lines.append(f"cmd.color({color!r}, {name!r})")
-        own = atoms[1:3] if coordinate.bond else atoms
-        lines.append(f"cmd.color({color!r}, {' or '.join(own)!r})")
-    return "\n".join([*filter(None, lines), "cmd.orient('conformers')", "python end", ""])
+    deliver(models_text(record, suffix, fitted_conformers(record)), path)
 
 
 def view(record: Record, conformer: int | None) -> Any:
     viewer = optional_module("py3Dmol", "view", "py3Dmol").view(width=640, height=420)
-    structures = _fitted_conformers(record)
+    structures = fitted_conformers(record)
     if conformer is not None and conformer not in range(len(structures)):
         raise InputError(f"There is no conformer {conformer}. Give a number from 0 to {len(structures) - 1}.")
-    large = len(record.solute) > _MANY_ATOMS
+    large = len(record.solute) > MANY_ATOMS
     shown = range(len(structures)) if conformer is None else [conformer]
     for model, k in enumerate(shown):
-        viewer.addModel(_models(record, ".pdb", slice(k, k + 1)), "pdb", {"keepH": True})
+        viewer.addModel(models_text(record, ".pdb", structures[k : k + 1]), "pdb", {"keepH": True})
         style = {"cartoon": {"color": "lightgrey"}} if large else {"stick": {"radius": 0.05 if model else 0.14}}
         viewer.setStyle({"model": model}, style)
-    for k, coordinate in enumerate(marked(record)):
+    for part, color in ((part, part_colors(record)[part.label]) for part in record.parts if large):
+        shape = "stick" if part.kind == "ligand" else "cartoon"
+        viewer.setStyle({"index": record.solute.places(part.atoms).tolist()}, {shape: {"color": color}})
+    for k, coordinate in enumerate(c for c in marked(record) if len(c.atoms) <= 8):
         x = structures[shown[0], record.solute.places(coordinate.bond or coordinate.atoms)].astype(float)
         points = [dict(zip("xyz", position.tolist(), strict=True)) for position in [*x, x.mean(axis=0)]]
         color = COLORS[k % len(COLORS)]
@@ -97,13 +57,11 @@ def view(record: Record, conformer: int | None) -> Any:
     return viewer
 
 
-def _fitted_conformers(record: Record) -> FloatArray:
-    """Each conformer, fitted on the first by its heavy atoms."""
+def fitted_conformers(record: Record) -> FloatArray:
+    """Each conformer, fitted on the first by its core or its heavy atoms."""
     if not record.conformers:
         raise InputError("These results come from a file of format version 1, which has no conformers. Run again.")
-    heavy = record.solute.heavy
-    centered = record.structures - record.structures[:, heavy].mean(axis=1, keepdims=True)
-    return np.array([Rotation.align_vectors(centered[0, heavy], x[heavy])[0].apply(x) for x in centered], np.float32)
+    return superposed(record.structures, record.structures[0], steady_atoms(record))
 
 
 def _chain_ids(record: Record) -> Any:
@@ -117,7 +75,7 @@ def _chain_ids(record: Record) -> Any:
     return np.array([letters[name] for name in names.tolist()])
 
 
-def _models(record: Record, suffix: str, which: slice = slice(None)) -> str:
+def models_text(record: Record, suffix: str, structures: FloatArray) -> str:
     solute = record.solute
     starts = np.append(True, (solute.residues[1:] != solute.residues[:-1]) | (np.diff(solute.resids) != 0))
     chains = _chain_ids(record)
@@ -138,7 +96,7 @@ def _models(record: Record, suffix: str, which: slice = slice(None)) -> str:
         attributes["elements"] = elements
     for name, values in attributes.items():
         universe.add_TopologyAttr(name, values)
-    universe.load_new(_fitted_conformers(record)[which], order="fac")
+    universe.load_new(np.array(structures, np.float32), order="fac")
     options = (
         {"bonds": "all" if len(solute) < 10**5 else None, "remarks": "Conformers from mda_tslasso"}
         if suffix == ".pdb"

@@ -1,7 +1,7 @@
 """A set of atoms, described well enough to do without the Universe."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from functools import cached_property
 from typing import Any
 
@@ -59,6 +59,12 @@ class Molecule:
     def colors(self) -> IntArray:
         """The same for atoms that the bond graph cannot tell apart."""
         return graph.colors(self.kinds, self.bonds)
+
+    def of_atoms(self, atoms: IntArray) -> "Molecule":
+        """Just these, in rising order, to name and measure them by. It has no bonds or links."""
+        per_atom = ("indices", "names", "elements", "masses", "resnames", "resids", "segids", "residues", "positions")
+        own = {name: value[atoms] if name in per_atom else value[:0] for name, value in asdict(self).items()}
+        return Molecule(**own)
 
     def places(self, indices: Iterable[int]) -> IntArray:
         """Where the Universe's atoms ``indices`` are in these arrays."""

@@ -77,7 +77,7 @@ def _showing(
     for c in (c for c in collective.of(region.label) if not kind_of(c).saturates):
         values = deviations(series[c], c.period or 0)
         explained = np.sum((values @ displacements) ** 2) / max((values @ values) * np.sum(displacements**2), 1e-30)
-        is_familiar = c in collective.named[region.label].values() or c in collective.between
+        is_familiar = not collective.handicap(c)
         merits[c] = float(explained) * (_FAMILIAR if is_familiar else 1)
     return {c: merits[c] for c in sorted(merits, key=lambda c: -merits[c])}
 
@@ -116,7 +116,7 @@ def public_parts(
     point_of_residue = np.full(residues.max() + 1, -1)
     point_of_residue[residues[points]] = points
     owners = point_of_residue[residues]
-    for number in np.unique(composition.molecules[composition.molecules >= 0]):
+    for number in np.unique(composition.molecules[composition.points]):
         own = composition.molecules == number
         loose = np.flatnonzero(own & ((owners < 0) | ~composition.in_chain))
         candidates = composition.points_of(number)

@@ -45,13 +45,7 @@ def partition_of(
         return None
     # A torsion has wells by its nature. Lengths mostly have none, and many are looked at.
     sigmas = REMOTE_DIP_SIGMAS if kind.is_remote(coordinate) else DIP_SIGMAS
-    partition = find_states(values, weights, folded_period(coordinate), timeline, sigmas)
-    if partition is None and kind.has_narrow_floor:
-        on_logs = find_states(np.log(np.maximum(values, np.quantile(values, 0.02) + 1e-6)), weights, 0, timeline)
-        if on_logs:
-            divide_at = float(np.exp(on_logs.low + on_logs.width * np.argmax(on_logs.basins > 0)))
-            return divided_at(values, divide_at, 0.15 * divide_at)
-    return partition
+    return find_states(values, weights, folded_period(coordinate), timeline, sigmas)
 
 
 def names_of_states(coordinate: Coordinate, partition: Partition, values: FloatArray, solute: Molecule) -> list[str]:

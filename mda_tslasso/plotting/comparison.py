@@ -4,8 +4,8 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
-from ..export.structures import COLORS
 from ..records.difference import Difference
+from ..records.structures import COLORS
 from .style import literal, name_of, say, styled
 
 

@@ -8,7 +8,7 @@ from matplotlib.ticker import PercentFormatter
 
 from .._arrays import FloatArray
 from ..coordinates.coordinate import Coordinate
-from ..export.structures import COLORS
+from ..records.structures import COLORS
 from .style import legend_below, name_of, open_frame, styled
 
 

@@ -9,9 +9,9 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from ..coordinates.coordinate import Coordinate
-from ..export.structures import COLORS
 from ..molecule.naming.names import Labeller
 from ..records.record import Record
+from ..records.structures import COLORS
 from ..thresholds import MIN_EXPLAINED
 from .style import GREY, color_of, legend_below, literal, name_of, open_frame, styled
 

@@ -31,7 +31,8 @@ _BOND_TYPES = {1: Chem.BondType.SINGLE, 2: Chem.BondType.DOUBLE, 3: Chem.BondTyp
 
 def is_drawable(record: Record) -> bool:
     """Whether the analysed atoms are a molecule with bonds, and not a biopolymer's trace or loose beads."""
-    return len(record.kept_atoms.bonds) >= len(record.kept_atoms) / 2 and len(record.solute) <= 1000
+    has_bonds = len(record.kept_atoms.bonds) >= len(record.kept_atoms) / 2
+    return has_bonds and len(record.solute) <= 1000 and not record.scheme.leads_with_parts
 
 
 def overview(record: Record, ax: Axes, **style: Any) -> None:
@@ -40,7 +41,7 @@ def overview(record: Record, ax: Axes, **style: Any) -> None:
 
 def structure(record: Record, ax: Axes, **style: Any) -> None:
     """``style`` goes to the lines that mark the coordinates."""
-    solute, coordinates = record.solute, marked(record)
+    solute, coordinates = record.solute, [c for c in marked(record) if kind_of(c).outline != "cloud"]
     # A hydrogen is drawn only where it is the one that moves.
     moving = [atom for c in coordinates if not c.bond or c.group == REACTIVE for atom in c.atoms]
     shown = solute.heavy | np.isin(solute.indices, moving)

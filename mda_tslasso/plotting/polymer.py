@@ -9,12 +9,13 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator, PercentFormatter
 
 from .._arrays import FloatArray, IntArray
 from .._text import duration
-from ..coordinates.kinds import kind_of
-from ..export.structures import COLORS
+from ..coordinates.coordinate import is_atom_pair, site_slices
+from ..coordinates.kinds import is_remote, kind_of
 from ..molecule.molecule import Molecule
 from ..molecule.naming.conventions import MAIN_CHAIN
 from ..records.motions import Motion
 from ..records.record import Record
+from ..records.structures import COLORS
 from .style import color_of, legend_below, literal, name_of, open_frame, say, styled
 
 
@@ -25,8 +26,14 @@ def sequence(record: Record, ax: Axes, **style: Any) -> None:
     numbers, labels = _residues(record.solute)
     spots = []
     for motion in record.motions:
-        atoms = motion.coordinate.atoms
-        shown = atoms[:2] if kind_of(motion.coordinate).outline == "arc" else atoms[1:2]
+        atoms = kind_of(motion.coordinate).subject(motion.coordinate)
+        shown = (
+            atoms
+            if is_atom_pair(motion.coordinate)
+            else atoms[len(atoms) // 2 :][:1]
+            if is_remote(motion.coordinate)
+            else atoms[1:2]
+        )
         spots += [(numbers[place], motion) for place in record.solute.places(shown)]
     motion_dots(ax, spots, record.time_unit, **style)
     label_places(ax.xaxis, labels)
@@ -37,7 +44,7 @@ def sequence(record: Record, ax: Axes, **style: Any) -> None:
 def motion_dots(ax: Axes, spots: list[tuple[int, Motion]], time_unit: str, **style: Any) -> None:
     """Each motion's time, or its size if some have no time, at a place along the x axis. Hollow if not sampled."""
     timed = all(motion.timescale is not None for _, motion in spots)
-    kinds = ["Backbone or linkage", "Other torsion, ring or bond", "Distance"]
+    kinds = ["Backbone or linkage", "Other torsion, ring or bond", "Part or distance"]
     for kind, color in zip(kinds, COLORS, strict=False):
         for sampled in (True, False):
             own = [(x, motion) for x, motion in spots if kinds[_kind(motion)] == kind and motion.sampled == sampled]
@@ -66,8 +73,10 @@ def residue_map(record: Record, ax: Axes, **style: Any) -> None:
     if len(labels) == 1:
         numbers, labels = np.arange(len(solute)), [str(index) for index in solute.indices]
     if len(measured.indices) > 2:
-        places = numbers[solute.places(measured.indices)].astype(float)
-        x = measured.positions[:: max(1, len(measured.positions) // 300)]
+        # One atom of each residue, and few enough for a map.
+        places, shown = np.unique(numbers[solute.places(measured.indices)].astype(float), return_index=True)
+        places, shown = (own[:: -(-len(shown) // 400)] for own in (places, shown))
+        x = measured.positions[:: max(1, len(measured.positions) // 300)][:, shown]
         spread = np.array([np.linalg.norm(x - x[:, [atom]], axis=2).std(axis=0) for atom in range(x.shape[1])])
         mesh = ax.pcolormesh(
             _edges(places), _edges(places), spread, **styled(style, cmap="Greys", vmin=0, rasterized=True)
@@ -75,11 +84,12 @@ def residue_map(record: Record, ax: Axes, **style: Any) -> None:
         ax.figure.colorbar(mesh, ax=ax, label="Standard deviation of the distance (Å)", shrink=0.8)
 
     def ends(coordinates: list[Any]) -> IntArray:
-        pairs = [
-            sorted(numbers[solute.places([c.atoms[0], c.atoms[-1]])])
+        middles = [
+            [c.atoms[(site.start + site.stop) // 2] for site in site_slices(c)]
             for c in coordinates
             if kind_of(c).outline == "arc"
         ]
+        pairs = [sorted(numbers[solute.places(atoms)]) for atoms in middles]
         return np.array(pairs, dtype=int).reshape(-1, 2).T
 
     changing = ends([c for motion in record.motions for c in (motion.coordinate, *motion.partners)])
@@ -122,7 +132,7 @@ def label_places(axis: Axis, labels: list[str], n_ticks: int = 9) -> None:
 def _kind(motion: Motion) -> int:
     if motion.coordinate.name in MAIN_CHAIN:
         return 0
-    return 2 if kind_of(motion.coordinate).outline == "arc" else 1
+    return 2 if is_remote(motion.coordinate) else 1
 
 
 def _residues(solute: Molecule) -> tuple[IntArray, list[str]]:

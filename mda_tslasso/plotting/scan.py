@@ -5,8 +5,8 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
-from ..export.structures import COLORS
 from ..records.record import Record
+from ..records.structures import COLORS
 from .polymer import label_places, motion_dots
 from .style import open_frame, styled
 

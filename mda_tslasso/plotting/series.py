@@ -1,6 +1,6 @@
 """Coordinates over the trajectory: time series, motions and embeddings."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -13,14 +13,24 @@ from ..coordinates.coordinate import Coordinate, folded_period, value_range
 from ..manifold.connectivity import wrapped
 from ..manifold.sampling import spread_rows
 from ..records.lookup import values_of
-from ..records.motions import Motion
+from ..records.motions import Motion, State
 from ..records.record import Record
-from .style import color_of, label_axis, literal, name_of, open_frame, say, styled
+from .style import color_of, label_axis, legend_below, literal, name_of, open_frame, say, styled
 
 _MAX_DOTS = 20_000
 _LANE = 0.68  # of the distance from one lane to the next; the rest holds its title
 #: Where the time series ends, where the distribution does, and where the states' names begin, across the Axes.
 _SERIES_END, _DENSITY_END, _NAMES_START = 0.6, 0.72, 0.735
+
+
+_MAX_JOINS = 30
+
+
+class _Lane(NamedTuple):
+    coordinate: Coordinate
+    motion: Motion | None
+    remark: str
+    events: list[int]  #: rows
 
 
 def embedding(
@@ -66,14 +76,47 @@ def lanes_size(n_lanes: int) -> tuple[float, float]:
 def motions(record: Record, ax: Axes, shown: list[Motion], **style: Any) -> None:
     if not shown:
         return say(ax, "No coordinate changes state.")
+    return _lanes(
+        record,
+        ax,
+        [_Lane(motion.coordinate, motion, "" if motion.sampled else "not sampled", []) for motion in shown],
+        style,
+    )
+
+
+def findings(record: Record, ax: Axes, shown: list[int], **style: Any) -> None:
+    """``shown`` are places in ``record.findings``."""
+    pairs = [(record.findings[k], record.evidence[k]) for k in shown]
+    lanes = [_Lane(f.coordinate, own.motion, f.kind, own.events) for f, own in pairs if f.coordinate]
+    if not lanes:
+        return say(ax, "No finding has a series.")
+    _lanes(record, ax, lanes, style)
+    rows, x = _time_axis(record, ax, labelled=False)
+    if record.n_copies == 1 and record.timeline.ordered:
+        order = record.timeline.order
+        for row in order[1:][record.timeline.starts[1:]] if record.timeline.runs[-1] < _MAX_JOINS else []:
+            ax.axvline(np.interp(row, rows, x), color="0.75", linewidth=0.7, zorder=0)
+        if (record.equilibrated_from or 0) > record.frames[order[0]]:
+            end = float(np.interp(np.argmax(record.frames == record.equilibrated_from), rows, x))
+            ax.axvspan(x.min(), end, color="#fbe9d0", zorder=0, linewidth=0, label="Not equilibrated")
+    return legend_below(ax, n_columns=2)
+
+
+def _lanes(record: Record, ax: Axes, lanes: list[_Lane], style: dict[str, Any]) -> None:
+    """Each has its series, and beside that its distribution with the states and their shares."""
     rows, x = _time_axis(record, ax)
     start, span = x.min(), max(np.ptp(x), 1e-9) / _SERIES_END
     across = ax.get_yaxis_transform()
     ticks: dict[float, str] = {}
-    for lane, motion in enumerate(shown):
-        coordinate, color = motion.coordinate, color_of(record, motion.coordinate)
-        values, centers, limits = _unbroken(motion, values_of(record, coordinate))
-        title = _title(coordinate) + ("" if motion.sampled else ", not sampled")
+    for lane, (coordinate, motion, remark, events) in enumerate(lanes):
+        color, states = color_of(record, coordinate), motion.states if motion else []
+        values, centers, limits = _unbroken(coordinate, states, values_of(record, coordinate))
+        title = ", ".join(filter(None, [_title(coordinate), remark]))
+        for k, place in enumerate(np.interp(events, rows, x)):
+            is_first = not k and not any(other.events for other in lanes[:lane])
+            ax.plot(
+                [place] * 2, [-lane, _LANE - lane], "k--", linewidth=1, label="Event" if is_first else None, zorder=3
+            )
         ticks |= _open_lane(ax, lane, title, color, limits, folded_period(coordinate))
         ax.plot(x, _in_lane(values[rows], lane, limits), **_dots(style, color, len(rows)))
 
@@ -83,38 +126,39 @@ def motions(record: Record, ax: Axes, shown: list[Motion], **style: Any) -> None
         reach = left + (_DENSITY_END - left) * density / density.max()
         heights = _in_lane((edges[1:] + edges[:-1]) / 2, lane, limits)
         ax.fill_betweenx(heights, left, reach, color=color, alpha=0.55, linewidth=0, transform=across)
-        for state, height in zip(motion.states, _apart(_in_lane(centers, lane, limits), lane), strict=True):
-            error = f" ± {error_percent(state.error)}" if motion.sampled else ""
+        for state, height in zip(states, _apart(_in_lane(centers, lane, limits), lane), strict=True):
+            error = f" ± {error_percent(state.error)}" if motion and motion.sampled else ""
             text = f"{literal(state.name)}  {100 * state.share:.0f}{error}%"
             ax.text(_NAMES_START, height, text, va="center", fontsize="small", transform=across)
-    _close_lanes(ax, ticks, len(shown))
+    _close_lanes(ax, ticks, len(lanes))
     ax.set_xticks([tick for tick in MaxNLocator(5).tick_values(start, x.max()) if start <= tick <= x.max()])
     ax.set_xlim(start, start + span)
     ax.spines["bottom"].set_bounds(start, x.max())
     ax.set_xlabel(ax.get_xlabel(), x=_SERIES_END / 2)
     open_frame(ax)
-    return None
 
 
-def _time_axis(record: Record, ax: Axes) -> tuple[IntArray, FloatArray]:
+def _time_axis(record: Record, ax: Axes, *, labelled: bool = True) -> tuple[IntArray, FloatArray]:
     """The rows to draw and where, by time if that is real and rises."""
-    rows = spread_rows(len(record.frames), _MAX_DOTS)
+    rows, set_label = spread_rows(len(record.frames), _MAX_DOTS), ax.set_xlabel if labelled else str
     if record.n_copies > 1:
-        ax.set_xlabel("Copy, each with its frames in turn")
+        set_label("Copy, each with its frames in turn")
         return rows, rows * record.n_copies / len(record.frames)
     if record.time_unit != "ps" or not record.timeline.ordered or np.any(np.diff(record.times) <= 0):
-        ax.set_xlabel("Frame")
+        set_label("Frame")
         return rows, record.frames[rows]
     unit, scale = next(((u, s) for u, s in (("µs", 1e6), ("ns", 1e3)) if record.times[-1] >= 2 * s), ("ps", 1))
-    ax.set_xlabel(f"Time ({unit})")
+    set_label(f"Time ({unit})")
     return rows, record.times[rows] / scale
 
 
-def _unbroken(motion: Motion, values: FloatArray) -> tuple[FloatArray, FloatArray, tuple[float, float]]:
+def _unbroken(
+    coordinate: Coordinate, states: list[State], values: FloatArray
+) -> tuple[FloatArray, FloatArray, tuple[float, float]]:
     """The values, the states' centres and their range, with a period cut where the fewest frames are."""
-    centers, period = np.array([state.center for state in motion.states]), folded_period(motion.coordinate)
+    centers, period = np.array([state.center for state in states]), folded_period(coordinate)
     if not period:
-        return values, centers, value_range(motion.coordinate, values)
+        return values, centers, value_range(coordinate, values)
     counts = np.histogram(wrapped(values + period / 24, np.array(period)), 12, (-period / 2, period / 2))[0]
     low = period * (int(np.argmax(counts <= counts.min() + 0.002 * len(values))) / 12 - 0.5)
     low -= period * (low > 0)
@@ -151,6 +195,8 @@ def _close_lanes(ax: Axes, ticks: dict[float, str], n_lanes: int) -> None:
 
 def _apart(heights: FloatArray, lane: int) -> FloatArray:
     """As near to ``heights`` as lines of text can stand within a lane."""
+    if not len(heights):
+        return heights
     order, gap = np.argsort(heights), min(0.15, _LANE / (len(heights) - 1))
     steps = gap * np.arange(len(heights))
     spaced = np.minimum(np.maximum.accumulate(heights[order] - steps), _LANE - lane - steps[-1]) + steps

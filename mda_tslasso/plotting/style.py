@@ -10,9 +10,9 @@ from matplotlib.figure import Figure
 
 from ..coordinates.coordinate import Coordinate, axis_label, choice_key, short_label
 from ..errors import InputError
-from ..export.structures import COLORS
 from ..records.ranking import marked
 from ..records.record import Record
+from ..records.structures import COLORS, part_colors
 
 GREY = "#9a9a9a"
 
@@ -53,6 +53,10 @@ def name_of(coordinate: Coordinate) -> str:
 
 def color_of(record: Record, coordinate: Coordinate) -> str:
     """The colour of the marked coordinate that this is, or shares a bond with; otherwise grey."""
+    for finding in record.findings:
+        if finding.coordinate == coordinate and finding.parts and record.scheme.leads_with_parts:
+            color = part_colors(record)[finding.parts[0].label]
+            return color if color in COLORS else "#707070"
     keys = [choice_key(c) for c in marked(record)]
     key = choice_key(coordinate)
     return COLORS[keys.index(key) % len(COLORS)] if key in keys else GREY

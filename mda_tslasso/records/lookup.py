@@ -12,6 +12,7 @@ from ..coordinates.coordinate import Coordinate, choice_key, short_label
 from ..coordinates.kinds import is_remote
 from ..coordinates.kinds.distance import Distance
 from ..errors import Cure, InputError
+from .findings import N_FINDINGS_SHOWN
 from .motions import Motion
 from .record import Record
 
@@ -91,3 +92,17 @@ def require_some(coordinates: list[Coordinate], purpose: str) -> list[Coordinate
             Cure("run with {} to get some all the same", dimension=...),
         )
     return coordinates
+
+
+def named_findings(record: Record, which: Any) -> list[int]:
+    """Places in ``findings``, given Findings or positions; by default the first few that have a series."""
+    findings = record.findings
+    if which is None:
+        return [k for k, finding in enumerate(findings[:N_FINDINGS_SHOWN]) if finding.coordinate]
+    items = which if isinstance(which, Sequence | np.ndarray) and not isinstance(which, str) else [which]
+    places = [findings.index(item) if item in findings else item for item in items]
+    if not all(isinstance(place, Integral) and -len(findings) <= int(place) < len(findings) for place in places):
+        raise InputError(
+            f"{which!r} does not name findings. Give Findings of these results, or positions below {len(findings)}."
+        )
+    return [int(place) for place in places]

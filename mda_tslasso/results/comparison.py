@@ -1,6 +1,6 @@
 """What changed from one run to another."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from math import isfinite
 from typing import TYPE_CHECKING, Any
 
@@ -8,8 +8,9 @@ from .._files import PathLike, deliver
 from .._text import Table, count, error_percent, listing, parts_html, parts_text
 from ..coordinates.coordinate import Coordinate, short_label
 from ..errors import check_integer
-from ..export.tables import described, finite, import_pandas, json_text
+from ..export.tables import described, described_finding, finite, import_pandas, json_text
 from ..records.difference import Difference
+from ..records.findings import Finding
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -33,6 +34,9 @@ class Comparison:
         What else to know.
     files : list of str
         The files of each run.
+    findings : list of Finding
+        What differs, in words: first what is beyond chance, then what the runs are too short to judge. Their
+        ``values`` are those of A and then of B, each in order of time.
     """
 
     differences: list[Difference]
@@ -40,9 +44,10 @@ class Comparison:
     unmatched_b: list[Coordinate]
     notes: list[str]
     files: list[str]
+    findings: list[Finding] = field(default_factory=list)
 
     def summary(self) -> str:
-        """The significant differences and the largest others, and what has no match."""
+        """The findings, the significant differences and the largest others, and what has no match."""
         return parts_text(self._parts(_N_SHOWN))
 
     def to_dataframe(self) -> Any:
@@ -65,7 +70,16 @@ class Comparison:
         ]
         unmatched = {name: list(map(described, getattr(self, name))) for name in ("unmatched_a", "unmatched_b")}
         return deliver(
-            json_text({"differences": differences, **unmatched, "notes": self.notes, "files": self.files}), path
+            json_text(
+                {
+                    "findings": list(map(described_finding, self.findings)),
+                    "differences": differences,
+                    **unmatched,
+                    "notes": self.notes,
+                    "files": self.files,
+                }
+            ),
+            path,
         )
 
     def plot(self, n: int = 6, **style: Any) -> "Figure":
@@ -115,7 +129,7 @@ class Comparison:
         if not self.differences:
             headline = "No coordinate has more than one state in the two runs together."
         shown = self._leading(limit)
-        parts: list[str | Table] = [headline]
+        parts: list[str | Table] = [*(finding.text for finding in self.findings[: max(limit // 2, 1)]), headline]
         if shown:
             parts.append(Table(["Coordinate", "State", "A", "B", "Change", "ΔΔG (kT)", ""], list(map(_row, shown))))
         for run, name in (("A", "only_in_a"), ("B", "only_in_b")):

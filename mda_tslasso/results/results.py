@@ -16,10 +16,11 @@ from ..export import structures, tables
 from ..export.colvars import colvars_text
 from ..export.openmm import bias_variables
 from ..export.plumed import write_plumed
+from ..export.pymol import pymol_text
 from ..manifold.diffusion import diffusion_map
 from ..records import archive, storage
 from ..records.free_energy import FreeEnergy, free_energy
-from ..records.lookup import named, named_motions, require_some
+from ..records.lookup import named, named_findings, named_motions, require_some
 from ..records.ranking import by_importance, for_surface, for_timeseries
 from ..records.record import Record
 from ..text.summary import summarize
@@ -238,12 +239,30 @@ class TSLassoResults(Results):
         structures.write_conformers(record_of(self), path)
 
     def to_pymol(self, path: PathLike | None = None) -> str:
-        """A PyMOL script (``.pml``) that holds the conformers and marks the coordinates; also written to ``path``."""
-        return deliver(structures.pymol_text(record_of(self)), path)
+        """A PyMOL script (``.pml``) with the conformers, the parts, and each event's before and after; also
+        written to ``path``.
+        """
+        return deliver(pymol_text(record_of(self)), path)
 
     def view(self, conformer: int | None = None) -> Any:
         """The conformers, or one of them, with the coordinates marked, for a notebook. It needs py3Dmol."""
         return structures.view(record_of(self), conformer)
+
+    def plot_parts(self, ax: "Axes | None" = None, **style: Any) -> "Axes":
+        """The molecule in three dimensions, coloured by part; for one small molecule, as :meth:`plot_bonds`."""
+        from ..plotting import molecule, picture
+
+        return self._draw(ax, picture.parts if self.parts else molecule.overview, **style)
+
+    def plot_findings(self, ax: "Axes | None" = None, *, findings: Any = None, **style: Any) -> "Axes":
+        """A lane for each finding: its series with the events and an unequilibrated start marked, and its distribution.
+
+        ``findings`` are Findings or positions in ``findings``; by default the first five. ``style`` goes to ``plot``.
+        """
+        from ..plotting import series
+
+        chosen = named_findings(record_of(self), findings)
+        return self._draw(ax, series.findings, chosen, size=series.lanes_size(len(chosen)), **style)
 
     def plot_bonds(self, ax: "Axes | None" = None, **style: Any) -> "Axes":
         """The molecule with its coordinates and first motions marked; for a large biopolymer, a residue map."""

@@ -1,15 +1,22 @@
-"""The report: the answer, the molecule, its motions and conformers, what to do next, and the method folded away."""
+"""The report: the findings, each with its series and picture, the coordinates, what to do next, and the rest
+folded away.
+"""
 
+from collections.abc import Iterable
 from functools import partial
 from html import escape
 
-from .._text import Table, count, listing, parts_html
+from .._text import Table, count, parts_html
 from ..coordinates.coordinate import choice_key, short_label
-from ..coordinates.kinds import is_remote
-from ..plotting import method, molecule, polymer, series, surface
+from ..kinetics.course import EVENT
+from ..plotting import method, molecule, picture, polymer, series, surface
 from ..plotting.molecule import is_drawable
-from ..plotting.page import axes_html, page
+from ..plotting.page import axes_html, figure_html, page
+from ..plotting.picture import finding_picture
+from ..plotting.residues import residue_strip
 from ..plotting.series import lanes_size
+from ..plotting.viewer import viewer_html
+from ..records.findings import N_FINDINGS_SHOWN
 from ..records.free_energy import free_energy
 from ..records.lookup import N_MOTIONS_SHOWN
 from ..records.ranking import (
@@ -17,14 +24,13 @@ from ..records.ranking import (
     by_importance,
     for_surface,
     for_timeseries,
-    is_rotor,
     is_sampled,
     marked,
     worth_biasing,
 )
 from ..records.record import Record
-from ..thresholds import MIN_GAIN_TURNING
-from .summary import conformers_table, motion_parts, summarize, time_words
+from ..records.structures import backbones
+from .summary import conformers_table, motion_parts, parts_table, summarize
 
 _N_MOTIONS_LISTED = 10
 _MIN_RESIDUES_IN_SEQUENCE = 5
@@ -38,60 +44,76 @@ _CITATIONS = (
 
 
 def report_html(record: Record) -> str:
-    summary = summarize(record)
+    summary, viewer = summarize(record, verbose=True), viewer_html(record) if record.conformers else ""
+    told = [finding.text for finding in record.findings]
     sections = [
-        f'<p class="lead">{escape(_lead(record))}</p>',
-        summary.cautions_html(),
-        "<h2>The molecule</h2>",
+        f'<ol class="lead">{_items(told[:N_FINDINGS_SHOWN])}</ol>' if told else "",
+        parts_html([record.settling] * bool(record.settling)),
         molecule_figure(record),
-        parts_html(summary.answer),
+        _folded("Turn the structure (drag it, and choose a finding)", viewer, is_open=bool(record.parts))
+        if viewer
+        else "",
+        _findings(record),
+        _folded(f"{count(len(told) - N_FINDINGS_SHOWN, 'more finding')}", f"<ul>{_items(told[N_FINDINGS_SHOWN:])}</ul>")
+        if told[N_FINDINGS_SHOWN:]
+        else "",
+        _residues(record),
+        "<h2>Coordinates that describe the shape</h2>",
+        parts_html(summarize(record).answer),
+        summary.cautions_html(),
         _surface(record),
-        "<h2>The motions</h2>",
-        _motions(record),
         _conformers(record),
         "<h2>What to do next</h2>",
         f"<ul>{''.join(f'<li>{step}</li>' for step in _next_steps(record))}</ul>",
+        "<h2>Details</h2>",
         summary.notes_html(),
-        _folded("How the choice was made", _method(record)),
+        _folded("The parts", parts_table(record).html()) if record.parts else "",
+        _folded("The motions: every coordinate that changes state", _motions(record), is_open=not told),
+        _folded("How the coordinates were chosen", parts_html(summary.answer) + _method(record)),
         _folded("Settings", _settings(record)),
-        _folded("What to cite", f"<ul>{''.join(f'<li>{escape(citation)}</li>' for citation in _CITATIONS)}</ul>"),
+        _folded("What to cite", f"<ul>{_items(_CITATIONS)}</ul>"),
     ]
-    return page("How this molecule moves", ", ".join(record.settings["files"]), "\n".join(filter(None, sections)))
+    body = "\n".join(filter(None, sections))
+    return page("What happened in this run", ", ".join(record.settings["files"]), body, has_scripts=bool(viewer))
+
+
+def _items(texts: Iterable[str]) -> str:
+    return "".join(f"<li>{escape(text)}</li>" for text in texts)
+
+
+def _findings(record: Record) -> str:
+    blocks = []
+    for number, finding in enumerate(record.findings[:N_FINDINGS_SHOWN]):
+        if finding.coordinate:
+            over_time = partial(series.findings, record, shown=[number])
+            figures = axes_html(over_time, f"The {finding.coordinate.label} over the run", (5.3, 2.4), captioned=False)
+            shown = partial(finding_picture, record, number=number)
+            figures += axes_html(
+                shown, "The molecule, with what the finding is about in colour", (2.9, 2.9), captioned=False
+            )
+            blocks.append(f'<h3>{number + 1}. {escape(finding.text)}</h3><div class="pair">{figures}</div>')
+    return "<h2>The findings, one by one</h2>" + "\n".join(blocks) if blocks else ""
+
+
+def _residues(record: Record) -> str:
+    if sum(map(len, backbones(record))) < 2 * _MIN_RESIDUES_IN_SEQUENCE:
+        return ""
+    caption = "How far each residue moves against the core, and its secondary structure."
+    return "<h2>Along the sequence</h2>" + figure_html(partial(residue_strip, record), caption)
 
 
 def molecule_figure(record: Record) -> str:
+    if record.parts and not is_drawable(record):
+        return axes_html(partial(picture.parts, record), "The molecule, coloured by part.", (6.4, 4.8))
     if not is_drawable(record):
         caption = "How much each distance between residues varies. Circles mark the selected ones."
         return axes_html(partial(molecule.overview, record), caption, (6.4, 6.0))
     caption = "The molecule"
     if marked(record):
-        caption += ", with the selected coordinates and the first motions marked"
+        caption += ", with the selected coordinates and those of the first findings marked"
     n_heavy = int(record.solute.heavy.sum())
     size = (7.4, 6.2) if n_heavy > 30 else (6.0, 4.0) if n_heavy > 8 else (4.0, 2.8)
     return axes_html(partial(molecule.overview, record), f"{caption}.", size)
-
-
-def _lead(record: Record) -> str:
-    if record.selected:
-        ranked = [c for c in by_importance(record) if c in record.selected]
-        names = listing(list(map(short_label, ranked)), 4)
-        if all(is_remote(c) for c in ranked):
-            names = ("the distances " if ranked[1:] else "the distance ") + listing(list(map(short_label, ranked)), 2)
-        if n_rotors := sum(is_rotor(record, c) and c not in ranked for c in record.selected):
-            names += f" and {count(n_rotors, 'symmetric rotor')}"
-        answer = f"{record.explained:.0%} of the change in shape is described by {names}, with {record.trust} trust."
-    else:
-        answer = record.reason.partition(":")[0].rstrip(".") + "."
-    if not record.motions:
-        return answer
-    first, n_unsampled = record.motions[0], sum(not motion.sampled for motion in record.motions)
-    if first.timescale is None:
-        return f"{answer} The largest motion is {short_label(first.coordinate)}."
-    sampling = (
-        f"{n_unsampled} of {count(len(record.motions), 'motion')} {'was' if n_unsampled == 1 else 'were'} not sampled."
-    )
-    slowest = f"The slowest motion is {short_label(first.coordinate)} ({time_words(record, first)})."
-    return f"{answer} {slowest} {sampling if n_unsampled else 'Every motion that was seen was sampled.'}"
 
 
 def _surface(record: Record) -> str:
@@ -146,22 +168,28 @@ def _next_steps(record: Record) -> list[str]:
     """As HTML."""
     if not record.best_attempt:
         return [escape(record.reason)]
+    steps = []
+    if (record.equilibrated_from or 0) > record.frames.min():
+        steps.append(f"Analyse the equilibrated part with <code>run(start={record.equilibrated_from})</code>.")
     biased = escape(" and ".join(short_label(c) for c in worth_biasing(record)[:MAX_BIASED]))
-    export = _either("to_plumed(metadynamics=True)", "to_colvars(metadynamics=True)", "to_openmm()")
-    if any(not motion.sampled and motion.size >= MIN_GAIN_TURNING for motion in record.motions):
-        steps = [f"Run for longer, or put a bias on {biased} with {export}."]
+    export = _either('to_plumed("plumed.dat", metadynamics=True)', "to_colvars(metadynamics=True)", "to_openmm()")
+    matters = [finding for finding, own in zip(record.findings, record.evidence, strict=True) if own.matters]
+    if any(finding.kind == EVENT for finding in matters):
+        steps.append(
+            f"One event gives no free energy or rate. To make it happen both ways, bias {biased} with {export}."
+        )
+    elif record.timeline.ordered and any(not finding.sampled for finding in matters):
+        steps.append(f"To sample what this run did not, bias {biased} with {export}.")
     elif biased:
-        steps = [f"A run cannot show a state that it never visited. To look for one, bias {biased} with {export}."]
-    else:
-        steps = ["If you expected it to move, run for longer or at a higher temperature."]
+        steps.append(f"A run cannot show a state that it never visited. To look for one, bias {biased} with {export}.")
     if not is_drawable(record) or (record.motions and not record.selected):
         steps.append(f"For the coordinates of one loop, ligand or residue, use {_either('select=', 'TSLassoScan')}.")
-    if len(record.conformers) > 1:
-        viewers = _either('write_conformers("conformers.pdb")', 'to_pymol("conformers.pml")', "view()")
-        steps.append(f"Look at the conformers with {viewers}.")
-    if record.motions:
-        steps.append("Check the shares against a second run with <code>compare(a, b)</code>.")
-    return steps
+    viewers = _either('to_pymol("findings.pml")', 'write_conformers("conformers.pdb")', "view()")
+    return [
+        *steps,
+        f"Look at the structures with {viewers}.",
+        "Check it against a second run with <code>compare(a, b)</code>.",
+    ]
 
 
 def _either(*calls: str) -> str:
@@ -200,5 +228,5 @@ def _settings(record: Record) -> str:
     return Table(["Setting", "Value"], rows).html()
 
 
-def _folded(title: str, body: str) -> str:
-    return f"<details><summary>{escape(title)}</summary>{body}</details>"
+def _folded(title: str, body: str, *, is_open: bool = False) -> str:
+    return f"<details{' open' * is_open}><summary>{escape(title)}</summary>{body}</details>"

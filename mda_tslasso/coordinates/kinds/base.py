@@ -27,8 +27,6 @@ class Kind(ABC):
     period: ClassVar[float | None] = None
     limits: ClassVar[tuple[float, float]] = (0, np.inf)  #: the values that are possible, in ``unit``
     is_builtin: ClassVar[bool] = True
-    #: Whether its lowest state is far narrower than the others, so that a dip shows only among the logarithms.
-    has_narrow_floor: ClassVar[bool] = False
     #: Whether it flattens out at both ends, so that values pile up there with no barrier between them.
     saturates: ClassVar[bool] = False
     #: How a drawing marks it: as a "path" through its points, a closed "ring", an "arc" between two, or a "cloud".

@@ -14,7 +14,6 @@ class Rmsd(Kind):
     """The first ``n_fitted`` atoms serve the fit, and the others are measured. If that is zero, all do both."""
 
     name, unit, outline = "rmsd", ANGSTROM, "cloud"
-    has_narrow_floor = True
 
     def values(self, coordinate: Coordinate, x: FloatArray) -> FloatArray:
         reference, fitted, measured = self.primitive(coordinate)

@@ -163,7 +163,7 @@ def _text(
     verb = {1: f"open{s}", -1: f"close{s}", 0: f"shift{s}"}[opens]
     if is_tail and opens:
         verb = f"swing{s} {'out' if opens > 0 else 'in'}"
-    if len(group) == 1 and abs(changes[0].helix) >= 3:
+    if len(group) == 1 and abs(changes[0].helix) >= max(3, len(group[0].region.points) / 4):
         verb = "forms a helix" if changes[0].helix > 0 else "loses helix"
         verb += f" and move{s}"
 

@@ -138,16 +138,19 @@ def _half_lost(contacts: History, event: int, rows: Rows) -> int:
 
 
 def _step_between_windows(contacts: History, rows: Rows) -> int:
-    """For many runs that are all bound and then all out, or the reverse: the row at which that changes. Else zero."""
-    assert contacts.motion
-    changes = np.flatnonzero(np.diff(rows.timeline.sorted(contacts.motion.labels))) + 1
-    if rows.n_runs < _MANY_RUNS or len(changes) != 1 or contacts.motion.crossings:
+    """For many runs that are first all bound and then all out, or the reverse: the row where that changes.
+
+    Else zero.
+    """
+    order = rows.timeline.order
+    _, firsts, runs = np.unique(rows.runs[order], return_index=True, return_inverse=True)
+    means = np.bincount(runs, contacts.values[order]) / np.bincount(runs)
+    changes = np.flatnonzero(np.diff(means > 0.5)) + 1
+    if rows.n_runs < _MANY_RUNS or len(changes) != 1:
         return 0
     # Replicas that happen to be in this order do not also lose their contacts one after another.
-    means = np.bincount(rows.runs, contacts.values) / np.maximum(np.bincount(rows.runs), 1)
     is_series = abs(np.corrcoef(means.argsort().argsort(), np.arange(len(means)))[0, 1]) > 0.9
-    row = _half_lost(contacts, int(rows.timeline.order[changes[0]]), replace(rows, runs=np.zeros_like(rows.runs)))
-    return (row if contacts.motion.labels[0] else int(rows.timeline.order[changes[0]])) * bool(is_series)
+    return int(order[firsts[changes[0]]]) if is_series else 0
 
 
 def _staying(seen: Observations, body: Body, contacts: History, roles: dict[str, Coordinate]) -> Draft:

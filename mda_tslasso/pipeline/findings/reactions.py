@@ -1,8 +1,10 @@
 """Which bonds form and break."""
 
+from itertools import pairwise
+
 import numpy as np
 
-from ..._arrays import IntArray
+from ..._arrays import FloatArray, IntArray
 from ..._text import joined
 from ...coordinates.coordinate import REACTIVE
 from ...kinetics.course import EVENT
@@ -16,7 +18,7 @@ from .importance import Importance
 from .observations import Draft, History, Observations
 
 #: At one end of a reaction a bond is within the first of its ideal length, in Å, and at the other beyond the second.
-_WHOLE, _STRETCHED = 0.15, 0.35
+_WHOLE, _STRETCHED = 0.2, 0.45
 
 
 def reaction_findings(seen: Observations) -> list[Draft]:
@@ -50,23 +52,27 @@ def _bond_name(seen: Observations, pair: IntArray) -> str:
 
 
 def _changes(seen: Observations, history: History) -> list[str]:
-    """What happens to each bond at the reacting atoms, from the start of the first state to the end of the second.
+    """What happens to each bond at the reacting atoms.
 
-    A path that starts at a transition state never shows the new bond as absent, only as stretched.
+    A path that starts at a transition state never shows the new bond as absent, only as stretched. So the other bonds
+    of those atoms are looked at too, where the run starts and ends.
     """
     assert history.motion
     solute, (before, after) = seen.subject.solute, seen.sides(history)
     reacting = [c for c in (history.coordinate, *history.motion.partners) if c.group == REACTIVE]
-    atoms = np.unique(solute.places([atom for c in reacting for atom in c.atoms]))
-    pairs = graph.canonical(np.array([(a, b) for a in atoms for b in range(len(solute))]))
-    lengths = []
-    for rows in (before[: max(3, len(before) // 10)], after[-max(3, len(after) // 10) :]):
-        frames = seen.reader.look_at(seen.rows.frames[rows[spread_rows(len(rows), 20)]], solute.indices)
-        lengths.append(np.median(link_lengths(frames, pairs), axis=0) - ideal_lengths(solute.elements, pairs))
+    own = np.vstack([list(pairwise(solute.places(c.atoms))) for c in reacting])
+    pairs = graph.canonical(np.vstack([own, solute.bonds[np.isin(solute.bonds, own).any(axis=1)]]))
+    is_own = np.array([pair in graph.canonical(own).tolist() for pair in pairs.tolist()])
+
+    def stretch(rows: IntArray) -> FloatArray:
+        frames = seen.reader.look_at(seen.rows.frames[rows[spread_rows(len(rows), 40)]], solute.indices)
+        return np.median(link_lengths(frames, pairs), axis=0) - ideal_lengths(solute.elements, pairs)
+
+    start, end = stretch(before[: max(3, len(before) // 10)]), stretch(after[-max(3, len(after) // 10) :])
+    forms = np.where(is_own, end < start, (stretch(after) < _WHOLE) & (start > _STRETCHED))
+    breaks = np.where(is_own, end > start, (stretch(before) < _WHOLE) & (end > _STRETCHED))
     return [
         f"{_bond_name(seen, pair)} {verb}"
-        for verb, (whole, stretched) in {"forms": lengths[::-1], "breaks": lengths}.items()
-        for pair in pairs[(whole < _WHOLE) & (stretched > _STRETCHED)]
-    ] or [f"{_bond_name(seen, atoms[:2])} {'breaks' if history.motion.labels[after[0]] else 'forms'}"] * (
-        len(atoms) == 2
-    )
+        for verb, marked in (("forms", forms), ("breaks", breaks))
+        for pair in pairs[marked]
+    ]

@@ -1,0 +1,117 @@
+"""The states that two runs have in common, and their shares in each."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from .._arrays import FloatArray
+from ..coordinates.coordinate import REACTIVE, Coordinate, folded_period, value_range
+from ..kinetics.contrast import Occupancy, contrast, occupancy
+from ..kinetics.states import Partition
+from ..kinetics.timeline import Timeline
+from ..manifold.connectivity import wrapped
+from ..molecule.molecule import Molecule
+from ..pipeline.series import names_of_states, partition_of
+from ..records.difference import Difference
+from ..records.record import Record
+from ..thresholds import FALSE_ALARMS
+
+_MAX_POOLED_ROWS = 20_000
+_N_PLOTTED_BINS = 60
+
+
+class Side(NamedTuple):
+    """A coordinate in one run. The values and the weights are in the timeline's order."""
+
+    values: FloatArray
+    weights: FloatArray | None
+    timeline: Timeline
+
+
+class Paired(NamedTuple):
+    coordinate: Coordinate
+    sides: list[Side]
+    moves: bool  #: whether it may have states in one run that the two together hide
+
+
+def side_of(record: Record, values: FloatArray) -> Side:
+    """``values`` has every row, or those whose positions were kept."""
+    timeline, weights = record.timeline, record.weights
+    if len(values) < len(record.frames):
+        rows = record.measurements.rows
+        runs = timeline.run_of_rows(len(record.frames))[rows]
+        timeline = Timeline(np.arange(len(rows)), np.diff(runs, prepend=-2) != 0, timeline.step, timeline.ordered)
+        weights = None if weights is None else weights[rows]
+    return Side(timeline.sorted(values), None if weights is None else timeline.sorted(weights), timeline)
+
+
+def find_differences(series: list[Paired], solute: Molecule) -> list[Difference]:
+    """One for each coordinate that has states, the largest change first."""
+    partitioned = [(paired, partition) for paired in series if (partition := _common_states(paired, solute))]
+    n_tests = sum(len(partition.centers) if len(partition.centers) > 2 else 1 for _, partition in partitioned)
+    differences = [_difference(paired, partition, solute, FALSE_ALARMS / n_tests) for paired, partition in partitioned]
+    return sorted(differences, key=lambda difference: -abs(difference.change))
+
+
+def _common_states(paired: Paired, solute: Molecule) -> Partition | None:
+    """Those of both runs together, each with the same weight; or of one, if the other fills its dips."""
+    attempts = []
+    for values, weights, timeline in paired.sides:
+        rows = np.arange(0, len(values), -(-len(values) // _MAX_POOLED_ROWS))
+        own = np.ones(len(rows)) if weights is None else weights[rows]
+        attempts.append((values[rows], own / max(own.sum(), 1e-300), np.diff(timeline.runs[rows], prepend=-1) > 0))
+    values, weights, starts = map(np.concatenate, zip(*attempts, strict=True))
+    attempts = [(values, weights, starts), *attempts * (paired.moves and paired.coordinate.group != REACTIVE)]
+    ordered = all(side.timeline.ordered for side in paired.sides)
+    partitions = (
+        partition_of(paired.coordinate, values, weights, solute, Timeline(np.arange(len(values)), starts, 1.0, ordered))
+        for values, weights, starts in attempts
+    )
+    return max(filter(None, partitions), key=lambda partition: len(partition.centers), default=None)
+
+
+def _occupancy(side: Side, partition: Partition, *, weighted: bool) -> Occupancy:
+    bins, in_order = partition.bins(side.values), replace(side.timeline, order=np.arange(len(side.values)))
+    places = partition.basins[bins] if weighted else None
+    return occupancy(partition.labels(bins, in_order), len(partition.centers), in_order, side.weights, places)
+
+
+def _difference(paired: Paired, partition: Partition, solute: Molecule, level: float) -> Difference:
+    coordinate, weighted = paired.coordinate, any(side.weights is not None for side in paired.sides)
+    held = [_occupancy(side, partition, weighted=weighted) for side in paired.sides]
+    found = contrast(*held)
+    significant = found.p_values < level
+    # Of two states, the one that gains; rounding must not decide.
+    state = int(np.argmax(np.abs(found.changes) + 1e-9 * found.changes + 2 * significant))
+    shares = np.array([own.shares for own in held])
+    with np.errstate(divide="ignore", invalid="ignore"):
+        odds = np.log(shares[:, state]) - np.log1p(-shares[:, state])
+        shift = float(odds[0] - odds[1])
+    names = names_of_states(coordinate, partition, np.concatenate([side.values for side in paired.sides]), solute)
+
+    period = folded_period(coordinate)
+    folded = [wrapped(side.values, np.array(period)) for side in paired.sides]
+    limits = (-period / 2, period / 2) if period else value_range(coordinate, np.concatenate(folded))
+    edges = np.linspace(*limits, _N_PLOTTED_BINS + 1)
+    densities = [
+        np.histogram(own, edges, weights=side.weights, density=True)[0]
+        for own, side in zip(folded, paired.sides, strict=True)
+    ]
+    return Difference(
+        coordinate=coordinate,
+        states=names,
+        centers=partition.centers,
+        shares=shares,
+        errors=np.array([own.errors for own in held]),
+        state=names[state],
+        change=float(found.changes[state]),
+        error=float(found.errors[state]),
+        free_energy_shift=shift,
+        only_in_a=[name for name, (a, b) in zip(names, shares.T, strict=True) if a and not b],
+        only_in_b=[name for name, (a, b) in zip(names, shares.T, strict=True) if b and not a],
+        significant=bool(significant.any()),
+        sampled=bool(found.sampled[state]),
+        edges=edges,
+        densities=np.array(densities),
+    )

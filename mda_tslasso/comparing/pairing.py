@@ -1,0 +1,54 @@
+"""Which coordinate of one run is which of another."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from .._arrays import FloatArray
+from ..coordinates.coordinate import BINDING, COLLECTIVE, Coordinate
+from ..coordinates.dictionary import Dictionary
+from ..coordinates.kinds import is_remote, kind_of
+from ..manifold.connectivity import centered, wrapped
+from ..records.record import Record
+
+
+def _key(coordinate: Coordinate) -> object:
+    return kind_of(coordinate).identity(coordinate)
+
+
+def paired_coordinates(a: Record, b: Record, atoms: dict[int, int]) -> dict[Coordinate, tuple[Coordinate, Coordinate]]:
+    """For each of a's that has one: b's own counterpart, and a's written with b's atoms."""
+    theirs: dict[object, Coordinate] = {}
+    for c in b.measurements.coordinates:
+        theirs[_key(c)] = c
+        if c.bond and _turns_on_bond(c, b):
+            theirs[c.bond, c.symmetry] = c
+    pairs = {}
+    for c in a.measurements.coordinates:
+        # Each run has its own parts, so the coordinates that are built on them do not correspond.
+        if c.group not in (COLLECTIVE, BINDING) and all(atom in atoms for atom in c.atoms):
+            moved = replace(c, atoms=tuple(atoms[atom] for atom in c.atoms))
+            about_bond = theirs.get((moved.bond, c.symmetry)) if moved.bond and _turns_on_bond(moved, b) else None
+            from_positions = moved if is_remote(c) and len(c.atoms) == 2 and b.measurements.can_measure(moved) else None
+            if counterpart := theirs.get(_key(moved), about_bond or from_positions):
+                pairs[c] = counterpart, moved
+    return pairs
+
+
+def _turns_on_bond(torsion: Coordinate, record: Record) -> bool:
+    a, b, c, d = record.solute.places(torsion.atoms[:4])
+    return a in record.solute.neighbors[b] and d in record.solute.neighbors[c]
+
+
+def converted(record: Record, own: Coordinate, wanted: Coordinate) -> FloatArray:
+    """The values of ``wanted`` from those of ``own``, such as another torsion about the same bond."""
+    values = record.measurements.of(own)
+    if own.atoms == wanted.atoms or not kind_of(own).is_builtin or is_remote(own):
+        return values
+    solute = record.solute
+    places = np.unique(solute.places([*own.atoms, *wanted.atoms]))
+    shaken = record.structures[0, places] + np.random.default_rng(0).normal(0, 0.005, (40, len(places), 3))
+    both = Dictionary([own, wanted], solute.indices[places]).values(shaken)
+    means, deviations = centered(both, np.full(2, own.period or 0))
+    sign = 1 if own.bond else np.sign(deviations[:, 0] @ deviations[:, 1])
+    return wrapped(sign * (values - means[0]) + means[1], np.array(own.period or 0))

@@ -1,0 +1,159 @@
+"""The molecule in three dimensions: chains as tubes and small molecules as sticks, nearer ones drawn over the
+others.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.colors import to_rgba_array
+from matplotlib.lines import Line2D
+from scipy.interpolate import CubicSpline
+
+from .._arrays import BoolArray, FloatArray, IntArray
+from ..molecule import graph
+from ..molecule.composition import residue_numbers
+from ..records.findings import Finding
+from ..records.record import Record
+from ..records.structures import (
+    COLORS,
+    CORE_COLOR,
+    backbones,
+    overlay,
+    part_colors,
+    part_of_atoms,
+    steady_atoms,
+    sticks,
+)
+from .style import legend_below, literal, styled
+
+_SMOOTHING = 5  # drawn pieces for each residue
+_ELEMENT_COLORS = {"N": "#3050c8", "O": "#d83020", "S": "#c8b020", "H": "#dddddd"}
+_FAINT = "#cfcfcf"
+
+
+class Strokes(NamedTuple):
+    """Short lines, each with its look."""
+
+    ends: FloatArray  #: (n, 2, 3)
+    atoms: IntArray  #: the atom of the solute that each belongs to
+    is_stick: BoolArray
+
+
+def strokes_of(record: Record, x: FloatArray) -> Strokes:
+    """For one structure of the solute."""
+    ends, atoms = [], []
+    for points in backbones(record) if record.scheme.leads_with_parts else []:
+        steps = np.linspace(0, len(points) - 1, _SMOOTHING * (len(points) - 1) + 1)
+        path = CubicSpline(np.arange(len(points)), x[points])(steps) if len(points) > 1 else x[points]
+        ends.append(np.stack([path[:-1], path[1:]], axis=1))
+        atoms.append(points[np.rint((steps[:-1] + steps[1:]) / 2).astype(int)])
+    n_tubes, bonds = sum(map(len, atoms)), sticks(record)
+    bonds = (
+        bonds[np.linalg.norm(np.diff(x[bonds], axis=1)[:, 0], axis=1) < 1.3 * np.median(record.solute.bond_limits)]
+        if len(bonds)
+        else bonds
+    )
+    for side in (0, 1):
+        ends.append(np.stack([x[bonds[:, side]], x[bonds].mean(axis=1)], axis=1))
+        atoms.append(bonds[:, side])
+    # An ion, or a bead with no bond, is a dot.
+    is_shown = record.composition.points & ~record.composition.in_chain if record.composition else record.solute.heavy
+    lone = np.setdiff1d(np.flatnonzero(is_shown), bonds)
+    ends.append(np.stack([x[lone], x[lone] + 0.05], axis=1))
+    every = np.concatenate([*atoms, lone])
+    return Strokes(np.concatenate(ends), every, np.arange(len(every)) >= n_tubes)
+
+
+def parts(record: Record, ax: Axes, **style: Any) -> None:
+    """``style`` goes to the LineCollection."""
+    x, colors, labels = record.structures[0], part_colors(record), part_of_atoms(record)
+    strokes = strokes_of(record, x)
+    moving = ~np.isin(labels[strokes.atoms], [part.label for part in record.parts if part.kind == "core"])
+    look = [colors.get(labels[atom], CORE_COLOR) for atom in strokes.atoms]
+    _draw(ax, strokes, look, np.ones(len(look)), _viewpoint(strokes.ends[:, 0], strokes.ends[moving, 0]), style)
+    shown = sorted(record.parts, key=lambda part: list(colors).index(part.label))[:12]
+    legend_below(ax, [_key(part.label, colors[part.label]) for part in shown], n_columns=3, gap=0.2)
+
+
+def finding_picture(record: Record, ax: Axes, number: int) -> None:
+    """Its parts, or the side of its torsion that turns, in a colour for each state, on the rest in grey."""
+    finding, structures = record.findings[number], overlay(record, number)
+    colored = colored_atoms(record, finding)
+    layers, colors, widths = [], [], []
+    for k, x in enumerate(structures.values() or record.structures[:1]):
+        strokes = strokes_of(record, x)
+        is_colored = colored[strokes.atoms]
+        kept = is_colored | (k == 0)
+        layers.append(Strokes(*(column[kept] for column in strokes)))
+        backdrop = [
+            _ELEMENT_COLORS.get(record.solute.elements[atom], "#8a8a8a") if stick and not record.parts else _FAINT
+            for atom, stick in zip(strokes.atoms[kept], strokes.is_stick[kept], strict=True)
+        ]
+        colors += [COLORS[k] if own else other for own, other in zip(is_colored[kept], backdrop, strict=True)]
+        widths += np.where(is_colored[kept] | (not record.parts), 1.0, 0.6).tolist()
+    both = Strokes(*map(np.concatenate, zip(*layers, strict=True)))
+    shifts = np.diff([x[colored] for x in structures.values()][:2], axis=0)[0] if len(structures) > 1 else None
+    _draw(
+        ax, both, colors, np.array(widths), _viewpoint(both.ends[:, 0], both.ends[colored[both.atoms], 0], shifts), {}
+    )
+    legend_below(ax, [_key(name, COLORS[k]) for k, name in enumerate(structures)], n_columns=3, gap=0.2)
+
+
+def colored_atoms(record: Record, finding: Finding) -> BoolArray:
+    solute, coordinate = record.solute, finding.coordinate
+    if finding.parts:
+        return np.isin(solute.indices, np.concatenate([part.atoms for part in finding.parts]))
+    if coordinate and record.scheme.leads_with_parts:
+        residues = residue_numbers(solute)
+        return np.isin(residues, residues[solute.places(coordinate.atoms)])
+    colored = np.ones(len(solute), dtype=bool)
+    if coordinate and coordinate.bond and len(still := steady_atoms(record, finding)) == 3:
+        near, far = still[1:] if still[0] == solute.places(coordinate.atoms)[0] else still[1::-1]
+        colored[list(graph.steps_from(near, solute.neighbors, far, len(solute)))] = False
+    return colored if colored.any() else ~colored
+
+
+def _viewpoint(points: FloatArray, marked: FloatArray, shifts: FloatArray | None = None) -> FloatArray:
+    """Axes as columns: the broadest side of the molecule, turned so that what is marked, and its motion, lie in
+    view.
+    """
+    centered = points - points.mean(axis=0)
+    spread = centered.T @ centered / np.sum(centered**2)
+    for vectors in (marked - points.mean(axis=0), shifts):
+        if vectors is not None and np.any(vectors):
+            spread += vectors.T @ vectors / np.sum(vectors**2)
+    axes = np.linalg.eigh(spread)[1][:, ::-1]
+    axes[:, 2] = np.cross(axes[:, 0], axes[:, 1])
+    if len(marked) and (marked.mean(axis=0) - points.mean(axis=0)) @ axes[:, 2] < 0:
+        axes[:, 1:] *= -1
+    return axes
+
+
+def _draw(
+    ax: Axes, strokes: Strokes, colors: list[str], widths: FloatArray, axes: FloatArray, style: dict[str, Any]
+) -> None:
+    ends = strokes.ends @ axes
+    depths = ends[..., 2].mean(axis=1)
+    nearness = (depths - depths.min()) / max(np.ptp(depths), 1e-9)
+    faded = 1 - (1 - to_rgba_array(colors)[:, :3]) * (0.55 + 0.45 * nearness[:, None])
+    size = float(np.clip(190 / max(np.ptp(ends[..., 0]), np.ptp(ends[..., 1]), 1), 1.2, 14))
+    thickness = size * widths * np.where(strokes.is_stick, 0.6, 1.0)
+    # Each stroke lies on a wider white one that is a little further back, which sets it off from what it covers.
+    order = np.argsort(np.append(depths - np.where(strokes.is_stick, 0.9, 1.8), depths), kind="stable")
+    look = {
+        "colors": np.vstack([np.ones_like(faded), faded])[order],
+        "linewidths": np.append(thickness + 1.6, thickness)[order],
+    }
+    ax.add_collection(
+        LineCollection(list(np.vstack([ends, ends])[order, :, :2]), **styled(style, capstyle="round", **look))
+    )
+    ax.autoscale_view()
+    ax.margins(0.06)
+    ax.set_aspect("equal")
+    ax.set_axis_off()
+
+
+def _key(label: str, color: str) -> Line2D:
+    return Line2D([], [], color=color, linewidth=5, label=literal(label))

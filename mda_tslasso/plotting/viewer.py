@@ -1,0 +1,75 @@
+"""A structure that can be turned in a page. The viewer is plotly's, and the page holds all of its code."""
+
+from html import escape
+from itertools import chain
+from typing import Any
+
+import numpy as np
+
+from .._arrays import FloatArray
+from ..records.findings import N_FINDINGS_SHOWN
+from ..records.record import Record
+from ..records.structures import COLORS, CORE_COLOR, overlay, part_colors, part_of_atoms
+from .picture import colored_atoms, strokes_of
+
+
+def viewer_html(record: Record) -> str:
+    """Empty if plotly is not installed."""
+    try:
+        from plotly import graph_objects
+    except ImportError:
+        return ""
+    colors, labels = part_colors(record), part_of_atoms(record)
+    scenes = {"Parts" if record.parts else "Molecule": _lines(record, record.structures[0], labels, colors)}
+    for number in range(min(len(record.findings), N_FINDINGS_SHOWN)):
+        colored, lines = colored_atoms(record, record.findings[number]), []
+        for k, (name, x) in enumerate(overlay(record, number).items()):
+            groups = np.where(colored, name, "" if k else "the rest")
+            lines += _lines(record, x, groups, {name: COLORS[k], "the rest": CORE_COLOR})
+        if lines:
+            scenes[f"Finding {number + 1}"] = lines
+
+    owners = [title for title, lines in scenes.items() for _ in lines]
+    traces = [
+        graph_objects.Scatter3d(**line, visible=owner == owners[0])
+        for owner, line in zip(owners, chain(*scenes.values()), strict=True)
+    ]
+    buttons = [
+        {"label": title, "method": "restyle", "args": [{"visible": [owner == title for owner in owners]}]}
+        for title in scenes
+    ]
+    hidden = {f"{axis}axis": {"visible": False} for axis in "xyz"}
+    layout = {
+        "scene": {
+            **hidden,
+            "aspectmode": "data",
+            "dragmode": "orbit",
+            "camera": {"eye": {"x": 1.0, "y": 1.0, "z": 0.9}},
+        },
+        "updatemenus": [{"buttons": buttons, "x": 0, "y": 1, "xanchor": "left"}],
+        "margin": dict.fromkeys("lrtb", 0),
+        "legend": {"orientation": "h"},
+        "template": "none",
+    }
+    figure, config = graph_objects.Figure(traces, layout), {"displayModeBar": False}
+    return str(
+        figure.to_html(include_plotlyjs=True, full_html=False, default_height="28rem", config=config, div_id="viewer")
+    )
+
+
+def _lines(record: Record, x: FloatArray, groups: Any, colors: dict[str, str]) -> list[dict[str, Any]]:
+    """One broken line for each group of atoms that has a colour; with no colours, one for the whole molecule."""
+    strokes, lines = strokes_of(record, x), []
+    for name, color in (colors or {"": "#707070"}).items():
+        own = groups[strokes.atoms] == name
+        if own.any():
+            ends = np.round(
+                np.pad(strokes.ends[own], ((0, 0), (0, 1), (0, 0)), constant_values=np.nan).reshape(-1, 3), 2
+            )
+            # plotly reads a few tags in its labels.
+            texts = np.repeat([escape(label) for label in record.solute.residues[strokes.atoms[own]]], 3).tolist()
+            look = {"mode": "lines", "line": {"color": color, "width": 9}, "hoverinfo": "text", "text": texts}
+            lines.append(
+                dict(zip("xyz", ends.T, strict=True)) | look | {"name": escape(name), "showlegend": bool(name)}
+            )
+    return lines
