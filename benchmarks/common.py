@@ -2,18 +2,20 @@
 
 import json
 import os
+import re
 import shutil
 import tempfile
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import chain
 from pathlib import Path
 from typing import Any
 
 import MDAnalysis as mda
+from MDAnalysisTests.datafiles import DCD, PSF
 
-from mda_tslasso import Coordinate, TSLassoResults
+from mda_tslasso import Coordinate, Finding, Part, TSLassoResults
 from mda_tslasso._text import Table
 
 VARIABLE = "MDA_TSLASSO_DATA"
@@ -34,6 +36,17 @@ SOURCES = {
     "sn2": "share1992/PathReducer. MIT.",
     "dna": "drorlab/pensa. MIT.",
     "receptor": "chemosim-lab/ProLIF. Apache-2.0.",
+    "adk": "MDAnalysisTests: Beckstein et al., J. Mol. Biol. 394, 160 (2009).",
+    "trpcage_folding": "MDAnalysis/WorkshopPrace2021. CC-BY-SA-4.0.",
+    "trpcage_explicit": "The fastmdanalysis package, 1.1.2. MIT.",
+    "hiv_protease": "Grantlab/bio3d. GPL-2.0 or later.",
+    "p38": "prody/ProDy-website. MIT.",
+    "psi_domain": "pierrepo/PBxplore. MIT.",
+    "mpro_dimer": "tekpinar/correlationplus. GPL-3.0.",
+    "ubiquitin": "CCPBioSim/ubiquitin-analysis-workshop. MIT.",
+    "idp": "BioComputingUP/EnsembleTools. MIT.",
+    "hif2a": "MottaStefano/PathDetect-SOM. GPL-3.0.",
+    "cb6_butane": "GilsonLabUCSD/pAPRika. BSD.",
     "dopc (tests only)": "Amber-MD/cpptraj. GPL-3.0.",
     "solvated (tests only)": "Becksteinlab/MDPOW. GPL-3.0.",
     "ibuprofen, acetylcholine, decane, cyclohexane, tolane": "Not public: simulated for this project in OpenMM, on a "
@@ -51,8 +64,13 @@ def workspace() -> Iterator[tuple[Path, dict[str, Any]]]:
     with tempfile.TemporaryDirectory() as name:
         folder, cases = Path(name), {}
         if source := os.environ.get(VARIABLE):
-            lists = [json.loads((Path(source) / name).read_text()) for name in ("cases.json", "real.json")]
+            lists = [
+                json.loads((Path(source) / name).read_text()) for name in ("cases.json", "real.json", "findings.json")
+            ]
             for case in chain(*lists):
+                if case["name"] in cases or isinstance(case["files"], str):
+                    cases[case["name"]] = {"options": {}, **case, **cases.get(case["name"], {"files": [PSF, DCD]})}
+                    continue
                 copies = [folder / file.replace("/", "-") for file in case["files"]]
                 for file, copy in zip(case["files"], copies, strict=True):
                     shutil.copyfile(Path(source) / file, copy)
@@ -89,3 +107,31 @@ def unmet(case: dict[str, Any], results: TSLassoResults) -> list[str]:
 
 def _has(coordinate: Coordinate, atoms: list[int]) -> bool:
     return set(atoms) <= set(coordinate.bond or coordinate.atoms)
+
+
+def untold(case: dict[str, Any], results: TSLassoResults, universe: mda.Universe) -> list[object]:
+    """The parts and findings that a case expects, and the results do not have."""
+
+    def is_stretch(part: Part, stretch: list[int]) -> bool:
+        own, wanted = set(universe.atoms[part.atoms].resids), set(range(stretch[0], stretch[1] + 1))
+        return len(own & wanted) >= min(len(own), len(wanted)) / 2 and len(own) <= 4 * len(wanted) + 10
+
+    def tells(finding: Finding, wanted: dict[str, Any]) -> bool:
+        checks: dict[str, Callable[[Any], object]] = {
+            "kind": lambda kinds: finding.kind in kinds,
+            "resids": lambda stretches: all(any(is_stretch(p, one) for p in finding.parts) for one in stretches),
+            "resname": lambda name: any(name in universe.atoms[part.atoms].resnames for part in finding.parts),
+            "frame": lambda ends: finding.frame is not None and ends[0] <= finding.frame <= ends[1],
+            "time": lambda time: time / 2 <= (finding.timescale or 0) <= 2 * time,
+            "sampled": lambda sampled: finding.sampled == sampled,
+            "words": lambda words: re.search(words, finding.text),
+        }
+        return all(checks[name](value) for name, value in wanted.items())
+
+    first = results.findings[: case.get("within")]
+    missing: list[object] = [one for one in case.get("parts", []) if not any(is_stretch(p, one) for p in results.parts)]
+    missing += [wanted for wanted in case.get("findings", []) if not any(tells(finding, wanted) for finding in first)]
+    missing += [finding for finding in results.findings if finding.parts and finding.kind in case.get("never", [])]
+    low, high = case.get("settled", (None, None))
+    is_settled = low is None or (results.equilibrated_from is not None and low <= results.equilibrated_from <= high)
+    return missing if is_settled else [*missing, "settled"]

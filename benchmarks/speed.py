@@ -1,12 +1,9 @@
-"""Time against a bare read and against release 0.1.0, and peak memory: ``python -m benchmarks.speed [TABLE ...]``."""
+"""Time against a bare read, and peak memory: ``python -m benchmarks.speed [TABLE ...]``."""
 
 import os
 import platform
-import shutil
-import subprocess
 import sys
 from pathlib import Path
-from statistics import geometric_mean
 from typing import Any
 
 from . import systems
@@ -14,27 +11,12 @@ from .common import VARIABLE, report, workspace
 from .solver import compare_solvers
 from .timing import Timing, measure
 
-FIRST_RELEASE = "e3098ef"
 COLUMNS = ["read (s)", "run (s)", "run / read", "peak (MB)"]
 Cases = dict[str, Any]
 
 
 def cells(timing: Timing) -> list[str]:
     return [f"{timing.read:.1f}", f"{timing.run:.1f}", f"{timing.run / timing.read:.1f}", f"{timing.peak_mb:.0f}"]
-
-
-def release(folder: Path, cases: Cases) -> None:
-    if not cases:
-        return print(f"\nSet {VARIABLE} to compare with the first release.")
-    subprocess.run(["git", "archive", "-o", folder / "release.tar", FIRST_RELEASE, "mda_tslasso"], check=True)
-    shutil.unpack_archive(folder / "release.tar", folder / "release")
-    rows, ratios = [], []
-    for name in ("ibuprofen", "glu7", "man5", "bpti"):
-        then, now = measure(cases[name]["files"], 3, folder / "release"), measure(cases[name]["files"], 3)
-        ratios.append(now.run / then.run)
-        rows.append([name, f"{then.run:.1f}", f"{now.run:.1f}", f"{ratios[-1]:.2f}"])
-    rows.append(["geometric mean", "", "", f"{geometric_mean(ratios):.2f}"])
-    return report("A default run", ["case", f"{FIRST_RELEASE} (s)", "now (s)", "ratio"], rows)
 
 
 def reading(folder: Path, cases: Cases) -> None:
@@ -64,12 +46,25 @@ def solvent(folder: Path, _: Cases) -> None:
     report("Solvent, 10,000 frames", ["waters", *COLUMNS], rows)
 
 
+def public(folder: Path, cases: Cases) -> None:
+    if not cases:
+        return print(f"\nSet {VARIABLE} to time the public trajectories.")
+    files = {name: cases[name]["files"] for name in ("ibuprofen", "glu7", "man5", "bpti", "ubiquitin")}
+    files["receptor, 2,000 frames"] = systems.lengthened(folder, cases["receptor"]["files"], 2000)
+    return report(
+        "Public trajectories", ["case", *COLUMNS], [[name, *cells(measure(own, 3))] for name, own in files.items()]
+    )
+
+
 def protein(folder: Path, _: Cases) -> None:
-    rows = []
-    for n_frames in (2000, 20_000):
-        timing = measure(systems.protein(folder, n_frames), 1)
-        rows.append([f"{n_frames:,}", *cells(timing), f"{timing.run / (3 * timing.read + 10):.2f}"])
-    report("A protein of 300 residues, with all its torsions", ["frames", *COLUMNS, "run / (3 read + 10 s)"], rows)
+    sizes = [(300, 2000), (300, 20_000), (3000, 2000)]
+    rows = [[f"{n:,}", f"{length:,}", *cells(measure(systems.protein(folder, length, n), 1))] for n, length in sizes]
+    report("Proteins with all their atoms", ["residues", "frames", *COLUMNS], rows)
+
+
+def million(folder: Path, _: Cases) -> None:
+    timing = measure(systems.protein(folder, 1_000_000, select="name CA"), 1)
+    report("A million frames of 300 Cα atoms", COLUMNS, [cells(timing)])
 
 
 def copies(folder: Path, _: Cases) -> None:
@@ -84,7 +79,9 @@ def solver(*_: object) -> None:
 
 
 if __name__ == "__main__":
-    tables = {table.__name__: table for table in (release, reading, frames, atoms, solvent, protein, copies, solver)}
+    tables = {
+        table.__name__: table for table in (public, reading, frames, atoms, solvent, protein, million, copies, solver)
+    }
     print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
     with workspace() as (folder, cases):
         for name in sys.argv[1:] or tables:

@@ -47,17 +47,22 @@ def chain(folder: Path, n_atoms: int, n_frames: int) -> tuple[list[str], list[tu
     return _write(folder / f"chain-{n_atoms}", atoms, (frame() for _ in range(n_frames))), hinges
 
 
-def protein(folder: Path, n_frames: int) -> list[str]:
-    """Adenylate kinase and the first 86 residues of a second one, as XTC. They open and close at random, with noise."""
+def protein(folder: Path, n_frames: int, n_residues: int = 300, select: str = "all") -> list[str]:
+    """Adenylate kinases in a row, the last cut short, as XTC. They open and close at random, with noise."""
     from MDAnalysisTests.datafiles import DCD, PSF
 
     rng, source = np.random.default_rng(0), mda.Universe(PSF, DCD)
-    part, path = source.residues[:86].atoms, source.trajectory.timeseries(order="fac")
-    both = mda.Merge(source.atoms, part)
-    both.residues.resids = np.arange(300) + 1
-    stages = np.abs((np.cumsum(rng.integers(-3, 4, (n_frames, 2)), axis=0) + 97) % 194 - 97)
-    frames = (np.vstack([path[a], path[b, : len(part)] + np.array([55, 0, 0])]) for a, b in stages)
-    return _write_xtc(folder / f"protein-{n_frames}", both.atoms, (x + rng.normal(0, 0.02, x.shape) for x in frames))
+    chains = [source.residues[: n_residues - start].atoms.select_atoms(select) for start in range(0, n_residues, 214)]
+    path = source.trajectory.timeseries(chains[0], order="fac")
+    whole = mda.Merge(*chains)
+    whole.residues.resids = np.arange(n_residues) + 1
+    stages = np.abs((np.cumsum(rng.integers(-3, 4, (n_frames, len(chains))), axis=0) + 97) % 194 - 97)
+    shifts = np.repeat(np.arange(len(chains)), list(map(len, chains)))[:, None] * [55, 0, 0]
+    frames = (path[row].reshape(-1, 3)[: len(shifts)] + shifts for row in stages)
+    noise = 0.02 if select == "all" else 0.2
+    return _write_xtc(
+        folder / f"protein-{n_residues}-{n_frames}", whole.atoms, (x + rng.normal(0, noise, x.shape) for x in frames)
+    )
 
 
 def liquid(folder: Path, n_copies: int, n_frames: int) -> list[str]:
@@ -106,3 +111,12 @@ def _write(stem: Path, atoms: mda.AtomGroup, frames: Iterable[np.ndarray]) -> li
         for positions in frames:
             file.write(positions)
     return [f"{stem}.gro", f"{stem}.dcd"]
+
+
+def lengthened(folder: Path, files: list[str], n_frames: int) -> list[str]:
+    """A short trajectory played forwards and backwards, with a little noise, as XTC."""
+    source, rng = mda.Universe(*files), np.random.default_rng(0)
+    path = source.trajectory.timeseries(order="fac")
+    stages = np.abs((np.arange(n_frames) + len(path) - 1) % (2 * len(path) - 2) - len(path) + 1)
+    frames = (path[stage] + rng.normal(0, 0.03, path[0].shape) for stage in stages)
+    return [files[0], _write_xtc(folder / "lengthened", source.atoms, frames)[1]]

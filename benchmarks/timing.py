@@ -1,10 +1,9 @@
 """One analysis, timed beside a bare read, in a process of its own.
 
-It uses only released names, so that it can time an earlier release too.
+It uses only released names, so that another version of the package on the PYTHONPATH can be timed too.
 """
 
 import json
-import os
 import resource
 import subprocess
 import sys
@@ -28,11 +27,9 @@ class Timing(NamedTuple):
     selected: list[list[int]]  #: the atoms of each coordinate
 
 
-def measure(files: list[str], repeats: int, release: Path | None = None, **options: Any) -> Timing:
-    """``release`` is a folder with another version of the package."""
-    environment = os.environ | ({"PYTHONPATH": str(release)} if release else {})
+def measure(files: list[str], repeats: int, **options: Any) -> Timing:
     command = [sys.executable, __file__, json.dumps([files, repeats, options])]
-    return Timing(*json.loads(subprocess.run(command, env=environment, stdout=subprocess.PIPE, check=True).stdout))
+    return Timing(*json.loads(subprocess.run(command, stdout=subprocess.PIPE, check=True).stdout))
 
 
 def _measure(files: list[str], repeats: int, options: dict[str, Any]) -> Timing:

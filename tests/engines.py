@@ -30,7 +30,9 @@ def run_colvars(folder, config, universe, frames, masses):
     done = subprocess.run([LAMMPS, "-in", "in.lmp"], cwd=folder, capture_output=True, text=True, timeout=120)
     assert done.returncode == 0, done.stdout[-2000:]
     table = np.loadtxt(folder / "out.colvars.traj")
-    return table[np.unique(table[:, 0], return_index=True)[1][1:], 1:]
+    names = (folder / "out.colvars.traj").read_text().split("\n")[0].split()[1:]
+    columns = [k for k, name in enumerate(names) if k and not name.startswith("E_")]
+    return table[np.unique(table[:, 0], return_index=True)[1][1:]][:, columns]
 
 
 def run_plumed(folder, text, positions, box):

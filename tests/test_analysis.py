@@ -44,7 +44,7 @@ def test_defaults_find_both_rotors_of_the_bundled_ethanol():
         "25/25",
         f"{results.explained:.0%}",
     ):
-        assert text in " ".join(results.summary().split())
+        assert text in " ".join(results.summary(verbose=True).split())
     assert "hydrogens" not in results.summary()
 
 
@@ -89,7 +89,7 @@ def test_a_molecule_that_only_vibrates_gives_none_and_keeps_the_attempt():
     assert (results.selected, results.dimension, results.trust) == ([], 0, "none")
     assert results.timeseries.shape == (N_FRAMES, 0)
     assert results.best_attempt
-    assert results.summary().startswith("None")
+    assert results.summary().startswith("No torsion of the skeleton changes state.\n\nNo few coordinates")
 
 
 def test_an_explicit_dimension_is_kept_with_a_warning():

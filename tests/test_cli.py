@@ -120,7 +120,7 @@ def test_bad_input_gets_one_line_and_a_failing_status(capsys, words, message):
 def test_an_export_that_cannot_be_made_costs_nothing_else(folder, capsys):
     assert main([*FILES, "--dictionary", "angles", "--plumed", "p.dat", "--save", "r.npz"]) == 1
     out, err = capsys.readouterr()
-    assert out.startswith("None")
+    assert "No few coordinates" in out
     assert "p.dat was not written" in err
     assert load("r.npz").selected == []
     assert not (folder / "p.dat").exists()
@@ -203,7 +203,7 @@ def test_saved_results_give_files_and_a_comparison_without_the_trajectory(folder
     assert (folder / "c.pdb").read_text().count("ENDMDL") == 3
     capsys.readouterr()
     assert main(["--compare", "r.npz", "r.npz", "--report", "changes.html"]) == 0
-    assert capsys.readouterr().out.startswith("None of 1 moving coordinate changed")
+    assert capsys.readouterr().out.startswith("No difference beyond the noise.\n\nNone of 1 moving coordinate changed")
     assert "<img" in (folder / "changes.html").read_text(encoding="utf-8")
 
 

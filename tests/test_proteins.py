@@ -34,7 +34,7 @@ def test_adk_gives_a_distance_that_tracks_the_opening_with_a_caution(adk, select
     opening = [np.linalg.norm(lid.center_of_mass() - nmp.center_of_mass()) for _ in adk.trajectory]
     assert [c.kind for c in results.selected] == ["distance"]
     assert np.corrcoef(opening, results.timeseries[:, 0])[0, 1] > 0.95
-    assert results.description == "the distances between 107 CA atoms"
+    assert results.description == "the distances between 214 CA atoms, gathered into 80 centres"
     assert not any(motion.sampled for motion in results.motions[:5])
     assert "ARG=distance_" in results.to_plumed(metadynamics=True)
 
@@ -108,9 +108,9 @@ def test_every_torsion_of_a_protein_is_measured_exactly_alike_on_every_backend(a
 
 
 def test_a_proteins_motions_are_drawn_at_their_residues(adk):
-    results = analyse(adk, "resid 30:60")
+    results = analyse(adk, "resid 30:60", dictionary="distances")
     dots = np.vstack([dots.get_offsets() for dots in results.plot_sequence(Figure().subplots()).collections])
-    for motion in results.motions:
+    for motion in [motion for motion in results.motions if motion.coordinate.bond]:
         assert [adk.atoms[motion.coordinate.atoms[1]].resid - 30, motion.timescale] in dots.tolist()
     circle = results.plot_bonds(Figure().subplots()).lines[-1].get_xydata()[0]
     assert circle.tolist() == (adk.atoms[list(results.selected[-1].atoms)].resids - 30).tolist()

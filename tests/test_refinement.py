@@ -31,7 +31,7 @@ def test_more_than_six_coordinates_are_taken_and_listed_by_what_each_adds(seven)
     assert np.all(np.diff(seven.gains) <= 0)
     assert seven.refined
     assert seven.agreement.min() >= 0.8
-    assert "Refined by the search" in " ".join(seven.summary().split())
+    assert "Refined by the search" in " ".join(seven.summary(verbose=True).split())
 
 
 def test_the_answer_does_not_change_with_the_seed(seven):
@@ -56,7 +56,7 @@ def test_many_motions_at_once_give_none_and_say_so():
     results = analyse(build(3 * x, names=["B"] * 40), dictionary="distances")
     assert results.selected == []
     assert results.explained < 0.2
-    assert results.best_attempt[0].label in results.summary()
+    assert results.best_attempt[0].label in results.summary(verbose=True)
 
 
 def test_mirror_images_are_told_apart():

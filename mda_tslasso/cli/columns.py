@@ -30,7 +30,9 @@ class Columns:
         raise InputError(f"{self.path} has no column {wanted}. {self.advice()}")
 
     def every_column(self) -> FloatArray:
-        return np.column_stack([self._checked(place) for place in range(self.values.shape[1])])
+        # A separator at the end of every line makes no column.
+        width = self.values.shape[1] - (self.values.shape[1] > 1 and bool(np.isnan(self.values[:, -1]).all()))
+        return np.column_stack([self._checked(place) for place in range(width)])
 
     def advice(self) -> str:
         names = f"{listing(self.names, 12)}, or " if self.names else ""
@@ -96,8 +98,6 @@ def _cells(line: str) -> list[str]:
         cells = line.split(",")
     else:
         cells = line.split()
-    if len(cells) > 1 and not cells[-1].strip():
-        cells.pop()  # a separator at the end of the line
     return [cell.strip().strip("\"'") for cell in cells]
 
 

@@ -23,7 +23,7 @@ _KIND_BY_SIZE = {2: "distance", 3: "angle", 4: "torsion"}
 
 
 def build_dictionary(
-    spec: DictionarySpec, molecule: Molecule, positions: FloatArray, namer: Namer
+    spec: DictionarySpec, molecule: Molecule, positions: FloatArray, namer: Namer, *, keep_flat: bool
 ) -> tuple[Dictionary, list[str]]:
     """The coordinates of ``spec``, each once, checked on a few whole frames ``positions``; and notes."""
     entries = [entry for name in FAMILIES if name in spec.families for entry in FAMILIES[name](molecule)]
@@ -34,7 +34,7 @@ def build_dictionary(
     ]
     entries, notes = _defined(_distinct(entries), positions, Labeller(molecule))
     flat = [e for e in entries if _is_pucker_angle(e) and is_flat(positions[:, e.atoms])]
-    if 0 < len(flat) < len(entries):
+    if 0 < len(flat) < len(entries) and not keep_flat:
         entries = [entry for entry in entries if entry not in flat]
         notes.append(f"A flat ring has no pucker, so the dictionary leaves out {count(len(flat), 'puckering angle')}.")
     indices = molecule.indices.tolist()

@@ -91,8 +91,9 @@ class Dictionary:
                 for some in blocks(len(members), x.shape[2], 2**15):
                     table[members[some], frames] = unit * fast(x, atoms[some])
 
-        # At least 128 frames at a time, since the loops run along the frames.
-        parts = blocks(len(positions), min(3 * max(len(used), len(self) // 8), 2**10), 2**17)
+        # At least 128 frames at a time, since the loops run along the frames; and more where batches are many.
+        largest = 2**8 if len(self._batches) > 8 else 2**10
+        parts = blocks(len(positions), min(3 * max(len(used), len(self) // 8), largest), 2**17)
         if self._functions:
             list(map(fill, parts))  # a user's code need not be safe in threads
         else:

@@ -30,7 +30,7 @@ class Measurements:
         members = np.asarray(members, dtype=int)
         tabulated = members < len(self.table)
         if tabulated.all():
-            return self.table[members][:, rows]
+            return self.table[members, rows] if isinstance(rows, slice) else self.table[np.ix_(members, rows)]
         computed = Dictionary([self.coordinates[j] for j in members[~tabulated]], self.indices).table(
             self.positions[rows]
         )

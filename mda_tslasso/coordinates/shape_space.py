@@ -72,9 +72,18 @@ class ShapeSpace:
 
 
 def fit_shape_space(
-    features: Features | SignedVolumes, positions: FloatArray, weights: FloatArray, *, n_components: int, seed: int
+    features: Features | SignedVolumes,
+    positions: FloatArray,
+    weights: FloatArray,
+    *,
+    n_components: int,
+    seed: int,
+    still: float = 1e-4,
 ) -> ShapeSpace:
-    """From a sample of frames, the only ones ever held with all their features. D is less if they span less."""
+    """From a sample of frames, the only ones ever held with all their features. D is less if they span less.
+
+    A shape that changes by less than the share ``still`` of its size is refused.
+    """
     sample = np.empty((len(positions), features.size), dtype=positions.dtype)
 
     def collect(block: slice) -> None:
@@ -89,7 +98,7 @@ def fit_shape_space(
 
     count = min(n_components, *sample.shape)
     _, spreads, basis = randomized_svd(sample, count, n_oversamples=20, n_iter=3, random_state=seed)
-    if spreads[0] < 1e-4 * magnitude and isinstance(features, Features):
+    if spreads[0] < still * magnitude and isinstance(features, Features):
         raise InputError(
             "The molecule has the same shape in every frame; at most it moves as a rigid body. Check "
             "that the trajectory was loaded, and that the selected atoms were not frozen."

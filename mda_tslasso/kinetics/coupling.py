@@ -44,8 +44,8 @@ def jump_together(series: Sequence[IntArray], timeline: Timeline) -> bool:
     if len(busy) < max(2, len(changes) / 2):
         return False
     # Motions that are busy in the same stretch of a run coincide a few steps apart too.
-    table = np.corrcoef(busy, np.roll(busy, 3, axis=1))
-    excess = (table[: len(busy), : len(busy)] - table[: len(busy), len(busy) :])[np.triu_indices(len(busy), 1)]
+    apart = [np.corrcoef(busy, np.roll(busy, lag, axis=1))[: len(busy), len(busy) :] for lag in (6, 7)]
+    excess = (np.corrcoef(busy) - np.minimum(*apart))[np.triu_indices(len(busy), 1)]
     return bool(np.median(excess) > max(SWAP_COINCIDENCE, 6 / np.sqrt(len(busy[0]))))
 
 

@@ -77,4 +77,5 @@ def _is_abrupt(values: FloatArray, residuals: FloatArray, gap: float, labels: In
     step_variance = float(np.mean(np.diff(residuals)[same] ** 2)) if same.any() else np.inf
     middle = values[1:][~same].mean() - np.diff(values)[~same].mean() / 2 if not same.all() else np.inf
     on_the_way = np.sum(np.abs(values - middle) < gap / 4) + np.sum(~same)
-    return bool(0 < on_the_way < _ABRUPT * (gap / 2) ** 2 / (3 * step_variance + 1e-30))
+    is_brief = on_the_way <= 0.1 * np.bincount(labels).min()
+    return is_brief and bool(0 < on_the_way < _ABRUPT * (gap / 2) ** 2 / (3 * step_variance + 1e-30))

@@ -13,7 +13,7 @@ from .kernels import nearest_neighbors
 from .path import group_leaders
 from .sampling import spread, spread_rows
 
-_MAX_POINTS = 2500
+MAX_BASIN_POINTS = 2500
 _N_NEIGHBORS = 20
 _MIN_SHARE = 0.02
 _MAX_PIECES = 12
@@ -55,10 +55,14 @@ class Basins:
 
 
 def find_basins(
-    points: FloatArray, weights: FloatArray, values: Callable[[IntArray], FloatArray], periods: FloatArray
+    points: FloatArray,
+    weights: FloatArray,
+    values: Callable[[IntArray], FloatArray],
+    periods: FloatArray,
+    max_points: int = MAX_BASIN_POINTS,
 ) -> Basins:
     """Pieces of the mutual nearest-neighbour graph. ``values(rows)`` gives the dictionary's, ``(len(rows), p)``."""
-    rows, weights = spread(weights, _MAX_POINTS)
+    rows, weights = spread(weights, max_points)
     n_rows = len(rows)
     nearest = nearest_neighbors(points[rows], np.arange(n_rows), min(_N_NEIGHBORS, n_rows - 1))[1]
     links = sparse.csr_matrix(

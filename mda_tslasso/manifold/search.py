@@ -15,7 +15,7 @@ MAX_SEARCHED_FRAMES = 3000
 _SHORTLIST = 4
 _N_RIVALS = 2
 _MAX_VISITS = 5  # to each place, on average, while polishing
-_MAX_TESTED = 1200
+MAX_SEARCH_TESTS = 1200
 _MAX_RANKED_ROWS = 1000
 _MAX_RANKED_COLUMNS = 20
 #: A swap must gain this much, or near twins would trade places over noise.
@@ -39,8 +39,9 @@ class Search:
         periods: FloatArray,
         needed: FloatArray,
         groups: IntArray,
+        n_tested: int = MAX_SEARCH_TESTS,
     ) -> None:
-        rounds = cross_validation(stretches, spread_rows(len(targets), _MAX_TESTED))
+        rounds = cross_validation(stretches, spread_rows(len(targets), n_tested))
         self._predictor = Predictor(targets, weights, table.__getitem__, periods, rounds)
         self._stretches = np.unique(stretches[self._predictor.tested], return_inverse=True)[1]
         rows, row_weights = spread(weights, _MAX_RANKED_ROWS)

@@ -43,6 +43,10 @@ class Molecule:
         return self.elements != "H"
 
     @cached_property
+    def is_nitrogen(self) -> list[bool]:
+        return (self.elements == "N").tolist()
+
+    @cached_property
     def rings(self) -> list[tuple[int, ...]]:
         return graph.rings(self.bonds, len(self))
 

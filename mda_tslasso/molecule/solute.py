@@ -30,7 +30,7 @@ from .topology.selection import ABUNDANT, ENVIRONMENT, Selection, is_lone_ion, i
 _SMALL_PEPTIDE = 3
 _CONTACT = 4.5  # Å
 #: The bonds of more atoms than this are judged in three frames, to save time.
-_MANY_ATOMS = 10_000
+_MANY_ATOMS = 1000
 
 
 @dataclass(frozen=True)

@@ -60,9 +60,13 @@ class SymmetricGroup(NamedTuple):
     inverts: bool
 
 
-def find_axes(molecule: Molecule, positions: FloatArray) -> list[Axis]:
-    """``positions`` are a few whole frames, which tell linear, flat and pyramidal atoms apart."""
-    around = molecule.neighbors
+def find_axes(molecule: Molecule, positions: FloatArray, *, heavy_only: bool = False) -> list[Axis]:
+    """``positions`` are a few whole frames, which tell linear, flat and pyramidal atoms apart.
+
+    ``heavy_only`` leaves out the axes about which nothing but hydrogens turns.
+    """
+    around, heavy = molecule.neighbors, molecule.heavy.tolist()
+    counted = [sum(heavy[other] or not heavy_only for other in near) for near in around]
     bends = _Bends(molecule, positions)
     linear = {atom for atom, near in enumerate(around) if len(near) == 2 and bends[near[0], atom, near[1]] > LINEAR}
 
@@ -72,14 +76,17 @@ def find_axes(molecule: Molecule, positions: FloatArray) -> list[Axis]:
                 break
             atom, inner = next(other for other in around[atom] if other != inner), atom
         arms = [other for other in around[atom] if other != inner and 2 < bends[inner, atom, other] <= LINEAR]
-        arms.sort(key=lambda arm: _precedence(molecule, atom, arm))
+        if sum(heavy[arm] for arm in arms) == 1 and heavy_only:
+            arms.sort(key=lambda arm: not heavy[arm])
+        elif len(arms) > 1:
+            arms.sort(key=lambda arm: _precedence(molecule, atom, arm))
         if len(arms) != len(around[atom]) - 1:
             return AxisEnd(atom, inner, arms, None)
         return _with_symmetry(AxisEnd(atom, inner, arms, None), molecule, positions, bends)
 
     axes = {}
     for a, b in molecule.bonds.tolist():
-        if min(len(around[a]), len(around[b])) > 1 and frozenset((a, b)) not in molecule.ring_bonds:
+        if min(counted[a], counted[b]) > 1 and frozenset((a, b)) not in molecule.ring_bonds:
             first, second = sorted([end_of(a, b), end_of(b, a)], key=lambda end: end.atom)
             if first.arms and second.arms and len({first.atom, second.atom, first.arms[0], second.arms[0]}) == 4:
                 axes[first.atom, second.atom] = Axis((first, second))
@@ -136,7 +143,7 @@ class _Bends:
 def _precedence(molecule: Molecule, center: int, arm: int) -> tuple[int, bool, int, int, str]:
     """Sorts first the arm that chemists would take: heavy, along the main chain, of the heaviest element."""
     beyond = graph.steps_from(arm, molecule.neighbors, center, 4)
-    n_heavy = sum(molecule.heavy[atom] for atom in beyond)
+    n_heavy = int(molecule.heavy[list(beyond)].sum())
     # Measured from its oxygen, a trans amide would read as cis.
     oxo = molecule.elements[arm] == "O" and len(beyond) == 1 and len(molecule.neighbors[center]) == 3
     return -n_heavy, oxo, -ATOMIC_NUMBERS.get(molecule.elements[arm], 6), -len(beyond), molecule.names[arm]

@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from .._arrays import BoolArray, FloatArray, IntArray
-from ..coordinates.coordinate import folded_period
+from ..coordinates.coordinate import ANGSTROM, folded_period
 from ..coordinates.measurements import Measurements
 from ..kinetics.correlation import deviations, memory, relaxation_time, shows_order
 from ..kinetics.coupling import echoes, jump_together
-from ..kinetics.repeats import join_period
+from ..kinetics.repeats import join_period, repeated_rows
 from ..kinetics.timeline import Rows, Timeline, make_timeline
 from ..thresholds import MIN_FRAMES, SORTED_SET_FRAMES
 from ..trajectory.clock import PICOSECONDS
@@ -71,3 +71,11 @@ def _tested(
     members = list(dict.fromkeys(members))[:_MAX_TESTED_SERIES]
     for j, values in zip(members, measurements.values(members), strict=True):
         yield values[start.order], folded_period(measurements.coordinates[j]), start
+
+
+def replayed_in_table(measurements: Measurements, numbers: IntArray) -> BoolArray:
+    """Marks the rows that replay earlier ones, judging by the lengths that were measured in every frame."""
+    lengths = [j for j, c in enumerate(measurements.coordinates) if c.unit == ANGSTROM][:12]
+    order, replayed = np.argsort(numbers, kind="stable"), np.zeros(len(numbers), dtype=bool)
+    replayed[order] = repeated_rows(measurements.values(lengths, order).T) if len(lengths) >= 3 else False
+    return replayed

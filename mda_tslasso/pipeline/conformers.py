@@ -19,9 +19,11 @@ MAX_MAIN_MOTIONS = 5
 MAX_CONFORMERS = 10
 
 
-def find_conformers(evidence: list[Evidence], rows: Rows, ensemble: Ensemble, points: FloatArray) -> list[Conformer]:
+def find_conformers(
+    evidence: list[Evidence], rows: Rows, ensemble: Ensemble, points: FloatArray, *, has_parts: bool
+) -> list[Conformer]:
     """Most populated first. A molecule whose findings have no states has one."""
-    motions = [own.motion for own in evidence if own.motion]
+    motions = [own.motion for own in evidence if own.motion and not has_parts]
     main = [own.motion for own in evidence if own.motion and own.matters]
     main = [motion for motion in main if motion.size >= MIN_GAIN_TURNING or motion is main[0]] or motions[:1]
     main = list({motion.coordinate: motion for motion in main}.values())[:MAX_MAIN_MOTIONS]

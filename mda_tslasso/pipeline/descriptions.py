@@ -41,6 +41,9 @@ class Description:
     signed: bool = False
     as_asked: bool = False
     sees_side_chains: bool = True
+    #: Samples of frames are this many times smaller than usual. A few smooth coordinates need less than a dozen
+    #: torsions.
+    thrift: int = 1
     beads: IntArray | None = None  #: each atom's group, if the features are taken of the groups' centres
     handicaps: dict[Coordinate, float] = field(default_factory=dict)  #: what some functions must add beyond the usual
 
@@ -182,6 +185,7 @@ def _by_parts(subject: Subject, candidates: Candidates, anatomy: Anatomy, sample
         groups,
         as_asked=is_own,
         sees_side_chains=False,
+        thrift=3 if is_own else 1,
         beads=beads,
         handicaps=handicaps,
     )

@@ -28,7 +28,11 @@ def inspect_system(system: System, frames: Frames, inputs: Inputs) -> tuple[Syst
         system = with_reactions(system, history.reactive, inputs)
     if subject.composition and not isinstance(system.candidates.scheme, AsReaction):
         places = subject.solute.places(kept.indices)
-        if np.isin(np.flatnonzero(subject.composition.points), places).all():
+        # The user's own distances between small molecules are taken as they stand, with no change of image.
+        is_wanted = (
+            system.candidates.scheme.leads_with_parts or subject.composition.in_chain[subject.composition.points].all()
+        )
+        if is_wanted and np.isin(np.flatnonzero(subject.composition.points), places).all():
             history = _without_leaps(history, frames, system, subject.composition.of_atoms(places))
             system = replace(
                 system, candidates=_with_parts(system, subject.composition, frames, history.intact, inputs)

@@ -9,11 +9,12 @@ from MDAnalysis.lib.log import ProgressBar
 from scipy.spatial.distance import cdist
 
 from .._arrays import FloatArray, IntArray, blocks
-from ..coordinates.coordinate import Coordinate, is_atom_pair
+from ..coordinates.coordinate import BASE_PAIR, BINDING, REACTIVE, Coordinate, folded_period, is_atom_pair
 from ..coordinates.kinds import is_remote, kind_of
 from ..kinetics.coupling import gather_partners
 from ..kinetics.states import Partition, may_have_states
 from ..kinetics.timeline import Rows, Timeline
+from ..manifold.connectivity import wrapped
 from ..manifold.sampling import spread_rows
 from ..molecule.molecule import Molecule
 from ..molecule.naming.conventions import MAIN_CHAIN
@@ -25,6 +26,7 @@ from .measuring import Measured
 from .series import ShareBetweenStates, StateSeries, follow, make_motion, names_of_states, partition_of
 from .system import Subject
 
+_MANY = 150
 _MAX_SCREENED_ROWS = 4000
 _MAX_CORRELATED_ROWS = 2000
 _NEARBY = 8.0  # Å
@@ -88,13 +90,16 @@ def _partitioned(solute: Molecule, measured: Measured, rows: Rows, verbose: bool
     measurements, timeline, weights = measured.measurements, rows.timeline, rows.weights_in_order
     coordinates = measurements.coordinates
     wanted = np.ones(measured.n_candidates, dtype=bool)
+    # Among many, a quick look at all together spares most of them the full test.
     screened = np.array(
-        [j for j in range(len(measurements.table), len(wanted)) if not coordinates[j].period], dtype=int
+        [j for j in range(len(wanted)) if coordinates[j].group not in (REACTIVE, BINDING, BASE_PAIR)], dtype=int
     )
-    if weights is None:
+    if weights is None and len(screened) > _MANY:
         some = timeline.order[spread_rows(len(timeline), _MAX_SCREENED_ROWS)]
         for block in blocks(len(screened), len(some)):
-            wanted[screened[block]] = may_have_states(measurements.values(screened[block], some))
+            table = measurements.values(screened[block], some)
+            periods = np.array([[folded_period(coordinates[j])] for j in screened[block]], np.float32)
+            wanted[screened[block]] = may_have_states(wrapped(table - table[:, :1], periods))
 
     found = []
     members = np.flatnonzero(wanted)

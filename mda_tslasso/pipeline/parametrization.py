@@ -7,7 +7,7 @@ from functools import cache
 import numpy as np
 
 from .._arrays import FloatArray, IntArray
-from ..manifold.connectivity import Basins, find_basins
+from ..manifold.connectivity import MAX_BASIN_POINTS, Basins, find_basins
 from ..manifold.problem import TangentProblem
 from ..manifold.replicates import Replicates
 from ..manifold.validation import Functions, choose_functions, explained_variance
@@ -93,7 +93,11 @@ def by_lasso_alone(
 def basins_of(shapes: Shapes, points: FloatArray) -> Basins:
     dictionary = shapes.description.dictionary
     return find_basins(
-        points, shapes.weights, lambda rows: dictionary.table(shapes.positions[rows]).T, dictionary.periods
+        points,
+        shapes.weights,
+        lambda rows: dictionary.table(shapes.positions[rows]).T,
+        dictionary.periods,
+        MAX_BASIN_POINTS // shapes.description.thrift,
     )
 
 

@@ -13,7 +13,7 @@ from ..records.findings import N_FINDINGS_SHOWN
 from ..records.record import Record
 from ..trajectory.boxes import Frames, is_real
 from ..trajectory.walk import FrameReader, Reading
-from .chronology import lay_out_rows
+from .chronology import lay_out_rows, replayed_in_table
 from .conformers import find_conformers, read_structures
 from .descriptions import as_asked
 from .ensemble import Ensemble, prepare_ensemble
@@ -56,7 +56,8 @@ def run_pipeline(inputs: Inputs, system: System, reader: FrameReader, reading: R
     chosen = fit.description.dictionary.subset(fit.functions)
 
     measured = measure(system, reader, reading, fit.description.dictionary, chosen.coordinates)
-    rows, notes = lay_out_rows(reader, measured.times, len(subject.copies), system.weights, ensemble.sound)
+    sound = ensemble.sound if system.kept_rows is None else ~replayed_in_table(measured.measurements, reader.numbers)
+    rows, notes = lay_out_rows(reader, measured.times, len(subject.copies), system.weights, sound)
     size = ShareBetweenStates(ensemble, fit.points, sees_side_chains=fit.description.sees_side_chains)
     motions, rows, cautions = find_motions(
         subject, scheme, measured, rows, size, chosen.coordinates, verbose=reader.verbose
@@ -74,7 +75,7 @@ def run_pipeline(inputs: Inputs, system: System, reader: FrameReader, reading: R
         subject, candidates, measured.measurements, rows, motions, leading, size, reader, inputs.universe
     )
     story = tell_story(seen)
-    conformers = find_conformers(story.evidence, rows, ensemble, fit.points)
+    conformers = find_conformers(story.evidence, rows, ensemble, fit.points, has_parts=bool(seen.parts))
 
     sampling_cautions, sampling_notes = sampling_remarks(motions, rows, scheme)
     cautions = [*system.cautions, *ensemble.cautions, *cautions, *sampling_cautions, *story.cautions]
@@ -128,7 +129,9 @@ def _ensemble(system: System, frames: Frames, history: BondHistory, settings: Se
         return prepare_ensemble(frames, len(system.subject.copies), history, weights, settings.max_frames)
     ensemble = prepare_ensemble(frames, 1, history, None if weights is None else weights[kept], settings.max_frames)
     note = f"The parts and the fit come from {len(kept):,} frames spread over the run; the findings use all."
-    return replace(ensemble, rows=kept[ensemble.rows], sound=np.empty(0, dtype=bool), notes=[note])
+    return replace(
+        ensemble, rows=kept[ensemble.rows], notes=[note, *(text for text in ensemble.notes if "replay" in text)]
+    )
 
 
 def _fields_of_fit(

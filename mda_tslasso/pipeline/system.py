@@ -118,7 +118,9 @@ def set_up_system(inputs: Inputs, probe: Frames, numbers: IntArray) -> System:
 
     kept_atoms, positions = (subject.solute, whole_positions) if keep.all() else solute.molecule(keep)
     limits.check_functions(sum(combinatorial_size(family, len(kept_atoms)) for family in set(spec.families)))
-    dictionary, left_out = build_dictionary(spec, kept_atoms, positions, subject.namer)
+    dictionary, left_out = build_dictionary(
+        spec, kept_atoms, positions, subject.namer, keep_flat=bool(settings.fixed_dimension)
+    )
     limits.check_functions(len(dictionary))
     n_points = min(settings.n_samples * settings.n_replicates, n_rows, settings.max_frames or n_rows)
     limits.check_design(n_points, settings.fixed_dimension or MAX_LASSO_DIMENSION, len(dictionary))
@@ -159,8 +161,9 @@ def read_kept_atoms(system: System, reader: FrameReader) -> Reading:
 def _subject(solute: Solute, inputs: Inputs) -> tuple[Subject, FloatArray]:
     """Also returns the solute's whole positions in the frames that were looked at."""
     whole, positions = solute.molecule(np.ones(len(solute.atoms), dtype=bool))
+    is_large = bool(whole.heavy.sum() > limits.MAX_ATOMS)
     # Every bead of an elastic network is bonded to many, and nothing turns about those bonds.
-    axes = find_axes(whole, positions) if len(whole.bonds) < 2 * len(whole) else []
+    axes = find_axes(whole, positions, heavy_only=is_large) if len(whole.bonds) < 2 * len(whole) else []
     composition, pairs = None, base_pairs(whole, positions)
     if has_parts(solute):
         composition = with_strands_joined(compose(whole, solute.trace, solute.pieces, solute.frames), pairs)

@@ -13,7 +13,7 @@ from ..coordinates.kinds import is_remote, kind_of
 from ..coordinates.shape_space import ShapeSpace, fit_shape_space
 from ..manifold.connectivity import centered
 from ..manifold.sampling import spread, spread_rows
-from ..manifold.search import MAX_SEARCHED_FRAMES, Search
+from ..manifold.search import MAX_SEARCH_TESTS, MAX_SEARCHED_FRAMES, Search
 from ..manifold.validation import Functions
 from ..thresholds import (
     HIDDEN_BY_MIRRORS,
@@ -74,7 +74,8 @@ def best_trial(
     weights = ensemble.weights[open_rows]
     # Frames that weigh next to nothing would only take the places of a frame's true neighbours.
     least = min(_NEGLIGIBLE_WEIGHT * weights.mean(), np.quantile(weights, 1 - min(1, MIN_FRAMES / len(weights))))
-    chosen, weights = spread(weights * (weights >= least), MAX_SEARCHED_FRAMES)
+    limit = MAX_SEARCHED_FRAMES // (2 if candidates.scheme.leads_with_parts else 1)
+    chosen, weights = spread(weights * (weights >= least), limit)
     rows = open_rows[chosen]
     sample = ensemble.positions[rows]
 
@@ -168,7 +169,14 @@ def _try(
     needed = np.where(moves(dictionary.coordinates, table), small_gains, MIN_GAIN)
     needed += [description.handicaps.get(c, 0) for c in dictionary.coordinates]
     search = Search(
-        points, weights, stretches, table, periods=dictionary.periods, needed=needed, groups=groups[searched]
+        points,
+        weights,
+        stretches,
+        table,
+        periods=dictionary.periods,
+        needed=needed,
+        groups=groups[searched],
+        n_tested=MAX_SEARCH_TESTS // min(description.thrift, 2),
     )
     return Trial(description, positions, space, signed_space, search, searched, search.grow(settings.fixed_dimension))
 

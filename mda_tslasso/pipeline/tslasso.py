@@ -49,7 +49,14 @@ def shape_space(
     features = FEATURES[description.features](middle, rng)
     rows, row_weights = spread(weights, n_basis_frames)
     sample = bead_centers(positions[rows], description.beads)
-    return fit_shape_space(features, sample, row_weights, n_components=n_components, seed=int(rng.integers(2**31)))
+    return fit_shape_space(
+        features,
+        sample,
+        row_weights,
+        n_components=n_components,
+        seed=int(rng.integers(2**31)),
+        still=1e-4 if description.beads is None else 1e-6,
+    )
 
 
 def take_shapes(description: Description, space: ShapeSpace, positions: FloatArray, weights: FloatArray) -> Shapes:
@@ -89,8 +96,8 @@ def tslasso(
 def _draw_samples(shapes: Shapes, settings: Settings, rng: np.random.Generator) -> IntArray:
     """Where gradients are dear and the search checks the lasso anyway, the replicates draw on one pool of frames."""
     dear = len(shapes.description.dictionary) > _MANY_FUNCTIONS or shapes.positions.shape[1] > _MANY_ATOMS
-    pooled = dear and not settings.lasso_alone
-    pool, weights = spread(shapes.weights, _POOL * settings.n_samples if pooled else None)
+    size = _POOL // shapes.description.thrift if dear or shapes.description.thrift > 1 else 0
+    pool, weights = spread(shapes.weights, size * settings.n_samples if size and not settings.lasso_alone else None)
     return pool[draw_replicates(weights, settings.n_samples, settings.n_replicates, rng)]
 
 

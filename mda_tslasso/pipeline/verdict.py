@@ -56,15 +56,15 @@ def judge(
     description = fit.description
     # Frames that are saved densely lie next to their neighbours in time too, and yet come back again and again.
     leading = fit.points[:, 0] - fit.points[:, 0].mean()
-    thin = len(subject.copies) == 1 and is_thin_curve(fit.points) and not _comes_back(leading)
+    thin = len(subject.copies) == 1 and is_thin_curve(fit.points) and (_only_vibrate(fit) or not _comes_back(leading))
     reason = _refusal(subject, scheme, fit, motions, settings, thin)
     shares = agreement(fit.shapes, fit.functions, fit.supports)
     notes = [] if reason or not settings.lasso_alone else _provenance(fit)
     grave = [] if fit.refined else fit.replicates.cautions()
-    if thin and not reason:
+    if thin and not (reason and scheme.leads_with_parts):
         grave.append(
-            "The frames trace one thin curve, as a single transition does, so the coordinates describe this path and "
-            "perhaps not the molecule."
+            "The frames trace one thin curve, as a single transition or very dense saving does, so the coordinates may "
+            "describe only this path."
         )
     if not reason and fit.explained < MIN_EXPLAINED:
         grave.append(

@@ -19,24 +19,26 @@ code { background: #f3f3f3; padding: 0 .2em; overflow-wrap: anywhere; }
 summary { cursor: pointer; font-weight: 600; margin: .6rem 0; }
 .lead { font-size: 1.1rem; padding-left: 1.4rem; } .lead li { margin: .3rem 0; }
 h3 { font-size: 1rem; font-weight: 600; margin: 1.6rem 0 0; }
-.pair { display: flex; flex-wrap: wrap; align-items: center; gap: 0 1rem; } .pair figure { margin: .4rem 0; }
+.pair { display: grid; grid-template-columns: 5fr 3fr; align-items: center; gap: 0 1rem; }
+.pair figure { margin: .4rem 0; }
 .caution { background: #fff4e0; border-left: 4px solid #d55e00; padding: .4rem .8rem; }
 .note, figcaption, .source { color: #555; font-size: .9rem; }
 .plots { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(24rem, 100%), 1fr)); gap: 0 1.5rem; }
 figure { margin: 1rem 0; break-inside: avoid; }
-@media (max-width: 32rem) { table { font-size: .8rem; } th, td { padding-right: .6rem; } }
+@media (max-width: 32rem) { .pair { display: block; } table { font-size: .8rem; } th, td { padding-right: .6rem; } }
 """
 
 
 def page(title: str, source: str, body: str, *, has_scripts: bool = False) -> str:
     """``title`` and ``source`` are text, and ``body`` is HTML. Nothing in it can reach the network."""
-    scripts = "; script-src 'unsafe-inline' 'unsafe-eval'" * has_scripts
+    policy = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
+    policy += "; script-src 'unsafe-inline' 'unsafe-eval'" * has_scripts
     return f"""<!DOCTYPE html>
 <html lang="en">
 <head>
 <meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'{scripts}">
+<meta http-equiv="Content-Security-Policy" content="{policy}">
 <title>{escape(title)}: {escape(source)}</title>
 <style>{_STYLE}</style>
 </head>

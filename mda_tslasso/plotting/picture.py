@@ -23,6 +23,7 @@ from ..records.structures import (
     overlay,
     part_colors,
     part_of_atoms,
+    portrait,
     steady_atoms,
     sticks,
 )
@@ -68,7 +69,7 @@ def strokes_of(record: Record, x: FloatArray) -> Strokes:
 
 def parts(record: Record, ax: Axes, **style: Any) -> None:
     """``style`` goes to the LineCollection."""
-    x, colors, labels = record.structures[0], part_colors(record), part_of_atoms(record)
+    x, colors, labels = portrait(record), part_colors(record), part_of_atoms(record)
     strokes = strokes_of(record, x)
     moving = ~np.isin(labels[strokes.atoms], [part.label for part in record.parts if part.kind == "core"])
     look = [colors.get(labels[atom], CORE_COLOR) for atom in strokes.atoms]

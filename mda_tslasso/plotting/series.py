@@ -181,6 +181,8 @@ def _open_lane(
         0.01, _LANE + 0.03 - lane, title, color=color, fontsize="small", va="bottom", transform=ax.get_yaxis_transform()
     )
     marks = np.linspace(*limits, 3)
+    if not period and limits != (-180, 180):
+        marks = np.array([mark for mark in MaxNLocator(3).tick_values(*limits) if limits[0] <= mark <= limits[1]])
     shown = np.where(np.abs(marks) > period / 2, wrapped(marks, np.array(period)), marks)
     return {
         height: f"{mark:.3g}".replace("-", "−")

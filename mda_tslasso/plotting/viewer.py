@@ -9,7 +9,7 @@ import numpy as np
 from .._arrays import FloatArray
 from ..records.findings import N_FINDINGS_SHOWN
 from ..records.record import Record
-from ..records.structures import COLORS, CORE_COLOR, overlay, part_colors, part_of_atoms
+from ..records.structures import COLORS, CORE_COLOR, overlay, part_colors, part_of_atoms, portrait
 from .picture import colored_atoms, strokes_of
 
 
@@ -20,7 +20,7 @@ def viewer_html(record: Record) -> str:
     except ImportError:
         return ""
     colors, labels = part_colors(record), part_of_atoms(record)
-    scenes = {"Parts" if record.parts else "Molecule": _lines(record, record.structures[0], labels, colors)}
+    scenes = {"Parts" if record.parts else "Molecule": _lines(record, portrait(record), labels, colors)}
     for number in range(min(len(record.findings), N_FINDINGS_SHOWN)):
         colored, lines = colored_atoms(record, record.findings[number]), []
         for k, (name, x) in enumerate(overlay(record, number).items()):

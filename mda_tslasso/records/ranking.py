@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..coordinates.coordinate import Coordinate, choice_key, folded_period
+from ..coordinates.kinds import is_remote
 from ..kinetics.correlation import deviations
 from ..kinetics.course import STEADY, course_without_states
 from ..molecule.molecule import Molecule
@@ -45,7 +46,11 @@ def worth_biasing(record: Record) -> list[Coordinate]:
     sampled = [own.push or f.coordinate for f, own in sorted(pairs, key=lambda pair: -(pair[0].timescale or 0))]
     shaping = [m.coordinate for m in record.motions if m.size >= MIN_GAIN_TURNING and not record.findings]
     ranked = [c for c in [*unsampled, *sampled, *shaping, *by_importance(record)] if c]
-    if record.scheme.offers_torsions:
+    if record.scheme.leads_with_parts:
+        # A second coordinate slows convergence, so one that no finding asks for is not added.
+        chosen = [c for c in [*unsampled, *sampled] if c]
+        ranked = chosen or [c for c in ranked if is_remote(c) and not c.n_fitted][:1] or ranked
+    elif ranked and record.scheme.offers_torsions:
         torsions = [c for c in record.measurements.coordinates if c.bond and c.symmetry < 3]
         ranked += sorted(torsions[:100], key=lambda c: -deviations(values_of(record, c)[:5000], 360).var())
     return _one_per_bond(sorted(ranked, key=lambda c: is_terminal(record.solute, c) or bool(c.n_fitted)))

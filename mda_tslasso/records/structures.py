@@ -80,3 +80,9 @@ def overlay(record: Record, number: int) -> dict[str, FloatArray]:
     rows, fitted = record.evidence[number].snapshots, steady_atoms(record, record.findings[number])
     shown = {name: record.snapshots[row] for name, row in rows.items() if row in record.snapshots}
     return {name: superposed(x, record.structures[0], fitted) for name, x in shown.items()}
+
+
+def portrait(record: Record) -> FloatArray:
+    """The structure to show the parts on: the commonest conformer, or one with the ligand bound if there is one."""
+    bound = [k for k, conformer in enumerate(record.conformers) if "bound" in conformer.states.values()]
+    return record.structures[[*bound, 0][0]]

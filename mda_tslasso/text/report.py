@@ -84,7 +84,8 @@ def _items(texts: Iterable[str]) -> str:
 def _findings(record: Record) -> str:
     blocks = []
     for number, finding in enumerate(record.findings[:N_FINDINGS_SHOWN]):
-        if finding.coordinate:
+        # A line that sums up many side chains has no one picture.
+        if finding.coordinate and (finding.parts or not record.scheme.leads_with_parts):
             over_time = partial(series.findings, record, shown=[number])
             figures = axes_html(over_time, f"The {finding.coordinate.label} over the run", (5.3, 2.4), captioned=False)
             shown = partial(finding_picture, record, number=number)

@@ -18,7 +18,7 @@ from ..thresholds import CROSSINGS_EACH_WAY, MIN_GAIN
 _N_STATES_SHOWN = 3
 _N_COORDINATES_SHOWN, _N_COLLECTIVE_SHOWN = 7, 4
 #: The starts of the notes and cautions that only a verbose summary and the report have.
-_ROUTINE = ("Guessed", "Ignored", "Fitted on", "Bonds form or break", "Torsions through", "The data are disconnected")
+_ROUTINE = ("Guessed", "Ignored", "Fitted on", "Bonds form or break", "The data are disconnected")
 _SAID_BY_FINDINGS = ("Motions that shape", "A change that happens once", "The run is too short")
 
 
@@ -60,7 +60,7 @@ def summarize(record: Record, *, verbose: bool = False) -> Summary:
     if verbose or not record.findings:
         details: list[str | Table] = [parts_table(record)] * bool(record.parts)
         details += motion_parts(record, 2 * N_MOTIONS_SHOWN if verbose else N_MOTIONS_SHOWN)
-        details += [conformers_table(record)] * (verbose and len(record.conformers) > 1)
+        details += [conformers_table(record)] if verbose and len(record.conformers) > 1 else []
         return Summary(findings, answer_parts(record, verbose=True), details, record.cautions, record.notes)
     cautions = [text for text in record.cautions if not (record.parts and text.startswith(_SAID_BY_FINDINGS))]
     notes = " ".join(note for note in record.notes if not note.startswith(_ROUTINE))

@@ -23,6 +23,7 @@ def differences(function, x, step=1e-6):
 
 
 MASSES = (12.0, 1.0, 16.0, 14.0, 1.0, 32.0)
+REFERENCE = tuple(cloud(99)[0, :7].round(3).ravel().tolist())
 EVERY_KIND = [
     coordinate("distance", [0, 5]),
     coordinate("angle", [3, 1, 6]),
@@ -37,4 +38,8 @@ EVERY_KIND = [
     coordinate("puckering angle", range(6)),
     coordinate("puckering amplitude", range(5)),
     coordinate("puckering amplitude", range(6)),
+    coordinate("rmsd", [6, 1, 2, 4, 0], reference=REFERENCE[:15]),
+    coordinate("rmsd", [3, 1, 2, 4, 7, 0, 5], reference=REFERENCE, n_fitted=4),
+    coordinate("gyration", [0, 2, 3, 5, 7]),
+    coordinate("contacts", [0, 5, 0, 6, 2, 7], reference=(4.0, 5.5, 4.75), order=20),
 ]

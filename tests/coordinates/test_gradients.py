@@ -32,7 +32,11 @@ def test_puckering_recovers_the_numbers_that_a_ring_was_built_from(phase, theta)
     boat, chair = np.cos(np.radians(phase) + 2 * turn) / 3**0.5, np.cos(3 * turn) / 6**0.5
     height = 0.6 * (np.sin(np.radians(theta)) * boat + np.cos(np.radians(theta)) * chair)
     ring = np.column_stack([1.5 * np.sin(turn), 1.5 * np.cos(turn), height])
-    kinds = [coordinate("puckering phase", range(6), order=2), EVERY_KIND[-3], EVERY_KIND[-1]]
+    kinds = [
+        coordinate("puckering phase", range(6), order=2),
+        coordinate("puckering angle", range(6)),
+        coordinate("puckering amplitude", range(6)),
+    ]
     np.testing.assert_allclose(Dictionary(kinds, np.arange(6)).values(ring[None])[0], [phase, theta, 0.6], atol=1e-6)
 
 

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given
 from scipy.spatial.transform import Rotation
 
-from mda_tslasso import load
+from mda_tslasso import InputError, load
 from mda_tslasso.coordinates.dictionary import Dictionary
 from mda_tslasso.coordinates.kinds import KINDS
 from mda_tslasso.results.results import record_of, results_from
@@ -72,6 +72,10 @@ def test_plumed_gives_its_value_in_every_frame(tmp_path, coordinate):
 @every_kind
 def test_openmm_gives_its_value_in_every_frame(coordinate):
     pytest.importorskip("openmm")
+    if coordinate.n_fitted:
+        with pytest.raises(InputError, match=r"cannot fit on some atoms.*to_plumed"):
+            results_with(coordinate).to_openmm(0)
+        return
     values = run_openmm(results_with(coordinate).to_openmm(0)[0], X) / ENGINE_UNITS[coordinate.unit]
     assert_angles_close(values, values_of(coordinate, X), atol=2e-3)
 

@@ -14,7 +14,7 @@ THREE = [[0, 0.004, 0.001], [0.008, 0, 0.05], [0.002, 0.05, 0]]
 
 
 def timeline_of(n_frames, n_copies=1):
-    return make_timeline(np.arange(n_frames), np.arange(n_frames, dtype=float), n_copies, np.empty(0, int))
+    return make_timeline(np.arange(n_frames), np.arange(n_frames, dtype=float), n_copies, np.empty(0, int))[0]
 
 
 @pytest.mark.parametrize("time", [3, 20, 200])

@@ -70,7 +70,8 @@ def test_two_clouds_are_basins_told_apart_by_the_right_function():
     points[600:, 1] += 20
     basins = find_basins(points, np.ones(900), points.__getitem__, np.zeros(3))
     assert basins.shares == pytest.approx([2 / 3, 1 / 3], abs=0.01)
-    assert (basins.crossings, basins.separators(np.arange(3))) == (1, [1])
+    assert (basins.crossings(np.zeros(900)), basins.separators(np.arange(3))) == (1, [1])
+    assert basins.crossings(np.arange(900) // 600) == 0
 
 
 def test_a_curve_is_thin_in_any_order_and_a_cloud_or_a_grid_is_not():

@@ -51,11 +51,11 @@ def test_a_lone_pair_on_the_solute_is_left_out(clean, masses):
     assert_is_ethanol(analyse(universe), clean)
 
 
-@pytest.mark.parametrize("residues", [[("AAA", 9), ("BBB", 5)], [("MOL", 14)]], ids=str)
+@pytest.mark.parametrize("residues", [[("AAA", 9), *[("BBB", 5)] * 4], [("MOL", 29)]], ids=["named", "unnamed"])
 def test_a_mixture_is_listed_with_selections_that_work(clean, residues):
     other = chain_positions(free_rotation(), free_rotation(1))
-    universe = build(beside(ethanol_positions(), other), residues=residues, names=NAMES + PENTANE["names"])
-    with pytest.raises(InputError, match="2 separate molecules") as caught:
+    universe = build(beside(ethanol_positions(), *[other] * 4), residues=residues, names=NAMES + 4 * PENTANE["names"])
+    with pytest.raises(InputError, match="5 separate molecules") as caught:
         analyse(universe)
     first, second = re.findall(r'select="([^"]+)"', str(caught.value))[:2]
     assert_is_ethanol(analyse(universe, first), clean)

@@ -113,7 +113,8 @@ def test_a_bond_that_breaks_is_a_motion_that_never_came_back(bonds, first):
     assert [state.name for state in motion.states] == ["bonded", "broken"]
     assert motion.states[0].share == pytest.approx(first / 600, abs=0.005)
     assert len(results.fit_rows) == 600
-    assert "never came back" in " ".join(results.summary().split())
+    assert results.findings[0].text == f"The O–H bond (O1–H6) breaks at {first} ps (frame {first})."
+    assert (results.findings[0].kind, results.equilibrated_from) == ("event", None)
 
 
 def test_a_bond_that_is_broken_in_one_frame_is_damage():

@@ -84,7 +84,7 @@ def test_colvars_in_lammps_gives_the_time_series(request, tmp_path, name, make, 
     results, frames = request.getfixturevalue(name), range(0, 600, 30)
     config = results.to_colvars(metadynamics=metadynamics)
     values = run_colvars(tmp_path, config, make(), frames, results._kept_atoms.masses)
-    assert_angles_close(values, results.timeseries[frames], atol=1e-3)
+    assert_angles_close(values[:, : results.dimension], results.timeseries[frames], atol=1e-3)
 
 
 @needs_lammps
@@ -93,7 +93,7 @@ def test_colvars_neither_folds_a_long_distance_nor_drops_a_term(tmp_path, name):
     universe, options = CASES[name]()
     results = analyse(universe, **options)
     values = run_colvars(tmp_path, results.to_colvars(metadynamics=True), universe, FRAMES, results._kept_atoms.masses)
-    np.testing.assert_allclose(values, results.timeseries[FRAMES], atol=1e-3)
+    np.testing.assert_allclose(values[:, : results.dimension], results.timeseries[FRAMES], atol=1e-3)
 
 
 @needs_lammps

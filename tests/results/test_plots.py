@@ -1,3 +1,4 @@
+import sys
 from html.parser import HTMLParser
 
 import numpy as np
@@ -120,7 +121,14 @@ def test_no_plot_defaults_to_a_symmetric_rotor(clean):
 
 def test_the_report_reads_from_the_answer_down_to_the_method(planted):
     text = Page(planted.to_html()).text
-    parts = ["is described by", "The molecule", "The motions", "The conformers", "What to do next", "How the choice"]
+    parts = [
+        planted.findings[0].text,
+        "one by one",
+        "describe the shape",
+        "The conformers",
+        "What to do next",
+        "were chosen",
+    ]
     assert sorted(parts, key=text.index) == parts
     assert "does not hold" not in text
 
@@ -154,7 +162,7 @@ def test_bad_plot_arguments_are_refused_and_leave_no_figure(clean, nothing):
     assert pyplot.get_fignums() == []
 
 
-@pytest.mark.parametrize(("name", "n_plots"), [("mixed", 9), ("nothing", 6), ("pucker", 8), ("crowded", 8)])
+@pytest.mark.parametrize(("name", "n_plots"), [("mixed", 11), ("nothing", 6), ("pucker", 10), ("crowded", 10)])
 def test_report_stands_alone_with_summary_warnings_settings_and_citation(request, name, n_plots):
     results = request.getfixturevalue(name)
     page = Page(results.to_html())
@@ -164,7 +172,9 @@ def test_report_stands_alone_with_summary_warnings_settings_and_citation(request
         assert text in page.text
 
 
-def test_atom_and_file_names_stay_text(odd_names):
+def test_atom_and_file_names_stay_text(odd_names, monkeypatch):
+    assert "C<script>" not in odd_names.to_html()
+    monkeypatch.setitem(sys.modules, "plotly", None)
     report, notebook = Page(odd_names.to_html()), Page(odd_names._repr_html_())
     assert "script" not in report.tags + notebook.tags
     assert report.tags.count("img") == len(report.links)

@@ -12,8 +12,12 @@ from ..helpers import DATA, assert_angles_close, ethanol
 
 
 def plain(results):
-    content = {name: asdict(value) if is_dataclass(value) else value for name, value in results.items()}
-    return content | {"_scheme": results._scheme.name == "trace", "motions": list(map(asdict, results.motions))}
+    def unpacked(value):
+        if isinstance(value, list):
+            return list(map(unpacked, value))
+        return asdict(value) if is_dataclass(value) else value
+
+    return {name: unpacked(value) for name, value in results.items()}
 
 
 @pytest.mark.parametrize("name", ["clean", "mixed", "nothing", "pucker", "odd_names"])
@@ -33,7 +37,7 @@ def test_a_version_1_file_still_does_everything():
     assert "dihedral" in results.to_colvars()
     assert "no motions" in results.summary()
     assert results.to_csv().startswith("frame,time (ps),")
-    assert results.to_html().count("<img") == 8
+    assert results.to_html().count("<img") == 7
     assert results.free_energy().values.min() == 0
 
 
@@ -73,7 +77,7 @@ def test_a_truncated_file_is_refused(tmp_path, length):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"format_version": np.array(3)}, "newer release"),
+        ({"format_version": np.array(4)}, "newer release"),
         ({"timeseries": np.zeros((3, 2))}, "do not fit"),
         ({"times": np.array([io.StringIO()], dtype=object)}, "damaged"),
         ({"header": np.frombuffer(b"[]", np.uint8)}, "damaged"),

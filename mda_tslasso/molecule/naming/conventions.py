@@ -43,10 +43,12 @@ def conventional_torsions(molecule: Molecule) -> dict[frozenset[int], Convention
     """By central bond."""
     found = {frozenset(convention.atoms[1:3]): convention for convention in _glycan_torsions(molecule)}
     names = [name.replace("*", "'") for name in molecule.names.tolist()]
-    around = [[other for other in near if molecule.heavy[other]] for near in molecule.neighbors]
+    heavy = molecule.heavy.tolist()
+    around = [[other for other in near if heavy[other]] for near in molecule.neighbors]
     for b, near in enumerate(around):
-        chains = [(a, b, c, d) for c in near for a in near for d in around[c] if len({a, b, c, d}) == 4]
-        for atoms in chains if molecule.heavy[b] else ():
+        if len(near) < 2:
+            continue
+        for atoms in [(a, b, c, d) for c in near for a in near for d in around[c] if len({a, b, c, d}) == 4]:
             own_names = [names[atom] for atom in atoms]
             if symbol := _NUCLEOTIDE.get(" ".join(own_names)):
                 convention = Convention(atoms, symbol, f"{symbol} {molecule.residues[b]}".strip(), NUCLEOTIDE)
@@ -93,7 +95,7 @@ def _substituents(molecule: Molecule, ring: tuple[int, ...], place: int, element
 
 def _peptide_symbol(molecule: Molecule, atoms: Quadruple, names: list[str]) -> str:
     a, b, c, d = names
-    nitrogen = [molecule.elements[atom] == "N" for atom in atoms]
+    nitrogen = [molecule.is_nitrogen[atom] for atom in atoms]
     if a in _CARBONYL and nitrogen[1] and c == "CA" and d in _CARBONYL:
         return "φ"
     if nitrogen[0] and b == "CA" and c in _CARBONYL and nitrogen[3]:
@@ -104,8 +106,10 @@ def _peptide_symbol(molecule: Molecule, atoms: Quadruple, names: list[str]) -> s
         return ""
     resname = str(molecule.resnames[atoms[1]])
     # A modified or D residue has χ as far as its side chain has the usual names, short of a ring.
-    unknown = 0 if frozenset(atoms[1:3]) in molecule.ring_bonds or not _has_backbone(molecule, atoms[1]) else 4
-    for k in range(_N_CHI.get(resname[:3], _N_CHI.get(resname[1:], unknown))):
+    n_chi = _N_CHI.get(resname[:3], _N_CHI.get(resname[1:], 0))
+    if not n_chi and frozenset(atoms[1:3]) not in molecule.ring_bonds and _has_backbone(molecule, atoms[1]):
+        n_chi = 4
+    for k in range(n_chi):
         if all(map(re.fullmatch, _SIDE_CHAIN[k : k + 4], names)):
             return f"χ{k + 1}"
     return ""
@@ -119,6 +123,8 @@ def _has_backbone(molecule: Molecule, atom: int) -> bool:
 def _glycan_torsions(molecule: Molecule) -> Iterator[Convention]:
     """φ = O5-C1-Ox-Cx, ψ = C1-Ox-Cx-C(x−1) and ω = O5-C5-C6-O6, as crystallographers define them."""
     rings = [ring for ring in (numbered_ring(molecule, ring) for ring in molecule.rings) if is_sugar(molecule, ring)]
+    if not rings:
+        return
     place = {atom: k for ring in rings for k, atom in enumerate(ring)}
     around = [[other for other in near if molecule.heavy[other]] for near in molecule.neighbors]
     links = {}

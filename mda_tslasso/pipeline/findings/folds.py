@@ -98,10 +98,8 @@ def _coreless(seen: Observations, body: Body, roles: dict[str, Coordinate]) -> D
     spread = f"its radius of gyration is mostly {usual_range(size.values, ANGSTROM)}"
     if size.motion:
         spread = f"its radius of gyration is near {states_with_shares(size.motion)}"
-    text = (
-        f"{_name(body)} "
-        f"{'has no rigid core' if body.typical is not None and len(body.whole.points) > 10 else 'has no one fold'}: {spread}."
-    )
+    lacks = "rigid core" if body.typical is not None and len(body.whole.points) > 10 else "one fold"
+    text = f"{_name(body)} has no {lacks}: {spread}."
     return seen.draft(importance, sentences(text, _sampling(rows, size)), size, [body.whole.label])
 
 

@@ -66,9 +66,12 @@ def _is_gap(mover: _Mover, group: list[_Mover], collective: Collective) -> bool:
 def _mover(seen: Observations, region: Region, anatomy: Anatomy) -> _Mover:
     merits = anatomy.showing[region.label]
     good = [c for c, merit in merits.items() if merit >= _GOOD_ENOUGH * max(merits.values())]
-    histories = [seen.history(c) for c in good if c in seen.measurements.places]
+    good = [c for c in good if c in seen.measurements.places]
+    histories = (seen.history(c) for c in good if c in good[:1] or c in seen.with_states)
     # Among many views of a steady change, one shows a step by chance.
-    history = next((history for history in histories if history.motion or history.course.is_ramp), histories[0])
+    history = next(
+        (history for history in histories if history.motion or history.course.is_ramp), seen.history(good[0])
+    )
     return _Mover(region, history, change_between(region, *map(seen.positions, seen.sides(history))))
 
 

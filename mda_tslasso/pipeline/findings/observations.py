@@ -77,6 +77,14 @@ class Observations:
             return []
         return public_parts(anatomy, self.subject.solute, composition, self.candidates.kept_atoms, self.universe)
 
+    @cached_property
+    def freedoms_by_label(self) -> dict[str, Coordinate]:
+        return {c.label: c for c in self.candidates.degrees_of_freedom}
+
+    @cached_property
+    def with_states(self) -> set[Coordinate]:
+        return {c for motion in self.motions for c in (motion.coordinate, *motion.partners)}
+
     def values(self, coordinate: Coordinate) -> FloatArray:
         chosen = [own.values for own in self.leading if own.coordinate == coordinate]
         return chosen[0] if chosen else self.measurements.of(coordinate)

@@ -31,8 +31,7 @@ def backbone_pair(seen: Observations, torsion: Coordinate) -> tuple[Coordinate, 
     """φ and ψ of the amino acid that this is one of."""
     if torsion.group != PEPTIDE or torsion.name not in ("φ", "ψ"):
         return None
-    by_label = {c.label: c for c in seen.candidates.degrees_of_freedom}
-    phi, psi = (by_label.get(name + torsion.label[1:]) for name in "φψ")
+    phi, psi = (seen.freedoms_by_label.get(name + torsion.label[1:]) for name in "φψ")
     return (phi, psi) if phi and psi else None
 
 

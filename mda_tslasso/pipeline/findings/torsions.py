@@ -32,18 +32,22 @@ def skeleton_findings(seen: Observations, motions: list[Motion], labels: Sequenc
         told = {choice_key(c) for c in (joint.evidence.motion.coordinate, *joint.evidence.motion.partners)}
     for motion in [motion for motion in motions if choice_key(motion.coordinate) not in told][:_MAX_WITH_OWN_FINDING]:
         history = _with_hands(seen, with_region_names(seen, seen.history_of_motion(motion)))
-        importance = (Importance.LIGAND_TORSION if labels else Importance.SKELETON) + motion.size
+        importance = (Importance.LIGAND_TORSION if labels else Importance.SKELETON) + motion.size * (
+            1 + (not motion.sampled)
+        ) / 2
         drafts.append(seen.draft(importance, _text(seen, history, labels), history, labels, matters=not labels))
     return drafts
 
 
 def _joint_finding(seen: Observations, motions: list[Motion]) -> Draft | None:
     """If the two main torsions have basins that their own states do not show; always, for one amino acid's φ and ψ."""
+    if seen.parts:
+        return None
     ranked = [own.coordinate for own in sorted(seen.leading, key=lambda own: -own.gain)]
     torsions = [c for c in ranked if c.bond and c.symmetry == 1 and not is_terminal(seen.subject.solute, c)]
     pairs = {backbone_pair(seen, c) for c in seen.candidates.degrees_of_freedom} - {None}
     is_residue = len(pairs) == 1
-    if seen.parts or not (is_residue or len(torsions) >= 2):
+    if not (is_residue or len(torsions) >= 2):
         return None
     pair = pairs.pop() if is_residue else (torsions[0], torsions[1])
     assert pair
@@ -56,7 +60,11 @@ def _joint_finding(seen: Observations, motions: list[Motion]) -> Draft | None:
     if not (history and history.motion and len(history.motion.states) + is_residue > n_known):
         return None
     name = f"the backbone of {pair[0].label[2:]}" if is_residue else " with ".join(map(short_label, pair))
-    return seen.draft(Importance.SKELETON + history.motion.size, _sentences(seen, name, history), history)
+    return seen.draft(
+        Importance.SKELETON + history.motion.size * (1 + (not history.motion.sampled)) / 2,
+        _sentences(seen, name, history),
+        history,
+    )
 
 
 def _with_hands(seen: Observations, history: History) -> History:
