@@ -4,6 +4,7 @@ A threaded BLAS is slower than a serial one on small matrices, and NumPy and Sci
 whose idle threads fight for the cores. So BLAS is held to one thread, and whole blocks go to threads instead.
 """
 
+import os
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
@@ -21,6 +22,9 @@ BoolArray: TypeAlias = NDArray[Any]
 MAX_THREADS = 8
 _Item = TypeVar("_Item")
 _pool: ContextVar[ThreadPoolExecutor | None] = ContextVar("pool", default=None)
+if hasattr(os, "register_at_fork"):
+    # A forked worker inherits the pool without its threads, and would wait for them for ever.
+    os.register_at_fork(after_in_child=lambda: _pool.set(None))
 
 
 def blocks(n_rows: int, row_size: int, budget: int = 2**21) -> Iterator[slice]:

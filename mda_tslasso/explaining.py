@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ._arrays import FloatArray, IntArray, block_threads
-from .coordinates.coordinate import DEGREES, Coordinate, choice_key
+from .coordinates.coordinate import BINDING, COLLECTIVE, DEGREES, Coordinate, choice_key
 from .coordinates.dictionary import Dictionary
 from .errors import InputError, check_integer
 from .manifold.embedding import contributions, embedding_gradients
@@ -18,7 +18,16 @@ from .pipeline.inputs import Settings
 from .pipeline.parametrization import agreement
 from .pipeline.run import Outcome
 from .results.explanation import Explanation
-from .thresholds import LOW_AGREEMENT, MAX_COORDINATES, MIN_EXPLAINED, MIN_GAIN, MIN_GAIN_TURNING, NEAR_TIE, SAME_CHOICE
+from .thresholds import (
+    LOW_AGREEMENT,
+    MAX_COORDINATES,
+    MIN_EXPLAINED,
+    MIN_GAIN,
+    MIN_GAIN_TURNING,
+    NEAR_TIE,
+    SAME_CHOICE,
+    WORTH_A_PAIR,
+)
 from .trajectory.rows import at_fitted_rows
 
 
@@ -90,6 +99,10 @@ def _refined(
     measured = outcome.record.measurements.places
     telling = [c.unit == DEGREES and c in measured for c in candidates.coordinates]
     needed = np.where(telling, MIN_GAIN_TURNING, MIN_GAIN) / columns.shape[1]
+    if outcome.record.scheme.leads_with_parts:
+        # Among a protein's many torsions, some follow any slow change by chance. The parts come first.
+        of_parts = [c.group in (COLLECTIVE, BINDING) for c in candidates.coordinates]
+        needed = np.where(of_parts, MIN_GAIN - WORTH_A_PAIR, MIN_GAIN) / columns.shape[1]
     search = Search(
         targets[rows],
         weights,

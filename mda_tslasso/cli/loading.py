@@ -29,6 +29,11 @@ def load_universe(files: list[str], topology_format: str | None, trajectory_form
     if formats[0] in _NO_TOPOLOGY and described:
         raise InputError(f"{topology} is a trajectory, and the topology must come first. Start with {described[0]}.")
     for path, name in list(zip(files, formats, strict=True))[bool(trajectories) :]:
+        if start.startswith(b"\x89HDF") and _has_fixed_time_step(path):
+            return (
+                f"{path} is H5MD with a fixed time step, which MDAnalysis cannot read. Write it with a step and a "
+                "time for each frame, or replace those two numbers by arrays with h5py."
+            )
         if fault := unread_frames(path, name):
             raise InputError(fault)
 
@@ -84,6 +89,11 @@ def _diagnosis(files: list[str], formats: list[str | None], cause: str) -> str:
                 f"{path} is truncated or damaged: it ends before the frames that its header counts. Copy it again, "
                 "wait for the run to finish, or rewrite the whole frames with cpptraj."
             )
+        if start.startswith(b"\x89HDF") and _has_fixed_time_step(path):
+            return (
+                f"{path} is H5MD with a fixed time step, which MDAnalysis cannot read. Write it with a step and a "
+                "time for each frame, or replace those two numbers by arrays with h5py."
+            )
         if fault := unread_frames(path, name if name == "PDB" else None):
             return fault
     if "same number of atoms" in cause:
@@ -97,6 +107,17 @@ def _diagnosis(files: list[str], formats: list[str | None], cause: str) -> str:
 def _undecodable_line(path: str) -> int:
     with Path(path).open("rb") as file:
         return next((k for k, line in enumerate(file, start=1) if "\ufffd" in line.decode(errors="replace")), 0)
+
+
+def _has_fixed_time_step(path: str) -> bool:
+    """Whether an H5MD file gives the step between frames as one number, as the format allows."""
+    try:
+        import h5py
+
+        with h5py.File(path) as file:
+            return any(group["position/step"].ndim == 0 for group in file["particles"].values())
+    except (ImportError, OSError, KeyError):
+        return False
 
 
 def _opens_as_netcdf(path: str) -> bool:

@@ -56,8 +56,8 @@ def _compare(a: Record, b: Record) -> Comparison:
     series = []
     for ours, (theirs, in_their_atoms) in pairs.items():
         moves = ours in leaders[0] or theirs in leaders[1]
-        # The distances that only follow a motion would repeat it many times over.
-        if not is_remote(ours) or moves or len(pairs) <= 10:
+        # The distances that only follow a motion or a part would repeat it many times over.
+        if not is_remote(ours) or (not shared and (moves or len(pairs) <= 10)):
             sides = [side_of(a, a.measurements.of(ours)), side_of(b, converted(b, theirs, in_their_atoms))]
             series.append(Paired(ours, sides, moves))
     of_parts = [paired for own in shared.series.values() for paired in own] if shared else []

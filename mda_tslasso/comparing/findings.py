@@ -23,6 +23,7 @@ from .shared_parts import SharedParts
 #: A mean must differ by this much to matter, by unit.
 _LEAST = {ANGSTROM: 0.5, DEGREES: 4.0, "": 0.1}
 _MAX_TORSIONS = 10
+_TOO_SELDOM = "but it changes too seldom to tell that from chance"
 
 
 def comparison_findings(
@@ -40,15 +41,16 @@ def comparison_findings(
         text = f"{short_label(d.coordinate)} is {_shares(d, d.state)}."
         clear.append(_finding(text, JUMPS, [], by_coordinate[d.coordinate]))
     if not shared:
-        for d in [d for d in differences if not d.sampled and abs(d.change) > 0.3][:3]:
-            text = (
-                f"{short_label(d.coordinate)} is {_shares(d, d.state)}, but it changes too seldom to tell that from "
-                f"chance."
-            )
+        for d in list(filter(_is_large_but_unsampled, differences))[:3]:
+            text = f"{short_label(d.coordinate)} is {_shares(d, d.state)}, {_TOO_SELDOM}."
             doubtful.append(_finding(text, DRIFT, [], by_coordinate[d.coordinate]))
     if not clear:
         clear.append(Finding("No difference beyond the noise.", STEADY, [], None, None, None, None, False))
     return clear + doubtful + _missing_partners(runs, atoms)
+
+
+def _is_large_but_unsampled(difference: Difference | None) -> bool:
+    return bool(difference and not difference.sampled and abs(difference.change) > 0.25)
 
 
 def _finding(text: str, kind: str, parts: list[Part], paired: Paired) -> Finding:
@@ -69,14 +71,19 @@ def _of_parts(shared: SharedParts, differences: list[Difference]) -> tuple[list[
     clear, doubtful = [], []
     for label in sorted(shared.series, key=lambda label: (regions[label].kind == "tail", -regions[label].amplitude)):
         region, parts = regions[label], [shared.parts[label]] if label in shared.parts else []
-        name = label if " " in label else f"the {label}"
+        name = part_names([label])
         found = (
             _clear_change(name, region, shared, paired, with_states.get(paired.coordinate), level)
             for paired in shared.series[label]
         )
         if (best := next(filter(None, found), None)) is not None:
             clear.append(_finding(best[0], best[1], parts, best[2]))
-        elif region.kind != "tail" and (far := next(filter(_lies_apart, shared.series[label]), None)):
+        elif region.kind == "tail":
+            continue
+        elif rare := [own for own in shared.series[label] if _is_large_but_unsampled(with_states.get(own.coordinate))]:
+            words = _state_words(region, shared, rare[0], with_states[rare[0].coordinate])
+            doubtful.append(_finding(f"{name} {words}, {_TOO_SELDOM}.", DRIFT, parts, rare[0]))
+        elif far := next(filter(_lies_apart, shared.series[label]), None):
             text = (
                 f"{name} {_place(region, shared, far)}, but moves too slowly for these runs to tell that from chance."
             )

@@ -61,7 +61,11 @@ def shared_parts(a: Record, b: Record, atoms: dict[int, int]) -> SharedParts | N
         swappable,
     )
 
-    compared = {label: list(best)[:_N_COMPARED] for label, best in anatomy.showing.items()}
+    # A distance between two moving parts would blame one for what the other does.
+    compared = {
+        label: [c for c in best if c not in anatomy.collective.between][:_N_COMPARED]
+        for label, best in anatomy.showing.items()
+    }
     for body in anatomy.bodies:
         roles = anatomy.collective.named[body.whole.label]
         wanted = ["bend", "contacts", "rmsd", *(() if body.core else ("fold", "gyration"))]

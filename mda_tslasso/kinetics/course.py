@@ -59,9 +59,15 @@ def course_without_states(values: FloatArray, period: float, timeline: Timeline)
     relaxation = _relaxation(series[start:], period)
     if len(series) - start >= RELAXATIONS_TO_FLUCTUATE * relaxation:
         return Course(FLUCTUATION, True, relaxation, none, start)
-    ramp = np.arange(len(series)) - (len(series) - 1) / 2
-    is_ramp = not timeline.runs[-1] and (ramp @ series) ** 2 > STEADY_DRIFT * (ramp @ ramp) * (series @ series)
-    return Course(DRIFT, False, min(relaxation, timeline.longest) / _BOUND_MARGIN, none, is_ramp=bool(is_ramp))
+    directions = {_ramp_direction(run) for run in np.split(series, np.flatnonzero(timeline.starts)[1:])}
+    is_ramp = directions in ({1}, {-1})
+    return Course(DRIFT, False, min(relaxation, timeline.longest) / _BOUND_MARGIN, none, is_ramp=is_ramp)
+
+
+def _ramp_direction(run: FloatArray) -> int:
+    """1 if it rises at a steady rate, −1 if it falls so, and else 0."""
+    ramp, run = np.arange(len(run)) - (len(run) - 1) / 2, run - run.mean()
+    return int(np.sign(ramp @ run)) if (ramp @ run) ** 2 > STEADY_DRIFT * (ramp @ ramp) * (run @ run) else 0
 
 
 def _relaxation(series: FloatArray, period: float) -> float:

@@ -17,7 +17,7 @@ def relaxation_end(series: FloatArray) -> int:
     lengths = np.arange(len(series), 0, -1)
     means, squares = (np.cumsum(power[::-1])[::-1] / lengths for power in (series, series**2))
     cut = int(np.argmin(((squares - means**2) / lengths)[: len(series) // 2 + 1]))
-    if not cut:
+    if cut in (0, len(series) // 2):  # at the limit, the best cut lies later still
         return 0
     rest = series[cut:] - means[cut]
     offset = series[: max(1, cut // 10)].mean() - means[cut]

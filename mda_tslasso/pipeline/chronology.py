@@ -12,7 +12,7 @@ from ..kinetics.correlation import deviations, memory, relaxation_time, shows_or
 from ..kinetics.coupling import echoes, jump_together
 from ..kinetics.repeats import join_period, repeated_rows
 from ..kinetics.timeline import Rows, Timeline, make_timeline
-from ..thresholds import MIN_FRAMES, SORTED_SET_FRAMES
+from ..thresholds import MIN_FRAMES, SORTED_SET_FRAMES, SWAP_RATE
 from ..trajectory.clock import PICOSECONDS
 from ..trajectory.walk import FrameReader
 from .series import StateSeries
@@ -45,7 +45,9 @@ def is_disordered(leaders: list[StateSeries], measurements: Measurements, member
         tested = _tested(measurements, members, timeline)
         if all(relaxation_time(deviations(values, period)) <= 2 * SORTED_SET_FRAMES for values, period, _ in tested):
             return True
-    swapped = jump_together([series.labels for series in leaders], timeline)
+    # Swaps leave nothing slow, whereas coupled torsions may jump together beside a change that takes the whole run.
+    is_quick = slowest.jumps.relaxation * SWAP_RATE <= 1
+    swapped = is_quick and jump_together([series.labels for series in leaders], timeline)
     return swapped or echoes(slowest.labels, slowest.jumps.relaxation, timeline)
 
 

@@ -91,5 +91,5 @@ def part_names(labels: Sequence[str], limit: int = 3) -> str:
     """Such as ``loops 9–16 and 37–40``, if all are of one kind."""
     nouns = {label.partition(" ")[0] for label in labels}
     if len(labels) == 1 or len(nouns) > 1 or not all(" " in label for label in labels):
-        return joined(labels, limit)
+        return joined([label if " " in label else f"the {label}" for label in labels], limit)
     return f"{nouns.pop().replace('duplex', 'duplexe')}s {joined([label.partition(' ')[2] for label in labels], limit)}"

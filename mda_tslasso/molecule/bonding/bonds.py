@@ -168,6 +168,10 @@ def _guess(frames: Frames, elements: Any) -> tuple[IntArray, IntArray]:
     possible = ~(elements[pairs] == "H").all(axis=1) & (radii[pairs] > 0).all(axis=1)
     bonded = distances < ideal_lengths(elements, pairs) + SLACK
     lasting = possible & (bonded.mean(axis=0) > 0.5)
+    # A large metal reaches past its ligand to carbons and hydrogens that have no bond to spare.
+    is_full = (excess_bonds(elements, pairs[lasting]) >= 0) & np.isin(elements, ("C", "H"))
+    possible &= ~(is_full[pairs].any(axis=1) & ~np.isin(elements, NONMETALS)[pairs].all(axis=1))
+    lasting &= possible
 
     piece = graph.pieces(pairs[lasting], len(elements))
     between = possible & (piece[pairs[:, 0]] != piece[pairs[:, 1]])

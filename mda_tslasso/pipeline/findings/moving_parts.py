@@ -68,10 +68,12 @@ def _mover(seen: Observations, region: Region, anatomy: Anatomy) -> _Mover:
     good = [c for c, merit in merits.items() if merit >= _GOOD_ENOUGH * max(merits.values())]
     good = [c for c in good if c in seen.measurements.places]
     histories = (seen.history(c) for c in good if c in good[:1] or c in seen.with_states)
+    best = seen.history(good[0])
+    if best.course.kind == DRIFT:
+        # An RMSD piles up on its floor, so a slow departure from the reference looks like a step.
+        histories = (own for own in histories if not (own.coordinate.n_fitted and own.course.kind == EVENT))
     # Among many views of a steady change, one shows a step by chance.
-    history = next(
-        (history for history in histories if history.motion or history.course.is_ramp), seen.history(good[0])
-    )
+    history = next((history for history in histories if history.motion or history.course.is_ramp), best)
     return _Mover(region, history, change_between(region, *map(seen.positions, seen.sides(history))))
 
 
@@ -177,9 +179,9 @@ def _text(
         settled = when(rows, rows.timeline.order[history.course.settles_at])
         return sentences(f"{names} {verb} by {size} at the start of the run, and settle{s} {settled}.")
     if course == "ramp":
-        return sentences(
-            f"{names} {verb} steadily over the run, by {size}.", f"{'it does' if s else 'they do'} not come back."
-        )
+        span = "the run" if rows.n_runs == 1 else f"each of the {rows.n_runs} runs"
+        text = f"{names} {verb} steadily over {span}, by {size}."
+        return sentences(text, f"{'it does' if s else 'they do'} not come back.")
     if history.motion:
         motion, is_lid = history.motion, {state.name for state in history.motion.states} == {"open", "closed"}
         places = f"{len(motion.states)} {'places' if is_tail else 'states'}"

@@ -46,22 +46,25 @@ def partner_findings(seen: Observations, anatomy: Anatomy) -> list[Draft]:
         weakest = min((history for _, history in staying), key=lambda history: history.values.min())
         verb, its = ("stays", "its") if len(labels) == 1 else ("stay", "their")
         hosts = part_names(list(dict.fromkeys(body.binding.host_label for body, _ in staying if body.binding)))
-        text = (
-            f"{part_names(labels)} {verb} bound to {hosts}, with at least {weakest.values.min():.0%} of {its} contacts."
-        )
+        text = f"{part_names(labels)} {verb} bound to {hosts}, with {_least_share(weakest)} of {its} contacts."
         drafts.append(seen.draft(Importance.STAYING_CHAIN, sentences(text), weakest, labels, kind=STEADY))
     return drafts
 
 
-def _changes_pose(seen: Observations, roles: dict[str, Coordinate]) -> bool:
-    pose = seen.history(roles["rmsd"]) if "rmsd" in roles else None
+def _least_share(contacts: History) -> str:
+    least = float(contacts.values.min())
+    return "all" if least > 0.995 else f"at least {least:.0%}"
+
+
+def _changes_pose(seen: Observations, roles: dict[str, Coordinate], role: str = "rmsd") -> bool:
+    pose = seen.history(roles[role]) if role in roles else None
     return bool(pose and pose.motion and np.ptp([state.center for state in pose.motion.states]) > 1.5)
 
 
 def _site(body: Body) -> str:
     assert body.binding
     host = body.binding.host_label
-    return "its pocket" if body.whole.anchor_label == "pocket" else host if " " in host else f"the {host}"
+    return "its pocket" if body.whole.anchor_label == "pocket" else part_names([host])
 
 
 def _coming_or_going(seen: Observations, body: Body, history: History, distance: Coordinate) -> Draft:
@@ -157,7 +160,9 @@ def _staying(seen: Observations, body: Body, contacts: History, roles: dict[str,
     label, rows, least = body.whole.label, seen.rows, float(contacts.values.min())
     importance, way_out = Importance.STAYING_LIGAND, roles["distance"]
     stays = f"{label} stays bound" if least > 0.4 else f"{label} loosens its hold but does not leave"
-    kept = f"at least {least:.0%} of its contacts"
+    kept = f"{_least_share(contacts)} of its contacts"
+    if _changes_pose(seen, roles, "distance") and not _changes_pose(seen, roles):
+        return _at_several_distances(seen, body, seen.history(way_out))
     if "rmsd" not in roles:
         return seen.draft(importance, sentences(f"{stays}, with {kept}."), contacts, [label], kind=STEADY, push=way_out)
     pose = seen.history(roles["rmsd"])
@@ -179,6 +184,18 @@ def _staying(seen: Observations, body: Body, contacts: History, roles: dict[str,
             f"{stays}, in poses at an RMSD of {states_with_shares(pose.motion)}.", how_often(rows, pose.motion)
         )
     return seen.draft(Importance.POSE, text, pose, [label], push=way_out)
+
+
+def _at_several_distances(seen: Observations, body: Body, distance: History) -> Draft:
+    """Such as an ion pair in contact, and with solvent between."""
+    assert distance.motion
+    label, rows = body.whole.label, seen.rows
+    if distance.course.kind == EVENT:
+        before, after = (amount(float(distance.values[side].mean()), ANGSTROM) for side in seen.sides(distance))
+        text = f"{label} moves from {before} to {after} from {_site(body)} {when_events(rows, distance.events)}."
+        return seen.draft(Importance.POSE, sentences(text), distance, [label])
+    text = f"{label} stays near {_site(body)}, at distances of {states_with_shares(distance.motion)}."
+    return seen.draft(Importance.POSE, sentences(text, how_often(rows, distance.motion)), distance, [label])
 
 
 def _without_pocket(seen: Observations, body: Body, history: History) -> Draft:

@@ -12,6 +12,7 @@ from ...molecule.naming.conventions import MAIN_CHAIN
 from ...records.findings import N_FINDINGS_SHOWN, Evidence, Finding
 from ...records.motions import Motion
 from ...records.ranking import is_terminal
+from ...text.phrases import part_names
 from ...thresholds import VIBRATION
 from .duplexes import duplex_findings
 from .folds import fold_findings
@@ -71,7 +72,7 @@ def _drifts(seen: Observations, leading: Leading) -> bool:
 def _name(draft: Draft) -> str:
     parts, coordinate = draft.finding.parts, draft.finding.coordinate
     if parts:
-        return parts[0].label if " " in parts[0].label else f"the {parts[0].label}"
+        return part_names([parts[0].label])
     return short_label(coordinate) if coordinate else ""
 
 
