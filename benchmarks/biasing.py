@@ -19,6 +19,7 @@ from scipy.stats import circvar
 from examples.simulate_data import embed, mmff_system, name_atoms
 from mda_tslasso import Coordinate, TSLassoAnalysis, TSLassoResults, datasets
 from mda_tslasso.records.ranking import worth_biasing
+from mda_tslasso.results.results import record_of
 
 from .common import report
 
@@ -35,10 +36,10 @@ def dipeptide() -> Model:
     return pdb.topology, app.ForceField("amber14-all.xml").createSystem(pdb.topology), pdb.getPositions(True)._value
 
 
-def paracetamol() -> Model:
-    molecule = embed("CC(=O)Nc1ccc(O)cc1")
+def from_smiles(smiles: str) -> Model:
+    molecule = embed(smiles)
     names = [(1, f"{atom.GetSymbol()}{atom.GetIdx() + 1}") for atom in molecule.GetAtoms()]
-    return name_atoms(molecule, names, ["TYL"]), mmff_system(molecule), molecule.GetConformer().GetPositions() / 10
+    return name_atoms(molecule, names, ["MOL"]), mmff_system(molecule), molecule.GetConformer().GetPositions() / 10
 
 
 @dataclass(frozen=True)
@@ -52,7 +53,8 @@ class Case:
 
 CASES = {
     "alanine dipeptide, φ > 0": Case(dipeptide, 700, (1, 6, 7, 9), 65, 65),
-    "paracetamol, cis amide": Case(paracetamol, 1100, (0, 1, 3, 4), 0, 90),
+    "paracetamol, cis amide": Case(partial(from_smiles, "CC(=O)Nc1ccc(O)cc1"), 1100, (0, 1, 3, 4), 0, 90),
+    "ethyl lactate, E ester": Case(partial(from_smiles, "CCOC(=O)[C@H](C)O"), 1100, (1, 2, 3, 4), 180, 90),
 }
 
 
@@ -113,7 +115,8 @@ def scout(case: Case, seed: int) -> tuple[TSLassoResults, np.ndarray]:
 
 def most_varied(results: TSLassoResults, frames: np.ndarray, *, heavy: bool) -> list[Coordinate]:
     """Torsions about the two bonds of largest circular variance."""
-    allowed = set(results._solute.indices[results._solute.heavy | (not heavy)])
+    solute = record_of(results).solute
+    allowed = set(solute.indices[solute.heavy | (not heavy)])
     torsions = [c for c in results.dictionary if c.bond and allowed.issuperset(c.atoms)]
     torsions.sort(key=lambda c: -circvar(torsion_values(frames, c.atoms)))
     first = torsions[0]
@@ -130,7 +133,7 @@ def trial(case: Case, seed: int) -> dict[str, tuple[str, int, float]]:
     """For each way to choose: what was biased, the crossings, and the free energy."""
     warnings.simplefilter("ignore")
     results, frames = scout(case, seed)
-    choices = {"our choice": (worth_biasing(results)[:2], results.to_openmm())}
+    choices = {"our choice": (worth_biasing(record_of(results))[:2], results.to_openmm())}
     for name, heavy in (("largest variance", False), ("largest variance, heavy atoms", True)):
         chosen = most_varied(results, frames, heavy=heavy)
         choices[name] = chosen, [plain_variable(c.atoms) for c in chosen]

@@ -1,13 +1,14 @@
 """Other people's simulations, with the answers that come with them."""
 
 import json
+import runpy
 
 import MDAnalysis as mda
 import numpy as np
 import pytest
 from MDAnalysis.lib.distances import calc_dihedrals
 
-from benchmarks.common import unmet
+from benchmarks.common import unmet, untold
 from benchmarks.slow import slowest_component
 from mda_tslasso import TSLassoAnalysis
 
@@ -75,6 +76,24 @@ def harder(public):
 def test_defaults_give_a_useful_answer_on_the_harder_cases(public, harder, name):
     results = TSLassoAnalysis(load(public, harder[name]), **harder[name].get("options", {})).run().results
     assert unmet(harder[name], results) == []
+
+
+def test_the_listed_parts_and_findings_are_told(public):
+    datafiles = pytest.importorskip("MDAnalysisTests.datafiles")
+    missing = {}
+    for case in json.loads((public / "findings.json").read_text()):
+        is_adk = isinstance(case["files"], str)
+        universe = mda.Universe(datafiles.PSF, datafiles.DCD) if is_adk else load(public, case)
+        results = TSLassoAnalysis(universe, **case.get("options", {})).run().results
+        missing[case["name"]] = untold(case, results, universe)
+    assert missing == {name: [] for name in missing}
+
+
+@pytest.mark.parametrize("name", ["quiet", "hinge", "breathing", "wandering", "settling", "loop", "leaving"])
+def test_a_planted_motion_is_told(public, name):
+    pytest.importorskip("MDAnalysisTests")
+    universe, truth = runpy.run_path(str(public / "planted.py"))["planted"](name)
+    assert untold(truth, TSLassoAnalysis(universe).run().results, universe) == []
 
 
 def test_pooled_lipids_have_three_states_in_a_chain_and_none_in_the_double_bond(public):

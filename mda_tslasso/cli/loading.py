@@ -29,11 +29,6 @@ def load_universe(files: list[str], topology_format: str | None, trajectory_form
     if formats[0] in _NO_TOPOLOGY and described:
         raise InputError(f"{topology} is a trajectory, and the topology must come first. Start with {described[0]}.")
     for path, name in list(zip(files, formats, strict=True))[bool(trajectories) :]:
-        if start.startswith(b"\x89HDF") and _has_fixed_time_step(path):
-            return (
-                f"{path} is H5MD with a fixed time step, which MDAnalysis cannot read. Write it with a step and a "
-                "time for each frame, or replace those two numbers by arrays with h5py."
-            )
         if fault := unread_frames(path, name):
             raise InputError(fault)
 

@@ -24,9 +24,13 @@ def repeated_rows(lengths: FloatArray) -> BoolArray:
     tolerance = min(_SAME, usual_step / 3)
     if not any(_has_twin(lengths, row, tolerance) for row in spread_rows(len(lengths), _N_PROBES)):
         return repeated
-    near = cKDTree(lengths).query(lengths, 12, p=np.inf, distance_upper_bound=tolerance)[1]
-    advances = np.diff(near.min(axis=1))
-    replays = near.min(axis=1) < np.arange(len(lengths)) - 2
+    gaps, near = cKDTree(lengths).query(lengths, 12, p=np.inf, distance_upper_bound=tolerance)
+    rows = np.arange(len(lengths))
+    gaps[near >= rows[:, None] - 2] = np.inf
+    # The original is the first of the nearest; a small molecule has other frames within the tolerance by chance.
+    is_nearest = gaps <= 3 * gaps.min(axis=1, keepdims=True) + 1e-4
+    originals = np.where(is_nearest & np.isfinite(gaps), near, rows[:, None]).min(axis=1)
+    advances, replays = np.diff(originals), originals < rows
     in_step = replays[:-2] & replays[1:-1] & replays[2:] & (advances[:-1] > 0) & (advances[:-1] == advances[1:])
     lasting = ndimage.binary_opening(in_step, np.ones(_LEAST_STRETCH - 2))
     repeated[1:-1] = lasting

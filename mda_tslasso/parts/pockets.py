@@ -39,8 +39,12 @@ def image_leaps(x: FloatArray, guest: IntArray, anchor: IntArray, touching: Bool
     ``anchor`` is what the frames are fitted on. A guest that really leaves either turns, or is seen on its way.
     """
     none = np.zeros(len(x), dtype=bool)
-    if touching.all() or not touching.any():
+    if touching.all():
         return none
+    if not touching.any():
+        # With no site to go by, its place is where it is most of the time.
+        spans = np.linalg.norm(x[:, guest].mean(axis=1) - x[:, anchor].mean(axis=1), axis=1)
+        touching = np.abs(spans - np.sort(spans)[len(spans) // 2]) < 4
     both = np.concatenate([guest, anchor])
     fitted = superposed(x[:, both], x[np.argmax(touching), both], slice(len(guest), None))[:, : len(guest)]
     offsets = fitted - np.median(fitted[touching], axis=0)

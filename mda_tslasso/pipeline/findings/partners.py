@@ -34,6 +34,8 @@ def partner_findings(seen: Observations, anatomy: Anatomy) -> list[Draft]:
         roles = anatomy.collective.named[body.whole.label]
         if "contacts" not in roles:
             drafts.append(_without_pocket(seen, body, seen.history(roles["distance"])))
+        elif _is_ion_in_shells(seen, body, roles):
+            drafts.append(_at_several_distances(seen, body, seen.history(roles["distance"])))
         elif (contacts := seen.history(roles["contacts"])).motion:
             drafts.append(_coming_or_going(seen, body, contacts, roles["distance"]))
             drafts += _gates(seen, anatomy, body, contacts)
@@ -49,6 +51,12 @@ def partner_findings(seen: Observations, anatomy: Anatomy) -> list[Draft]:
         text = f"{part_names(labels)} {verb} bound to {hosts}, with {_least_share(weakest)} of {its} contacts."
         drafts.append(seen.draft(Importance.STAYING_CHAIN, sentences(text), weakest, labels, kind=STEADY))
     return drafts
+
+
+def _is_ion_in_shells(seen: Observations, body: Body, roles: dict[str, Coordinate]) -> bool:
+    """A single atom that comes and goes has shells of solvent, which say more than bound and unbound."""
+    is_single = len(body.whole.points) == 1 and seen.history(roles["contacts"]).course.kind != EVENT
+    return is_single and _changes_pose(seen, roles, "distance")
 
 
 def _least_share(contacts: History) -> str:
@@ -194,7 +202,7 @@ def _at_several_distances(seen: Observations, body: Body, distance: History) -> 
         before, after = (amount(float(distance.values[side].mean()), ANGSTROM) for side in seen.sides(distance))
         text = f"{label} moves from {before} to {after} from {_site(body)} {when_events(rows, distance.events)}."
         return seen.draft(Importance.POSE, sentences(text), distance, [label])
-    text = f"{label} stays near {_site(body)}, at distances of {states_with_shares(distance.motion)}."
+    text = f"{label} keeps to certain distances from {_site(body)}: {states_with_shares(distance.motion)}."
     return seen.draft(Importance.POSE, sentences(text, how_often(rows, distance.motion)), distance, [label])
 
 

@@ -1,0 +1,139 @@
+"""What is said to have happened, on runs where that is known."""
+
+import json
+import re
+
+import numpy as np
+import pytest
+
+from benchmarks.calibration import wobble
+from mda_tslasso import compare, datasets
+
+from .helpers import PENTANE, analyse, build, chain_positions, in_wells, proton_transfer, two_states
+from .proteins import LID, LOOP, N, hinge_results, hinged, is_about, swung, trace, universe_of, with_ligand
+
+FRAMES = np.arange(N)
+
+
+def first_finding(universe, **options):
+    return analyse(universe, **options).findings[0]
+
+
+def test_a_hinge_that_opens_and_closes_jumps_with_its_time():
+    results = hinge_results()
+    finding = results.findings[0]
+    assert (finding.kind, finding.sampled, finding.frame) == ("jumps", True, None)
+    assert "opens and closes" in finding.text
+    assert 40 < finding.timescale < 160
+    assert {conformer.name.split()[-1] for conformer in results.conformers} == {"open", "closed"}
+    assert results.equilibrated_from == 0
+    assert not results.cautions
+
+
+def test_every_output_opens_with_the_findings():
+    results = hinge_results()
+    text = results.findings[0].text
+    assert " ".join(results.summary().split()).startswith(text)
+    assert json.loads(results.to_json())["findings"][0]["text"] == text
+    page = results.to_html()
+    assert page.index("opens and closes") < page.index("Replicates")
+    assert len(results.summary().splitlines()) <= 25
+
+
+def test_a_loop_that_flips_once_is_an_event_at_its_frame():
+    results = analyse(universe_of(swung(LOOP, 75.0 * (FRAMES >= 400))))
+    finding = results.findings[0]
+    assert (finding.kind, finding.frame, finding.sampled) == ("event", 400, False)
+    assert is_about(finding.parts[0], LOOP)
+    assert results.equilibrated_from is None
+
+
+def test_a_ramp_has_no_states_and_never_high_trust():
+    results = analyse(universe_of(swung(LID, np.linspace(0, 40, N))))
+    assert results.findings[0].kind == "drift"
+    assert "steadily" in results.findings[0].text
+    assert (results.motions, results.equilibrated_from) == ([], None)
+    assert results.trust != "high"
+
+
+def test_breathing_is_a_fluctuation():
+    finding = first_finding(universe_of(swung(LID, 12 * wobble(np.random.default_rng(0), N, 4))))
+    assert (finding.kind, finding.sampled) == ("fluctuation", True)
+    assert 20 < finding.timescale < 80
+
+
+def test_a_relaxation_gives_the_start_to_use():
+    results = analyse(universe_of(swung(LID, 35 * np.exp(-FRAMES / 20))))
+    assert 30 < results.equilibrated_from < 150
+    assert f"start={results.equilibrated_from}" in results.summary()
+
+
+def test_a_protein_that_does_nothing_is_said_to_hold():
+    results = analyse(universe_of(swung()))
+    assert [finding.kind for finding in results.findings] == ["steady"]
+    assert results.summary().startswith("The fold holds")
+
+
+def test_shuffled_frames_have_no_event_and_are_not_sampled():
+    x = np.random.default_rng(0).permutation(swung(LOOP, 75.0 * (FRAMES >= 400)))
+    results = analyse(universe_of(x))
+    assert not any(f.sampled or f.timescale or f.kind in ("event", "drift") for f in results.findings)
+    assert results.equilibrated_from is None
+
+
+@pytest.mark.parametrize(
+    ("away", "kind", "words"),
+    [
+        (30.0 * (FRAMES >= 400), "event", "leaves its pocket at 4 ns (frame 400)"),
+        (30.0 * (FRAMES < 400), "event", "enters its pocket at 4 ns (frame 400)"),
+        (30.0 * two_states(0.4, 8, N), "jumps", "binds and unbinds"),
+        (0.0, "steady", "stays bound"),
+        (45.0, "steady", "never touches"),
+    ],
+)
+def test_a_ligand_always_gets_a_finding(away, kind, words):
+    finding = first_finding(with_ligand(away))
+    assert (finding.kind, finding.parts[0].kind) == (kind, "ligand")
+    assert words in finding.text
+
+
+def test_an_ion_pair_has_its_shells():
+    states = two_states(0.5, 20, 3000)
+    x = np.zeros((3000, 2, 3))
+    x[:, 1, 0] = np.where(states, 2.8, 5.1) + np.random.default_rng(0).normal(0, 0.15, 3000)
+    finding = first_finding(build(x, names=["NA", "CL"], residues=[("NA", 1), ("CL", 1)]), select="all")
+    assert (finding.kind, finding.coordinate.kind) == ("jumps", "distance")
+    assert re.search(r"2\.[78]\d? Å .* and 5\.[01]\d? Å", finding.text)
+
+
+def test_small_molecules_have_findings_in_their_own_words():
+    results = analyse(datasets.alanine_dipeptide())
+    assert len(results.conformers) > 1
+    assert "C7eq" in results.findings[0].text
+    assert "proton" in first_finding(proton_transfer()[0]).text
+
+
+def test_the_skeleton_ranks_by_what_was_seen():
+    once = in_wells((np.arange(3000) >= 2000).astype(int))
+    finding = first_finding(build(chain_positions(once, in_wells(two_states(0.5, 5, 3000), seed=1)), **PENTANE))
+    assert (finding.kind, finding.frame, finding.coordinate.bond, finding.parts) == ("event", 2000, (1, 2), [])
+
+
+def test_a_comparison_names_the_part_also_for_a_shorter_mutant():
+    mutant = universe_of(hinged(share=0.8, seed=1))
+    mutant.residues[50].resname = "TRP"
+    finding = compare(hinge_results(), analyse(mutant.atoms[2:-3])).findings[0]
+    assert is_about(finding.parts[0], LID)
+    assert "is open in" in finding.text
+
+
+def test_a_comparison_sees_a_domain_that_moves_half_as_far():
+    rng = np.random.default_rng(0)
+    wide, narrow = (analyse(universe_of(swung(LID, size * wobble(rng, N, 1.5)))) for size in (16, 8))
+    assert "as far in B as in A" in compare(wide, narrow).findings[0].text
+
+
+def test_runs_of_one_process_do_not_differ_and_a_missing_ligand_is_named():
+    assert compare(hinge_results(), analyse(universe_of(hinged(seed=1)))).findings[0].kind == "steady"
+    found = compare(analyse(with_ligand(0.0)), analyse(universe_of(swung(seed=1), trace()))).findings
+    assert [finding.text for finding in found] == ["No difference beyond the noise.", "Only A has ligand LIG."]
