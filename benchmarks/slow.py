@@ -11,6 +11,8 @@ from sklearn.model_selection import cross_val_score
 from sklearn.neighbors import KNeighborsRegressor
 
 from mda_tslasso import Coordinate, TSLassoAnalysis, TSLassoResults
+from mda_tslasso.records.lookup import values_of
+from mda_tslasso.results.results import record_of
 
 from .common import VARIABLE, load, report, workspace
 
@@ -35,7 +37,7 @@ def predicted(component: np.ndarray, results: TSLassoResults, coordinates: list[
     """The R² of nearest neighbours, with every fifth stretch of 20 frames held out in turn."""
     columns = []
     for c in coordinates:
-        values = results._measurements.of(c)
+        values = values_of(record_of(results), c)
         columns += [np.cos(np.radians(values)), np.sin(np.radians(values))] if c.period else [values / values.std()]
     fold = np.arange(len(component)) // 20 % 5
     splits = [(np.flatnonzero(fold != k), np.flatnonzero(fold == k)) for k in range(5)]

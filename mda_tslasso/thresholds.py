@@ -87,6 +87,8 @@ RELAXATIONS_TO_FLUCTUATE = 30
 STEADY_DRIFT = 0.8
 #: A start is out of equilibrium if it lies this many standard deviations from the rest of the run.
 START_SIGMAS = 4.0
+#: A fold is still creeping if its RMSD from the start grows steadily, and by this factor, after the first fifth.
+CREEP = 1.15
 
 # Trust
 

@@ -3,13 +3,14 @@
 import json
 import re
 
+import MDAnalysis as mda
 import numpy as np
 import pytest
 
 from benchmarks.calibration import wobble
 from mda_tslasso import compare, datasets
 
-from .helpers import PENTANE, analyse, build, chain_positions, in_wells, proton_transfer, two_states
+from .helpers import PENTANE, analyse, build, chain_positions, from_z_matrix, in_wells, proton_transfer, two_states
 from .proteins import LID, LOOP, N, hinge_results, hinged, is_about, swung, trace, universe_of, with_ligand
 
 FRAMES = np.arange(N)
@@ -137,3 +138,27 @@ def test_runs_of_one_process_do_not_differ_and_a_missing_ligand_is_named():
     assert compare(hinge_results(), analyse(universe_of(hinged(seed=1)))).findings[0].kind == "steady"
     found = compare(analyse(with_ligand(0.0)), analyse(universe_of(swung(seed=1), trace()))).findings
     assert [finding.text for finding in found] == ["No difference beyond the noise.", "Only A has ligand LIG."]
+
+
+def test_a_fold_that_creeps_everywhere_has_not_settled():
+    creep = np.random.default_rng(0).normal(0, 0.5, (214, 3)) * np.linspace(0, 1, N)[:, None, None]
+    results = analyse(universe_of(swung() + creep))
+    assert results.equilibrated_from is None
+    assert "still growing" in results.summary()
+
+
+def test_the_two_halves_of_a_chain_with_a_gap_have_their_own_labels():
+    kept = np.r_[0:100, 120:214]
+    second = mda.Merge(trace()[:60])
+    second.segments.segids = "B"
+    x = np.concatenate([swung()[:, kept], swung(seed=1)[:, :60] + [90, 0, 0]], axis=1)
+    labels = [part.label for part in analyse(universe_of(x, trace()[kept], second.atoms)).parts]
+    assert len(set(labels)) == len(labels) > 1
+
+
+def test_a_helix_in_a_disordered_chain_is_named():
+    rng = np.random.default_rng(0)
+    turns = [50 + rng.normal(0, 4, N) if 10 <= k < 20 else rng.uniform(120, 300, N) for k in range(30)]
+    x = from_z_matrix([(k + 2, k + 1, k, 3.8, 91 if 9 <= k < 21 else 120, turn) for k, turn in enumerate(turns)])[:, 3:]
+    results = analyse(build(x, names=["CA"] * 30, residues=[("ALA", 1)] * 30))
+    assert re.match(r"Residues (9|1\d)–(19|2\d) are helical in 100%", results.findings[1].text)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from .._arrays import FloatArray
-from ..thresholds import RELAXATIONS_TO_FLUCTUATE, START_SIGMAS
+from ..thresholds import CREEP, RELAXATIONS_TO_FLUCTUATE, START_SIGMAS
 from .correlation import relaxation_time
 
 
@@ -23,3 +23,17 @@ def relaxation_end(series: FloatArray) -> int:
     offset = series[: max(1, cut // 10)].mean() - means[cut]
     is_outside = abs(offset) > START_SIGMAS * rest.std() and abs(offset) > np.max(np.sign(offset) * rest)
     return cut if is_outside and len(rest) >= RELAXATIONS_TO_FLUCTUATE * relaxation_time(rest) else 0
+
+
+def keeps_departing(x: FloatArray) -> bool:
+    """Whether fitted positions, spread over a run, still move away from those of its start in its later part.
+
+    In equilibrium their RMSD from the start levels off at once. Here it must rise through the last four fifths.
+    """
+    fifth = len(x) // 5
+    if fifth < 8:
+        return False
+    departure = np.sqrt(np.mean(np.sum((x[fifth:] - x[: fifth // 2].mean(axis=0)) ** 2, axis=2), axis=1))
+    levels = [stretch.mean() for stretch in np.array_split(departure, 4)]
+    is_rising = np.corrcoef(departure, np.arange(len(departure)))[0, 1] ** 2 > 0.5 and levels[3] > levels[1]
+    return bool(is_rising and levels[3] > CREEP * levels[0])

@@ -61,7 +61,10 @@ def _molecule_label(assembly: Assembly, points: IntArray, noun: str) -> str:
         names = dict.fromkeys(chain_name(label) for label in atoms.residues[points])
         if composition.molecules[composition.in_chain].max() == 0:
             return noun
-        return f"{noun} {'+'.join(names) or stretch_label(atoms, points)}"
+        # A chain with a gap in it is two molecules of one name.
+        others = composition.points & composition.in_chain & (composition.molecules != composition.molecules[points[0]])
+        is_ambiguous = any(chain_name(label) in names for label in atoms.residues[others])
+        return f"{noun} {stretch_label(atoms, points) if is_ambiguous or not any(names) else '+'.join(names)}"
     resnames, labels = (list(dict.fromkeys(own[points])) for own in (atoms.resnames, atoms.residues))
     is_unique = np.isin(atoms.resnames[composition.points], resnames).sum() == len(points)
     names = dict.fromkeys((resnames if is_unique else labels)[:: max(1, len(resnames) - 1)])

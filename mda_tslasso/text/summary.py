@@ -150,7 +150,7 @@ def _coordinates(record: Record, title: str, *, verbose: bool) -> Table:
     if not verbose and len(listed) > limit:
         listed[limit - 1 :] = [[f"and {sum(bool(row[1]) for row in listed[limit - 1 :])} more", "", "", ""]]
     table = [[title, "Atoms (0-based)", "Adds", "Replicates"], *listed]
-    if not verbose and record.scheme.leads_with_parts:
+    if not verbose and record.parts:
         table = [[label, *rest] for label, _, *rest in table]
     return Table(table[0], table[1:])
 

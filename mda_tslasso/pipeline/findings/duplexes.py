@@ -20,6 +20,9 @@ def duplex_findings(seen: Observations, anatomy: Anatomy) -> list[Draft]:
         pairs = [seen.history(c) for c in roles.values() if c.group == BASE_PAIR]
         if "bend" in roles:
             drafts.append(_as_a_whole(seen, body, seen.history(roles["bend"]), pairs))
+        else:
+            # In a folded chain, bases that seldom meet are no pair.
+            pairs = [history for history in pairs if _open_share(history) < 0.9]
         if opening := [history for history in pairs if _open_share(history) >= MIN_STATE_SHARE]:
             drafts.append(_opening(seen, body, pairs, opening))
     return drafts

@@ -3,12 +3,14 @@
 import numpy as np
 
 from ..._arrays import FloatArray
-from ..._text import amount, percent
+from ..._text import amount, joined, percent
 from ...coordinates.collective import Collective
 from ...coordinates.coordinate import ANGSTROM, Coordinate
 from ...kinetics.course import DRIFT, EVENT, JUMPS, STEADY
 from ...kinetics.timeline import Rows
+from ...molecule.composition import stretch_label
 from ...parts.bodies import Body
+from ...parts.secondary import is_helix
 from ...parts.superposition import rms_length
 from ...text.phrases import how_often, how_settled, sentences, share_of, states_with_shares, usual_range, when_events
 from ..anatomy import Anatomy
@@ -19,6 +21,8 @@ from .observations import Draft, History, Observations
 _UNFOLDED = 0.75
 #: A chain is folded within the first share of its radius of gyration of its fold, and unfolded beyond the second.
 _FOLDED, _ASTRAY = 0.25, 0.45
+#: A stretch is named if this many residues are helical in this share of the frames.
+_LEAST_HELIX, _OFTEN_HELICAL = 5, 0.3
 _WORDS = {
     "helix": ("forms a helix and melts again", "forms a helix", "loses its helix", "helical"),
     "hairpin": ("folds into a hairpin and unfolds", "folds into a hairpin", "unfolds from a hairpin", "folded"),
@@ -30,6 +34,9 @@ _WORDS = {
 def fold_findings(seen: Observations, anatomy: Anatomy) -> list[Draft]:
     chains = [body for body in anatomy.bodies if body.is_chain and body.fold != "duplex"]
     drafts = [_coreless(seen, body, anatomy.collective.named[body.whole.label]) for body in chains if not body.core]
+    drafts += [
+        draft for body in chains if not body.core and body.fold != "helix" and (draft := _helical_stretches(seen, body))
+    ]
     if held := [body for body in chains if body.core]:
         drafts.append(_holding(seen, held, anatomy.collective))
     return drafts
@@ -55,6 +62,24 @@ def _holding(seen: Observations, bodies: list[Body], collective: Collective) -> 
     text = f"the fold holds: {within}" if is_intact and 2 * n_core >= n_all else within
     labels = [body.listed[0].label for body in bodies]
     return seen.draft(Importance.FOLD_HOLDS, sentences(text), loosest, labels, kind=STEADY)
+
+
+def _helical_stretches(seen: Observations, body: Body) -> Draft | None:
+    """The stretches of a chain with no core that are often helical, whatever the rest does."""
+    points, weights = body.whole.points, seen.rows.weights
+    if weights is not None:
+        return None  # the frames' own shares would be those of the bias
+    shares = is_helix(seen.positions(seen.rows.timeline.order, 500)[:, points]).mean(axis=0)
+    ends = np.flatnonzero(np.diff(shares > _OFTEN_HELICAL, prepend=False, append=False)).reshape(-1, 2)
+    words = [
+        f"{stretch_label(seen.candidates.kept_atoms, points[start:stop])} in {percent(np.median(shares[start:stop]))}"
+        for start, stop in ends
+        if stop - start >= _LEAST_HELIX
+    ]
+    if not words:
+        return None
+    words[0] = words[0].replace(" in ", " are helical in ") + " of the frames"
+    return seen.draft(Importance.HELICES, sentences(f"residues {joined(words, 4)}."), None, [body.whole.label])
 
 
 def _coreless(seen: Observations, body: Body, roles: dict[str, Coordinate]) -> Draft:

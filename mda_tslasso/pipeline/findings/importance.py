@@ -10,6 +10,7 @@ class Importance:
     DUPLEX = 85
     DOMAIN = 70
     POSE = 69
+    HELICES = 68
     #: A loop that changes state or moves far. The smaller ones come after the fold that holds.
     LOOP = 55
     SKELETON = 54

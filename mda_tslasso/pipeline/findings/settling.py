@@ -22,7 +22,7 @@ class Settling(NamedTuple):
     sentence: str
 
 
-def judge_settling(rows: Rows, histories: dict[str, History]) -> Settling:
+def judge_settling(rows: Rows, histories: dict[str, History], *, is_creeping: bool) -> Settling:
     """``histories`` are those of the things that matter, by their names."""
     timeline = rows.timeline
     runs = f"These are {rows.n_runs} separate runs. " if rows.n_runs > 1 else ""
@@ -40,6 +40,9 @@ def judge_settling(rows: Rows, histories: dict[str, History]) -> Settling:
 
     name = max(ends, key=lambda name: ends[name] or 0, default="")
     cut = ends.get(name) or 0
+    if not cut and is_creeping:
+        subject = "They have" if runs else "The run has"
+        return Settling(None, f"{runs}{subject} not been seen to settle: the RMSD from the start is still growing.")
     if not cut:
         return Settling(int(rows.frames[timeline.order[0]]), f"{runs}No relaxation is seen at the start.")
     dropped = count(cut, "frame")

@@ -3,12 +3,16 @@
 from collections import defaultdict
 from typing import NamedTuple
 
+import numpy as np
+
 from ..._text import joined
 from ...coordinates.coordinate import DEGREES, REACTIVE, choice_key, folded_period, short_label
 from ...coordinates.kinds import is_remote, kind_of
 from ...kinetics.correlation import deviations
 from ...kinetics.course import DRIFT
+from ...kinetics.equilibration import keeps_departing
 from ...molecule.naming.conventions import MAIN_CHAIN
+from ...parts.superposition import superposed
 from ...records.findings import N_FINDINGS_SHOWN, Evidence, Finding
 from ...records.motions import Motion
 from ...records.ranking import is_terminal
@@ -58,9 +62,19 @@ def tell_story(seen: Observations) -> Story:
     telling |= {} if seen.parts else {own.coordinate.label: seen.history(own.coordinate) for own in drifting}
     labels = joined([short_label(own.coordinate) for own in drifting], 2)
     cautions = [f"The run is too short to show where a leading coordinate settles: {labels}."] if drifting else []
-    return Story(
-        [d.finding for d in drafts], [d.evidence for d in drafts], *judge_settling(seen.rows, telling), cautions
-    )
+    settling = judge_settling(seen.rows, telling, is_creeping=_is_creeping(seen))
+    return Story([d.finding for d in drafts], [d.evidence for d in drafts], *settling, cautions)
+
+
+def _is_creeping(seen: Observations) -> bool:
+    """Whether a folded chain, its tails aside, keeps moving away from its start, though no one part does so by much."""
+    anatomy, timeline = seen.candidates.anatomy, seen.rows.timeline
+    if not (anatomy and anatomy.bodies[0].core and anatomy.bodies[0].is_chain and timeline.ordered):
+        return False
+    body = anatomy.bodies[0]
+    in_tails = [point for region in body.moving if region.kind == "tail" for point in region.points]
+    x = seen.positions(timeline.order[timeline.runs == 0], 100)[:, np.setdiff1d(body.whole.points, in_tails)]
+    return keeps_departing(superposed(x, x[0]))
 
 
 def _drifts(seen: Observations, leading: Leading) -> bool:
