@@ -3,7 +3,7 @@ project_name: mda_tslasso
 authors: []
 maintainers: []
 description: >
-  Finds the few torsions, or other named coordinates, that describe how a molecule moves in a trajectory,
+  Says what happened in a trajectory of a protein, a complex or a small molecule, finds the few coordinates that describe it,
   says which are slow and whether they were sampled, and writes them for PLUMED, Colvars or OpenMM.
 keywords:
   - collective variables

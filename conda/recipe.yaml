@@ -48,7 +48,7 @@ tests:
       - mda-tslasso --example ethanol
 
 about:
-  summary: "Which few coordinates describe a molecule, which are slow, and were they sampled? TSLasso for MDAnalysis"
+  summary: "What happened in an MD run, which few coordinates describe it, and was it sampled? TSLasso for MDAnalysis"
   license: MIT
   license_file: LICENSE
 

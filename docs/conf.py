@@ -3,9 +3,13 @@
 import warnings
 from pathlib import Path
 
+import MDAnalysis
 from docutils import nodes
+from docutils.utils.math.latex2mathml import tex2mathml
+from MDAnalysisTests.datafiles import DCD, PSF
 from sphinx.application import Sphinx
 from sphinx.util.docutils import SphinxDirective
+from sphinx.writers.html5 import HTML5Translator
 
 import mda_tslasso
 from mda_tslasso.cli.arguments import parser
@@ -34,6 +38,7 @@ html_theme = "mdanalysis_sphinx_theme"
 html_theme_options = {"mda_official": False}
 html_static_path = ["_static"]
 html_css_files = ["manual.css"]
+html_math_renderer = "mathml"
 
 sphinx_gallery_conf = {
     "examples_dirs": "../examples",
@@ -54,13 +59,20 @@ class CommandHelp(SphinxDirective):
         return [nodes.literal_block(text=parser().format_help(), language="text")]
 
 
+def write_mathml(translator: HTML5Translator, node: nodes.Element) -> None:
+    """Browsers draw MathML themselves, so formulas need no script from the network."""
+    translator.body.append(tex2mathml(node.astext(), isinstance(node, nodes.math_block)))
+    raise nodes.SkipNode
+
+
 def write_sample_report(app: Sphinx, error: Exception | None) -> None:
     if error is None and app.builder.format == "html":
-        analysis = mda_tslasso.TSLassoAnalysis(mda_tslasso.datasets.enkephalin())
+        analysis = mda_tslasso.TSLassoAnalysis(MDAnalysis.Universe(PSF, DCD))
         with warnings.catch_warnings(action="ignore"):  # the report has the cautions
             analysis.run().results.to_html(Path(app.outdir, "sample-report.html"))
 
 
 def setup(app: Sphinx) -> None:
     app.connect("build-finished", write_sample_report)
+    app.add_html_math_renderer("mathml", (write_mathml, None), (write_mathml, None))
     app.add_directive("command-help", CommandHelp)

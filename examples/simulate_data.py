@@ -1,15 +1,17 @@
-"""Simulate the trajectories that ship with the package and with its tests.
+"""Simulate the trajectories that ship with the package, its tutorials and its tests.
 
 Run from the root of a clone, after ``pip install ".[simulate]"``::
 
-    python examples/simulate_data.py
+    python examples/simulate_data.py [NAME ...]
 
-All are Langevin dynamics of one molecule, in vacuum or implicit water. OpenMM does not promise the same
+All are Langevin dynamics of one or two molecules, in vacuum or implicit water. OpenMM does not promise the same
 trajectory on another machine, so a new run gives another sample of the same ensemble.
 """
 
 import io
-from itertools import combinations
+import sys
+from functools import partial
+from itertools import combinations, product
 from pathlib import Path
 
 import MDAnalysis as mda
@@ -94,8 +96,10 @@ def simulate(
     n_frames: int,
     fs_per_frame: int,
     fs_per_step: int = 1,
+    n_discarded: int = 20_000,
+    pull_from: int | None = None,
 ) -> np.ndarray:
-    """Centred positions in Å, shape ``(n_frames, n_atoms, 3)``, after 20,000 steps of equilibration."""
+    """Centred positions in Å, shape ``(n_frames, n_atoms, 3)``, after ``n_discarded`` steps."""
     integrator = openmm.LangevinMiddleIntegrator(kelvin, 1.0, fs_per_step / 1000)
     integrator.setRandomNumberSeed(SEED)
     platform = openmm.Platform.getPlatformByName("Reference" if len(start) < 50 else "CPU")
@@ -103,9 +107,11 @@ def simulate(
     context.setPositions(start / 10)
     openmm.LocalEnergyMinimizer.minimize(context)
     context.setVelocitiesToTemperature(kelvin, SEED)
-    integrator.step(20_000)
+    integrator.step(n_discarded)
     frames = np.empty((n_frames, *start.shape))
-    for frame in frames:
+    for number, frame in enumerate(frames):
+        if number == pull_from:
+            context.setParameter("pull", 1)
         integrator.step(fs_per_frame // fs_per_step)
         state = context.getState(getPositions=True)
         frame[:] = state.getPositions(asNumpy=True).value_in_unit(unit.angstrom)
@@ -146,13 +152,90 @@ def small_molecule(stem: Path, smiles: str, resname: str, kelvin: float, n_frame
     write(stem, name_atoms(molecule, atoms, [resname]), frames, 500)
 
 
-def alanine_dipeptide(stem: Path, kelvin: float, n_frames: int) -> None:
-    order = sorted(range(len(DIPEPTIDE_ATOMS)), key=lambda i: DIPEPTIDE_ATOMS[i][0])
-    molecule = Chem.RenumberAtoms(embed(DIPEPTIDE), order)
-    topology = name_atoms(molecule, [DIPEPTIDE_ATOMS[i] for i in order], ["ACE", "ALA", "NME"])
+def dipeptide(stem: Path, kelvin: float, n_frames: int, *, glycine: bool = False) -> None:
+    molecule, atoms = embed(DIPEPTIDE), DIPEPTIDE_ATOMS
+    if glycine:
+        molecule = embed(DIPEPTIDE.replace("[C@@H](C)", "C"))
+        renamed = {"HA": "HA2", "HB1": "HA3"}
+        atoms = [(i, renamed.get(n, n)) for i, n in atoms if n not in ("CB", "HB2", "HB3")]
+    order = sorted(range(len(atoms)), key=lambda i: atoms[i][0])
+    molecule = Chem.RenumberAtoms(molecule, order)
+    resnames = ["ACE", "GLY" if glycine else "ALA", "NME"]
+    topology = name_atoms(molecule, [atoms[i] for i in order], resnames)
     system = app.ForceField("amber14-all.xml").createSystem(topology)
     frames = simulate(system, molecule.GetConformer().GetPositions(), kelvin, n_frames, 1000)
     write(stem, topology, frames, 1000)
+
+
+def peptide(sequence: str, *fields: str) -> tuple[app.Topology, openmm.System, np.ndarray]:
+    """In a loose conformation, and ready for steps of 4 fs."""
+    molecule = Chem.AddHs(Chem.MolFromSequence(sequence))
+    AllChem.EmbedMolecule(molecule, randomSeed=SEED)
+    AllChem.MMFFOptimizeMolecule(molecule)
+    pdb = app.PDBFile(io.StringIO(Chem.MolToPDBBlock(Chem.RemoveHs(molecule), flavor=2)))
+    forces, model = app.ForceField(*fields), app.Modeller(pdb.topology, pdb.positions)
+    model.addHydrogens(forces)
+    system = forces.createSystem(model.topology, constraints=app.HBonds, hydrogenMass=3 * unit.amu)
+    return model.topology, system, np.array(model.positions.value_in_unit(unit.angstrom))
+
+
+def collapsing_peptide(stem: Path, kelvin: float, n_frames: int) -> None:
+    """Octa-alanine in vacuum, from its first step."""
+    topology, system, start = peptide("A" * 8, "amber99sbildn.xml")
+    frames = simulate(system, start, kelvin, n_frames, 200, fs_per_step=4, n_discarded=0)
+    write(stem, topology, frames, 200)
+
+
+def cucurbituril(n_units: int) -> Chem.Mol:
+    """A ring of glycolurils, built on a cylinder about z and relaxed."""
+    # Each atom's element, angle in units, radius and height. The last five are mirrored below.
+    middle = [("C", -0.15, 5.75, 0), ("C", 0.15, 5.75, 0)]
+    rim = [("N", -0.25, 5, 1.2), ("N", 0.25, 5, 1.2), ("C", 0, 4.6, 1.95), ("O", 0, 4.1, 3.05)]
+    rim.append(("C", 0.5, 5.3, 1.65))
+    unit_atoms = middle + rim + [(*atom[:3], -atom[3]) for atom in rim]
+    size, molecule, positions = len(unit_atoms), Chem.RWMol(), []
+    for k, (symbol, turn, radius, height) in product(range(n_units), unit_atoms):
+        molecule.AddAtom(Chem.Atom(symbol))
+        angle = 2 * np.pi * (k + turn) / n_units
+        positions.append([radius * np.cos(angle), radius * np.sin(angle), height])
+    for first in range(0, n_units * size, size):
+        molecule.AddBond(first, first + 1, Chem.BondType.SINGLE)
+        for n in (first + 2, first + 7):
+            following = (n + size) % (n_units * size)
+            bonds = [(first, n), (first + 1, n + 1), (n, n + 2), (n + 1, n + 2), (n + 1, n + 4)]
+            for a, b in [*bonds, (n + 4, following)]:
+                molecule.AddBond(a, b, Chem.BondType.SINGLE)
+            molecule.AddBond(n + 2, n + 3, Chem.BondType.DOUBLE)
+    conformer = Chem.Conformer(len(positions))
+    conformer.SetPositions(np.array(positions))
+    molecule.AddConformer(conformer)
+    Chem.SanitizeMol(molecule)
+    whole = Chem.AddHs(molecule, addCoords=True)
+    AllChem.MMFFOptimizeMolecule(whole, maxIters=1000)
+    return whole
+
+
+def host_and_guest(stem: Path, kelvin: float, n_frames: int) -> None:
+    """Toluene in cucurbit[7]uril. In the second half, a steady force pushes the two apart."""
+    host, guest = cucurbituril(7), embed("Cc1ccccc1")
+    both, n_host = Chem.CombineMols(host, guest), host.GetNumAtoms()
+    Chem.SanitizeMol(both)
+    ring, inside = (own.GetConformer().GetPositions() for own in (host, guest))
+    inside = inside - inside.mean(axis=0)
+    start = np.vstack([ring - ring.mean(axis=0), inside @ np.linalg.svd(inside)[2][::-1].T])
+    system = mmff_system(both)
+    for atom in both.GetAtoms():
+        system.setParticleMass(atom.GetIdx(), max(atom.GetMass(), 4))
+    push = openmm.CustomCentroidBondForce(2, "pull*150*max(0, 1.8-distance(g1,g2))")
+    push.addGlobalParameter("pull", 0)
+    push.addBond([push.addGroup(range(n_host)), push.addGroup(range(n_host, len(start)))], [])
+    system.addForce(push)
+    frames = simulate(system, start, kelvin, n_frames, 150, 3, 1000, pull_from=n_frames // 2)
+    atoms = [
+        (1 + (atom.GetIdx() >= n_host), f"{atom.GetSymbol()}{atom.GetIdx() + 1}")
+        for atom in both.GetAtoms()
+    ]
+    write(stem, name_atoms(both, atoms, ["CB7", "TOL"]), frames, 150)
 
 
 def enkephalin(stem: Path, kelvin: float, n_frames: int) -> None:
@@ -172,11 +255,23 @@ def enkephalin(stem: Path, kelvin: float, n_frames: int) -> None:
     )
 
 
+BUNDLED, TUTORIALS = ROOT / "mda_tslasso" / "datasets" / "data", ROOT / "examples" / "data"
+#: What makes each trajectory, its temperature in K, and its number of frames.
+RUNS = {
+    BUNDLED / "ethanol": (partial(small_molecule, smiles="CCO", resname="EOH"), 500, 5000),
+    BUNDLED / "alanine_dipeptide": (dipeptide, 500, 7000),
+    BUNDLED / "enkephalin": (enkephalin, 320, 2500),
+    TUTORIALS / "glycine_dipeptide": (partial(dipeptide, glycine=True), 500, 2000),
+    TUTORIALS / "collapse": (collapsing_peptide, 400, 1000),
+    TUTORIALS / "guest": (host_and_guest, 300, 300),
+    ROOT / "tests/data/cyclopentane": (
+        partial(small_molecule, smiles="C1CCCC1", resname="CPE"),
+        300,
+        1500,
+    ),
+}
+
 if __name__ == "__main__":
-    bundled = ROOT / "mda_tslasso" / "datasets" / "data"
-    small_molecule(bundled / "ethanol", "CCO", "EOH", kelvin=500, n_frames=5000)
-    alanine_dipeptide(bundled / "alanine_dipeptide", kelvin=500, n_frames=7000)
-    enkephalin(bundled / "enkephalin", kelvin=320, n_frames=2500)
-    small_molecule(
-        ROOT / "tests" / "data" / "cyclopentane", "C1CCCC1", "CPE", kelvin=300, n_frames=1500
-    )
+    for stem, (make, kelvin, n_frames) in RUNS.items():
+        if stem.name in sys.argv[1:] or not sys.argv[1:]:
+            make(stem, kelvin=kelvin, n_frames=n_frames)

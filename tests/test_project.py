@@ -10,6 +10,7 @@ from importlib.util import resolve_name
 from itertools import product
 from pathlib import Path
 
+import MDAnalysis as mda
 import pytest
 
 import mda_tslasso
@@ -65,6 +66,12 @@ def test_versions_and_registry_bounds_agree(pyproject, recipe):
 def test_the_readme_shows_what_its_command_prints(capsys):
     assert main(re.search(r"bin/mda-tslasso (.*)", read("README.md"))[1].split()) == 0
     assert capsys.readouterr().out in read("README.md")
+
+
+def test_the_readme_shows_the_first_findings_of_the_protein():
+    datafiles = pytest.importorskip("MDAnalysisTests.datafiles")
+    results = mda_tslasso.TSLassoAnalysis(mda.Universe(datafiles.PSF, datafiles.DCD)).run().results
+    assert results.summary().startswith(re.search(r"```text\n(.*?)```", read("README.md"), re.DOTALL)[1])
 
 
 def test_the_readmes_script_runs_and_its_links_lead_somewhere(tmp_path, monkeypatch):

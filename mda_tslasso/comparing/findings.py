@@ -38,14 +38,18 @@ def comparison_findings(
     clear, doubtful = _of_parts(shared, differences) if shared else ([], [])
     local = [d for d in differences if d.significant and not (shared and is_remote(d.coordinate))]
     for d in local[:_MAX_TORSIONS]:
-        text = f"{short_label(d.coordinate)} is {_shares(d, d.state)}."
+        # A state that only one run has says more than the one that it takes from.
+        new = [k for k, pair in enumerate(d.shares.T) if pair.min() == 0 and pair.max() > abs(d.change) / 2]
+        state = new[0] if new else d.states.index(d.state)
+        text = f"{short_label(d.coordinate)} is {_shares(d, d.states[state], state)}."
         clear.append(_finding(text, JUMPS, [], by_coordinate[d.coordinate]))
     if not shared:
         for d in list(filter(_is_large_but_unsampled, differences))[:3]:
             text = f"{short_label(d.coordinate)} is {_shares(d, d.state)}, {_TOO_SELDOM}."
             doubtful.append(_finding(text, DRIFT, [], by_coordinate[d.coordinate]))
     if not clear:
-        clear.append(Finding("No difference beyond the noise.", STEADY, [], None, None, None, None, False))
+        text = "No difference beyond the noise" + (", as far as runs this short can tell." if doubtful else ".")
+        clear.append(Finding(text, STEADY, [], None, None, None, None, False))
     return clear + doubtful + _missing_partners(runs, atoms)
 
 

@@ -199,8 +199,8 @@ class TSLassoResults(Results):
             Of the simulation to be biased, in K.
         coordinates : optional
             Labels, Coordinates, Findings, Motions, or positions in ``selected``; the bias goes on all of them. By
-            default the
-            selected are defined, and the bias goes on at most two: what the findings say matters and was not sampled.
+            default the selected are defined, and the bias goes on at most two: what the findings say matters and was
+            not sampled.
         copy : int
             Which of several copies of the molecule is meant.
         """

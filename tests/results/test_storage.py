@@ -110,6 +110,15 @@ def test_missing_places_are_named(clean, tmp_path):
         load(tmp_path / "run.npz")
 
 
+def test_a_version_3_file_of_a_complex_still_does_everything(tmp_path):
+    results = load(DATA / "version3.npz")
+    assert [part.kind for part in results.parts] == ["core", "ligand"]
+    assert (results.findings[0].kind, results.findings[0].frame) == ("event", 160)
+    assert "leaves" in results.to_html()
+    assert "UPPER_WALLS" in results.to_plumed(tmp_path / "plumed.dat", metadynamics=True)
+    assert compare(results, results).findings[0].kind == "steady"
+
+
 def test_a_version_2_file_of_a_protein_still_does_everything(tmp_path):
     datafiles = pytest.importorskip("MDAnalysisTests.datafiles")
     results = load(DATA / "version2_protein.npz")

@@ -6,7 +6,7 @@ from ..._arrays import FloatArray
 from ..._text import amount, joined, percent
 from ...coordinates.collective import Collective
 from ...coordinates.coordinate import ANGSTROM, Coordinate
-from ...kinetics.course import DRIFT, EVENT, JUMPS, STEADY
+from ...kinetics.course import DRIFT, EVENT, FLUCTUATION, JUMPS, STEADY
 from ...kinetics.timeline import Rows
 from ...molecule.composition import stretch_label
 from ...parts.bodies import Body
@@ -120,6 +120,11 @@ def _coreless(seen: Observations, body: Body, roles: dict[str, Coordinate]) -> D
         return seen.draft(
             importance, sentences(text), size, [body.whole.label], kind=DRIFT if size.course.is_ramp else EVENT
         )
+    if "fold" in roles and (nearness := seen.history(roles["fold"])).course.kind == FLUCTUATION:
+        usual = float(np.quantile(nearness.values, 0.9))
+        if usual < _FOLDED * size.values.mean():
+            text = f"{_name(body)} keeps one shape, mostly within {amount(usual, ANGSTROM)} RMSD."
+            return seen.draft(importance, sentences(text), nearness, [body.whole.label], kind=STEADY)
     spread = f"its radius of gyration is mostly {usual_range(size.values, ANGSTROM)}"
     if size.motion:
         spread = f"its radius of gyration is near {states_with_shares(size.motion)}"

@@ -109,11 +109,12 @@ def _coming_or_going(seen: Observations, body: Body, history: History, distance:
     looked_at, touching, _ = _touches(seen, body)
     reach = f"it gets {amount(float(seen.values(distance).max()), ANGSTROM)} away"
     apart = looked_at[~touching & (looked_at >= history.events[0])]
-    reach += (
-        f", and has lost all contact by{when(rows, apart[0]).removeprefix('at')}"
-        if len(apart)
-        else ", but stays in contact"
-    )
+    if not len(apart):
+        reach += ", but stays in contact"
+    elif (again := touching[looked_at >= apart[0]].mean()) > 0.25:
+        reach += f", but touches the surface in {percent(again)} of the later frames"
+    else:
+        reach += f", and has lost all contact by{when(rows, apart[0]).removeprefix('at')}"
     return seen.draft(Importance.BINDING, sentences(text, f"{reach}."), history, [label], push=distance)
 
 

@@ -61,5 +61,5 @@ for ax, (title, run) in zip(axes, runs.items(), strict=True):
 axes[0].set_ylabel("ψ (deg)")
 
 # %%
-# To analyse a biased run afresh, pass its ``weights=``. :doc:`../accuracy` has the errors of the free energy from
-# longer runs, beside those of other choices.
+# To analyse a biased run afresh, pass its ``weights=``, or give the command its COLVAR file with ``--bias``.
+# :doc:`../accuracy` has the errors of the free energy from longer runs, in OpenMM and in GROMACS.

@@ -14,10 +14,11 @@ from mda_tslasso import TSLassoAnalysis, datasets
 warnings.simplefilter("ignore")  # the summary repeats the cautions
 u = datasets.enkephalin()
 results = TSLassoAnalysis(u).run().results
-print(results.summary())
+print(results.summary(verbose=True))
 
 # %%
-# The first table says what predicts the shape. The second says what is slow, and a star marks what was not sampled.
+# The verbose summary adds the table of *motions*: every coordinate that jumps between states, slowest first. A star
+# marks those that were not sampled.
 # The time series show why: a share can be believed only if its state was entered and left many times.
 
 results.plot_motions()

@@ -16,8 +16,8 @@ results = TSLassoAnalysis(u).run().results
 print(results.summary())
 
 # %%
-# Two: one about each bond between heavy atoms. *Replicates* counts the random subsets of frames that led to
-# each bond. *Explained* says how well the two angles alone predict the shape of frames that were held out.
+# It takes two: one about each bond between heavy atoms. *Replicates* counts the random subsets of frames that led to
+# each bond. The percentage says how well the two angles alone predict the shape of frames that were held out.
 # Only the hydroxyl is a *motion*: the methyl changes nothing when it turns by 120°.
 
 _, (left, right) = plt.subplots(1, 2, figsize=(9, 3.8), layout="constrained")
