@@ -5,7 +5,7 @@ import numpy as np
 from ..coordinates.coordinate import Coordinate, choice_key, folded_period
 from ..coordinates.kinds import is_remote
 from ..kinetics.correlation import deviations
-from ..kinetics.course import STEADY, course_without_states
+from ..kinetics.course import JUMPS, STEADY, course_without_states
 from ..molecule.molecule import Molecule
 from ..thresholds import MIN_GAIN_TURNING
 from .findings import N_FINDINGS_SHOWN
@@ -59,8 +59,13 @@ def worth_biasing(record: Record) -> list[Coordinate]:
 def for_surface(record: Record) -> list[Coordinate]:
     """The two most important that were sampled, along the chain; or if none was, the most important."""
     ranked = by_importance(record)
+    told = [f.coordinate for f in record.findings if f.coordinate and f.parts and f.kind == JUMPS and f.sampled]
+    if record.scheme.leads_with_parts and told:
+        return told[:2]
     if record.selected:
         ranked = [c for c in ranked if c in record.selected] or ranked
+    elif record.scheme.leads_with_parts:
+        ranked = [c for c in ranked if is_remote(c)] or ranked
     sampled = [c for c in ranked[:12] if not record.timeline.ordered or is_sampled(record, c)][:2]
     return sorted(sampled, key=lambda c: c.bond or c.atoms) or ranked[:1]
 

@@ -23,6 +23,7 @@ from .observations import Draft, History, Observations
 
 _MAX_LOOKED_AT = 1000
 _MANY_RUNS = 5
+_MAX_PEPTIDE = 30  # residues; a bound chain this short is what the run is about, as a ligand is
 #: Heavy atoms touch within this many Å, and beads within that.
 _ATOMS_TOUCH, _BEADS_TOUCH = 4.5, 7.5
 
@@ -49,7 +50,9 @@ def partner_findings(seen: Observations, anatomy: Anatomy) -> list[Draft]:
         verb, its = ("stays", "its") if len(labels) == 1 else ("stay", "their")
         hosts = part_names(list(dict.fromkeys(body.binding.host_label for body, _ in staying if body.binding)))
         text = f"{part_names(labels)} {verb} bound to {hosts}, with {_least_share(weakest)} of {its} contacts."
-        drafts.append(seen.draft(Importance.STAYING_CHAIN, sentences(text), weakest, labels, kind=STEADY))
+        has_peptide = any(len(body.whole.points) <= _MAX_PEPTIDE for body, _ in staying)
+        importance = Importance.STAYING_LIGAND if has_peptide else Importance.STAYING_CHAIN
+        drafts.append(seen.draft(importance, sentences(text), weakest, labels, kind=STEADY))
     return drafts
 
 

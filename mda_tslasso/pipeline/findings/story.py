@@ -104,7 +104,7 @@ def _local_findings(seen: Observations) -> list[Draft]:
     """Torsions and rings: each on its own in a small molecule or a ligand, and summed up in a chain."""
     subject, solute, by_parts = seen.subject, seen.subject.solute, seen.candidates.scheme.leads_with_parts
     owners = {int(atom): part.label for part in seen.parts if part.kind == "ligand" for atom in part.atoms}
-    pocket = _pocket_residues(seen)
+    pocket, in_chain = _pocket_residues(seen), bool(subject.composition and subject.composition.in_chain.any())
     groups: dict[str, list[Motion]] = defaultdict(list)
     for motion in seen.motions:
         c = motion.coordinate
@@ -113,7 +113,7 @@ def _local_findings(seen: Observations) -> list[Draft]:
         if subject.is_side_chain(c):
             groups["pocket" if solute.residues[solute.places(c.atoms[1:2])[0]] in pocket else "side"].append(motion)
         elif is_terminal(solute, c):
-            groups["terminal"].append(motion)
+            groups["side" if by_parts and c.atoms[1] not in owners and in_chain else "terminal"].append(motion)
         elif c.atoms[1] in owners:
             groups[f"of {owners[c.atoms[1]]}"].append(motion)
         else:
@@ -143,7 +143,8 @@ def _local_findings(seen: Observations) -> list[Draft]:
 
     moving = [motion for motion in [*seen.motions, *(draft.evidence.motion for draft in drafts)] if motion]
     told = {choice_key(c) for motion in moving for c in (motion.coordinate, *motion.partners)}
-    return drafts + steady_rings(seen, told) + ([] if seen.parts else stateless_findings(seen, moving))
+    rings = steady_rings(seen, told) if subject.atomistic else []  # a ring of beads is no chair
+    return drafts + rings + ([] if seen.parts else stateless_findings(seen, moving))
 
 
 def _pocket_residues(seen: Observations) -> set[str]:
