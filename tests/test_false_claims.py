@@ -21,6 +21,7 @@ from .helpers import (
     bonds_of,
     build,
     chain_positions,
+    embedded,
     ethanol,
     ethanol_positions,
     in_wells,
@@ -172,3 +173,14 @@ def test_h5md_with_a_fixed_time_step_is_refused_with_that_cause(tmp_path, capsys
 
 def test_a_huge_number_of_samples_is_lowered_with_a_note():
     assert "Lowered n_samples" in " ".join(analyse(ethanol(), n_samples=10**9).notes)
+
+
+def test_a_trailing_comma_is_ordinary(tmp_path):
+    (tmp_path / "bonds.csv").write_text("0,1,\n1,2,\n")
+    assert read_columns(str(tmp_path / "bonds.csv")).column("2").tolist() == [1, 2]
+
+
+def test_a_flat_ring_that_vibrates_has_no_pucker_to_select():
+    ring = embedded("c1ccccc1").GetConformer().GetPositions()[:6]
+    x = ring + np.random.default_rng(0).normal(scale=0.04, size=(600, 6, 3))
+    assert analyse(build(x, names=list("CCCCCC"))).selected == []

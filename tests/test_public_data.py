@@ -111,3 +111,36 @@ def test_the_slowest_tica_component_of_a_peptide_is_explained_by_its_slow_torsio
     found = analysis.explain(slowest_component(universe, analysis.results))
     assert [c.label for c in found.selected] == ["ψ GLU3"]
     assert found.explained[0] > 0.7
+
+
+def analysed(public, *files):
+    return TSLassoAnalysis(load(public, {"files": files})).run().results
+
+
+def test_beads_are_beads_and_their_soft_bonds_do_not_break(public):
+    peptide = analysed(public, "gsh_cg/mapped.gro", "gsh_cg/mapped.xtc")
+    assert {c.kind for c in peptide.selected} == {"torsion"}
+    assert "broken" not in analysed(public, "sugar_cg/sugar_out.itp", "sugar_cg/sugar_out.xtc").summary(verbose=True)
+
+
+def test_a_mirrored_glycan_has_the_same_rotamers_and_a_skew_boat_is_no_boat(public, harder):
+    universe = load(public, harder["man5"])
+    universe.transfer_to_memory()
+
+    def names():
+        motions = TSLassoAnalysis(universe).run().results.motions
+        return {m.coordinate.label: {s.name: round(s.share, 1) for s in m.states} for m in motions}
+
+    original = names()
+    universe.trajectory.coordinate_array[..., 0] *= -1
+    mirrored = names()
+    rotamers = [label for label, states in original.items() if "gg" in states]
+    assert rotamers
+    assert all(mirrored[label] == original[label] for label in rotamers)
+    assert all("boat" not in states for states in original.values())
+
+
+def test_written_structures_keep_the_strands_apart_and_separate_runs_are_counted(public, harder, tmp_path):
+    analysed(public, *harder["dna"]["files"]).write_conformers(tmp_path / "dna.pdb")
+    assert set(mda.Universe(tmp_path / "dna.pdb").atoms.chainIDs) == {"A", "B"}
+    assert "3 separate runs" in analysed(public, *harder["receptor"]["files"]).summary()

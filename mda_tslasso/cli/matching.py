@@ -38,8 +38,8 @@ def rows_of_frames(table: Columns, trajectory: Any) -> tuple[IntArray | slice, l
             return rows, []
         return rows, [
             f"The rows of {Path(table.path).name} run from {table.names[0]} {stamps[0]:g} to {stamps[-1]:g}, "
-            f"and the frames "
-            f"from {wanted[0]:g} to {wanted[-1]:g}. They were paired in order, so check that they are of the same run."
+            f"and the frames from {wanted[0]:g} to {wanted[-1]:g}. They were paired in order, so check that they "
+            "are of the same run."
         ]
     raise InputError(
         f"{table.path} has {len(last):,} rows for {n_frames:,} frames, and their times do not match. Keep one row for "

@@ -1,10 +1,12 @@
 """What differs between two runs, in words."""
 
+import re
+
 import numpy as np
 
 from .._arrays import FloatArray
 from .._text import amount, percent
-from ..coordinates.coordinate import ANGSTROM, BINDING, DEGREES, folded_period, short_label
+from ..coordinates.coordinate import ANGSTROM, BINDING, DEGREES, Coordinate, folded_period, short_label
 from ..coordinates.kinds import is_remote
 from ..kinetics.contrast import clear_shifts
 from ..kinetics.correlation import deviations
@@ -142,20 +144,19 @@ def _state_words(region: Region, shared: SharedParts, paired: Paired, states: Di
         is_high = np.abs(values - states.centers[1]) < np.abs(values - states.centers[0])
         if opens := _mean_change(region, x[~is_high], x[is_high]).opens:
             return f"is {_shares(states, 'open', int(opens > 0))}"
-    return (
-        f"has its {c.label.replace(f' of {region.label}', '').replace(f' {region.label}', '')} at "
-        f"{_shares(states, states.state)}"
-    )
+    return f"has its {_measure_name(c, region)} at {_shares(states, states.state)}"
+
+
+def _measure_name(coordinate: Coordinate, region: Region) -> str:
+    """Its label without the part's name, for a sentence that has that already."""
+    return re.sub(rf"( of| by)? {re.escape(region.label)}", "", coordinate.label, count=1)
 
 
 def _place(region: Region, shared: SharedParts, paired: Paired) -> str:
     c = paired.coordinate
     if region.kind in ("chain", "ligand"):
         a, b = (amount(float(np.average(side.values, weights=side.weights)), c.unit) for side in paired.sides)
-        return (
-            f"has a mean {c.label.replace(f' of {region.label}', '').replace(f' by {region.label}', '')} of {b} in "
-            f"B and {a} in A"
-        )
+        return f"has a mean {_measure_name(c, region)} of {b} in B and {a} in A"
     change = _mean_change(region, *shared.frames)
     where = {1: "further out", -1: "further in", 0: "elsewhere"}[change.opens]
     return f"lies {where} in B than in A, by {amount(change.shift, ANGSTROM)} on average"

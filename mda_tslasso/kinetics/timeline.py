@@ -117,8 +117,7 @@ def _evenly_spaced(times: FloatArray, spacings: FloatArray, follows: BoolArray) 
     kept[1:] &= ~is_sparse
     note = (
         f"The frames are unevenly spaced, from {duration(seen[0], 'ps')} to {duration(seen[-1], 'ps')} apart. "
-        f"Shares and "
-        f"times use the {kept.sum():,} that are {duration(step, 'ps')} apart."
+        f"Shares and times use the {kept.sum():,} that are {duration(step, 'ps')} apart."
     )
     return kept, step, note
 

@@ -68,7 +68,7 @@ def prepare_ensemble(
     if replayed.any():
         notes.append(
             f"{replayed.sum():,} frames are duplicates that replay earlier ones, as if a run were given twice. "
-            f"They count once."
+            "They count once."
         )
     elif n_repeats:
         notes.append(f"{n_repeats:,} frames are duplicates of others, and count once in the fit.")

@@ -46,8 +46,7 @@ def leaping_frames(frames: Frames, atoms: Molecule, composition: Composition) ->
         if away.any() and not cause:
             cause = (
                 f"The molecule with {atoms.describe(guest[0])} leaps away without turning in {away.sum():,} "
-                f"frames, first "
-                f"in frame {frames.numbers[np.argmax(away)]}. That is a jump across a periodic box that is missing or "
-                "does not match the positions."
+                f"frames, first in frame {frames.numbers[np.argmax(away)]}. That is a jump across a periodic box "
+                "that is missing or does not match the positions."
             )
     return leaping, cause

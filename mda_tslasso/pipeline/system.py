@@ -234,7 +234,7 @@ def _nothing_to_choose(n_atoms: int, inputs: Inputs, atomistic: bool, notes: lis
     if spec is None or spec.families == ["torsions"]:
         cause = (
             f"The {n_atoms} analysed {'atoms' if atomistic else 'beads'} have no torsion: that takes a bent chain "
-            f"of four bonded atoms."
+            "of four bonded atoms."
         )
         cures.append(Cure("pass {} if bonds are missing", bonds=...))
         if n_atoms >= 3:

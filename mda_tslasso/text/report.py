@@ -160,7 +160,7 @@ def _conformers(record: Record) -> str:
     if len(record.conformers) < 2:
         return ""
     return (
-        f"<h2>The conformers</h2><p>The common combinations of the findings' "
+        "<h2>The conformers</h2><p>The common combinations of the findings' "
         f"states.</p>{conformers_table(record).html()}"
     )
 

@@ -39,7 +39,7 @@ def as_box(box: object) -> FloatArray:
     full = np.append(np.resize(numbers, 3), [90, 90, 90]) if numbers.size in (1, 3) else numbers
     if full.size != 6 or not is_real(full[None])[0]:
         raise InputError(
-            f"box must be the edge of a cube, three edges, or three edges and three angles, in Å and degrees, "
+            "box must be the edge of a cube, three edges, or three edges and three angles, in Å and degrees, "
             f"not {box!r}."
         )
     return full

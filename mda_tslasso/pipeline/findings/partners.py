@@ -1,31 +1,23 @@
 """What a ligand or a further chain does: it leaves, arrives, comes and goes, stays, or never touches."""
 
-from collections import Counter
 from dataclasses import replace
 
 import numpy as np
-from MDAnalysis.lib.distances import capped_distance
-from scipy.spatial.distance import cdist
 
-from ..._arrays import BoolArray, IntArray, blocks
 from ..._text import amount, joined, percent
 from ...coordinates.coordinate import ANGSTROM, Coordinate
-from ...kinetics.course import DRIFT, EVENT, FLUCTUATION, STEADY, Course
+from ...kinetics.course import DRIFT, EVENT, FLUCTUATION, STEADY
 from ...kinetics.timeline import Rows
 from ...parts.bodies import Body
-from ...parts.change import change_between
 from ...text.phrases import how_often, part_names, sentences, share_of, states_with_shares, when, when_events
-from ...trajectory.boxes import is_real
 from ..anatomy import Anatomy
-from ..bodies import RESIDUE_REACH
+from .gates import gate_findings
 from .importance import Importance
 from .observations import Draft, History, Observations
+from .touching import touches
 
-_MAX_LOOKED_AT = 1000
 _MANY_RUNS = 5
 _MAX_PEPTIDE = 30  # residues; a bound chain this short is what the run is about, as a ligand is
-#: Heavy atoms touch within this many Å, and beads within that.
-_ATOMS_TOUCH, _BEADS_TOUCH = 4.5, 7.5
 
 
 def partner_findings(seen: Observations, anatomy: Anatomy) -> list[Draft]:
@@ -39,7 +31,7 @@ def partner_findings(seen: Observations, anatomy: Anatomy) -> list[Draft]:
             drafts.append(_at_several_distances(seen, body, seen.history(roles["distance"])))
         elif (contacts := seen.history(roles["contacts"])).motion:
             drafts.append(_coming_or_going(seen, body, contacts, roles["distance"]))
-            drafts += _gates(seen, anatomy, body, contacts)
+            drafts += gate_findings(seen, anatomy, body, contacts)
         elif body.is_chain and body.core and contacts.values.min() > 0.5 and not _changes_pose(seen, roles):
             staying.append((body, contacts))
         else:
@@ -82,10 +74,8 @@ def _coming_or_going(seen: Observations, body: Body, history: History, distance:
     assert history.motion
     label, rows, site = body.whole.label, seen.rows, _site(body)
     if step := _step_between_windows(history, rows):
-        frame, n_before = (
-            rows.frames[step],
-            len(set(rows.runs[rows.timeline.order[: np.argmax(rows.timeline.order == step)]])),
-        )
+        frame, order = rows.frames[step], rows.timeline.order
+        n_before = len(set(rows.runs[order[: np.argmax(order == step)]]))
         first, then = ("bound", "out") if history.motion.labels[0] else ("out", "bound")
         text = f"{label} is {first} in the first {n_before} of {rows.n_runs} runs, and {then} from frame {frame:,} on."
         text = sentences(text, "it moves from run to run, as in umbrella sampling, so no rate follows.")
@@ -102,14 +92,12 @@ def _coming_or_going(seen: Observations, body: Body, history: History, distance:
         return seen.draft(Importance.BINDING, text, history, [label], push=distance)
 
     if history.motion.labels[history.events[0]]:
-        text = (
-            f"{label} {'enters' if site == 'its pocket' else 'binds to'} {site} {when_events(rows, history.events)}, "
-            f"and stays."
-        )
+        verb = "enters" if site == "its pocket" else "binds to"
+        text = f"{label} {verb} {site} {when_events(rows, history.events)}, and stays."
         return seen.draft(Importance.BINDING, sentences(text), history, [label], push=distance)
     history = replace(history, events=[_half_lost(history, event, rows) for event in history.events])
     text = f"{label} leaves {site} {when_events(rows, history.events)}, and does not return."
-    looked_at, touching, _ = _touches(seen, body)
+    looked_at, touching, _ = touches(seen, body)
     reach = f"it gets {amount(float(seen.values(distance).max()), ANGSTROM)} away"
     apart = looked_at[~touching & (looked_at >= history.events[0])]
     if not len(apart):
@@ -121,29 +109,6 @@ def _coming_or_going(seen: Observations, body: Body, history: History, distance:
     return seen.draft(Importance.BINDING, sentences(text, f"{reach}."), history, [label], push=distance)
 
 
-def _gates(seen: Observations, anatomy: Anatomy, body: Body, contacts: History) -> list[Draft]:
-    """The loops beside a ligand's way that are displaced while it passes, and neither before nor after."""
-    order, kept = seen.rows.timeline.order, seen.rows.timeline.sorted(contacts.values)
-    passing = np.flatnonzero((kept > 0.2) & (kept < 0.7))
-    if contacts.course.kind != EVENT or seen.rows.n_runs > 1 or len(passing) < 10 or body.is_chain:
-        return []
-    tenth = max(3, len(order) // 20)
-    start, during, end = (seen.positions(order[rows]) for rows in (slice(tenth), passing, slice(-tenth, None)))
-    drafts = []
-    for region in (region for other in anatomy.bodies for region in other.moving if region.kind == "loop"):
-        is_beside = np.median([cdist(x[region.points], x[body.whole.points]).min() for x in during]) < RESIDUE_REACH
-        shift = min(change_between(region, side, during).shift for side in (start, end))
-        if is_beside and shift > max(1.5, 2 * change_between(region, start, end).shift):
-            text = (
-                f"{region.label} gives way by {amount(shift, ANGSTROM)} as {body.whole.label} passes, and then returns."
-            )
-            moved = seen.history(anatomy.collective.named[region.label]["rmsd"])
-            once = Course(EVENT, False, 0.0, passing[[len(passing) // 2]])
-            moved = replace(moved, course=once, motion=None, events=order[once.changes].tolist())
-            drafts.append(seen.draft(Importance.POSE, sentences(text), moved, [region.label], matters=False))
-    return drafts
-
-
 def _half_lost(contacts: History, event: int, rows: Rows) -> int:
     """The row after the last before ``event`` in which half of the contacts are kept."""
     order = rows.timeline.order
@@ -153,10 +118,7 @@ def _half_lost(contacts: History, event: int, rows: Rows) -> int:
 
 
 def _step_between_windows(contacts: History, rows: Rows) -> int:
-    """For many runs that are first all bound and then all out, or the reverse: the row where that changes.
-
-    Else zero.
-    """
+    """The row where many runs change from all bound to all out, or the reverse. Zero if they do not."""
     order = rows.timeline.order
     _, firsts, runs = np.unique(rows.runs[order], return_index=True, return_inverse=True)
     means = np.bincount(runs, contacts.values[order]) / np.bincount(runs)
@@ -212,7 +174,7 @@ def _at_several_distances(seen: Observations, body: Body, distance: History) -> 
 
 def _without_pocket(seen: Observations, body: Body, history: History) -> Draft:
     label, host = body.whole.label, _site(body)
-    looked_at, touching, touched = _touches(seen, body)
+    looked_at, touching, touched = touches(seen, body)
     frames = "frames" if len(looked_at) == len(seen.rows.timeline) else f"{len(looked_at):,} frames looked at"
     if not touching.any():
         text = f"{label} never touches {host}" + ("." if frames == "frames" else f" in the {frames}.")
@@ -222,32 +184,3 @@ def _without_pocket(seen: Observations, body: Body, history: History) -> Draft:
     text = f"{label} keeps to no one site: it touches {host} in {percent(touching.mean())} of the {frames}{where}."
     kind = FLUCTUATION if history.course.sampled or not seen.rows.timeline.ordered else DRIFT
     return seen.draft(Importance.POSE, sentences(text), history, [label], kind=kind, matters=False)
-
-
-def _touches(seen: Observations, body: Body) -> tuple[IntArray, BoolArray, Counter[str]]:
-    """Some rows in order; whether the partner's heavy atoms touch the host's in each; and how often each residue is."""
-    solute, composition, kept = seen.subject.solute, seen.subject.composition, seen.candidates.kept_atoms
-    assert composition
-    assert body.binding
-    guest, host = (
-        np.flatnonzero(
-            solute.heavy & np.isin(composition.molecules, composition.molecules[solute.places(kept.indices[own])])
-        )
-        for own in (body.whole.points, body.binding.host)
-    )
-    has_all_atoms = seen.subject.atomistic and not (
-        composition.in_chain[host].any() and composition.points[host].mean() > 0.5
-    )
-    reach = _ATOMS_TOUCH if has_all_atoms else _BEADS_TOUCH
-    order = seen.rows.timeline.order
-    rows = order[np.unique(np.linspace(0, len(order) - 1, min(len(order), _MAX_LOOKED_AT)).astype(int))]
-    indices, touching, touched = solute.indices[np.concatenate([guest, host])], [], Counter[str]()
-    for block in blocks(len(rows), 3 * len(indices)):
-        frames = seen.reader.look_at(seen.rows.frames[rows[block]], indices)
-        for x, box, real in zip(frames.positions, frames.boxes, is_real(frames.boxes), strict=True):
-            pairs = capped_distance(
-                x[: len(guest)], x[len(guest) :], reach, box=box if real else None, return_distances=False
-            )
-            touching.append(len(pairs) > 0)
-            touched.update(sorted(set(solute.residues[host[pairs[:, 1]]].tolist())))
-    return rows, np.array(touching), touched
