@@ -6,6 +6,7 @@ from functools import cache
 
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
 
 from ..engines import needs_plumed, run_plumed
 from ..helpers import analyse, assert_angles_close
@@ -50,8 +51,8 @@ def test_pymol_runs_the_script_and_has_the_parts(tmp_path):
 
 def test_the_plots_and_the_page_show_the_parts():
     results = hinge_results()
-    legend = [text.get_text() for text in results.plot_parts().get_legend().get_texts()]
+    legend = [text.get_text() for text in results.plot_parts(Figure().add_subplot()).get_legend().get_texts()]
     assert results.parts[1].label in " ".join(legend)
-    assert len(results.plot_findings().lines[0].get_ydata()) == N
+    assert len(results.plot_findings(Figure().add_subplot()).lines[0].get_ydata()) == N
     assert "<details" in results.to_html()
     assert '<script src="http' not in results.to_html()

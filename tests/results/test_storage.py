@@ -37,7 +37,7 @@ def test_a_version_1_file_still_does_everything():
     assert "dihedral" in results.to_colvars()
     assert "no motions" in results.summary()
     assert results.to_csv().startswith("frame,time (ps),")
-    assert results.to_html().count("<img") == 7
+    assert results.to_html().count("<img") == 8
     assert results.free_energy().values.min() == 0
 
 
