@@ -112,7 +112,9 @@ def with_colvars(folder: Path, seed: int) -> float:
 
 
 def read_back(folder: Path, *flags: str) -> float:
-    analyse(folder, "md.xtc", *flags, "--temperature", 300, "--save", "biased.npz")
+    """The first quarter, in which the bias still changes fast, is left out."""
+    start = BIASED_STEPS // 500 // 4
+    analyse(folder, "md.xtc", *flags, "--start", start, "--temperature", 300, "--save", "biased.npz")
     surface = load(folder / "biased.npz").free_energy("φ ALA2", temperature=300)
     return energy_of_rare_state(surface.centers[0], np.exp(-surface.values / KT))
 

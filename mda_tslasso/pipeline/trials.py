@@ -162,8 +162,9 @@ def _try(
     searched = np.array(sorted({description.leaders.get(group, j) for j, group in enumerate(groups)}))
     dictionary = description.dictionary.subset(searched)
     table = dictionary.table(sample)
+    # Collective coordinates are few, as torsions are. The pairs beside them get a handicap instead.
     small_gains = [
-        MIN_GAIN_TURNING if c.unit == DEGREES and not is_remote(c) else MIN_GAIN_STRETCHING
+        MIN_GAIN_TURNING if description.handicaps or (c.unit == DEGREES and not is_remote(c)) else MIN_GAIN_STRETCHING
         for c in dictionary.coordinates
     ]
     needed = np.where(moves(dictionary.coordinates, table), small_gains, MIN_GAIN)
