@@ -83,7 +83,9 @@ def diagnose(
     samples, dimension = problem.replicates[0], replicates.dimension
     penalty = replicates.runs[0].solution.penalty
     lasso = problem.lasso(samples, dimension)
-    penalties, norms = regularization_path(lasso, min(penalty, lasso.max_penalty) / 2)
+    # The path is only drawn, and each step of it costs more with the dimension.
+    n_steps = 40 if dimension < 4 else 14
+    penalties, norms = regularization_path(lasso, min(penalty, lasso.max_penalty) / 2, n_steps)
     active = np.flatnonzero(norms.any(axis=0))
 
     shown = np.arange(len(groups))

@@ -16,7 +16,9 @@ def best_rotations(x: FloatArray, reference: FloatArray) -> FloatArray:
 def superposed(x: FloatArray, reference: FloatArray, fitted: IntArray | slice = slice(None)) -> FloatArray:
     """The frames ``x``, each moved and turned so that its points ``fitted`` lie on those of ``reference``."""
     target = reference[fitted].mean(axis=0)
-    centered = x - x[..., fitted, :].mean(axis=-2, keepdims=True)
+    own = x[..., fitted, :]
+    # A matrix product is several times faster than a mean over the middle axis.
+    centered = x - np.full((1, own.shape[-2]), 1 / own.shape[-2], own.dtype) @ own
     return centered @ best_rotations(centered[..., fitted, :], reference[fitted] - target) + target
 
 
