@@ -1,4 +1,4 @@
-"""How often each claim is made when it is false, and when it is true: ``python -m benchmarks.calibration``.
+"""How often each claim is made when it is false, and when it is true: ``python -m benchmarks.calibration [N SEED]``.
 
 Each trial draws a length from 50 to 20,000 frames and a process whose truth is known.
 """
@@ -231,6 +231,6 @@ def rate(trial: Trial, n_trials: int, seed: int = 0) -> float:
 
 
 if __name__ == "__main__":
-    n_trials, seed = (int(word) for word in sys.argv[1:] or (400, 1))
+    n_trials, seed = (int(word) for word in sys.argv[1:] or (200, 1))
     rows = [[claim, *(f"{rate(trial, n_trials, seed):.1%}" for trial in trials)] for claim, trials in CLAIMS.items()]
     report(f"{n_trials} trials each", ["claim", "made when false", "made when true"], rows)

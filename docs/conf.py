@@ -67,8 +67,8 @@ def write_mathml(translator: HTML5Translator, node: nodes.Element) -> None:
 
 def write_sample_report(app: Sphinx, error: Exception | None) -> None:
     if error is None and app.builder.format == "html":
-        analysis = mda_tslasso.TSLassoAnalysis(MDAnalysis.Universe(PSF, DCD))
         with warnings.catch_warnings(action="ignore"):  # the report has the cautions
+            analysis = mda_tslasso.TSLassoAnalysis(MDAnalysis.Universe(PSF, DCD))
             analysis.run().results.to_html(Path(app.outdir, "sample-report.html"))
 
 
