@@ -77,7 +77,8 @@ def test_the_readme_shows_the_first_findings_of_the_protein():
 def test_the_readmes_script_runs_and_its_links_lead_somewhere(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     exec(re.search(r"```python\n(.*?)```", read("README.md"), re.DOTALL)[1], {})
-    assert sorted(path.name for path in tmp_path.iterdir()) == ["plumed.dat", "report.html"]
+    references = re.findall(r"REFERENCE=(\S+)", (tmp_path / "plumed.dat").read_text())
+    assert {path.name for path in tmp_path.iterdir()} == {"plumed.dat", "report.html", *references}
     assert all((ROOT / link).exists() for link in re.findall(r"\]\((.*?)\)", read("README.md")))
 
 
