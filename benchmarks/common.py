@@ -15,7 +15,7 @@ from typing import Any
 import MDAnalysis as mda
 from MDAnalysisTests.datafiles import DCD, PSF
 
-from mda_tslasso import Coordinate, Finding, Part, TSLassoResults
+from mda_tslasso import Coordinate, Finding, Interaction, Part, TSLassoResults
 from mda_tslasso._text import Table
 
 VARIABLE = "MDA_TSLASSO_DATA"
@@ -54,6 +54,12 @@ SOURCES = {
 }
 
 
+def cases_in(name: str) -> list[dict[str, Any]]:
+    """Those of one file of expectations; none if the variable is not set."""
+    source = os.environ.get(VARIABLE)
+    return json.loads((Path(source) / name).read_text()) if source else []
+
+
 @contextmanager
 def workspace() -> Iterator[tuple[Path, dict[str, Any]]]:
     """A scratch folder, and the public cases by name: none if the variable is not set.
@@ -63,11 +69,8 @@ def workspace() -> Iterator[tuple[Path, dict[str, Any]]]:
     warnings.simplefilter("ignore")
     with tempfile.TemporaryDirectory() as name:
         folder, cases = Path(name), {}
-        if source := os.environ.get(VARIABLE):
-            lists = [
-                json.loads((Path(source) / name).read_text()) for name in ("cases.json", "real.json", "findings.json")
-            ]
-            for case in chain(*lists):
+        if source := os.environ.get(VARIABLE, ""):
+            for case in chain(*map(cases_in, ("cases.json", "real.json", "findings.json", "stories.json"))):
                 if case["name"] in cases or isinstance(case["files"], str):
                     cases[case["name"]] = {"options": {}, **case, **cases.get(case["name"], {"files": [PSF, DCD]})}
                     continue
@@ -116,22 +119,43 @@ def untold(case: dict[str, Any], results: TSLassoResults, universe: mda.Universe
         own, wanted = set(universe.atoms[part.atoms].resids), set(range(stretch[0], stretch[1] + 1))
         return len(own & wanted) >= min(len(own), len(wanted)) / 2 and len(own) <= 4 * len(wanted) + 10
 
+    def overlaps(finding: Finding, wanted: dict[str, Any]) -> bool:
+        residues = set(universe.select_atoms(wanted["select"]).resindices)
+        own = [set(universe.atoms[part.atoms].resindices) for part in finding.parts]
+        own = [one for one in own if len(one) <= 4 * len(residues) + 10 or not wanted.get("small")]
+        return any(len(one & residues) >= min(len(one), len(residues)) / 2 for one in own)
+
     def tells(finding: Finding, wanted: dict[str, Any]) -> bool:
+        times = [finding.frame, finding.span and sum(finding.span) / 2]
         checks: dict[str, Callable[[Any], object]] = {
             "kind": lambda kinds: finding.kind in kinds,
             "resids": lambda stretches: all(any(is_stretch(p, one) for p in finding.parts) for one in stretches),
             "resname": lambda name: any(name in universe.atoms[part.atoms].resnames for part in finding.parts),
-            "frame": lambda ends: finding.frame is not None and ends[0] <= finding.frame <= ends[1],
+            "select": lambda _: overlaps(finding, wanted),
+            "small": lambda _: True,
+            "frame": lambda ends: any(time is not None and ends[0] <= time <= ends[1] for time in times),
             "time": lambda time: time / 2 <= (finding.timescale or 0) <= 2 * time,
             "sampled": lambda sampled: finding.sampled == sampled,
             "words": lambda words: re.search(words, finding.text),
         }
         return all(checks[name](value) for name, value in wanted.items())
 
-    first = results.findings[: case.get("within")]
+    def holds(own: Interaction, wanted: dict[str, Any]) -> bool:
+        resids = set(universe.atoms[list(own.coordinate.atoms)].resids)
+        low, high = wanted["share"]
+        return own.kind == wanted["kind"] and resids == set(wanted["resids"]) and low <= own.share <= high
+
+    first, summary = results.findings[: case.get("within")], " ".join(results.summary().split())
     missing: list[object] = [one for one in case.get("parts", []) if not any(is_stretch(p, one) for p in results.parts)]
     missing += [wanted for wanted in case.get("findings", []) if not any(tells(finding, wanted) for finding in first)]
-    missing += [finding for finding in results.findings if finding.parts and finding.kind in case.get("never", [])]
+    missing += [wanted for wanted in case.get("holds", []) if not any(holds(own, wanted) for own in results.interactions)]
+    judged = [finding for finding in results.findings if finding.parts or not results.parts]
+    missing += [finding for finding in judged if finding.kind in case.get("never", [])]
     low, high = case.get("settled", (None, None))
-    is_settled = low is None or (results.equilibrated_from is not None and low <= results.equilibrated_from <= high)
-    return missing if is_settled else [*missing, "settled"]
+    met = {
+        "settled": low is None or (results.equilibrated_from is not None and low <= results.equilibrated_from <= high),
+        "relaxes": not case.get("relaxes") or results.equilibrated_from != results.frames[0],
+        "words": re.search(case.get("words", ""), summary),
+        "not_words": "not_words" not in case or not re.search(case["not_words"], summary),
+    }
+    return missing + [name for name, is_met in met.items() if not is_met]

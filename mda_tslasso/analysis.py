@@ -149,7 +149,7 @@ class TSLassoAnalysis(TrajectoryAnalysis):
 
     def _analyse(self, reader: FrameReader) -> tuple[TSLassoResults, FloatArray]:
         limits.check_any_frames(len(reader.numbers))
-        system = set_up_system(self._inputs, reader.probe(), reader.numbers)
+        system = set_up_system(self._inputs, reader, reader.probe())
         self._outcome = run_pipeline(self._inputs, system, reader, read_kept_atoms(system, reader))
         return results_from(self._outcome.record), self._outcome.record.times[: len(reader.numbers)]
 

@@ -78,7 +78,7 @@ class TSLassoScan(TrajectoryAnalysis):
         systems, analyses, errors = {}, {}, {}
         for name, inputs in self._inputs.items():
             try:
-                systems[name] = set_up_system(inputs, probe, reader.numbers)
+                systems[name] = set_up_system(inputs, reader, probe)
             except InputError as error:
                 errors[name] = error
         _require_some(systems, errors)

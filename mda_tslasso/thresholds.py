@@ -83,12 +83,19 @@ WIDER = 1.4
 LEVELS_APART, LEVELS_LAST, LEVELS_FAR_APART = 4.5, 8.0, 8.0
 #: A series with no states was sampled if the run is this many of its relaxation times. Random walks seldom seem so.
 RELAXATIONS_TO_FLUCTUATE = 30
-#: A drift is steady if a straight line in time explains this share of its variance.
-STEADY_DRIFT = 0.8
 #: A start is out of equilibrium if it lies this many standard deviations from the rest of the run.
 START_SIGMAS = 4.0
-#: A fold is still creeping if its RMSD from the start grows steadily, and by this factor, after the first fifth.
-CREEP = 1.15
+#: A frame or two far out at the start, such as an unminimised structure, are not worth dropping.
+LEAST_START = 3
+
+# Findings
+
+#: Å. A part that moves less only does what every loop does.
+WORTH_TELLING = 2.0
+#: A part with less of the account is left to the verbose summary.
+WORTH_TELLING_SHARE = 0.04
+#: Å. A change of this size is news, also in a protein whose fold holds, and the run is not settled while it goes on.
+LARGE_CHANGE = 3.0
 
 # Trust
 

@@ -75,7 +75,8 @@ def _compare(a: Record, b: Record) -> Comparison:
         if not record.timeline.ordered
     ]
     files = [", ".join(record.settings["files"]) for record in (a, b)]
-    findings = comparison_findings((a, b), atoms, shared, [*series, *of_parts], differences)
+    of_folds = [paired for own in shared.folds.values() for paired in own] if shared else []
+    findings = comparison_findings((a, b), atoms, shared, [*series, *of_parts, *of_folds], differences)
     return Comparison(differences, unmatched[0], unmatched[1], notes, files, findings)
 
 

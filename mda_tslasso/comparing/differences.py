@@ -7,12 +7,12 @@ import numpy as np
 
 from .._arrays import FloatArray
 from ..coordinates.coordinate import REACTIVE, Coordinate, folded_period, value_range
+from ..findings.states import names_of_states, partition_of
 from ..kinetics.contrast import Occupancy, contrast, occupancy
 from ..kinetics.states import Partition
 from ..kinetics.timeline import Timeline
 from ..manifold.connectivity import wrapped
 from ..molecule.molecule import Molecule
-from ..pipeline.series import names_of_states, partition_of
 from ..records.difference import Difference
 from ..records.record import Record
 from ..thresholds import FALSE_ALARMS

@@ -1,31 +1,37 @@
-"""What differs between two runs, in words."""
+"""What differs between two runs, the largest share of their joint motion first."""
 
-import re
+from dataclasses import replace
 
 import numpy as np
 
 from .._arrays import FloatArray
-from .._text import amount, percent
-from ..coordinates.coordinate import ANGSTROM, BINDING, DEGREES, Coordinate, folded_period, short_label
+from ..coordinates.coordinate import ANGSTROM, BINDING, DEGREES, folded_period
 from ..coordinates.kinds import is_remote
+from ..findings.differences import Alike, Differs, OnlyIn, OtherFold, OtherMean, OtherShares, OtherSpread
+from ..findings.folds import UNFOLDED
+from ..kinetics.changes import even_places
 from ..kinetics.contrast import clear_shifts
 from ..kinetics.correlation import deviations
-from ..kinetics.course import DRIFT, FLUCTUATION, JUMPS, STEADY
-from ..manifold.sampling import spread_rows
-from ..parts.bodies import Region
-from ..parts.change import Change, change_between
+from ..kinetics.course import DRIFT, FLUCTUATION, JUMPS
+from ..parts.bodies import Body, Region
+from ..parts.change import Shift, shift_between
 from ..records.difference import Difference
+from ..records.facts import Fact
 from ..records.findings import Finding, Part
 from ..records.record import Record
-from ..text.phrases import part_names, sentences
+from ..text.sentences import sentence
 from ..thresholds import FALSE_ALARMS
 from .differences import Paired
+from .interactions import changed_interactions
 from .shared_parts import SharedParts
 
 #: A mean must differ by this much to matter, by unit.
 _LEAST = {ANGSTROM: 0.5, DEGREES: 4.0, "": 0.1}
-_MAX_TORSIONS = 10
-_TOO_SELDOM = "but it changes too seldom to tell that from chance"
+#: A share that differs by this much is told, with a doubt, even if the runs cross too seldom to test it.
+_LARGE_SHARE = 0.25
+#: With this share of the account, a difference is what the comparison is about, whether or not it can be tested.
+_DOMINANT = 0.5
+_MAX_TORSIONS, _MAX_DOUBTFUL_TORSIONS, _N_AVERAGED = 10, 3, 100
 
 
 def comparison_findings(
@@ -35,66 +41,117 @@ def comparison_findings(
     series: list[Paired],
     differences: list[Difference],
 ) -> list[Finding]:
-    """What is beyond chance first; then what the runs are too short to judge."""
-    by_coordinate = {paired.coordinate: paired for paired in series}
-    clear, doubtful = _of_parts(shared, differences) if shared else ([], [])
-    local = [d for d in differences if d.significant and not (shared and is_remote(d.coordinate))]
-    for d in local[:_MAX_TORSIONS]:
-        # A state that only one run has says more than the one that it takes from.
-        new = [k for k, pair in enumerate(d.shares.T) if pair.min() == 0 and pair.max() > abs(d.change) / 2]
-        state = new[0] if new else d.states.index(d.state)
-        text = f"{short_label(d.coordinate)} is {_shares(d, d.states[state], state)}."
-        clear.append(_finding(text, JUMPS, [], by_coordinate[d.coordinate]))
-    if not shared:
-        for d in list(filter(_is_large_but_unsampled, differences))[:3]:
-            text = f"{short_label(d.coordinate)} is {_shares(d, d.state)}, {_TOO_SELDOM}."
-            doubtful.append(_finding(text, DRIFT, [], by_coordinate[d.coordinate]))
-    if not clear:
-        text = "No difference beyond the noise" + (", as far as runs this short can tell." if doubtful else ".")
-        clear.append(Finding(text, STEADY, [], None, None, None, None, False))
-    return clear + doubtful + _missing_partners(runs, atoms)
+    """The parts, then what holds them, then torsions; and last what the runs are too short to judge."""
+    of_parts = _of_parts(shared, differences) if shared else []
+    local = [d for d in differences if d.significant and not (shared and is_remote(d.coordinate))][:_MAX_TORSIONS]
+    local += [] if shared else list(filter(_is_large_but_unsampled, differences))[:_MAX_DOUBTFUL_TORSIONS]
+    tested = [*of_parts, *map(_of_torsion, local)]
+    doubtful = [fact for fact in tested if not fact.is_clear]
+    facts: list[Fact] = [fact for fact in of_parts if fact.is_clear or fact.share > _DOMINANT]
+    facts += [*changed_interactions(runs, atoms), *(fact for fact in tested[len(of_parts) :] if fact.is_clear)]
+    if all(fact in doubtful for fact in facts):
+        facts = [Alike(has_doubts=bool(doubtful))]
+    facts += [*(fact for fact in doubtful if fact not in facts), *_missing_partners(runs, atoms)]
+    parts = {part.label: part for part in runs[0].parts} | (shared.parts if shared else {})
+    return [_finding(fact, parts, series) for fact in facts]
+
+
+def _finding(fact: Fact, parts: dict[str, Part], series: list[Paired]) -> Finding:
+    own = [parts[label] for label in fact.parts if label in parts]
+    if not isinstance(fact, Differs):
+        return Finding(sentence(fact), fact.kind, own, None, None, None, None, False)
+    sides = next(paired.sides for paired in series if paired.coordinate == fact.coordinate)
+    values = np.concatenate([side.values for side in sides]).astype(float)
+    kind = fact.kind if fact.is_clear else DRIFT
+    is_sampled = kind != DRIFT and all(side.timeline.ordered for side in sides)
+    return Finding(sentence(fact), kind, own, fact.coordinate, values, None, None, is_sampled, fact.share)
 
 
 def _is_large_but_unsampled(difference: Difference | None) -> bool:
-    return bool(difference and not difference.sampled and abs(difference.change) > 0.25)
+    return bool(difference and not difference.sampled and abs(difference.change) > _LARGE_SHARE)
 
 
-def _finding(text: str, kind: str, parts: list[Part], paired: Paired) -> Finding:
-    values = np.concatenate([side.values for side in paired.sides]).astype(float)
-    is_sampled = kind != DRIFT and all(side.timeline.ordered for side in paired.sides)
-    return Finding(sentences(text), kind, parts, paired.coordinate, values, None, None, is_sampled)
+def _shares(difference: Difference, state: int, name: str = "") -> OtherShares:
+    first, second = difference.shares[:, state].tolist()
+    return OtherShares(
+        coordinate=difference.coordinate,
+        kind=JUMPS,
+        pair=(first, second),
+        is_clear=difference.significant,
+        state=name or difference.states[state],
+    )
 
 
-def _shares(difference: Difference, name: str, state: int | None = None) -> str:
-    a, b = difference.shares[:, difference.states.index(difference.state) if state is None else state]
-    return f"{name} in {percent(b)} of B and {percent(a)} of A"
+def _of_torsion(difference: Difference) -> OtherShares:
+    # A state that only one run has says more than the one that it takes from.
+    new = [
+        k for k, pair in enumerate(difference.shares.T) if pair.min() == 0 and pair.max() > abs(difference.change) / 2
+    ]
+    return _shares(difference, new[0] if new else difference.states.index(difference.state))
 
 
-def _of_parts(shared: SharedParts, differences: list[Difference]) -> tuple[list[Finding], list[Finding]]:
+def _of_parts(shared: SharedParts, differences: list[Difference]) -> list[Differs]:
     level = FALSE_ALARMS / (4 * max(sum(map(len, shared.series.values())), 1))
-    with_states = {difference.coordinate: difference for difference in differences}
-    regions = {region.label: region for body in shared.anatomy.bodies for region in (body.whole, *body.moving)}
-    clear, doubtful = [], []
-    for label in sorted(shared.series, key=lambda label: (regions[label].kind == "tail", -regions[label].amplitude)):
-        region, parts = regions[label], [shared.parts[label]] if label in shared.parts else []
-        name = part_names([label])
-        found = (
-            _clear_change(name, region, shared, paired, with_states.get(paired.coordinate), level)
-            for paired in shared.series[label]
-        )
-        if (best := next(filter(None, found), None)) is not None:
-            clear.append(_finding(best[0], best[1], parts, best[2]))
-        elif region.kind == "tail":
+    with_states, account = {own.coordinate: own for own in differences}, shared.anatomy.account
+    facts: list[Differs] = []
+    for body in shared.anatomy.bodies:
+        if fold := _other_fold(shared, body):
+            # Its loops and tails have gone with the fold.
+            own = [body.whole, *body.moving]
+            share = account.within[body.whole.label] + sum(account.against.get(part.label, 0) for part in own)
+            facts.append(replace(fold, subject=[body.whole.label], parts=[body.listed[0].label], share=share))
             continue
-        elif rare := [own for own in shared.series[label] if _is_large_but_unsampled(with_states.get(own.coordinate))]:
-            words = _state_words(region, shared, rare[0], with_states[rare[0].coordinate])
-            doubtful.append(_finding(f"{name} {words}, {_TOO_SELDOM}.", DRIFT, parts, rare[0]))
-        elif far := next(filter(_lies_apart, shared.series[label]), None):
-            text = (
-                f"{name} {_place(region, shared, far)}, but moves too slowly for these runs to tell that from chance."
+        for region in (body.whole, *body.moving):
+            label = region.label
+            found = [
+                _differs(region, shared, own, with_states.get(own.coordinate), level) for own in shared.series[label]
+            ]
+            found = [fact for fact in found if fact and (fact.is_clear or region.kind != "tail")]
+            share = account.against.get(label, 0) + account.within.get(label, 0) * (
+                not body.core or body.fold == "duplex"
             )
-            doubtful.append(_finding(text, DRIFT, parts, far))
-    return clear, doubtful
+            if best := max(filter(None, found), key=lambda fact: fact.is_clear, default=None):
+                facts.append(replace(best, subject=[label], parts=[label], share=share))
+    return sorted(facts, key=lambda fact: -fact.share)
+
+
+def _means(paired: Paired) -> tuple[float, float]:
+    first, second = (float(np.average(side.values, weights=side.weights)) for side in paired.sides)
+    return first, second
+
+
+def _other_fold(shared: SharedParts, body: Body) -> OtherFold | None:
+    """If one run keeps the fold in every frame, and the other lacks it in most. That needs no test."""
+    if body.whole.label not in shared.folds:
+        return None
+    contacts, radius = shared.folds[body.whole.label]
+    lost, kept = sorted((side.values for side in contacts.sides), key=np.mean)
+    if not np.median(lost) < UNFOLDED * np.median(kept) < kept.min():
+        return None
+    name = radius.coordinate.label.partition(" of " + body.whole.label)[0]
+    return OtherFold(
+        coordinate=contacts.coordinate, kind=DRIFT, pair=_means(contacts), radii=_means(radius), radius=name
+    )
+
+
+def _differs(
+    region: Region, shared: SharedParts, paired: Paired, states: Difference | None, level: float
+) -> Differs | None:
+    """If the shares of its states, its mean or its spread differ beyond chance; or by much, in runs too short."""
+    c, centered = paired.coordinate, _centered(paired)
+    if states and states.significant:
+        return _of_states(region, shared, paired, states)
+    timelines, weights = [side.timeline for side in paired.sides], [side.weights for side in paired.sides]
+    shifts = clear_shifts(centered, timelines, weights, _LEAST[c.unit], level)
+    if "mean" not in shifts and (spread := shifts.get("spread")):
+        return OtherSpread(coordinate=c, kind=FLUCTUATION, pair=spread[:2])
+    if not shifts and states and _is_large_but_unsampled(states):
+        return _of_states(region, shared, paired, states)
+    first, second = centered
+    if not shifts and abs(second.mean() - first.mean()) <= max(2 * _LEAST[c.unit], first.std() + second.std()):
+        return None
+    shift = None if region.kind in ("chain", "ligand") else _shift(region, *shared.frames)
+    return OtherMean(coordinate=c, kind=FLUCTUATION, pair=_means(paired), is_clear=bool(shifts), shift=shift)
 
 
 def _centered(paired: Paired) -> list[FloatArray]:
@@ -104,69 +161,29 @@ def _centered(paired: Paired) -> list[FloatArray]:
     return np.split(deviations(both, period) if period else both, [len(paired.sides[0].values)])
 
 
-def _lies_apart(paired: Paired) -> bool:
-    first, second = _centered(paired)
-    gap = abs(second.mean() - first.mean())
-    return bool(gap > max(2 * _LEAST[paired.coordinate.unit], first.std() + second.std()))
+def _shift(region: Region, *sides: FloatArray) -> Shift:
+    return shift_between(region, *(x[even_places(len(x), _N_AVERAGED)] for x in sides))
 
 
-def _clear_change(
-    name: str, region: Region, shared: SharedParts, paired: Paired, states: Difference | None, level: float
-) -> tuple[str, str, Paired] | None:
-    """The sentence and the kind, if the shares of its states, its mean or its spread differ beyond chance."""
-    c = paired.coordinate
-    if states and states.significant:
-        return f"{name} {_state_words(region, shared, paired, states)}.", JUMPS, paired
-    timelines, weights = [side.timeline for side in paired.sides], [side.weights for side in paired.sides]
-    shifts = clear_shifts(_centered(paired), timelines, weights, _LEAST[c.unit], level)
-    if "mean" in shifts:
-        return f"{name} {_place(region, shared, paired)}.", FLUCTUATION, paired
-    if spread := shifts.get("spread"):
-        ratio = spread.second / spread.first
-        far = "half" if 0.45 <= ratio < 0.55 else "twice" if 1.9 <= ratio < 2.1 else f"{ratio:.2g} times"
-        widths = f"±{amount(spread.second, c.unit)} against ±{amount(spread.first, c.unit)}"
-        return f"{name} moves {far} as far in B as in A: {widths} in the {c.label}.", FLUCTUATION, paired
-    return None
-
-
-def _mean_change(region: Region, first: FloatArray, second: FloatArray) -> Change:
-    return change_between(region, first[spread_rows(len(first), 100)], second[spread_rows(len(second), 100)])
-
-
-def _state_words(region: Region, shared: SharedParts, paired: Paired, states: Difference) -> str:
+def _of_states(region: Region, shared: SharedParts, paired: Paired, states: Difference) -> OtherShares:
     c = paired.coordinate
     if c.group == BINDING:
-        return f"is {_shares(states, 'bound', 1)}"
+        return _shares(states, 1, "bound")
     if region.kind == "chain" and c.reference and not c.n_fitted:
-        return f"is {_shares(states, 'folded', 0)}"
+        return _shares(states, 0, "folded")
     if len(states.states) == 2 and region.kind in ("loop", "domain"):
         values, x = np.concatenate([side.values for side in paired.sides]), np.concatenate(shared.frames)
         is_high = np.abs(values - states.centers[1]) < np.abs(values - states.centers[0])
-        if opens := _mean_change(region, x[~is_high], x[is_high]).opens:
-            return f"is {_shares(states, 'open', int(opens > 0))}"
-    return f"has its {_measure_name(c, region)} at {_shares(states, states.state)}"
+        if opens := _shift(region, x[~is_high], x[is_high]).opens:
+            return _shares(states, int(opens > 0), "open")
+    return replace(_shares(states, states.states.index(states.state)), is_named=False)
 
 
-def _measure_name(coordinate: Coordinate, region: Region) -> str:
-    """Its label without the part's name, for a sentence that has that already."""
-    return re.sub(rf"( of| by)? {re.escape(region.label)}", "", coordinate.label, count=1)
-
-
-def _place(region: Region, shared: SharedParts, paired: Paired) -> str:
-    c = paired.coordinate
-    if region.kind in ("chain", "ligand"):
-        a, b = (amount(float(np.average(side.values, weights=side.weights)), c.unit) for side in paired.sides)
-        return f"has a mean {_measure_name(c, region)} of {b} in B and {a} in A"
-    change = _mean_change(region, *shared.frames)
-    where = {1: "further out", -1: "further in", 0: "elsewhere"}[change.opens]
-    return f"lies {where} in B than in A, by {amount(change.shift, ANGSTROM)} on average"
-
-
-def _missing_partners(runs: tuple[Record, Record], atoms: dict[int, int]) -> list[Finding]:
-    findings = []
+def _missing_partners(runs: tuple[Record, Record], atoms: dict[int, int]) -> list[OnlyIn]:
+    facts = []
     for name, record, matched in zip("AB", runs, (set(atoms), set(atoms.values())), strict=True):
-        alone = [p for p in record.parts if p.kind in ("ligand", "chain") and matched.isdisjoint(p.atoms.tolist())]
-        if alone:
-            text = f"Only {name} has {part_names([part.label for part in alone])}."
-            findings.append(Finding(text, STEADY, alone if name == "A" else [], None, None, None, None, False))
-    return findings
+        alone = [
+            p.label for p in record.parts if p.kind in ("ligand", "chain") and matched.isdisjoint(p.atoms.tolist())
+        ]
+        facts += [OnlyIn(subject=alone, parts=alone if name == "A" else [], run=name)] * bool(alone)
+    return facts

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from .._arrays import FloatArray
-from ..coordinates.coordinate import BINDING, COLLECTIVE, Coordinate
+from ..coordinates.coordinate import BINDING, COLLECTIVE, INTERACTION, Coordinate
 from ..coordinates.dictionary import Dictionary
 from ..coordinates.kinds import is_remote, kind_of
 from ..manifold.connectivity import centered, wrapped
@@ -26,7 +26,7 @@ def paired_coordinates(a: Record, b: Record, atoms: dict[int, int]) -> dict[Coor
     pairs = {}
     for c in a.measurements.coordinates:
         # Each run has its own parts, so the coordinates that are built on them do not correspond.
-        if c.group not in (COLLECTIVE, BINDING) and all(atom in atoms for atom in c.atoms):
+        if c.group not in (COLLECTIVE, BINDING, INTERACTION) and all(atom in atoms for atom in c.atoms):
             moved = replace(c, atoms=tuple(atoms[atom] for atom in c.atoms))
             about_bond = theirs.get((moved.bond, c.symmetry)) if moved.bond and _turns_on_bond(moved, b) else None
             from_positions = moved if is_remote(c) and len(c.atoms) == 2 and b.measurements.can_measure(moved) else None

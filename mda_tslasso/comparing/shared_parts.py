@@ -6,13 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from .._arrays import FloatArray
+from ..anatomy.anatomy import Anatomy, find_anatomy, public_parts
+from ..anatomy.bodies import Assembly
+from ..coordinates.coordinate import Coordinate
 from ..coordinates.dictionary import Dictionary
 from ..molecule import graph
 from ..molecule.base_pairs import base_pairs
 from ..molecule.composition import MIN_CHAIN, Composition
-from ..molecule.symmetry import find_axes
-from ..pipeline.anatomy import Anatomy, find_anatomy, public_parts, swappable_atoms
-from ..pipeline.bodies import Assembly
 from ..records.findings import Part
 from ..records.record import Record
 from ..trajectory.boxes import Frames
@@ -26,6 +26,7 @@ class SharedParts(NamedTuple):
     anatomy: Anatomy
     parts: dict[str, Part]  #: by label, with A's atoms
     series: dict[str, list[Paired]]  #: the coordinates that are compared for each part
+    folds: dict[str, list[Paired]]  #: the native contacts and the radius of gyration of each chain that has a fold
     frames: list[FloatArray]  #: the shared atoms in each run, in the order of its series
 
 
@@ -51,37 +52,34 @@ def shared_parts(a: Record, b: Record, atoms: dict[int, int]) -> SharedParts | N
     molecule = a.solute.of_atoms(a.solute.places(indices))
     pairs = graph.within(a.solute.indices[base_pairs(a.solute, a.structures)], indices)
     numbers = np.arange(len(pooled))
-    swappable = swappable_atoms(
-        find_axes(a.solute, a.structures) if len(a.solute.bonds) < 2 * len(a.solute) else [], a.solute, molecule
-    )
-    anatomy = find_anatomy(
-        Assembly(molecule, composition, pairs, {}),
-        Frames(numbers, pooled, np.zeros((len(pooled), 6))),
-        numbers,
-        swappable,
-    )
-
+    secondary = a.secondary[:, a.solute.places(indices)] if len(a.secondary) else np.zeros((1, len(indices)), np.int8)
+    assembly = Assembly(molecule, composition, pairs, {}, secondary, attached=np.zeros(len(indices), dtype=bool))
+    anatomy = find_anatomy(assembly, Frames(numbers, pooled, np.zeros((len(pooled), 6))), numbers)
     # A distance between two moving parts would blame one for what the other does.
     compared = {
         label: [c for c in best if c not in anatomy.collective.between][:_N_COMPARED]
-        for label, best in anatomy.showing.items()
+        for label, best in anatomy.following.items()
     }
-    for body in anatomy.bodies:
-        roles = anatomy.collective.named[body.whole.label]
-        wanted = ["bend", "contacts", "rmsd", *(() if body.core else ("fold", "gyration"))]
-        compared[body.whole.label] = [roles[role] for role in wanted if role in roles]
-    series: dict[str, list[Paired]] = {}
-    for label, coordinates in compared.items():
+    templates, folds = [side_of(record, np.zeros(len(record.measurements.rows))) for record in (a, b)], {}
+
+    def paired(coordinates: list[Coordinate]) -> list[Paired]:
         tables = [Dictionary(coordinates, indices).table(x) for x in frames]
-        templates = [side_of(record, np.zeros(len(record.measurements.rows))) for record in (a, b)]
-        series[label] = [
+        return [
             Paired(c, [side._replace(values=table[j]) for side, table in zip(templates, tables, strict=True)], True)
             for j, c in enumerate(coordinates)
         ]
+
+    for body in anatomy.bodies:
+        label, roles = body.whole.label, anatomy.collective.named[body.whole.label]
+        wanted = ["bend", "contacts", "rmsd", *(() if body.core else ("fold", "gyration"))]
+        compared[label] = [roles[role] for role in wanted if role in roles]
+        if "native" in roles and body.fold and not len(body.base_pairs):
+            folds[label] = paired([roles["native"], roles["gyration"]])
+    series = {label: paired(coordinates) for label, coordinates in compared.items()}
     in_solute = np.isin(a.solute.indices, indices)
     kept = replace(a.composition, points=a.composition.points & in_solute)
     parts = public_parts(anatomy, a.solute, kept, molecule, None)
-    return SharedParts(anatomy, {part.label: part for part in parts}, series, frames)
+    return SharedParts(anatomy, {part.label: part for part in parts}, series, folds, frames)
 
 
 def _renumbered(composition: Composition) -> Composition | None:

@@ -7,9 +7,9 @@ from itertools import chain, combinations
 import numpy as np
 from scipy.spatial import cKDTree
 
-from .._arrays import BoolArray, FloatArray, IntArray
+from .._arrays import FloatArray, IntArray
 from ..molecule import graph
-from ..molecule.composition import residue_numbers, stretch_label
+from ..molecule.composition import PROTEIN_POINTS, point_name, residue_numbers, stretch_label
 from ..molecule.molecule import Molecule
 from ..parts.bodies import Binding, Body, Region
 from ..parts.reference import without_ends
@@ -48,12 +48,14 @@ class Collective:
     #: The two parts of each distance that is between moving parts.
     between: dict[Coordinate, tuple[str, str]] = field(default_factory=dict)
 
+    #: Those of each partner that say where it is on its host.
+    placing: dict[str, list[Coordinate]] = field(default_factory=lambda: defaultdict(list))
     #: The coordinates of whole chains that have a core. Their parts say the same more plainly.
-    sweeping: set[Coordinate] = field(default_factory=set)
+    of_whole_chains: set[Coordinate] = field(default_factory=set)
 
     def handicap(self, coordinate: Coordinate) -> float:
         """What it must add beyond the plainest coordinates, to be chosen in their place."""
-        if coordinate in self.sweeping:
+        if coordinate in self.of_whole_chains:
             return WORTH_A_PAIR
         is_plain = any(coordinate in roles.values() for roles in self.named.values()) or coordinate in self.between
         return 0.0 if is_plain and not coordinate.n_fitted else WORTH_A_PAIR / 3
@@ -105,8 +107,8 @@ class _Maker:
         return self.atoms.indices[places].tolist()
 
 
-def collective_coordinates(bodies: list[Body], atoms: Molecule, x: FloatArray, swappable: BoolArray) -> Collective:
-    """``x`` has some frames of the kept ``atoms``, and ``swappable`` marks those that a symmetric flip exchanges."""
+def collective_coordinates(bodies: list[Body], atoms: Molecule, x: FloatArray) -> Collective:
+    """``x`` has some frames of the kept ``atoms``."""
     found, make = Collective(), _Maker(atoms)
     moving = [region for body in bodies for region in body.moving]
     n_patches = int(np.clip(_PATCH_BUDGET // max(len(moving) + len(bodies) - 1, 1), 3, _MAX_PATCHES))
@@ -114,24 +116,24 @@ def collective_coordinates(bodies: list[Body], atoms: Molecule, x: FloatArray, s
         label = body.whole.label
         if body.is_chain:
             found.named[label] |= _of_chain(make, body, x)
-            found.sweeping |= set(found.named[label].values() if body.core and body.fold != "duplex" else ())
+            found.of_whole_chains |= set(found.named[label].values() if body.core and body.fold != "duplex" else ())
             found.others[label] += [] if body.core else _between_stretches(make, body.whole)
         if body.binding:
-            found.named[label] |= _of_partner(make, body.whole, body.binding, swappable)
-            found.others[label] += _to_patches(make, body.whole, body.whole.points, label, 6)
+            roles = _of_partner(make, body.whole, body.binding)
+            patches = _to_patches(make, body.whole, (body.core or body.whole).points, label, 6)
+            found.named[label] |= roles
+            found.others[label] += patches
+            found.placing[label] += [*roles.values(), *patches]
         for region in body.moving:
-            carrier = next(other for other in (body.core, *body.moving) if other and other.label == region.anchor_label)
-            found.named[region.label] |= _of_part(make, region, carrier.points, x)
+            found.named[region.label] |= _of_part(make, region, x)
             found.others[region.label] += _to_patches(make, region, region.points, region.label, n_patches)
             if len(tip := _tip(region)) < len(region.points):
                 found.others[region.label] += _to_patches(make, region, tip, f"tip of {region.label}", n_patches // 2)
 
     largest = sorted((region for region in moving if region.kind != "tail"), key=lambda region: -region.amplitude)
     for first, second in combinations([region for region in moving if region in largest[:_MAX_RELATED]], 2):
-        names = [
-            region.label if _tip(region) is region.points else f"tip of {region.label}" for region in (first, second)
-        ]
-        distance = make.distance(" to ".join(names), _tip(first), _tip(second))
+        names = [own.label if own.kind == "domain" else f"tip of {own.label}" for own in (first, second)]
+        distance = make.distance(" to ".join(names), _apex(first), _apex(second))
         found.between[distance] = first.label, second.label
         found.others[first.label].append(distance)
         found.others[second.label].append(distance)
@@ -141,7 +143,7 @@ def collective_coordinates(bodies: list[Body], atoms: Molecule, x: FloatArray, s
 def _of_chain(make: _Maker, body: Body, x: FloatArray) -> dict[str, Coordinate]:
     points, label = body.whole.points, body.whole.label
     of = "" if label in ("chain", "duplex") else f" of {label}"
-    roles = {"gyration": make.gyration(f"radius of gyration{of}", points)}
+    roles = {"gyration": make.gyration(f"{point_name(make.atoms, points)} radius of gyration{of}".strip(), points)}
     if not body.core:
         roles["ends"] = make.pair(f"end-to-end distance{of}", points[[0, -1]])
     if body.typical is not None:
@@ -177,7 +179,7 @@ def _along_axis(atoms: Molecule, body: Body) -> list[IntArray]:
 
 def _helix_content(make: _Maker, points: IntArray, label: str, x: FloatArray) -> dict[str, Coordinate]:
     """Only for residues that are helical now and then."""
-    if len(points) < 6 or make.atoms.names[points[0]] not in ("CA", "BB") or is_helix(x[:, points]).mean() < 0.05:
+    if len(points) < 6 or make.atoms.names[points[0]] not in PROTEIN_POINTS or is_helix(x[:, points]).mean() < 0.05:
         return {}
     pairs = np.column_stack([points[:-4], points[4:]])
     return {"helix": make.contacts(label, pairs, np.full(len(pairs), _HELICAL))}
@@ -190,22 +192,24 @@ def _between_stretches(make: _Maker, region: Region) -> list[Coordinate]:
     return [make.distance(f"residues {names[a]} to {names[b]}", runs[a], runs[b]) for a, b in pairs]
 
 
-def _of_partner(make: _Maker, region: Region, binding: Binding, swappable: BoolArray) -> dict[str, Coordinate]:
+def _of_partner(make: _Maker, region: Region, binding: Binding) -> dict[str, Coordinate]:
     has_pocket = len(binding.pairs) > 0
-    place = "pocket" if has_pocket and region.anchor_label == "pocket" else binding.host_label
+    place = "pocket" if binding.in_pocket else binding.hosts[0]
     roles = {"distance": make.distance(f"{region.label} to {place}", binding.face, binding.pocket, BINDING)}
     if not has_pocket:
         return roles
     roles["contacts"] = make.contacts(f"contacts kept by {region.label}", binding.pairs, binding.cutoffs, BINDING)
-    posed = region.points[~swappable[region.points]]
+    # Atoms that swap labels when a symmetric group flips would show a change where there is none.
+    orders = np.arange(len(region.points))[None] if region.symmetries is None else region.symmetries
+    posed = region.points[(orders == orders[0]).all(axis=0)]
     if len(posed) > 1 and len(region.anchor) >= 3:
         posed = posed[far_apart(region.reference[posed], 60)]
         roles["rmsd"] = make.rmsd(f"pose RMSD of {region.label}", region.reference, posed, region.anchor)
     return roles
 
 
-def _of_part(make: _Maker, region: Region, carrier: IntArray, x: FloatArray) -> dict[str, Coordinate]:
-    points, label, frame = region.points, region.label, region.reference
+def _of_part(make: _Maker, region: Region, x: FloatArray) -> dict[str, Coordinate]:
+    points, label, frame, carrier = region.points, region.label, region.reference, region.carrier
     roles = {
         "distance": make.distance(f"{label} to {region.anchor_label}", points, carrier),
         "rmsd": make.rmsd(f"RMSD of {label}", frame, points, region.anchor),
@@ -233,6 +237,13 @@ def _tip(region: Region) -> IntArray:
         return region.points
     start = int(np.argmax(np.convolve(region.mobility, np.ones(3), "valid")))
     return region.points[start : start + 3]
+
+
+def _apex(region: Region) -> IntArray:
+    """Where a gap is measured from: the middle one of a loop's three most mobile residues, or all of a domain."""
+    if region.kind == "domain":
+        return region.points
+    return region.points[[np.argmax(np.convolve(region.mobility, np.ones(min(3, len(region.points))), "same"))]]
 
 
 def _to_patches(make: _Maker, region: Region, points: IntArray, name: str, number: int) -> list[Coordinate]:

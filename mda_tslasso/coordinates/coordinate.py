@@ -11,6 +11,8 @@ COLLECTIVE = "collective"
 BINDING = "binding"
 #: The group of the distance across a Watson–Crick pair.
 BASE_PAIR = "base pair"
+#: The group of the distance across a hydrogen bond, a salt bridge or another interaction of two residues.
+INTERACTION = "interaction"
 DEGREES = "deg"
 ANGSTROM = "Å"
 
@@ -24,7 +26,8 @@ class Coordinate:
     kind : str
         ``"torsion"``, ``"improper"``, ``"angle"``, ``"distance"``, ``"distance difference"`` (first to second
         atom, less second to third), ``"puckering phase"``, ``"puckering angle"``, ``"puckering amplitude"``,
-        ``"rmsd"``, ``"gyration"``, ``"contacts"`` (the share of some pairs that touch) or ``"custom"``.
+        ``"rmsd"``, ``"rmsd difference"`` (to one structure, less that to another), ``"gyration"``, ``"contacts"`` (the
+        share of some pairs that touch) or ``"custom"``.
     atoms : tuple of int
         0-based indices into the Universe. For contacts, the pairs one after another.
     label : str
@@ -46,7 +49,8 @@ class Coordinate:
     symmetry : int
         The n of a torsion that turns a group onto itself every 360°/n. Otherwise 1.
     reference : tuple of float
-        In Å. For an RMSD, x, y and z of each of ``atoms``; for contacts, the r₀ of each pair. Otherwise empty.
+        In Å. For an RMSD, x, y and z of each of ``atoms``, and for a difference those of both structures; for
+        contacts, the r₀ of each pair. Otherwise empty.
     n_fitted : int
         For an RMSD that is fitted on some atoms and measured on others, how many of ``atoms`` serve the fit.
     """
@@ -102,7 +106,7 @@ def short_label(coordinate: Coordinate) -> str:
 
 def is_atom_pair(coordinate: Coordinate) -> bool:
     """Whether it is a distance that is known by its two atoms."""
-    return coordinate.kind == "distance" and coordinate.group not in (COLLECTIVE, BINDING, BASE_PAIR)
+    return coordinate.kind == "distance" and coordinate.group not in (COLLECTIVE, BINDING, BASE_PAIR, INTERACTION)
 
 
 def folded_period(coordinate: Coordinate) -> float:

@@ -60,6 +60,10 @@ class Dictionary:
         """With those of ``coordinates`` that it lacks, at the end."""
         return Dictionary(list(dict.fromkeys([*self.coordinates, *coordinates])), self.indices, self._functions)
 
+    def on(self, indices: IntArray) -> "Dictionary":
+        """For the positions of other atoms, which must hold all that the coordinates use."""
+        return Dictionary(self.coordinates, indices, self._functions)
+
     def groups(self, distinct_bonds: bool) -> IntArray:
         """A number for each coordinate, shared by the torsions about one bond if ``distinct_bonds``."""
         first: dict[object, int] = {}

@@ -40,6 +40,7 @@ class PullBack:
         displacements = self._displacements(bead_centers(positions, beads))
         if beads is None:
             return dictionary.derivatives(positions, displacements)
+        beads = np.maximum(beads, ~beads)
         parts = blocks(len(positions), len(beads) * displacements[0, 0].size)
         return np.concatenate([dictionary.derivatives(positions[b], displacements[b][:, beads]) for b in parts])
 

@@ -107,7 +107,13 @@ def fit_shape_space(
 
 
 def bead_centers(positions: FloatArray, beads: IntArray | None) -> FloatArray:
-    """The centre of each group of atoms, given each atom's group; with no groups, the atoms themselves."""
+    """The centre of each group of atoms, given each atom's group; with no groups, the atoms themselves.
+
+    An atom whose entry is ``~group`` moves with that group, and has no part in its centre.
+    """
     if beads is None:
         return positions
-    return mixed(sparse.csr_matrix((1 / np.bincount(beads)[beads], (beads, np.arange(len(beads))))), positions)
+    atoms = np.flatnonzero(beads >= 0)
+    sizes = np.bincount(beads[atoms])
+    matrix = sparse.csr_matrix((1 / sizes[beads[atoms]], (beads[atoms], atoms)), shape=(len(sizes), len(beads)))
+    return mixed(matrix, positions)

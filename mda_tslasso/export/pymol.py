@@ -11,7 +11,7 @@ from ..coordinates.coordinate import BINDING, COLLECTIVE
 from ..coordinates.kinds import kind_of
 from ..coordinates.kinds.primitives import Terms
 from ..kinetics.course import DRIFT, EVENT
-from ..records.findings import N_FINDINGS_SHOWN
+from ..records.lookup import shown_findings
 from ..records.ranking import marked
 from ..records.record import Record
 from ..records.structures import COLORS, overlay, part_colors
@@ -28,9 +28,7 @@ def pymol_text(record: Record) -> str:
     ]
     for state, conformer in enumerate(record.conformers, start=1):
         lines.append(f"cmd.set_title('conformers', {state}, {f'{conformer.share:.0%} {conformer.name}'!a})")
-    events = [
-        k for k, own in enumerate(record.evidence[:N_FINDINGS_SHOWN]) if record.findings[k].kind in (EVENT, DRIFT)
-    ]
+    events = [k for k, finding in enumerate(shown_findings(record)) if finding.kind in (EVENT, DRIFT)]
     scenes = {f"finding{k + 1}_{_identifier(name)}": (k, x) for k in events for name, x in overlay(record, k).items()}
     for name, (_, x) in scenes.items():
         lines += _loading(record, name, x[None])

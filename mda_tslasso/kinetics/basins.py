@@ -9,6 +9,7 @@ from .._arrays import FloatArray, IntArray
 from ..manifold.connectivity import wrapped
 from ..thresholds import CORE_HEIGHT, MIN_STATE_SHARE
 from .correlation import inefficiency
+from .states import by_nearest_core
 from .timeline import Timeline
 
 _N_BINS = 48
@@ -20,7 +21,7 @@ _NEIGHBORS = [(a, b) for a in (-1, 0, 1) for b in (-1, 0, 1) if a or b]
 
 class SurfaceBasins(NamedTuple):
     centers: FloatArray  #: (k, 2)
-    labels: IntArray  #: the basin that each frame last reached the core of
+    labels: IntArray  #: the basin whose core each frame is nearest to, in time
     places: IntArray  #: the basin that each frame is in
 
 
@@ -49,8 +50,7 @@ def surface_basins(
     if len(tops) < 2:
         return None
     places = basins[cells].astype(np.int8)
-    in_core = (density > CORE_HEIGHT * density[peaks])[cells] | timeline.starts | (not timeline.ordered)
-    labels = places[np.maximum.accumulate(in_core * np.arange(len(cells)))]
+    labels = by_nearest_core(places, (density > CORE_HEIGHT * density[peaks])[cells], timeline)
     return SurfaceBasins(period * ((np.transpose(np.divmod(tops, _N_BINS)) + 0.5) / _N_BINS - 0.5), labels, places)
 
 

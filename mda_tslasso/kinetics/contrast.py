@@ -10,7 +10,7 @@ from scipy.special import stdtr
 from .._arrays import BoolArray, FloatArray, IntArray
 from ..thresholds import WIDER
 from .correlation import inefficiency
-from .course import course_without_states
+from .course import are_sampled, classify
 from .jumps import N_BATCHES, analyse_jumps, shares_and_errors
 from .timeline import Timeline
 
@@ -44,7 +44,7 @@ def occupancy(
     jumps = [analyse_jumps((labels == state).astype(np.int8), 2, timeline) for state in range(n_states)]
     variances = np.array([own.variances[1] for own in jumps])
     shares, errors = shares_and_errors(labels if held is None else held, n_states, weights, variances)
-    sampled, visits = np.array([own.sampled for own in jumps]), np.bincount(labels, minlength=n_states)
+    sampled, visits = np.array(list(map(are_sampled, jumps))), np.bincount(labels, minlength=n_states)
     return Occupancy(shares, errors, sampled, (visits == 0) | (visits == len(labels)), len(labels))
 
 
@@ -105,7 +105,7 @@ def clear_shifts(
 
     A mean must move by ``least``. Neither is believed unless both series were sampled.
     """
-    courses = [course_without_states(values, 0, timeline) for values, timeline in zip(series, timelines, strict=True)]
+    courses = [classify(values, timeline) for values, timeline in zip(series, timelines, strict=True)]
     if any(timeline.ordered and not course.sampled for course, timeline in zip(courses, timelines, strict=True)):
         return {}
     mean, spread = mean_shift(series, weights), spread_shift(series, weights)

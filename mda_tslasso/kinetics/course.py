@@ -1,11 +1,11 @@
-"""The course of a series: jumps between states, one event, a drift, or a fluctuation about one state."""
+"""The one place that decides the course of a series, and whether it was sampled."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from .._arrays import FloatArray, IntArray
-from ..thresholds import RELAXATIONS_TO_FLUCTUATE, STEADY_DRIFT
+from ..thresholds import CROSSINGS_EACH_WAY, RELAXATIONS_NEEDED, RELAXATIONS_TO_FLUCTUATE
 from .correlation import deviations, relaxation_time
 from .equilibration import relaxation_end
 from .jumps import Jumps
@@ -16,6 +16,8 @@ JUMPS, EVENT, DRIFT, FLUCTUATION, STEADY = "jumps", "event", "drift", "fluctuati
 _FLICKER = 0.4
 #: An estimate from a run of under 30 relaxation times is seldom more than this many times the truth.
 _BOUND_MARGIN = 2.5
+#: An angle goes all the way round if its standard deviation is this share of its period. An even spread has 0.29.
+_GOES_ROUND = 1 / 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,56 +25,63 @@ class Course:
     """Places and times are in steps of the timeline."""
 
     kind: str
-    sampled: bool
-    relaxation: float  #: a lower bound unless ``sampled``
-    changes: IntArray  #: the first place after each change of state; for an event, one for each run that has it
-    settles_at: int = 0  #: the end of a relaxation at the start
-    is_ramp: bool = False  #: it drifts one way, at a steady rate
+    sampled: bool = False
+    relaxation: float = 0.0  #: a lower bound unless ``sampled``
+    #: For an event, the first place after it in each run that has it.
+    events: IntArray = field(default_factory=lambda: np.empty(0, dtype=int))
+    settles_at: int = 0  #: if the event is a relaxation from the start, where that ends
 
 
-def course_with_states(jumps: Jumps, timeline: Timeline) -> Course:
-    labels = jumps.labels
-    changes = np.flatnonzero((labels[1:] != labels[:-1]) & ~timeline.starts[1:]) + 1
+def classify(series: FloatArray | Jumps, timeline: Timeline, period: float = 0.0) -> Course:
+    """``series`` is the jumps between a coordinate's states; or if it has none, its values in the timeline's order."""
     if not timeline.ordered:
-        return Course(JUMPS, False, 0.0, changes[:0])
-    if jumps.sampled:
-        return Course(JUMPS, True, jumps.relaxation, changes)
+        return Course(JUMPS if isinstance(series, Jumps) else FLUCTUATION)
+    if isinstance(series, Jumps):
+        return _with_states(series, timeline)
+    return _without_states(deviations(series, period), period, timeline)
+
+
+def are_sampled(jumps: Jumps) -> bool:
+    """Whether every state was entered and left often enough to believe its share."""
+    # One long visit and a few brief ones are many crossings, and yet say no more of a share than the one does.
+    visits = 2 * (jumps.shares * (1 - jumps.shares)) ** 2 / np.maximum(jumps.variances, 1e-300)
+    return bool(
+        jumps.fewest_crossings >= CROSSINGS_EACH_WAY
+        and len(jumps.labels) >= RELAXATIONS_NEEDED * jumps.relaxation
+        and visits.min() >= CROSSINGS_EACH_WAY / 2
+    )
+
+
+def _with_states(jumps: Jumps, timeline: Timeline) -> Course:
+    if are_sampled(jumps):
+        return Course(JUMPS, True, jumps.relaxation)
+    labels, bound = jumps.labels, min(jumps.least_relaxation, timeline.longest)
+    changes = np.flatnonzero((labels[1:] != labels[:-1]) & ~timeline.starts[1:]) + 1
     if not len(changes):
-        return Course(DRIFT, False, jumps.least_relaxation, changes)
+        return Course(DRIFT, False, bound)
     by_run = np.split(changes, np.flatnonzero(np.diff(timeline.runs[changes])) + 1)
     moves = {(labels[own[0] - 1], labels[own[-1]]) for own in by_run}
     edges = np.append(np.flatnonzero(timeline.starts), len(labels))
     stays = [min(own[0] - edges[timeline.runs[own[0]]], edges[timeline.runs[own[0]] + 1] - own[-1]) for own in by_run]
     is_brief = all(np.ptp(own) <= _FLICKER * stay for own, stay in zip(by_run, stays, strict=True))
     if len(moves) == 1 and len(set(*moves)) == 2 and (is_brief or jumps.one_way):
-        return Course(EVENT, False, jumps.least_relaxation, np.array([own[len(own) // 2] for own in by_run]))
-    return Course(JUMPS, False, jumps.least_relaxation, changes)
+        return Course(EVENT, False, bound, np.array([own[len(own) // 2] for own in by_run]))
+    return Course(JUMPS, False, bound)
 
 
-def course_without_states(values: FloatArray, period: float, timeline: Timeline) -> Course:
-    """``values`` are in the timeline's order."""
-    none = np.empty(0, dtype=int)
-    if not timeline.ordered:
-        return Course(FLUCTUATION, False, 0.0, none)
-    series = deviations(values, period)
+def _without_states(series: FloatArray, period: float, timeline: Timeline) -> Course:
     start = 0 if timeline.runs[-1] else relaxation_end(series)
     relaxation = _relaxation(series[start:], period)
-    if len(series) - start >= RELAXATIONS_TO_FLUCTUATE * relaxation:
-        return Course(FLUCTUATION, True, relaxation, none, start)
-    directions = {_ramp_direction(run) for run in np.split(series, np.flatnonzero(timeline.starts)[1:])}
-    is_ramp = directions in ({1}, {-1})
-    return Course(DRIFT, False, min(relaxation, timeline.longest) / _BOUND_MARGIN, none, is_ramp=is_ramp)
-
-
-def _ramp_direction(run: FloatArray) -> int:
-    """1 if it rises at a steady rate, −1 if it falls so, and else 0."""
-    ramp, run = np.arange(len(run)) - (len(run) - 1) / 2, run - run.mean()
-    return int(np.sign(ramp @ run)) if (ramp @ run) ** 2 > STEADY_DRIFT * (ramp @ ramp) * (run @ run) else 0
+    if len(series) - start < RELAXATIONS_TO_FLUCTUATE * relaxation:
+        return Course(DRIFT, False, min(relaxation, timeline.longest) / _BOUND_MARGIN)
+    if start:
+        return Course(EVENT, False, relaxation, np.array([start]), start)
+    return Course(FLUCTUATION, True, relaxation)
 
 
 def _relaxation(series: FloatArray, period: float) -> float:
     """Of the slower of an angle's cosine and sine, if it goes all the way round."""
-    if period and np.std(series) > period / 6:
+    if period and np.std(series) > _GOES_ROUND * period:
         waves = np.exp(2j * np.pi * series / period)
         return max(relaxation_time(part - part.mean()) for part in (waves.real, waves.imag))
     return relaxation_time(series - series.mean())

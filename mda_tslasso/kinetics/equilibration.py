@@ -1,10 +1,17 @@
 """Where the relaxation at the start of a run ends."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from .._arrays import FloatArray
-from ..thresholds import CREEP, RELAXATIONS_TO_FLUCTUATE, START_SIGMAS
+from ..thresholds import LEAST_START, RELAXATIONS_TO_FLUCTUATE, START_SIGMAS
 from .correlation import relaxation_time
+
+#: A start is restrained if its frames differ by under this share of what the last ones do. Heating is not as slow.
+_RESTRAINED = 0.4
+#: An RMSD grows, or a start lies outside, by at least this share. Frames of one ensemble differ by as much.
+_GROWS = 0.1
 
 
 def relaxation_end(series: FloatArray) -> int:
@@ -17,7 +24,7 @@ def relaxation_end(series: FloatArray) -> int:
     lengths = np.arange(len(series), 0, -1)
     means, squares = (np.cumsum(power[::-1])[::-1] / lengths for power in (series, series**2))
     cut = int(np.argmin(((squares - means**2) / lengths)[: len(series) // 2 + 1]))
-    if cut in (0, len(series) // 2):  # at the limit, the best cut lies later still
+    if cut < LEAST_START or cut == len(series) // 2:  # at the limit, the best cut lies later still
         return 0
     rest = series[cut:] - means[cut]
     offset = series[: max(1, cut // 10)].mean() - means[cut]
@@ -25,15 +32,33 @@ def relaxation_end(series: FloatArray) -> int:
     return cut if is_outside and len(rest) >= RELAXATIONS_TO_FLUCTUATE * relaxation_time(rest) else 0
 
 
-def keeps_departing(x: FloatArray) -> bool:
-    """Whether fitted positions, spread over a run, still move away from those of its start in its later part.
+class Start(NamedTuple):
+    """How the structure of a whole molecule departs from its first frame."""
 
-    In equilibrium their RMSD from the start levels off at once. Here it must rise through the last four fifths.
-    """
-    fifth = len(x) // 5
-    if fifth < 8:
-        return False
-    departure = np.sqrt(np.mean(np.sum((x[fifth:] - x[: fifth // 2].mean(axis=0)) ** 2, axis=2), axis=1))
-    levels = [stretch.mean() for stretch in np.array_split(departure, 4)]
-    is_rising = np.corrcoef(departure, np.arange(len(departure)))[0, 1] ** 2 > 0.5 and levels[3] > levels[1]
-    return bool(is_rising and levels[3] > CREEP * levels[0])
+    cut: int = 0  #: the first step after a relaxation or a restraint, if there is one
+    is_growing: bool = False
+    is_restrained: bool = False
+
+
+def judge_start(x: FloatArray) -> Start:
+    """``x`` has some frames of one run, evenly spaced and fitted on the first."""
+    n, flat = len(x), (x - x.mean(axis=0)).reshape(len(x), -1).astype(float)
+    products = flat @ flat.T
+    rmsd = np.sqrt(np.maximum(np.diag(products) + np.diag(products)[:, None] - 2 * products, 0))
+    steps = np.diag(rmsd, 1)
+    is_free = steps > _RESTRAINED * np.median(steps[-(n // 4 or 1) :])
+    if (released := int(np.argmax(is_free))) >= LEAST_START:
+        return Start(released + 1, is_restrained=True)
+    # The first few frames stand for the start, so that one odd frame does not.
+    _, second, third, last = np.array_split(rmsd[: max(1, n // 50)].mean(axis=0), 4)
+    rise = last.mean() - second.mean()
+    if rise > max(_GROWS * second.mean(), last.std() + second.std()) and last.mean() > third.mean() > second.mean():
+        return Start(is_growing=True)
+    # In equilibrium, a frame of the first half is as far from the last quarter as one of the second quarter is.
+    away = rmsd[: n // 2, -(n // 4) :].mean(axis=1)
+    usual = away[n // 4 :]
+    limit = max(usual.mean() + START_SIGMAS * usual.std(), (1 + _GROWS) * usual.mean())
+    if away[:LEAST_START].mean() <= limit:
+        return Start()
+    cut = int(np.argmax(away <= usual.mean() + usual.std()))
+    return Start(cut if cut >= LEAST_START else 0)

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import special
 
 from .._arrays import FloatArray, IntArray
-from ..thresholds import BOUND_RISK, CROSSINGS_EACH_WAY, DECAYED, RELAXATIONS_NEEDED
+from ..thresholds import BOUND_RISK, DECAYED
 from .timeline import Timeline
 
 N_BATCHES = 20
@@ -56,14 +56,12 @@ class Jumps:
         return bool(self.crossings.any() and np.trace(paths) <= n_states)
 
     @cached_property
-    def sampled(self) -> bool:
-        # One long visit and a few brief ones are many crossings, and yet say no more of a share than the one does.
-        visits = 2 * (self.shares * (1 - self.shares)) ** 2 / np.maximum(self.variances, 1e-300)
-        return bool(
-            _fewest_crossings(self.crossings) >= CROSSINGS_EACH_WAY
-            and len(self.labels) >= RELAXATIONS_NEEDED * self.relaxation
-            and visits.min() >= CROSSINGS_EACH_WAY / 2
-        )
+    def fewest_crossings(self) -> int:
+        """The fewest that lead out of any set of states."""
+        states, table = range(len(self.crossings)), self.crossings.tolist()
+        sizes = states[1:] if len(states) <= 8 else (1, len(states) - 1)
+        sides = (side for size in sizes for side in combinations(states, size))
+        return min(sum(table[a][b] for a in side for b in states if b not in side) for side in sides)
 
 
 def analyse_jumps(labels: IntArray, n_states: int, timeline: Timeline) -> Jumps:
@@ -143,11 +141,3 @@ def _markov_variances(counts: FloatArray) -> FloatArray:
     transitions = counts / counts.sum(axis=1, keepdims=True)
     fundamental = np.linalg.inv((1 + 1e-9) * np.eye(len(counts)) - transitions + stationary)
     return np.maximum(stationary * (2 * np.diag(fundamental) - 1 - stationary), 0)
-
-
-def _fewest_crossings(crossings: IntArray) -> int:
-    """The fewest that lead out of any set of states."""
-    states, table = range(len(crossings)), crossings.tolist()
-    sizes = range(1, len(crossings)) if len(crossings) <= 8 else (1, len(crossings) - 1)
-    sides = (side for size in sizes for side in combinations(states, size))
-    return min(sum(table[a][b] for a in side for b in states if b not in side) for side in sides)

@@ -30,15 +30,25 @@ class Partition:
         return _bins(values, self.low, self.width, self.period)
 
     def labels(self, bins: IntArray, timeline: Timeline) -> IntArray:
-        """In the timeline's order. A frame keeps its state until it reaches another's core, or a run starts."""
+        """In the timeline's order. A frame between cores has the state of the nearer, in time."""
         bins = timeline.sorted(bins)
-        if not timeline.ordered:
-            return self.basins[bins]
-        labels = self.basins.take(bins)
-        waiting = np.flatnonzero((self.cores.take(bins) == NO_CORE) & ~timeline.starts)
-        opens = np.diff(waiting, prepend=-2) > 1
-        labels[waiting] = labels[waiting[opens] - 1][np.cumsum(opens) - 1]
-        return labels
+        return by_nearest_core(self.basins.take(bins), self.cores.take(bins) != NO_CORE, timeline)
+
+
+def by_nearest_core(basins: IntArray, in_core: BoolArray, timeline: Timeline) -> IntArray:
+    """Rattling on a barrier is then no crossing, and a run that is played backwards has the same crossings."""
+    cores, waiting = np.flatnonzero(in_core), np.flatnonzero(~in_core)
+    if not (timeline.ordered and len(cores)):
+        return basins
+    following = waiting - np.arange(len(waiting))
+    earlier, later = cores[np.maximum(following - 1, 0)], cores[np.minimum(following, len(cores) - 1)]
+    runs, never = timeline.runs, len(basins)
+    since = np.where(runs[earlier] == runs[waiting], np.abs(waiting - earlier), never)
+    until = np.where(runs[later] == runs[waiting], np.abs(later - waiting), never)
+    nearest = np.where((since < until) | ((since == until) & (basins[waiting] == basins[earlier])), earlier, later)
+    labels = basins.copy()
+    labels[waiting] = basins[np.where(np.minimum(since, until) < never, nearest, waiting)]
+    return labels
 
 
 def find_partition(

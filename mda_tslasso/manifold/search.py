@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from .._arrays import FloatArray, IntArray
-from ..thresholds import MAX_COORDINATES
+from ..thresholds import MAX_COORDINATES, NEAR_TIE
 from .prediction import Predictor, cross_validation, expand
 from .sampling import spread, spread_rows
 from .validation import Functions
@@ -26,7 +26,8 @@ class Search:
     """Chooses among the rows of ``table`` ``(p, n)`` to predict ``targets`` ``(n, m)``, leading columns first.
 
     ``needed`` is the share of the variance that each function must add to be kept. No two functions of one of
-    ``groups`` are chosen together.
+    ``groups`` are chosen together. If there are ``openers``, the first of them is taken first, and only they are its
+    rivals.
     """
 
     def __init__(
@@ -40,19 +41,20 @@ class Search:
         needed: FloatArray,
         groups: IntArray,
         n_tested: int = MAX_SEARCH_TESTS,
+        openers: Sequence[int] = (),
     ) -> None:
         rounds = cross_validation(stretches, spread_rows(len(targets), n_tested))
         self._predictor = Predictor(targets, weights, table.__getitem__, periods, rounds)
         self._stretches = np.unique(stretches[self._predictor.tested], return_inverse=True)[1]
         rows, row_weights = spread(weights, _MAX_RANKED_ROWS)
         self._ranker = _AdditiveRanker(targets[rows, :_MAX_RANKED_COLUMNS], row_weights, table[:, rows], periods)
-        self._needed, self._groups = needed, groups
+        self._needed, self._groups, self._openers = needed, groups, list(openers)
         self.score = self._predictor.score
 
     def grow(self, size: int | None = None) -> Functions:
         """``size`` functions, or as many as each add enough; in the order in which they were taken."""
-        chosen: list[int] = []
-        n_kept = 0
+        chosen = self._openers[:1]
+        n_kept = len(chosen)
         # A score can stall and then jump, so the search looks one step past the last function that added enough.
         while len(chosen) < (size or min(MAX_COORDINATES, n_kept + 2)):
             shortlist = self._best_additions(chosen, _SHORTLIST)
@@ -68,7 +70,7 @@ class Search:
         """Give each function's place to a rival that does better, and drop those that no longer add enough."""
         chosen, settled = list(functions), set[int]()
         for _ in range(_MAX_VISITS * len(functions)):
-            place = max((k for k, j in enumerate(chosen) if j not in settled), default=None)
+            place = max((k for k, j in enumerate(chosen) if j not in [*settled, *self._openers[:1]]), default=None)
             if place is None:
                 break
             kept, dropped, *swapped = self._alternatives(chosen, place)
@@ -89,7 +91,7 @@ class Search:
             options = self._alternatives(list(functions), place)
             losses = draws @ np.array([np.bincount(self._stretches, self._predictor.losses(o)) for o in options]).T
             costs = losses / variances[:, None] + [self._needed[option].sum() for option in options]
-            costs[:, 0] -= _WORTH_A_SWAP
+            costs[:, 0] -= NEAR_TIE if functions[place] in self._openers[:1] else _WORTH_A_SWAP
             costs[:, 1] += self._needed[functions[place]]
             for support, winner in zip(supports, costs.argmin(axis=1), strict=True):
                 support.update(set(options[winner]) - set(options[1]))
@@ -101,7 +103,10 @@ class Search:
     def _alternatives(self, chosen: list[int], place: int) -> list[list[int]]:
         """``chosen`` as it is, without the function at ``place``, and with each of its rivals there."""
         before, after = chosen[:place], chosen[place + 1 :]
-        rivals = self._best_additions(before + after, _N_RIVALS, barred=[chosen[place]])
+        barred = [chosen[place]]
+        if barred == self._openers[:1]:
+            barred += np.setdiff1d(np.arange(len(self._groups)), self._openers).tolist()
+        rivals = self._best_additions(before + after, _N_RIVALS, barred)
         options = [chosen, before + after, *([*before, rival, *after] for rival in rivals)]
         self._predictor.prepare(options)
         return options

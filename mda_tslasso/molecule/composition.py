@@ -5,16 +5,25 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
+from scipy.spatial import cKDTree
 
-from .._arrays import BoolArray, IntArray
+from .._arrays import BoolArray, FloatArray, IntArray
 from ..trajectory.boxes import Frames, link_lengths
 from . import graph
 from .molecule import Molecule
-from .topology.elements import UNKNOWN
+from .topology.elements import NONMETALS, UNKNOWN
 from .topology.selection import ABUNDANT
 
 #: With fewer residues than this, a peptide is a ligand and not a chain.
 MIN_CHAIN = 4
+#: A label that lists more stretches than this cannot be said aloud.
+_MAX_STRETCHES_NAMED = 2
+#: The names of the atom or bead that stands for an amino acid.
+PROTEIN_POINTS = ("CA", "BB")
+#: Residues touch if the points that stand for them are within this many Å.
+RESIDUE_REACH = 8.0
+#: A capping group has at most this many heavy atoms; and in a glycan more than this share of them are oxygen.
+_LARGEST_CAP, _OXYGEN_IN_SUGARS = 5, 0.3
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,33 +45,68 @@ class Composition:
         return np.flatnonzero(self.points & (self.molecules == number))
 
 
-def compose(solute: Molecule, trace: BoolArray, pieces: IntArray, frames: Frames) -> Composition:
-    """``pieces`` numbers the sets of atoms that bonds join, and ``trace`` marks one atom of each polymer residue."""
+def compose(
+    solute: Molecule, trace: BoolArray, pieces: IntArray, frames: Frames, *, most: int = ABUNDANT
+) -> Composition:
+    """``pieces`` numbers the sets of atoms that bonds join, and ``trace`` marks one atom of each polymer residue.
+
+    A molecule with ``most`` copies, and more than there are chains, is taken for solvent.
+    """
     residues = residue_numbers(solute)
     backbone = np.flatnonzero(trace)
     molecules = np.full(len(solute), -1)
     chains = _chains(solute, backbone, pieces, frames)
     long_enough = np.bincount(chains)[chains] >= MIN_CHAIN
     backbone, chains = backbone[long_enough], chains[long_enough]
+    pieces = _with_ligands_cut_off(solute, pieces, np.isin(residues, residues[backbone]))
     for shared in (residues, pieces):
-        # The rest of each residue, and then the caps, sugars and ligands that are bonded to a chain.
+        # The rest of each residue, and then the caps and sugars that are bonded to a chain.
         chain_of = np.full(shared.max() + 1, -1)
         chain_of[shared[backbone]] = chains
         molecules = np.where(molecules < 0, chain_of[shared], molecules)
     in_chain = molecules >= 0
-
     # Beads may lack the bonds that would hold their residue together.
     others = pieces if (solute.elements[~in_chain] != UNKNOWN).any() else joined_by_residue(pieces, residues)
     molecules = np.where(in_chain, molecules, len(solute) + others)
     points = np.where(in_chain, np.isin(np.arange(len(solute)), backbone), solute.heavy)
     groups = [atoms for atoms in graph.members(molecules) if points[atoms].any()]
     copies = Counter((solute.resnames[atoms[0]], len(atoms)) for atoms in groups)
-    most = max(ABUNDANT, len(np.unique(chains)) + 1)
+    most = max(most, len(np.unique(chains)) + 1)
     groups = [a for a in groups if in_chain[a[0]] or copies[solute.resnames[a[0]], len(a)] < most]
+    is_protein = points & in_chain & np.isin(solute.names, PROTEIN_POINTS)
+    groups.sort(key=lambda atoms: (not in_chain[atoms[0]], not is_protein[atoms].any(), -points[atoms].sum()))
     molecules = np.full(len(solute), -1)
-    for number, atoms in enumerate(sorted(groups, key=lambda atoms: (not in_chain[atoms[0]], -points[atoms].sum()))):
+    for number, atoms in enumerate(groups):
         molecules[atoms] = number
     return Composition(molecules, points & (molecules >= 0), in_chain)
+
+
+def _with_ligands_cut_off(solute: Molecule, pieces: IntArray, in_polymer: BoolArray) -> IntArray:
+    """A metal, a cofactor or a drug that is bonded to a chain gets a piece of its own. Caps and glycans do not."""
+    pieces, is_metal = pieces.copy(), ~np.isin(solute.elements, NONMETALS)
+    attached = ~in_polymer & np.isin(pieces, pieces[in_polymer])
+    own = graph.pieces(solute.bonds[attached[solute.bonds].all(axis=1)], len(solute))
+    for number in np.unique(own[attached]):
+        atoms = own == number
+        elements = solute.elements[atoms & solute.heavy]
+        is_glycan = np.mean(elements == "O") > _OXYGEN_IN_SUGARS and "P" not in elements if len(elements) else False
+        if is_metal[atoms].any() or (len(elements) > _LARGEST_CAP and not is_glycan):
+            pieces[atoms] = pieces.max() + 1
+    return pieces
+
+
+def in_order_of_contact(composition: Composition, frame: FloatArray) -> Composition:
+    """The chains renumbered so that each touches an earlier one, if it touches any. That one is then its host."""
+    waiting = np.unique(composition.molecules[composition.in_chain & composition.points]).tolist()
+    trees = {number: cKDTree(frame[composition.points_of(number)]) for number in waiting}
+    placed, touching = list[int](), set[int]()
+    while waiting:
+        placed.append(next((number for number in waiting if number in touching), waiting[0]))
+        waiting.remove(placed[-1])
+        touching |= {k for k in waiting if trees[k].count_neighbors(trees[placed[-1]], RESIDUE_REACH)}
+    numbers = np.append(np.arange(composition.n_molecules), -1)
+    numbers[placed] = np.arange(len(placed))
+    return replace(composition, molecules=numbers[composition.molecules])
 
 
 def with_strands_joined(composition: Composition, pairs: IntArray) -> Composition:
@@ -81,7 +125,9 @@ def chain_ends(solute: Molecule, trace: IntArray) -> BoolArray:
     """Marks the residues of one chain after which others are missing, and its last."""
     steps = np.diff(solute.resids[trace])
     spans = np.linalg.norm(np.diff(solute.positions[trace], axis=0), axis=1)
-    return np.append((steps != np.median(steps)) & (spans > 1.3 * np.median(spans)), True)
+    chains = np.array([chain_name(label) for label in solute.residues[trace]])
+    is_gap = (steps != np.median(steps)) & (spans > 1.3 * np.median(spans))
+    return np.append(is_gap | (chains[1:] != chains[:-1]), True)
 
 
 def _chains(solute: Molecule, backbone: IntArray, pieces: IntArray, frames: Frames) -> IntArray:
@@ -91,8 +137,11 @@ def _chains(solute: Molecule, backbone: IntArray, pieces: IntArray, frames: Fram
     steps = np.diff(solute.resids[backbone])
     spans = np.median(link_lengths(frames, np.column_stack([backbone[:-1], backbone[1:]])), axis=0)
     prefixes = np.char.add(solute.segids[backbone], [chain_name(label) for label in solute.residues[backbone]])
-    adjacent = spans < 1.5 * np.median(spans)
-    too_far = spans > 1.6 * np.median(spans) * np.maximum(steps / max(np.median(steps), 1), 1)
+    # Nucleotides lie further apart than amino acids.
+    is_protein = np.isin(solute.names[backbone[1:]], PROTEIN_POINTS)
+    usual = np.where(is_protein, *(np.median(spans[own] if own.any() else spans) for own in (is_protein, ~is_protein)))
+    adjacent = spans < 1.5 * usual
+    too_far = spans > 1.6 * usual * np.maximum(steps / max(np.median(steps), 1), 1)
     unbonded = (np.diff(pieces[backbone]) != 0) & (solute.elements[backbone[1:]] != UNKNOWN)
     unbonded &= np.median(np.bincount(pieces)[pieces[backbone]]) > 20
     breaks = (prefixes[1:] != prefixes[:-1]) | ((steps < 0) & ~adjacent) | too_far | unbonded
@@ -117,15 +166,32 @@ def stretch_label(solute: Molecule, points: IntArray, *, with_chain: bool = True
     cuts = [
         k for k in range(1, len(points)) if chains[k] != chains[k - 1] or not 0 <= resids[k] - resids[k - 1] <= usual
     ]
-    words = []
-    for start, stop in pairwise([0, *cuts, len(points)]):
-        prefix = f"{chains[start]}:" if chains[start] and (not start or chains[start] != chains[start - 1]) else ""
-        words.append(f"{prefix}{resids[start]}" + (f"–{resids[stop - 1]}" if stop - start > 1 else ""))
-    return "+".join(words if len(words) <= 4 else [*words[:3], "…"])
+    stretches = list(pairwise([0, *cuts, len(points)]))
+    named = sorted(sorted(stretches, key=lambda ends: ends[0] - ends[1])[:_MAX_STRETCHES_NAMED])
+    words, chain = [], ""
+    for start, stop in named:
+        ends = list(dict.fromkeys(_number(solute, points[k]) for k in (start, stop - 1)))
+        prefix, chain = f"{chains[start]}:" * (chains[start] not in ("", chain)), chains[start]
+        words.append(prefix + (" to " if resids[start] < 0 else "–").join(ends))
+    return "+".join(words + ["…"] * (len(named) < len(stretches)))
+
+
+def _number(solute: Molecule, atom: int) -> str:
+    """Of its residue, with the insertion code."""
+    number = str(solute.resids[atom])
+    label = solute.residues[atom].partition("[")[0]
+    return number + label[-1] * (label[:-1].endswith(number) and label[-1].isalpha()) if label else number
+
+
+def point_name(solute: Molecule, points: IntArray) -> str:
+    """What the atoms that stand for a chain's residues are called, such as ``Cα``; nothing if they differ."""
+    names = dict.fromkeys(solute.names[points].tolist())
+    usual = {"CA": "Cα", "BB": "BB", "BB1": "BB1", "C4'": "C4′", "C4*": "C4′", "P": "P"}
+    return "/".join(dict.fromkeys(usual[name] for name in names)) if set(names) <= set(usual) else ""
 
 
 def side_chain_atoms(solute: Molecule, composition: Composition) -> BoolArray:
     """Marks the atoms of a chain's amino acids that are not of its backbone."""
     residues = residue_numbers(solute)
-    stands_for_one = composition.points & composition.in_chain & np.isin(solute.names, ("CA", "BB"))
+    stands_for_one = composition.points & composition.in_chain & np.isin(solute.names, PROTEIN_POINTS)
     return np.isin(residues, residues[stands_for_one]) & ~np.isin(solute.names, ("N", "CA", "C", "BB"))

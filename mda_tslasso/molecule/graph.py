@@ -99,3 +99,16 @@ def breadth_first_tree(pairs: IntArray, n_atoms: int) -> IntArray:
     """Pairs (parent, child) of a connected graph, outwards from atom 0."""
     order, parents = breadth_first_order(adjacency(pairs, n_atoms), 0, directed=False)
     return np.column_stack([parents[order[1:]], order[1:]]).astype(int)
+
+
+def automorphisms(labels: Any, pairs: IntArray, limit: int = 200) -> IntArray:
+    """The renumberings ``(k, n_atoms)`` that leave a connected graph and its labels as they are; the identity first."""
+    skeleton = Chem.RWMol()
+    for number in np.unique(labels, return_inverse=True)[1].tolist():
+        skeleton.AddAtom(Chem.Atom(1 + number % 100))
+    for a, b in pairs.tolist():
+        skeleton.AddBond(a, b, Chem.BondType.SINGLE)
+    identity = tuple(range(len(labels)))
+    is_connected = not pieces(pairs, len(labels)).any()
+    found = skeleton.GetSubstructMatches(skeleton, uniquify=False, maxMatches=limit) if is_connected else ()
+    return np.array([identity, *(match for match in found if match != identity)])

@@ -58,7 +58,8 @@ class Solute:
         kept = np.flatnonzero(keep)
         atoms, frames = self.atoms[kept], self.frames.of_atoms(kept)
         bonds, elements = graph.within(self.chemistry.bonds, kept), self.chemistry.elements[kept]
-        links = spanning_tree(frames, np.vstack([bonds, _along_trace(frames, self.trace[kept], bonds)]))
+        joined = np.vstack([bonds, _to_trace(atoms, self.trace[kept], bonds)])
+        links = spanning_tree(frames, np.vstack([joined, _along_trace(frames, self.trace[kept], joined)]))
         link_lengths, bond_lengths = usual_lengths(frames, links), usual_lengths(frames, bonds)
         make_whole(frames, links, link_lengths)
         masses = attributes.stated_masses(atoms)
@@ -93,6 +94,15 @@ class Solute:
 
     def noting(self, *notes: str) -> "Solute":
         return replace(self, chemistry=replace(self.chemistry, notes=(*self.chemistry.notes, *notes)))
+
+
+def _to_trace(atoms: AtomGroup, trace: BoolArray, bonds: IntArray) -> IntArray:
+    """Pairs that hang each loose group of a residue, such as the tip of a side chain, on the atom that stands for it."""
+    piece, stands_for = graph.pieces(bonds, len(atoms)), np.full(atoms.resindices.max() + 1, -1)
+    stands_for[atoms.resindices[trace]] = np.flatnonzero(trace)
+    firsts = np.unique(piece, return_index=True)[1]
+    loose = firsts[~np.isin(piece[firsts], piece[trace]) & (stands_for[atoms.resindices[firsts]] >= 0)]
+    return np.column_stack([stands_for[atoms.resindices[loose]], loose])
 
 
 def _along_trace(frames: Frames, trace: BoolArray, bonds: IntArray) -> IntArray:

@@ -23,6 +23,9 @@ class Region:
     anchor_label: str
     reference: FloatArray  #: (n_kept, 3) a typical frame
     mobility: FloatArray  #: of each point, in Å
+    carrier: IntArray  #: all the points of what it moves against, of which the anchor is a few
+    structure: str = ""  #: "helix", "strand", "hairpin", "stem", "hairpin loop" or "end", if it is one
+    symmetries: IntArray | None = None  #: the orders of its points that leave it as it is, if it has several
 
     @property
     def amplitude(self) -> float:
@@ -33,18 +36,29 @@ class Region:
         both = np.concatenate([self.points, self.anchor])
         return superposed(positions[:, both], self.reference[both], slice(len(self.points), None))
 
+    def placed(self, positions: FloatArray) -> FloatArray:
+        """Its points alone, after a fit of the carrier. Like atoms swap labels wherever that makes them move less."""
+        both = np.concatenate([self.points, self.carrier])
+        x = superposed(positions[:, both], self.reference[both], slice(len(self.points), None))[:, : len(self.points)]
+        if self.symmetries is None:
+            return x
+        overlaps = [np.einsum("fij,ij->f", x[:, order], self.reference[self.points]) for order in self.symmetries]
+        return np.take_along_axis(x, self.symmetries[np.argmax(overlaps, axis=0)][..., None], axis=1)
+
 
 @dataclass(frozen=True, eq=False)
 class Binding:
     """How a ligand or a further chain sits on the molecules that come before it."""
 
     host: IntArray
-    host_label: str
+    hosts: list[str]  #: the labels of the molecules that it touches, the main one first
     #: (k, 2) its points and the host's that touch in its pocket; none if it has no pocket
     pairs: IntArray = field(default_factory=lambda: np.empty((0, 2), dtype=int))
     cutoffs: FloatArray = field(default_factory=lambda: np.empty(0))  #: the length at which each is half lost
     face: IntArray = field(default_factory=_no_points)  #: its points whose centre is measured from the pocket
     pocket: IntArray = field(default_factory=_no_points)
+    in_pocket: bool = False  #: it is a small molecule in a pocket of a chain, and its pose is measured against that
+    is_covalent: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +70,9 @@ class Body:
     core: Region | None = None
     moving: list[Region] = field(default_factory=list)
     typical: FloatArray | None = None  #: (n_kept, 3) a frame with the structure that it keeps coming back to, if any
-    fold: str = ""  #: what that structure is: "helix", "hairpin", "sheet", "fold", "duplex", or "" if it has no name
+    fold: str = (
+        ""  #: what that structure is: "helix", "hairpin", "sheet", "fold", "duplex", "stems", or "" if it has no name
+    )
     base_pairs: IntArray = field(default_factory=lambda: np.empty((0, 2), dtype=int))
     binding: Binding | None = None
 

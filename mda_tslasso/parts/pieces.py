@@ -27,6 +27,7 @@ class Piece(NamedTuple):
     kind: str  #: "core", "domain", "loop" or "tail"
     members: IntArray
     carrier: int = 0  #: the piece that it moves against, by its place in the list
+    structure: str = ""  #: as for a Region
 
 
 def find_pieces(x: FloatArray, ends: BoolArray) -> list[Piece]:

@@ -11,6 +11,8 @@ _MAX_COMPARED = 150
 _TIGHT = 0.2
 #: Frames have the same pose if the ligand's centre is within this many Å.
 _SAME_PLACE = 2.5
+#: A place where a ligand has this share of the contacts that it has in its usual one is as much a pocket.
+_WELL_BURIED = 0.7
 
 
 def without_ends(residues: np.ndarray) -> np.ndarray:
@@ -30,11 +32,17 @@ def commonest_structure(x: FloatArray) -> tuple[int, IntArray, bool]:
     return int(rows[best]), rows[np.argsort(distances[best])[:size]], bool(reach[best] < _TIGHT * radius)
 
 
+def typical_positions(fitted: FloatArray, row: int) -> FloatArray:
+    """The mean of the superposed frames that are most like one. An RMSD from a single frame would be zero in it."""
+    nearest = np.argsort(rms_length(fitted - fitted[row]), kind="stable")
+    return fitted[nearest[: max(3, len(fitted) // 20)]].mean(axis=0)
+
+
 def bound_frames(centers: FloatArray, n_contacts: IntArray) -> IntArray:
     """The frames in which a ligand sits in its pocket, the most typical first; none if it has no pocket.
 
-    ``centers`` are in the frame of its host. The pocket is where it starts, if it is well buried there. Otherwise it is
-    the place where it is most often and most deeply.
+    ``centers`` are in the frame of its host. The pocket is where it starts or else ends, if it is well buried there.
+    Otherwise it is the place where it is most often and most deeply.
     """
     touching = n_contacts > 0
     alike = (cdist(centers, centers) < _SAME_PLACE) & touching & touching[:, None]
@@ -43,5 +51,6 @@ def bound_frames(centers: FloatArray, n_contacts: IntArray) -> IntArray:
         return np.empty(0, dtype=int)
     burial = alike @ n_contacts / np.maximum(alike.sum(axis=1), 1)
     best = int(np.argmax(lasting * alike.sum(axis=1) * burial**2))
-    members = np.flatnonzero(alike[0 if lasting[0] and burial[0] > 0.7 * burial[best] else best])
+    ends = [end for end in (0, -1) if lasting[end] and burial[end] > _WELL_BURIED * burial[best]]
+    members = np.flatnonzero(alike[[*ends, best][0]])
     return members[np.argsort(np.linalg.norm(centers[members] - np.median(centers[members], axis=0), axis=1))]

@@ -1,14 +1,19 @@
-"""Helices and strands, from the Cα atoms alone, so that every kind of model is judged alike.
+"""Helices and strands: by DSSP where there is a backbone, and otherwise from the Cα atoms alone.
 
 ``x`` has shape ``(n_frames, n_residues, 3)``. The ranges of the distances, in Å, cover α and 3₁₀ helices.
 """
 
 import numpy as np
+from MDAnalysis.analysis.dssp import assign
 from scipy.spatial import cKDTree
 
 from .._arrays import BoolArray, FloatArray, IntArray
 
 COIL, HELIX, STRAND = 0, 1, 2
+#: A stretch is named for what over this share of its residues are, in at least this share of the frames.
+_MOSTLY, _FOR_A_WHILE = 0.5, 0.25
+#: Residues. One helix or hairpin is no longer than the first, and chance orders fewer than the second.
+_LONGEST_ELEMENT, _LEAST_FOLD = 40, 12
 _PAIRED = 5.8  # Å between the Cα atoms of neighbouring strands
 
 
@@ -19,8 +24,8 @@ def is_helix(x: FloatArray) -> BoolArray:
         return marked
     steps = np.diff(x, axis=1)
     right_handed = np.einsum("fij,fij->fi", np.cross(steps[:, :-2], steps[:, 1:-1]), steps[:, 2:]) > 0
-    turns = right_handed & _between(_span(x, 3), 4.3, 6.1) & (_span(x, 2)[:, 1:] < 6.1)
-    starts = turns[:, :-1] & turns[:, 1:] & _between(_span(x, 4), 5.0, 7.2)
+    turns = right_handed & _between(_span(x, 3), 4.3, 6.4) & (_span(x, 2)[:, 1:] < 6.1)
+    starts = turns[:, :-1] & turns[:, 1:] & _between(_span(x, 4), 5.0, 8.7)
     for offset in (1, 2, 3):
         marked[:, offset : offset + starts.shape[1]] |= starts
     return marked
@@ -44,10 +49,31 @@ def secondary_structure(x: FloatArray) -> IntArray:
     return codes
 
 
-def fold_name(x: FloatArray) -> str:
-    """What most of these frames are: "helix", "hairpin", "sheet", "fold", or "" if they have little structure."""
+def by_dssp(backbone: FloatArray) -> IntArray:
+    """The same from N, Cα, C and O, shape ``(n_frames, n_residues, 4, 3)``."""
+    return np.array([assign(frame).argmax(axis=1) for frame in backbone], np.int8)
+
+
+def structure_name(codes: IntArray) -> str:
+    """ "helix", "hairpin" or "strand", if most of a stretch is that for a good part of the run; else nothing."""
+    if np.mean(np.mean(codes == HELIX, axis=1) > _MOSTLY) >= _FOR_A_WHILE and codes.shape[1] <= _LONGEST_ELEMENT:
+        is_helical = np.mean(codes == HELIX, axis=0) >= _FOR_A_WHILE
+        return "helix" * bool(np.sum(np.diff(is_helical, prepend=False) & is_helical) == 1)
+    if np.mean(np.mean(codes == STRAND, axis=1) > _MOSTLY) >= _FOR_A_WHILE and codes.shape[1] <= _LONGEST_ELEMENT:
+        is_extended = np.mean(codes == STRAND, axis=0) >= _FOR_A_WHILE
+        return {1: "strand", 2: "hairpin"}.get(int(np.sum(np.diff(is_extended, prepend=False) & is_extended)), "")
+    return ""
+
+
+def fold_name(x: FloatArray, *, strict: bool = False) -> str:
+    """What most of these frames are: "helix", "hairpin", "sheet", "fold", or "" if they have little structure.
+
+    A single frame of a coil has some structure by chance, so for one frame be ``strict``.
+    """
     codes = secondary_structure(x)
     helix, strand = np.mean(codes == HELIX), np.mean(codes == STRAND)
+    if strict and (helix + strand < _MOSTLY or (helix + strand) * x.shape[1] < _LEAST_FOLD):
+        return ""
     if helix * x.shape[1] >= max(2.5, 0.65 * (x.shape[1] - 2)):
         usual = np.mean(codes == HELIX, axis=0) > 0.5
         return "helix" if np.sum(usual[1:] & ~usual[:-1]) == 1 else "fold"

@@ -8,6 +8,7 @@ import numpy as np
 from .._arrays import BoolArray, FloatArray, IntArray
 from ..coordinates.coordinate import ANGSTROM, folded_period
 from ..coordinates.measurements import Measurements
+from ..findings.states import StateSeries
 from ..kinetics.correlation import deviations, memory, relaxation_time, shows_order
 from ..kinetics.coupling import echoes, jump_together
 from ..kinetics.repeats import join_period, repeated_rows
@@ -15,7 +16,6 @@ from ..kinetics.timeline import Rows, Timeline, make_timeline
 from ..thresholds import MIN_FRAMES, SORTED_SET_FRAMES, SWAP_RATE
 from ..trajectory.clock import PICOSECONDS
 from ..trajectory.walk import FrameReader
-from .series import StateSeries
 
 _MAX_TESTED_SERIES = 30
 _MAX_TESTED_STEPS = 50_000

@@ -3,6 +3,7 @@
 import numpy as np
 
 from .._arrays import FloatArray
+from ..anatomy.subject import Subject
 from ..coordinates.coordinate import Coordinate
 from ..coordinates.images import follow_box
 from ..kinetics.jumps import shares_and_errors
@@ -13,7 +14,6 @@ from ..thresholds import CROSSINGS_EACH_WAY, MIN_GAIN_TURNING, MIN_STATE_SHARE
 from ..trajectory.walk import FrameReader
 from ..trajectory.whole import make_whole
 from .ensemble import Ensemble
-from .system import Subject
 
 MAX_MAIN_MOTIONS = 5
 MAX_CONFORMERS = 10

@@ -9,19 +9,21 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from .._arrays import BoolArray, FloatArray, IntArray
+from ..anatomy.anatomy import Anatomy
+from ..anatomy.subject import Subject
 from ..coordinates.coordinate import REACTIVE, Coordinate
 from ..coordinates.dictionary import Dictionary
 from ..coordinates.folding import fold
 from ..coordinates.pairs import telling_pairs
+from ..findings.biasing import leading_coordinates
 from ..manifold.sampling import spread_rows
 from ..molecule.molecule import Molecule
 from ..molecule.symmetry import SymmetricGroup, symmetric_groups
 from ..molecule.topology.elements import UNKNOWN
 from ..records.scheme import AsReaction, ByTrace
 from ..thresholds import MAX_COORDINATES, WORTH_A_PAIR
-from .anatomy import Anatomy
 from .inputs import Settings
-from .system import Candidates, Subject
+from .system import Candidates
 
 #: The cost of the pull-back grows with the cube of this.
 _MAX_BEADS = 80
@@ -44,8 +46,9 @@ class Description:
     #: Samples of frames are this many times smaller than usual. A few smooth coordinates need less than a dozen
     #: torsions.
     thrift: int = 1
-    beads: IntArray | None = None  #: each atom's group, if the features are taken of the groups' centres
+    beads: IntArray | None = None  #: each atom's group, if the features are of the groups' centres; see bead_centers
     handicaps: dict[Coordinate, float] = field(default_factory=dict)  #: what some functions must add beyond the usual
+    openers: list[Coordinate] = field(default_factory=list)  #: those that may come first, the best of them first
 
     def positions(self, kept: FloatArray) -> FloatArray:
         """Of its atoms, with symmetry folded away."""
@@ -164,18 +167,23 @@ def _by_parts(subject: Subject, candidates: Candidates, anatomy: Anatomy, sample
     known = {frozenset(c.atoms) for c in dictionary.coordinates if len(c.atoms) == 2}
     pairs = kept.indices[telling_pairs(sample[spread_rows(len(sample), 200)], np.flatnonzero(is_point))].tolist()
     distances = [subject.namer.coordinate("distance", pair) for pair in pairs if frozenset(pair) not in known]
-    dictionary = dictionary.extended(distances)
+    links = [link.coordinate for link in subject.links if is_own and np.isin(link.ways, kept.indices).all()]
+    dictionary = dictionary.extended([*links, *distances])
 
-    atoms = is_own | is_point | np.isin(kept.indices, subject.solute.indices[subject.base_pairs])
+    shaping = is_point | np.isin(kept.indices, subject.solute.indices[subject.base_pairs])
+    atoms = is_own | shaping
     if not is_own:
         dictionary = Dictionary(dictionary.coordinates, kept.indices[atoms])
     beads = _beads(anatomy, sample[0], atoms)
+    if beads is not None:
+        interacting = np.isin(kept.indices, [atom for link in subject.links for atom in link.ways.ravel().tolist()])
+        beads = np.where((interacting & ~shaping & anatomy.composition.in_chain)[atoms], ~beads, beads)
     name = _trace_name(kept, is_point, anatomy.composition.in_chain)
     if beads is not None and beads.max() + 1 < is_point.sum():
         name += f", gathered into {beads.max() + 1} centres"
-    handicaps = {c: anatomy.collective.handicap(c) for c in anatomy.collective.coordinates} | dict.fromkeys(
-        distances, WORTH_A_PAIR
-    )
+    handicaps = {c: anatomy.collective.handicap(c) for c in anatomy.collective.coordinates}
+    # An interaction says why two residues are near each other, and a pair of Cα atoms does not.
+    handicaps |= dict.fromkeys(distances, WORTH_A_PAIR) | dict.fromkeys(links, WORTH_A_PAIR / 2)
     groups = dictionary.groups(True)
     return Description(
         name,
@@ -188,6 +196,7 @@ def _by_parts(subject: Subject, candidates: Candidates, anatomy: Anatomy, sample
         thrift=3 if is_own else 1,
         beads=beads,
         handicaps=handicaps,
+        openers=leading_coordinates(anatomy, kept.indices, sample) if is_own else [],
     )
 
 

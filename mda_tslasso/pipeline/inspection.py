@@ -5,6 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from .._arrays import BoolArray
+from ..anatomy.anatomy import find_anatomy, points_of_named
+from ..anatomy.bodies import Assembly
+from ..anatomy.images import leaping_frames
 from ..errors import Cure, InputError
 from ..molecule import graph
 from ..molecule.checks.bond_history import BondHistory, inspect_frames
@@ -12,9 +15,6 @@ from ..molecule.composition import Composition
 from ..records.scheme import AsReaction
 from ..thresholds import MIN_FRAMES
 from ..trajectory.boxes import Frames
-from .anatomy import find_anatomy, points_of_named, swappable_atoms
-from .bodies import Assembly
-from .images import leaping_frames
 from .inputs import Inputs
 from .system import Candidates, System, check_choices, with_reactions
 
@@ -55,17 +55,20 @@ def _with_parts(
 ) -> Candidates:
     subject, candidates = system.subject, system.candidates
     solute, kept = subject.solute, candidates.kept_atoms
-    pairs = solute.indices[subject.base_pairs]
+    pairs, places = solute.indices[subject.base_pairs], solute.places(kept.indices)
+    pieces = graph.pieces(solute.bonds, len(solute))
     assembly = Assembly(
         atoms=kept,
-        composition=composition.of_atoms(solute.places(kept.indices)),
+        composition=composition.of_atoms(places),
         base_pairs=graph.within(pairs, kept.indices),
         named=points_of_named(inputs.parts, solute, composition, kept),
+        secondary=subject.secondary.codes[:, places],
+        attached=np.isin(pieces, pieces[composition.in_chain])[places],
     )
     n_frames = len(frames.numbers) // len(subject.copies)
     order = np.lexsort((frames.numbers, np.arange(len(intact)) // n_frames))
     usable = order[intact[order]] if intact.sum() >= MIN_FRAMES else order
-    anatomy = find_anatomy(assembly, frames, usable, swappable_atoms(subject.axes, solute, kept))
+    anatomy = find_anatomy(assembly, frames, usable)
     if not candidates.scheme.leads_with_parts:
         return replace(candidates, anatomy=anatomy)
     small = set(kept.indices[~assembly.composition.in_chain & kept.heavy].tolist())

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._arrays import FloatArray, IntArray
-from ..coordinates.coordinate import Coordinate
+from .._arrays import BoolArray, FloatArray, IntArray
+from ..coordinates.coordinate import INTERACTION, Coordinate
 from ..coordinates.dictionary import Dictionary
 from ..coordinates.kinds import is_remote, kind_of
 from ..coordinates.measurements import Measurements
@@ -34,14 +34,22 @@ def measure(
     """The fit had ``offered``, and took ``chosen``. If only some frames were kept, this reads the trajectory again."""
     candidates, positions = system.candidates, reading.frames.positions
     indices, freedoms, anatomy = candidates.kept_atoms.indices, candidates.degrees_of_freedom, candidates.anatomy
+    links = [link for link in system.subject.links if np.isin(link.ways, indices).all()]
+    interacting = np.isin(indices, [atom for link in links for atom in link.ways.ravel().tolist()])
     if isinstance(candidates.scheme, ByOwnDictionary) or not (anatomy or candidates.scheme.offers_torsions):
-        return _of_dictionary(candidates, reading)
+        return _of_dictionary(candidates, reading, interacting)
 
     tracked, known = list[Coordinate](), set(freedoms)
     if anatomy:
         others = _with_dips([*anatomy.collective.coordinates, *offered.coordinates], indices, positions)
         tracked = [c for c in dict.fromkeys([*anatomy.tracked, *chosen, *others]) if c not in known]
         tracked = tracked[: max(len({*anatomy.tracked, *chosen}), _MAX_TRACKED_BYTES // (4 * len(reader.numbers)))]
+    # What is chosen is always measured, but an interaction flickers, and is no motion.
+    tracked.sort(key=lambda c: c.group == INTERACTION)
+    n_candidates = len(freedoms) + sum(c.group != INTERACTION for c in tracked)
+    if system.kept_rows is not None and anatomy:
+        # With only some positions kept, all that a finding may later name must be measured now.
+        tracked = list(dict.fromkeys([*tracked, *anatomy.paths.values(), *(link.coordinate for link in links)]))
     dictionary = candidates.dictionary.extended(tracked)
     numbers = {c: j for j, c in enumerate(dictionary.coordinates)}
     dictionary = dictionary.subset(numbers[c] for c in tracked)
@@ -49,28 +57,29 @@ def measure(
         arguments = candidates.kept_atoms, anatomy.composition, anatomy.binding_distances, dictionary, system.reduction
         _, times, (table,) = reader.read(indices[:1], [collective_reduction(*arguments)])
         return Measured(
-            Measurements([*freedoms, *tracked], table, indices, positions, system.kept_rows), len(table), times
+            Measurements([*freedoms, *tracked], table, indices, positions, system.kept_rows), n_candidates, times
         )
 
     table = reading.tables[0] if reading.tables else Dictionary(freedoms, indices).table(positions)
-    kept = np.full(len(indices), bool(anatomy))
+    kept = interacting
     if anatomy:
         table = np.vstack([table, dictionary.table(positions)])
-        kept = anatomy.composition.points | np.isin(indices, [atom for c in tracked for atom in c.atoms])
+        kept |= anatomy.composition.points | np.isin(indices, [atom for c in tracked for atom in c.atoms])
         kept |= candidates.scheme.leads_with_parts
     positions = positions if kept.all() else positions[:, kept]
     measurements = Measurements([*freedoms, *tracked], table, indices[kept], positions, np.arange(len(positions)))
-    return Measured(measurements, len(table), reading.times)
+    return Measured(measurements, n_candidates, reading.times)
 
 
 def _with_dips(coordinates: list[Coordinate], indices: IntArray, positions: FloatArray) -> list[Coordinate]:
     """The distances that may have states, judging by a sample of frames."""
     distances = [c for c in dict.fromkeys(coordinates) if is_remote(c) and kind_of(c).outline == "arc"]
+    distances = [c for c in distances if c.group != INTERACTION]
     table = Dictionary(distances, indices).table(positions[spread_rows(len(positions), _MAX_SCREENED_ROWS)])
     return list(compress(distances, may_have_states(table))) if distances else []
 
 
-def _of_dictionary(candidates: Candidates, reading: Reading) -> Measured:
+def _of_dictionary(candidates: Candidates, reading: Reading, interacting: BoolArray) -> Measured:
     """Every function of the dictionary is a candidate. Where they are many, the positions take less room."""
     positions, indices = reading.frames.positions, candidates.kept_atoms.indices
     coordinates = candidates.dictionary.coordinates
@@ -81,7 +90,7 @@ def _of_dictionary(candidates: Candidates, reading: Reading) -> Measured:
     table = np.vstack([*freedoms, candidates.dictionary.subset(tabulated).table(positions)])
     tracked = candidates.anatomy.tracked if candidates.anatomy else []
     listed = list(dict.fromkeys([*listed, *coordinates]))
-    kept = slice(0 if few and not tracked else len(indices))
+    kept = slice(0 if few and not tracked and not interacting.any() else len(indices))
     every_row = np.arange(len(positions))
     measurements = Measurements(
         list(dict.fromkeys(listed + tracked)), table, indices[kept], positions[:, kept], every_row

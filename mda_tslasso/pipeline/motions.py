@@ -9,8 +9,10 @@ from MDAnalysis.lib.log import ProgressBar
 from scipy.spatial.distance import cdist
 
 from .._arrays import FloatArray, IntArray, blocks
+from ..anatomy.subject import Subject
 from ..coordinates.coordinate import BASE_PAIR, BINDING, REACTIVE, Coordinate, folded_period, is_atom_pair
 from ..coordinates.kinds import is_remote, kind_of
+from ..findings.states import ShareBetweenStates, StateSeries, follow, make_motion, names_of_states, partition_of
 from ..kinetics.coupling import gather_partners
 from ..kinetics.states import Partition, may_have_states
 from ..kinetics.timeline import Rows, Timeline
@@ -23,8 +25,6 @@ from ..records.scheme import Scheme
 from ..thresholds import CROSSINGS_EACH_WAY, SAME_EVENT_R2
 from .chronology import has_memory, is_disordered, with_joins_cut
 from .measuring import Measured
-from .series import ShareBetweenStates, StateSeries, follow, make_motion, names_of_states, partition_of
-from .system import Subject
 
 _MANY = 150
 _MAX_SCREENED_ROWS = 4000
@@ -77,7 +77,7 @@ def find_motions(
             motion = make_motion(leader, values, rows, size, names, [series.coordinate for series in partners])
             # A side chain moves no atom of a trace, and its few flips line up with the trace's drift by chance.
             is_incidental = (
-                not size.sees_side_chains and not leader.jumps.sampled and subject.is_side_chain(leader.coordinate)
+                not size.sees_side_chains and not leader.course.sampled and subject.is_side_chain(leader.coordinate)
             )
             motions.append(replace(motion, size=0.0) if is_incidental else motion)
     motions.sort(key=lambda motion: -motion.size)

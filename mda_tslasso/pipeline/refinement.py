@@ -1,11 +1,12 @@
 """The default way to a parametrization: the lasso proposes, held-out frames judge, and the search repairs."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from .._arrays import BoolArray, FloatArray
+from ..anatomy.subject import Subject
 from ..coordinates.dictionary import Dictionary
 from ..manifold.prediction import Predictor, reserved_round, split_rows
 from ..manifold.validation import Functions
@@ -13,12 +14,14 @@ from ..thresholds import LOW_AGREEMENT, MIN_EXPLAINED, NEAR_TIE
 from .ensemble import Ensemble
 from .inputs import Inputs
 from .parametrization import Parametrization, agreement, basins_of, gains_of
-from .system import Candidates, Subject
+from .system import Candidates
 from .trials import Trial, best_trial, predicted_points
 from .tslasso import Shapes, take_shapes, tslasso
 
 #: The lasso gets all its replicates only if this many come near the search.
 _N_PILOT_REPLICATES = 3
+#: A share of the variance that is not printed as 0%.
+_ADDS_SOMETHING = 0.006
 
 
 def by_lasso_and_search(
@@ -51,7 +54,7 @@ def by_lasso_and_search(
         return sum(description.handicaps.get(description.dictionary.coordinates[j], 0) for j in functions)
 
     def shortfall(functions: Functions) -> float:
-        if len(functions) != len(found):
+        if len(functions) != len(found) or (description.openers and found[0] not in functions):
             return np.inf
         # A tie is no reason to take coordinates that are harder to read.
         harder = handicap(functions) - handicap(found)
@@ -82,9 +85,13 @@ def by_lasso_and_search(
         order, supports = list(found), [tuple(trial.searched[list(support)].tolist()) for support in draws]
 
     supports = [tuple(sorted(completed(support))) for support in supports]
+    if not settings.fixed_dimension:
+        order = _without_idlers(order, judge, completed)
     gains = dict(zip(order, gains_of(tuple(order), order, judge.score), strict=True))
     in_dictionary_order = description.as_asked and (stands or candidates.scheme.lists_along_chain)
     functions = tuple(sorted(order, key=lambda j: j if in_dictionary_order else -gains[j]))
+    if description.openers:
+        functions = (order[0], *sorted(order[1:], key=lambda j: -gains[j]))
     return Parametrization(
         shapes=shapes,
         points=points,
@@ -100,6 +107,15 @@ def by_lasso_and_search(
         supports=supports,
         refined=not stands,
     )
+
+
+def _without_idlers(order: list[int], judge: Predictor, completed: Callable[[Sequence[int]], Functions]) -> list[int]:
+    """Without those that add nothing on the reserved frames, unless they tell basins apart."""
+    kept = order[:1]
+    for function in order[1:]:
+        if judge.score([*kept, function]) - max(judge.score(kept), 0) >= _ADDS_SOMETHING or function in completed(kept):
+            kept.append(function)
+    return kept
 
 
 def _reserved_judge(shapes: Shapes, points: FloatArray, reserved: BoolArray) -> Predictor:

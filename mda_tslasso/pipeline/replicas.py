@@ -1,4 +1,4 @@
-"""What the motions say about the run: what was not sampled, whether time means anything, whether the runs agree."""
+"""What the motions say about the run: whether time means anything, whether the runs agree."""
 
 import numpy as np
 
@@ -8,7 +8,6 @@ from ..coordinates.coordinate import short_label
 from ..kinetics.contrast import contrast, occupancy
 from ..kinetics.timeline import Rows, Timeline
 from ..records.motions import Motion
-from ..records.scheme import Scheme
 from ..thresholds import FALSE_ALARMS, MIN_FRAMES, MIN_GAIN
 
 _MAX_REPLICAS = 20
@@ -17,20 +16,11 @@ _MAX_COMPARED_MOTIONS = 30
 _GROSS_DIFFERENCE = 0.5
 
 
-def sampling_remarks(motions: list[Motion], rows: Rows, scheme: Scheme) -> tuple[list[str], list[str]]:
+def sampling_remarks(motions: list[Motion], rows: Rows) -> tuple[list[str], list[str]]:
     """Cautions and notes."""
     timeline, weights = rows.timeline, rows.weights
     cautions: list[str] = []
     notes: list[str] = []
-    large = [motion for motion in motions if motion.size >= MIN_GAIN and scheme.shapes_molecule(motion)]
-    if unsampled := [motion for motion in large if timeline.ordered and not (motion.sampled or motion.one_way)]:
-        unsampled.sort(key=lambda motion: -motion.size)
-        cautions.append(
-            f"Motions that shape the molecule were not sampled: {_listed(unsampled)}. A longer run may give "
-            "other shares, and other coordinates."
-        )
-    if once := [motion for motion in large if motion.one_way]:
-        cautions.append(f"A change that happens once gives no shares or rates: {_listed(once)}.")
     if disputed := _disputed(motions, timeline, rows.runs, weights):
         remark = f"The replicas disagree on the shares of {_listed(disputed)}."
         (cautions if max(motion.size for motion in disputed) >= MIN_GAIN else notes).append(remark)

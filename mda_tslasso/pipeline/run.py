@@ -6,10 +6,13 @@ from typing import Any
 import numpy as np
 
 from .._arrays import FloatArray, IntArray, block_threads
+from ..anatomy.anatomy import public_parts
 from ..coordinates.dictionary import Dictionary
+from ..findings.observations import Chosen, Observations
+from ..findings.states import ShareBetweenStates, with_equator_names
+from ..findings.story import tell_story
 from ..manifold.diagnostics import Diagnostics, diagnose
 from ..molecule.checks.bond_history import BondHistory
-from ..records.findings import N_FINDINGS_SHOWN
 from ..records.record import Record
 from ..trajectory.boxes import Frames, is_real
 from ..trajectory.walk import FrameReader, Reading
@@ -17,8 +20,6 @@ from .chronology import lay_out_rows, replayed_in_table
 from .conformers import find_conformers, read_structures
 from .descriptions import as_asked
 from .ensemble import Ensemble, prepare_ensemble
-from .findings.observations import Leading, Observations
-from .findings.story import tell_story
 from .inputs import Inputs, Settings
 from .inspection import inspect_system
 from .measuring import measure
@@ -26,8 +27,8 @@ from .motions import find_motions
 from .parametrization import Parametrization, by_lasso_alone
 from .refinement import by_lasso_and_search
 from .replicas import sampling_remarks
-from .series import ShareBetweenStates, with_equator_names
 from .system import System
+from .telling import tell
 from .verdict import Verdict, judge
 
 
@@ -58,7 +59,9 @@ def run_pipeline(inputs: Inputs, system: System, reader: FrameReader, reading: R
     measured = measure(system, reader, reading, fit.description.dictionary, chosen.coordinates)
     sound = ensemble.sound if system.kept_rows is None else ~replayed_in_table(measured.measurements, reader.numbers)
     rows, notes = lay_out_rows(reader, measured.times, len(subject.copies), system.weights, sound)
-    size = ShareBetweenStates(ensemble, fit.points, sees_side_chains=fit.description.sees_side_chains)
+    size = ShareBetweenStates(
+        ensemble.rows, ensemble.weights, fit.points, sees_side_chains=fit.description.sees_side_chains
+    )
     motions, rows, cautions = find_motions(
         subject, scheme, measured, rows, size, chosen.coordinates, verbose=reader.verbose
     )
@@ -70,22 +73,36 @@ def run_pipeline(inputs: Inputs, system: System, reader: FrameReader, reading: R
         series = answer.values(frames.positions)
     else:
         series = np.array([measured.measurements.of(c) for c in answer.coordinates], float).reshape(len(answer), -1).T
-    leading = [Leading(*entry) for entry in zip(answer.coordinates, series.T, fit.gains, strict=True)]
-    seen = Observations(
-        subject, candidates, measured.measurements, rows, motions, leading, size, reader, inputs.universe
-    )
-    story = tell_story(seen)
-    conformers = find_conformers(story.evidence, rows, ensemble, fit.points, has_parts=bool(seen.parts))
+    anatomy, kept = candidates.anatomy, candidates.kept_atoms
+    distances = anatomy.binding_distances if anatomy else []
 
-    sampling_cautions, sampling_notes = sampling_remarks(motions, rows, scheme)
-    cautions = [*system.cautions, *ensemble.cautions, *cautions, *sampling_cautions, *story.cautions]
+    def look(some: IntArray) -> FloatArray:
+        return read_structures(subject, distances, reader, [(rows.frames[row], rows.copy_at(row)) for row in some])
+
+    seen = Observations(
+        subject=subject,
+        anatomy=anatomy,
+        scheme=scheme,
+        kept=kept,
+        freedoms=candidates.degrees_of_freedom,
+        measurements=measured.measurements,
+        rows=rows,
+        motions=motions,
+        chosen=[Chosen(*entry) for entry in zip(answer.coordinates, series.T, fit.gains, strict=True)],
+        size=size,
+        look=look,
+    )
+    parts = []
+    if anatomy and subject.composition:
+        parts = public_parts(anatomy, subject.solute, subject.composition, kept, inputs.universe)
+    story = tell(tell_story(seen), seen, parts)
+    conformers = find_conformers(story.evidence, rows, ensemble, fit.points, has_parts=bool(parts))
+    sampling_cautions, sampling_notes = sampling_remarks(motions, rows)
+    cautions = [*system.cautions, *ensemble.cautions, *cautions, *story.cautions, *sampling_cautions]
     verdict = judge(subject, scheme, fit, motions, rows, settings, cautions)
 
-    pictured = sorted({row for own in story.evidence[:N_FINDINGS_SHOWN] for row in own.snapshots.values()})
-    places = [(c.frame, c.copy) for c in conformers] + [(rows.frames[row], rows.copy_at(row)) for row in pictured]
-    structures = read_structures(
-        subject, candidates.anatomy.binding_distances if candidates.anatomy else [], reader, places
-    )
+    pictured = sorted({row for own in story.evidence if own.is_shown for row in own.snapshots.values()})
+    structures = look(np.array([*(rows.row_of(c.frame, c.copy) for c in conformers), *pictured], dtype=int))
     options = {
         name: value.item() if isinstance(value, np.generic) else value for name, value in asdict(settings).items()
     }
@@ -93,7 +110,11 @@ def run_pipeline(inputs: Inputs, system: System, reader: FrameReader, reading: R
         **_fields_of_fit(fit, verdict, candidates.dictionary, series, is_void=bool(subject.disorder)),
         notes=[*system.notes, *ensemble.notes, *notes, *sampling_notes, *verdict.notes],
         findings=story.findings,
-        parts=seen.parts,
+        parts=parts,
+        interactions=story.interactions,
+        presence=story.presence,
+        secondary_frames=subject.secondary.frames,
+        secondary=subject.secondary.codes,
         equilibrated_from=story.equilibrated_from,
         motions=motions,
         conformers=conformers,

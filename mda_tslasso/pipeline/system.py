@@ -1,67 +1,34 @@
 """What to read and what to offer, settled from the topology and a few frames."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
-from .._arrays import FloatArray, IntArray
+from .._arrays import BoolArray, FloatArray, IntArray
 from .._text import listing
+from ..anatomy.anatomy import Anatomy
+from ..anatomy.subject import Subject
 from ..coordinates.building import build_dictionary
 from ..coordinates.candidates import reactive_coordinates, turning_coordinates
 from ..coordinates.coordinate import Coordinate, short_label
 from ..coordinates.dictionary import Dictionary
 from ..coordinates.families import combinatorial_size
-from ..coordinates.kinds import is_remote
-from ..coordinates.naming import Namer
 from ..coordinates.shape_space import choose_features
 from ..coordinates.specification import DictionarySpec
 from ..errors import Cure, InputError
-from ..molecule.base_pairs import base_pairs
 from ..molecule.checks.box_fit import judge_mending
-from ..molecule.composition import Composition, compose, side_chain_atoms, with_strands_joined
 from ..molecule.molecule import Molecule
-from ..molecule.solute import Solute, find_solute
-from ..molecule.symmetry import Axis, find_axes
-from ..molecule.topology.attributes import engine_numbers
+from ..molecule.solute import find_solute
 from ..records.scheme import AsReaction, ByOwnDictionary, Scheme
 from ..thresholds import FEW_FRAMES, MAX_LASSO_DIMENSION
 from ..trajectory.boxes import Frames
 from ..trajectory.walk import FrameReader, Reading, Reduction
 from . import limits
-from .anatomy import Anatomy
 from .ensemble import weights_of_frames
 from .inputs import Inputs, Settings
-from .kept_atoms import choose_plan, has_parts
+from .kept_atoms import choose_plan
 from .reductions import torsion_reduction
-
-
-@dataclass(frozen=True)
-class Subject:
-    """The whole molecule that is analysed, and its copies."""
-
-    namer: Namer
-    axes: list[Axis]  #: what its groups can turn about
-    copies: IntArray  #: (n_copies, n_atoms) its atoms in the Universe
-    serials: IntArray  #: what the MD engine calls those
-    atomistic: bool
-    disorder: str  #: what shows that the trajectory's atoms are not in the topology's order, if anything
-    composition: Composition | None  #: None for one small molecule, which has no parts
-    base_pairs: IntArray
-
-    @property
-    def solute(self) -> Molecule:
-        return self.namer.solute
-
-    @cached_property
-    def _side_chain_atoms(self) -> set[int]:
-        if self.composition is None:
-            return set()
-        return set(self.solute.indices[side_chain_atoms(self.solute, self.composition)].tolist())
-
-    def is_side_chain(self, coordinate: Coordinate) -> bool:
-        """Whether it is a torsion or a pucker of an amino acid's side chain."""
-        return not is_remote(coordinate) and not self._side_chain_atoms.isdisjoint(coordinate.bond or coordinate.atoms)
+from .subject import make_subject
 
 
 @dataclass(frozen=True)
@@ -95,9 +62,9 @@ class System:
         return self.subject.copies[:, self.subject.solute.places(self.candidates.kept_atoms.indices)]
 
 
-def set_up_system(inputs: Inputs, probe: Frames, numbers: IntArray) -> System:
-    """``probe`` holds a few of the frames ``numbers``."""
-    settings, asked = inputs.settings, inputs.dictionary
+def set_up_system(inputs: Inputs, reader: FrameReader, probe: Frames) -> System:
+    """``probe`` holds a few of the reader's frames."""
+    settings, asked, numbers = inputs.settings, inputs.dictionary, reader.numbers
     as_one = bool(asked and (asked.is_collective or (asked.relates_molecules and inputs.selection.explicit)))
     solute = find_solute(inputs.selection, probe, inputs.bonds, as_one=as_one)
     chemistry, n_copies = solute.chemistry, len(solute.copies)
@@ -107,8 +74,10 @@ def set_up_system(inputs: Inputs, probe: Frames, numbers: IntArray) -> System:
     if len(solute.atoms) < (2 if solute.is_complex else 3):
         raise _nothing_to_choose(len(solute.atoms), inputs, chemistry.atomistic, [])
 
-    subject, whole_positions = _subject(solute, inputs)
+    subject, whole_positions = make_subject(solute, inputs, reader)
     scheme, keep, spec, notes = choose_plan(solute, subject.composition, subject.base_pairs, inputs)
+    if spec.is_collective:
+        keep = _with_interacting(keep, subject, n_rows if spec.functions else 0)
     kept_rows = _rows_to_keep(numbers, int(keep.sum()), spec)
     if not spec.is_collective:
         limits.check_size(int(keep.sum()), spec)
@@ -158,22 +127,11 @@ def read_kept_atoms(system: System, reader: FrameReader) -> Reading:
     return replace(reader, numbers=reader.numbers[system.kept_rows]).read(system.kept_indices)
 
 
-def _subject(solute: Solute, inputs: Inputs) -> tuple[Subject, FloatArray]:
-    """Also returns the solute's whole positions in the frames that were looked at."""
-    whole, positions = solute.molecule(np.ones(len(solute.atoms), dtype=bool))
-    is_large = bool(whole.heavy.sum() > limits.MAX_ATOMS)
-    # Every bead of an elastic network is bonded to many, and nothing turns about those bonds.
-    axes = find_axes(whole, positions, heavy_only=is_large) if len(whole.bonds) < 2 * len(whole) else []
-    composition, pairs = None, base_pairs(whole, positions)
-    if has_parts(solute):
-        composition = with_strands_joined(compose(whole, solute.trace, solute.pieces, solute.frames), pairs)
-    if composition and not (composition.n_molecules > 1 or composition.in_chain.any()):
-        composition = None
-    serials, chemistry = engine_numbers(inputs.universe)[solute.copies], solute.chemistry
-    subject = Subject(
-        Namer(whole, axes), axes, solute.copies, serials, chemistry.atomistic, chemistry.disorder, composition, pairs
-    )
-    return subject, positions
+def _with_interacting(keep: BoolArray, subject: Subject, n_held_rows: int) -> BoolArray:
+    """With the atoms of the interactions, unless there is no room for them in frames that must all be held."""
+    atoms = [atom for link in subject.links for atom in link.ways.ravel().tolist()]
+    both = keep | np.isin(subject.solute.indices, atoms)
+    return both if 12 * n_held_rows * both.sum() <= limits.MAX_BYTES else keep
 
 
 def _rows_to_keep(numbers: IntArray, n_atoms: int, spec: DictionarySpec) -> IntArray | None:

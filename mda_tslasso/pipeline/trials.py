@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._arrays import BoolArray, FloatArray, IntArray
+from ..anatomy.subject import Subject
 from ..coordinates.coordinate import DEGREES, Coordinate, folded_period
 from ..coordinates.dictionary import Dictionary
 from ..coordinates.features import PlanarAngles, SignedVolumes
@@ -30,7 +31,7 @@ from ..thresholds import (
 from .descriptions import Description, as_asked, descriptions_to_try
 from .ensemble import Ensemble
 from .inputs import Inputs, Settings
-from .system import Candidates, Subject
+from .system import Candidates
 from .tslasso import Shapes, shape_space, take_shapes
 
 _MAX_BASIS_FRAMES = 600
@@ -178,6 +179,7 @@ def _try(
         needed=needed,
         groups=groups[searched],
         n_tested=MAX_SEARCH_TESTS // min(description.thrift, 2),
+        openers=[dictionary.coordinates.index(c) for c in description.openers if c in dictionary.coordinates],
     )
     return Trial(description, positions, space, signed_space, search, searched, search.grow(settings.fixed_dimension))
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from .._arrays import FloatArray
 from .._text import count, listing
+from ..anatomy.subject import Subject
 from ..coordinates.coordinate import short_label
 from ..coordinates.kinds import kind_of
 from ..coordinates.kinds.puckering import is_flat
@@ -29,7 +30,6 @@ from ..thresholds import (
 )
 from .inputs import Settings
 from .parametrization import Parametrization, agreement
-from .system import Subject
 
 
 @dataclass(frozen=True)

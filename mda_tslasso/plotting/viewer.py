@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from .._arrays import FloatArray
-from ..records.findings import N_FINDINGS_SHOWN
+from ..records.lookup import shown_findings
 from ..records.record import Record
 from ..records.structures import COLORS, CORE_COLOR, overlay, part_colors, part_of_atoms, portrait
 from .picture import colored_atoms, strokes_of
@@ -21,7 +21,7 @@ def viewer_html(record: Record) -> str:
         return ""
     colors, labels = part_colors(record), part_of_atoms(record)
     scenes = {"Parts" if record.parts else "Molecule": _lines(record, portrait(record), labels, colors)}
-    for number in range(min(len(record.findings), N_FINDINGS_SHOWN)):
+    for number in range(len(shown_findings(record))):
         colored, lines = colored_atoms(record, record.findings[number]), []
         for k, (name, x) in enumerate(overlay(record, number).items()):
             groups = np.where(colored, name, "" if k else "the rest")

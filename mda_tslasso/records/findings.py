@@ -17,7 +17,7 @@ class Part:
         ``"core"``, ``"domain"``, ``"loop"``, ``"tail"``, ``"chain"`` (a whole chain, as a partner or with no core) or
         ``"ligand"``. A partner chain holds its own loops and tails; other parts share no atom.
     label : str
-        Such as ``"loop A:45–55"``, or the name that you gave it.
+        Such as ``"loop A:45–55"`` or ``"helix 41–52"``, or the name that you gave it.
     atoms : ndarray of int
         0-based indices into the Universe.
     selection : str
@@ -53,11 +53,18 @@ class Finding:
     parts : list of Part
         Those that it is about; empty for a small molecule's torsion, and for a side chain.
     coordinate : Coordinate or None
-        What shows it best. The exports and ``free_energy`` take it, or the finding itself.
+        What shows it best. ``free_energy`` takes it, or the finding itself.
     values : ndarray of shape (n_rows,) or None
         That coordinate at each row of the time series.
     frame : int or None
         The trajectory frame of an event.
+    span : tuple of int or None
+        The first and last trajectory frame of the stretch in which most of a one-way change happens. Of a change and
+        its return, the larger.
+    share : float
+        The share of the run's motion that it accounts for, from 0 to 1. A detail of another finding has none.
+    bias_coordinate : Coordinate or None
+        What the exports bias for it: of the coordinates that follow its motion, the one whose gradient lies along it.
     timescale : float or None
         The relaxation time, in ``results.time_unit``; only a lower bound unless ``sampled``. None if the frames are
         weighted or not in time order.
@@ -73,6 +80,9 @@ class Finding:
     frame: int | None
     timescale: float | None
     sampled: bool
+    share: float = 0.0
+    span: tuple[int, int] | None = None
+    bias_coordinate: Coordinate | None = None
 
     def __str__(self) -> str:
         return self.text
@@ -81,19 +91,46 @@ class Finding:
         return f"<Finding ({self.kind}): {self.text}>"
 
 
+@dataclass(frozen=True, eq=False, repr=False)
+class Interaction:
+    """Something that holds two residues together.
+
+    Attributes
+    ----------
+    kind : str
+        ``"hydrogen bond"``, ``"salt bridge"``, ``"stacking"``, ``"metal"`` or ``"contact"``.
+    label : str
+        Such as ``"salt bridge LIG1–ASP129"``.
+    share : float
+        The (weighted) share of the frames that have it.
+    coordinate : Coordinate
+        The distance between the two groups that interact. The exports and ``free_energy`` take it, or the interaction.
+    """
+
+    kind: str
+    label: str
+    share: float
+    coordinate: Coordinate
+
+    def __str__(self) -> str:
+        return self.label
+
+    def __repr__(self) -> str:
+        return f"<Interaction {self.label!r}, {self.share:.0%}>"
+
+
 @dataclass(frozen=True, eq=False)
 class Evidence:
-    """What pictures and biases need to know of a finding besides."""
+    """What summaries, pictures and biases need to know of a finding besides."""
 
     motion: Motion | None = None  #: its states, if it has any
     snapshots: dict[str, int] = field(default_factory=dict)  #: the row of a typical frame, by what it shows
-    events: list[int] = field(default_factory=list)  #: the row of its event in each run that has one
+    events: list[int] = field(default_factory=list)  #: the row in the middle of each change
     matters: bool = False  #: whether it changes the skeleton, the fold or the binding
-    push: Coordinate | None = None  #: what to bias, if that is not the finding's own coordinate
+    is_shown: bool = False  #: whether the default summary has it; those that it has come first
 
 
-#: So many findings are printed and pictured.
-N_FINDINGS_SHOWN = 5
-
+#: At most so many findings are printed and pictured.
+MAX_FINDINGS_SHOWN = 5
 #: The fields of a Finding that are plain words and numbers.
-FINDING_PLAIN = ("text", "kind", "frame", "timescale", "sampled")
+FINDING_PLAIN = ("text", "kind", "frame", "timescale", "sampled", "share", "span")

@@ -12,25 +12,32 @@ from ..coordinates.coordinate import Coordinate, choice_key, short_label
 from ..coordinates.kinds import is_remote
 from ..coordinates.kinds.distance import Distance
 from ..errors import Cure, InputError
-from .findings import N_FINDINGS_SHOWN
+from .findings import Finding
 from .motions import Motion
 from .record import Record
 
 N_MOTIONS_SHOWN = 5
 
 
+def shown_findings(record: Record) -> list[Finding]:
+    """Those of the default summary, which are the first."""
+    return [finding for finding, own in zip(record.findings, record.evidence, strict=True) if own.is_shown]
+
+
 def named(record: Record, which: Any) -> list[Coordinate]:
-    """Given one or several of: a label, a Coordinate, a Finding, a Motion, or a position in ``selected``.
+    """Given one or several of: a label, a Coordinate, a Finding, an Interaction, a Motion, or a position in ``selected``.
 
     If nothing is selected, a position is one in ``motions``.
     """
     leaders = [motion.coordinate for motion in record.motions]
     known: dict[object, Coordinate] = {}
     offered = [c for c in record.dictionary if is_remote(c) and record.measurements.can_measure(c)]
-    for c in [*offered, *record.measurements.coordinates, *record.selected]:
-        known |= {short_label(c): c, c.label.removesuffix(f" ({c.group})"): c, c.label: c, c: c}
-    for finding in record.findings:
-        known |= {finding.coordinate: finding.coordinate} if finding.coordinate else {}
+    told = [c for finding in record.findings for c in (finding.coordinate, finding.bias_coordinate) if c]
+    told += [own.coordinate for own in record.presence]
+    for c in [*offered, *told, *record.measurements.coordinates, *record.selected]:
+        known |= dict.fromkeys(
+            [*_earlier_labels(c), short_label(c), c.label.removesuffix(f" ({c.group})"), c.label, c], c
+        )
     known |= dict(enumerate(record.selected or leaders))
     many = isinstance(which, Sequence | np.ndarray) and not isinstance(which, str)
     items = [getattr(item, "coordinate", item) for item in (which if many else [which])]
@@ -44,6 +51,12 @@ def named(record: Record, which: Any) -> list[Coordinate]:
         options = f"Use {listing(labels, 8)}, or a position." if labels else "There are none."
         raise InputError(f"{which!r} does not name chosen coordinates or motions. {options}")
     return list(dict.fromkeys(known[item] for item in items))
+
+
+def _earlier_labels(coordinate: Coordinate) -> list[str]:
+    """What scripts may still call it: a radius of gyration without the name of its atoms."""
+    _, words, rest = coordinate.label.partition("radius of gyration")
+    return [words + rest] if words else []
 
 
 def _atom_pair(record: Record, label: str) -> Coordinate | None:
@@ -98,7 +111,7 @@ def named_findings(record: Record, which: Any) -> list[int]:
     """Places in ``findings``, given Findings or positions; by default the first few that have a series."""
     findings = record.findings
     if which is None:
-        return [k for k, finding in enumerate(findings[:N_FINDINGS_SHOWN]) if finding.coordinate]
+        return [k for k, finding in enumerate(shown_findings(record)) if finding.coordinate]
     items = which if isinstance(which, Sequence | np.ndarray) and not isinstance(which, str) else [which]
     places = [findings.index(item) if item in findings else item for item in items]
     if not all(isinstance(place, Integral) and -len(findings) <= int(place) < len(findings) for place in places):

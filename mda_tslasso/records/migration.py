@@ -80,5 +80,21 @@ def from_version_2(header: dict[str, Any], arrays: dict[str, Any]) -> None:
     )
 
 
+def from_version_3(header: dict[str, Any], arrays: dict[str, Any]) -> None:
+    """In place. Version 3 has no interactions, shares or spans, and always shows its first five findings."""
+    for place, entry in enumerate(header["findings"]):
+        evidence = entry["evidence"]
+        push = evidence.pop("push")
+        own = entry["coordinate"] if evidence["matters"] else None
+        entry.update(share=0.0, span=None, bias_coordinate=own if push is None else push)
+        evidence["is_shown"] = place < 5
+    header.update(observed=[], interactions=[])
+    arrays.update(
+        presence=np.empty((0, len(arrays["measured_rows"])), dtype=bool),
+        secondary_frames=np.empty(0, dtype=int),
+        secondary=np.empty((0, len(arrays["solute_indices"])), np.int8),
+    )
+
+
 #: The step from each version to the next.
-MIGRATIONS = {1: from_version_1, 2: from_version_2}
+MIGRATIONS = {1: from_version_1, 2: from_version_2, 3: from_version_3}

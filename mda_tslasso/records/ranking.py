@@ -3,13 +3,12 @@
 import numpy as np
 
 from ..coordinates.coordinate import Coordinate, choice_key, folded_period
-from ..coordinates.kinds import is_remote
+from ..coordinates.kinds import is_remote, kind_of
 from ..kinetics.correlation import deviations
-from ..kinetics.course import JUMPS, STEADY, course_without_states
+from ..kinetics.course import STEADY, classify
 from ..molecule.molecule import Molecule
 from ..thresholds import MIN_GAIN_TURNING
-from .findings import N_FINDINGS_SHOWN
-from .lookup import N_MOTIONS_SHOWN, values_of
+from .lookup import N_MOTIONS_SHOWN, shown_findings, values_of
 from .record import Record
 
 MAX_BIASED = 2
@@ -20,9 +19,16 @@ def is_rotor(record: Record, coordinate: Coordinate) -> bool:
     return coordinate.symmetry > 2 and all(motion.coordinate.bond != coordinate.bond for motion in record.motions)
 
 
+def listing_order(record: Record) -> list[int]:
+    """Places in ``best_attempt``, by what each adds. That of the part that moves most stays first."""
+    order = np.argsort(-np.nan_to_num(record.gains), kind="stable").tolist()
+    has_opener = record.scheme.leads_with_parts and any(finding.share for finding in record.findings)
+    return sorted(order, key=bool) if has_opener else order
+
+
 def by_importance(record: Record) -> list[Coordinate]:
     """The selected by what each adds, and then the motions; symmetric rotors only if there is nothing else."""
-    order = np.argsort(-np.nan_to_num(record.gains[: record.dimension]), kind="stable")
+    order = listing_order(record)[: record.dimension]
     coordinates = [*(record.selected[k] for k in order), *(motion.coordinate for motion in record.motions)]
     if record.parts:
         found = [f.coordinate for f in record.findings if f.coordinate and f.kind != STEADY]
@@ -32,7 +38,7 @@ def by_importance(record: Record) -> list[Coordinate]:
 
 def marked(record: Record) -> list[Coordinate]:
     """What a picture of the molecule points out: the selected, and those of the first findings or motions."""
-    shown = [f.coordinate for f in record.findings[:N_FINDINGS_SHOWN] if f.coordinate and f.kind != STEADY]
+    shown = [f.coordinate for f in shown_findings(record) if f.coordinate and f.kind != STEADY]
     return _one_per_bond([*record.selected, *(shown or [m.coordinate for m in record.motions[:N_MOTIONS_SHOWN]])])
 
 
@@ -41,15 +47,18 @@ def worth_biasing(record: Record) -> list[Coordinate]:
 
     A run cannot show a barrier that it never crossed, so a torsion that stayed put still ranks above a hydroxyl.
     """
-    pairs = [(f, own) for f, own in zip(record.findings, record.evidence, strict=True) if own.matters or own.push]
-    unsampled = [own.push or f.coordinate for f, own in pairs if not f.sampled or f.kind == STEADY]
-    sampled = [own.push or f.coordinate for f, own in sorted(pairs, key=lambda pair: -(pair[0].timescale or 0))]
+    pairs = [(f, own) for f, own in zip(record.findings, record.evidence, strict=True) if f.bias_coordinate]
+    findings = [f for f, own in pairs if own.matters or (f.parts and f.kind == STEADY and own.is_shown)]
+    unsampled = [f.bias_coordinate for f in findings if not f.sampled or f.kind == STEADY]
+    sampled = [f.bias_coordinate for f in sorted(findings, key=lambda f: -(f.timescale or 0))]
     shaping = [m.coordinate for m in record.motions if m.size >= MIN_GAIN_TURNING and not record.findings]
     ranked = [c for c in [*unsampled, *sampled, *shaping, *by_importance(record)] if c]
     if record.scheme.leads_with_parts:
         # A second coordinate slows convergence, so one that no finding asks for is not added.
         chosen = [c for c in [*unsampled, *sampled] if c]
-        ranked = chosen or [c for c in ranked if is_remote(c) and not c.n_fitted][:1] or ranked
+        ranked = (
+            chosen or [c for c in ranked if is_remote(c) and not (c.n_fitted or kind_of(c).saturates)][:1] or ranked
+        )
     elif ranked and record.scheme.offers_torsions:
         torsions = [c for c in record.measurements.coordinates if c.bond and c.symmetry < 3]
         ranked += sorted(torsions[:100], key=lambda c: -deviations(values_of(record, c)[:5000], 360).var())
@@ -59,9 +68,12 @@ def worth_biasing(record: Record) -> list[Coordinate]:
 def for_surface(record: Record) -> list[Coordinate]:
     """The two most important that were sampled, along the chain; or if none was, the most important."""
     ranked = by_importance(record)
-    told = [f.coordinate for f in record.findings if f.coordinate and f.parts and f.kind == JUMPS and f.sampled]
-    if record.scheme.leads_with_parts and told:
-        return told[:2]
+    told = [f for f in shown_findings(record) if f.coordinate and f.parts and f.kind != STEADY]
+    if told:
+        # A tail that wags says nothing of the rest, so it is an axis only if it is all that moves.
+        told = [f for f in told if f.parts[0].kind != "tail" or f is told[0]]
+        told = [f for f in told if f.sampled or not record.timeline.ordered][:2] or told[:1]
+        return _one_per_bond([f.coordinate for f in told if f.coordinate])
     if record.selected:
         ranked = [c for c in ranked if c in record.selected] or ranked
     elif record.scheme.leads_with_parts:
@@ -75,10 +87,8 @@ def is_sampled(record: Record, coordinate: Coordinate) -> bool:
     for motion in [*(own.motion for own in record.evidence if own.motion), *record.motions]:
         if choice_key(coordinate) in [choice_key(c) for c in (motion.coordinate, *motion.partners)]:
             return motion.sampled
-    course = course_without_states(
-        record.timeline.sorted(values_of(record, coordinate)), folded_period(coordinate), record.timeline
-    )
-    return course.sampled and not course.settles_at
+    values = record.timeline.sorted(values_of(record, coordinate))
+    return classify(values, record.timeline, folded_period(coordinate)).sampled
 
 
 def _one_per_bond(coordinates: list[Coordinate]) -> list[Coordinate]:

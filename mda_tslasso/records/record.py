@@ -3,14 +3,14 @@
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
-from .._arrays import FloatArray, IntArray
+from .._arrays import BoolArray, FloatArray, IntArray
 from ..coordinates.coordinate import Coordinate
 from ..coordinates.measurements import Measurements
 from ..kinetics.timeline import Timeline
 from ..manifold.diagnostics import Diagnostics
 from ..molecule.composition import Composition
 from ..molecule.molecule import Molecule
-from .findings import Evidence, Finding, Part
+from .findings import Evidence, Finding, Interaction, Part
 from .motions import Conformer, Motion
 from .scheme import Scheme
 
@@ -54,6 +54,7 @@ class Record:
     findings: list[Finding]
     parts: list[Part]
     equilibrated_from: int | None
+    interactions: list[Interaction]
 
     _: KW_ONLY
     scheme: Scheme
@@ -67,6 +68,10 @@ class Record:
     settling: str  #: a sentence on the runs and on equilibration
     evidence: list[Evidence]  #: for each finding
     snapshots: dict[int, FloatArray]  #: the whole solute at the rows that the first findings' evidence names
+    #: For those interactions, and all between molecules: whether each is there, at the rows of ``measurements.rows``.
+    presence: dict[Interaction, BoolArray]
+    secondary_frames: IntArray  #: a few frames of the trajectory; none in an older file
+    secondary: IntArray  #: (len(secondary_frames), len(solute)) their secondary structure, at each residue's point
     composition: Composition | None
     n_universe_atoms: int  #: zero if it is not known
     box_width: float  #: the shortest edge of the box in Å; zero if there is none, or it is not known

@@ -13,7 +13,7 @@ from ..manifold.diagnostics import Diagnostics, Recovery
 from ..molecule.composition import Composition
 from ..molecule.molecule import Molecule
 from .archive import Arrays, current_header, encoded
-from .findings import FINDING_PLAIN, Evidence, Finding, Part
+from .findings import FINDING_PLAIN, Evidence, Finding, Interaction, Part
 from .motions import MOTION_NUMBERS, Conformer, Motion, State
 from .record import Record
 from .scheme import SCHEMES
@@ -36,6 +36,8 @@ _ARRAYS = (
     "copy_indices",
     "serials",
     "structures",
+    "secondary_frames",
+    "secondary",
 )
 _MOLECULE = tuple(field.name for field in fields(Molecule))
 _DIAGNOSTICS = tuple(field.name for field in fields(Diagnostics) if field.name not in ("recovery", "penalty"))
@@ -44,7 +46,9 @@ _DIAGNOSTICS = tuple(field.name for field in fields(Diagnostics) if field.name n
 def to_arrays(record: Record) -> Arrays:
     measured, timeline = record.measurements, record.timeline
     known = set(record.dictionary)
-    shown = [finding.coordinate for finding in record.findings if finding.coordinate]
+    shown = [c for finding in record.findings for c in (finding.coordinate, finding.bias_coordinate) if c]
+    observed = list(record.presence)
+    shown += [own.coordinate for own in observed]
     others = [c for c in dict.fromkeys([*measured.coordinates, *shown]) if c not in known]
     own_motions = [own.motion for own in record.evidence if own.motion]
     place = {c: j for j, c in enumerate([*record.dictionary, *others])}
@@ -60,6 +64,8 @@ def to_arrays(record: Record) -> Arrays:
         "findings": [
             _finding_entry(*pair, record.parts, place) for pair in zip(record.findings, record.evidence, strict=True)
         ],
+        "observed": [vars(own) | {"coordinate": place[own.coordinate]} for own in observed],
+        "interactions": list(map(observed.index, record.interactions)),
         "conformers": list(map(asdict, record.conformers)),
         "supports": record.supports,
         "explained_by_dimension": record.explained_by_dimension,
@@ -75,6 +81,7 @@ def to_arrays(record: Record) -> Arrays:
         "labels": np.array([m.labels for m in [*record.motions, *own_motions]], np.int8).reshape(
             -1, len(record.frames)
         ),
+        "presence": np.array(list(record.presence.values()), dtype=bool).reshape(-1, len(measured.rows)),
         "part_atoms": np.concatenate([np.empty(0, dtype=int), *(part.atoms for part in record.parts)]),
         "finding_values": np.array([f.values for f in record.findings if f.coordinate]).reshape(-1, len(record.frames)),
         "snapshot_rows": np.array(list(record.snapshots), dtype=int),
@@ -105,11 +112,8 @@ def _finding_entry(
         **{name: getattr(finding, name) for name in FINDING_PLAIN},
         "parts": list(map(parts.index, finding.parts)),
         "coordinate": finding.coordinate and place[finding.coordinate],
-        "evidence": vars(evidence)
-        | {
-            "motion": evidence.motion and _motion_entry(evidence.motion, place),
-            "push": evidence.push and place[evidence.push],
-        },
+        "bias_coordinate": finding.bias_coordinate and place[finding.bias_coordinate],
+        "evidence": vars(evidence) | {"motion": evidence.motion and _motion_entry(evidence.motion, place)},
     }
 
 
@@ -130,21 +134,26 @@ def _motions_and_findings(header: dict[str, Any], arrays: Arrays, coordinates: l
     findings, evidence = [], []
     for entry in header["findings"]:
         shown, behind = coordinate(entry["coordinate"]), entry["evidence"]
-        plain = {name: entry[name] for name in FINDING_PLAIN}
+        plain = {name: entry[name] for name in FINDING_PLAIN} | {"span": entry["span"] and tuple(entry["span"])}
         findings.append(
             Finding(
                 **plain,
                 parts=[parts[k] for k in entry["parts"]],
                 coordinate=shown,
                 values=values.pop(0) if shown else None,
+                bias_coordinate=coordinate(entry["bias_coordinate"]),
             )
         )
-        evidence.append(
-            Evidence(
-                **behind | {"motion": behind["motion"] and motion(behind["motion"]), "push": coordinate(behind["push"])}
-            )
-        )
+        evidence.append(Evidence(**behind | {"motion": behind["motion"] and motion(behind["motion"])}))
     return {"motions": motions, "parts": parts, "findings": findings, "evidence": evidence}
+
+
+def _interactions(header: dict[str, Any], arrays: Arrays, coordinates: list[Coordinate]) -> dict[str, Any]:
+    observed = [Interaction(**entry | {"coordinate": coordinates[entry["coordinate"]]}) for entry in header["observed"]]
+    return {
+        "interactions": [observed[k] for k in header["interactions"]],
+        "presence": dict(zip(observed, arrays["presence"], strict=True)),
+    }
 
 
 def _composition(table: IntArray) -> Composition | None:
@@ -164,6 +173,7 @@ def from_arrays(arrays: Arrays, version: int) -> Record:
         "dimension": len(header["selected"]),
         "dictionary": coordinates[: len(header["dictionary"])],
         **_motions_and_findings(header, arrays, coordinates),
+        **_interactions(header, arrays, coordinates),
         "snapshots": dict(zip(arrays["snapshot_rows"].tolist(), arrays["snapshots"], strict=True)),
         "composition": _composition(arrays["composition"]),
         "conformers": [Conformer(**entry) for entry in header["conformers"]],

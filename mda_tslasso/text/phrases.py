@@ -4,32 +4,129 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._arrays import FloatArray
+from .._arrays import FloatArray, IntArray
 from .._text import amount, capitalized, count, duration, error_percent, joined, percent
-from ..kinetics.course import Course
+from ..coordinates.coordinate import ANGSTROM, folded_period
+from ..kinetics.changes import Change, Trend
+from ..kinetics.course import EVENT
 from ..kinetics.timeline import Rows
+from ..manifold.connectivity import centered
+from ..records.facts import Fact, History
 from ..records.motions import Motion, State
 from ..thresholds import CROSSINGS_EACH_WAY
 from ..trajectory.clock import PICOSECONDS
 
+#: A change that takes under this share of its run is said to happen at one frame.
+_ABRUPT = 0.025
 
-def when(rows: Rows, row: int) -> str:
+
+def sentences(*texts: str) -> str:
+    """Each with its capital and its full stop. Empty ones are left out."""
+    return " ".join(f"{capitalized(text)}." for text in texts if text)
+
+
+def part_names(labels: Sequence[str], limit: int = 3) -> str:
+    """Such as ``loops 9–16 and 37–40``, if all are of one kind."""
+    nouns = {label.partition(" ")[0] for label in labels}
+    if len(labels) == 1 or len(nouns) > 1 or not all(label.count(" ") == 1 for label in labels):
+        return joined([label if " " in label else f"the {label}" for label in labels], limit)
+    noun = nouns.pop()
+    plural = {"helix": "helices", "duplex": "duplexes"}.get(noun, f"{noun}s")
+    return f"{plural} {joined([label.partition(' ')[2] for label in labels], limit)}"
+
+
+def agreeing(verbs: str, subjects: Sequence[object]) -> str:
+    """The ending of each verb is marked, as in ``open|s and close|s``, and is dropped for several subjects."""
+    return " ".join(
+        word.replace("|", "") if len(subjects) == 1 else word.partition("|")[0] for word in verbs.split(" ")
+    )
+
+
+def length(value: float) -> str:
+    return amount(value, ANGSTROM)
+
+
+def in_turn(values: Sequence[float], unit: str) -> list[str]:
+    """With the unit only on the last, unless it is a sign such as °."""
+    words = [amount(value, unit) for value in values]
+    return [*(word.removesuffix(f" {unit}") for word in words[:-1]), *words[-1:]]
+
+
+def usual_range(values: FloatArray, unit: str) -> str:
+    """Such as ``13 to 39 Å``, which holds nineteen frames in twenty."""
+    return " to ".join(in_turn(np.quantile(values, [0.025, 0.975]).tolist(), unit))
+
+
+def mean_at(history: History, rows: IntArray) -> float:
+    """On the circle, for an angle."""
+    return float(centered(history.values[rows, None], np.array([folded_period(history.coordinate)]))[0][0])
+
+
+def levels(fact: Fact) -> list[float]:
+    """The mean of its coordinate before its first change, and after each."""
+    assert fact.history
+    changes = fact.trend.changes
+    return [mean_at(fact.history, side) for side in (changes[0].before, *(own.after for own in changes))]
+
+
+def state_at(motion: Motion, rows: IntArray) -> State:
+    return motion.states[int(np.argmax(np.bincount(motion.labels[rows])))]
+
+
+def _time(rows: Rows, row: int) -> str:
+    is_timed = rows.time_unit == PICOSECONDS and rows.times[row] > 0 and rows.n_runs == 1
+    return duration(rows.times[row], PICOSECONDS, 3) if is_timed else ""
+
+
+def at_row(rows: Rows, row: int) -> str:
     """Such as ``at 7 ns (frame 70)``."""
     frame = f"frame {rows.frames[row]:,}"
-    is_timed = rows.time_unit == PICOSECONDS and rows.times[row] > 0 and rows.n_runs == 1
-    return f"at {duration(rows.times[row], PICOSECONDS, 3)} ({frame})" if is_timed else f"at {frame}"
+    return f"at {time} ({frame})" if (time := _time(rows, row)) else f"at {frame}"
 
 
-def when_events(rows: Rows, events: list[int]) -> str:
-    """With several runs, in how many it happened."""
-    if rows.n_copies > 1:
-        return f"in {len({rows.copy_at(row) for row in events}):,} of {rows.n_copies:,} copies"
+def during(rows: Rows, change: Change) -> str:
+    """Such as ``at 7 ns (frame 70)``, ``over frames 61–66`` or ``steadily``."""
+    first, last = change.span
+    in_run = rows.timeline.order[rows.timeline.sorted(rows.runs) == rows.runs[last]]
+    if change.duration < _ABRUPT or np.sum((in_run > first) & (in_run <= last)) < 2:
+        return at_row(rows, change.middle)
+    frames = f"frames {rows.frames[first]:,}–{rows.frames[last]:,}"
+    if change.is_steady:
+        return f"steadily over {frames}"
+    if not (start := _time(rows, first)) or not (end := _time(rows, last)):
+        return f"over {frames}"
+    return f"over {frames} ({start.removesuffix(' ' + end.partition(' ')[2])} to {end})"
+
+
+def run_names(rows: Rows, runs: Sequence[int]) -> str:
+    """Such as ``run 2 of 3``, counted from 1."""
+    numbers = np.searchsorted(np.unique(rows.runs[rows.timeline.order]), runs) + 1
+    if len(runs) == rows.n_runs:
+        return "both runs" if len(runs) == 2 else f"all {len(runs)} runs"
+    which = f"run {numbers[0]}" if len(runs) == 1 else f"runs {joined(list(map(str, numbers)))}"
+    return f"{which} of {rows.n_runs}" if len(runs) < 4 else f"{len(runs)} of the {rows.n_runs} runs"
+
+
+def when(rows: Rows, trend: Trend) -> str:
+    """Of the first change; with several runs, also in which of them."""
+    if trend.in_series:
+        return "from run to run"
+    if trend.between_runs:
+        return f"in {run_names(rows, trend.runs)}, against the {'other' if rows.n_runs == 2 else 'others'}"
+    time = during(rows, trend.changes[0])
     if rows.n_runs == 1:
-        return when(rows, events[0])
-    return (
-        f"in {len(set(rows.runs[events]))} of the {rows.n_runs} runs, "
-        f"{'first ' * (len(events) > 1)}{when(rows, events[0])}"
-    )
+        return time
+    runs = run_names(rows, trend.runs)
+    return f"in {runs} only, {time}" if len(trend.runs) == 1 else f"in {runs}, in one of them {time}"
+
+
+def afterwards(rows: Rows, fact: Fact, returns: str = "come|s back", stays: str = "stay|s there") -> str:
+    """Whether it came back, to follow :func:`when`."""
+    if fact.trend.between_runs:
+        return ""
+    if len(fact.trend.changes) > 1:
+        return f", and {agreeing(returns, fact.subject[:2])} {during(rows, fact.trend.changes[1])}"
+    return f", and {agreeing(stays if fact.kind == EVENT else 'do|es not come back', fact.subject[:2])}"
 
 
 def share_of(state: State, sampled: bool) -> str:
@@ -41,55 +138,26 @@ def states_with_shares(motion: Motion) -> str:
     return joined([f"{state.name} ({share_of(state, motion.sampled)})" for state in states], 4, "other states")
 
 
-def pace(rows: Rows, timescale: float | None) -> str:
-    """Such as ``relaxes in 380 ps``; empty with no times."""
-    if timescale is None:
-        return ""
-    if timescale < rows.timeline.step:
-        return "faster than the frames are saved"
-    return f"relaxation time {duration(timescale, rows.time_unit)}"
-
-
-def how_often(rows: Rows, motion: Motion) -> str:
-    """A sentence on the crossings, and on whether they sample the states; empty if the frames have no order."""
+def sampling(rows: Rows, history: History) -> str:
+    """How often and how fast. What was not sampled is said once, in a caution."""
+    motion, step = history.motion, rows.timeline.step
     if not rows.timeline.ordered:
         return ""
-    crossings = count(motion.crossings, "crossing")
-    if rows.n_runs > 1 and motion.crossings:
-        in_order = rows.timeline.sorted(motion.labels)
-        changed = rows.timeline.order[1:][(np.diff(in_order) != 0) & ~rows.timeline.starts[1:]]
-        crossings += f" in {len(np.unique(rows.runs[changed]))} of {rows.n_runs} runs"
-    if motion.sampled:
-        return f"Sampled: {', '.join(filter(None, [crossings, pace(rows, motion.timescale)]))}."
+    if not history.course.sampled:
+        is_few = motion and motion.crossings < 2 * CROSSINGS_EACH_WAY * (len(motion.states) - 1)
+        return f"{'only ' * bool(is_few)}{_crossings(rows, motion)}" if motion else ""
+    facts = [_crossings(rows, motion)] if motion else []
+    timescale = motion.timescale if motion else history.course.relaxation * step if rows.has_times else None
+    if timescale is not None:
+        pace = f"relaxation time {duration(timescale, rows.time_unit)}"
+        facts.append("faster than the frames are saved" if timescale < step else pace)
+    return f"sampled: {', '.join(facts)}" if facts else ""
+
+
+def _crossings(rows: Rows, motion: Motion) -> str:
     if not motion.crossings:
-        return f"Not sampled: this differs between {'copies' if rows.n_copies > 1 else 'runs'}, and changes in none."
-    if motion.crossings < 2 * CROSSINGS_EACH_WAY * (len(motion.states) - 1):
-        return f"Not sampled: only {crossings}."
-    return f"Not sampled: of {crossings}, too few make the slowest jump."
-
-
-def how_settled(rows: Rows, course: Course) -> str:
-    """The same for a series with no states."""
-    if not rows.timeline.ordered:
-        return ""
-    if not course.sampled:
-        return "Not sampled: the run is short beside this motion."
-    return f"Sampled: {pace(rows, course.relaxation * rows.timeline.step)}." if rows.has_times else ""
-
-
-def usual_range(values: FloatArray, unit: str) -> str:
-    """Such as ``13 to 39 Å``, which holds nineteen frames in twenty."""
-    low, high = (amount(float(end), unit) for end in np.quantile(values, [0.025, 0.975]))
-    return f"{low.removesuffix(f' {unit}')} to {high}"
-
-
-def sentences(*texts: str) -> str:
-    return " ".join(capitalized(text) for text in texts if text)
-
-
-def part_names(labels: Sequence[str], limit: int = 3) -> str:
-    """Such as ``loops 9–16 and 37–40``, if all are of one kind."""
-    nouns = {label.partition(" ")[0] for label in labels}
-    if len(labels) == 1 or len(nouns) > 1 or not all(" " in label for label in labels):
-        return joined([label if " " in label else f"the {label}" for label in labels], limit)
-    return f"{nouns.pop().replace('duplex', 'duplexe')}s {joined([label.partition(' ')[2] for label in labels], limit)}"
+        return f"the {'copies' if rows.n_copies > 1 else 'runs'} differ, and none crosses"
+    if rows.n_runs == 1:
+        return count(motion.crossings, "crossing")
+    changed = rows.timeline.order[1:][(np.diff(rows.timeline.sorted(motion.labels)) != 0) & ~rows.timeline.starts[1:]]
+    return f"{count(motion.crossings, 'crossing')} in {len(np.unique(rows.runs[changed]))} of {rows.n_runs} runs"

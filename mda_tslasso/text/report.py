@@ -16,9 +16,8 @@ from ..plotting.picture import finding_picture
 from ..plotting.residues import residue_strip
 from ..plotting.series import lanes_size
 from ..plotting.viewer import viewer_html
-from ..records.findings import N_FINDINGS_SHOWN
 from ..records.free_energy import free_energy
-from ..records.lookup import N_MOTIONS_SHOWN
+from ..records.lookup import N_MOTIONS_SHOWN, shown_findings
 from ..records.ranking import (
     MAX_BIASED,
     by_importance,
@@ -46,16 +45,17 @@ _CITATIONS = (
 def report_html(record: Record) -> str:
     summary, viewer = summarize(record, verbose=True), viewer_html(record) if record.conformers else ""
     told = [finding.text for finding in record.findings]
+    n_shown = len(shown_findings(record))
     sections = [
-        f'<ol class="lead">{_items(told[:N_FINDINGS_SHOWN])}</ol>' if told else "",
+        f'<ol class="lead">{_items(told[:n_shown])}</ol>' if told else "",
         parts_html([record.settling] * bool(record.settling)),
         molecule_figure(record),
         _folded("Turn the structure (drag it, and choose a finding)", viewer, is_open=bool(record.parts))
         if viewer
         else "",
         _findings(record),
-        _folded(f"{count(len(told) - N_FINDINGS_SHOWN, 'more finding')}", f"<ul>{_items(told[N_FINDINGS_SHOWN:])}</ul>")
-        if told[N_FINDINGS_SHOWN:]
+        _folded(f"{count(len(told) - n_shown, 'more finding')}", f"<ul>{_items(told[n_shown:])}</ul>")
+        if told[n_shown:]
         else "",
         _residues(record),
         "<h2>Coordinates that describe the shape</h2>",
@@ -83,7 +83,7 @@ def _items(texts: Iterable[str]) -> str:
 
 def _findings(record: Record) -> str:
     blocks = []
-    for number, finding in enumerate(record.findings[:N_FINDINGS_SHOWN]):
+    for number, finding in enumerate(shown_findings(record)):
         # A line that sums up many side chains has no one picture.
         if finding.coordinate and (finding.parts or not record.scheme.leads_with_parts):
             over_time = partial(series.findings, record, shown=[number])

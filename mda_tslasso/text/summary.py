@@ -6,12 +6,11 @@ from html import escape
 
 import numpy as np
 
-from .._text import Table, amount, count, duration, error_percent, filled, parts_html, parts_text
+from .._text import Table, amount, count, duration, error_percent, filled, parts_html, parts_text, percent
 from ..coordinates.coordinate import ANGSTROM, Coordinate, short_label
-from ..records.findings import N_FINDINGS_SHOWN
-from ..records.lookup import N_MOTIONS_SHOWN
+from ..records.lookup import N_MOTIONS_SHOWN, shown_findings
 from ..records.motions import Motion
-from ..records.ranking import is_rotor
+from ..records.ranking import is_rotor, listing_order
 from ..records.record import Record
 from ..thresholds import CROSSINGS_EACH_WAY, MIN_GAIN
 
@@ -19,7 +18,6 @@ _N_STATES_SHOWN = 3
 _N_COORDINATES_SHOWN, _N_COLLECTIVE_SHOWN = 7, 4
 #: The starts of the notes and cautions that only a verbose summary and the report have.
 _ROUTINE = ("Guessed", "Ignored", "Fitted on", "Bonds form or break", "The data are disconnected")
-_SAID_BY_FINDINGS = ("Motions that shape", "A change that happens once", "The run is too short")
 
 
 @dataclass(frozen=True)
@@ -55,16 +53,16 @@ class Summary:
 
 def summarize(record: Record, *, verbose: bool = False) -> Summary:
     """Results of an older format have no findings, so they always get the table of motions."""
-    findings = [finding.text for finding in record.findings[: None if verbose else N_FINDINGS_SHOWN]]
+    findings = [finding.text for finding in (record.findings if verbose else shown_findings(record))]
     findings += [record.settling] * bool(record.settling)
     if verbose or not record.findings:
         details: list[str | Table] = [parts_table(record)] * bool(record.parts)
+        details += [interactions_table(record)] * bool(record.interactions)
         details += motion_parts(record, 2 * N_MOTIONS_SHOWN if verbose else N_MOTIONS_SHOWN)
         details += [conformers_table(record)] if verbose and len(record.conformers) > 1 else []
         return Summary(findings, answer_parts(record, verbose=True), details, record.cautions, record.notes)
-    cautions = [text for text in record.cautions if not (record.parts and text.startswith(_SAID_BY_FINDINGS))]
     notes = " ".join(note for note in record.notes if not note.startswith(_ROUTINE))
-    return Summary(findings, answer_parts(record, verbose=False), [], cautions, [notes] * bool(notes))
+    return Summary(findings, answer_parts(record, verbose=False), [], record.cautions, [notes] * bool(notes))
 
 
 def answer_parts(record: Record, *, verbose: bool) -> list[str | Table]:
@@ -98,6 +96,10 @@ def parts_table(record: Record) -> Table:
         [part.label, amount(part.amplitude, ANGSTROM), textwrap.shorten(part.selection, 48)] for part in record.parts
     ]
     return Table(["Part", "Moves", "Selection"], rows)
+
+
+def interactions_table(record: Record) -> Table:
+    return Table(["Interaction", "Frames"], [[own.label, percent(own.share)] for own in record.interactions])
 
 
 def conformers_table(record: Record) -> Table:
@@ -141,7 +143,7 @@ def _coordinates(record: Record, title: str, *, verbose: bool) -> Table:
     """By what each adds, with the rotors that only turn onto themselves set apart."""
     n = len(record.supports)
     rows: dict[bool, list[list[str]]] = {False: [], True: []}
-    for k in np.argsort(-np.nan_to_num(record.gains), kind="stable"):
+    for k in listing_order(record):
         c, gain = record.best_attempt[k], record.gains[k]
         adds = "" if np.isnan(gain) else f"{max(gain, 0):.0%}"
         rows[is_rotor(record, c)].append([c.label, _atom_list(c), adds, f"{round(record.agreement[k] * n)}/{n}"])

@@ -11,11 +11,12 @@ from .gyration import Gyration
 from .improper import Improper
 from .puckering import PuckeringAmplitude, PuckeringAngle, PuckeringPhase
 from .rmsd import Rmsd
+from .rmsd_difference import RmsdDifference
 from .torsion import Torsion
 
 _ALL = (
     Torsion, Improper, Angle, Distance, DistanceDifference, PuckeringPhase, PuckeringAngle, PuckeringAmplitude, Rmsd,
-    Gyration, Contacts, Custom,
+    RmsdDifference, Gyration, Contacts, Custom,
 )  # fmt: skip
 KINDS: dict[str, Kind] = {kind.name: kind() for kind in _ALL}
 

@@ -47,8 +47,15 @@ class Deviation(NamedTuple):
         return bool(self.measured.start)
 
 
+class DeviationDifference(NamedTuple):
+    """One RMSD less another, of the same points."""
+
+    first: Deviation
+    second: Deviation
+
+
 class Radius(NamedTuple):
     """The unweighted radius of gyration of the points."""
 
 
-Primitive: TypeAlias = Terms | Formula | SwitchedPairs | Deviation | Radius
+Primitive: TypeAlias = Terms | Formula | SwitchedPairs | Deviation | DeviationDifference | Radius

@@ -7,14 +7,17 @@ import numpy as np
 from ..._arrays import FloatArray
 from ...molecule.molecule import Molecule
 from ...molecule.naming.conventions import GLYCAN, NUCLEOTIDE, PEPTIDE
-from ...molecule.naming.names import Labeller
+from ...molecule.naming.names import DOUBLE_BOND, Labeller
 from ..coordinate import Coordinate, choice_key
 from . import geometry
 from .base import names_by_range
 from .improper import Improper
 
 _ROTAMERS = {-150: "trans", -100: "skew−", -30: "gauche−", 30: "cis", 100: "gauche+", 150: "skew+", 181: "trans"}
+#: The upper end of each range of angles, with its name, for a bond that is flat at rest.
+CIS_OR_TRANS = {-120: "trans", -60: "twisted", 60: "cis", 120: "twisted", 181: "trans"}
 _SPECIAL = {
+    (DOUBLE_BOND, ""): CIS_OR_TRANS,
     (GLYCAN, "ω"): {-120: "tg", 0: "gg", 120: "gt", 181: "tg"},
     (NUCLEOTIDE, "χ"): {-30: "anti", 110: "syn", 181: "anti"},
     (GLYCAN, "φ"): {},

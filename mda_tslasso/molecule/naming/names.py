@@ -5,6 +5,8 @@ from collections.abc import Iterable, Sequence
 from functools import cached_property
 from itertools import pairwise
 
+import numpy as np
+
 from ..molecule import Molecule
 from ..symmetry import Axis
 from ..topology.elements import UNKNOWN
@@ -31,6 +33,12 @@ _GROUPS = {
     ("P", "O O O"): "phosphate",
     ("S", "O O O"): "sulfonate",
 }
+
+
+DOUBLE_BOND = "double bond"
+#: Å. Between carbons or nitrogens, a single bond in a conjugated chain is longer than this, and a double one shorter.
+_LONGEST_DOUBLE = 1.385
+_LANDMARKS = {"P": "phosphorus", "S": "sulfur", "N": "nitrogen", "Si": "silicon", "F": "fluorine", "Cl": "chlorine"}
 
 
 class Labeller:
@@ -74,10 +82,48 @@ class Labeller:
         """What turns about the bond between ``b`` and ``c``, such as "hydroxyl" or "amide"; empty if it has no name."""
         if frozenset((b, c)) in self.molecule.ring_bonds:
             return ""
+        if self._is_double(b, c):
+            return DOUBLE_BOND
         ends = ((b, c), (c, b))
         found = [self._linkage(*end) for end in ends] + [self._terminal(*end) for end in ends]
         # A methyl on a phenyl ring is a methyl.
         return next(filter(None, found), "") or ("phenyl" if any(self._is_phenyl(atom) for atom in (b, c)) else "")
+
+    def bond_in_words(self, b: int, c: int) -> str:
+        """Such as ``C–C bond next to the hydroxyl``, for a molecule whose atom names say nothing."""
+        molecule, elements = self.molecule, self.molecule.elements
+        bond = ("=" if self.group(b, c) == DOUBLE_BOND else "–").join(sorted(elements[[b, c]])) + " bond"
+        beside = [(atom, inner) for inner in (b, c) for atom in molecule.neighbors[inner] if atom not in (b, c)]
+        groups = [self._terminal(*pair) for pair in beside]
+        landmarks = [
+            *(name for name in groups if name and not name.endswith("rotor")),
+            *("carbonyl" for atom, _ in beside if elements[atom] == "O" and len(molecule.neighbors[atom]) == 1),
+            *("ring" for atom, inner in beside if frozenset((atom, inner)) in molecule.ring_bonds),
+            *(_LANDMARKS[elements[atom]] for atom, _ in beside if elements[atom] in _LANDMARKS),
+            *("methyl" for name in groups if name == "methyl rotor" and "=" not in bond),
+        ]
+        return f"{bond} next to the {landmarks[0]}" if landmarks else bond
+
+    def _is_double(self, b: int, c: int) -> bool:
+        """By its length; or, since an excited one is long, because neither atom has another with a bond to spare."""
+        molecule = self.molecule
+
+        def is_unsaturated(atom: int) -> bool:
+            valence = {"C": 4, "N": 3, "O": 2}.get(molecule.elements[atom], 0)
+            return len(molecule.neighbors[atom]) < valence
+
+        if not ({*molecule.elements[[b, c]]} <= {"C", "N"} and is_unsaturated(b) and is_unsaturated(c)):
+            return False
+        others = [atom for atom in (*molecule.neighbors[b], *molecule.neighbors[c]) if atom not in (b, c)]
+        if any(molecule.elements[atom] == "H" for atom in others) and not any(map(is_unsaturated, others)):
+            return True
+        # With no hydrogens, the short C–N bond of an amide or a guanidine would pass for a double bond.
+        is_plain = molecule.elements[b] == molecule.elements[c] or any(molecule.elements[others] == "H")
+        return bool(is_plain and self._bond_lengths.get(frozenset((b, c)), np.inf) < _LONGEST_DOUBLE)
+
+    @cached_property
+    def _bond_lengths(self) -> dict[frozenset[int], float]:
+        return dict(zip(map(frozenset, self.molecule.bonds.tolist()), self.molecule.bond_lengths, strict=True))
 
     def _arms(self, atom: int, inner: int) -> list[str]:
         """The formula of each arm; with a dash if it goes on to further heavy atoms."""

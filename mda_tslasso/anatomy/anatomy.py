@@ -6,28 +6,32 @@ from typing import Any
 import numpy as np
 from scipy.spatial import cKDTree
 
-from .._arrays import BoolArray, FloatArray, IntArray
+from .._arrays import FloatArray, IntArray
 from ..coordinates.collective import Collective, collective_coordinates
-from ..coordinates.coordinate import Coordinate
+from ..coordinates.coordinate import BASE_PAIR, Coordinate
 from ..coordinates.dictionary import Dictionary
 from ..coordinates.images import binding_distances, follow_box
 from ..coordinates.kinds import kind_of
+from ..coordinates.paths import path_coordinate
 from ..errors import Cure, InputError
+from ..kinetics.changes import even_places
 from ..kinetics.correlation import deviations
 from ..molecule.composition import Composition, residue_numbers
 from ..molecule.molecule import Molecule
-from ..molecule.symmetry import Axis
 from ..molecule.topology.attributes import residue_selection
 from ..parts.bodies import Body, Region
 from ..records.findings import Part
 from ..trajectory.boxes import Frames
+from .account import Account, by_itself, draw_up
 from .bodies import Assembly, find_bodies
 from .images import gather
 
-_MAX_SAMPLED = 400
-_N_SHOWING = 3
-#: A coordinate with a familiar name shows a part best unless another explains this many times as much of its motion.
+#: So many of the coordinates that follow a part are measured in every frame.
+_N_FOLLOWING = 3
+#: A coordinate with a familiar name follows a part best unless another explains this many times as much of its motion.
 _FAMILIAR = 1.15
+#: A term with less of the account is never biased, so it needs no coordinate that runs along it.
+_WORTH_A_PATH = 0.03
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,55 +41,66 @@ class Anatomy:
     composition: Composition
     bodies: list[Body]
     collective: Collective
-    showing: dict[
-        str, dict[Coordinate, float]
-    ]  #: for each moving part, how well each coordinate follows it, best first
+    account: Account
+    #: By the label of a part or a partner: the share of its motion that each of its coordinates predicts, best first.
+    following: dict[str, dict[Coordinate, float]]
+    #: The same for the shape of each chain that has no core.
+    shaping: dict[str, dict[Coordinate, float]]
+    #: By the label of a part or a chain: the coordinate that runs from one extreme of its motion to the other.
+    paths: dict[str, Coordinate]
 
     @property
     def tracked(self) -> list[Coordinate]:
         """Those that are measured in every frame, and may be motions."""
         named = [c for roles in self.collective.named.values() for c in roles.values()]
-        return list(dict.fromkeys([*(c for best in self.showing.values() for c in list(best)[:_N_SHOWING]), *named]))
+        best = [c for merits in self.following.values() for c in list(merits)[:_N_FOLLOWING]]
+        return list(dict.fromkeys([*best, *named]))
 
     @property
     def binding_distances(self) -> list[Coordinate]:
         return binding_distances(self.collective.coordinates)
 
 
-def find_anatomy(assembly: Assembly, frames: Frames, usable: IntArray, swappable: BoolArray) -> Anatomy:
+def find_anatomy(assembly: Assembly, frames: Frames, usable: IntArray) -> Anatomy:
     """From a sample of the rows ``usable``, which are in order of time. Partners are moved to their nearest images."""
-    sample = frames.at(usable[np.unique(np.linspace(0, len(usable) - 1, _MAX_SAMPLED).astype(int))])
+    atoms, sample = assembly.atoms, frames.at(usable[even_places(len(usable))])
     gather(sample, assembly.composition)
     bodies = find_bodies(assembly, sample.positions)
-    collective = collective_coordinates(bodies, assembly.atoms, sample.positions, swappable)
-    follow_box(frames, assembly.atoms, assembly.composition, binding_distances(collective.coordinates))
+    collective = collective_coordinates(bodies, atoms, sample.positions)
+    for own in (frames, sample):
+        follow_box(own, atoms, assembly.composition, binding_distances(collective.coordinates))
+    x, account = sample.positions, draw_up(bodies, sample.positions)
+    candidates = [c for c in collective.coordinates if not kind_of(c).saturates and c.group != BASE_PAIR]
+    series = dict(zip(candidates, Dictionary(candidates, atoms.indices).table(x), strict=True))
+    following, shaping, paths = {}, {}, {}
+    for body in bodies:
+        label, own = body.whole.label, collective.of(body.whole.label)
+        for region in body.moving:
+            following[region.label] = _merits(region, collective.of(region.label), collective, series, x)
+            if account.against[region.label] > _WORTH_A_PATH:
+                paths[region.label] = path_coordinate(atoms, region, x)
+        if body.binding:
+            following[label] = _merits(body.whole, collective.placing[label], collective, series, x)
+        if body.is_chain and not body.core:
+            own = [c for c in own if c not in collective.placing[label]]
+            shaping[label] = _merits(by_itself(body.whole), own, collective, series, x)
+        if body.is_chain and (not body.core or any(region.label in paths for region in body.moving)):
+            paths[label] = path_coordinate(atoms, by_itself(body.whole), x)
+    return Anatomy(assembly.composition, bodies, collective, account, following, shaping, paths)
 
-    regions = [region for body in bodies for region in body.moving]
-    candidates = list(dict.fromkeys(c for region in regions for c in collective.of(region.label)))
-    series = dict(zip(candidates, Dictionary(candidates, assembly.atoms.indices).table(sample.positions), strict=True))
-    showing = {region.label: _showing(region, collective, series, sample.positions) for region in regions}
-    return Anatomy(assembly.composition, bodies, collective, showing)
 
-
-def _showing(
-    region: Region, collective: Collective, series: dict[Coordinate, FloatArray], x: FloatArray
+def _merits(
+    region: Region, own: list[Coordinate], collective: Collective, series: dict[Coordinate, FloatArray], x: FloatArray
 ) -> dict[Coordinate, float]:
     """The share of a part's displacements that each of its coordinates accounts for, by a straight line."""
-    displacements = region.fitted(x)[:, : len(region.points)].reshape(len(x), -1)
+    displacements = region.placed(x).reshape(len(x), -1)
     displacements -= displacements.mean(axis=0)
-    merits = {}
-    for c in (c for c in collective.of(region.label) if not kind_of(c).saturates):
-        values = deviations(series[c], c.period or 0)
-        explained = np.sum((values @ displacements) ** 2) / max((values @ values) * np.sum(displacements**2), 1e-30)
-        is_familiar = not collective.handicap(c)
-        merits[c] = float(explained) * (_FAMILIAR if is_familiar else 1)
+    own = [c for c in own if c in series]
+    values = np.array([deviations(series[c], c.period or 0) for c in own], np.float32)
+    scale = np.maximum(np.sum(values**2, axis=1) * np.sum(displacements**2), 1e-30)
+    explained = np.sum((values @ displacements) ** 2, axis=1) / scale
+    merits = {c: float(r2) * (1 if collective.handicap(c) else _FAMILIAR) for c, r2 in zip(own, explained, strict=True)}
     return {c: merits[c] for c in sorted(merits, key=lambda c: -merits[c])}
-
-
-def swappable_atoms(axes: list[Axis], solute: Molecule, kept: Molecule) -> BoolArray:
-    """Marks the kept atoms that change places when a symmetric group flips."""
-    branches = [end.branches.ravel() for axis in axes for end in axis.ends if end.branches is not None]
-    return np.isin(kept.indices, solute.indices[np.concatenate([np.empty(0, dtype=int), *branches])])
 
 
 def points_of_named(

@@ -3,11 +3,10 @@
 import numpy as np
 
 from .._arrays import BoolArray
-from ..molecule.composition import Composition
+from ..molecule.composition import RESIDUE_REACH, Composition
 from ..molecule.molecule import Molecule
 from ..parts.pockets import count_contacts, image_leaps
 from ..trajectory.boxes import Frames, shortest_image
-from .bodies import RESIDUE_REACH
 
 _MAX_FITTED = 40
 

@@ -4,16 +4,20 @@ from collections import Counter
 
 import numpy as np
 
-from ..._arrays import FloatArray, IntArray
-from ..._text import amount
-from ...coordinates.coordinate import DEGREES, Coordinate
-from ...kinetics.basins import surface_basins
-from ...kinetics.jumps import analyse_jumps
-from ...manifold.connectivity import wrapped
-from ...manifold.sampling import spread_rows
-from ...molecule.naming.conventions import PEPTIDE
-from ..series import make_states, motion_from
-from .observations import History, Observations
+from .._arrays import FloatArray, IntArray
+from .._text import amount
+from ..coordinates.coordinate import DEGREES, Coordinate
+from ..kinetics.basins import surface_basins
+from ..kinetics.jumps import analyse_jumps
+from ..manifold.connectivity import wrapped
+from ..manifold.sampling import spread_rows
+from ..molecule.naming.conventions import PEPTIDE
+from ..records.facts import History
+from .observations import Observations
+from .states import make_states, motion_from
+
+#: A state is named for the regions that each have this share of its frames, if together they have that share.
+_NAMED_REGION, _COVERED = 0.25, 0.6
 
 
 def region_name(phi: float, psi: float) -> str:
@@ -31,7 +35,8 @@ def backbone_pair(seen: Observations, torsion: Coordinate) -> tuple[Coordinate, 
     """φ and ψ of the amino acid that this is one of."""
     if torsion.group != PEPTIDE or torsion.name not in ("φ", "ψ"):
         return None
-    phi, psi = (seen.freedoms_by_label.get(name + torsion.label[1:]) for name in "φψ")
+    own = {c.name: c for c in seen.freedoms if c.label[1:] == torsion.label[1:]}
+    phi, psi = own.get("φ"), own.get("ψ")
     return (phi, psi) if phi and psi else None
 
 
@@ -44,9 +49,9 @@ def with_region_names(seen: Observations, history: History) -> History:
         rows = np.flatnonzero(history.motion.labels == state)
         rows = rows[spread_rows(len(rows), 300)] if len(rows) else rows
         regions = Counter(map(region_name, *(seen.values(c)[rows] for c in pair))).most_common()
-        shown = [name for name, number in regions[:2] if number > 0.25 * len(rows)]
+        shown = [name for name, number in regions[:2] if number > _NAMED_REGION * len(rows)]
         names.append(
-            "/".join(shown) if sum(number for name, number in regions if name in shown) > 0.6 * len(rows) else ""
+            "/".join(shown) if sum(number for name, number in regions if name in shown) > _COVERED * len(rows) else ""
         )
     is_clear = all(names) and len({*"/".join(names).split("/")}) == len("/".join(names).split("/"))
     return history.with_state_names(names) if is_clear else history
@@ -77,6 +82,4 @@ def joint_history(seen: Observations, pair: tuple[Coordinate, Coordinate]) -> Hi
     slow = jumps.slow_mode - jumps.slow_mode @ jumps.shares
     main = int(np.argmax(np.abs((slow * jumps.shares) @ np.exp(1j * np.radians(basins.centers)))))
     states = make_states(labels, jumps, basins.centers[:, main], names, remoteness, rows)
-    return seen.history_of_motion(
-        motion_from(pair[main], [pair[1 - main]], states, labels, jumps, rows, seen.size), jumps
-    )
+    return seen.history_of_motion(motion_from(pair[main], [pair[1 - main]], states, labels, jumps, rows, seen.size))

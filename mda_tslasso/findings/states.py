@@ -6,9 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .._arrays import FloatArray, IntArray
+from ..anatomy.subject import Subject
 from ..coordinates.coordinate import Coordinate, folded_period
 from ..coordinates.kinds import kind_of
 from ..coordinates.kinds.puckering import BOAT_OR_SKEW, BOAT_OR_TWIST, equator_name
+from ..kinetics.course import Course, are_sampled, classify
 from ..kinetics.jumps import Jumps, analyse_jumps, shares_and_errors
 from ..kinetics.levels import find_states
 from ..kinetics.states import Partition, before_and_after, divided_at
@@ -20,8 +22,6 @@ from ..records.motions import Motion, State
 from ..thresholds import DIP_SIGMAS, REMOTE_DIP_SIGMAS
 from ..trajectory.boxes import minimum_image
 from ..trajectory.walk import FrameReader
-from .ensemble import Ensemble
-from .system import Subject
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +32,7 @@ class StateSeries:
     partition: Partition
     labels: IntArray  #: in the timeline's order
     jumps: Jumps
+    course: Course
 
 
 def partition_of(
@@ -60,19 +61,20 @@ def follow(coordinate: Coordinate, partition: Partition, bins: IntArray, timelin
     jumps = analyse_jumps(labels, len(partition.centers), timeline)
     if len(partition.centers) > 2 and not timeline.runs[-1] and jumps.one_way:
         return follow(coordinate, before_and_after(partition, labels[0], labels[-1]), bins, timeline)
+    course = classify(jumps, timeline)
     # A threefold rotor has little room for states, and a few swings look like them.
-    if labels.min() == labels.max() or (coordinate.symmetry > 2 and not (jumps.sampled and jumps.relaxation > 1)):
+    if labels.min() == labels.max() or (coordinate.symmetry > 2 and not (are_sampled(jumps) and jumps.relaxation > 1)):
         return None
-    return StateSeries(coordinate, partition, labels, jumps)
+    return StateSeries(coordinate, partition, labels, jumps, course)
 
 
 class ShareBetweenStates:
     """The share of the shape variance that lies between the states of a series, less what chance would put there."""
 
-    def __init__(self, ensemble: Ensemble, points: FloatArray, *, sees_side_chains: bool) -> None:
+    def __init__(self, rows: IntArray, weights: FloatArray, points: FloatArray, *, sees_side_chains: bool) -> None:
         self.sees_side_chains = sees_side_chains
         some = spread_rows(len(points), 5000)
-        self._rows, self._weights = ensemble.rows[some], ensemble.weights[some] / ensemble.weights[some].sum()
+        self._rows, self._weights = rows[some], weights[some] / weights[some].sum()
         self._points = points[some] - self._weights @ points[some]
         self._total = self._weights @ np.sum(self._points**2, axis=1)
 
@@ -134,16 +136,16 @@ def motion_from(
     rows: Rows,
     size: ShareBetweenStates,
 ) -> Motion:
-    relaxation = jumps.relaxation if jumps.sampled else min(jumps.least_relaxation, rows.timeline.longest)
+    course = classify(jumps, rows.timeline)
     return Motion(
         coordinate=coordinate,
         partners=partners,
         states=states,
         labels=labels,
         crossings=int(jumps.crossings.sum()),
-        timescale=relaxation * rows.timeline.step if rows.has_times else None,
+        timescale=course.relaxation * rows.timeline.step if rows.has_times else None,
         size=size(labels, len(states)),
-        sampled=jumps.sampled and rows.timeline.ordered,
+        sampled=course.sampled,
         one_way=jumps.one_way and rows.timeline.ordered,
     )
 

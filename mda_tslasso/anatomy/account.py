@@ -1,0 +1,60 @@
+"""The account of a run's motion: terms that do not overlap, and the share of the whole that each has."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .._arrays import FloatArray
+from ..parts.bodies import Body, Region
+
+#: Frames are averaged in this many blocks of time, which keeps what is slow. The number hardly matters.
+_N_BLOCKS = 20
+#: Å. Every residue shakes by the first; and one that has gone the second has simply gone, however much further.
+_THERMAL, _GONE = 0.75, 8.0
+#: What a block averages away counts this much. Where nothing is slow, that is all there is to tell.
+_FAST_WEIGHT = 0.05
+#: An atom of a ligand counts as this much of a residue.
+_ATOM_WEIGHT = 1 / 3
+
+
+@dataclass(frozen=True)
+class Account:
+    """Shares that add up to one, or to zero if nothing moves."""
+
+    #: By label: each partner as a rigid body against its host, and each domain, loop and tail against its core.
+    against: dict[str, float]
+    #: By the label of a molecule: its core within itself, or all of it if it has none.
+    within: dict[str, float]
+
+
+def draw_up(bodies: list[Body], x: FloatArray) -> Account:
+    """``x`` has a sample of frames of the kept atoms, in order of time."""
+    against, within = {}, {}
+    for body in bodies:
+        rigid, weight = body.core or body.whole, 1 if body.is_chain else _ATOM_WEIGHT
+        own = weight * _motion(by_itself(rigid), x)
+        against |= {region.label: _motion(region, x) for region in body.moving}
+        if body.is_chain or not body.binding:
+            within[body.whole.label] = own
+        if body.binding:
+            as_one = weight * _motion(replace(body.whole, points=rigid.points), x)
+            against[body.whole.label] = max(as_one - own, 0) if body.is_chain else as_one
+    total = sum([*against.values(), *within.values()]) or 1.0
+    return Account(*({label: motion / total for label, motion in terms.items()} for terms in (against, within)))
+
+
+def by_itself(region: Region) -> Region:
+    """The part as it changes its own shape."""
+    return replace(region, carrier=region.points, anchor_label=region.label)
+
+
+def _motion(region: Region, x: FloatArray) -> float:
+    """In Å², summed over its points."""
+    placed = region.placed(x)
+    placed -= placed.mean(axis=0)
+    edges = np.linspace(0, len(x), min(_N_BLOCKS, len(x)) + 1).round().astype(int)
+    sums = np.add.reduceat(placed, edges[:-1])
+    slow = np.einsum("bij,bij,b->i", sums, sums, 1 / np.diff(edges)) / len(x)
+    whole = np.einsum("fij,fij->i", placed, placed) / len(x)
+    slow, whole = (np.clip(variances - _THERMAL**2, 0, _GONE**2).sum() for variances in (slow, whole))
+    return float(slow + _FAST_WEIGHT * (whole - slow))

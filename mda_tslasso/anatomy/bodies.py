@@ -1,0 +1,251 @@
+"""From a sample of frames to the parts of every molecule."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .._arrays import BoolArray, FloatArray, IntArray
+from .._text import count
+from ..errors import Cure, InputError
+from ..kinetics.changes import even_places
+from ..molecule import graph
+from ..molecule.base_pairs import OPEN
+from ..molecule.composition import (
+    MIN_CHAIN,
+    PROTEIN_POINTS,
+    RESIDUE_REACH,
+    Composition,
+    chain_ends,
+    chain_name,
+    residue_numbers,
+    stretch_label,
+)
+from ..molecule.molecule import Molecule
+from ..molecule.topology.elements import NONMETALS, UNKNOWN
+from ..parts.bodies import Binding, Body, Region
+from ..parts.pieces import MIN_DOMAIN, Piece, find_pieces, stretches
+from ..parts.pockets import count_contacts, lasting_pairs
+from ..parts.reference import bound_frames, commonest_structure, typical_positions
+from ..parts.rigid import mobility, mobility_against
+from ..parts.secondary import fold_name, structure_name
+from ..parts.superposition import far_apart
+from .nucleic import nucleic_pieces
+
+#: Points that are atoms touch within this many Å.
+_ATOM_REACH = 5.5
+#: A contact is half lost once it is this many Å longer than in the pocket.
+_RESIDUE_SLACK, _ATOM_SLACK = 4.0, 2.5
+#: A molecule is named as a host if it has this share of the contacts.
+_HOST_SHARE = 0.2
+_MAX_ANCHOR = 30
+_MAX_POCKET_FRAMES = 200
+
+
+@dataclass(frozen=True)
+class Assembly:
+    """The atoms that are kept, and what is known of them before all the frames are looked at."""
+
+    atoms: Molecule
+    composition: Composition
+    base_pairs: IntArray
+    named: dict[str, IntArray]  #: the points of each part that the user gave
+    secondary: IntArray  #: (n_frames, n_atoms) the secondary structure at each point, in a few frames
+    attached: BoolArray  #: marks the atoms of molecules that are bonded to a chain
+
+
+def find_bodies(assembly: Assembly, x: FloatArray) -> list[Body]:
+    """``x`` has a few hundred whole frames of the kept atoms, in order of time."""
+    # The frames are taken in a direction that they themselves decide, so a run has the same parts backwards.
+    either_way = x if x[0].var(axis=0).sum() < x[-1].var(axis=0).sum() else x[::-1]
+    bodies: list[Body] = []
+    for number in range(assembly.composition.n_molecules):
+        points = assembly.composition.points_of(number)
+        if assembly.composition.in_chain[points[0]]:
+            body = _chain(assembly, either_way, points, bodies)
+        else:
+            body = _small_molecule(assembly, x, points, is_host=not bodies)
+        bodies.append(_bound(assembly, body, bodies, x) if bodies else body)
+    return bodies
+
+
+def _region(kind: str, label: str, points: IntArray, x: FloatArray, typical: int, on: Region | None = None) -> Region:
+    """A part that is measured against ``on``, or else against itself."""
+    carrier, name = (on.points, on.label) if on else (points, label)
+    anchor = on.anchor if on and on.anchor_label == on.label else _steadiest(x, carrier)
+    region = Region(kind, label, points, anchor, name, x[typical], np.empty(0), carrier)
+    placed = region.placed(x)
+    reference = region.reference.copy()
+    reference[points] = typical_positions(placed, typical)
+    return replace(region, reference=reference, mobility=mobility(placed))
+
+
+def _molecule_label(assembly: Assembly, points: IntArray, noun: str) -> str:
+    for name, given in assembly.named.items():
+        if np.array_equal(given, points):
+            return name
+    atoms, composition = assembly.atoms, assembly.composition
+    if composition.in_chain[points[0]]:
+        names = dict.fromkeys(chain_name(label) for label in atoms.residues[points])
+        if composition.molecules[composition.in_chain].max() == 0:
+            return noun
+        # A chain with a gap in it is two molecules of one name.
+        others = composition.points & composition.in_chain & (composition.molecules != composition.molecules[points[0]])
+        is_ambiguous = any(chain_name(label) in names for label in atoms.residues[others])
+        return f"{noun} {stretch_label(atoms, points) if is_ambiguous or not any(names) else '+'.join(names)}"
+    resnames, labels = (list(dict.fromkeys(own[points])) for own in (atoms.resnames, atoms.residues))
+    is_unique = np.isin(atoms.resnames[composition.points], resnames).sum() == len(points)
+    names = dict.fromkeys((resnames if is_unique else labels)[:: max(1, len(resnames) - 1)])
+    shares_residue = np.isin(atoms.residues[composition.points], labels).sum() > len(points)
+    return f"{noun} {composition.molecules[points[0]] + 1 if shares_residue else '–'.join(names)}".strip()
+
+
+def _small_molecule(assembly: Assembly, x: FloatArray, points: IntArray, *, is_host: bool) -> Body:
+    atoms = assembly.atoms
+    is_ion = len(points) == 1 and atoms.elements[points[0]] not in NONMETALS
+    label = _molecule_label(assembly, points, "ion" if is_ion else "host" if is_host else "ligand")
+    whole = _region("core" if is_host else "ligand", label, points, x, 0)
+    if UNKNOWN not in atoms.elements[points]:
+        orders = graph.automorphisms(atoms.elements[points], graph.within(atoms.bonds, points))
+        whole = replace(whole, symmetries=orders if len(orders) > 1 and not is_host else None)
+    return Body(whole, is_chain=False, core=whole if is_host else None)
+
+
+def _chain(assembly: Assembly, x: FloatArray, points: IntArray, earlier: list[Body]) -> Body:
+    atoms, own, ends = assembly.atoms, x[:, points], chain_ends(assembly.atoms, points)
+    typical, alike, has_fold = commonest_structure(own)
+    molecules = assembly.composition.molecules[assembly.base_pairs]
+    pairs = assembly.base_pairs[(molecules == _of(assembly, points)).all(axis=1)]
+    pieces, fold = _by_base_pairs(atoms, x, points, pairs, earlier) if len(pairs) else ([], "")
+    pieces, names = _with_named(pieces or find_pieces(own, ends), points, ends, assembly.named)
+    if atoms.names[points[0]] in PROTEIN_POINTS:
+        # A chain that unfolds at once, or folds at the last, has its fold in too few frames to be the commonest.
+        at_ends = [row for row in (0, len(x) - 1) if not (has_fold or pieces) and fold_name(own[[row]], strict=True)]
+        typical, alike = (at_ends[0], np.array(at_ends[:1])) if at_ends else (typical, alike)
+        fold, has_fold = fold_name(own[alike]), has_fold or bool(at_ends)
+    label = _molecule_label(assembly, points, "duplex" if fold == "duplex" else "chain")
+    whole = _region("chain", label, points, x, typical)
+    body = Body(whole, True, typical=whole.reference if has_fold or pieces else None, fold=fold, base_pairs=pairs)
+    regions: list[Region] = []
+    for piece, name in zip(pieces, names, strict=True):
+        members = points[piece.members]
+        structure = piece.structure or (structure_name(assembly.secondary[:, members]) if regions else "")
+        name = name or f"{structure or piece.kind} {stretch_label(atoms, members)}"
+        if not (regions or structure):
+            name = "core" if " " not in label or not _of(assembly, points) else f"core of {label}"
+        region = _region(piece.kind, name, members, x, typical, regions[piece.carrier] if regions else None)
+        regions.append(replace(region, structure=structure))
+    return replace(body, core=regions[0], moving=regions[1:]) if regions else body
+
+
+def _by_base_pairs(
+    atoms: Molecule, x: FloatArray, points: IntArray, pairs: IntArray, earlier: list[Body]
+) -> tuple[list[Piece], str]:
+    residues, on_host = residue_numbers(atoms), None
+    open_shares = np.mean(np.linalg.norm(x[:, pairs[:, 0]] - x[:, pairs[:, 1]], axis=2) > OPEN, axis=0)
+    if hosts := [body.core.anchor for body in earlier if body.core and body.is_chain]:
+        both = np.concatenate([points, *hosts])
+        on_host = mobility_against(x[:, both], np.arange(len(points), len(both)))[: len(points)]
+    places = np.searchsorted(residues[points], residues[pairs])
+    return nucleic_pieces(x[:, points], places, open_shares, chain_ends(atoms, points), on_host)
+
+
+def _of(assembly: Assembly, points: IntArray) -> int:
+    """The number of the molecule that has these points."""
+    return int(assembly.composition.molecules[points[0]])
+
+
+def _steadiest(x: FloatArray, points: IntArray) -> IntArray:
+    """Few enough points for an engine to fit on at every step, spread over the quieter of these."""
+    if len(points) <= _MAX_ANCHOR / 2:
+        return points
+    moves = mobility_against(x[:: -(-len(x) // 50), points], np.arange(len(points)))
+    quiet = points[moves <= np.quantile(moves, 0.75)]
+    return quiet[far_apart(x[0, quiet], _MAX_ANCHOR)]
+
+
+def _with_named(
+    pieces: list[Piece], points: IntArray, ends: BoolArray, named: dict[str, IntArray]
+) -> tuple[list[Piece], list[str]]:
+    """The user's parts take their residues from those that were found. Also returns the user's name for each."""
+    given = {name: np.flatnonzero(np.isin(points, own)) for name, own in named.items() if own[0] in points}
+    given = {name: members for name, members in given.items() if len(members) < len(points)}
+    if not given:
+        return pieces, [""] * len(pieces)
+    taken, core = np.concatenate(list(given.values())), given.pop("core", None)
+    found = [piece._replace(members=np.setdiff1d(piece.members, taken), carrier=0) for piece in pieces[1:]]
+    found = [
+        rest for rest, piece in zip(found, pieces[1:], strict=True) if len(rest.members) > 0.6 * len(piece.members)
+    ]
+    if core is None:
+        core = np.setdiff1d(np.arange(len(points)), np.concatenate([taken, *(piece.members for piece in found)]))
+    if len(core) < MIN_CHAIN:
+        raise InputError(
+            f"The parts leave {count(len(core), 'residue')} as the core, and {MIN_CHAIN} are needed to measure "
+            f"them against.",
+            Cure('name the steadiest of them "core" in {}', parts=...),
+        )
+    own = []
+    for members in given.values():
+        is_tail = (
+            len(stretches(np.isin(np.arange(len(points)), members), ends)) == 1
+            and ends[[members[0] - 1, members[-1]]].any()
+        )
+        own.append(Piece("domain" if len(members) >= MIN_DOMAIN else "tail" if is_tail else "loop", members))
+    return [Piece("core", core), *own, *found], ["", *given, *[""] * len(found)]
+
+
+def _bound(assembly: Assembly, body: Body, earlier: list[Body], x: FloatArray) -> Body:
+    """The body with its place on the earlier molecules. Ligands are no hosts, unless there is no chain."""
+    hosts = [other for other in earlier if other.is_chain] or earlier[:1]
+    guest, host = body.whole.points, np.concatenate([other.whole.points for other in hosts])
+    reach, slack = (RESIDUE_REACH, _RESIDUE_SLACK) if hosts[0].is_chain else (_ATOM_REACH, _ATOM_SLACK)
+    x = x[even_places(len(x), _MAX_POCKET_FRAMES)]
+    n_contacts, touched = count_contacts(x, guest, host, reach)
+
+    def n_touches(region: Region) -> int:
+        return int(touched[np.isin(host, region.points)].sum())
+
+    hosts.sort(key=lambda other: -n_touches(other.whole))
+    main = hosts[0]
+    names = [own.whole.label for own in hosts if own is main or n_touches(own.whole) > _HOST_SHARE * touched.sum()]
+    frame = max([main.core or main.whole, *(own for own in main.moving if own.kind == "domain")], key=n_touches)
+    whole = _placed_on(body, frame, x, 0)
+    centers = whole.placed(x).mean(axis=1)
+    if len(frame.points) < 3:
+        centers = np.linalg.norm(x[:, guest].mean(axis=1) - x[:, host].mean(axis=1), axis=1, keepdims=True)
+    bound = bound_frames(centers, n_contacts)
+    pairs, lengths = lasting_pairs(x[bound[:20]], _staying_put(whole), host, reach)
+    binding = Binding(host, names, face=guest, pocket=main.whole.points, is_covalent=assembly.attached[guest[0]])
+    # An engine keeps each molecule whole and no more, so the centre of a pocket is taken on one.
+    pocket = np.intersect1d(pairs[:, 1], main.whole.points)
+    if not len(pocket):
+        return replace(body, whole=whole, binding=binding)
+    in_pocket = main.is_chain and not body.is_chain
+    if in_pocket:
+        # The pocket may be on a domain that moves, so a pose is measured against what surrounds it.
+        gaps = np.linalg.norm(x[bound[0], host] - x[bound[0], guest].mean(axis=0), axis=1)
+        around = np.sort(host[np.argsort(gaps)[:_MAX_ANCHOR]])
+        frame = replace(frame, label="pocket", points=around, anchor=around, anchor_label="pocket")
+    binding = replace(
+        binding,
+        pairs=pairs,
+        cutoffs=lengths + slack,
+        face=np.unique(pairs[:, 0]) if body.is_chain else guest,
+        pocket=pocket if main.is_chain else host,
+        in_pocket=in_pocket,
+    )
+    return replace(body, whole=_placed_on(body, frame, x, int(bound[0])), binding=binding)
+
+
+def _placed_on(body: Body, frame: Region, x: FloatArray, typical: int) -> Region:
+    own = body.whole
+    return replace(_region(own.kind, own.label, own.points, x, typical, frame), symmetries=own.symmetries)
+
+
+def _staying_put(region: Region) -> IntArray:
+    """Its points that a turn onto itself leaves about where they were; all, if there are none."""
+    if region.symmetries is None:
+        return region.points
+    x = region.reference[region.points]
+    stays = np.linalg.norm(x[region.symmetries] - x, axis=2).max(axis=0) < _ATOM_SLACK
+    return region.points[stays] if stays.any() else region.points

@@ -1,0 +1,221 @@
+"""From a sample of frames to the interactions that are worth measuring in all of them."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from .._arrays import BoolArray, FloatArray, IntArray
+from ..coordinates.coordinate import INTERACTION, Coordinate
+from ..coordinates.kinds.distance import Distance
+from ..molecule import graph
+from ..molecule.base_pairs import is_nucleotide
+from ..molecule.composition import Composition, residue_numbers
+from ..molecule.molecule import Molecule
+from ..molecule.sites import find_sites
+from ..parts import interactions as criteria
+from ..parts.interactions import CONTACT, STACKING, Criterion, ring_centers
+
+#: An interaction is a candidate if this share of the sample has it. Within a chain, as many must lack it.
+_SEEN = 0.06
+#: Within a chain it is one only if the two residues are this many Å further apart without it. Side chains flicker.
+_MOVES_BACKBONE = 1.0
+#: Neighbours along a chain always touch.
+_LEAST_SEPARATION = 3
+#: The most to measure: between molecules, within chains, and plain contacts for each partner.
+_MAX_BETWEEN, _MAX_WITHIN, _MAX_CONTACTS = 300, 60, 5
+#: Pairs are looked for in this many frames, with this many Å to spare for the others.
+_N_SEARCHED, _SPARE = 12, 0.7
+#: Atoms. In a strand of up to about a dozen nucleotides, which bases stack is the whole story.
+_SHORT_STRAND = 400
+
+
+@dataclass(frozen=True, eq=False)
+class Link:
+    """One kind of interaction between two residues. All atoms are the Universe's."""
+
+    criterion: Criterion
+    ways: IntArray  #: (k, m) the atoms of each way to make it
+    coordinate: Coordinate  #: the distance from the group of the first residue to that of the second
+    molecules: tuple[int, int]  #: of the two residues; between molecules, the partner comes first
+    ends: tuple[int, int]  #: an atom of each
+
+    def presence(self, x: FloatArray, indices: IntArray) -> BoolArray:
+        """In each of these frames of the atoms ``indices``."""
+        return self.criterion.holds(x, np.searchsorted(indices, self.ways)).any(axis=1)
+
+
+class _Candidate(NamedTuple):
+    criterion: Criterion
+    ways: IntArray
+    sides: tuple[IntArray, IntArray]  #: the atoms that interact, of each residue
+    present: BoolArray
+
+
+def find_links(solute: Molecule, composition: Composition | None, x: FloatArray, *, atomistic: bool) -> list[Link]:
+    """``x`` has some whole frames of the solute. With no ``composition``, only the stacking of bases is looked for."""
+    molecules = composition.molecules if composition else np.zeros(len(solute), dtype=int)
+    # Molecules in a file that names no residues are told apart all the same.
+    residues = np.cumsum(np.append(False, (np.diff(residue_numbers(solute)) != 0) | (np.diff(molecules) != 0)))
+    backbone = np.full(residues.max() + 1, -1)
+    if composition:
+        points = np.flatnonzero(composition.points & composition.in_chain)
+        backbone[residues[points]] = points
+    between, within, bases = [], [], is_nucleotide(solute)
+    for criterion, ways, ends in _ways(solute, composition, x, atomistic):
+        first, second = ends[:, 0, 0], ends[:, 1, 0]
+        apart = np.abs(residues[first] - residues[second]) >= _LEAST_SEPARATION
+        are_bases = bases[first] & bases[second] & (criterion.kind == STACKING) & (residues[first] != residues[second])
+        wanted = (molecules[first] != molecules[second]) | apart | are_bases
+        wanted &= (molecules[first] >= 0) & (molecules[second] >= 0)
+        for own in _by_residues(criterion, ways[wanted], ends[wanted], (molecules, residues), x):
+            a, b = (side[0] for side in own.sides)
+            if molecules[a] != molecules[b]:
+                between.append(own)
+            elif bases[a] and bases[b] and criterion.kind == STACKING and bases.sum() < _SHORT_STRAND:
+                within.append((np.inf, own))
+            elif _SEEN <= own.present.mean() <= 1 - _SEEN and min(backbone[residues[[a, b]]]) >= 0:
+                within.append((_opening(x[:, backbone[residues[[a, b]]]], own.present), own))
+    within = [own for gap, own in sorted(within, key=lambda pair: -pair[0]) if gap > _MOVES_BACKBONE]
+    chosen = _without_echoes([*_telling(between, molecules, residues), *within[:_MAX_WITHIN]], residues)
+    names = _residue_names(solute)
+    return [_link(solute, own, molecules, names) for own in chosen]
+
+
+def _ways(
+    solute: Molecule, composition: Composition | None, x: FloatArray, atomistic: bool
+) -> Iterator[tuple[Criterion, IntArray, IntArray]]:
+    """For each criterion: the ways ``(k, m)`` that come near, and the atoms ``(k, 2, j)`` at the two ends of each."""
+    some = x[:: -(-len(x) // _N_SEARCHED)]
+
+    def paired(criterion: Criterion, first: IntArray, second: IntArray) -> IntArray:
+        return _near(some[:, first], some[:, second], criterion.reach + _SPARE)
+
+    if atomistic:
+        sites = find_sites(solute, x)
+        rings = np.where(sites.rings < 0, sites.rings[:, :1], sites.rings)
+        near = _near(*[ring_centers(x, rings)] * 2, criteria.STACKS.reach)
+        stacked = rings[near[near[:, 0] < near[:, 1]]]
+        yield criteria.STACKS, stacked.reshape(-1, 12), stacked
+    if not composition:
+        return
+    if atomistic:
+        near = paired(criteria.HYDROGEN_BONDS, sites.donors[:, 2], sites.acceptors)
+        ways = np.column_stack([sites.donors[near[:, 0]], sites.acceptors[near[:, 1]]])
+        yield criteria.HYDROGEN_BONDS, ways, ways[:, [2, 4], None]
+        lone_pairs = np.flatnonzero(np.isin(solute.elements, ("N", "O", "S")))
+        for criterion, first, second in (
+            (criteria.SALT_BRIDGES, sites.cations, sites.anions),
+            (criteria.METAL_BONDS, sites.metals, lone_pairs),
+        ):
+            near = paired(criterion, first, second)
+            ways = np.column_stack([first[near[:, 0]], second[near[:, 1]]])
+            yield criterion, ways, ways[..., None]
+    criterion = contact_criterion(solute, composition, atomistic=atomistic)
+    for number in range(criterion is criteria.ATOM_CONTACTS, composition.n_molecules):
+        is_wanted = solute.heavy if criterion is criteria.ATOM_CONTACTS or number else composition.points
+        own = np.flatnonzero(is_wanted & (composition.molecules == number))
+        # With no hydrogen bonds to go by, contacts within a chain say what changes.
+        reached = composition.molecules < number + (criterion is not criteria.ATOM_CONTACTS)
+        others = np.flatnonzero(is_wanted & reached & (composition.molecules >= 0))
+        near = _near(some[::3, own], some[::3, others], criterion.reach + _SPARE)
+        ways = graph.canonical(np.column_stack([own[near[:, 0]], others[near[:, 1]]]))
+        yield criterion, ways, ways[..., None]
+
+
+def contact_criterion(solute: Molecule, composition: Composition, *, atomistic: bool) -> Criterion:
+    """What touching means for this kind of model."""
+    in_chain = composition.in_chain & solute.heavy
+    if in_chain.any() and composition.points[in_chain].all():
+        return criteria.TRACE_CONTACTS
+    return criteria.ATOM_CONTACTS if atomistic else criteria.BEAD_CONTACTS
+
+
+def _near(first: FloatArray, second: FloatArray, reach: float) -> IntArray:
+    """The pairs of a point of each that are within reach in some frame."""
+    if not (first.size and second.size):
+        return np.empty((0, 2), dtype=int)
+    found = (
+        cKDTree(a).sparse_distance_matrix(cKDTree(b), reach, output_type="ndarray")
+        for a, b in zip(first, second, strict=True)
+    )
+    codes = np.unique(np.concatenate([near["i"] * second.shape[1] + near["j"] for near in found]))
+    return np.column_stack(np.divmod(codes, second.shape[1]))
+
+
+def _by_residues(
+    criterion: Criterion, ways: IntArray, ends: IntArray, owners: tuple[IntArray, IntArray], x: FloatArray
+) -> Iterator[_Candidate]:
+    if not len(ways):
+        return
+    molecules, residues = owners
+    first, second = ends[:, 0, 0], ends[:, 1, 0]
+    is_reversed = np.where(molecules[first] == molecules[second], first > second, molecules[first] < molecules[second])
+    ends = np.where(is_reversed[:, None, None], ends[:, ::-1], ends)
+    present = criterion.holds(x, ways)
+    counts = present.sum(axis=0)
+    for members in graph.members(residues[ends[:, 0, 0]] * len(residues) + residues[ends[:, 1, 0]]):
+        if counts[members].sum() < _SEEN * len(x) or (seen := present[:, members].any(axis=1)).mean() < _SEEN:
+            continue
+        usual = ends[members[2 * counts[members] >= counts[members].max()]]
+        yield _Candidate(criterion, ways[members], (np.unique(usual[:, 0]), np.unique(usual[:, 1])), seen)
+
+
+def _opening(pair: FloatArray, present: BoolArray) -> float:
+    """How much further apart two points are in the frames without an interaction, less if those or the rest are few."""
+    gaps, share = np.linalg.norm(pair[:, 0] - pair[:, 1], axis=1), present.mean()
+    return float((gaps[~present].mean() - gaps[present].mean()) * 2 * np.sqrt(share * (1 - share)))
+
+
+def _telling(between: list[_Candidate], molecules: IntArray, residues: IntArray) -> list[_Candidate]:
+    """The commonest; and of plain contacts, the closest few between residues that have nothing else."""
+    between = sorted(between, key=lambda own: (-round(own.present.mean(), 1), -len(own.ways)))
+    specific = [own for own in between if own.criterion.kind != CONTACT][:_MAX_BETWEEN]
+    taken = {tuple(residues[side[0]] for side in own.sides) for own in specific}
+    contacts, n_contacts = [], Counter[int]()
+    for own in between:
+        if own.criterion.kind == CONTACT and tuple(residues[side[0]] for side in own.sides) not in taken:
+            n_contacts[molecules[own.sides[0][0]]] += 1
+            contacts += [own] * (n_contacts[molecules[own.sides[0][0]]] <= _MAX_CONTACTS)
+    return specific + contacts
+
+
+def _without_echoes(candidates: list[_Candidate], residues: IntArray) -> list[_Candidate]:
+    """A salt bridge is mostly a hydrogen bond as well, which then says nothing more."""
+
+    def key(own: _Candidate) -> tuple[int, ...]:
+        return tuple(residues[side[0]] for side in own.sides)
+
+    bridges = {key(own): own.present.mean() for own in candidates if own.criterion is criteria.SALT_BRIDGES}
+    return [
+        own
+        for own in candidates
+        if own.criterion is not criteria.HYDROGEN_BONDS or own.present.mean() > bridges.get(key(own), -1) + _SEEN
+    ]
+
+
+def _residue_names(solute: Molecule) -> dict[str, str]:
+    """Each label without its chain, if that leaves no doubt."""
+    bare = {label: label.rpartition(":")[2] for label in set(solute.residues.tolist())}
+    uses = Counter(bare.values())
+    return {label: name if uses[name] == 1 else label for label, name in bare.items()}
+
+
+def _link(solute: Molecule, own: _Candidate, molecules: IntArray, names: dict[str, str]) -> Link:
+    a, b = (int(side[0]) for side in own.sides)
+    ends = [names[solute.residues[atom]] for atom in (a, b)]
+    if ends[0] == ends[1]:
+        ends = [f"{solute.names[atom]}[{solute.indices[atom]}]" for atom in (a, b)]
+    atoms = np.concatenate(own.sides)
+    coordinate = Distance().make(
+        solute.indices[atoms].tolist(),
+        f"{own.criterion.kind} {'–'.join(ends)}",
+        sites=tuple(map(len, own.sides)),
+        masses=tuple(np.where(solute.masses[atoms] > 0, solute.masses[atoms], 1.0).tolist()),
+        group=INTERACTION,
+    )
+    pair = int(solute.indices[a]), int(solute.indices[b])
+    return Link(own.criterion, solute.indices[own.ways], coordinate, (int(molecules[a]), int(molecules[b])), pair)

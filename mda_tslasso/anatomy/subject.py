@@ -1,0 +1,49 @@
+"""All that is known of the solute before the whole trajectory is read."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from .._arrays import FloatArray, IntArray
+from ..coordinates.coordinate import Coordinate
+from ..coordinates.kinds import is_remote
+from ..coordinates.naming import Namer
+from ..molecule.composition import Composition, side_chain_atoms
+from ..molecule.molecule import Molecule
+from ..molecule.symmetry import Axis
+from .interactions import Link
+from .secondary import SecondaryStructure, sampled_structure
+
+
+@dataclass(frozen=True)
+class Subject:
+    """The whole molecule that is analysed, and its copies."""
+
+    namer: Namer
+    axes: list[Axis]  #: what its groups can turn about
+    copies: IntArray  #: (n_copies, n_atoms) its atoms in the Universe
+    serials: IntArray  #: what the MD engine calls those
+    atomistic: bool
+    disorder: str  #: what shows that the trajectory's atoms are not in the topology's order, if anything
+    composition: Composition | None  #: None for one small molecule, which has no parts
+    base_pairs: IntArray
+    links: list[Link]  #: the interactions that are worth measuring in every frame
+    sample_frames: IntArray  #: some frames, spread over the run
+    sample: FloatArray  #: the whole solute in those
+
+    @property
+    def solute(self) -> Molecule:
+        return self.namer.solute
+
+    @cached_property
+    def secondary(self) -> SecondaryStructure:
+        return sampled_structure(self.solute, self.composition, self.sample_frames, self.sample)
+
+    @cached_property
+    def _side_chain_atoms(self) -> set[int]:
+        if self.composition is None:
+            return set()
+        return set(self.solute.indices[side_chain_atoms(self.solute, self.composition)].tolist())
+
+    def is_side_chain(self, coordinate: Coordinate) -> bool:
+        """Whether it is a torsion or a pucker of an amino acid's side chain."""
+        return not is_remote(coordinate) and not self._side_chain_atoms.isdisjoint(coordinate.bond or coordinate.atoms)

@@ -1,0 +1,55 @@
+"""The interactions between molecules that one run has and the other lacks."""
+
+import numpy as np
+
+from .._arrays import BoolArray
+from ..findings.differences import InteractionShares, OtherInteractions
+from ..kinetics.course import JUMPS
+from ..molecule.composition import residue_numbers
+from ..parts.interactions import CONTACT
+from ..records.findings import Interaction
+from ..records.record import Record
+from .differences import side_of
+
+#: An interaction is gained or lost if its share differs by the first, and by the second between any two halves of the
+#: runs. One that only comes and goes slowly differs as much within a run.
+_GAINED, _IN_EVERY_HALF = 0.5, 0.35
+
+
+def changed_interactions(runs: tuple[Record, Record], atoms: dict[int, int]) -> list[OtherInteractions]:
+    """``atoms`` has B's counterpart of each of A's. A file from before format version 4 has nothing to compare."""
+    if not all(len(record.secondary_frames) and record.composition for record in runs):
+        return []
+    a, b = runs
+    ours, theirs = a.solute.places(atoms), b.solute.places(atoms.values())
+    counterparts = dict(zip(residue_numbers(b.solute)[theirs], residue_numbers(a.solute)[ours], strict=True))
+    found = [_between_molecules(a, {k: k for k in counterparts.values()}), _between_molecules(b, counterparts)]
+    changes = []
+    for key in {**found[0], **found[1]}:
+        both = [own.get(key) for own in found]
+        halves = [
+            _in_halves(record, record.presence[own]) if own else [0.0] for record, own in zip(runs, both, strict=True)
+        ]
+        first, second = (own.share if own else 0.0 for own in both)
+        named = next(filter(None, both))
+        # Only the commonest plain contacts are measured, so one that is not listed may be there all the same.
+        is_known = all(both) or named.kind != CONTACT
+        if is_known and abs(second - first) >= _GAINED and np.abs(np.subtract.outer(*halves)).min() >= _IN_EVERY_HALF:
+            changes.append(InteractionShares(named.label, first, second))
+    changes.sort(key=lambda own: -abs(own.second - own.first))
+    return [OtherInteractions(kind=JUMPS, changes=changes)] * bool(changes)
+
+
+def _between_molecules(record: Record, numbers: dict[int, int]) -> dict[object, Interaction]:
+    """By kind and by residues, which ``numbers`` turns into A's. Those of a residue that A or B lacks are left out."""
+    assert record.composition
+    residues, found = residue_numbers(record.solute), dict[object, Interaction]()
+    for own in record.presence:
+        ends = record.solute.places([own.coordinate.atoms[0], own.coordinate.atoms[-1]])
+        if len(set(record.composition.molecules[ends])) == 2 and all(k in numbers for k in residues[ends]):
+            found[own.kind, frozenset(numbers[k] for k in residues[ends])] = own
+    return found
+
+
+def _in_halves(record: Record, present: BoolArray) -> list[float]:
+    return [float(half.mean()) for half in np.array_split(side_of(record, present).values, 2)]

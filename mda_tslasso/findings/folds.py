@@ -1,0 +1,181 @@
+"""What a chain does as a whole: it holds its fold, folds or unfolds, changes its size, or is partly helical."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .._arrays import IntArray
+from ..anatomy.account import by_itself
+from ..anatomy.anatomy import Anatomy
+from ..kinetics.course import DRIFT
+from ..kinetics.states import divided_at
+from ..molecule.composition import point_name, stretch_label
+from ..parts.bodies import Body
+from ..parts.secondary import HELIX, STRAND
+from ..parts.superposition import rms_length, superposed
+from ..records.facts import Fact, History, Rank
+from ..thresholds import WORTH_TELLING
+from .causes import structure_at
+from .observations import Observations
+from .parts import in_detail, movement
+
+#: A state is unfolded if it has under this share of the native contacts that the folded one has.
+UNFOLDED = 0.75
+#: A chain is folded within the first share of its radius of gyration of its fold, and unfolded beyond the second.
+_FOLDED, _ASTRAY = 0.25, 0.45
+#: It collapses or extends if its radius of gyration changes by this share. A fold that only deforms changes less.
+_RESIZED = 0.1
+#: A stretch is named if this many residues are helical in this share of this many frames.
+_LEAST_HELIX, _OFTEN_HELICAL, _N_FRAMES = 5, 0.3, 100
+#: A core is the fold if it has this share of the residues.
+_MOST = 0.5
+_MAX_FRAMES = 2000
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Holds(Fact):
+    """Cores, or whole chains, that keep their shape. The size is the largest RMSD from the first frame."""
+
+    atoms: str
+    n_core: int
+    n_residues: int
+    is_fold: bool  #: the cores are most of the residues, and keep their contacts
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Size(Fact):
+    """The radius of gyration of a chain with no core."""
+
+    atoms: str
+    has_fold: bool  #: it keeps coming back to one structure all the same
+    is_resized: bool = False  #: by enough to say that it extends or collapses
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Folding(Fact):
+    """A chain that gains or loses its fold. If it has states, the folded one is the first."""
+
+    fold: str
+    folds: bool = False  #: at its first change
+    ordered: tuple[float, float] = (0.0, 0.0)  #: the share of residues in helices and strands, before and after that
+    has_strands: bool = False
+    resizing: Size | None = None
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Helices(Fact):
+    """The subject names the stretches."""
+
+    shares: Sequence[float]
+
+
+def fold_facts(seen: Observations, anatomy: Anatomy) -> list[Fact]:
+    chains = [body for body in anatomy.bodies if body.is_chain and not len(body.base_pairs)]
+    facts = [_coreless(seen, anatomy, body) for body in anatomy.bodies if body.is_chain and not body.core]
+    facts += [fact for body in chains if not body.core and body.fold != "helix" and (fact := _helices(seen, body))]
+    held = [body for body in chains if body.core]
+    return [*facts, _holding(seen, anatomy, held)] if held else facts
+
+
+def _holding(seen: Observations, anatomy: Anatomy, bodies: list[Body]) -> Holds:
+    cores, roles = (
+        [body.core or body.whole for body in bodies],
+        [anatomy.collective.named[b.whole.label] for b in bodies],
+    )
+    x = seen.positions(seen.rows.timeline.order, _MAX_FRAMES)
+    furthest = [rms_length(superposed(x[:, own.points], x[0, own.points]) - x[0, own.points]).max() for own in cores]
+    contacts = [seen.values(own["native"]) for own in roles if "native" in own]
+    n_core, n_residues = sum(len(own.points) for own in cores), sum(len(body.whole.points) for body in bodies)
+    loosest = roles[int(np.argmax(furthest))]
+    return Holds(
+        subject=[body.whole.label for body in bodies],
+        parts=[body.listed[0].label for body in bodies],
+        history=seen.history(loosest.get("core") or loosest["fold"]),
+        size=float(max(furthest)),
+        share=sum(anatomy.account.within[body.whole.label] for body in bodies),
+        rank=Rank.DETAIL,
+        atoms=point_name(seen.kept, cores[0].points),
+        n_core=n_core,
+        n_residues=n_residues,
+        is_fold=n_core >= _MOST * n_residues and all(own.min() > UNFOLDED * np.median(own) for own in contacts),
+    )
+
+
+def _coreless(seen: Observations, anatomy: Anatomy, body: Body) -> Fact:
+    label = body.whole.label
+    roles, share = anatomy.collective.named[label], anatomy.account.within[label]
+    common = {"subject": [label], "parts": [label], "share": share, "to_bias": list(anatomy.shaping[label])}
+    radius, atoms = seen.history(roles["gyration"]), point_name(seen.kept, body.whole.points)
+    size = Size(**seen.shown_by(radius), **common, atoms=atoms, has_fold=body.typical is not None)
+    assert size.sides
+    before, after = (radius.values[side].mean() for side in size.sides)
+    is_resized = abs(after - before) > _RESIZED * max(before, after)
+    size = replace(size, is_resized=is_resized)
+    if body.fold and "fold" in roles and (folding := _folding(seen, anatomy, body)):
+        return replace(folding, **common, resizing=size if size.trend and folding.trend and is_resized else None)
+    if "fold" not in roles or (size.trend and is_resized):
+        return size
+    deforms = movement(seen, by_itself(body.whole), anatomy.shaping[label], share)
+    if deforms.trend and deforms.size >= WORTH_TELLING:
+        return in_detail(seen, body, [deforms])
+    holds = _holding(seen, anatomy, [body])
+    return replace(holds, rank=Rank.MAIN) if holds.size < _FOLDED * radius.values.mean() else size
+
+
+def _folding(seen: Observations, anatomy: Anatomy, body: Body) -> Folding | None:
+    roles = anatomy.collective.named[body.whole.label]
+    measure = roles.get("helix" if body.fold == "helix" else "native")
+    if not measure:
+        return None
+    history, contacts = seen.history(roles["fold"]), seen.values(measure)
+    if not history.motion and history.course.kind != DRIFT:
+        # Few frames show no dip beside a broad unfolded state, so the two are then defined as the field does.
+        radius = float(rms_length(np.reshape(history.coordinate.reference, (-1, 3))))
+        divide, margin = (_FOLDED + _ASTRAY) / 2 * radius, (_ASTRAY - _FOLDED) / 2 * radius
+        history = seen.history(history.coordinate, divided_at(history.values, divide, margin))
+    # An RMSD goes on growing as an unfolded chain swells, whereas the contacts say when the fold went.
+    shown = seen.shown_by(_with_fold_names(history) if history.motion and not history.trend else seen.history(measure))
+    sides = shown["trend"].changes[0][:2] if shown["trend"] else shown["sides"]
+    before, after = (contacts[side].mean() for side in sides)
+    if not (shown["trend"] or shown["history"].motion) or min(before, after) > UNFOLDED * max(before, after):
+        return None
+    if not shown["trend"]:
+        return Folding(**shown, fold=body.fold)
+    codes = [structure_at(seen, body.whole.points, side) for side in sides]
+    first, second = (float(np.isin(own, (HELIX, STRAND)).mean()) for own in codes)
+    has_strands = max(np.sum(own == STRAND, axis=1).mean() for own in codes) >= _LEAST_HELIX / 2
+    return Folding(**shown, fold=body.fold, folds=after > before, ordered=(first, second), has_strands=has_strands)
+
+
+def _with_fold_names(history: History) -> History:
+    assert history.motion
+    others = [state.name for state in history.motion.states[1:]]
+    return history.with_state_names(
+        ["folded", *(f"unfolded ({name})" if others[1:] else "unfolded" for name in others)]
+    )
+
+
+def _helices(seen: Observations, body: Body) -> Helices | None:
+    """The stretches of a chain with no core that are often helical, whatever the rest does."""
+    points = body.whole.points
+    sampled = seen.subject.secondary.codes[:, seen.subject.solute.places(seen.kept.indices[points])]
+    # With weights, the frames' own shares would be those of the bias.
+    if seen.rows.weights is not None or not len(_stretches(np.mean(sampled == HELIX, axis=0) > _OFTEN_HELICAL / 2)):
+        return None
+    limit = min(_N_FRAMES, 2 * len(sampled))
+    shares = np.mean(structure_at(seen, points, seen.rows.timeline.order, limit) == HELIX, axis=0)
+    stretches = _stretches(shares > _OFTEN_HELICAL)
+    if not len(stretches):
+        return None
+    return Helices(
+        subject=[stretch_label(seen.kept, points[start:stop]) for start, stop in stretches],
+        parts=[body.whole.label],
+        rank=Rank.DETAIL,
+        shares=[float(shares[start:stop].mean()) for start, stop in stretches],
+    )
+
+
+def _stretches(is_helical: np.ndarray) -> IntArray:
+    ends = np.flatnonzero(np.diff(is_helical, prepend=False, append=False)).reshape(-1, 2)
+    return ends[np.diff(ends).ravel() >= _LEAST_HELIX]

@@ -1,0 +1,189 @@
+"""What domains, loops and tails do."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+from scipy.spatial.distance import cdist
+
+from ..anatomy.anatomy import Anatomy
+from ..coordinates.coordinate import Coordinate, folded_period
+from ..kinetics.changes import Trend
+from ..kinetics.correlation import deviations
+from ..kinetics.course import DRIFT, EVENT
+from ..molecule.composition import point_name, stretch_label
+from ..parts.bodies import Body, Region
+from ..parts.change import Shift, shift_between
+from ..parts.superposition import rms_length
+from ..records.facts import Fact, History, Rank
+from ..thresholds import MIN_STATE_SHARE, WORTH_TELLING, WORTH_TELLING_SHARE
+from .causes import Refolding, backbone_flip, changing_interactions, refolding
+from .observations import Observations
+
+#: Parts move together if the series that show them share this much of their variance; or their spans overlap so much.
+_TOGETHER = 0.5
+#: Abrupt changes are one if they are within this share of the run of each other.
+_AT_ONCE = 0.04
+#: A coordinate may show a part if it follows it at least this share as well as the best.
+_GOOD_ENOUGH = 0.5
+#: A gap between two parts shows them, if it follows one at least this share as well as the best.
+_GAP_SHOWS = 0.75
+#: A series makes an excursion once it is the first of these many usual widths out, and is back under the second.
+_OUT, _BACK = 4.0, 2.0
+#: An end of a duplex comes off its host if it gets this many Å further from it.
+_COMES_OFF = 1.5
+_MAX_IN_GROUP = 3
+
+
+class Gap(NamedTuple):
+    """The distance between the tips of two loops."""
+
+    atoms: str  #: what they are called, such as Cα
+    residues: list[str]
+    usual: float  #: its median
+    limit: int | None  #: beyond which it is open, if it only opens now and then
+    open_share: float
+    n_openings: int
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Moves(Fact):
+    """One part, or a few that move together, against what carries them."""
+
+    region: Region  #: the first of them
+    shifts: Sequence[Shift]  #: of each, from one side to the other; with a change and its return, of the first
+    fluctuations: Sequence[float]  #: the RMSF of each
+    opens: int = 0
+    tip: str = ""  #: the residues that carry the change, in a long part
+    gap: Gap | None = None
+    flip: Coordinate | None = None
+    refolding: Refolding | None = None
+
+
+def part_facts(seen: Observations, anatomy: Anatomy) -> list[Fact]:
+    bodies = {region.label: body for body in anatomy.bodies for region in body.moving}
+    # The ends of a duplex that fray are told as base pairs.
+    regions = [own for body in anatomy.bodies for own in body.moving if body.fold != "duplex" or own.structure]
+    movers = [movement(seen, own, anatomy.following[own.label], anatomy.account.against[own.label]) for own in regions]
+    groups: list[list[Moves]] = []
+    for mover in sorted(movers, key=lambda own: -own.share):
+        home = next((group for group in groups if _belongs(seen, mover, group)), None)
+        groups += [[mover]] * (home is None)
+        (home or []).append(mover)
+    return [in_detail(seen, bodies[group[0].region.label], group) for group in groups]
+
+
+def movement(seen: Observations, region: Region, merits: dict[Coordinate, float], share: float) -> Moves:
+    """How far a part moves, and when. ``merits`` says how well each of its coordinates follows it."""
+    history, placed = _showing(seen, merits), region.placed(seen.sample_positions)
+    trend = seen.trend_of(placed, history.course, history.motion) if share > MIN_STATE_SHARE / 2 else Trend()
+    if history.course.kind == EVENT and (history.course.settles_at or _agree(trend, history.trend)):
+        trend = history.trend  # which is exact to the frame
+    shown = seen.shown_by(history, trend)
+    if history.course.kind == DRIFT and not trend:
+        shown["trend"] = trend  # one view of a part that wanders in many directions tells nothing
+    sides = shown["trend"].changes[0][:2] if shown["trend"] else shown["sides"]
+    shift = shift_between(region, *map(seen.positions, sides))
+    fluctuation = float(rms_length((placed - placed.mean(axis=0)).reshape(-1, 3)))
+    size = shift.size if shown["trend"] or history.motion else 2 * fluctuation
+    return Moves(
+        **shown | {"sides": sides},
+        subject=[region.label],
+        parts=[region.label],
+        size=size,
+        share=share,
+        to_bias=list(merits),
+        region=region,
+        shifts=[shift],
+        fluctuations=[fluctuation],
+        opens=shift.opens,
+        tip=stretch_label(seen.kept, shift.tip) if len(shift.tip) else "",
+    )
+
+
+def _showing(seen: Observations, merits: dict[Coordinate, float]) -> History:
+    """Of the coordinates that follow a part, one with states; or a gap; or else the best."""
+    assert seen.anatomy
+    best = max(merits.values())
+    good = [c for c, merit in merits.items() if merit >= _GOOD_ENOUGH * best and c in seen.measurements.places]
+    good.sort(key=lambda c: not (c in seen.anatomy.collective.between and merits[c] >= _GAP_SHOWS * best))
+    with_states = {c for motion in seen.motions for c in (motion.coordinate, *motion.partners)}
+    # An RMSD piles up on its floor, so a slow departure from the reference looks like a step.
+    stepping = (seen.history(c) for c in good if c in with_states and (c is good[0] or not c.n_fitted))
+    return next((history for history in stepping if history.motion), seen.history(good[0]))
+
+
+def _agree(first: Trend, second: Trend) -> bool:
+    """Whether two subjects change at the same times."""
+    if not (first and second) or first.between_runs or second.between_runs:
+        return first.between_runs and second.between_runs and first.runs == second.runs
+    if len(first.changes) != len(second.changes):
+        return False
+    for ours, theirs in zip(first.changes, second.changes, strict=True):
+        (a, b), (c, d) = ours.span, theirs.span
+        at_once = abs(a + b - c - d) / 2 <= _AT_ONCE * (b - a) / ours.duration
+        if not (at_once or min(b, d) - max(a, c) > _TOGETHER * (max(b, d) - min(a, c))):
+            return False
+    return True
+
+
+def _belongs(seen: Observations, mover: Moves, group: list[Moves]) -> bool:
+    first = group[0]
+    assert seen.anatomy and first.history and mover.history
+    if mover.region.label in seen.anatomy.collective.between.get(first.history.coordinate, ()) and not first.trend:
+        return True
+    if len(group) == _MAX_IN_GROUP or mover.size < WORTH_TELLING:
+        return False
+    if first.trend or mover.trend:
+        return _agree(first.trend, mover.trend) and (first.region.kind == mover.region.kind or first.kind == EVENT)
+    series = [
+        deviations(own.values[seen.sample], folded_period(own.coordinate)) for own in (first.history, mover.history)
+    ]
+    return first.region.kind == mover.region.kind and bool(np.corrcoef(series)[0, 1] ** 2 > _TOGETHER)
+
+
+def in_detail(seen: Observations, body: Body, group: list[Moves]) -> Moves:
+    """One fact for parts that move together. If it is worth telling, with what changes along with it."""
+    first, labels, share = group[0], [own.region.label for own in group], sum(own.share for own in group)
+    assert first.history and first.sides
+    sides = [seen.positions(side) for side in first.sides]
+    shifts = [*first.shifts, *(shift_between(own.region, *sides) for own in group[1:])]
+    gap, history = _gap(seen, first.history, labels), first.history
+    opens = first.opens if all(shift.opens == first.opens for shift in shifts) else 0
+    if gap:
+        opens = int(np.sign(history.values[first.sides[1]].mean() - history.values[first.sides[0]].mean()))
+    if first.region.structure == "end" and body.binding:
+        own, host = first.region.points, body.binding.host
+        before, after = (np.mean([cdist(y[own], y[host]).min(axis=1) for y in x[:10]]) for x in sides)
+        opens = int(np.sign(after - before)) * (abs(after - before) > _COMES_OFF)
+    fluctuations = [own.fluctuations[0] for own in group]
+    fact = replace(first, subject=labels, parts=labels, share=share, shifts=shifts, fluctuations=fluctuations)
+    fact = replace(fact, opens=opens, gap=gap, to_bias=[c for own in group for c in own.to_bias])
+    if fact.size < WORTH_TELLING or share < WORTH_TELLING_SHARE:
+        return replace(fact, rank=Rank.MINOR)
+    if not (fact.trend or history.motion):
+        return fact
+    points = np.concatenate([own.region.points for own in group])
+    return replace(
+        fact,
+        causes=changing_interactions(seen, points, first.sides),
+        flip=backbone_flip(seen, points, first.sides) if first.region.kind == "loop" else None,
+        refolding=refolding(seen, body, first.region.points, first.sides),
+    )
+
+
+def _gap(seen: Observations, history: History, labels: list[str]) -> Gap | None:
+    assert seen.anatomy
+    c = history.coordinate
+    if len(c.atoms) != 2 or not set(seen.anatomy.collective.between.get(c, ["none"])) <= set(labels):
+        return None
+    ends, values = seen.kept.places(c.atoms), seen.rows.timeline.sorted(history.values)
+    usual = float(np.median(values))
+    width = 1.4826 * float(np.median(np.abs(values - usual)))  # the standard deviation, were there no excursions
+    limit = round(usual + _OUT * width)
+    is_open = (values > limit)[(values > limit) | (values < usual + _BACK * width)]
+    n_openings = int(np.sum(np.diff(is_open, prepend=False) & is_open))
+    share = float(np.average(values > limit, weights=seen.rows.weights_in_order))
+    atoms, residues = point_name(seen.kept, ends), seen.kept.residues[ends].tolist()
+    return Gap(atoms, residues, usual, limit if share >= MIN_STATE_SHARE else None, share, n_openings)

@@ -1,0 +1,126 @@
+"""Whether, and from which frame, the run is in equilibrium. It starts from the RMSD that every user looks at."""
+
+from dataclasses import dataclass, replace
+from enum import Enum, auto
+
+import numpy as np
+
+from .._arrays import FloatArray, IntArray
+from ..coordinates.coordinate import BINDING, REACTIVE, folded_period
+from ..kinetics.changes import even_places
+from ..kinetics.correlation import deviations
+from ..kinetics.course import EVENT, STEADY
+from ..kinetics.equilibration import Start, judge_start, relaxation_end
+from ..kinetics.timeline import Rows
+from ..molecule.composition import point_name
+from ..parts.superposition import rms_length, superposed
+from ..records.facts import Fact, Rank
+from ..thresholds import LARGE_CHANGE, MIN_FRAMES
+from .observations import Observations
+
+_MAX_RUNS = 20
+#: Among many runs one may start far out by chance, so this share of them must.
+_OF_THE_RUNS = 1 / 3
+
+
+class Outcome(Enum):
+    UNORDERED = auto()
+    SETTLED = auto()
+    RELAXES = auto()  #: and then settles
+    RESTRAINED = auto()  #: it hardly moves at first
+    GROWING = auto()
+    CHANGING = auto()  #: the subject changes for good, later than at the start
+    PATH = auto()  #: the subject reacts or leaves, which is what the run is about
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Settling(Fact):
+    outcome: Outcome
+    cut: int = 0  #: steps from the start of a run
+    atoms: str = ""  #: of the RMSD; empty if there is none
+    level: float = 0.0  #: the mean RMSD from the first frame in the last quarter; of several runs, the largest
+    because: Fact | None = None
+
+    def first_frame(self, rows: Rows) -> int | None:
+        """The first that is in equilibrium."""
+        is_known = self.outcome in (Outcome.SETTLED, Outcome.RELAXES, Outcome.RESTRAINED)
+        order = rows.timeline.order
+        return int(rows.frames[order[min(self.cut, len(order) - 1)]]) if is_known else None
+
+
+def judge_settling(seen: Observations, facts: list[Fact]) -> Settling:
+    if not seen.rows.timeline.ordered:
+        return Settling(outcome=Outcome.UNORDERED)
+    moving = [own for own in facts if own.history and own.kind != STEADY and own.rank <= Rank.MAIN]
+    settling = _by_rmsd(seen)
+    if path := next(filter(_is_path, moving), None):
+        return replace(settling, outcome=Outcome.PATH, because=path)
+    if settling.outcome in (Outcome.GROWING, Outcome.RESTRAINED):
+        return settling
+    cuts = {own: _relaxation_end(seen, own) for own in moving}
+    for own in moving:
+        is_large = own.size >= LARGE_CHANGE or not own.size
+        is_over = own.trend and own.trend.changes[-1].span[1] <= seen.rows.timeline.order[settling.cut]
+        if len(own.trend.changes) == 1 and is_large and not (cuts[own] or is_over):
+            return replace(settling, outcome=Outcome.CHANGING, because=own)
+    slowest = max(cuts, key=cuts.__getitem__, default=None)
+    if slowest and cuts[slowest] > settling.cut:
+        return replace(settling, outcome=Outcome.RELAXES, cut=cuts[slowest], because=slowest)
+    return settling
+
+
+def _runs(seen: Observations) -> list[IntArray]:
+    """The rows of each run that is long enough to judge."""
+    order = seen.rows.timeline.order
+    runs = np.split(order, np.flatnonzero(np.diff(seen.rows.runs[order])) + 1)
+    return [run for run in runs if len(run) >= MIN_FRAMES / 2][:_MAX_RUNS]
+
+
+def _by_rmsd(seen: Observations) -> Settling:
+    anatomy = seen.anatomy
+    chains = [body.whole.points for body in anatomy.bodies if body.is_chain] if anatomy else []
+    if not chains or seen.rows.n_copies > 1 or not _runs(seen):
+        return Settling(outcome=Outcome.SETTLED)
+    points, starts, levels = np.concatenate(chains), list[Start](), []
+    for run in _runs(seen):
+        rows = seen.measurements.rows[seen.places(run)]
+        rows = rows[even_places(len(rows))]
+        x = seen.positions(rows, len(rows))[:, points]
+        x = superposed(x, x[0])
+        start = judge_start(x)
+        starts.append(start._replace(cut=int(np.searchsorted(run, rows[start.cut]))))
+        levels.append(float(rms_length(x[-(len(x) // 4 or 1) :] - x[0]).mean()))
+    settling = Settling(outcome=Outcome.SETTLED, atoms=point_name(seen.kept, points) or "bead", level=max(levels))
+    for outcome, own in (
+        (Outcome.RESTRAINED, [start for start in starts if start.is_restrained]),
+        (Outcome.GROWING, [start for start in starts if start.is_growing]),
+        (Outcome.RELAXES, [start for start in starts if start.cut]),
+    ):
+        if len(own) >= _OF_THE_RUNS * len(starts):
+            return replace(settling, outcome=outcome, cut=max(start.cut for start in own))
+    return settling
+
+
+def _is_path(fact: Fact) -> bool:
+    """A reaction, or a partner that leaves, is what the run is about, and no start to be dropped."""
+    if fact.kind != EVENT or not (fact.history and fact.history.motion and fact.sides):
+        return False
+    group, was_bound = fact.history.coordinate.group, fact.history.motion.labels[fact.sides[0]].mean() > 0.5
+    return group == REACTIVE or (group == BINDING and (was_bound or fact.trend.in_series))
+
+
+def _relaxation_end(seen: Observations, fact: Fact) -> int:
+    """In steps from the start of a run; zero if the fact's series shows no relaxation."""
+    assert fact.history
+    rows, series = seen.rows, deviations(fact.history.values, folded_period(fact.history.coordinate))
+    if fact.history.motion:
+        return 0
+    if rows.n_copies > 1:
+        # Copies relax together, which shows in their mean.
+        is_regular = len(rows.timeline) == len(rows.frames) >= MIN_FRAMES * rows.n_copies and rows.n_runs == 1
+        mean: FloatArray = (
+            rows.timeline.sorted(series).reshape(rows.n_copies, -1).mean(axis=0) if is_regular else series[:0]
+        )
+        return relaxation_end(mean) if is_regular else 0
+    ends = [relaxation_end(series[run]) for run in _runs(seen)]
+    return max(ends) if np.count_nonzero(ends) >= _OF_THE_RUNS * len(ends) > 0 else 0

@@ -1,0 +1,110 @@
+"""All the facts of a run, the largest first."""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ..anatomy.account import by_itself
+from ..coordinates.coordinate import Coordinate
+from ..records.facts import Fact, Rank
+from ..records.findings import MAX_FINDINGS_SHOWN
+from ..thresholds import LARGE_CHANGE
+from .biasing import along_the_motion
+from .folds import Folding, Holds, Size, fold_facts
+from .nucleic import pairing_facts, stacking_facts
+from .observations import Observations
+from .partners import Binds, partner_facts
+from .parts import Moves, part_facts
+from .reactions import reaction_facts
+from .settling import Settling, judge_settling
+from .torsions import local_facts
+
+#: The makers of facts about chains and complexes. To add a subject, write its file and list it here.
+_OF_ANATOMY = (partner_facts, fold_facts, pairing_facts, part_facts)
+#: A reaction, and what a ligand does, are among the first this many.
+_FIRST = 2
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Disordered(Fact):
+    """The trajectory's atoms are not in the topology's order, so every name would be wrong."""
+
+
+class Story(NamedTuple):
+    facts: list[Fact]
+    n_shown: int
+    biases: list[Coordinate | None]  #: for each fact
+    settling: Settling | None
+
+
+def tell_story(seen: Observations) -> Story:
+    if seen.subject.disorder:
+        return Story([Disordered()], 1, [None], None)
+    facts = [*reaction_facts(seen), *stacking_facts(seen)]
+    for make in _OF_ANATOMY if seen.anatomy else ():
+        facts += make(seen, seen.anatomy)
+    facts += local_facts(seen, facts)
+    # Torsions that turn together each account for the same change in shape.
+    total = max(1.0, sum(fact.share for fact in facts))
+    facts = _ranked([replace(fact, share=float(fact.share / total)) for fact in facts])
+    n_shown = min(MAX_FINDINGS_SHOWN, sum(fact.rank < Rank.MINOR for fact in facts)) or 1
+    biases = [_bias(seen, fact, is_shown=place < n_shown) for place, fact in enumerate(facts)]
+    return Story(facts, n_shown, biases, judge_settling(seen, facts[:n_shown]))
+
+
+def _ranked(facts: list[Fact]) -> list[Fact]:
+    """By share, with the details after the stories. Facts of equal share keep the order that they were made in."""
+    facts = sorted(facts, key=lambda fact: (max(fact.rank, Rank.MAIN), -fact.share))
+    holds = next((fact for fact in facts if isinstance(fact, Holds)), None)
+    if holds and not any(map(_is_news, facts)):
+        facts.insert(0, facts.pop(facts.index(holds)))
+    elif holds and holds.rank == Rank.DETAIL:
+        # Of the details it is the first; and it is a story of its own if the core has more of the motion than one.
+        facts.remove(holds)
+        later = (k for k, own in enumerate(facts) if own.rank > Rank.MAIN or (k and 0 < own.share < holds.share))
+        facts.insert(next(later, len(facts)), holds)
+    pinned = [fact for fact in facts if fact.rank == Rank.PINNED]
+    for number, fact in enumerate(pinned):
+        latest = (
+            number
+            if len(pinned) >= _FIRST and not facts[0].share > fact.share > 0 and facts[0] in pinned
+            else number + 1
+        )
+        facts.insert(min(facts.index(fact), latest), facts.pop(facts.index(fact)))
+    return facts
+
+
+def _is_news(fact: Fact) -> bool:
+    """Whether it says more than that the fold holds. Tails always wag, and a partner that stays has done nothing."""
+    if fact.rank > Rank.MAIN or not fact.history or isinstance(fact, Holds):
+        return False
+    if isinstance(fact, Binds) and not fact.pose:
+        return bool(fact.free or fact.on_surface)
+    moves = fact.pose if isinstance(fact, Binds) else fact
+    if not isinstance(moves, Moves):
+        return True
+    if moves.region.kind == "tail":
+        return bool(moves.trend or fact.history.motion) and fact.size >= 1.5 * LARGE_CHANGE
+    return fact.size >= LARGE_CHANGE or bool(fact.history.motion)
+
+
+def _bias(seen: Observations, fact: Fact, *, is_shown: bool) -> Coordinate | None:
+    moves = fact.pose if isinstance(fact, Binds) else fact
+    if len(fact.to_bias) < 2 or not seen.anatomy or not isinstance(moves, Moves | Folding | Size):
+        return next(iter(fact.to_bias), None)
+    anatomy = seen.anatomy
+    if not is_shown:
+        return next((c for c in fact.to_bias if not c.n_fitted), None)
+    bodies = [body for body in anatomy.bodies if {*fact.parts} & {own.label for own in (body.whole, *body.moving)}]
+    regions = [own for body in bodies for own in body.moving if own.label in fact.parts]
+    if isinstance(fact, Binds):
+        regions, points = [bodies[0].whole], np.concatenate([bodies[0].whole.points, fact.binding.host])
+    else:
+        regions, points = regions or [by_itself(bodies[0].whole)], np.concatenate([own.whole.points for own in bodies])
+    labels = [] if isinstance(fact, Binds) else [*fact.parts, *(body.whole.label for body in bodies)]
+    # Only some engines can fit on some atoms and measure others, and one RMSD pulls well only towards its reference.
+    candidates = [c for c in fact.to_bias if not c.n_fitted] + [anatomy.paths[k] for k in labels if k in anatomy.paths]
+    x = seen.sample_positions
+    moving = np.concatenate([own.placed(x) for own in regions], axis=1)
+    return along_the_motion(candidates, seen.kept.indices, x, moving, np.unique(points))

@@ -1,0 +1,168 @@
+"""When something moved, and whether it came back. This describes a run, and tests nothing.
+
+``x`` has a row for each of some frames, in order of time: the values of one coordinate, or all the positions of a part.
+"""
+
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+import numpy as np
+from scipy.stats import spearmanr
+
+from .._arrays import FloatArray, IntArray
+
+#: So many frames are looked at. The fits cost the square of this.
+MAX_DESCRIBED = 400
+#: A change is worth telling if it accounts for this share of the variance. Shaking and slow wandering make up the rest.
+_WORTH_TELLING = 0.25
+#: A second change must add this share of the variance, and undo this share of the first, to be a return.
+_WORTH_A_RETURN, _UNDOES = 0.15, 0.4
+#: A stay is at least this share of the run, as a state is.
+_LEAST_STAY = 0.02
+#: Runs differ, more than they change, if this share of the variance lies between their means.
+_BETWEEN_RUNS = 0.5
+#: Runs are the windows of one path if this many follow one another with this rank correlation, as replicas do not.
+_LEAST_WINDOWS, _IN_SERIES = 5, 0.9
+#: Another run shows the same change if it makes this share of it.
+_SAME_CHANGE = 0.5
+#: A change is gradual if it takes this share of the run; and steady if a ramp explains this much of it, too.
+GRADUAL, _EVEN = 0.6, 0.8
+_LEAST_FRAMES = 8
+
+
+class Change(NamedTuple):
+    """A move from one place to another. All are rows of the time series."""
+
+    before: IntArray
+    after: IntArray
+    span: tuple[int, int]  #: the last row before most of it, and the first after
+    middle: int  #: the first row after the best single split
+    duration: float  #: of the span, as a share of its run
+    is_steady: bool = False  #: it goes on for most of the run, at an even rate
+
+
+@dataclass(frozen=True, eq=False)
+class Trend:
+    """No change, one, or one and its return."""
+
+    changes: list[Change] = field(default_factory=list)
+    main: int = 0  #: the place of the larger of two
+    runs: list[int] = field(default_factory=list)  #: those that show it; or the one that differs from the others
+    between_runs: bool = False  #: it is a difference between runs, and happens in none
+    in_series: bool = False  #: those runs follow one another, as the windows of umbrella sampling do
+
+    def __bool__(self) -> bool:
+        return bool(self.changes)
+
+    @property
+    def largest(self) -> Change:
+        return self.changes[self.main]
+
+
+def even_places(n_places: int, limit: int = MAX_DESCRIBED) -> IntArray:
+    """Up to ``limit`` places from the first to the last, which are the same when counted from the end."""
+    half = np.rint(np.linspace(0, n_places - 1, min(n_places, limit))[: (limit + 1) // 2]).astype(int)
+    return np.union1d(half, n_places - 1 - half)
+
+
+def describe(x: FloatArray, rows: IntArray, runs: IntArray) -> Trend:
+    """``rows`` and ``runs`` give the row of the time series, and the separate run, that each row of ``x`` is."""
+    x = x.reshape(len(x), -1).astype(float)
+    x -= x.mean(axis=0)
+    numbers, which = np.unique(runs, return_inverse=True)
+    if len(numbers) == 1:
+        return replace(_in_one_run(x, rows), runs=numbers.tolist())
+    members = [np.flatnonzero(which == k) for k in range(len(numbers))]
+    means = np.array([x[own].mean(axis=0) for own in members])
+    if np.sum(means[which] ** 2) > _BETWEEN_RUNS * np.sum(x**2):
+        return _between_runs(x, rows, means, members, numbers)
+    trends = [_in_one_run(x[own] - mean, rows[own]) for own, mean in zip(members, means, strict=True)]
+    row_places = {row: place for place, row in enumerate(rows.tolist())}
+
+    def shift(trend: Trend) -> FloatArray:
+        if not trend:
+            return np.zeros(x.shape[1])
+        before, after = (x[[row_places[row] for row in side.tolist()]].mean(axis=0) for side in trend.changes[0][:2])
+        return after - before
+
+    shifts = np.array(list(map(shift, trends)))
+    best = int(np.argmax(np.sum(shifts**2, axis=1)))
+    alike = shifts @ shifts[best] > _SAME_CHANGE * (shifts[best] @ shifts[best])
+    return replace(trends[best], runs=numbers[alike].tolist())
+
+
+def _between_runs(x: FloatArray, rows: IntArray, means: FloatArray, members: list[IntArray], runs: IntArray) -> Trend:
+    along = means @ (means[-1] - means[0])
+    if len(means) >= _LEAST_WINDOWS and spearmanr(along, np.arange(len(means)))[0] > _IN_SERIES:
+        whole = _in_one_run(x, rows)
+        return replace(whole, runs=runs.tolist(), between_runs=True, in_series=True)
+    # Of two runs, each is as far from the other, and the later is named.
+    odd = len(means) - 1 if len(means) == 2 else int(np.argmax(np.linalg.norm(means - means.mean(axis=0), axis=1)))
+    own = rows[members[odd]]
+    change = Change(np.delete(rows, members[odd]), own, (int(own[0]), int(own[-1])), int(own[0]), 1.0)
+    return Trend([change], runs=[int(runs[odd])], between_runs=True)
+
+
+def _in_one_run(x: FloatArray, rows: IntArray) -> Trend:
+    """``x`` is centred."""
+    n, total = len(x), np.sum(x**2)
+    if n < _LEAST_FRAMES or not total > 0:
+        return Trend()
+    sums = np.cumsum(x, axis=0)[:-1]
+    products, counts = sums @ sums.T, np.arange(1, n)
+    squares, least = np.diag(products), max(2, round(_LEAST_STAY * n))
+    split = int(np.argmax(squares / (counts * (n - counts)))) + 1
+    along = x @ _unit(sums[split - 1])
+    start, end, one_way = _ramp(along)
+    # The variance that three levels explain, for every two splits.
+    stay = counts - counts[:, None]
+    middle = (squares + squares[:, None] - 2 * products) / np.maximum(stay, 1)
+    three = (squares / counts)[:, None] + middle + squares / (n - counts)
+    three[(stay < least) | (counts[:, None] < least) | (n - counts < least)] = 0
+    leaves, returns = (int(place) + 1 for place in np.unravel_index(np.argmax(three), three.shape))
+    if three.max() > max(one_way + _WORTH_A_RETURN * total, _WORTH_TELLING * total):
+        there, back = np.diff([part.mean(axis=0) for part in np.split(x, [leaves, returns])], axis=0)
+        if -(there @ back) > _UNDOES * max(there @ there, back @ back):
+            return _there_and_back(x, rows, (leaves, returns), (there, back))
+    if one_way < _WORTH_TELLING * total:
+        return Trend()
+    change = _change(rows, 0, (start, end), n, split)
+    return Trend([change._replace(is_steady=change.duration > GRADUAL and one_way > _EVEN * (along @ along))])
+
+
+def _there_and_back(
+    x: FloatArray, rows: IntArray, splits: tuple[int, int], shifts: tuple[FloatArray, FloatArray]
+) -> Trend:
+    turn = (splits[0] + splits[1] - 1) / 2
+    early, late = int(np.floor(turn)), int(np.ceil(turn))
+    leaving, returning = _ramp(x[: early + 1] @ shifts[0])[:2], _ramp(x[late:] @ shifts[1])[:2]
+    returning = (late + returning[0], late + returning[1])
+    changes = [
+        _change(rows, 0, leaving, returning[0] + 1, splits[0]),
+        _change(rows, leaving[1], returning, len(x), splits[1]),
+    ]
+    return Trend(changes, main=int(shifts[1] @ shifts[1] > shifts[0] @ shifts[0]))
+
+
+def _change(rows: IntArray, first: int, span: tuple[int, int], stop: int, split: int) -> Change:
+    start, end = span
+    middle = int(rows[np.clip(split, start + 1, end)])
+    ends = int(rows[start]), int(rows[end])
+    return Change(rows[first : start + 1], rows[end:stop], ends, middle, (end - start) / (len(rows) - 1))
+
+
+def _ramp(series: FloatArray) -> tuple[int, int, float]:
+    """The best fit that is level, then straight, then level: where it bends, and the sum of squares it explains."""
+    n, series = len(series), series - series.mean()
+    start, end = np.triu_indices(n, 1)
+    length, rest = (end - start).astype(float), n - 1 - end
+    sums, moments = np.cumsum(series), np.cumsum(series * np.arange(n))
+    products = (moments[end] - moments[start] - start * (sums[end] - sums[start])) / length - sums[end]
+    total, squares = (length + 1) / 2 + rest, (length + 1) * (2 * length + 1) / (6 * length) + rest
+    explained = products**2 / (squares - total**2 / n)
+    best = int(np.argmax(explained))
+    return int(start[best]), int(end[best]), float(explained[best])
+
+
+def _unit(vector: FloatArray) -> FloatArray:
+    return vector / max(float(np.linalg.norm(vector)), 1e-30)

@@ -1,0 +1,123 @@
+"""The atoms that can interact: donors, acceptors, charged groups, aromatic rings and metals.
+
+They are told from elements, neighbours and bond lengths, so that a molecule needs neither hydrogens nor bond orders.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .._arrays import FloatArray, IntArray
+from .composition import residue_numbers
+from .molecule import Molecule
+from .topology.elements import NONMETALS
+
+#: Å. A bond from carbon is single past these: to oxygen, as in a hydroxyl; and to nitrogen, as in an amine.
+_SINGLE_TO_OXYGEN, _SINGLE_TO_NITROGEN = 1.31, 1.425
+#: Å. No bond of an aromatic ring is longer on average, unless it is to sulfur.
+_AROMATIC = 1.47
+
+
+class Sites(NamedTuple):
+    """All are places in the molecule."""
+
+    #: (k, 4): two heavy neighbours (one twice, if it has no more), the donor, and a hydrogen (the donor, if none).
+    donors: IntArray
+    acceptors: IntArray
+    cations: IntArray  #: the nitrogens of ammonium, amidinium and guanidinium groups
+    anions: IntArray  #: the oxygens of carboxylates, phosphates and sulfonates
+    rings: IntArray  #: (k, 6); a ring of five has −1 last
+    metals: IntArray
+
+
+def find_sites(molecule: Molecule, frames: FloatArray) -> Sites:
+    """``frames`` are some whole frames, over which the bond lengths are averaged."""
+    groups = _Groups(molecule, frames)
+    polar = np.flatnonzero(np.isin(molecule.elements, ("N", "O"))).tolist()
+    cations, anions = set(filter(groups.is_cation, polar)), list(filter(groups.is_anion, polar))
+    donors = [
+        [groups.heavy[atom][0], groups.heavy[atom][-1], atom, hydrogen]
+        for atom in polar
+        if groups.heavy[atom]
+        for hydrogen in groups.hydrogens_of(atom, is_cation=atom in cations)
+    ]
+    acceptors = [atom for atom in polar if atom not in cations and groups.accepts(atom)]
+    rings = [[*ring, -1][:6] for ring in molecule.rings if groups.is_aromatic(ring)]
+    return Sites(
+        np.array(donors, dtype=int).reshape(-1, 4),
+        np.array(acceptors, dtype=int),
+        np.array(sorted(cations), dtype=int),
+        np.array(anions, dtype=int),
+        np.array(rings, dtype=int).reshape(-1, 6),
+        np.flatnonzero(~np.isin(molecule.elements, NONMETALS)),
+    )
+
+
+class _Groups:
+    """What an atom is, by its surroundings. Where a residue has polar hydrogens, they have the last word."""
+
+    def __init__(self, molecule: Molecule, frames: FloatArray) -> None:
+        self.elements = molecule.elements.tolist()
+        covalent = np.isin(molecule.elements, NONMETALS).tolist()
+        self.heavy = [[k for k in near if self.elements[k] != "H" and covalent[k]] for near in molecule.neighbors]
+        self.hydrogens = [[k for k in near if self.elements[k] == "H"] for near in molecule.neighbors]
+        residues, bonds = residue_numbers(molecule), molecule.bonds
+        self.has_hydrogens = np.isin(residues, residues[~molecule.heavy]).tolist()
+        bonds = bonds[molecule.heavy[bonds].all(axis=1)]
+        some = frames[:: -(-len(frames) // 20)]
+        lengths = np.median(np.linalg.norm(some[:, bonds[:, 0]] - some[:, bonds[:, 1]], axis=2), axis=0)
+        self._lengths = dict(zip(map(tuple, np.sort(bonds).tolist()), lengths.tolist(), strict=True))
+        self.in_ring = {atom: len(ring) for ring in molecule.rings for atom in ring}
+
+    def length(self, a: int, b: int) -> float:
+        return self._lengths[min(a, b), max(a, b)]
+
+    def terminal(self, center: int, element: str) -> list[int]:
+        """Its neighbours of this element that have no other heavy neighbour."""
+        return [k for k in self.heavy[center] if self.elements[k] == element and len(self.heavy[k]) == 1]
+
+    def is_cation(self, atom: int) -> bool:
+        near = self.heavy[atom]
+        if self.elements[atom] != "N" or not near:
+            return False
+        for carbon in (k for k in near if self.elements[k] == "C"):
+            nitrogens = [k for k in self.heavy[carbon] if self.elements[k] == "N"]
+            n_hydrogens = sum(len(self.hydrogens[k]) for k in nitrogens)
+            is_urea = any(self.elements[k] in ("O", "S") for k in self.heavy[carbon])
+            if len(self.terminal(carbon, "N")) == 2 and not is_urea:
+                return n_hydrogens > len(nitrogens) + 1 or not self.has_hydrogens[atom]
+            if len(nitrogens) == n_hydrogens == len(self.heavy[carbon]) == 2 and self.in_ring.get(carbon) == 5:
+                return True  # an imidazolium
+        if self.has_hydrogens[atom]:
+            return len(near) + len(self.hydrogens[atom]) == 4
+        return all(self.elements[k] == "C" and self.length(atom, k) > _SINGLE_TO_NITROGEN for k in near)
+
+    def is_anion(self, atom: int) -> bool:
+        if self.elements[atom] != "O" or len(self.heavy[atom]) != 1 or self.hydrogens[atom]:
+            return False
+        center = self.heavy[atom][0]
+        n_bare = sum(not self.hydrogens[k] for k in self.terminal(center, "O"))
+        return n_bare >= {"C": 2, "P": 2, "S": 3}.get(self.elements[center], 5)
+
+    def hydrogens_of(self, atom: int, *, is_cation: bool) -> list[int]:
+        """The hydrogens that it can give; itself, if it should have one that the model lacks."""
+        near = self.heavy[atom]
+        if self.has_hydrogens[atom]:
+            return self.hydrogens[atom]
+        if self.elements[atom] == "O":
+            is_hydroxyl = len(near) == 1 and self.elements[near[0]] == "C" and not self.is_anion(atom)
+            return [atom] * (is_hydroxyl and self.length(atom, near[0]) > _SINGLE_TO_OXYGEN)
+        return [atom] * (len(near) < 3 or (is_cation and len(near) == 3))
+
+    def accepts(self, atom: int) -> bool:
+        if self.elements[atom] == "O":
+            return True
+        if self.has_hydrogens[atom]:
+            return len(self.heavy[atom]) + len(self.hydrogens[atom]) < 3
+        return len(self.heavy[atom]) == 2 and atom in self.in_ring
+
+    def is_aromatic(self, ring: tuple[int, ...]) -> bool:
+        if len(ring) not in (5, 6) or not all(self.elements[atom] in ("C", "N", "O", "S") for atom in ring):
+            return False
+        bonds = [(a, b) for a, b in zip(ring, (*ring[1:], ring[0]), strict=True)]
+        return all(self.length(a, b) < _AROMATIC or "S" in (self.elements[a], self.elements[b]) for a, b in bonds)

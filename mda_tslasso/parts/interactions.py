@@ -1,0 +1,75 @@
+"""Whether groups of atoms interact, by the field's usual distances and angles.
+
+Each test takes positions ``(n_frames, n_atoms, 3)`` and the atoms ``(k, m)`` of k ways to interact, and returns
+``(n_frames, k)``.
+"""
+
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from .._arrays import BoolArray, FloatArray, IntArray
+
+HYDROGEN_BOND, SALT_BRIDGE, STACKING, METAL, CONTACT = "hydrogen bond", "salt bridge", "stacking", "metal", "contact"
+#: Degrees. The least angle at the hydrogen; and with no hydrogens, at the donor, from its one or two heavy neighbours.
+_AT_HYDROGEN, _FROM_ONE, _FROM_TWO = 130.0, 90.0, 120.0
+#: Rings stack face to face within the first of these Å, if their planes are at under that many degrees.
+_FACE_TO_FACE, _PARALLEL = 5.5, 35.0
+#: They stack edge to face if their planes are at over this angle. Either way, one must lie over the other.
+_EDGE_ON, _OVER = 50.0, 33.0
+
+
+class Criterion(NamedTuple):
+    kind: str
+    reach: float  #: Å, between heavy atoms or between the centres of rings
+    test: Callable[..., BoolArray]
+
+    def holds(self, x: FloatArray, atoms: IntArray) -> BoolArray:
+        return self.test(x, atoms, reach=self.reach)
+
+
+def _are_near(x: FloatArray, atoms: IntArray, *, reach: float) -> BoolArray:
+    return np.linalg.norm(x[:, atoms[:, 0]] - x[:, atoms[:, -1]], axis=2) <= reach
+
+
+def _are_hydrogen_bonded(x: FloatArray, atoms: IntArray, *, reach: float) -> BoolArray:
+    """The columns are a donor as :class:`Sites` has it, and the acceptor."""
+    first, second, donor, hydrogen, acceptor = (x[:, column] for column in atoms.T)
+    has_hydrogen = atoms[:, 2] != atoms[:, 3]
+    behind = np.where(has_hydrogen[:, None], donor, (first + second) / 2)
+    least = np.select([has_hydrogen, atoms[:, 0] == atoms[:, 1]], [_AT_HYDROGEN, _FROM_ONE], _FROM_TWO)
+    is_straight = _cosine(behind - hydrogen, acceptor - hydrogen) <= np.cos(np.radians(least))
+    return is_straight & (np.linalg.norm(acceptor - donor, axis=2) <= reach)
+
+
+def _are_stacked(x: FloatArray, atoms: IntArray, *, reach: float) -> BoolArray:
+    """The columns are the six places of one ring, and then of the other."""
+    rings = np.split(atoms, 2, axis=1)
+    normals = [np.cross(x[:, own[:, 2]] - x[:, own[:, 0]], x[:, own[:, 4]] - x[:, own[:, 1]]) for own in rings]
+    across = ring_centers(x, rings[1]) - ring_centers(x, rings[0])
+    gap, tilt = np.linalg.norm(across, axis=2), np.abs(_cosine(*normals))
+    lies_over = np.maximum(*(np.abs(_cosine(normal, across)) for normal in normals)) >= np.cos(np.radians(_OVER))
+    face_to_face = (gap <= _FACE_TO_FACE) & (tilt >= np.cos(np.radians(_PARALLEL)))
+    edge_to_face = (gap <= reach) & (tilt <= np.cos(np.radians(_EDGE_ON)))
+    return lies_over & (face_to_face | edge_to_face)
+
+
+def ring_centers(x: FloatArray, rings: IntArray) -> FloatArray:
+    """A ring of five has its first atom again in the sixth place, or −1."""
+    weights = (rings >= 0) & ((rings != rings[:, :1]) | (np.arange(rings.shape[1]) == 0))
+    return np.einsum("...kij,ki->...kj", x[..., rings, :], weights / weights.sum(axis=1, keepdims=True))
+
+
+def _cosine(a: FloatArray, b: FloatArray) -> FloatArray:
+    dot = partial(np.einsum, "...i,...i->...")
+    return dot(a, b) / np.sqrt(np.maximum(dot(a, a) * dot(b, b), 1e-12))
+
+
+HYDROGEN_BONDS = Criterion(HYDROGEN_BOND, 3.5, _are_hydrogen_bonded)
+SALT_BRIDGES = Criterion(SALT_BRIDGE, 4.0, _are_near)
+STACKS = Criterion(STACKING, 6.5, _are_stacked)
+METAL_BONDS = Criterion(METAL, 2.8, _are_near)
+#: Between heavy atoms; between beads; and between residues that are one point each.
+ATOM_CONTACTS, BEAD_CONTACTS, TRACE_CONTACTS = (Criterion(CONTACT, reach, _are_near) for reach in (4.5, 6.0, 8.0))

@@ -1,0 +1,104 @@
+"""From the facts of a run to its findings: the words, and what the pictures and the exports need besides."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .._arrays import BoolArray, IntArray
+from .._text import amount
+from ..coordinates.coordinate import Coordinate, folded_period
+from ..findings.observations import Observations
+from ..findings.story import Story
+from ..kinetics.correlation import deviations
+from ..kinetics.course import EVENT, STEADY
+from ..kinetics.timeline import Rows
+from ..records.facts import Fact, Rank
+from ..records.findings import Evidence, Finding, Interaction, Part
+from ..text.sentences import not_sampled, sentence
+
+_MAX_STATES_PICTURED = 3
+
+
+class Told(NamedTuple):
+    findings: list[Finding]
+    evidence: list[Evidence]
+    interactions: list[Interaction]
+    presence: dict[Interaction, BoolArray]
+    equilibrated_from: int | None
+    settling: str
+    cautions: list[str]
+
+
+def tell(story: Story, seen: Observations, parts: list[Part]) -> Told:
+    rows, facts = seen.rows, story.facts
+    findings = [_finding(fact, bias, rows, parts) for fact, bias in zip(facts, story.biases, strict=True)]
+    evidence = [_evidence(fact, rows, is_shown=place < story.n_shown) for place, fact in enumerate(facts)]
+    named = list(dict.fromkeys(own for fact in facts for own in fact.interactions))
+    # A comparison needs all that touch between molecules, also those too rare to be named.
+    presence = {
+        own.interaction: own.present
+        for own in seen.interactions
+        if own.interaction in named or len(set(own.link.molecules)) > 1
+    }
+    unsampled = [
+        fact
+        for fact, finding, own in zip(facts, findings, evidence, strict=True)
+        if own.is_shown and own.matters and not finding.sampled and rows.timeline.ordered
+    ]
+    return Told(
+        findings=findings,
+        evidence=evidence,
+        interactions=named,
+        presence=presence,
+        equilibrated_from=story.settling.first_frame(rows) if story.settling else None,
+        settling=sentence(story.settling, rows) if story.settling else "",
+        cautions=[not_sampled(unsampled)] if unsampled else [],
+    )
+
+
+def _finding(fact: Fact, bias: Coordinate | None, rows: Rows, parts: list[Part]) -> Finding:
+    history, trend, by_label = fact.history, fact.trend, {part.label: part for part in parts}
+    timescale = None
+    if history and rows.has_times and (history.motion or fact.kind != EVENT):
+        timescale = history.motion.timescale if history.motion else history.course.relaxation * rows.timeline.step
+    first, last = rows.frames[list(trend.largest.span)].tolist() if trend else (0, 0)
+    return Finding(
+        text=sentence(fact, rows),
+        kind=fact.kind,
+        parts=[by_label[label] for label in fact.parts if label in by_label],
+        coordinate=history and history.coordinate,
+        values=history.values.astype(float) if history else None,
+        frame=int(rows.frames[trend.largest.middle]) if trend and fact.kind == EVENT else None,
+        timescale=timescale,
+        sampled=bool(history and history.course.sampled and fact.kind != EVENT),
+        share=fact.share,
+        span=(first, last) if trend and (trend.in_series or not trend.between_runs) else None,
+        bias_coordinate=bias,
+    )
+
+
+def _evidence(fact: Fact, rows: Rows, *, is_shown: bool) -> Evidence:
+    if not fact.history or fact.kind == STEADY:
+        return Evidence(is_shown=is_shown)
+    is_within_run = fact.trend.in_series or not fact.trend.between_runs
+    events = [change.middle for change in fact.trend.changes if is_within_run and not change.is_steady]
+    return Evidence(fact.history.motion, _snapshots(fact, rows), events, fact.rank <= Rank.MAIN, is_shown)
+
+
+def _snapshots(fact: Fact, rows: Rows) -> dict[str, int]:
+    history = fact.history
+    assert history
+    if history.motion and not fact.trend:
+        states = sorted(history.motion.states, key=lambda state: -state.share)[:_MAX_STATES_PICTURED]
+        return {state.name: rows.row_of(state.frame, state.copy) for state in states}
+
+    def typical(side: IntArray) -> int:
+        return int(side[np.argmin(np.abs(deviations(history.values[side], folded_period(history.coordinate))))])
+
+    chosen = list(map(typical, fact.sides or ()))
+    names = [amount(history.values[row], history.coordinate.unit) for row in chosen]
+    if fact.trend:
+        names = (
+            ["other runs", "this run"] if fact.trend.between_runs and not fact.trend.in_series else ["before", "after"]
+        )
+    return dict(zip(names, chosen, strict=True))

@@ -1,0 +1,91 @@
+"""What differs between two runs."""
+
+from ..._text import amount, joined, percent
+from ...coordinates.coordinate import short_label
+from ...findings.differences import (
+    Alike,
+    Differs,
+    OnlyIn,
+    OtherFold,
+    OtherInteractions,
+    OtherMean,
+    OtherShares,
+    OtherSpread,
+)
+from ..phrases import length, part_names, sentences
+from .base import sentence
+
+_MAX_NAMED = 3
+
+
+def _measure(fact: Differs) -> str:
+    """The coordinate's label without the part's name, which the sentence has already."""
+    label, name = fact.coordinate.label, fact.subject[0]
+    mention = next((words for words in (f" of {name}", f" by {name}", f" {name}") if words in label), "")
+    return label.replace(mention, "", 1)
+
+
+def _doubt(fact: Differs, verb: str) -> str:
+    return "" if fact.is_clear else f", but {verb} for these runs to tell that from chance"
+
+
+@sentence.register
+def _shares(fact: OtherShares, rows: None = None) -> str:
+    name = part_names(fact.subject) if fact.subject else short_label(fact.coordinate)
+    verb = "is" if fact.is_named else f"has its {_measure(fact)} at"
+    first, second = map(percent, fact.pair)
+    return sentences(
+        f"{name} {verb} {fact.state} in {second} of B and {first} of A{_doubt(fact, 'changes too seldom')}"
+    )
+
+
+@sentence.register
+def _mean(fact: OtherMean, rows: None = None) -> str:
+    first, second = (amount(value, fact.coordinate.unit) for value in fact.pair)
+    story = f"has a mean {_measure(fact)} of {second} in B and {first} in A"
+    if fact.shift:
+        place = ("further in", "elsewhere", "further out")[fact.shift.opens + 1]
+        story = f"lies {place} in B than in A, by {length(fact.shift.size)} on average"
+    return sentences(f"{part_names(fact.subject)} {story}{_doubt(fact, 'moves too slowly')}")
+
+
+@sentence.register
+def _fold(fact: OtherFold, rows: None = None) -> str:
+    lost, kept = (0, 1) if fact.pair[0] < fact.pair[1] else (1, 0)
+    return sentences(
+        f"{part_names(fact.subject)} unfolds in {'AB'[lost]}, and keeps its fold in {'AB'[kept]}: on average it has "
+        f"{percent(fact.pair[lost])} of its native contacts against {percent(fact.pair[kept])}, and a {fact.radius} of "
+        f"{length(fact.radii[lost])} against {length(fact.radii[kept])}"
+    )
+
+
+@sentence.register
+def _spread(fact: OtherSpread, rows: None = None) -> str:
+    ratio = fact.pair[1] / fact.pair[0]
+    far = {0.5: "half", 2.0: "twice"}.get(round(ratio, 1), f"{ratio:.2g} times")
+    first, second = (amount(value, fact.coordinate.unit) for value in fact.pair)
+    return sentences(
+        f"{part_names(fact.subject)} moves {far} as far in B as in A: ±{second} against ±{first} in the "
+        f"{fact.coordinate.label}"
+    )
+
+
+@sentence.register
+def _interactions(fact: OtherInteractions, rows: None = None) -> str:
+    clauses = []
+    for verb, sign in (("loses", -1), ("gains", 1)):
+        changes = [own for own in fact.changes if sign * (own.second - own.first) > 0]
+        words = [f"the {own.label} ({percent(own.first)} to {percent(own.second)} of the frames)" for own in changes]
+        words[1:] = [word.replace(" of the frames", "") for word in words[1:]]
+        clauses += [f"B {verb} {joined(words, _MAX_NAMED + 1)}"] * bool(words)
+    return sentences(*clauses)
+
+
+@sentence.register
+def _only_in(fact: OnlyIn, rows: None = None) -> str:
+    return f"Only {fact.run} has {part_names(fact.subject)}."
+
+
+@sentence.register
+def _alike(fact: Alike, rows: None = None) -> str:
+    return f"No difference beyond the noise{', as far as runs this short can tell' * fact.has_doubts}."

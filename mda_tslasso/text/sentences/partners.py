@@ -1,0 +1,157 @@
+"""What a ligand, an ion or a further chain does, and what holds it."""
+
+from collections import defaultdict
+
+from ..._text import joined, percent
+from ...coordinates.coordinate import ANGSTROM
+from ...findings.partners import Binds
+from ...kinetics.timeline import Rows
+from ...parts.interactions import CONTACT, HYDROGEN_BOND, METAL, SALT_BRIDGE, STACKING
+from ..phrases import (
+    afterwards,
+    agreeing,
+    in_turn,
+    length,
+    levels,
+    part_names,
+    run_names,
+    sampling,
+    sentences,
+    share_of,
+    state_at,
+    states_with_shares,
+    when,
+)
+from .base import sentence
+from .parts import how_far, states, with_it
+
+#: By kind: one interaction, several, and the word before the other residue.
+_HOLDING = {
+    HYDROGEN_BOND: ("a hydrogen bond", "hydrogen bonds", "to"),
+    SALT_BRIDGE: ("a salt bridge", "salt bridges", "to"),
+    STACKING: ("stacking", "stacking", "on"),
+    METAL: ("a metal bond", "metal bonds", "to"),
+    CONTACT: ("a contact", "contacts", "with"),
+}
+_MAX_NAMED = 4
+
+
+@sentence.register
+def _binds(fact: Binds, rows: Rows) -> str:
+    assert fact.history
+    name, hosts = part_names(fact.subject), part_names(fact.binding.hosts)
+    if not len(fact.binding.pairs):
+        return sentences(f"{name} {_without_site(fact, hosts)}")
+    if fact.pose:
+        return sentences(
+            f"{name} {_pose(fact, rows, hosts)}", with_it(fact.pose), _held(fact, "it stays attached, held")
+        )
+    if not fact.sides:
+        return sentences(f"{name} {_stays(fact, hosts)}", _held(fact, "it is held"))
+    if fact.history.coordinate.unit == ANGSTROM:
+        return sentences(f"{name} {_shells(fact, rows, hosts)}", "" if fact.trend else sampling(rows, fact.history))
+    story = _leaves_or_arrives(fact, rows, hosts) if fact.trend else _comes_and_goes(fact, rows, hosts)
+    crossings = "" if fact.trend else sampling(rows, fact.history)
+    return sentences(f"{name} {story}", crossings, _elsewhere(fact, hosts), _held(fact, "while bound, it is held"))
+
+
+def _held(fact: Binds, lead: str) -> str:
+    named = fact.holding[:_MAX_NAMED]
+    ends = [own.label.removeprefix(f"{own.kind} ").partition("–") for own, _ in named]
+    is_one_residue = len({ours for ours, _, _ in ends}) == 1 and not fact.is_chain
+    by_kind = defaultdict[str, list[str]](list)
+    for (own, share), pair in zip(named, ends, strict=True):
+        by_kind[own.kind].append(f"{pair[2] if is_one_residue else ''.join(pair)} ({percent(share)})")
+    words = [
+        " ".join([_HOLDING[kind][len(own) > 1], *_HOLDING[kind][2:] * is_one_residue, joined(own)])
+        for kind, own in by_kind.items()
+    ]
+    if not words:
+        return ""
+    has_lists = any(len(own) > 1 for own in by_kind.values())
+    return f"{lead} by {', and by '.join(words) if has_lists else joined(words)}"
+
+
+def _stays(fact: Binds, hosts: str) -> str:
+    verb = "stay|s bonded" if fact.binding.is_covalent else "stay|s bound"
+    words = agreeing(verb, fact.subject) + f" to {hosts}" * (fact.is_chain and len(fact.subject) == 1)
+    its = "its" if len(fact.subject) == 1 else "each"
+    words += f", {its} {'place' if fact.is_atom else 'pose'} within {length(fact.size)} RMSD of the first frame"
+    return words + _loosened(fact)
+
+
+def _loosened(fact: Binds) -> str:
+    return f", but is partly detached in {percent(fact.partly_detached)} of the frames" * bool(fact.partly_detached)
+
+
+def _pose(fact: Binds, rows: Rows, hosts: str) -> str:
+    pose = fact.pose
+    assert pose and pose.history
+    if fact.trend:
+        verb = f"swings on {hosts} by" if fact.is_chain else "stays bound, and changes its pose by"
+        if fact.trend.between_runs and not fact.trend.in_series:
+            verb = f"lies elsewhere on {hosts}, by" if fact.is_chain else "stays bound, but has another pose, by"
+        return f"{verb} {how_far(pose)} {when(rows, fact.trend)}{afterwards(rows, fact)}"
+    if pose.history.motion:
+        words = states(pose, rows).replace("states", "poses")
+        return f"stays bound to {hosts}, and {words}. {sentences(sampling(rows, pose.history))}".rstrip(". ")
+    return f"rocks on {hosts}, with an RMSF of {length(pose.fluctuations[0])}{_loosened(fact)}"
+
+
+def _site(fact: Binds, hosts: str) -> str:
+    return "its pocket" if fact.binding.in_pocket else f"its place on {hosts}" if not fact.free else hosts
+
+
+def _leaves_or_arrives(fact: Binds, rows: Rows, hosts: str) -> str:
+    assert fact.history and fact.history.motion
+    change, site = fact.trend.changes[0], _site(fact, hosts)
+    before, after = (state_at(fact.history.motion, side).name for side in change[:2])
+    if fact.trend.in_series:
+        first = int(rows.frames[change.middle])
+        n_before = len(set(rows.runs[rows.frames < first].tolist()))
+        return (
+            f"is {before} in the first {n_before} of {rows.n_runs} runs, and {after} from frame {first:,} on. It moves "
+            "from run to run, as in umbrella sampling, so no rate follows"
+        )
+    if fact.trend.between_runs:
+        return f"is {after} in {run_names(rows, fact.trend.runs)}, and {before} otherwise"
+    first, second, *_ = levels(fact)
+    if second < first:
+        return f"leaves {site} {when(rows, fact.trend)}{afterwards(rows, fact, 'returns', 'does not return')}"
+    verb = "enters" if fact.binding.in_pocket else "binds to"
+    site = site if fact.binding.in_pocket else hosts
+    return f"{verb} {site} {when(rows, fact.trend)}{afterwards(rows, fact, 'leaves again', 'stays')}"
+
+
+def _comes_and_goes(fact: Binds, rows: Rows, hosts: str) -> str:
+    assert fact.history and fact.history.motion
+    motion = fact.history.motion
+    verb = "binds and unbinds" if fact.free else f"moves in and out of {_site(fact, hosts)}"
+    verb = verb if rows.timeline.ordered and motion.crossings else "is bound in some frames only"
+    return f"{verb}: bound {share_of(motion.states[1], motion.sampled)}"
+
+
+def _elsewhere(fact: Binds, hosts: str) -> str:
+    where = f", most often at {joined(fact.touched)}" if fact.touched else ""
+    if not fact.free:
+        return f"it never stops touching {hosts}{where}"
+    if not fact.on_surface:
+        return f"it is free in {percent(fact.free)} of the frames"
+    return (
+        f"it is free in {percent(fact.free)} of the frames, and elsewhere on the surface in {percent(fact.on_surface)}"
+    )
+
+
+def _without_site(fact: Binds, hosts: str) -> str:
+    if not fact.on_surface:
+        return f"never touches {hosts}"
+    where = f", most often at {joined(fact.touched)}" if fact.touched else ""
+    return f"keeps to no one site: it touches {hosts} in {percent(fact.on_surface)} of the frames{where}"
+
+
+def _shells(fact: Binds, rows: Rows, hosts: str) -> str:
+    assert fact.history and fact.history.motion
+    if not fact.trend:
+        return f"keeps to certain distances from {hosts}: {states_with_shares(fact.history.motion)}"
+    first, second, *_ = in_turn(levels(fact)[:2], ANGSTROM)
+    return f"moves from {first} to {second} from {hosts} {when(rows, fact.trend)}{afterwards(rows, fact)}"

@@ -1,0 +1,69 @@
+"""Whether the run is in equilibrium, and what it did not sample."""
+
+from collections.abc import Sequence
+
+from ..._text import count, duration, joined
+from ...coordinates.coordinate import short_label
+from ...findings.reactions import Reacts
+from ...findings.settling import Outcome, Settling
+from ...findings.torsions import Shape, Turns
+from ...kinetics.timeline import Rows
+from ...records.facts import Fact
+from ...trajectory.clock import PICOSECONDS
+from ..phrases import length, part_names, sentences
+from .base import sentence
+from .torsions import bond_name, name_of
+
+
+def _name(fact: Fact) -> str:
+    assert fact.history
+    if isinstance(fact, Reacts) and len(fact.atoms.names) == 2:
+        return bond_name(fact.atoms)
+    if isinstance(fact, Turns) and fact.shape != Shape.BOND:
+        return name_of(fact)
+    if fact.parts and not isinstance(fact, Turns):
+        return part_names(fact.parts[:1])
+    return short_label(fact.history.coordinate)
+
+
+def not_sampled(facts: Sequence[Fact]) -> str:
+    names = joined(list(dict.fromkeys(map(_name, facts))), 3)
+    return (
+        f"Not sampled: {names}. What they do is true of this run, which is too short to give shares or rates.".replace(
+            "they do", "they do" if len(facts) > 1 else "it does"
+        )
+    )
+
+
+@sentence.register
+def _settling(fact: Settling, rows: Rows) -> str:
+    runs = f"these are {rows.n_runs} separate runs" * (rows.n_runs > 1)
+    rmsd = f"the {fact.atoms} RMSD from the first frame" + " of each" * bool(runs)
+    level = f"{'up to ' * bool(runs)}{length(fact.level)} in the last quarter"
+    measured = f"{rmsd} averages {level}" * bool(fact.atoms)
+    because = _name(fact.because) if fact.because else ""
+    if fact.outcome == Outcome.UNORDERED:
+        return sentences(runs)
+    if fact.outcome == Outcome.PATH:
+        return sentences(runs, f"this is a path and no equilibrium, since {because} changes for good")
+    if fact.outcome == Outcome.GROWING:
+        return sentences(runs, f"not settled: {measured}, and is still growing")
+    if fact.outcome == Outcome.CHANGING:
+        return sentences(
+            runs,
+            measured,
+            f"{'they have' if runs else 'the run has'} not been seen to settle, since {because} changes for good",
+        )
+    if fact.outcome == Outcome.SETTLED:
+        return sentences(
+            runs,
+            f"{measured}, and no relaxation is seen at the start" if measured else "no relaxation is seen at the start",
+        )
+    dropped = count(fact.cut, "frame")
+    if rows.time_unit == PICOSECONDS:
+        dropped += f", {duration(fact.cut * rows.timeline.step, PICOSECONDS)}"
+    verdict = "hardly moves, as if restrained" if fact.outcome == Outcome.RESTRAINED else "is not equilibrated"
+    verdict += f", judging by {because}" * bool(because)
+    if runs:
+        return sentences(runs, measured, f"the start of each ({dropped}) {verdict}, so drop it")
+    return sentences(measured, f"the start ({dropped}) {verdict}", f"to drop it, use start={fact.first_frame(rows)}")
