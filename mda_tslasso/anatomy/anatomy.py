@@ -54,7 +54,7 @@ class Anatomy:
         """Those that are measured in every frame, and may be motions."""
         named = [c for roles in self.collective.named.values() for c in roles.values()]
         best = [c for merits in self.following.values() for c in list(merits)[:_N_FOLLOWING]]
-        return list(dict.fromkeys([*best, *named]))
+        return list(dict.fromkeys([*best, *self.collective.gaps, *named]))
 
     @property
     def binding_distances(self) -> list[Coordinate]:

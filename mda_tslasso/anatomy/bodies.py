@@ -36,7 +36,9 @@ _ATOM_REACH = 5.5
 #: A contact is half lost once it is this many Å longer than in the pocket.
 _RESIDUE_SLACK, _ATOM_SLACK = 4.0, 2.5
 #: A molecule is named as a host if it has this share of the contacts.
-_HOST_SHARE = 0.2
+_HOST_SHARE = 0.1
+#: A place is a pocket if this share of what the partner touches there is the same from frame to frame.
+_LASTING = 0.3
 _MAX_ANCHOR = 30
 _MAX_POCKET_FRAMES = 200
 
@@ -129,7 +131,9 @@ def _chain(assembly: Assembly, x: FloatArray, points: IntArray, earlier: list[Bo
     for piece, name in zip(pieces, names, strict=True):
         members = points[piece.members]
         structure = piece.structure or (structure_name(assembly.secondary[:, members]) if regions else "")
-        name = name or f"{structure or piece.kind} {stretch_label(atoms, members)}"
+        # The end of a duplex goes by one of its strands.
+        named_by = members[: np.argmax(ends[piece.members]) + 1] if structure == "end" else members
+        name = name or f"{structure or piece.kind} {stretch_label(atoms, named_by)}"
         if not (regions or structure):
             name = "core" if " " not in label or not _of(assembly, points) else f"core of {label}"
         region = _region(piece.kind, name, members, x, typical, regions[piece.carrier] if regions else None)
@@ -215,10 +219,11 @@ def _bound(assembly: Assembly, body: Body, earlier: list[Body], x: FloatArray) -
         centers = np.linalg.norm(x[:, guest].mean(axis=1) - x[:, host].mean(axis=1), axis=1, keepdims=True)
     bound = bound_frames(centers, n_contacts)
     pairs, lengths = lasting_pairs(x[bound[:20]], _staying_put(whole), host, reach)
-    binding = Binding(host, names, face=guest, pocket=main.whole.points, is_covalent=assembly.attached[guest[0]])
+    is_covalent = bool(assembly.attached[guest[0]]) and not body.is_chain
+    binding = Binding(host, names, face=guest, pocket=main.whole.points, is_covalent=is_covalent)
     # An engine keeps each molecule whole and no more, so the centre of a pocket is taken on one.
     pocket = np.intersect1d(pairs[:, 1], main.whole.points)
-    if not len(pocket):
+    if not len(pocket) or len(np.unique(pairs[:, 1])) < _LASTING * min(n_contacts[bound].mean(), _MAX_ANCHOR):
         return replace(body, whole=whole, binding=binding)
     in_pocket = main.is_chain and not body.is_chain
     if in_pocket:

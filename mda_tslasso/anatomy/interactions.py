@@ -80,7 +80,9 @@ def find_links(solute: Molecule, composition: Composition | None, x: FloatArray,
             elif _SEEN <= own.present.mean() <= 1 - _SEEN and min(backbone[residues[[a, b]]]) >= 0:
                 within.append((_opening(x[:, backbone[residues[[a, b]]]], own.present), own))
     within = [own for gap, own in sorted(within, key=lambda pair: -pair[0]) if gap > _MOVES_BACKBONE]
-    chosen = _without_echoes([*_telling(between, molecules, residues), *within[:_MAX_WITHIN]], residues)
+    chosen = _without_echoes(
+        [*_telling(between, molecules, residues, backbone[residues] >= 0), *within[:_MAX_WITHIN]], residues
+    )
     names = _residue_names(solute)
     return [_link(solute, own, molecules, names) for own in chosen]
 
@@ -170,7 +172,9 @@ def _opening(pair: FloatArray, present: BoolArray) -> float:
     return float((gaps[~present].mean() - gaps[present].mean()) * 2 * np.sqrt(share * (1 - share)))
 
 
-def _telling(between: list[_Candidate], molecules: IntArray, residues: IntArray) -> list[_Candidate]:
+def _telling(
+    between: list[_Candidate], molecules: IntArray, residues: IntArray, in_chain: BoolArray
+) -> list[_Candidate]:
     """The commonest; and of plain contacts, the closest few between residues that have nothing else."""
     between = sorted(between, key=lambda own: (-round(own.present.mean(), 1), -len(own.ways)))
     specific = [own for own in between if own.criterion.kind != CONTACT][:_MAX_BETWEEN]
@@ -178,6 +182,11 @@ def _telling(between: list[_Candidate], molecules: IntArray, residues: IntArray)
     contacts, n_contacts = [], Counter[int]()
     for own in between:
         if own.criterion.kind == CONTACT and tuple(residues[side[0]] for side in own.sides) not in taken:
+            # Those of a chain are spread over its residues.
+            if in_chain[own.sides[0][0]] and any(
+                residues[own.sides[0][0]] == residues[other.sides[0][0]] for other in contacts
+            ):
+                continue
             n_contacts[molecules[own.sides[0][0]]] += 1
             contacts += [own] * (n_contacts[molecules[own.sides[0][0]]] <= _MAX_CONTACTS)
     return specific + contacts

@@ -34,6 +34,10 @@ _MAX_NATIVE_PAIRS = 150
 _MAX_PATCHES, _PATCH_BUDGET = 25, 300
 #: The distances between this many of the parts that move most are offered.
 _MAX_RELATED = 8
+#: Two loops can touch if their tips come within this many Å, and they part if the tips get this many times as far.
+_TIPS_TOUCH, _TIPS_PART = 16.0, 1.5
+#: Base pairs. A longer duplex may wind, and one angle does not describe that.
+_LONGEST_BENT = 60
 _MAX_BASE_PAIRS = 200
 
 
@@ -48,6 +52,8 @@ class Collective:
     #: The two parts of each distance that is between moving parts.
     between: dict[Coordinate, tuple[str, str]] = field(default_factory=dict)
 
+    #: Those of them that are between the tips of two loops, which touch in some frames and part in others.
+    gaps: dict[Coordinate, tuple[str, str]] = field(default_factory=dict)
     #: Those of each partner that say where it is on its host.
     placing: dict[str, list[Coordinate]] = field(default_factory=lambda: defaultdict(list))
     #: The coordinates of whole chains that have a core. Their parts say the same more plainly.
@@ -135,9 +141,16 @@ def collective_coordinates(bodies: list[Body], atoms: Molecule, x: FloatArray) -
         names = [own.label if own.kind == "domain" else f"tip of {own.label}" for own in (first, second)]
         distance = make.distance(" to ".join(names), _apex(first), _apex(second))
         found.between[distance] = first.label, second.label
+        if len(distance.atoms) == 2 and _open_and_close(x[:, atoms.places(distance.atoms)]):
+            found.gaps[distance] = first.label, second.label
         found.others[first.label].append(distance)
         found.others[second.label].append(distance)
     return found
+
+
+def _open_and_close(tips: FloatArray) -> bool:
+    closed, parted = np.quantile(np.linalg.norm(tips[:, 0] - tips[:, 1], axis=1), [0.025, 0.975])
+    return bool(closed < _TIPS_TOUCH and parted > _TIPS_PART * closed)
 
 
 def _of_chain(make: _Maker, body: Body, x: FloatArray) -> dict[str, Coordinate]:
@@ -159,7 +172,7 @@ def _of_chain(make: _Maker, body: Body, x: FloatArray) -> dict[str, Coordinate]:
         roles["core"] = make.rmsd(f"RMSD of {body.core.label}", body.core.reference, body.core.points)
     else:
         roles |= _helix_content(make, points, f"helix content{of}", x)
-    if body.fold == "duplex" and body.core:
+    if body.fold == "duplex" and body.core and len(body.base_pairs) <= _LONGEST_BENT:
         roles["bend"] = make.of_centers(Angle(), f"bend angle{of}", *_along_axis(make.atoms, body))
     for pair in body.base_pairs[:_MAX_BASE_PAIRS]:
         name = "–".join(make.atoms.residues[pair])

@@ -4,7 +4,9 @@ Many coordinates predict a motion equally well. A bias pushes along the gradient
 the run did only if the gradient lies along the tangent of the motion, and that is what the lasso sees.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import compress
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,14 +20,16 @@ from ..kinetics.changes import even_places
 from ..kinetics.correlation import deviations
 from ..manifold.lasso import GroupLasso
 from ..manifold.path import support_of_size
+from ..parts.bodies import Region
 from ..parts.superposition import superposed
 from ..thresholds import WORTH_TELLING_SHARE
+from .parts import TOGETHER
 
 #: Coordinates are on the short list if they predict at least this share of what the best does.
 _AS_WELL = 0.9
 #: The tangent at a frame is fitted to the frames within about this share of the motion's range.
 _BANDWIDTH = 0.3
-_N_FRAMES = 30
+_N_FRAMES, _N_LARGEST = 30, 6
 
 
 def predictions(candidates: Sequence[Coordinate], indices: IntArray, x: FloatArray, moving: FloatArray) -> FloatArray:
@@ -76,23 +80,44 @@ def tangent_design(candidates: Sequence[Coordinate], indices: IntArray, x: Float
     return (along / np.maximum(lengths.mean(axis=0), 1e-30))[:, None]
 
 
+class _Mover(NamedTuple):
+    share: float
+    region: Region
+    merits: dict[Coordinate, float]
+    points: IntArray  #: its own, and those of what it moves against
+
+
 def leading_coordinates(anatomy: Anatomy, indices: IntArray, x: FloatArray) -> list[Coordinate]:
     """Those of what the account says moves most, with the lasso's choice first. ``x`` has some frames."""
-    subjects = []
+    movers = sorted(_movers(anatomy), key=lambda own: -own.share)[:_N_LARGEST]
+    movers = [own for own in movers if own.share >= WORTH_TELLING_SHARE]
+    if not movers:
+        return []
+    # Like parts that move together are one subject, as two lids or two flaps are.
+    x = x[even_places(len(x))]
+    best = [next(iter(own.merits)) for own in movers]
+    series = [
+        deviations(values, c.period or 0) for values, c in zip(Dictionary(best, indices).table(x), best, strict=True)
+    ]
+    kinds = np.array([own.region.kind for own in movers])
+    together = (np.atleast_2d(np.corrcoef(series)) ** 2 > TOGETHER) & (kinds == kinds[:, None])
+    group = list(compress(movers, together[np.argmax(together @ [own.share for own in movers])]))
+    candidates = list(dict.fromkeys(c for own in group for c in own.merits if not c.n_fitted))
+    if not candidates:
+        return []
+    moving = np.concatenate([own.region.placed(x) for own in group], axis=1)
+    points = np.unique(np.concatenate([own.points for own in group]))
+    return list(dict.fromkeys([along_the_motion(candidates, indices, x, moving, points), *candidates]))
+
+
+def _movers(anatomy: Anatomy) -> Iterator[_Mover]:
+    account = anatomy.account
     for body in anatomy.bodies:
         label, points = body.whole.label, body.whole.points
-        subjects += [(anatomy.account.against[own.label], own, anatomy.following, points) for own in body.moving]
+        for own in body.moving:
+            yield _Mover(account.against[own.label], own, anatomy.following[own.label], points)
         if body.binding:
             both = np.union1d(points, body.binding.host)
-            subjects.append((anatomy.account.against[label], body.whole, anatomy.following, both))
+            yield _Mover(account.against[label], body.whole, anatomy.following[label], both)
         if label in anatomy.shaping:
-            subjects.append((anatomy.account.within[label], by_itself(body.whole), anatomy.shaping, points))
-    if not subjects:
-        return []
-    share, region, merits, points = max(subjects, key=lambda subject: subject[0])
-    candidates = [c for c in merits[region.label] if not c.n_fitted]
-    if share < WORTH_TELLING_SHARE or not candidates:
-        return []
-    x = x[even_places(len(x))]
-    best = along_the_motion(candidates, indices, x, region.placed(x), points)
-    return list(dict.fromkeys([best, *candidates]))
+            yield _Mover(account.within[label], by_itself(body.whole), anatomy.shaping[label], points)

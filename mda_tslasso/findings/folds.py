@@ -73,7 +73,10 @@ class Helices(Fact):
 def fold_facts(seen: Observations, anatomy: Anatomy) -> list[Fact]:
     chains = [body for body in anatomy.bodies if body.is_chain and not len(body.base_pairs)]
     facts = [_coreless(seen, anatomy, body) for body in anatomy.bodies if body.is_chain and not body.core]
-    facts += [fact for body in chains if not body.core and body.fold != "helix" and (fact := _helices(seen, body))]
+    # What was helical on the way into a fold or out of it says nothing more.
+    told = [fact.parts[0] for fact in facts if isinstance(fact, Folding) and fact.trend]
+    loose = [body for body in chains if not body.core and body.fold != "helix" and body.whole.label not in told]
+    facts += filter(None, (_helices(seen, body) for body in loose))
     held = [body for body in chains if body.core]
     return [*facts, _holding(seen, anatomy, held)] if held else facts
 
@@ -117,7 +120,7 @@ def _coreless(seen: Observations, anatomy: Anatomy, body: Body) -> Fact:
     if "fold" not in roles or (size.trend and is_resized):
         return size
     deforms = movement(seen, by_itself(body.whole), anatomy.shaping[label], share)
-    if deforms.trend and deforms.size >= WORTH_TELLING:
+    if (deforms.trend or body.fold) and deforms.size >= WORTH_TELLING:
         return in_detail(seen, body, [deforms])
     holds = _holding(seen, anatomy, [body])
     return replace(holds, rank=Rank.MAIN) if holds.size < _FOLDED * radius.values.mean() else size

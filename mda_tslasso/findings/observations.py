@@ -165,10 +165,15 @@ class Observations:
             sides = trend.largest.before, trend.largest.after
         elif history.motion:
             labels = history.motion.labels[order]
-            first, second = np.sort(np.argsort(-np.bincount(labels))[:2])
+            first, second = np.argsort(-np.bincount(labels), kind="stable")[:2]
             sides = order[labels == first], order[labels == second]
         else:
-            ranked = order[np.argsort(deviations(history.values[order], folded_period(history.coordinate)))]
-            size = max(1, round(_EXTREME * len(order)))
-            sides = ranked[:size], ranked[-size:]
+            sides = self.extremes(history)
         return {"history": history, "kind": kind, "trend": trend, "sides": sides}
+
+    def extremes(self, history: History) -> tuple[IntArray, IntArray]:
+        """The rows with the lowest values, and those with the highest."""
+        order = self.rows.timeline.order
+        ranked = order[np.argsort(deviations(history.values[order], folded_period(history.coordinate)))]
+        size = max(1, round(_EXTREME * len(order)))
+        return ranked[:size], ranked[-size:]

@@ -38,6 +38,7 @@ class Binds(Fact):
 
     binding: Binding
     is_chain: bool
+    has_core: bool
     is_atom: bool
     holding: Sequence[tuple[Interaction, float]] = ()  #: each with its share of the frames in which it is bound
     partly_detached: float = 0.0  #: a share of all frames, as the next two are
@@ -78,6 +79,7 @@ def _partner(seen: Observations, anatomy: Anatomy, number: int) -> Binds:
         to_bias=[roles["distance"]],
         binding=body.binding,
         is_chain=body.is_chain,
+        has_core=bool(body.core),
         is_atom=len(body.whole.points) == 1,
     )
     distance = seen.history(roles["distance"])
@@ -98,7 +100,9 @@ def _partner(seen: Observations, anatomy: Anatomy, number: int) -> Binds:
 
 
 def _staying(seen: Observations, anatomy: Anatomy, body: Body, fact: Binds) -> Binds:
-    pose = movement(seen, body.whole, anatomy.following[body.whole.label], fact.share)
+    # A chain's loops and tails have findings of their own, so its pose is that of its core.
+    region = replace(body.whole, points=body.core.points) if body.core else body.whole
+    pose = movement(seen, region, anatomy.following[body.whole.label], fact.share)
     assert pose.history
     if body.is_chain:
         moves = pose.size >= WORTH_TELLING and fact.share >= WORTH_TELLING_SHARE
@@ -108,7 +112,7 @@ def _staying(seen: Observations, anatomy: Anatomy, body: Body, fact: Binds) -> B
         pose = in_detail(seen, body, [pose])
         shown = {name: getattr(pose, name) for name in ("history", "kind", "trend", "sides", "size", "causes")}
         return replace(fact, **shown, pose=pose, to_bias=pose.to_bias if body.is_chain else fact.to_bias)
-    placed = body.whole.placed(seen.positions(seen.rows.timeline.order, _MAX_FRAMES))
+    placed = region.placed(seen.positions(seen.rows.timeline.order, _MAX_FRAMES))
     fact = replace(fact, history=pose.history, size=float(rms_length(placed - placed[0]).max()))
     return fact if fact.rank == Rank.PINNED else replace(fact, rank=Rank.DETAIL, to_bias=())
 
@@ -118,6 +122,8 @@ def _holding(seen: Observations, number: int, bound: IntArray) -> list[tuple[Int
     places = seen.places(bound)
     weights = None if seen.rows.weights is None else seen.rows.weights[seen.measurements.rows[places]] + 1e-300
     own = [own for own in seen.interactions if own.link.molecules[0] == number != own.link.molecules[1]]
+    if len(set(seen.subject.solute.residues[seen.subject.solute.places(one.link.ends[1] for one in own)])) == 1:
+        own = [one for one in own if one.interaction.kind != CONTACT]  # to touch a host of one residue is to be bound
     shares = [(one.interaction, float(np.average(one.present[places], weights=weights))) for one in own]
     return sorted((pair for pair in shares if pair[1] >= _HOLDS), key=lambda pair: (pair[0].kind == CONTACT, -pair[1]))
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
 
 import numpy as np
 from scipy.spatial.distance import cdist
@@ -12,39 +11,27 @@ from ..coordinates.coordinate import Coordinate, folded_period
 from ..kinetics.changes import Trend
 from ..kinetics.correlation import deviations
 from ..kinetics.course import DRIFT, EVENT
-from ..molecule.composition import point_name, stretch_label
+from ..molecule.composition import stretch_label
 from ..parts.bodies import Body, Region
 from ..parts.change import Shift, shift_between
 from ..parts.superposition import rms_length
 from ..records.facts import Fact, History, Rank
-from ..thresholds import MIN_STATE_SHARE, WORTH_TELLING, WORTH_TELLING_SHARE
+from ..thresholds import WORTH_TELLING, WORTH_TELLING_SHARE
 from .causes import Refolding, backbone_flip, changing_interactions, refolding
+from .excursions import Excursions, Gap, gap_of, straying
 from .observations import Observations
 
 #: Parts move together if the series that show them share this much of their variance; or their spans overlap so much.
-_TOGETHER = 0.5
+TOGETHER = 0.5
 #: Abrupt changes are one if they are within this share of the run of each other.
 _AT_ONCE = 0.04
 #: A coordinate may show a part if it follows it at least this share as well as the best.
 _GOOD_ENOUGH = 0.5
-#: A gap between two parts shows them, if it follows one at least this share as well as the best.
-_GAP_SHOWS = 0.75
-#: A series makes an excursion once it is the first of these many usual widths out, and is back under the second.
-_OUT, _BACK = 4.0, 2.0
 #: An end of a duplex comes off its host if it gets this many Å further from it.
 _COMES_OFF = 1.5
-_MAX_IN_GROUP = 3
-
-
-class Gap(NamedTuple):
-    """The distance between the tips of two loops."""
-
-    atoms: str  #: what they are called, such as Cα
-    residues: list[str]
-    usual: float  #: its median
-    limit: int | None  #: beyond which it is open, if it only opens now and then
-    open_share: float
-    n_openings: int
+#: A part with less of the account is not looked at for when it moved.
+_NEGLIGIBLE = 0.01
+_MAX_IN_GROUP, _N_FRAMES = 3, 10
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -57,6 +44,7 @@ class Moves(Fact):
     opens: int = 0
     tip: str = ""  #: the residues that carry the change, in a long part
     gap: Gap | None = None
+    excursions: Excursions | None = None  #: from its median position
     flip: Coordinate | None = None
     refolding: Refolding | None = None
 
@@ -77,7 +65,7 @@ def part_facts(seen: Observations, anatomy: Anatomy) -> list[Fact]:
 def movement(seen: Observations, region: Region, merits: dict[Coordinate, float], share: float) -> Moves:
     """How far a part moves, and when. ``merits`` says how well each of its coordinates follows it."""
     history, placed = _showing(seen, merits), region.placed(seen.sample_positions)
-    trend = seen.trend_of(placed, history.course, history.motion) if share > MIN_STATE_SHARE / 2 else Trend()
+    trend = seen.trend_of(placed, history.course, history.motion) if share > _NEGLIGIBLE else Trend()
     if history.course.kind == EVENT and (history.course.settles_at or _agree(trend, history.trend)):
         trend = history.trend  # which is exact to the frame
     shown = seen.shown_by(history, trend)
@@ -86,7 +74,8 @@ def movement(seen: Observations, region: Region, merits: dict[Coordinate, float]
     sides = shown["trend"].changes[0][:2] if shown["trend"] else shown["sides"]
     shift = shift_between(region, *map(seen.positions, sides))
     fluctuation = float(rms_length((placed - placed.mean(axis=0)).reshape(-1, 3)))
-    size = shift.size if shown["trend"] or history.motion else 2 * fluctuation
+    # Two frames of a part that only shakes lie √2 times its RMSF apart.
+    size = shift.size if shown["trend"] or history.motion else 2**0.5 * fluctuation
     return Moves(
         **shown | {"sides": sides},
         subject=[region.label],
@@ -105,9 +94,9 @@ def movement(seen: Observations, region: Region, merits: dict[Coordinate, float]
 def _showing(seen: Observations, merits: dict[Coordinate, float]) -> History:
     """Of the coordinates that follow a part, one with states; or a gap; or else the best."""
     assert seen.anatomy
-    best = max(merits.values())
+    best, gaps = max(merits.values()), seen.anatomy.collective.gaps
     good = [c for c, merit in merits.items() if merit >= _GOOD_ENOUGH * best and c in seen.measurements.places]
-    good.sort(key=lambda c: not (c in seen.anatomy.collective.between and merits[c] >= _GAP_SHOWS * best))
+    good.sort(key=lambda c: c not in gaps)
     with_states = {c for motion in seen.motions for c in (motion.coordinate, *motion.partners)}
     # An RMSD piles up on its floor, so a slow departure from the reference looks like a step.
     stepping = (seen.history(c) for c in good if c in with_states and (c is good[0] or not c.n_fitted))
@@ -123,7 +112,7 @@ def _agree(first: Trend, second: Trend) -> bool:
     for ours, theirs in zip(first.changes, second.changes, strict=True):
         (a, b), (c, d) = ours.span, theirs.span
         at_once = abs(a + b - c - d) / 2 <= _AT_ONCE * (b - a) / ours.duration
-        if not (at_once or min(b, d) - max(a, c) > _TOGETHER * (max(b, d) - min(a, c))):
+        if not (at_once or min(b, d) - max(a, c) > TOGETHER * (max(b, d) - min(a, c))):
             return False
     return True
 
@@ -131,7 +120,7 @@ def _agree(first: Trend, second: Trend) -> bool:
 def _belongs(seen: Observations, mover: Moves, group: list[Moves]) -> bool:
     first = group[0]
     assert seen.anatomy and first.history and mover.history
-    if mover.region.label in seen.anatomy.collective.between.get(first.history.coordinate, ()) and not first.trend:
+    if mover.region.label in seen.anatomy.collective.gaps.get(first.history.coordinate, ()) and not first.trend:
         return True
     if len(group) == _MAX_IN_GROUP or mover.size < WORTH_TELLING:
         return False
@@ -140,7 +129,7 @@ def _belongs(seen: Observations, mover: Moves, group: list[Moves]) -> bool:
     series = [
         deviations(own.values[seen.sample], folded_period(own.coordinate)) for own in (first.history, mover.history)
     ]
-    return first.region.kind == mover.region.kind and bool(np.corrcoef(series)[0, 1] ** 2 > _TOGETHER)
+    return first.region.kind == mover.region.kind and bool(np.corrcoef(series)[0, 1] ** 2 > TOGETHER)
 
 
 def in_detail(seen: Observations, body: Body, group: list[Moves]) -> Moves:
@@ -149,13 +138,15 @@ def in_detail(seen: Observations, body: Body, group: list[Moves]) -> Moves:
     assert first.history and first.sides
     sides = [seen.positions(side) for side in first.sides]
     shifts = [*first.shifts, *(shift_between(own.region, *sides) for own in group[1:])]
-    gap, history = _gap(seen, first.history, labels), first.history
+    history = first.history
+    ends = seen.anatomy.collective.gaps.get(history.coordinate) if seen.anatomy else None
+    gap = gap_of(seen, history) if ends and set(ends) <= set(labels) else None
     opens = first.opens if all(shift.opens == first.opens for shift in shifts) else 0
     if gap:
         opens = int(np.sign(history.values[first.sides[1]].mean() - history.values[first.sides[0]].mean()))
     if first.region.structure == "end" and body.binding:
         own, host = first.region.points, body.binding.host
-        before, after = (np.mean([cdist(y[own], y[host]).min(axis=1) for y in x[:10]]) for x in sides)
+        before, after = (np.mean([cdist(y[own], y[host]).min(axis=1) for y in x[:_N_FRAMES]]) for x in sides)
         opens = int(np.sign(after - before)) * (abs(after - before) > _COMES_OFF)
     fluctuations = [own.fluctuations[0] for own in group]
     fact = replace(first, subject=labels, parts=labels, share=share, shifts=shifts, fluctuations=fluctuations)
@@ -163,7 +154,7 @@ def in_detail(seen: Observations, body: Body, group: list[Moves]) -> Moves:
     if fact.size < WORTH_TELLING or share < WORTH_TELLING_SHARE:
         return replace(fact, rank=Rank.MINOR)
     if not (fact.trend or history.motion):
-        return fact
+        return _without_change(seen, body, fact)
     points = np.concatenate([own.region.points for own in group])
     return replace(
         fact,
@@ -173,17 +164,24 @@ def in_detail(seen: Observations, body: Body, group: list[Moves]) -> Moves:
     )
 
 
-def _gap(seen: Observations, history: History, labels: list[str]) -> Gap | None:
+def _without_change(seen: Observations, body: Body, fact: Moves) -> Moves:
+    """A part with no one change may still make excursions. A helix may fray, wherever it goes meanwhile."""
     assert seen.anatomy
-    c = history.coordinate
-    if len(c.atoms) != 2 or not set(seen.anatomy.collective.between.get(c, ["none"])) <= set(labels):
-        return None
-    ends, values = seen.kept.places(c.atoms), seen.rows.timeline.sorted(history.values)
-    usual = float(np.median(values))
-    width = 1.4826 * float(np.median(np.abs(values - usual)))  # the standard deviation, were there no excursions
-    limit = round(usual + _OUT * width)
-    is_open = (values > limit)[(values > limit) | (values < usual + _BACK * width)]
-    n_openings = int(np.sum(np.diff(is_open, prepend=False) & is_open))
-    share = float(np.average(values > limit, weights=seen.rows.weights_in_order))
-    atoms, residues = point_name(seen.kept, ends), seen.kept.residues[ends].tolist()
-    return Gap(atoms, residues, usual, limit if share >= MIN_STATE_SHARE else None, share, n_openings)
+    if len(fact.subject) > 1:
+        return fact
+    content = seen.anatomy.collective.named[fact.region.label].get("helix")
+    if fact.region.structure != "helix" or not content:
+        return (
+            replace(fact, excursions=straying(seen, fact.region))
+            if fact.history and fact.history.course.sampled
+            else fact
+        )
+    history = seen.history(content)
+    fewest, most = seen.extremes(history)
+    sides = history.trend.changes[0][:2] if history.trend else (most, fewest)
+    change = refolding(seen, body, fact.region.points, sides)
+    if not (change and history.trend):
+        return replace(fact, refolding=change)
+    shift = shift_between(fact.region, *map(seen.positions, sides))
+    shown = seen.shown_by(history) | {"sides": sides, "shifts": [shift], "size": max(shift.size, fact.size)}
+    return replace(fact, **shown, refolding=change, causes=changing_interactions(seen, fact.region.points, sides))

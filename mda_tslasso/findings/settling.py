@@ -9,7 +9,7 @@ from .._arrays import FloatArray, IntArray
 from ..coordinates.coordinate import BINDING, REACTIVE, folded_period
 from ..kinetics.changes import even_places
 from ..kinetics.correlation import deviations
-from ..kinetics.course import EVENT, STEADY
+from ..kinetics.course import DRIFT, EVENT, STEADY
 from ..kinetics.equilibration import Start, judge_start, relaxation_end
 from ..kinetics.timeline import Rows
 from ..molecule.composition import point_name
@@ -17,6 +17,7 @@ from ..parts.superposition import rms_length, superposed
 from ..records.facts import Fact, Rank
 from ..thresholds import LARGE_CHANGE, MIN_FRAMES
 from .observations import Observations
+from .parts import Moves
 
 _MAX_RUNS = 20
 #: Among many runs one may start far out by chance, so this share of them must.
@@ -29,7 +30,9 @@ class Outcome(Enum):
     RELAXES = auto()  #: and then settles
     RESTRAINED = auto()  #: it hardly moves at first
     GROWING = auto()
+    GROWN = auto()  #: the RMSD is larger in the second half, though level at the end
     CHANGING = auto()  #: the subject changes for good, later than at the start
+    DRIFTING = auto()  #: the subject is too slow for the run to show where it settles
     PATH = auto()  #: the subject reacts or leaves, which is what the run is about
 
 
@@ -63,6 +66,16 @@ def judge_settling(seen: Observations, facts: list[Fact]) -> Settling:
         is_over = own.trend and own.trend.changes[-1].span[1] <= seen.rows.timeline.order[settling.cut]
         if len(own.trend.changes) == 1 and is_large and not (cuts[own] or is_over):
             return replace(settling, outcome=Outcome.CHANGING, because=own)
+    if settling.outcome == Outcome.GROWN:
+        return settling
+    for own in moving:
+        is_tail = isinstance(own, Moves) and own.region.kind == "tail"
+        if (
+            own.kind == DRIFT
+            and (own.size >= LARGE_CHANGE or not own.size)
+            and not (is_tail or cuts[own] or settling.cut)
+        ):
+            return replace(settling, outcome=Outcome.DRIFTING, because=own)
     slowest = max(cuts, key=cuts.__getitem__, default=None)
     if slowest and cuts[slowest] > settling.cut:
         return replace(settling, outcome=Outcome.RELAXES, cut=cuts[slowest], because=slowest)
@@ -94,6 +107,7 @@ def _by_rmsd(seen: Observations) -> Settling:
     for outcome, own in (
         (Outcome.RESTRAINED, [start for start in starts if start.is_restrained]),
         (Outcome.GROWING, [start for start in starts if start.is_growing]),
+        (Outcome.GROWN, [start for start in starts if start.has_grown]),
         (Outcome.RELAXES, [start for start in starts if start.cut]),
     ):
         if len(own) >= _OF_THE_RUNS * len(starts):

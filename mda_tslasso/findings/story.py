@@ -22,8 +22,8 @@ from .torsions import local_facts
 
 #: The makers of facts about chains and complexes. To add a subject, write its file and list it here.
 _OF_ANATOMY = (partner_facts, fold_facts, pairing_facts, part_facts)
-#: A reaction, and what a ligand does, are among the first this many.
-_FIRST = 2
+#: Å. Tails always wag, so it takes a larger change of one to be news.
+_LARGE_FOR_A_TAIL = 4.5
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -64,14 +64,10 @@ def _ranked(facts: list[Fact]) -> list[Fact]:
         facts.remove(holds)
         later = (k for k, own in enumerate(facts) if own.rank > Rank.MAIN or (k and 0 < own.share < holds.share))
         facts.insert(next(later, len(facts)), holds)
-    pinned = [fact for fact in facts if fact.rank == Rank.PINNED]
-    for number, fact in enumerate(pinned):
-        latest = (
-            number
-            if len(pinned) >= _FIRST and not facts[0].share > fact.share > 0 and facts[0] in pinned
-            else number + 1
-        )
-        facts.insert(min(facts.index(fact), latest), facts.pop(facts.index(fact)))
+    for number, fact in enumerate(fact for fact in facts.copy() if fact.rank == Rank.PINNED):
+        # One other fact may stand before them, if it is the larger.
+        place = min(facts.index(fact), number + (facts[0].rank != Rank.PINNED))
+        facts.insert(place, facts.pop(facts.index(fact)))
     return facts
 
 
@@ -85,7 +81,7 @@ def _is_news(fact: Fact) -> bool:
     if not isinstance(moves, Moves):
         return True
     if moves.region.kind == "tail":
-        return bool(moves.trend or fact.history.motion) and fact.size >= 1.5 * LARGE_CHANGE
+        return bool(moves.trend or fact.history.motion) and fact.size >= _LARGE_FOR_A_TAIL
     return fact.size >= LARGE_CHANGE or bool(fact.history.motion)
 
 

@@ -15,11 +15,12 @@ from ..molecule.naming.names import DOUBLE_BOND
 from ..records.facts import Fact, History, Rank
 from ..records.motions import Motion
 from ..records.ranking import is_terminal
-from ..thresholds import MIN_GAIN_TURNING, VIBRATION
+from ..thresholds import MIN_GAIN, MIN_GAIN_TURNING, VIBRATION
 from .observations import Observations
+from .partners import Binds
 from .ramachandran import backbone_pair, joint_history, with_region_names
 
-_MAX_WITH_OWN_FINDING = 30
+_MAX_WITH_OWN_FINDING, _MAX_DETAILS = 30, 2
 #: A coordinate restates a motion if this share of its variance lies between the motion's states.
 _RESTATES = 0.25
 #: Degrees. Two states are mirror images if their torsions add up to under the first, and none is past the second.
@@ -95,7 +96,8 @@ def local_facts(seen: Observations, told: list[Fact]) -> list[Fact]:
     facts = facts or ([] if anatomy else _skeleton(seen, [], ""))
     if anatomy:
         # Here they are details of a part's motion, which has their share.
-        facts = [replace(own, share=0.0, rank=Rank.MINOR if _restates(own, told) else Rank.DETAIL) for own in facts]
+        telling = [own for own in facts if _adds_to(own, told)][:_MAX_DETAILS]
+        facts = [replace(own, share=0.0, rank=Rank.DETAIL if own in telling else Rank.MINOR) for own in facts]
     moving = [*seen.motions, *(own.history.motion for own in facts if own.history and own.history.motion)]
     facts += [] if anatomy else _stateless(seen, moving)
     is_still = not (anatomy or told or any(own.rank == Rank.MAIN for own in facts))
@@ -201,6 +203,13 @@ def _with_hands(seen: Observations, history: History) -> History | None:
     return history.with_state_names(["left-handed", "right-handed"][:: 1 if first[0] < 0 else -1])
 
 
+def _adds_to(fact: Fact, told: list[Fact]) -> bool:
+    """Whether a torsion is worth a line beside the parts. A ligand's is not, once the ligand is out of its pocket."""
+    assert fact.history
+    is_loose = any(isinstance(own, Binds) and own.parts == fact.parts and own.free + own.on_surface for own in told)
+    return bool(fact.trend or fact.history.course.sampled) and not is_loose and not _restates(fact, told)
+
+
 def _restates(fact: Fact, told: list[Fact]) -> bool:
     """Whether the states of either this fact or the largest one say much of where the other is."""
     headline = max(told, key=lambda own: own.share, default=None)
@@ -241,7 +250,7 @@ def _stateless(seen: Observations, motions: list[Motion]) -> list[Fact]:
         fact = facts.get(family(c)) or _turns(seen, seen.history(c))
         is_minor = is_terminal(seen.subject.solute, c) or seen.subject.is_side_chain(c)
         facts[family(c)] = replace(fact, share=fact.share + max(gain, 0), rank=Rank.DETAIL if is_minor else Rank.MAIN)
-    return list(facts.values())
+    return [replace(own, rank=Rank.MINOR) if motions and own.share < MIN_GAIN else own for own in facts.values()]
 
 
 def _held(seen: Observations, motions: list[Motion]) -> list[Fact]:
@@ -261,7 +270,8 @@ def _held(seen: Observations, motions: list[Motion]) -> list[Fact]:
         rank=Rank.MINOR if seen.scheme.leads_with_parts else Rank.DETAIL,
         chairs=[_turns(seen, seen.history(c)).subject[0] for c in chairs],
         linkages=[name for name, own in linkages.items() if all(own)],
-        double_bonds=[(short_label(c), bool(is_cis[0])) for c, is_cis in doubles if is_cis.all() or not is_cis.any()],
+        double_bonds=[(short_label(c), bool(is_cis[0])) for c, is_cis in doubles if is_cis.all() or not is_cis.any()]
+        * (not has_reaction),
         closed_rings=len(puckered - {()}) * (can_open and not has_reaction and seen.rows.timeline.ordered),
     )
     return [fact] * bool(fact.chairs or fact.linkages or fact.double_bonds or fact.closed_rings)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.stats import spearmanr
 
-from .._arrays import FloatArray, IntArray
+from .._arrays import BoolArray, FloatArray, IntArray
 
 #: So many frames are looked at. The fits cost the square of this.
 MAX_DESCRIBED = 400
@@ -88,6 +88,9 @@ def describe(x: FloatArray, rows: IntArray, runs: IntArray) -> Trend:
     shifts = np.array(list(map(shift, trends)))
     best = int(np.argmax(np.sum(shifts**2, axis=1)))
     alike = shifts @ shifts[best] > _SAME_CHANGE * (shifts[best] @ shifts[best])
+    sizes = np.array([len(own) for own in members])
+    if (sizes * np.sum(shifts**2, axis=1))[alike].sum() / 4 < _WORTH_TELLING / 2 * np.sum(x**2):
+        return Trend()  # at best half of a run lies on either side, and even so it would be little beside the others
     return replace(trends[best], runs=numbers[alike].tolist())
 
 
@@ -111,23 +114,38 @@ def _in_one_run(x: FloatArray, rows: IntArray) -> Trend:
     sums = np.cumsum(x, axis=0)[:-1]
     products, counts = sums @ sums.T, np.arange(1, n)
     squares, least = np.diag(products), max(2, round(_LEAST_STAY * n))
-    split = int(np.argmax(squares / (counts * (n - counts)))) + 1
+    two = squares * n / (counts * (n - counts))
+    split = int(np.argmax(two)) + 1
     along = x @ _unit(sums[split - 1])
     start, end, one_way = _ramp(along)
     # The variance that three levels explain, for every two splits.
     stay = counts - counts[:, None]
     middle = (squares + squares[:, None] - 2 * products) / np.maximum(stay, 1)
     three = (squares / counts)[:, None] + middle + squares / (n - counts)
-    three[(stay < least) | (counts[:, None] < least) | (n - counts < least)] = 0
+    three[(stay < least) | (counts[:, None] < least) | (n - counts < least) | ~_undoes(products)] = 0
     leaves, returns = (int(place) + 1 for place in np.unravel_index(np.argmax(three), three.shape))
-    if three.max() > max(one_way + _WORTH_A_RETURN * total, _WORTH_TELLING * total):
+    if three.max() > max(one_way, two.max() + _WORTH_A_RETURN * total, _WORTH_TELLING * total):
         there, back = np.diff([part.mean(axis=0) for part in np.split(x, [leaves, returns])], axis=0)
-        if -(there @ back) > _UNDOES * max(there @ there, back @ back):
-            return _there_and_back(x, rows, (leaves, returns), (there, back))
+        return _there_and_back(x, rows, (leaves, returns), (there, back))
     if one_way < _WORTH_TELLING * total:
         return Trend()
     change = _change(rows, 0, (start, end), n, split)
     return Trend([change._replace(is_steady=change.duration > GRADUAL and one_way > _EVEN * (along @ along))])
+
+
+def _undoes(products: FloatArray) -> BoolArray:
+    """For every two splits, whether the second change reverses the first. Given the products of the running sums."""
+    n = len(products) + 1
+    second = np.arange(1.0, n)
+    first, squares = second[:, None], np.diag(products)
+    stay = np.maximum(second - first, 1)
+    # Either change is a weighted sum of the running sums at the two splits.
+    there, back = (-1 / stay - 1 / first, 1 / stay), (1 / stay, -1 / stay - 1 / (n - second))
+
+    def dot(a: tuple[FloatArray, FloatArray], b: tuple[FloatArray, FloatArray]) -> FloatArray:
+        return a[0] * b[0] * squares[:, None] + (a[0] * b[1] + a[1] * b[0]) * products + a[1] * b[1] * squares
+
+    return -dot(there, back) > _UNDOES * np.maximum(dot(there, there), dot(back, back))
 
 
 def _there_and_back(

@@ -10,6 +10,8 @@ from .correlation import relaxation_time
 
 #: A start is restrained if its frames differ by under this share of what the last ones do. Heating is not as slow.
 _RESTRAINED = 0.4
+#: Å. They also stay this close, which a free protein that later unfolds does not.
+_HELD = 0.6
 #: An RMSD grows, or a start lies outside, by at least this share. Frames of one ensemble differ by as much.
 _GROWS = 0.1
 
@@ -36,7 +38,8 @@ class Start(NamedTuple):
     """How the structure of a whole molecule departs from its first frame."""
 
     cut: int = 0  #: the first step after a relaxation or a restraint, if there is one
-    is_growing: bool = False
+    has_grown: bool = False  #: the RMSD is larger in the second half than before
+    is_growing: bool = False  #: and it rises to the end
     is_restrained: bool = False
 
 
@@ -47,13 +50,15 @@ def judge_start(x: FloatArray) -> Start:
     rmsd = np.sqrt(np.maximum(np.diag(products) + np.diag(products)[:, None] - 2 * products, 0))
     steps = np.diag(rmsd, 1)
     is_free = steps > _RESTRAINED * np.median(steps[-(n // 4 or 1) :])
-    if (released := int(np.argmax(is_free))) >= LEAST_START:
+    if (released := int(np.argmax(is_free))) >= LEAST_START and rmsd[1, :released].max() < _HELD:
         return Start(released + 1, is_restrained=True)
     # The first few frames stand for the start, so that one odd frame does not.
-    _, second, third, last = np.array_split(rmsd[: max(1, n // 50)].mean(axis=0), 4)
+    from_start = rmsd[: max(1, n // 50)].mean(axis=0)
+    _, second, third, last = np.array_split(from_start, 4)
     rise = last.mean() - second.mean()
     if rise > max(_GROWS * second.mean(), last.std() + second.std()) and last.mean() > third.mean() > second.mean():
-        return Start(is_growing=True)
+        earlier, latest = (part.mean() for part in np.array_split(from_start, 6)[-2:])
+        return Start(has_grown=True, is_growing=bool(latest - earlier > _GROWS / 4 * earlier))
     # In equilibrium, a frame of the first half is as far from the last quarter as one of the second quarter is.
     away = rmsd[: n // 2, -(n // 4) :].mean(axis=1)
     usual = away[n // 4 :]

@@ -19,6 +19,8 @@ _AT_HYDROGEN, _FROM_ONE, _FROM_TWO = 130.0, 90.0, 120.0
 _FACE_TO_FACE, _PARALLEL = 5.5, 35.0
 #: They stack edge to face if their planes are at over this angle. Either way, one must lie over the other.
 _EDGE_ON, _OVER = 50.0, 33.0
+#: Å. The plane of a ring that is edge on passes this near the centre of the other.
+_POINTS_AT = 1.5
 
 
 class Criterion(NamedTuple):
@@ -53,6 +55,8 @@ def _are_stacked(x: FloatArray, atoms: IntArray, *, reach: float) -> BoolArray:
     lies_over = np.maximum(*(np.abs(_cosine(normal, across)) for normal in normals)) >= np.cos(np.radians(_OVER))
     face_to_face = (gap <= _FACE_TO_FACE) & (tilt >= np.cos(np.radians(_PARALLEL)))
     edge_to_face = (gap <= reach) & (tilt <= np.cos(np.radians(_EDGE_ON)))
+    heights = np.minimum(*(np.abs(_cosine(normal, across)) for normal in normals)) * gap
+    edge_to_face &= heights <= _POINTS_AT * np.sqrt(np.maximum(1 - tilt**2, 0))
     return lies_over & (face_to_face | edge_to_face)
 
 

@@ -13,6 +13,8 @@ _TIGHT = 0.2
 _SAME_PLACE = 2.5
 #: A place where a ligand has this share of the contacts that it has in its usual one is as much a pocket.
 _WELL_BURIED = 0.7
+#: A ligand on a protein's surface is near fewer residues than this.
+_DEEP = 18
 
 
 def without_ends(residues: np.ndarray) -> np.ndarray:
@@ -47,10 +49,13 @@ def bound_frames(centers: FloatArray, n_contacts: IntArray) -> IntArray:
     touching = n_contacts > 0
     alike = (cdist(centers, centers) < _SAME_PLACE) & touching & touching[:, None]
     lasting = alike.sum(axis=1) >= max(3, 0.03 * len(centers))
-    if not lasting.any():
-        return np.empty(0, dtype=int)
     burial = alike @ n_contacts / np.maximum(alike.sum(axis=1), 1)
-    best = int(np.argmax(lasting * alike.sum(axis=1) * burial**2))
-    ends = [end for end in (0, -1) if lasting[end] and burial[end] > _WELL_BURIED * burial[best]]
-    members = np.flatnonzero(alike[[*ends, best][0]])
+    best = [int(np.argmax(lasting * alike.sum(axis=1) * burial**2))] * bool(lasting.any())
+    usual = burial[best].sum()
+    # A ligand may leave a deep pocket at once, or find one at the last.
+    is_pocket = (lasting & (burial > _WELL_BURIED * usual)) | (n_contacts > max(usual, _DEEP))
+    ends = [end for end in (0, -1) if is_pocket[end]]
+    if not (ends or best):
+        return np.empty(0, dtype=int)
+    members = np.flatnonzero(alike[[*ends, *best][0]])
     return members[np.argsort(np.linalg.norm(centers[members] - np.median(centers[members], axis=0), axis=1))]

@@ -18,6 +18,21 @@ from ..trajectory.clock import PICOSECONDS
 
 #: A change that takes under this share of its run is said to happen at one frame.
 _ABRUPT = 0.025
+#: What parts are called. Any other label is the user's own, and is left as it is.
+_NOUNS = {
+    "domain",
+    "loop",
+    "tail",
+    "chain",
+    "ligand",
+    "ion",
+    "helix",
+    "strand",
+    "hairpin",
+    "hairpin loop",
+    "stem",
+    "duplex",
+}
 
 
 def sentences(*texts: str) -> str:
@@ -27,12 +42,17 @@ def sentences(*texts: str) -> str:
 
 def part_names(labels: Sequence[str], limit: int = 3) -> str:
     """Such as ``loops 9–16 and 37–40``, if all are of one kind."""
-    nouns = {label.partition(" ")[0] for label in labels}
-    if len(labels) == 1 or len(nouns) > 1 or not all(label.count(" ") == 1 for label in labels):
-        return joined([label if " " in label else f"the {label}" for label in labels], limit)
+    nouns = {label.rpartition(" ")[0] for label in labels}
+    if len(labels) == 1 or len(nouns) > 1 or not nouns <= _NOUNS:
+        return joined(list(map(_with_article, labels)), limit)
     noun = nouns.pop()
     plural = {"helix": "helices", "duplex": "duplexes"}.get(noun, f"{noun}s")
-    return f"{plural} {joined([label.partition(' ')[2] for label in labels], limit)}"
+    return f"{plural} {joined([label.rpartition(' ')[2] for label in labels], limit)}"
+
+
+def _with_article(label: str) -> str:
+    noun, _, which = label.partition(" ")
+    return label if which and noun not in ("core", "helix", "hairpin", "strand", "stem", "end") else f"the {label}"
 
 
 def agreeing(verbs: str, subjects: Sequence[object]) -> str:

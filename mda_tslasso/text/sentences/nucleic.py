@@ -34,7 +34,8 @@ def _opening(fact: Opening, rows: Rows) -> str:
     lead = (
         "the duplex frays at its ends" if fact.at_ends else f"{len(shares)} of the {fact.n_pairs} base pairs can open"
     )
-    return sentences(f"{lead}: {joined([f'{fact.subject[0]} is open in {shares[0]} of the frames', *others])}")
+    first = f"{fact.subject[0]} is open in {shares[0]} of the frames"
+    return sentences(f"{lead}: {joined([first, *others])}")
 
 
 @sentence.register

@@ -2,6 +2,8 @@
 
 from collections import defaultdict
 
+import numpy as np
+
 from ..._text import joined, percent
 from ...coordinates.coordinate import ANGSTROM
 from ...findings.partners import Binds
@@ -68,15 +70,16 @@ def _held(fact: Binds, lead: str) -> str:
     ]
     if not words:
         return ""
-    has_lists = any(len(own) > 1 for own in by_kind.values())
-    return f"{lead} by {', and by '.join(words) if has_lists else joined(words)}"
+    if len(words) == 1 or all(len(own) == 1 for own in by_kind.values()):
+        return f"{lead} by {joined(words)}"
+    return f"{lead} by {', by '.join(words[:-1])}, and by {words[-1]}"
 
 
 def _stays(fact: Binds, hosts: str) -> str:
     verb = "stay|s bonded" if fact.binding.is_covalent else "stay|s bound"
     words = agreeing(verb, fact.subject) + f" to {hosts}" * (fact.is_chain and len(fact.subject) == 1)
     its = "its" if len(fact.subject) == 1 else "each"
-    words += f", {its} {'place' if fact.is_atom else 'pose'} within {length(fact.size)} RMSD of the first frame"
+    words += f", {its} {'place' if fact.is_atom else 'core' if fact.has_core else 'pose'} within {length(fact.size)} RMSD of the first frame"
     return words + _loosened(fact)
 
 
@@ -108,7 +111,7 @@ def _leaves_or_arrives(fact: Binds, rows: Rows, hosts: str) -> str:
     before, after = (state_at(fact.history.motion, side).name for side in change[:2])
     if fact.trend.in_series:
         first = int(rows.frames[change.middle])
-        n_before = len(set(rows.runs[rows.frames < first].tolist()))
+        n_before = len(np.unique(rows.runs[rows.runs < rows.runs[change.middle]]))
         return (
             f"is {before} in the first {n_before} of {rows.n_runs} runs, and {after} from frame {first:,} on. It moves "
             "from run to run, as in umbrella sampling, so no rate follows"

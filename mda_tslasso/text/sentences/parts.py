@@ -1,7 +1,10 @@
 """What domains, loops and tails do."""
 
+from collections import defaultdict
+
 from ..._text import amount, count, joined, percent
 from ...coordinates.coordinate import ANGSTROM, DEGREES, short_label
+from ...findings.excursions import Excursions
 from ...findings.parts import Moves
 from ...kinetics.course import DRIFT
 from ...kinetics.timeline import Rows
@@ -31,6 +34,7 @@ _VERBS = {
 }
 #: Degrees. A smaller turn of a rigid part is not worth a word.
 _LEAST_TURN = 5.0
+_MAX_CHANGES = 3
 
 
 @sentence.register
@@ -75,27 +79,27 @@ def _carried_by(fact: Moves) -> str:
 
 def with_it(fact: Moves) -> str:
     """What else differs from the first side to the second."""
+    if not (fact.trend or (fact.history and fact.history.motion)):
+        return ""
     changes = []
     if (own := fact.refolding) and not (fact.trend and _is_own_helix(fact)):
         verbs = ("melts", "forms") if own.structure == HELIX else ("come apart", "pair")
         changes.append(f"the {'helix' if own.structure == HELIX else 'strands'} at {own.residues} {verbs[own.forms]}")
     changes += [f"{short_label(fact.flip)} flips"] if fact.flip else []
-    changes += [f"the {cause.interaction.label} {'forms' if cause.forms else 'breaks'}" for cause in fact.causes]
-    if not changes or not fact.history or not fact.sides:
-        return ""
-    if fact.trend or not fact.history.motion:
-        lead = "there" if fact.trend.between_runs else "with it"
-    elif fact.opens:
-        lead = f"as {'it' if len(fact.subject) == 1 else 'they'} {agreeing('open|s' if fact.opens > 0 else 'close|s', fact.subject)}"
-    else:
-        lead = f"in the state with {percent(state_at(fact.history.motion, fact.sides[1]).share)}"
-    return f"{lead}, {joined(changes[:3])}"
+    alike = defaultdict[tuple[str, bool], list[str]](list)
+    for interaction, forms in fact.causes[: _MAX_CHANGES - len(changes)]:
+        alike[interaction.kind, forms].append(interaction.label.removeprefix(f"{interaction.kind} "))
+    for (kind, forms), pairs in alike.items():
+        plural = "s" * (len(pairs) > 1)
+        changes.append(f"the {kind}{plural} {joined(pairs)} {agreeing('form|s' if forms else 'break|s', pairs)}")
+    lead = "there" if fact.trend.between_runs else "with that" if fact.trend else "in going to the rarer state"
+    return f"{lead}, {joined(changes)}" if changes else ""
 
 
 def states(fact: Moves, rows: Rows) -> str:
     assert fact.history and fact.history.motion and fact.sides
     motion, is_ordered = fact.history.motion, rows.timeline.ordered
-    if fact.opens and len(motion.states) == 2:
+    if fact.opens and len(motion.states) == 2 and not fact.refolding:
         share = share_of(state_at(motion, fact.sides[fact.opens > 0]), motion.sampled)
         verb = "open|s and close|s" if is_ordered else "open|s and close|s from frame to frame"
         return f"{agreeing(verb, fact.subject)}, by {how_far(fact)}: open {share}"
@@ -109,22 +113,29 @@ def _by_gap(fact: Moves, rows: Rows) -> str:
     assert fact.gap and fact.history
     gap, values = fact.gap, rows.timeline.sorted(fact.history.values)
     tips = f"the {gap.atoms or 'central'} atoms of {joined(gap.residues)}"
-    if gap.limit is None:
+    if not (out := gap.excursions):
         return f"open and close: {tips} are mostly {usual_range(values, ANGSTROM)} apart"
-    often = f"open {count(gap.n_openings, 'time')}" if rows.timeline.ordered else "can open"
-    return (
-        f"{often}: {tips} are usually {length(gap.usual)} apart, over {gap.limit} Å in {percent(gap.open_share)} of "
-        f"the frames, and at most {length(float(values.max()))}"
-    )
+    often = f"open {count(out.number, 'time')}" if rows.timeline.ordered else "can open"
+    furthest = length(float(values.max()))
+    return f"{often}: {tips} are usually {length(out.usual)} apart, {_beyond(out)}, and at most {furthest}"
+
+
+def _beyond(out: Excursions) -> str:
+    return f"over {out.limit} Å in {percent(out.share)} of the frames"
 
 
 def _shaking(fact: Moves, rows: Rows) -> str:
+    if out := fact.excursions:
+        rmsd = f"its RMSD from its median position is usually {length(out.usual)}, and {_beyond(out)}"
+        return f"leaves its place now and then: {rmsd}"
+    frays = f"frays now and then at residues {fact.refolding.residues}, and " if fact.refolding else ""
     verb = "wag|s" if fact.region.kind == "tail" else "fluctuate|s"
     if fact.region.kind == "domain":
         verb = "swing|s open and shut" if fact.opens else "swing|s"
     verb = "wander|s" if fact.kind == DRIFT else verb if rows.timeline.ordered else "take|s many places"
     rmsf = joined(in_turn(fact.fluctuations, ANGSTROM))
     most = f", most at residues {fact.tip}" if fact.tip else ""
-    return (
-        f"{agreeing(verb, fact.subject)} with an RMSF of {rmsf} against {part_names([fact.region.anchor_label])}{most}"
-    )
+    against = part_names([fact.region.anchor_label])
+    if fact.region.kind == "chain":
+        return f"keeps changing its shape, with an RMSF of {rmsf}{most}"
+    return f"{frays}{agreeing(verb, fact.subject)} with an RMSF of {rmsf} against {against}{most}"

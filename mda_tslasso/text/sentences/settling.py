@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from ..._text import count, duration, joined
 from ...coordinates.coordinate import short_label
+from ...findings.nucleic import Opening
 from ...findings.reactions import Reacts
 from ...findings.settling import Outcome, Settling
 from ...findings.torsions import Shape, Turns
@@ -21,6 +22,8 @@ def _name(fact: Fact) -> str:
         return bond_name(fact.atoms)
     if isinstance(fact, Turns) and fact.shape != Shape.BOND:
         return name_of(fact)
+    if isinstance(fact, Opening):
+        return f"base pair {fact.subject[0]}"
     if fact.parts and not isinstance(fact, Turns):
         return part_names(fact.parts[:1])
     return short_label(fact.history.coordinate)
@@ -28,11 +31,7 @@ def _name(fact: Fact) -> str:
 
 def not_sampled(facts: Sequence[Fact]) -> str:
     names = joined(list(dict.fromkeys(map(_name, facts))), 3)
-    return (
-        f"Not sampled: {names}. What they do is true of this run, which is too short to give shares or rates.".replace(
-            "they do", "they do" if len(facts) > 1 else "it does"
-        )
-    )
+    return f"Not sampled: {names}. The run is too short for shares, rates or free energies of that."
 
 
 @sentence.register
@@ -48,17 +47,14 @@ def _settling(fact: Settling, rows: Rows) -> str:
         return sentences(runs, f"this is a path and no equilibrium, since {because} changes for good")
     if fact.outcome == Outcome.GROWING:
         return sentences(runs, f"not settled: {measured}, and is still growing")
+    if fact.outcome == Outcome.GROWN:
+        return sentences(runs, f"not seen to settle: {measured}, more than in the first half")
     if fact.outcome == Outcome.CHANGING:
-        return sentences(
-            runs,
-            measured,
-            f"{'they have' if runs else 'the run has'} not been seen to settle, since {because} changes for good",
-        )
+        return sentences(runs, f"not seen to settle: {because} changes and does not come back", measured)
+    if fact.outcome == Outcome.DRIFTING:
+        return sentences(runs, f"not seen to settle: {because} keeps changing", measured)
     if fact.outcome == Outcome.SETTLED:
-        return sentences(
-            runs,
-            f"{measured}, and no relaxation is seen at the start" if measured else "no relaxation is seen at the start",
-        )
+        return sentences(runs, "no relaxation is seen at the start", measured)
     dropped = count(fact.cut, "frame")
     if rows.time_unit == PICOSECONDS:
         dropped += f", {duration(fact.cut * rows.timeline.step, PICOSECONDS)}"

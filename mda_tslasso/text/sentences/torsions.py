@@ -2,6 +2,8 @@
 
 from bisect import bisect
 
+import numpy as np
+
 from ..._text import amount, count, joined
 from ...coordinates.coordinate import folded_period, short_label
 from ...coordinates.kinds.torsion import CIS_OR_TRANS
@@ -10,6 +12,7 @@ from ...findings.torsions import Held, Many, Shape, Still, Turns
 from ...kinetics.correlation import deviations
 from ...kinetics.course import DRIFT
 from ...kinetics.timeline import Rows
+from ...manifold.connectivity import wrapped
 from ...molecule.naming.names import DOUBLE_BOND
 from ...records.facts import Fact
 from ..phrases import (
@@ -22,7 +25,6 @@ from ..phrases import (
     sentences,
     state_at,
     states_with_shares,
-    usual_range,
     when,
 )
 from .base import sentence
@@ -66,10 +68,14 @@ def _turns(fact: Turns, rows: Rows) -> str:
 def _goes(fact: Turns, rows: Rows) -> str:
     assert fact.history
     c, motion, changes = fact.history.coordinate, fact.history.motion, fact.trend.changes
-    places = [amount(value, c.unit) for value in levels(fact)]
+    values = levels(fact)
+    if len(changes) > 1 and not motion:
+        values[1] = _furthest(fact, values[0])
+    places = [amount(value, c.unit) for value in values]
     if c.group == DOUBLE_BOND:
-        names = [list(CIS_OR_TRANS.values())[bisect(list(CIS_OR_TRANS), value)] for value in levels(fact)]
-        places = [place if name == "twisted" else name for name, place in zip(names, places, strict=True)]
+        names = [list(CIS_OR_TRANS.values())[bisect(list(CIS_OR_TRANS), value)] for value in values]
+        are_named = [name != "twisted" and names[0] != names[1] for name in names]
+        places = [name if is_named else place for name, place, is_named in zip(names, places, are_named, strict=True)]
     elif motion:
         states = [state_at(motion, side).name for side in (changes[0].before, *(own.after for own in changes))]
         places = states if states[0] != states[1] else places
@@ -79,6 +85,15 @@ def _goes(fact: Turns, rows: Rows) -> str:
     if len(changes) > 1:
         return f"{start}, and falls back to {places[2]} {during(rows, changes[1])}"
     return f"{start}, and stays there" if motion else start + afterwards(rows, fact)
+
+
+def _furthest(fact: Turns, start: float) -> float:
+    """The value at which a change that comes back turns round."""
+    assert fact.history
+    there, back = fact.trend.changes
+    values = fact.history.values[there.span[1] : back.span[0] + 1]
+    offsets = wrapped(values - start, np.array(folded_period(fact.history.coordinate)))
+    return float(values[np.argmax(np.abs(offsets))])
 
 
 def _varies(fact: Turns, rows: Rows) -> str:
@@ -91,7 +106,8 @@ def _varies(fact: Turns, rows: Rows) -> str:
     if period and spread.std() > _ALL_THE_WAY * period:
         return f"{'turns all the way round' if is_ordered else 'takes every angle'}, with no distinct states"
     verb = "drifts" if fact.kind == DRIFT else "swings" if is_ordered else "varies"
-    return f"{verb} mostly from {usual_range(spread + mean_at(fact.history, order), c.unit)}, with no distinct states"
+    width, middle = float(np.ptp(np.quantile(spread, [0.025, 0.975]))), mean_at(fact.history, order)
+    return f"{verb} over {amount(width, c.unit)} around {amount(middle, c.unit)}, with no distinct states"
 
 
 @sentence.register
