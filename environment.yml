@@ -7,7 +7,7 @@ dependencies:
   - mdanalysis >=2.8
   - matplotlib-base >=3.8
   - numpy >=1.26
-  - rdkit >=2023.9
+  - rdkit >=2023.9.4
   - scikit-learn >=1.4
   - scipy >=1.11
   - threadpoolctl >=3.1

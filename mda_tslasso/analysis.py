@@ -1,6 +1,7 @@
 """The entry class: it walks the frames, then calls the stages in order."""
 
 import warnings
+from contextlib import nullcontext
 from typing import Any
 
 from MDAnalysis import AtomGroup, Universe
@@ -8,6 +9,7 @@ from MDAnalysis import AtomGroup, Universe
 from ._arrays import FloatArray
 from .errors import InputError, TSLassoWarning, check_flag
 from .explaining import explain_embedding
+from .molecule.checks.bulk import blaming_bulk
 from .pipeline import limits
 from .pipeline.inputs import check_inputs
 from .pipeline.run import Outcome, run_pipeline
@@ -149,8 +151,10 @@ class TSLassoAnalysis(TrajectoryAnalysis):
 
     def _analyse(self, reader: FrameReader) -> tuple[TSLassoResults, FloatArray]:
         limits.check_any_frames(len(reader.numbers))
-        system = set_up_system(self._inputs, reader, reader.probe())
-        self._outcome = run_pipeline(self._inputs, system, reader, read_kept_atoms(system, reader))
+        probe = reader.probe()
+        with blaming_bulk(self._inputs.selection, probe) if self._inputs.dictionary is None else nullcontext():
+            system = set_up_system(self._inputs, reader, probe)
+            self._outcome = run_pipeline(self._inputs, system, reader, read_kept_atoms(system, reader))
         return results_from(self._outcome.record), self._outcome.record.times[: len(reader.numbers)]
 
     def _cautions(self) -> list[str]:

@@ -66,8 +66,6 @@ PARTNER_R2 = 0.5
 SAME_EVENT_R2 = 0.9
 #: Frames are in time order if some series resembles itself a step later this much, and chance would do so this seldom.
 MIN_PERSISTENCE, ORDER_RISK = 0.05, 0.01
-#: In a file that gives no time, relaxation within this many frames is what a sorted set of conformers shows.
-SORTED_SET_FRAMES = 2.0
 #: Replicas are being swapped if most motions change in this share of the steps, and their changes correlate this much.
 SWAP_RATE, SWAP_COINCIDENCE = 0.02, 0.25
 #: Or if even the slowest motion relaxes within this many frames, and yet this much of it comes back long after.

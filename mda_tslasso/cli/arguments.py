@@ -127,10 +127,15 @@ def parser() -> argparse.ArgumentParser:
     add("--stop", type=int, metavar="N", help="the frame to stop before")
     add("--step", type=int, metavar="N", help="read every Nth frame")
     add("--frames", metavar="FILE", help="the frames to read; or a list such as 0-811,813-999")
+    add("--dt", type=float, metavar="PS", help="the time between frames, for files that have none or a wrong one")
     add("--workers", type=int, default=1, metavar="N", help="processes that read frames (default: 1)")
 
     add = commands.add_argument_group("biased runs").add_argument
-    add("--weights", metavar="FILE", help="the statistical weight of each frame")
+    add(
+        "--weights",
+        metavar="FILE",
+        help="the statistical weight of each frame; or an XYZ file with energies in hartree",
+    )
     add("--bias", metavar="FILE", help="a PLUMED COLVAR file or a Colvars trajectory with the bias at each frame")
     add("--column", metavar="NAME", help="which column of that file, by name or from 1, if it is not clear")
     add("--bias-unit", choices=UNITS.values(), help="of the bias (default: kJ/mol for PLUMED)")
@@ -171,7 +176,12 @@ def parser() -> argparse.ArgumentParser:
         help="write and bias this one, by label or position; repeat it",
     )
     add("--copy", type=int, default=0, metavar="N", help="the copy of the molecule to write them for (default: 0)")
-    add("--temperature", type=float, metavar="K", help="of the run with --bias, or for --metadynamics (default: 300)")
+    add(
+        "--temperature",
+        type=float,
+        metavar="K",
+        help="for --bias, for energies as --weights, or for --metadynamics (default: 300)",
+    )
     add("--units", choices=UNITS, default="real", help="the engine's units, for Colvars (default: real)")
     add("--quiet", action="store_true", help="no progress bars")
     return commands

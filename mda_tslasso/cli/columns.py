@@ -22,11 +22,19 @@ class Columns:
     plumed: bool
 
     def column(self, wanted: str) -> FloatArray:
-        """By its name, or by its number from 1."""
-        if wanted in self.names:
-            return self._checked(self.names.index(wanted))
+        """By its name, in any case, or by its number from 1."""
+        return self._checked(self._place(wanted))
+
+    def name_of(self, wanted: str) -> str:
+        """Empty if the file has no header."""
+        return self.names[self._place(wanted)] if self.names else ""
+
+    def _place(self, wanted: str) -> int:
+        for names, name in ((self.names, wanted), ([own.lower() for own in self.names], wanted.strip().lower())):
+            if name in names:
+                return names.index(name)
         if wanted.isdecimal() and 1 <= int(wanted) <= self.values.shape[1]:
-            return self._checked(int(wanted) - 1)
+            return int(wanted) - 1
         raise InputError(f"{self.path} has no column {wanted}. {self.advice()}")
 
     def every_column(self) -> FloatArray:
@@ -64,7 +72,7 @@ def read_columns(path: str) -> Columns:
         elif not any(cells) or data.lstrip().startswith("@"):
             if not rows and not plumed:
                 headers.append(_cells(remark))
-        elif not rows and not any(map(_looks_numeric, cells[:1] if cells[0] else cells)):
+        elif not rows and _are_words(cells):
             if not plumed:
                 headers.append(cells)
         elif rows and len(cells) != width:
@@ -99,6 +107,12 @@ def _cells(line: str) -> list[str]:
     else:
         cells = line.split()
     return [cell.strip().strip("\"'") for cell in cells]
+
+
+def _are_words(cells: list[str]) -> bool:
+    """Whether a line before the numbers is a header, and not a first row with a slip of the pen, such as ``O.5``."""
+    is_mistyped = re.fullmatch(r"\W*[OolI]?[-+.\d]+\W*", cells[0]) and re.search(r"\d", cells[0])
+    return not (is_mistyped or any(map(_looks_numeric, cells[:1] if cells[0] else cells)))
 
 
 def _looks_numeric(cell: str) -> bool:

@@ -1,8 +1,11 @@
 """From the files on the command line to a Universe, or to the reason why there is none."""
 
+import atexit
 import codecs
 import gc
+import shutil
 import sys
+import tempfile
 from pathlib import Path
 
 import MDAnalysis
@@ -11,11 +14,30 @@ from MDAnalysis.lib.util import format_from_filename_extension
 
 from .._text import one_line
 from ..errors import InputError
+from ..trajectory.endings import HALF_WRITTEN
 from ..trajectory.formats import content_format, unread_frames
 
 #: The content of these is unmistakable. For other formats, an extension that MDAnalysis knows has the last word.
 _UNMISTAKABLE = ("XYZ", "LAMMPSDUMP", "XTC", "TRR", "DCD", "NCDF")
 _NO_TOPOLOGY = ("XTC", "TRR", "DCD", "NCDF", "NC", "TRJ", "MDCRD", "H5MD", "TNG", "TRZ")
+
+
+def with_whole_frames(files: list[str]) -> tuple[list[str], list[str]]:
+    """A NetCDF file whose last frame is cut does not open, so a copy that does not count it takes its place."""
+    paths, notes = list(files), []
+    for place, path in enumerate(files):
+        if content_format(path) != "NCDF" or _opens_as_netcdf(path):
+            continue
+        folder = tempfile.mkdtemp()
+        atexit.register(shutil.rmtree, folder, ignore_errors=True)
+        with Path(copy := shutil.copyfile(path, Path(folder, Path(path).name))).open("r+b") as file:
+            n_frames = int.from_bytes(file.read(8)[4:], "big")
+            file.seek(4)
+            file.write(max(n_frames - 1, 0).to_bytes(4, "big"))
+        if n_frames > 1 and _opens_as_netcdf(str(copy)):
+            paths[place] = str(copy)
+            notes.append(HALF_WRITTEN.format(Path(path).name))
+    return paths, notes
 
 
 def load_universe(files: list[str], topology_format: str | None, trajectory_format: str | None) -> Universe:

@@ -15,13 +15,14 @@ from .columns import Columns
 def rows_of_frames(table: Columns, trajectory: Any) -> tuple[IntArray | slice, list[str]]:
     """By time or step where both have it, and otherwise in order; with a caution if that is in spite of their times."""
     n_frames = len(trajectory)
-    if table.names[:1] not in (["time"], ["step"]):
+    first = table.name_of("1").lower()
+    if first not in ("time", "step"):
         return slice(None), []
     # A restart writes again from its checkpoint, and the later rows are those that count.
     stamps = table.column("1")
     last = len(stamps) - 1 - np.unique(stamps[::-1], return_index=True)[1]
     with keeping_place(trajectory):
-        wanted = _stamps_of_frames(trajectory, table.names[0])
+        wanted = _stamps_of_frames(trajectory, first)
     if wanted is not None:
         nearest = np.rint(np.interp(wanted, stamps[last], np.arange(len(last)))).astype(int)
         usual = np.median(np.abs(np.diff(wanted))) if n_frames > 1 else 0

@@ -16,9 +16,11 @@ from ..molecule.topology.selection import select_atoms
 from ..results import load
 from ..results.results import TSLassoResults
 from ..scan import TSLassoScan
+from ..trajectory.clock import state_time_step
 from . import inputs
 from .arguments import ANALYSIS_OPTIONS, OUTPUTS, as_flag, parse
-from .loading import load_universe
+from .loading import load_universe, with_whole_frames
+from .weights import read_bias, read_weights
 
 _DEFAULT_TEMPERATURE = 300.0
 _RUN_OPTIONS = (
@@ -26,6 +28,7 @@ _RUN_OPTIONS = (
     "stop",
     "step",
     "frames",
+    "dt",
     "bonds",
     "weights",
     "bias",
@@ -39,6 +42,7 @@ _RUN_OPTIONS = (
 def carry_out(arguments: argparse.Namespace, *, verbose: bool) -> None:
     files = [arguments.topology, *arguments.trajectory] if arguments.topology else []
     check_positive("--temperature", arguments.temperature, also=[None])
+    check_positive("--dt", arguments.dt, also=[None])
     outputs = {name: path for name in OUTPUTS if (path := getattr(arguments, name)) is not None}
     named = [arguments.bonds, arguments.frames, arguments.weights, arguments.bias]
     tables = [path for path in named if path and Path(path).is_file()]
@@ -75,8 +79,9 @@ def _saved(arguments: argparse.Namespace) -> Any:
 
 def _analyse(files: list[str], arguments: argparse.Namespace, verbose: bool) -> Any:
     if arguments.example:
-        universe = getattr(datasets, arguments.example.replace("-", "_"))()
+        universe, notes = getattr(datasets, arguments.example.replace("-", "_"))(), list[str]()
     else:
+        files, notes = with_whole_frames(files)
         universe = load_universe(files, arguments.topology_format, arguments.format)
     options = {name: value for name in ANALYSIS_OPTIONS if (value := getattr(arguments, name)) is not None}
     if options.get("max_frames") == "all":
@@ -89,12 +94,16 @@ def _analyse(files: list[str], arguments: argparse.Namespace, verbose: bool) -> 
             raise InputError("Two of --name-part have the same name. Give each its own.")
     if arguments.bonds:
         options["bonds"] = inputs.read_bonds(arguments.bonds)
-    cautions: list[str] = []
+    weights = None
     if arguments.weights:
-        options["weights"], cautions = inputs.read_weights(arguments.weights, arguments.column, universe.trajectory)
+        weights = read_weights(arguments.weights, arguments.column, arguments.temperature, universe.trajectory)
     if arguments.bias:
         bias = arguments.bias, arguments.column, arguments.bias_unit, arguments.temperature
-        options["weights"], cautions = inputs.read_bias(*bias, universe.trajectory)
+        weights = read_bias(*bias, universe.trajectory, arguments.start or 0)
+    if weights:
+        options["weights"] = weights.values
+    if arguments.dt:
+        state_time_step(universe.trajectory, arguments.dt)
     frames = inputs.read_frame_numbers(arguments.frames, len(universe.trajectory)) if arguments.frames else None
 
     analysis: TSLassoAnalysis | TSLassoScan
@@ -106,14 +115,20 @@ def _analyse(files: list[str], arguments: argparse.Namespace, verbose: bool) -> 
     parallel = {} if arguments.workers == 1 else {"backend": "multiprocessing", "n_workers": arguments.workers}
     results = analysis.run(arguments.start, arguments.stop, arguments.step, frames, **parallel).results
     for one in [results] if isinstance(results, TSLassoResults) else results.analyses.values():
-        one.cautions += cautions
-        if cautions and one.trust == "high":
+        one.cautions += weights.cautions if weights else []
+        one.notes += [*notes, *(weights.notes if weights else [])]
+        if weights and weights.cautions and one.trust == "high":
             one.trust, one.trust_reason = "moderate", "there is a caution"
     return results
 
 
 def _check_paths(sources: list[str], outputs: dict[str, str]) -> None:
     for path in sources:
+        if Path(path).is_dir():
+            raise InputError(
+                f"{path} is a folder. Name the trajectory files in it. If it is a Desmond trajectory, which MDAnalysis "
+                "cannot read, convert it to XTC or DCD first."
+            )
         if not Path(path).is_file():
             raise InputError(f"There is no file {path}. Check the path.")
     taken = {Path(path).resolve(): "an input" for path in sources}

@@ -7,11 +7,14 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
 from .._arrays import FloatArray
-from ..coordinates.coordinate import ANGSTROM, BINDING, Coordinate
+from ..coordinates.coordinate import ANGSTROM, Coordinate
 from ..coordinates.kinds import kind_of
+from ..coordinates.kinds.primitives import DeviationDifference
+from ..parts.superposition import rms_length, superposed
 from ..records.free_energy import KJ_PER_MOL_KELVIN
 from ..records.lookup import values_of
 from ..records.record import Record
+from .periodic import ways_out
 
 #: Starting values for well-tempered metadynamics: a hill of half kT every 500 steps.
 HILL_HEIGHT_KT, PACE, BIAS_FACTOR = 0.5, 500, 10
@@ -37,16 +40,23 @@ def extent_of(record: Record, coordinate: Coordinate) -> Extent:
     lowest, highest = kind_of(coordinate).limits
     if coordinate.unit != ANGSTROM:
         return Extent(width if coordinate.unit else max(width, 0.01), lowest, highest, (None, None))
+    if isinstance(primitive := kind_of(coordinate).primitive(coordinate), DeviationDifference):
+        # It can never pass the RMSD between its two references, so it needs no wall.
+        first, second = (own.reference for own in primitive)
+        reach = float(rms_length(superposed(first, second) - second)) + width
+        return Extent(width, -reach, reach, (None, None))
     # A bias pushes a length beyond what was seen, so that range is widened by itself on either side.
     margin = float(np.ptp(values)) + 5 * width
     lower, upper = float(values.min()) - margin, float(values.max()) + margin
-    if coordinate.group == BINDING:
+    if ways_out(record, coordinate) and not np.isinf(lowest):
         near = values[values < values.min() + 4]
         width, upper = max(float(near.std()), 0.35), float(np.median(near)) + _WAY_OUT
         # Past half the box, the ligand would be nearer to another image of its pocket.
-        upper = min(upper, 0.45 * record.box_width or np.inf)
+        upper = min(upper, max(0.45 * record.box_width, float(near.max())) if record.box_width else np.inf)
     walls = (lower if np.isinf(lowest) else None, upper)
-    return Extent(width, lower - _BEYOND_WALL if np.isinf(lowest) else lowest, upper + _BEYOND_WALL, walls)
+    # The grid holds all that the run visited, also beyond the wall, so that a bias can start from any frame.
+    high = max(upper, float(values.max())) + _BEYOND_WALL
+    return Extent(width, lower - _BEYOND_WALL if np.isinf(lowest) else lowest, high, walls)
 
 
 def grid_bins(extents: list[Extent]) -> list[int]:

@@ -4,13 +4,15 @@ from dataclasses import replace
 from typing import Any
 
 from ..coordinates.coordinate import ANGSTROM
-from ..coordinates.kinds.primitives import Deviation, Formula, Radius, SwitchedPairs, Term, Terms
+from ..coordinates.kinds.primitives import Deviation, DeviationDifference, Formula, Radius, SwitchedPairs, Term, Terms
 from ..coordinates.kinds.torsion import Torsion
 from ..errors import check_choice
 from ..records.record import Record
 from . import engines
 from .bias import BIAS_FACTOR, PACE, WALL_STIFFNESS, Extent, grid_bins, hill_height
+from .choosing import COLVARS
 from .engines import Variable, comment
+from .names import distinct_names
 
 #: For each unit system of Colvars: its length and energy units, and their sizes in Å and kJ/mol.
 UNITS = {
@@ -18,13 +20,16 @@ UNITS = {
     "metal": ("A", "eV", 1.0, 96.48533),
     "gromacs": ("nm", "kJ/mol", 10.0, 1.0),
 }
+_HEADER_WIDTH = 21  # characters of a name that the header of a .colvars.traj has
 _RING_HILL = 8.0  # degrees; about the spread of a ring's torsion within one pucker
 
 
 def colvars_text(record: Record, which: Any, copy: int, metadynamics: bool, temperature: float, units: str) -> str:
     check_choice("units", units, UNITS)
     length_name, energy_name, length, energy = UNITS[units]
-    chosen = list(map(_with_stand_in, engines.variables(record, "Colvars", which, copy, metadynamics, temperature)))
+    chosen = list(map(_with_stand_in, engines.variables(record, COLVARS, which, copy, metadynamics, temperature)))
+    names = distinct_names((v.name for v in chosen), _HEADER_WIDTH)
+    chosen = [replace(v, name=name) for v, name in zip(chosen, names, strict=True)]
     biased = [v for v in chosen if v.biased]
     bins = dict(zip((v.name for v in biased), grid_bins([v.extent for v in biased]), strict=False))
     scales = {v.name: length if v.coordinate.unit == ANGSTROM else 1 for v in chosen}
@@ -100,6 +105,8 @@ def _components(variable: Variable, length: float) -> list[str]:
         return _block("gyration", _block("atoms", [_numbers(atoms)]))
     if isinstance(primitive, Deviation):
         return _rmsd(primitive, atoms, length)
+    if isinstance(primitive, DeviationDifference):
+        return [*_rmsd(primitive.first, atoms, length), *_rmsd(primitive.second, atoms, length, "componentCoeff -1")]
     if isinstance(primitive, SwitchedPairs):
         shared = [
             f"expNumer {primitive.exponent}",
@@ -116,7 +123,7 @@ def _components(variable: Variable, length: float) -> list[str]:
     return [line for term in primitive.terms for line in _term(variable, term)]
 
 
-def _rmsd(deviation: Deviation, atoms: list[int], length: float) -> list[str]:
+def _rmsd(deviation: Deviation, atoms: list[int], length: float, *more: str) -> list[str]:
     def positions(which: slice) -> str:
         return "refPositions " + " ".join(
             "({:.6g}, {:.6g}, {:.6g})".format(*x) for x in deviation.reference[which] / length
@@ -126,7 +133,7 @@ def _rmsd(deviation: Deviation, atoms: list[int], length: float) -> list[str]:
     if deviation.fits_on_others:
         fitted = _block("fittingGroup", [_numbers(atoms[deviation.fitted])])
         group += ["centerToReference yes", "rotateToReference yes", *fitted, positions(deviation.fitted)]
-    return _block("rmsd", [*_block("atoms", group), positions(deviation.measured)])
+    return _block("rmsd", [*_block("atoms", group), positions(deviation.measured), *more])
 
 
 def _numbers(atoms: list[int]) -> str:

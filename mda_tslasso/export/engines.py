@@ -1,8 +1,6 @@
 """What the exports for MD engines share: which coordinates can go, their names, and the bias."""
 
 import math
-import re
-import unicodedata
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
@@ -15,27 +13,13 @@ from ..coordinates.coordinate import ANGSTROM, BINDING, DEGREES, REACTIVE, Coord
 from ..coordinates.kinds import kind_of
 from ..coordinates.kinds.primitives import Primitive
 from ..errors import Cure, InputError, check_flag, check_integer, check_positive
-from ..records.lookup import named, require_some
-from ..records.ranking import MAX_BIASED, worth_biasing
 from ..records.record import Record
 from .bias import Extent, extent_of
+from .choosing import PLUMED, choose
+from .names import distinct_names, in_ascii
+from .periodic import has_nearest_image, is_between_molecules
 
 _MAX_SOUND_DIMENSION = 3
-_SPELLED = {
-    "φ": "phi",
-    "ψ": "psi",
-    "ω": "omega",
-    "χ": "chi",
-    "α": "alpha",
-    "β": "beta",
-    "γ": "gamma",
-    "δ": "delta",
-    "ε": "epsilon",
-    "ζ": "zeta",
-    "Å": "A",
-    "→": "-",
-    "–": "-",
-}
 
 
 @dataclass(frozen=True)
@@ -58,26 +42,19 @@ def variables(
     """Those that ``which`` names, all biased; or the selected, with the bias on the few that are worth it."""
     check_flag("metadynamics", metadynamics)
     check_positive("temperature", temperature)
-    if which is None:
-        biased = require_some(worth_biasing(record), f"write for {program}")[:MAX_BIASED]
-        shown = list(dict.fromkeys([*record.selected, *(biased if metadynamics or not record.selected else [])]))
-    else:
-        shown = biased = named(record, which)
+    shown, biased = choose(record, program, which, with_bias=metadynamics)
     solute, numbers = record.solute, serials(record, copy)
     bonds = set(map(frozenset, solute.indices[solute.bonds].tolist()))
     found: list[Variable] = []
-    for c in shown:
+    for c, name in zip(shown, distinct_names(c.label.removesuffix(f" ({c.group})") for c in shown), strict=True):
         primitive = primitive_for(c, program)
-        name = re.sub(r"[^A-Za-z0-9]+", "_", _ascii(c.label.removesuffix(f" ({c.group})"))).strip("_")
-        if not name[:1].isalpha() or name in (other.name for other in found):
-            name = f"cv{len(found) + 1}_{name}"
         sites = [numbers[solute.places(c.atoms[site])].tolist() for site in site_slices(c)]
         chain = not c.sites and c.group != REACTIVE and bonds.issuperset(map(frozenset, pairwise(c.atoms)))
         chain |= not c.sites and len(c.atoms) == 4 and bonds.issuperset(frozenset((c.atoms[0], a)) for a in c.atoms[1:])
-        across = c.group == BINDING and record.box_width > 0
-        found.append(
-            Variable(c, name, sites, primitive, chain, across, extent_of(record, c), metadynamics and c in biased)
-        )
+        # PLUMED is given the images that the analysis had, and needs the nearest only for what defines those.
+        across = is_between_molecules(record, c) and has_nearest_image(record, c)
+        across &= program != PLUMED or c.group == BINDING
+        found.append(Variable(c, name, sites, primitive, chain, across, extent_of(record, c), c in biased))
     return found
 
 
@@ -127,13 +104,7 @@ def preamble(record: Record, units: str) -> list[str]:
 
 
 def comment(text: str) -> str:
-    return f"# {_ascii(one_line(text))}"
-
-
-def _ascii(text: str) -> str:
-    text = unicodedata.normalize("NFKD", text.translate(str.maketrans(_SPELLED)))
-    # Braces and dots are structure to the two parsers, and must not be taken for it even in a comment.
-    return re.sub(r"[{}]|\.{3}", "", text.encode("ascii", "ignore").decode())
+    return f"# {in_ascii(one_line(text))}"
 
 
 #: From our units to radians and nm, which PLUMED and OpenMM use.

@@ -1,30 +1,39 @@
 """Bias variables for OpenMM's Metadynamics, in its units: radians and nm."""
 
 import warnings
+from collections.abc import Iterator
+from copy import deepcopy
 from typing import Any
 
 import numpy as np
 
-from ..coordinates.coordinate import BINDING, Coordinate, site_slices
-from ..coordinates.kinds.primitives import Deviation, Formula, Primitive, Radius, SwitchedPairs, Terms
-from ..errors import Cure, InputError, TSLassoWarning, optional_module
-from ..records.lookup import named, require_some
-from ..records.ranking import MAX_BIASED, worth_biasing
+from ..coordinates.coordinate import ANGSTROM, Coordinate, site_slices
+from ..coordinates.kinds.primitives import (
+    Deviation,
+    DeviationDifference,
+    Formula,
+    Primitive,
+    Radius,
+    SwitchedPairs,
+    Terms,
+)
+from ..errors import Cure, InputError, TSLassoWarning, check_integer, optional_module
 from ..records.record import Record
 from . import engines
-from .bias import extent_of
+from .bias import WALL_STIFFNESS, extent_of
+from .choosing import OPENMM, choose
 from .engines import ENGINE_SCALES
+from .periodic import is_between_molecules, ways_out
 
+#: A Universe with its solvent has at least this many times the atoms of the solute.
+_SOLVATED = 2
 _OTHER_ENGINES = "use to_plumed or to_colvars"
 
 
-def bias_variables(record: Record, which: Any, copy: int) -> list[Any]:
+def bias_variables(record: Record, which: Any, copy: int, n_particles: int | None) -> list[Any]:
     engines.check_copy(record, copy)
-    if which is None:
-        ranked = require_some(worth_biasing(record), "bias")
-        chosen = [c for c in ranked if bool(c.period) == bool(ranked[0].period)][:MAX_BIASED]
-    else:
-        chosen = named(record, which)
+    check_integer("n_particles", n_particles, int(record.copy_indices.max()) + 1, also=[None])
+    chosen = choose(record, OPENMM, which, with_bias=True).biased
     if len({bool(c.period) for c in chosen}) > 1:
         warnings.warn(
             "OpenMM's Metadynamics takes periodic variables or others, not both.", TSLassoWarning, stacklevel=3
@@ -33,14 +42,42 @@ def bias_variables(record: Record, which: Any, copy: int) -> list[Any]:
     app = optional_module("openmm.app", "to_openmm", "openmm")
     variables = []
     for c in chosen:
-        primitive = engines.primitive_for(c, "OpenMM")
-        scale, (width, low, high, _) = ENGINE_SCALES[c.unit], extent_of(record, c)
+        primitive = engines.primitive_for(c, OPENMM)
+        scale, (width, low, high, walls) = ENGINE_SCALES[c.unit], extent_of(record, c)
         atoms = record.copy_indices[copy, record.solute.places(c.atoms)].tolist()
-        force = _force(c, primitive, atoms, record.n_universe_atoms)
-        if c.group == BINDING and record.box_width:
+        force = _force(c, primitive, atoms, n_particles or record.n_universe_atoms)
+        if record.box_width and is_between_molecules(record, c):
             force.setUsesPeriodicBoundaryConditions(True)
         variables.append(app.BiasVariable(force, scale * low, scale * high, scale * width, bool(c.period)))
+        variables[-1].wall = _wall(force, *walls) if any(walls) else None
+        for message in _advice(record, c, len(variables) - 1, knows_size=bool(n_particles)):
+            warnings.warn(message, TSLassoWarning, stacklevel=3)
     return variables
+
+
+def _advice(record: Record, coordinate: Coordinate, place: int, *, knows_size: bool) -> Iterator[str]:
+    if coordinate.unit == ANGSTROM and ways_out(record, coordinate):
+        yield (
+            f"Metadynamics has no walls, and without one {coordinate.label!r} runs off its grid. Add ours before you "
+            f"make the Simulation: system.addForce(variables[{place}].wall)."
+        )
+    is_stripped = record.n_universe_atoms < _SOLVATED * record.copy_indices.size
+    if coordinate.reference and coordinate.unit == ANGSTROM and is_stripped and not knows_size:
+        yield (
+            f"{coordinate.label!r} is made for a System of {record.n_universe_atoms:,} particles. If yours has more, "
+            "such as water, pass n_particles=system.getNumParticles()."
+        )
+
+
+def _wall(force: Any, lower: float | None, upper: float | None) -> Any:
+    """A Force that keeps a length between these, which are in Å."""
+    openmm = optional_module("openmm", "to_openmm", "openmm")
+    beyond = [
+        f"max({sign}*(length-({end / 10:.6g})),0)^2" for sign, end in ((-1, lower), (1, upper)) if end is not None
+    ]
+    wall = openmm.CustomCVForce(f"{100 * WALL_STIFFNESS / 2:g}*({'+'.join(beyond)})")
+    wall.addCollectiveVariable("length", deepcopy(force))
+    return wall
 
 
 def _force(coordinate: Coordinate, primitive: Primitive, atoms: list[int], n_particles: int) -> Any:
@@ -49,6 +86,11 @@ def _force(coordinate: Coordinate, primitive: Primitive, atoms: list[int], n_par
         if not hasattr(openmm, "RGForce"):
             raise InputError("This OpenMM has no force for a radius of gyration.", "upgrade it", _OTHER_ENGINES)
         return openmm.RGForce(atoms)
+    if isinstance(primitive, DeviationDifference):
+        force = openmm.CustomCVForce("start-end")
+        for name, deviation in zip(("start", "end"), primitive, strict=True):
+            force.addCollectiveVariable(name, _force(coordinate, deviation, atoms, n_particles))
+        return force
     if isinstance(primitive, Deviation):
         if primitive.fits_on_others:
             raise InputError(

@@ -2,6 +2,7 @@
 
 import re
 import warnings
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -10,14 +11,16 @@ from scipy.sparse.csgraph import breadth_first_order
 
 from .._files import PathLike, check_writable, deliver
 from .._text import listing
-from ..coordinates.coordinate import site_slices
-from ..coordinates.kinds.primitives import Deviation, Formula, Radius, SwitchedPairs
+from ..coordinates.coordinate import Coordinate, site_slices
+from ..coordinates.kinds.primitives import Deviation, DeviationDifference, Formula, Radius, SwitchedPairs
 from ..errors import TSLassoWarning
 from ..molecule import graph
 from ..records.record import Record
 from . import engines
 from .bias import BIAS_FACTOR, PACE, WALL_STIFFNESS, grid_bins, hill_height
+from .choosing import PLUMED
 from .engines import ENGINE_SCALES, Variable, comment
+from .periodic import ways_out
 
 _ACTIONS = {"dihedral": "TORSION", "angle": "ANGLE", "distance": "DISTANCE"}
 
@@ -26,21 +29,30 @@ def write_plumed(
     record: Record, path: PathLike | None, which: Any, copy: int, metadynamics: bool, temperature: float
 ) -> str:
     """The input. With a ``path`` it is written there, and the reference structures that it names beside it."""
-    chosen = engines.variables(record, "PLUMED", which, copy, metadynamics, temperature)
+    chosen = engines.variables(record, PLUMED, which, copy, metadynamics, temperature)
     stem = re.sub(r"[^A-Za-z0-9]+", "_", Path(path or "plumed").stem)
     references = {
-        f"{stem}_{v.name}.pdb": _reference(v, v.primitive) for v in chosen if isinstance(v.primitive, Deviation)
+        f"{stem}_{name}.pdb": _reference(v, deviation) for v in chosen for name, deviation in _deviations(v).items()
     }
     if path is not None:
         check_writable(path)
         for name, content in references.items():
             deliver(content, Path(path).with_name(name))
-    elif references:
+    text = _text(record, chosen, copy, stem, temperature)
+    if references and path is None:
         message = (
             f"This input needs {listing(list(references), 3)}. Give to_plumed a path, to have that written beside it."
         )
         warnings.warn(message, TSLassoWarning, stacklevel=3)
-    return deliver(_text(record, chosen, copy, stem, temperature), path)
+        text = f"{comment(message)}\n{text}"
+    return deliver(text, path)
+
+
+def _deviations(variable: Variable) -> dict[str, Deviation]:
+    """The RMSDs that it is made of, by their labels in the input."""
+    if isinstance(primitive := variable.primitive, DeviationDifference):
+        return {f"{variable.name}_start": primitive.first, f"{variable.name}_end": primitive.second}
+    return {variable.name: primitive} if isinstance(primitive, Deviation) else {}
 
 
 def _reference(variable: Variable, deviation: Deviation) -> str:
@@ -63,9 +75,12 @@ def _hybrid_36(serial: int) -> str:
 
 def _text(record: Record, chosen: list[Variable], copy: int, stem: str, temperature: float) -> str:
     lines = engines.preamble(record, "Units are PLUMED's defaults: radians (torsions have period 2 pi), nm, kJ/mol.")
-    if loose := [atom for v in chosen if not v.along_bonds for atom in v.coordinate.atoms]:
-        entities = (f"ENTITY{k}={_joined(path)}" for k, path in enumerate(_paths(record, loose, copy)))
-        lines += ["", f"WHOLEMOLECULES {' '.join(entities)}"]
+    loose = [v.coordinate for v in chosen if not v.along_bonds]
+    ways = [way for v in chosen if not v.by_nearest_image for way in ways_out(record, v.coordinate) if record.box_width]
+    if atoms := [atom for c in [*loose, *ways] for atom in c.atoms]:
+        lines += ["", _whole(_paths(record, atoms, copy))]
+    for number, way in enumerate(dict.fromkeys(ways), start=1):
+        lines += ["", *_to_nearest_image(record, way, atoms, copy, f"partner{number}")]
     for variable in chosen:
         lines += ["", comment(variable.coordinate.label), *_definition(variable, stem)]
     printed = [v.name for v in chosen]
@@ -73,6 +88,28 @@ def _text(record: Record, chosen: list[Variable], copy: int, stem: str, temperat
         lines += ["", *_metadynamics(biased, temperature), *(line for v in biased for line in _walls(v))]
         printed += ["metad.bias", "metad.rbias"][: 1 + bool(grid_bins([v.extent for v in biased]))]
     return "\n".join([*lines, "", f"PRINT ARG={_joined(printed)} STRIDE={PACE} FILE=COLVAR", ""])
+
+
+def _whole(paths: Sequence[Sequence[object]]) -> str:
+    return "WHOLEMOLECULES " + " ".join(f"ENTITY{k}={_joined(path)}" for k, path in enumerate(paths))
+
+
+def _to_nearest_image(record: Record, way_out: Coordinate, atoms: list[int], copy: int, name: str) -> list[str]:
+    """Moves a partner's ``atoms`` as the analysis does: to the image in which it is nearest to its pocket."""
+    assert record.composition
+    solute, numbers = record.solute, engines.serials(record, copy)
+    lines = [comment(f"Take the image in which the {way_out.label} is shortest.")]
+    for end, site in zip(("own", "site"), site_slices(way_out), strict=True):
+        serials = numbers[solute.places(way_out.atoms[site])].tolist()
+        lines.append(_center(f"{name}_{end}", serials, way_out.masses[site]))
+    molecules, first = record.composition.molecules, way_out.atoms[0]
+    own = np.compress(molecules[solute.places(atoms)] == molecules[solute.places([first])], atoms).tolist()
+    lead = [f"{name}_site", f"{name}_own", numbers[solute.places([first])[0]]]
+    return [*lines, _whole([lead, *_paths(record, [first, *own], copy)])]
+
+
+def _center(label: str, serials: list[int], masses: Sequence[float]) -> str:
+    return f"{label}: CENTER ATOMS={_joined(serials)} WEIGHTS={_joined([f'{mass:.6g}' for mass in masses])} NOPBC"
 
 
 def _paths(record: Record, indices: list[int], copy: int) -> list[list[int]]:
@@ -97,13 +134,14 @@ def _definition(variable: Variable, stem: str) -> list[str]:
     for number, (atoms, site) in enumerate(zip(variable.sites, site_slices(coordinate), strict=True), start=1):
         points.append(str(atoms[0]) if len(atoms) == 1 else f"{name}_center{number}")
         if len(atoms) > 1:
-            weights = _joined([f"{mass:.6g}" for mass in coordinate.masses[site]])
-            lines.append(f"{points[-1]}: CENTER ATOMS={_joined(atoms)} WEIGHTS={weights} NOPBC")
+            lines.append(_center(points[-1], atoms, coordinate.masses[site]))
     flag = "" if variable.along_bonds or variable.by_nearest_image else " NOPBC"
     if isinstance(variable.primitive, Radius):
         return [f"{name}: GYRATION TYPE=RADIUS ATOMS={_joined(points)}{flag}"]
-    if isinstance(variable.primitive, Deviation):
-        return [f"{name}: RMSD TYPE=OPTIMAL REFERENCE={stem}_{name}.pdb{flag}"]
+    if isinstance(variable.primitive, Deviation | DeviationDifference):
+        labels = list(_deviations(variable))
+        lines = [f"{label}: RMSD TYPE=OPTIMAL REFERENCE={stem}_{label}.pdb{flag}" for label in labels]
+        return lines + [f"{name}: COMBINE ARG={_joined(labels)} COEFFICIENTS=1,-1 PERIODIC=NO"] * (len(labels) > 1)
     if isinstance(variable.primitive, SwitchedPairs):
         return [f"{name}: CONTACTMAP ...", *_contacts(variable.primitive, points), f"  SUM{flag}", "..."]
     if isinstance(variable.primitive, Formula):
@@ -179,5 +217,5 @@ def _walls(variable: Variable) -> list[str]:
     return lines
 
 
-def _joined(items: list[str] | list[int]) -> str:
+def _joined(items: Sequence[object]) -> str:
     return ",".join(map(str, items))

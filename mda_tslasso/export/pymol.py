@@ -1,6 +1,5 @@
 """A PyMOL script that holds its own structures, so that it runs from any folder."""
 
-import re
 from collections.abc import Iterable
 
 import numpy as np
@@ -15,6 +14,7 @@ from ..records.lookup import shown_findings
 from ..records.ranking import marked
 from ..records.record import Record
 from ..records.structures import COLORS, overlay, part_colors
+from .names import distinct_names
 from .structures import MANY_ATOMS, fitted_conformers, models_text
 
 
@@ -29,7 +29,12 @@ def pymol_text(record: Record) -> str:
     for state, conformer in enumerate(record.conformers, start=1):
         lines.append(f"cmd.set_title('conformers', {state}, {f'{conformer.share:.0%} {conformer.name}'!a})")
     events = [k for k, finding in enumerate(shown_findings(record)) if finding.kind in (EVENT, DRIFT)]
-    scenes = {f"finding{k + 1}_{_identifier(name)}": (k, x) for k in events for name, x in overlay(record, k).items()}
+    scenes = {}
+    for k in events:
+        shown = overlay(record, k)
+        scenes |= {
+            f"finding{k + 1}_{name}": (k, x) for name, x in zip(distinct_names(shown), shown.values(), strict=True)
+        }
     for name, (_, x) in scenes.items():
         lines += _loading(record, name, x[None])
     lines += [*_styles(record), *_parts(record), *_coordinates(record)]
@@ -49,10 +54,6 @@ def pymol_text(record: Record) -> str:
 def _loading(record: Record, name: str, structures: FloatArray) -> list[str]:
     models = (f"{line!a}," for line in models_text(record, ".pdb", structures).splitlines())
     return ["cmd.read_pdbstr('\\n'.join([", *models, f"]), {name!r})"]
-
-
-def _identifier(label: str) -> str:
-    return re.sub(r"[^A-Za-z0-9]+", "_", label).strip("_")
 
 
 def _selection(record: Record, name: str, indices: Iterable[int]) -> str:
@@ -94,9 +95,10 @@ def _styles(record: Record) -> list[str]:
 
 def _parts(record: Record) -> list[str]:
     lines, colors = [], part_colors(record)
-    for part in sorted(record.parts, key=lambda part: -len(part.atoms)):
+    names = distinct_names([part.label for part in record.parts])
+    for part, own in sorted(zip(record.parts, names, strict=True), key=lambda pair: -len(pair[0].atoms)):
         # The prefix keeps a name such as "core" or "all" from being taken for one of PyMOL's own words.
-        name = f"part_{_identifier(part.label)}"
+        name = f"part_{own}"
         lines.append(f"cmd.select({name!r}, {_selection(record, 'conformers', part.atoms)!r})")
         lines.append(
             f"cmd.color('0x{colors[part.label][1:]}', {name + ' and not elem N+O+S' * (part.kind == 'ligand')!r})"

@@ -7,6 +7,8 @@ import math
 from dataclasses import asdict
 from typing import Any
 
+import numpy as np
+
 from ..coordinates.coordinate import Coordinate, axis_label
 from ..errors import optional_module
 from ..records.findings import FINDING_PLAIN, Finding
@@ -60,6 +62,7 @@ def json_content(record: Record) -> dict[str, Any]:
     ]
     return {
         "findings": list(map(described_finding, record.findings)),
+        "interactions": [vars(own) | {"coordinate": described(own.coordinate)} for own in record.interactions],
         "equilibrated_from": record.equilibrated_from,
         "parts": [
             {name: getattr(part, name) for name in ("label", "kind", "selection", "amplitude")} for part in record.parts
@@ -92,6 +95,7 @@ def described_finding(finding: Finding) -> dict[str, Any]:
         **{name: getattr(finding, name) for name in FINDING_PLAIN},
         "parts": [part.label for part in finding.parts],
         "coordinate": finding.coordinate and described(finding.coordinate),
+        "bias_coordinate": finding.bias_coordinate and described(finding.bias_coordinate),
     }
 
 
@@ -116,4 +120,9 @@ def _columns(record: Record) -> tuple[list[str], list[Any]]:
     columns += zip(map(axis_label, record.selected), record.timeseries.T, strict=True)
     if record.weights is not None:
         columns.append(("weight", record.weights))
+    for interaction in record.interactions:
+        # A long run has them only in the frames whose positions were kept.
+        present = np.full(len(record.frames), None)
+        present[record.measurements.rows] = record.presence[interaction].astype(int).tolist()
+        columns.append((interaction.label, present.astype(int) if record.measurements.has_every_row else present))
     return [name for name, _ in columns], [column for _, column in columns]

@@ -10,6 +10,7 @@ import numpy as np
 from ..coordinates.coordinate import DEGREES, REACTIVE, Coordinate, choice_key, folded_period, short_label
 from ..coordinates.kinds import is_remote, kind_of
 from ..kinetics.correlation import deviations
+from ..kinetics.course import FLUCTUATION
 from ..molecule.naming.conventions import GLYCAN
 from ..molecule.naming.names import DOUBLE_BOND
 from ..records.facts import Fact, History, Rank
@@ -248,7 +249,9 @@ def _stateless(seen: Observations, motions: list[Motion]) -> list[Fact]:
         ):
             continue
         fact = facts.get(family(c)) or _turns(seen, seen.history(c))
+        # Beside a torsion that has states, one that only swings is a detail.
         is_minor = is_terminal(seen.subject.solute, c) or seen.subject.is_side_chain(c)
+        is_minor |= fact.kind == FLUCTUATION and any(own.size >= MIN_GAIN for own in motions)
         facts[family(c)] = replace(fact, share=fact.share + max(gain, 0), rank=Rank.DETAIL if is_minor else Rank.MAIN)
     return [replace(own, rank=Rank.MINOR) if motions and own.share < MIN_GAIN else own for own in facts.values()]
 

@@ -51,6 +51,8 @@ class Trend:
     between_runs: bool = False  #: it is a difference between runs, and happens in none
     in_series: bool = False  #: those runs follow one another, as the windows of umbrella sampling do
 
+    diverges: bool = False  #: the runs that show it go different ways
+
     def __bool__(self) -> bool:
         return bool(self.changes)
 
@@ -74,7 +76,9 @@ def describe(x: FloatArray, rows: IntArray, runs: IntArray) -> Trend:
         return replace(_in_one_run(x, rows), runs=numbers.tolist())
     members = [np.flatnonzero(which == k) for k in range(len(numbers))]
     means = np.array([x[own].mean(axis=0) for own in members])
-    if np.sum(means[which] ** 2) > _BETWEEN_RUNS * np.sum(x**2):
+    # Replicas that start together and end apart differ because of what happens in them.
+    start_together = x[[own[0] for own in members]].var(axis=0).sum() < _WORTH_TELLING * means.var(axis=0).sum()
+    if np.sum(means[which] ** 2) > _BETWEEN_RUNS * np.sum(x**2) and not start_together:
         return _between_runs(x, rows, means, members, numbers)
     trends = [_in_one_run(x[own] - mean, rows[own]) for own, mean in zip(members, means, strict=True)]
     row_places = {row: place for place, row in enumerate(rows.tolist())}
@@ -87,11 +91,14 @@ def describe(x: FloatArray, rows: IntArray, runs: IntArray) -> Trend:
 
     shifts = np.array(list(map(shift, trends)))
     best = int(np.argmax(np.sum(shifts**2, axis=1)))
-    alike = shifts @ shifts[best] > _SAME_CHANGE * (shifts[best] @ shifts[best])
-    sizes = np.array([len(own) for own in members])
-    if (sizes * np.sum(shifts**2, axis=1))[alike].sum() / 4 < _WORTH_TELLING / 2 * np.sum(x**2):
-        return Trend()  # at best half of a run lies on either side, and even so it would be little beside the others
-    return replace(trends[best], runs=numbers[alike].tolist())
+    squares = np.sum(shifts**2, axis=1)
+    sizes = np.array([1 / sum(1 / len(side) for side in own.changes[0][:2]) if own else 0 for own in trends])
+    moved, alike = squares > _SAME_CHANGE**2 * squares[best], shifts @ shifts[best] > _SAME_CHANGE * squares[best]
+    # What is much in its own run may be little beside the others.
+    if (sizes * squares)[moved].sum() < _WORTH_TELLING / 2 * np.sum(x**2):
+        is_apart = np.sum(means[which] ** 2) > _BETWEEN_RUNS * np.sum(x**2)
+        return _between_runs(x, rows, means, members, numbers) if is_apart else Trend()
+    return replace(trends[best], runs=numbers[moved].tolist(), diverges=bool((moved & ~alike).any()))
 
 
 def _between_runs(x: FloatArray, rows: IntArray, means: FloatArray, members: list[IntArray], runs: IntArray) -> Trend:

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy import ndimage
 
 from .._arrays import FloatArray
 from ..thresholds import LEAST_START, RELAXATIONS_TO_FLUCTUATE, START_SIGMAS
@@ -48,9 +49,9 @@ def judge_start(x: FloatArray) -> Start:
     n, flat = len(x), (x - x.mean(axis=0)).reshape(len(x), -1).astype(float)
     products = flat @ flat.T
     rmsd = np.sqrt(np.maximum(np.diag(products) + np.diag(products)[:, None] - 2 * products, 0))
-    steps = np.diag(rmsd, 1)
+    steps = ndimage.median_filter(np.diag(rmsd, 1), 5, mode="mirror")
     is_free = steps > _RESTRAINED * np.median(steps[-(n // 4 or 1) :])
-    if (released := int(np.argmax(is_free))) >= LEAST_START and rmsd[1, :released].max() < _HELD:
+    if (released := int(np.argmax(is_free))) >= LEAST_START and np.median(rmsd[1, :released]) < _HELD:
         return Start(released + 1, is_restrained=True)
     # The first few frames stand for the start, so that one odd frame does not.
     from_start = rmsd[: max(1, n // 50)].mean(axis=0)

@@ -12,7 +12,7 @@ from ..trajectory.boxes import Frames, link_lengths
 from . import graph
 from .molecule import Molecule
 from .topology.elements import NONMETALS, UNKNOWN
-from .topology.selection import ABUNDANT
+from .topology.selection import ABUNDANT, MAX_COPIES
 
 #: With fewer residues than this, a peptide is a ligand and not a chain.
 MIN_CHAIN = 4
@@ -45,12 +45,10 @@ class Composition:
         return np.flatnonzero(self.points & (self.molecules == number))
 
 
-def compose(
-    solute: Molecule, trace: BoolArray, pieces: IntArray, frames: Frames, *, most: int = ABUNDANT
-) -> Composition:
+def compose(solute: Molecule, trace: BoolArray, pieces: IntArray, frames: Frames) -> Composition:
     """``pieces`` numbers the sets of atoms that bonds join, and ``trace`` marks one atom of each polymer residue.
 
-    A molecule with ``most`` copies, and more than there are chains, is taken for solvent.
+    A molecule with very many copies, and more than there are chains, is taken for solvent.
     """
     residues = residue_numbers(solute)
     backbone = np.flatnonzero(trace)
@@ -71,7 +69,7 @@ def compose(
     points = np.where(in_chain, np.isin(np.arange(len(solute)), backbone), solute.heavy)
     groups = [atoms for atoms in graph.members(molecules) if points[atoms].any()]
     copies = Counter((solute.resnames[atoms[0]], len(atoms)) for atoms in groups)
-    most = max(most, len(np.unique(chains)) + 1)
+    most = max(MAX_COPIES + 1 if len(chains) else ABUNDANT, len(np.unique(chains)) + 1)
     groups = [a for a in groups if in_chain[a[0]] or copies[solute.resnames[a[0]], len(a)] < most]
     is_protein = points & in_chain & np.isin(solute.names, PROTEIN_POINTS)
     groups.sort(key=lambda atoms: (not in_chain[atoms[0]], not is_protein[atoms].any(), -points[atoms].sum()))

@@ -23,11 +23,22 @@ from .identity.copies import kinds_of, line_up, mixture_error
 from .molecule import Molecule
 from .topology import attributes
 from .topology.elements import UNKNOWN, element_masses, infer_elements, is_labelled
+from .topology.ions import bound_ions
 from .topology.polymers import is_polymer, is_polymer_residue, is_trace, trace_atoms
-from .topology.selection import ABUNDANT, ENVIRONMENT, Selection, is_lone_ion, is_stray_calcium, with_residues
+from .topology.selection import (
+    ABUNDANT,
+    ENVIRONMENT,
+    MAX_COPIES,
+    Selection,
+    is_lone_ion,
+    is_stray_calcium,
+    with_residues,
+)
 
 #: Copies of a peptide of up to this many amino acids are small molecules, and not the chains of an assembly.
 _SMALL_PEPTIDE = 3
+#: Heavy atoms. A few copies of anything larger are ligands.
+_LARGEST_COSOLVENT = 6
 _CONTACT = 4.5  # Å
 #: The bonds of more atoms than this are judged in three frames, to save time.
 _MANY_ATOMS = 1000
@@ -123,10 +134,16 @@ def find_solute(selection: Selection, probe: Frames, bonds: IntArray | None, *, 
     """
     atoms, notes = selection.atoms, selection.notes
     around_polymer = selection.find_solute and bool(trace_atoms(atoms).any() and is_polymer_residue(atoms).any())
+    ions = atoms[:0]
     if around_polymer:
-        atoms = atoms[~np.isin(attributes.texts(atoms, "resnames"), ENVIRONMENT)]
-    n_medium = len(selection.atoms) - len(atoms)
-    if (calcium := is_stray_calcium(atoms)).any():
+        environment = np.isin(attributes.texts(atoms, "resnames"), ENVIRONMENT)
+        are_meant = selection.explicit and atoms[environment].n_residues <= MAX_COPIES
+        ions = bound_ions(selection.solvent | atoms, atoms, probe)
+        atoms = atoms[~environment | are_meant]
+    n_medium, atoms = len(selection.atoms) - len(atoms), atoms | ions
+    if n_solvent := len(selection.solvent - ions):
+        notes = (f"Left out {count(n_solvent, 'atom')} of water and ions.", *notes)
+    if (calcium := is_stray_calcium(atoms) & (not len(ions))).any():
         atoms = atoms[~calcium]
         notes += (f"Left out {count(calcium.sum(), 'calcium ion')} named CA, like the Cα atoms.",)
     if selection.explicit and 1 < len(atoms) < ABUNDANT and is_lone_ion(atoms).all():
@@ -135,7 +152,10 @@ def find_solute(selection: Selection, probe: Frames, bonds: IntArray | None, *, 
     context = with_residues(atoms)
     frames = _finite(context, probe.of_atoms(context.indices))
     if len(context) > _MANY_ATOMS:
-        frames = frames.at(slice(None, None, len(frames.numbers) // 2 or 1))
+        # The first frame may be an unminimised structure.
+        frames = frames.at(
+            np.unique(np.clip([1, len(frames.numbers) // 2, len(frames.numbers) - 2], 0, len(frames.numbers) - 1))
+        )
     needed = np.isin(context.indices, atoms.indices)
     sites = shadows(frames, needed & is_labelled(context))
     if (sites & needed).any():
@@ -149,6 +169,8 @@ def find_solute(selection: Selection, probe: Frames, bonds: IntArray | None, *, 
 
     must_make_sense = needed & is_polymer_residue(context) if around_polymer else needed
     chemistry = perceive(context, frames, known, must_make_sense, given=bonds is not None)
+    is_ion = np.isin(context.indices, ions.indices)
+    chemistry = _with_ions_free(chemistry, is_ion) if is_ion.any() else chemistry
     everything = Solute(
         context,
         replace(chemistry, notes=notes + chemistry.notes),
@@ -160,7 +182,7 @@ def find_solute(selection: Selection, probe: Frames, bonds: IntArray | None, *, 
     everything = replace(everything, pieces=piece)
     twisting = np.isin(piece, piece[_central_atoms(chemistry.bonds, len(context))])
     if around_polymer:
-        medium = needed & ~_in_complex(everything, piece)
+        medium = needed & ~_in_complex(everything, piece) & ~is_ion
         what = "lipids, ions and other molecules around the biopolymer"
     else:
         medium = needed & _is_medium(everything, piece, twisting) & selection.find_solute & twisting[needed].any()
@@ -175,6 +197,12 @@ def find_solute(selection: Selection, probe: Frames, bonds: IntArray | None, *, 
     if not twisting[kept].any() or as_one:
         return replace(solute, is_complex=(selection.explicit or as_one) and len(np.unique(piece)) < ABUNDANT)
     return _pooled_or_assembled(solute, piece, around_polymer or is_polymer(solute.atoms), selection.explicit)
+
+
+def _with_ions_free(chemistry: Chemistry, is_ion: BoolArray) -> Chemistry:
+    """An ion that leaves its site breaks no bond."""
+    bonds, encounters = (pairs[~is_ion[pairs].any(axis=1)] for pairs in (chemistry.bonds, chemistry.encounters))
+    return replace(chemistry, bonds=bonds, encounters=encounters)
 
 
 def _ions(atoms: AtomGroup, probe: Frames, notes: tuple[str, ...]) -> Solute:
@@ -280,7 +308,8 @@ def _in_complex(solute: Solute, piece: IntArray) -> BoolArray:
     for members, formula, n_copies in _formulas(solute, piece):
         # A lone heavy atom is an ion or a water, whatever its name; and a hydrated ion has no carbon.
         is_molecule = len(formula.replace("H", "")) > 2 and ("C" in formula.replace("Ca", "") or UNKNOWN in formula)
+        limit = max(most, MAX_COPIES + 1) if len(formula.replace("H", "")) > _LARGEST_COSOLVENT else most
         partners[members] |= (
-            is_molecule and max(n_copies, n_named[resnames[members[0]]] // len(set(residues[members]))) < most
+            is_molecule and max(n_copies, n_named[resnames[members[0]]] // len(set(residues[members]))) < limit
         )
     return partners

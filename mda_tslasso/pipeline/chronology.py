@@ -2,34 +2,102 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from .._arrays import BoolArray, FloatArray, IntArray
+from .._arrays import BoolArray, FloatArray, IntArray, blocks
+from .._text import listing
 from ..coordinates.coordinate import ANGSTROM, folded_period
 from ..coordinates.measurements import Measurements
 from ..findings.states import StateSeries
-from ..kinetics.correlation import deviations, memory, relaxation_time, shows_order
+from ..kinetics.changes import even_places
+from ..kinetics.correlation import memory, shows_order
 from ..kinetics.coupling import echoes, jump_together
+from ..kinetics.joins import continuing, leaps
 from ..kinetics.repeats import join_period, repeated_rows
 from ..kinetics.timeline import Rows, Timeline, make_timeline
-from ..thresholds import MIN_FRAMES, SORTED_SET_FRAMES, SWAP_RATE
-from ..trajectory.clock import PICOSECONDS
+from ..thresholds import MIN_FRAMES, SWAP_RATE
+from ..trajectory.boxes import pair_lengths
 from ..trajectory.walk import FrameReader
 
 _MAX_TESTED_SERIES = 30
 _MAX_TESTED_STEPS = 50_000
+_N_LENGTHS, _LEAST_POINTS = 100, 20
+_RANKED = (
+    "The structures are sorted by the energies on their comment lines, so there are no times or events, and a share "
+    "only counts structures. To weigh them by energy, pass weights=np.exp(-(E - E.min()) / kT), or give the command "
+    "the same file as --weights, with --temperature."
+)
+
+
+class Outline(NamedTuple):
+    """A few distances within the molecule, by which to tell where runs were joined."""
+
+    lengths: FloatArray  #: (n_frames, k)
+    shows_leaps: bool
 
 
 def lay_out_rows(
-    reader: FrameReader, times: FloatArray, n_copies: int, weights: FloatArray | None, usable: BoolArray
+    reader: FrameReader, times: FloatArray, weights: FloatArray | None, usable: BoolArray, outline: Outline
 ) -> tuple[Rows, list[str]]:
-    """With notes. The rows that are not ``usable`` are left out of the timeline."""
-    timeline, runs, note = make_timeline(reader.numbers, times, n_copies, reader.clock.run_starts)
+    """What kind of data the frames are, with notes. The rows that are not ``usable`` are left out of the timeline."""
+    n_copies, clock = len(usable) // len(times), reader.clock
+    timeline, runs, note = make_timeline(reader.numbers, times, n_copies, clock.run_starts)
+    notes = [note]
+    if clock.is_ranked:
+        timeline = replace(timeline, ordered=False)
+        notes.append(_RANKED if weights is None else "The structures are sorted by energy, so they have no events.")
+    else:
+        order = timeline.order[: len(timeline) // n_copies]
+        starts = np.flatnonzero(np.diff(runs[order])) + 1
+        lengths, numbers = outline.lengths[order], reader.numbers[order]
+        joined = continuing(lengths, starts) if len(starts) and lengths.shape[1] else starts[:0]
+        gaps = np.flatnonzero(timeline.starts[1 : len(order)]) + 1
+        cuts = leaps(lengths, gaps) if outline.shows_leaps and usable.all() and len(order) >= MIN_FRAMES else starts[:0]
+        if len(joined) or len(cuts):
+            times = _carried_on(times, reader.numbers, order, joined, timeline.step)
+            run_starts = np.sort(numbers[np.union1d(np.setdiff1d(starts, joined), cuts).astype(int)])
+            timeline, runs, notes[0] = make_timeline(reader.numbers, times, n_copies, run_starts)
+        notes += _on_joins(numbers[joined], numbers[cuts])
     if MIN_FRAMES <= usable.sum() < len(usable):
         timeline = timeline.only(usable)
     frames, times, runs = (np.tile(column, n_copies) for column in (reader.numbers, times, runs))
-    return Rows(timeline, frames, n_copies, weights, times, reader.clock.unit, runs), list(filter(None, [note]))
+    return Rows(timeline, frames, n_copies, weights, times, clock.unit, runs), list(filter(None, notes))
+
+
+def _carried_on(times: FloatArray, numbers: IntArray, order: IntArray, joined: IntArray, step: float) -> FloatArray:
+    """With a clock that goes on at each of the places ``joined``."""
+    times = times.copy()
+    for place in joined:
+        times[numbers >= numbers[order[place]]] += times[order[place - 1]] + step - times[order[place]]
+    return times
+
+
+def _on_joins(joined: IntArray, cuts: IntArray) -> list[str]:
+    def frames(numbers: IntArray) -> str:
+        return f"frame{'s' * (len(numbers) > 1)} {listing([f'{number:,}' for number in numbers], 4)}"
+
+    one_run = (
+        f"The clock starts again at {frames(joined)}, but the structure goes on by an ordinary step, so the run does."
+    )
+    two_runs = f"Runs were joined at {frames(cuts)}: the whole structure makes a step there far beyond the usual."
+    return [one_run] * bool(len(joined)) + [two_runs] * bool(len(cuts))
+
+
+def outline_of(measurements: Measurements, positions: FloatArray, points: BoolArray, *, is_chain: bool) -> Outline:
+    """``positions`` has the kept atoms of one copy, and ``points`` marks those to measure between."""
+    if not measurements.has_every_row:
+        lengths = [j for j, c in enumerate(measurements.coordinates) if c.unit == ANGSTROM]
+        return Outline(measurements.values(lengths[:_N_LENGTHS]).T, shows_leaps=False)
+    atoms = np.flatnonzero(points)
+    atoms = atoms[even_places(len(atoms), _N_LENGTHS)]
+    pairs = np.transpose(np.triu_indices(len(atoms), 1))
+    pairs = np.random.default_rng(0).permutation(pairs)[:_N_LENGTHS]
+    parts = blocks(len(positions), 3 * len(atoms), 2**18)
+    lengths = np.hstack([pair_lengths(positions[block][:, atoms], pairs) for block in parts]).T
+    # In a small molecule, one torsion that turns changes most of the distances.
+    return Outline(lengths, shows_leaps=is_chain and len(atoms) >= _LEAST_POINTS)
 
 
 def has_memory(measurements: Measurements, members: list[int], timeline: Timeline) -> bool:
@@ -37,14 +105,9 @@ def has_memory(measurements: Measurements, members: list[int], timeline: Timelin
     return shows_order([memory(*series) for series in _tested(measurements, members, timeline)] or [1], timeline)
 
 
-def is_disordered(leaders: list[StateSeries], measurements: Measurements, members: list[int], rows: Rows) -> bool:
-    """Whether frames that seem to follow one another are a sorted set of conformers, or of replicas that swap."""
-    timeline = rows.timeline
+def are_swapping(leaders: list[StateSeries], timeline: Timeline) -> bool:
+    """Whether frames that seem to follow one another are of replicas that swap."""
     slowest = max(leaders, key=lambda series: series.jumps.relaxation)
-    if rows.time_unit != PICOSECONDS and slowest.jumps.relaxation <= SORTED_SET_FRAMES:
-        tested = _tested(measurements, members, timeline)
-        if all(relaxation_time(deviations(values, period)) <= 2 * SORTED_SET_FRAMES for values, period, _ in tested):
-            return True
     # Swaps leave nothing slow, whereas coupled torsions may jump together beside a change that takes the whole run.
     is_quick = slowest.jumps.relaxation * SWAP_RATE <= 1
     swapped = is_quick and jump_together([series.labels for series in leaders], timeline)

@@ -4,6 +4,7 @@ from ..coordinates.families import combinatorial_size
 from ..coordinates.specification import DictionarySpec
 from ..errors import Cure, InputError
 from ..thresholds import MIN_FRAMES
+from ..trajectory.memory import BYTES_PER_ROW, check_memory
 
 MAX_ATOMS = 500
 MAX_FUNCTIONS = 10_000
@@ -16,12 +17,12 @@ MAX_KEPT_BYTES = 3 * 10**8
 MAX_TABLE_BYTES = 2 * 10**9
 
 
-def check_atoms(n_atoms: int) -> None:
+def check_atoms(n_atoms: int, n_heavy: int = 0) -> None:
     if n_atoms > MAX_ATOMS:
         raise InputError(
             f"{n_atoms:,} atoms are more than the limit of {MAX_ATOMS}.",
             Cure("narrow {}", select=...),
-            Cure("pass {}", hydrogens=False),
+            *[Cure("pass {}", hydrogens=False)] * (n_heavy <= MAX_ATOMS),
             Cure("leave {} and {} unset for a protein", features=..., dictionary=...),
         )
 
@@ -60,6 +61,7 @@ def check_positions(n_frames: int, n_atoms: int) -> None:
         Cure("pass {}", step=-(-size // MAX_BYTES)),
         "select fewer atoms",
     )
+    check_memory(n_frames, size + BYTES_PER_ROW * n_frames)
 
 
 def check_design(n_points: int, dimension: int, n_functions: int) -> None:
@@ -78,7 +80,7 @@ def _check_bytes(size: int, what: str, *cures: Cure | str) -> None:
         )
 
 
-def check_size(n_atoms: int, spec: DictionarySpec | None) -> None:
-    check_atoms(n_atoms)
+def check_size(n_atoms: int, spec: DictionarySpec | None, n_heavy: int = 0) -> None:
+    check_atoms(n_atoms, n_heavy)
     if spec is not None:
         check_functions(sum(combinatorial_size(family, n_atoms) for family in set(spec.families)))

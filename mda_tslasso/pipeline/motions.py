@@ -23,7 +23,7 @@ from ..molecule.naming.conventions import MAIN_CHAIN
 from ..records.motions import Motion
 from ..records.scheme import Scheme
 from ..thresholds import CROSSINGS_EACH_WAY, SAME_EVENT_R2
-from .chronology import has_memory, is_disordered, with_joins_cut
+from .chronology import are_swapping, has_memory, with_joins_cut
 from .measuring import Measured
 
 _MANY = 150
@@ -59,12 +59,12 @@ def find_motions(
     telling += spread_rows(measured.n_candidates, 10).tolist()
 
     cautions: list[str] = []
-    is_ordered = has_memory(measurements, telling, rows.timeline)
+    is_ordered = rows.timeline.ordered and has_memory(measurements, telling, rows.timeline)
     if is_ordered:
         labels = (rows.timeline.sorted(partition.basins[bins]) for _, partition, bins in partitioned[:100])
         rows, cautions = with_joins_cut(rows, labels)
         gathered = _gather(partitioned, subject, scheme, rows.timeline)
-        is_ordered = not (gathered and is_disordered([group[0] for group in gathered], measurements, telling, rows))
+        is_ordered = not (gathered and are_swapping([group[0] for group in gathered], rows.timeline))
     if not is_ordered:
         rows = replace(rows, timeline=replace(rows.timeline, ordered=False))
         gathered = _gather(partitioned, subject, scheme, rows.timeline)

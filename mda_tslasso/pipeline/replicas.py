@@ -16,7 +16,7 @@ _MAX_COMPARED_MOTIONS = 30
 _GROSS_DIFFERENCE = 0.5
 
 
-def sampling_remarks(motions: list[Motion], rows: Rows) -> tuple[list[str], list[str]]:
+def sampling_remarks(motions: list[Motion], rows: Rows, *, is_ranked: bool) -> tuple[list[str], list[str]]:
     """Cautions and notes."""
     timeline, weights = rows.timeline, rows.weights
     cautions: list[str] = []
@@ -24,12 +24,12 @@ def sampling_remarks(motions: list[Motion], rows: Rows) -> tuple[list[str], list
     if disputed := _disputed(motions, timeline, rows.runs, weights):
         remark = f"The replicas disagree on the shares of {_listed(disputed)}."
         (cautions if max(motion.size for motion in disputed) >= MIN_GAIN else notes).append(remark)
-    if not timeline.ordered:
+    if not (timeline.ordered or is_ranked):
         notes.append(
             "The frames do not follow one another: they are saved too far apart, shuffled, or from replicas that "
             "swap. So there are no times or events, and sampling cannot be judged."
         )
-    elif weights is not None:
+    elif timeline.ordered and weights is not None:
         notes.append("The shares are weighted. A biased run has no true times, so none are given.")
     return cautions, notes
 

@@ -16,13 +16,13 @@ from ..molecule.checks.bond_history import BondHistory
 from ..records.record import Record
 from ..trajectory.boxes import Frames, is_real
 from ..trajectory.walk import FrameReader, Reading
-from .chronology import lay_out_rows, replayed_in_table
+from .chronology import Outline, lay_out_rows, outline_of, replayed_in_table
 from .conformers import find_conformers, read_structures
 from .descriptions import as_asked
 from .ensemble import Ensemble, prepare_ensemble
 from .inputs import Inputs, Settings
 from .inspection import inspect_system
-from .measuring import measure
+from .measuring import Measured, measure
 from .motions import find_motions
 from .parametrization import Parametrization, by_lasso_alone
 from .refinement import by_lasso_and_search
@@ -58,7 +58,7 @@ def run_pipeline(inputs: Inputs, system: System, reader: FrameReader, reading: R
 
     measured = measure(system, reader, reading, fit.description.dictionary, chosen.coordinates)
     sound = ensemble.sound if system.kept_rows is None else ~replayed_in_table(measured.measurements, reader.numbers)
-    rows, notes = lay_out_rows(reader, measured.times, len(subject.copies), system.weights, sound)
+    rows, notes = lay_out_rows(reader, measured.times, system.weights, sound, _outline(system, measured, frames))
     size = ShareBetweenStates(
         ensemble.rows, ensemble.weights, fit.points, sees_side_chains=fit.description.sees_side_chains
     )
@@ -97,7 +97,7 @@ def run_pipeline(inputs: Inputs, system: System, reader: FrameReader, reading: R
         parts = public_parts(anatomy, subject.solute, subject.composition, kept, inputs.universe)
     story = tell(tell_story(seen), seen, parts)
     conformers = find_conformers(story.evidence, rows, ensemble, fit.points, has_parts=bool(parts))
-    sampling_cautions, sampling_notes = sampling_remarks(motions, rows)
+    sampling_cautions, sampling_notes = sampling_remarks(motions, rows, is_ranked=reader.clock.is_ranked)
     cautions = [*system.cautions, *ensemble.cautions, *cautions, *story.cautions, *sampling_cautions]
     verdict = judge(subject, scheme, fit, motions, rows, settings, cautions)
 
@@ -108,7 +108,7 @@ def run_pipeline(inputs: Inputs, system: System, reader: FrameReader, reading: R
     }
     record = Record(
         **_fields_of_fit(fit, verdict, candidates.dictionary, series, is_void=bool(subject.disorder)),
-        notes=[*system.notes, *ensemble.notes, *notes, *sampling_notes, *verdict.notes],
+        notes=[*reader.notes, *system.notes, *ensemble.notes, *notes, *sampling_notes, *verdict.notes],
         findings=story.findings,
         parts=parts,
         interactions=story.interactions,
@@ -141,6 +141,14 @@ def run_pipeline(inputs: Inputs, system: System, reader: FrameReader, reading: R
         box_width=float(frames.boxes[0, :3].min()) if is_real(frames.boxes[:1])[0] else 0.0,
     )
     return Outcome(record, system, ensemble, fit)
+
+
+def _outline(system: System, measured: Measured, frames: Frames) -> Outline:
+    """Of the chains if there are any, and otherwise of the heavy atoms."""
+    kept, anatomy = system.candidates.kept_atoms, system.candidates.anatomy
+    in_chains = anatomy.composition.points & anatomy.composition.in_chain if anatomy else kept.heavy & False
+    points = in_chains if in_chains.any() else kept.heavy | (kept.heavy.sum() < 3)
+    return outline_of(measured.measurements, frames.positions[: len(measured.times)], points, is_chain=in_chains.any())
 
 
 def _ensemble(system: System, frames: Frames, history: BondHistory, settings: Settings) -> Ensemble:

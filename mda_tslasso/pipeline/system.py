@@ -19,6 +19,7 @@ from ..errors import Cure, InputError
 from ..molecule.checks.box_fit import judge_mending
 from ..molecule.molecule import Molecule
 from ..molecule.solute import find_solute
+from ..molecule.topology.selection import MAX_COPIES
 from ..records.scheme import AsReaction, ByOwnDictionary, Scheme
 from ..thresholds import FEW_FRAMES, MAX_LASSO_DIMENSION
 from ..trajectory.boxes import Frames
@@ -80,7 +81,7 @@ def set_up_system(inputs: Inputs, reader: FrameReader, probe: Frames) -> System:
         keep = _with_interacting(keep, subject, n_rows if spec.functions else 0)
     kept_rows = _rows_to_keep(numbers, int(keep.sum()), spec)
     if not spec.is_collective:
-        limits.check_size(int(keep.sum()), spec)
+        limits.check_size(int(keep.sum()), spec, n_heavy=int(np.sum(keep & subject.solute.heavy)))
         if keep.sum() < 3:
             raise _nothing_to_choose(int(keep.sum()), inputs, chemistry.atomistic, [])
     limits.check_positions(n_rows if kept_rows is None else len(kept_rows), int(keep.sum()))
@@ -116,7 +117,7 @@ def set_up_system(inputs: Inputs, reader: FrameReader, probe: Frames) -> System:
         reduction,
         kept_rows,
         weights,
-        (*inputs.notes, *chemistry.notes, *notes, *left_out),
+        (*inputs.notes, *chemistry.notes, *notes, *_on_solvent(subject), *left_out),
         cautions,
     )
 
@@ -125,6 +126,16 @@ def read_kept_atoms(system: System, reader: FrameReader) -> Reading:
     if system.kept_rows is None:
         return reader.read(system.kept_indices, [system.reduction] if system.reduction else [])
     return replace(reader, numbers=reader.numbers[system.kept_rows]).read(system.kept_indices)
+
+
+def _on_solvent(subject: Subject) -> list[str]:
+    """A note on what was selected, and yet is in no part."""
+    if subject.composition is None or not (unused := subject.composition.molecules < 0).any():
+        return []
+    names = listing(list(dict.fromkeys(filter(None, subject.solute.resnames[unused].tolist()))), 3) or "molecules"
+    return [
+        f"Left out {unused.sum():,} selected atoms of {names}: of over {MAX_COPIES} copies, select those to follow."
+    ]
 
 
 def _with_interacting(keep: BoolArray, subject: Subject, n_held_rows: int) -> BoolArray:

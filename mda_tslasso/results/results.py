@@ -42,6 +42,8 @@ class TSLassoResults(Results):
     ----------
     findings : list of Finding
         What happened, most important first. Empty only for a file that was saved before format version 3.
+    interactions : list of Interaction
+        Those that hold a partner, and those that form or break with a finding.
     parts : list of Part
         The core, domains, loops, tails, further chains and ligands. Empty for one small molecule.
     equilibrated_from : int or None
@@ -110,7 +112,7 @@ class TSLassoResults(Results):
     """
 
     def summary(self, verbose: bool = False) -> str:
-        """The first five findings and the coordinates, in words; with ``verbose``, also all that is behind them."""
+        """The findings that matter, up to five, and the coordinates, in words; with ``verbose``, also all that is behind them."""
         return summarize(record_of(self), verbose=verbose).text()
 
     def transform(self, universe: Universe | AtomGroup, **options: Any) -> FloatArray:
@@ -143,9 +145,8 @@ class TSLassoResults(Results):
         Parameters
         ----------
         coordinates : optional
-            Labels, Coordinates, Findings, Motions, or positions in ``selected``. By default the two that matter most
-            among
-            those that were sampled.
+            Labels, Coordinates, Findings, Interactions, Motions, or positions in ``selected``. By default the two that
+            matter most among those that were sampled.
         temperature : float, optional
             In K, to get kJ/mol in place of kT.
         """
@@ -198,9 +199,9 @@ class TSLassoResults(Results):
         temperature : float
             Of the simulation to be biased, in K.
         coordinates : optional
-            Labels, Coordinates, Findings, Motions, or positions in ``selected``; the bias goes on all of them. By
-            default the selected are defined, and the bias goes on at most two: what the findings say matters and was
-            not sampled.
+            Labels, Coordinates, Findings, Interactions, Motions, or positions in ``selected``. The bias goes on all of
+            them, and for a finding on its ``bias_coordinate``. By default the selected are defined, and the bias goes
+            on at most two: what the findings say matters and was not sampled.
         copy : int
             Which of several copies of the molecule is meant.
         """
@@ -227,12 +228,14 @@ class TSLassoResults(Results):
         """
         return deliver(colvars_text(record_of(self), coordinates, copy, metadynamics, temperature, units), path)
 
-    def to_openmm(self, coordinates: Any = None, *, copy: int = 0) -> list[Any]:
+    def to_openmm(self, coordinates: Any = None, *, copy: int = 0, n_particles: int | None = None) -> list[Any]:
         """A list of ``openmm.app.BiasVariable``, for ``openmm.app.Metadynamics``.
 
         ``coordinates`` and ``copy`` are as for :meth:`to_plumed`. The System must have the Universe's atom order.
+        If it has more particles after those, as with solvent, an RMSD needs their total as ``n_particles``. A length
+        has a ``wall``, a Force to add to the System, which keeps it on its grid.
         """
-        return bias_variables(record_of(self), coordinates, copy)
+        return bias_variables(record_of(self), coordinates, copy, n_particles)
 
     def write_conformers(self, path: PathLike) -> None:
         """Write a model for each conformer, whole, superposed and with its hydrogens, as ``.pdb`` or ``.xyz``."""
@@ -257,12 +260,18 @@ class TSLassoResults(Results):
     def plot_findings(self, ax: "Axes | None" = None, *, findings: Any = None, **style: Any) -> "Axes":
         """A lane for each finding: its series with the events and an unequilibrated start marked, and its distribution.
 
-        ``findings`` are Findings or positions in ``findings``; by default the first five. ``style`` goes to ``plot``.
+        ``findings`` are Findings or positions in ``findings``; by default the summary's. ``style`` goes to ``plot``.
         """
         from ..plotting import series
 
         chosen = named_findings(record_of(self), findings)
         return self._draw(ax, series.findings, chosen, size=series.lanes_size(len(chosen)), **style)
+
+    def plot_interactions(self, ax: "Axes | None" = None, **style: Any) -> "Axes":
+        """A lane for each of the first twenty interactions, showing when it is present. ``style`` goes to ``imshow``."""
+        from ..plotting import interactions
+
+        return self._draw(ax, interactions.lanes, size=interactions.size_of(record_of(self)), **style)
 
     def plot_bonds(self, ax: "Axes | None" = None, **style: Any) -> "Axes":
         """The molecule with its coordinates and first motions marked; for a large biopolymer, a residue map."""

@@ -136,17 +136,31 @@ def when(rows: Rows, trend: Trend) -> str:
     time = during(rows, trend.changes[0])
     if rows.n_runs == 1:
         return time
-    runs = run_names(rows, trend.runs)
-    return f"in {runs} only, {time}" if len(trend.runs) == 1 else f"in {runs}, in one of them {time}"
+    return f"in {run_names(rows, [rows.runs[trend.largest.middle]])}{' only' * (len(trend.runs) == 1)}, {time}"
 
 
 def afterwards(rows: Rows, fact: Fact, returns: str = "come|s back", stays: str = "stay|s there") -> str:
-    """Whether it came back, to follow :func:`when`."""
-    if fact.trend.between_runs:
+    """Whether it came back, and what the other runs do; to follow :func:`when`."""
+    trend = fact.trend
+    if trend.between_runs:
         return ""
-    if len(fact.trend.changes) > 1:
-        return f", and {agreeing(returns, fact.subject[:2])} {during(rows, fact.trend.changes[1])}"
-    return f", and {agreeing(stays if fact.kind == EVENT else 'do|es not come back', fact.subject[:2])}"
+    ending = agreeing(stays if fact.kind == EVENT else "do|es not come back", fact.subject)
+    if len(trend.changes) > 1:
+        ending = f"{agreeing(returns, fact.subject)} {during(rows, trend.changes[1])}"
+    return f", and {ending}{in_other_runs(rows, trend)}"
+
+
+def in_other_runs(rows: Rows, trend: Trend) -> str:
+    others = [run for run in trend.runs if run != rows.runs[trend.largest.middle]]
+    if not others or trend.between_runs:
+        return ""
+    where = "every run" if len(trend.runs) == rows.n_runs else run_names(rows, others).partition(" of ")[0]
+    where = f"{len(others)} more runs" if where.isdecimal() else where
+    return (
+        f"; there is such a change in {where}, but not the same way"
+        if trend.diverges
+        else f"; the same happens in {where}"
+    )
 
 
 def share_of(state: State, sampled: bool) -> str:

@@ -8,15 +8,24 @@ from typing import Any
 import numpy as np
 
 from .._arrays import IntArray
+from .energies import is_sorted_by_energy
 
 PICOSECONDS, FRAMES = "ps", "frames"
 _AKMA = 0.04888821  # ps; the time unit of DCD files
+_SHORTEST = 1e-4  # ps; no integrator of nuclei takes a shorter step
 
 
 @dataclass(frozen=True)
 class Clock:
     unit: str
     run_starts: IntArray  #: the first frame of each chained file whose times do not continue those before it
+    step: float | None = None  #: in ps, if the user gave it in place of the files' times
+    is_ranked: bool = False  #: the frames are sorted by energy
+
+
+def state_time_step(trajectory: Any, step: float) -> None:
+    """MDAnalysis's own ``dt`` is ignored by some formats, and is the integrator's step for others."""
+    trajectory.stated_time_step = step
 
 
 def read_clock(trajectory: Any) -> Clock:
@@ -27,7 +36,11 @@ def read_clock(trajectory: Any) -> Clock:
         timed = all(_has_true_time(reader, chained=len(readers) > 1) for reader in readers)
         continues = [timed and _continues(earlier, later) for earlier, later in pairwise(readers)]
     starts = np.asarray(getattr(trajectory, "_start_frames", [0]))[1 : len(readers)]
-    return Clock(PICOSECONDS if timed else FRAMES, starts[~np.array(continues, dtype=bool)])
+    step = getattr(trajectory, "stated_time_step", None)
+    is_ranked = not step and all(
+        type(own).__name__ == "XYZReader" and is_sorted_by_energy(own.filename) for own in readers
+    )
+    return Clock(PICOSECONDS if timed or step else FRAMES, starts[~np.array(continues, dtype=bool)], step, is_ranked)
 
 
 def _has_true_time(reader: Any, *, chained: bool) -> bool:
@@ -37,9 +50,9 @@ def _has_true_time(reader: Any, *, chained: bool) -> bool:
         return getattr(reader, "_ts_kwargs", {}).get("dt") is not None
     header = getattr(getattr(reader, "_file", None), "header", None)
     if isinstance(header, dict):
-        # A DCD from LAMMPS is in the units of its input script, and VMD writes a placeholder.
+        # A DCD from LAMMPS is in the units of its input script, and VMD and cpptraj write placeholders.
         unknown_unit = "LAMMPS" in str(header["remarks"]) and not type(reader).__module__.endswith("LAMMPS")
-        placeholder = header["delta"] == 1 and header["nsavc"] == 1
+        placeholder = header["nsavc"] == 1 and (header["delta"] == 1 or header["delta"] * _AKMA < _SHORTEST)
         if (unknown_unit or placeholder) and np.isclose(step, header["delta"] * header["nsavc"] * _AKMA, rtol=1e-4):
             return False
     # A chain writes its own times into the frames of its readers.

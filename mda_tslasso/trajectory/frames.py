@@ -9,6 +9,10 @@ import numpy as np
 from .._arrays import IntArray
 from ..errors import Cure, InputError
 from .formats import unread_frames
+from .memory import BYTES_PER_ROW, check_memory
+
+#: What MDAnalysis's readers raise at a damaged frame.
+READ_ERRORS = (StopIteration, OSError, EOFError, ValueError, IndexError)
 
 
 def frame_numbers(trajectory: Any, start: int | None, stop: int | None, step: int | None, frames: Any) -> IntArray:
@@ -16,9 +20,11 @@ def frame_numbers(trajectory: Any, start: int | None, stop: int | None, step: in
     n_frames = len(trajectory)
     if frames is None:
         try:
-            return np.arange(*trajectory.check_slice_indices(start, stop, step))
+            wanted_range = range(*trajectory.check_slice_indices(start, stop, step))
         except (TypeError, ValueError) as error:
             raise InputError(f"start, stop and step must be integers, and step not zero ({error}).") from error
+        check_memory(len(wanted_range), BYTES_PER_ROW * len(wanted_range), abs(wanted_range.step))
+        return np.arange(wanted_range.start, wanted_range.stop, wanted_range.step)
     if (start, stop, step) != (None, None, None):
         raise InputError("start/stop/step cannot be combined with frames. Pass one or the other.")
     try:
@@ -36,7 +42,7 @@ def timesteps(trajectory: Any, numbers: Iterable[int]) -> Iterator[Any]:
     for number in numbers:
         try:
             timestep = trajectory.next() if number == previous + 1 else trajectory[number]
-        except (StopIteration, OSError, EOFError, ValueError, IndexError) as error:
+        except READ_ERRORS as error:
             raise InputError(
                 f"Frame {number} cannot be read: the file is truncated or damaged there"
                 f"{f' ({error})' if str(error) else ''}.",

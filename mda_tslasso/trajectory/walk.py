@@ -18,7 +18,9 @@ from ..errors import TSLassoWarning
 from .backends import BACKENDS, choose_backend, shipped
 from .boxes import Frames, copy_by_copy
 from .clock import PICOSECONDS, Clock, read_clock
+from .endings import without_unfinished
 from .frames import check_readable, frame_numbers, keeping_place, timesteps
+from .memory import refusing_for_memory
 from .stated_boxes import StatedBoxes, stated_boxes
 
 N_PROBE_FRAMES = 11
@@ -50,11 +52,14 @@ class FrameReader:
     n_parts: int
     verbose: bool
     bar_options: dict[str, Any]
+    notes: Sequence[str] = ()  #: on frames that were asked for and left out
 
     def probe(self) -> Frames:
         """All atoms in a few of the frames, from the first to the last."""
         distinct = self.numbers if (np.diff(self.numbers) > 0).all() else np.unique(self.numbers)
-        chosen = distinct[np.unique(np.linspace(0, len(distinct) - 1, N_PROBE_FRAMES).astype(int))]
+        places = np.linspace(0, len(distinct) - 1, N_PROBE_FRAMES).astype(int)
+        # With the neighbours of both ends, what is there only at an end can be told from one bad frame.
+        chosen = distinct[np.union1d(places, np.clip([1, len(distinct) - 2], 0, len(distinct) - 1))]
         return self.look_at(chosen, np.arange(self.trajectory.n_atoms))
 
     def look_at(self, numbers: IntArray, indices: IntArray) -> Frames:
@@ -73,7 +78,8 @@ class FrameReader:
         else:
             shares = np.array_split(self.numbers, max(1, min(self.n_parts, len(self.numbers))))
             part = _joined(self.backend.apply(shipped(read_part, self.trajectory), shares))
-        times = part.times if self.clock.unit == PICOSECONDS else self.numbers.astype(float)
+        is_timed = self.clock.unit == PICOSECONDS and not self.clock.step
+        times = part.times if is_timed else self.numbers * float(self.clock.step or 1)
         return Reading(copy_by_copy(self.numbers, part.positions, part.boxes), times, part.tables)
 
 
@@ -214,12 +220,12 @@ class TrajectoryAnalysis(AnalysisBase):
         self
         """
         trajectory = self._trajectory
-        numbers = frame_numbers(trajectory, start, stop, step, frames)
         backend, n_parts = choose_backend(backend, n_workers, n_parts, unsupported_backend)
-        verbose = self._verbose if verbose is None else verbose
-        with keeping_place(trajectory):
+        verbose, bar_options = self._verbose if verbose is None else verbose, progressbar_kwargs or {}
+        with keeping_place(trajectory), refusing_for_memory(len(trajectory), step):
+            numbers, notes = without_unfinished(trajectory, frame_numbers(trajectory, start, stop, step, frames))
             clock, boxes = read_clock(trajectory), stated_boxes(trajectory, self._box)
-            reader = FrameReader(trajectory, numbers, clock, boxes, backend, n_parts, verbose, progressbar_kwargs or {})
+            reader = FrameReader(trajectory, numbers, clock, boxes, backend, n_parts, verbose, bar_options, notes)
             self.results, self.times = self._analyse(reader)
         self.frames, self.n_frames = numbers, len(numbers)
         limits = trajectory.check_slice_indices(start, stop, step) if frames is None else (None, None, None)

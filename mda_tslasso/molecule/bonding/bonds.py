@@ -92,7 +92,9 @@ def perceive(atoms: AtomGroup, frames: Frames, known: IntArray, needed: BoolArra
 
     kept = _covalent(atoms, elements, stated, lengths.min(axis=0))
     guessed, encounters = _guess(frames, elements)
-    bonds = _trim(frames, elements, graph.canonical(np.vstack([kept, guessed])))
+    # A hydrogen has one bond, so if the topology gives it that, no guess adds another.
+    is_served = (elements == "H") & (graph.degrees(kept, len(atoms)) > 0)
+    bonds = _trim(frames, elements, graph.canonical(np.vstack([kept, guessed[~is_served[guessed].any(axis=1)]])))
     fault = find_fault(atoms, frames, elements, bonds, needed & (graph.degrees(encounters, len(atoms)) == 0))
     if graph.degrees(stated, len(atoms))[needed].all():
         # A topology that reaches every atom outranks a guess that clashes with it or binds an ion to it.
@@ -175,9 +177,10 @@ def _guess(frames: Frames, elements: Any) -> tuple[IntArray, IntArray]:
 
     piece = graph.pieces(pairs[lasting], len(elements))
     between = possible & (piece[pairs[:, 0]] != piece[pairs[:, 1]])
+    # A clash in one frame decides nothing.
     room = graph.degrees(pairs[lasting], len(elements)) < max_bonds(elements)
-    broke = between & bonded[0] & room[pairs].all(axis=1)
-    met = between & ~broke & (distances.min(axis=0, initial=np.inf) < forming_lengths(elements, pairs))
+    broke = between & bonded[:2].all(axis=0) & room[pairs].all(axis=1)
+    met = between & ~broke & (np.sum(distances < forming_lengths(elements, pairs), axis=0) >= min(2, len(distances)))
     return pairs[lasting | broke], pairs[met]
 
 

@@ -51,9 +51,17 @@ def is_virtual(atoms: AtomGroup) -> BoolArray:
     dummy = named(_DUMMY_MASS_NAME) & (masses < 9)
     # Beside dummy masses, the carbon or nitrogen that they stand for is massless too, and yet an atom.
     carried = named(re.compile(r"[CN].*")) & np.isin(atoms.resindices, atoms.resindices[dummy])
-    return (
-        np.where(np.isnan(masses), named(_VIRTUAL_NAME) | _is_drude(atoms), weightless & ~hydrogen & ~carried) | dummy
-    )
+    unweighed = named(_VIRTUAL_NAME) | _is_drude(atoms)
+    return np.where(np.isnan(masses), unweighed, weightless & ~hydrogen & ~carried) | dummy | _is_go_site(atoms)
+
+
+def _is_go_site(atoms: AtomGroup) -> BoolArray:
+    """Martini's Gō model puts a site named CA on each BB bead."""
+    sites = (names(atoms) == "CA") & is_polymer_name(texts(atoms, "resnames"))
+    if not sites.any():
+        return sites
+    everywhere = names(atoms.universe.atoms)
+    return sites & bool(np.sum(everywhere == "BB") >= sites.sum() and "N" not in everywhere and not sites.all())
 
 
 def infer_elements(atoms: AtomGroup, nearest: FloatArray, hydrogen_like: BoolArray) -> Any:
@@ -79,7 +87,8 @@ def infer_elements(atoms: AtomGroup, nearest: FloatArray, hydrogen_like: BoolArr
         labels, masses.tolist(), nearest.tolist(), hydrogen_like, places, strict=True
     ):
         element = next(filter(None, (_from_label(label, mass, gap, place) for label in own_labels)), "")
-        if not element and terminal and not mass >= _MAX_HYDROGEN_MASS:
+        # Beads may weigh 1, and only a hydrogen 1.008.
+        if not element and (terminal or abs(mass - _MASSES["H"]) < 0.002) and not mass >= _MAX_HYDROGEN_MASS:
             element = "H"
         # A mass says nothing if part of it was moved to a hydrogen, or if rounding hides whether 14 is N or CH2.
         shifted = repartitioned and gap < 1.2

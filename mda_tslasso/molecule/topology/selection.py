@@ -26,6 +26,7 @@ ENVIRONMENT = (
     "MOH", "ETOH", "EOH", "IPA", "ACN", "TMAO", "GDM", "SO4", "PO4",
 )
 # fmt: on
+NOT_FOR = "The atoms are {}. This package is for molecules and their complexes, and not for liquids or crystals."
 _MAX_SOLVENT_ATOMS = 6  # some tools call the solute SOL
 
 
@@ -37,24 +38,21 @@ class Selection:
     find_solute: bool  #: no selection string was given
     explicit: bool  #: the user named fewer atoms than the Universe, or gave a selection string
     notes: tuple[str, ...]
+    solvent: AtomGroup  #: the water and ions that were left out
 
 
 def make_selection(atoms: Universe | AtomGroup, select: str | None) -> Selection:
     """Apply ``select``, and leave out virtual sites, alternate locations and, with no ``select``, solvent."""
     group = select_atoms(atoms, select)
     explicit = select is not None or len(group) < len(group.universe.atoms)
-    notes = []
+    notes, left_out = [], group[:0]
     if select is None:
         solvent = _is_solvent(group)
         if solvent.all():
             raise InputError(
-                "The atoms are all water or ions, which have no torsion.",
-                "load a system with a solute",
-                Cure("name the atoms with {}", select=...),
+                NOT_FOR.format("water or ions, with no solute"), Cure("name a pair of ions with {}", select=...)
             )
-        if solvent.any():
-            notes.append(f"Left out {solvent.sum():,} atoms of water and ions.")
-        group = group[~solvent]
+        group, left_out = group[~solvent], group[solvent]
     for what, unwanted in (("virtual sites", is_virtual), ("atoms at alternate locations", is_alternate)):
         mask = unwanted(group)
         if mask.all():
@@ -62,7 +60,7 @@ def make_selection(atoms: Universe | AtomGroup, select: str | None) -> Selection
         if mask.any():
             notes.append(f"Left out {mask.sum():,} {what}.")
         group = group[~mask]
-    return Selection(group, select is None, explicit, tuple(notes))
+    return Selection(group, select is None, explicit, tuple(notes), left_out)
 
 
 def with_residues(atoms: AtomGroup) -> AtomGroup:
@@ -127,6 +125,8 @@ def _is_solvent(atoms: AtomGroup) -> BoolArray:
 
 #: With this many copies, a molecule beside a solute is its medium and not its partner.
 ABUNDANT = 5
+#: Beside a biopolymer, up to this many copies of a ligand, or lipids that were selected, are each a partner.
+MAX_COPIES = 20
 
 
 def is_lone_ion(atoms: AtomGroup) -> BoolArray:

@@ -78,6 +78,8 @@ def _held(fact: Binds, lead: str) -> str:
 def _stays(fact: Binds, hosts: str) -> str:
     verb = "stay|s bonded" if fact.binding.is_covalent else "stay|s bound"
     words = agreeing(verb, fact.subject) + f" to {hosts}" * (fact.is_chain and len(fact.subject) == 1)
+    if fact.is_chain and not fact.has_core:
+        return words + _loosened(fact)  # its RMSD is mostly that of its own shape
     its = "its" if len(fact.subject) == 1 else "each"
     words += f", {its} {'place' if fact.is_atom else 'core' if fact.has_core else 'pose'} within {length(fact.size)} RMSD of the first frame"
     return words + _loosened(fact)

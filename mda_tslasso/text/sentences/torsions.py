@@ -1,6 +1,7 @@
 """What the bonds and rings of a molecule do: they turn, pucker, form and break."""
 
 from bisect import bisect
+from dataclasses import replace
 
 import numpy as np
 
@@ -19,6 +20,7 @@ from ..phrases import (
     afterwards,
     agreeing,
     during,
+    in_other_runs,
     levels,
     mean_at,
     sampling,
@@ -83,8 +85,10 @@ def _goes(fact: Turns, rows: Rows) -> str:
         return f"is {places[1]} {when(rows, fact.trend)} {places[0]}".replace("against the", "and in the")
     start = f"{'twists' if c.group == DOUBLE_BOND else 'goes'} from {places[0]} to {places[1]} {when(rows, fact.trend)}"
     if len(changes) > 1:
-        return f"{start}, and falls back to {places[2]} {during(rows, changes[1])}"
-    return f"{start}, and stays there" if motion else start + afterwards(rows, fact)
+        return f"{start}, and falls back to {places[2]} {during(rows, changes[1])}{in_other_runs(rows, fact.trend)}"
+    if motion:
+        return f"{start}, and stays there{in_other_runs(rows, fact.trend)}"
+    return start + afterwards(rows, replace(fact, subject=fact.subject[:1]))
 
 
 def _furthest(fact: Turns, start: float) -> float:
@@ -107,7 +111,7 @@ def _varies(fact: Turns, rows: Rows) -> str:
         return f"{'turns all the way round' if is_ordered else 'takes every angle'}, with no distinct states"
     verb = "drifts" if fact.kind == DRIFT else "swings" if is_ordered else "varies"
     width, middle = float(np.ptp(np.quantile(spread, [0.025, 0.975]))), mean_at(fact.history, order)
-    return f"{verb} over {amount(width, c.unit)} around {amount(middle, c.unit)}, with no distinct states"
+    return f"{verb} over {amount(width, c.unit)} around {amount(middle, c.unit).replace('−180', '180')}, with no distinct states"
 
 
 @sentence.register
@@ -156,7 +160,7 @@ def _reacts(fact: Reacts, rows: Rows) -> str:
     changes = [f"{bond_name(pair)} forms" for pair in fact.forming]
     changes += [f"{bond_name(pair)} breaks" for pair in fact.breaking]
     if changes:
-        return sentences(f"{joined(changes)} {when(rows, fact.trend)}")
+        return sentences(f"{joined(changes)} {when(rows, fact.trend)}{in_other_runs(rows, fact.trend)}")
     if len(names) == 3:
         mover = "the proton" if fact.atoms.elements[1] == "H" else "the atom"
         story = f"{mover} {names[1]} {'hops' if is_ordered else 'is shared'} between {names[0]} and {names[2]}"

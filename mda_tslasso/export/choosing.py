@@ -1,0 +1,94 @@
+"""Which coordinates an export defines, and which of them it biases."""
+
+import warnings
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._text import listing
+from ..coordinates.coordinate import Coordinate
+from ..coordinates.kinds import is_remote, kind_of
+from ..errors import Cure, InputError, TSLassoWarning
+from ..records.findings import Finding
+from ..records.lookup import named, require_some
+from ..records.ranking import MAX_BIASED, by_importance, worth_biasing
+from ..records.record import Record
+from .periodic import has_nearest_image, is_between_molecules, ways_out
+
+PLUMED, COLVARS, OPENMM = "PLUMED", "Colvars", "OpenMM"
+_STACK_LEVEL = 5
+
+
+class Choice(NamedTuple):
+    defined: list[Coordinate]
+    biased: list[Coordinate]
+
+
+def choose(record: Record, program: str, which: Any, *, with_bias: bool) -> Choice:
+    """Those that ``which`` names; or the selected, with the bias on the few that are worth it."""
+
+    def can_have(coordinate: Coordinate) -> bool:
+        # Only PLUMED can be told to bring the molecules of a complex together.
+        is_safe = program == PLUMED or not (record.box_width and is_between_molecules(record, coordinate))
+        return is_safe or has_nearest_image(record, coordinate)
+
+    if which is None:
+        return _by_default(record, program, can_have, with_bias=with_bias)
+    items = list(which) if isinstance(which, Sequence | np.ndarray) and not isinstance(which, str) else [which]
+    defined = named(record, which)
+    biased = list(dict.fromkeys(_to_bias(record, item, can_have) for item in items)) if with_bias else []
+    defined = biased if program == OPENMM else list(dict.fromkeys([*defined, *biased]))
+    for coordinate in (c for c in defined if not can_have(c)):
+        options = [repr(c.label) for c in _substitutes(record, coordinate) if can_have(c)]
+        raise InputError(
+            f"{coordinate.label!r} is measured across molecules, and {program} would get it wrong whenever one of them "
+            "is in another periodic image.",
+            *[Cure(f"name {listing(options[:2], 2).replace('{', '{{').replace('}', '}}')} with {{}}", coordinates=...)]
+            * bool(options),
+            "use PLUMED, which brings them together",
+        )
+    return Choice(defined, biased)
+
+
+def _by_default(record: Record, program: str, can_have: Callable[[Coordinate], bool], *, with_bias: bool) -> Choice:
+    wanted = require_some(worth_biasing(record), f"write for {program}")
+    options = ([own for own in [c, *_substitutes(record, c)] if can_have(own)][:1] for c in wanted)
+    ranked = list(dict.fromkeys(c for own in options for c in own))
+    if not ranked:
+        raise InputError(
+            f"{program} cannot keep the molecules of {wanted[0].label!r} together.", "use PLUMED, which can"
+        )
+    if program == OPENMM:
+        # Its Metadynamics takes periodic variables or others, and not both.
+        biased = [c for c in ranked if bool(c.period) == bool(ranked[0].period)][:MAX_BIASED]
+        return Choice(biased, biased)
+    biased, selected = ranked[:MAX_BIASED], list(filter(can_have, record.selected))
+    if lost := [repr(c.label) for c in record.selected if c not in selected]:
+        message = f"Left out {listing(lost, 3)}, which {program} cannot measure across periodic images. PLUMED can."
+        warnings.warn(message, TSLassoWarning, stacklevel=_STACK_LEVEL)
+    defined = [*selected, *(biased if with_bias or not selected else [])]
+    return Choice(list(dict.fromkeys(defined)), biased if with_bias else [])
+
+
+def _to_bias(record: Record, item: Any, can_have: Callable[[Coordinate], bool]) -> Coordinate:
+    """For a finding its own choice; and for what goes flat, something that does not."""
+    (coordinate,) = named(record, [item])
+    if isinstance(item, Finding) and item.bias_coordinate and can_have(item.bias_coordinate):
+        return item.bias_coordinate
+    if not kind_of(coordinate).saturates:
+        return coordinate
+    other = next(filter(can_have, _substitutes(record, coordinate)), coordinate)
+    instead = f"The bias is on {other.label!r} instead." if other != coordinate else "Keep it away from its ends."
+    message = f"{coordinate.label!r} goes flat at both ends, where a bias has nothing to push with. {instead}"
+    warnings.warn(message, TSLassoWarning, stacklevel=_STACK_LEVEL + 1)
+    return other
+
+
+def _substitutes(record: Record, coordinate: Coordinate) -> list[Coordinate]:
+    """Others that follow the same motion, the closest first. None of them goes flat, or needs two fits."""
+    findings = [f for f in record.findings if coordinate in (f.coordinate, f.bias_coordinate)]
+    others = [*(c for f in findings for c in (f.bias_coordinate, f.coordinate) if c), *ways_out(record, coordinate)]
+    atoms = set(coordinate.atoms)
+    others += [c for c in by_importance(record) if is_remote(c) and not atoms.isdisjoint(kind_of(c).subject(c))]
+    return [c for c in dict.fromkeys(others) if c != coordinate and not (kind_of(c).saturates or c.n_fitted)]

@@ -1,0 +1,25 @@
+"""Labels as other programs can take them: in ASCII, and distinct however they are shortened."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+
+_GREEK = "α alpha β beta γ gamma δ delta ε epsilon ζ zeta φ phi χ chi ψ psi ω omega".split()
+_SPELLED = str.maketrans(dict(zip(_GREEK[::2], _GREEK[1::2], strict=True)) | {"Å": "A", "→": "-", "–": "-"})
+
+
+def in_ascii(text: str) -> str:
+    text = unicodedata.normalize("NFKD", text.translate(_SPELLED))
+    # Braces and dots are structure to the engines' parsers, and must not be taken for it even in a comment.
+    return re.sub(r"[{}]|\.{3}", "", text.encode("ascii", "ignore").decode())
+
+
+def distinct_names(labels: Iterable[str], telling: int | None = None) -> list[str]:
+    """Of letters, digits and underscores. They differ, in any case, within their first ``telling`` characters."""
+    names: list[str] = []
+    for label in labels:
+        name = re.sub(r"[^A-Za-z0-9]+", "_", in_ascii(label)).strip("_")
+        if not name[:1].isalpha() or name[:telling].lower() in (other[:telling].lower() for other in names):
+            name = f"cv{len(names) + 1}_{name}"
+        names.append(name)
+    return names

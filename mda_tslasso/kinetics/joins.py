@@ -1,0 +1,60 @@
+"""Where one run ends and another begins, judging by the structures.
+
+``lengths`` has some distances within the molecule ``(n_frames, k)``, in order of time. Places are those of the first
+frame after a join.
+"""
+
+import numpy as np
+
+from .._arrays import FloatArray, IntArray
+
+#: A step is ordinary up to this quantile of the steps within the pieces, and a little more.
+_ORDINARY, _SLACK = 0.99, 1.2
+#: It shows that two pieces follow each other only if under this share of their other frames are as near.
+_BY_CHANCE = 0.03
+#: Of more joins than this, half must be ordinary. Among the windows of one path, a few are by chance.
+_FEW = 4
+#: A step is judged by this quantile of the changes of the distances. An event moves one part, and a join all.
+_EVERYWHERE = 0.3
+#: A leap is this many times the usual step on either side of it, and that many times the largest of the others.
+_BEYOND_USUAL, _BEYOND_LARGEST = 2.5, 1.5
+#: The usual step is that of this many frames, and a run has at least half as many.
+_NEARBY = 20
+
+
+def continuing(lengths: FloatArray, starts: IntArray) -> IntArray:
+    """Those of ``starts`` at which a piece begins an ordinary step from where the last one ended."""
+    steps = np.linalg.norm(np.diff(lengths, axis=0), axis=1)
+    within, pieces, found = np.delete(steps, starts - 1), np.split(lengths, starts), []
+    if not len(within):
+        return starts[:0]
+    for start, earlier, later in zip(starts.tolist(), pieces, pieces[1:], strict=False):
+        if min(len(earlier), len(later)) < _NEARBY / 2:
+            continue
+        far_ends = (later[len(later) // 4 :] - earlier[-1], earlier[: -len(earlier) // 4] - later[0])
+        by_chance = np.quantile(np.linalg.norm(np.concatenate(far_ends), axis=1), _BY_CHANCE)
+        step = steps[start - 1]
+        is_ordinary = step <= _SLACK * np.quantile(within, _ORDINARY)
+        # Replicas start from one structure, which one of them may never have left.
+        is_replica = np.linalg.norm(later[0] - earlier[0]) < step
+        if is_ordinary and max(step, np.median(within)) < by_chance and not is_replica:
+            found.append(start)
+    return np.array(found if len(starts) <= _FEW or 2 * len(found) >= len(starts) else [], dtype=int)
+
+
+def leaps(lengths: FloatArray, starts: IntArray) -> IntArray:
+    """The places, besides ``starts``, at which all of the molecule makes a step far beyond the usual."""
+    changes = np.abs(np.diff(lengths, axis=0))
+    steps = np.quantile(changes / np.maximum(changes.mean(axis=0), 1e-9), _EVERYWHERE, axis=1)
+    steps[starts - 1] = np.median(steps)
+    suspects = np.flatnonzero(steps > _BEYOND_USUAL * np.median(steps))
+    found = []
+    for place in suspects[np.argsort(-steps[suspects])][: len(steps) // _NEARBY].tolist():
+        sides = steps[max(place - _NEARBY, 0) : place], steps[place + 1 : place + 1 + _NEARBY]
+        if min(map(len, sides)) < _NEARBY // 2 - 1:
+            continue
+        # One damaged frame makes two leaps in a row.
+        if all(steps[place] > max(_BEYOND_USUAL * np.median(side), _BEYOND_LARGEST * side.max()) for side in sides):
+            found.append(place)
+    largest = np.delete(steps, found).max(initial=0)
+    return np.array(sorted(place + 1 for place in found if steps[place] > largest), dtype=int)
