@@ -6,21 +6,23 @@ Each trial draws a length from 50 to 20,000 frames and a process whose truth is 
 import sys
 import warnings
 from collections.abc import Callable, Sequence
-from functools import partial
+from functools import cache, partial
 from itertools import islice
 
 import MDAnalysis as mda
 import numpy as np
+from MDAnalysisTests.datafiles import DCD, PSF
 from scipy.signal import lfilter
+from scipy.spatial.transform import Rotation
 
 from mda_tslasso import TSLassoAnalysis, TSLassoResults
 from mda_tslasso.coordinates.kinds.distance import Distance
 from mda_tslasso.kinetics.contrast import clear_shifts, contrast, occupancy
-from mda_tslasso.kinetics.course import Course, course_with_states, course_without_states
+from mda_tslasso.kinetics.course import Course, classify
 from mda_tslasso.kinetics.equilibration import relaxation_end
 from mda_tslasso.kinetics.levels import find_states
 from mda_tslasso.kinetics.timeline import Timeline
-from mda_tslasso.pipeline.series import follow
+from mda_tslasso.findings.states import follow
 from mda_tslasso.thresholds import FALSE_ALARMS, REMOTE_DIP_SIGMAS
 
 from .common import report
@@ -75,11 +77,7 @@ def course(values: np.ndarray) -> tuple[Course, bool]:
     timeline, values = one_run(len(values)), values.astype(np.float32)
     partition = find_states(values, None, 0, timeline, REMOTE_DIP_SIGMAS)
     series = partition and follow(Distance().make([0, 1], "x"), partition, partition.bins(values), timeline)
-    return (
-        (course_with_states(series.jumps, timeline), True)
-        if series
-        else (course_without_states(values, 0, timeline), False)
-    )
+    return (series.course, True) if series else (classify(values, timeline), False)
 
 
 def jumping_has_states(rng: Rng) -> bool | None:
@@ -99,7 +97,7 @@ def one_step(rng: Rng) -> bool:
     n = length(rng)
     place = int(n * rng.uniform(0.15, 0.85))
     found = course(in_wells(rng, np.arange(n) >= place))[0]
-    return found.kind == "event" and abs(found.changes[0] - place) <= 0.02 * n + 1
+    return found.kind == "event" and abs(found.events[0] - place) <= 0.02 * n + 1
 
 
 def relaxing(rng: Rng, n: int, time: float) -> np.ndarray:
@@ -128,7 +126,7 @@ def bound_over_truth(rng: Rng) -> float | None:
 def settled_from(values: np.ndarray) -> int | None:
     found, has_states = course(values)
     if has_states and found.kind == "event":
-        return int(found.changes[0]) if found.changes[0] <= len(values) / 2 else None
+        return int(found.events[0]) if found.events[0] <= len(values) / 2 else None
     return None if found.kind == "drift" else relaxation_end(values)
 
 
@@ -197,6 +195,41 @@ def runs_differ(rng: Rng, *, really: bool) -> bool:
     return bool(clear_shifts([first, second], [one_run(n)] * 2, [None, None], 0, FALSE_ALARMS / 2))
 
 
+@cache
+def adenylate_kinase() -> mda.AtomGroup:
+    return mda.Merge(mda.Universe(PSF, DCD).select_atoms("name CA")).atoms
+
+
+def protein(rng: Rng, series: list[np.ndarray]) -> np.ndarray:
+    """A Cα trace that shakes. Its two lids, a loop and its tail each turn by one of the ``series``."""
+    n = len(series[0])
+    x = np.repeat(adenylate_kinase().positions[None].astype(float), n, axis=0)
+    parts = (122, 159, 10), (30, 59, 6), (72, 80, 20), (209, 214, 25)
+    for (first, last, degrees), own in zip(parts, series, strict=True):
+        pivot = x[0, first - 2].copy()
+        axis = x[0, last] - pivot if last < x.shape[1] else rng.normal(size=3)
+        turns = Rotation.from_rotvec(np.outer(np.radians(degrees * own), axis / np.linalg.norm(axis)))
+        x[:, first - 1 : last] = pivot + (x[:, first - 1 : last] - pivot) @ turns.as_matrix().swapaxes(1, 2)
+    waves = np.sin(x[0] @ rng.normal(0, 0.12, (3, 12)) + rng.uniform(0, 6, 12))
+    shaking = np.array([wobble(rng, n, between(rng, 0.5, n / 20)) for _ in range(36)]).T.reshape(n, 12, 3)
+    return x + 0.15 * waves @ shaking + rng.normal(0, 0.2, x.shape)
+
+
+def protein_changes(rng: Rng, *, really: bool) -> bool:
+    """Whether the whole analysis finds an event or states. Otherwise all parts diffuse, some too slowly to sample."""
+    n = round(between(rng, 100, 2000))
+    series = [wobble(rng, n, between(rng, 1, n)) for _ in range(4)]
+    if really:
+        jump = np.arange(n) >= rng.uniform(0.2, 0.8) * n if rng.random() < 0.5 else two_states(rng, n, n / 30, 0.4)
+        series[0] = 4 * jump + wobble(rng, n, 1) / 3
+    x = protein(rng, series)
+    universe = mda.Merge(adenylate_kinase()).load_new(x.astype("f4"), order="fac")
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        results = TSLassoAnalysis(universe, n_replicates=1).run().results
+    return any(finding.kind in ("event", "jumps") for finding in results.findings)
+
+
 def _if_given(ratio: float | None, holds: Callable[[float], bool]) -> bool | None:
     return None if ratio is None else holds(ratio)
 
@@ -220,6 +253,7 @@ CLAIMS: dict[str, tuple[Trial, Trial]] = {
         lambda rng: bool(settled_from(settling(rng))),
     ),
     "a reaction": (partial(called_reaction, hops=False), partial(called_reaction, hops=True)),
+    "an event or states, in a whole protein": (partial(protein_changes, really=False), partial(protein_changes, really=True)),
     "differs between runs": (partial(runs_differ, really=False), partial(runs_differ, really=True)),
 }
 

@@ -30,7 +30,7 @@ from .helpers import (
 )
 from .proteins import N, hinged, swung, trace, universe_of
 
-NEEDS_ANALYSIS = ("not in time order", "a reaction")
+NEEDS_ANALYSIS = ("not in time order", "a reaction", "an event or states, in a whole protein")
 
 
 @pytest.mark.parametrize("claim", CLAIMS)

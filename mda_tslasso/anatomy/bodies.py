@@ -27,7 +27,7 @@ from ..parts.pieces import MIN_DOMAIN, Piece, find_pieces, stretches
 from ..parts.pockets import count_contacts, lasting_pairs
 from ..parts.reference import bound_frames, commonest_structure, typical_positions
 from ..parts.rigid import mobility, mobility_against
-from ..parts.secondary import fold_name, structure_name
+from ..parts.secondary import fold_name, is_segment, structure_name
 from ..parts.superposition import far_apart
 from .nucleic import nucleic_pieces
 
@@ -131,6 +131,8 @@ def _chain(assembly: Assembly, x: FloatArray, points: IntArray, earlier: list[Bo
     for piece, name in zip(pieces, names, strict=True):
         members = points[piece.members]
         structure = piece.structure or (structure_name(assembly.secondary[:, members]) if regions else "")
+        if piece.kind in ("loop", "tail") and is_segment(assembly.secondary[:, members]):
+            structure = structure or "segment"
         # The end of a duplex goes by one of its strands.
         named_by = members[: np.argmax(ends[piece.members]) + 1] if structure == "end" else members
         name = name or f"{structure or piece.kind} {stretch_label(atoms, named_by)}"

@@ -94,7 +94,7 @@ def _styles(record: Record) -> list[str]:
 
 
 def _parts(record: Record) -> list[str]:
-    lines, colors = [], part_colors(record)
+    lines, colors = [], part_colors(record, every=True)
     names = distinct_names([part.label for part in record.parts])
     for part, own in sorted(zip(record.parts, names, strict=True), key=lambda pair: -len(pair[0].atoms)):
         # The prefix keeps a name such as "core" or "all" from being taken for one of PyMOL's own words.

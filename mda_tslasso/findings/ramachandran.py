@@ -61,12 +61,15 @@ def joint_history(seen: Observations, pair: tuple[Coordinate, Coordinate]) -> Hi
     """The basins on the surface of two torsions, as the states of the one that tells them apart best."""
     rows, timeline = seen.rows, seen.rows.timeline
     values = np.array([seen.values(c) for c in pair])
-    basins = surface_basins(np.array([timeline.sorted(own) for own in values]), rows.weights_in_order, 360, timeline)
+    is_backbone, in_order = backbone_pair(seen, pair[0]) == pair, np.array([timeline.sorted(own) for own in values])
+    # A few heavy weights make so much noise that no dip stands out of it.
+    known = region_name if is_backbone and rows.weights is not None else None
+    basins = surface_basins(in_order, rows.weights_in_order, 360, timeline, known)
     if basins is None or basins.labels.min() == basins.labels.max():
         return None
     names = [f"({amount(a, DEGREES)}, {amount(b, DEGREES)})" for a, b in basins.centers]
     regions = [region_name(*center) for center in basins.centers]
-    if backbone_pair(seen, pair[0]) == pair:
+    if is_backbone:
         names = [
             region if regions.count(region) == 1 else f"{region} {name}"
             for region, name in zip(regions, names, strict=True)

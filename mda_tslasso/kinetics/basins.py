@@ -1,5 +1,6 @@
 """The basins of two coordinates together, which neither may show alone."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +17,10 @@ _N_BINS = 48
 #: Two peaks on a surface are two basins if the pass between them is this share of the lower one.
 _PASS = 0.75
 _SIGMAS = 4.0
+#: A known well is told from this share on. A bias is run to find such rare ones.
+_KNOWN_WELL = 0.005
 _NEIGHBORS = [(a, b) for a in (-1, 0, 1) for b in (-1, 0, 1) if a or b]
+Namer = Callable[[float, float], str]
 
 
 class SurfaceBasins(NamedTuple):
@@ -26,9 +30,14 @@ class SurfaceBasins(NamedTuple):
 
 
 def surface_basins(
-    values: FloatArray, weights: FloatArray | None, period: float, timeline: Timeline
+    values: FloatArray, weights: FloatArray | None, period: float, timeline: Timeline, name_of: Namer | None = None
 ) -> SurfaceBasins | None:
-    """For two angles ``(2, n)`` in the timeline's order. None if there is only one basin."""
+    """For two angles ``(2, n)`` in the timeline's order. None if there is only one basin.
+
+    Peaks that ``name_of`` gives different names are wells that are known to exist, and need not stand out of the noise.
+    """
+    middles = period * ((np.arange(_N_BINS) + 0.5) / _N_BINS - 0.5)
+    names = [name_of(a, b) if name_of else "" for a in middles for b in middles]
     bins = ((values / period + 0.5) % 1 * _N_BINS).astype(int) % _N_BINS
     cells = bins[0] * _N_BINS + bins[1]
     weights = np.ones(len(cells)) if weights is None else weights
@@ -37,7 +46,7 @@ def surface_basins(
     density = gaussian_filter(counts, width, mode="wrap").ravel()
     variance = gaussian_filter(squares, width / np.sqrt(2), mode="wrap").ravel() / (4 * np.pi * width**2)
 
-    peaks = _flood(density, variance, counts.ravel() / counts.sum())
+    peaks = _flood(density, variance, counts.ravel() / counts.sum(), names)
     if timeline.ordered and len(np.unique(peaks)) > 1:
         # As for one coordinate, frames that are correlated within a basin count for less than one each.
         offsets = [
@@ -45,7 +54,7 @@ def surface_basins(
             for own, peak in zip(bins, np.divmod(peaks, _N_BINS), strict=True)
         ]
         steps = max(inefficiency(own - own.mean()) for own in offsets)
-        peaks = _flood(density, steps * variance, counts.ravel() / counts.sum())
+        peaks = _flood(density, steps * variance, counts.ravel() / counts.sum(), names)
     tops, basins = np.unique(peaks, return_inverse=True)
     if len(tops) < 2:
         return None
@@ -54,7 +63,7 @@ def surface_basins(
     return SurfaceBasins(period * ((np.transpose(np.divmod(tops, _N_BINS)) + 0.5) / _N_BINS - 0.5), labels, places)
 
 
-def _flood(density: FloatArray, variance: FloatArray, shares: FloatArray) -> IntArray:
+def _flood(density: FloatArray, variance: FloatArray, shares: FloatArray, names: list[str]) -> IntArray:
     """The peak of each cell. Cells are taken from the top down, and a peak that is not distinct joins its neighbour."""
     peak_of, merged_into, held = dict[int, int](), dict[int, int](), np.zeros(len(density))
 
@@ -73,9 +82,10 @@ def _flood(density: FloatArray, variance: FloatArray, shares: FloatArray) -> Int
         passes += [(cell, peak_of[cell], peak_of[other]) for other in near if peak_of[other] != peak_of[cell]]
     for cell, first, second in passes:
         lower, higher = sorted((top(first), top(second)), key=density.__getitem__)
-        noise = np.sqrt(variance[lower] + variance[cell])
+        is_known = names[lower] != names[higher]
+        noise = 0 if is_known else np.sqrt(variance[lower] + variance[cell])
         is_shallow = density[cell] > _PASS * density[lower] or density[lower] - density[cell] < _SIGMAS * noise
-        if lower != higher and (is_shallow or held[lower] < MIN_STATE_SHARE):
+        if lower != higher and (is_shallow or held[lower] < (_KNOWN_WELL if is_known else MIN_STATE_SHARE)):
             merged_into[lower] = higher
             held[higher] += held[lower]
     return np.array([top(peak_of[cell]) for cell in range(len(density))])

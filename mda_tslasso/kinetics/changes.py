@@ -96,7 +96,7 @@ def describe(x: FloatArray, rows: IntArray, runs: IntArray) -> Trend:
     moved, alike = squares > _SAME_CHANGE**2 * squares[best], shifts @ shifts[best] > _SAME_CHANGE * squares[best]
     # What is much in its own run may be little beside the others.
     if (sizes * squares)[moved].sum() < _WORTH_TELLING / 2 * np.sum(x**2):
-        is_apart = np.sum(means[which] ** 2) > _BETWEEN_RUNS * np.sum(x**2)
+        is_apart = np.sum(means[which] ** 2) > _WORTH_TELLING * np.sum(x**2)
         return _between_runs(x, rows, means, members, numbers) if is_apart else Trend()
     return replace(trends[best], runs=numbers[moved].tolist(), diverges=bool((moved & ~alike).any()))
 

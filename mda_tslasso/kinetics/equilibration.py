@@ -48,7 +48,7 @@ def judge_start(x: FloatArray) -> Start:
     """``x`` has some frames of one run, evenly spaced and fitted on the first."""
     n, flat = len(x), (x - x.mean(axis=0)).reshape(len(x), -1).astype(float)
     products = flat @ flat.T
-    rmsd = np.sqrt(np.maximum(np.diag(products) + np.diag(products)[:, None] - 2 * products, 0))
+    rmsd = np.sqrt(np.maximum(np.diag(products) + np.diag(products)[:, None] - 2 * products, 0) / x.shape[1])
     steps = ndimage.median_filter(np.diag(rmsd, 1), 5, mode="mirror")
     is_free = steps > _RESTRAINED * np.median(steps[-(n // 4 or 1) :])
     if (released := int(np.argmax(is_free))) >= LEAST_START and np.median(rmsd[1, :released]) < _HELD:

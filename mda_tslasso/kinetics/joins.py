@@ -12,6 +12,8 @@ from .._arrays import FloatArray, IntArray
 _ORDINARY, _SLACK = 0.99, 1.2
 #: It shows that two pieces follow each other only if under this share of their other frames are as near.
 _BY_CHANCE = 0.03
+#: Or if a piece begins this many times as far from where the last began as from where it ended.
+_MOVED_ON = 1.5
 #: Of more joins than this, half must be ordinary. Among the windows of one path, a few are by chance.
 _FEW = 4
 #: A step is judged by this quantile of the changes of the distances. An event moves one part, and a join all.
@@ -24,20 +26,23 @@ _NEARBY = 20
 
 def continuing(lengths: FloatArray, starts: IntArray) -> IntArray:
     """Those of ``starts`` at which a piece begins an ordinary step from where the last one ended."""
-    steps = np.linalg.norm(np.diff(lengths, axis=0), axis=1)
-    within, pieces, found = np.delete(steps, starts - 1), np.split(lengths, starts), []
-    if not len(within):
+    pieces, found = np.split(lengths, starts), []
+    long_enough = [piece for piece in pieces if len(piece) >= _NEARBY / 2]
+    if not long_enough:
         return starts[:0]
+    steps = np.concatenate([np.linalg.norm(np.diff(piece, axis=0), axis=1) for piece in long_enough])
     for start, earlier, later in zip(starts.tolist(), pieces, pieces[1:], strict=False):
-        if min(len(earlier), len(later)) < _NEARBY / 2:
+        step = np.linalg.norm(later[0] - earlier[-1])
+        if min(len(earlier), len(later)) < _NEARBY / 2 or step > _SLACK * np.quantile(steps, _ORDINARY):
             continue
         far_ends = (later[len(later) // 4 :] - earlier[-1], earlier[: -len(earlier) // 4] - later[0])
         by_chance = np.quantile(np.linalg.norm(np.concatenate(far_ends), axis=1), _BY_CHANCE)
-        step = steps[start - 1]
-        is_ordinary = step <= _SLACK * np.quantile(within, _ORDINARY)
-        # Replicas start from one structure, which one of them may never have left.
+        # Replicas start from one structure. A piece starts from where the last had got to, which shows better in a
+        # few frames than in one.
+        first, last, following = (own.mean(axis=0) for own in (earlier[:_FEW], earlier[-_FEW:], later[:_FEW]))
+        has_moved_on = np.linalg.norm(following - first) > _MOVED_ON * np.linalg.norm(following - last)
         is_replica = np.linalg.norm(later[0] - earlier[0]) < step
-        if is_ordinary and max(step, np.median(within)) < by_chance and not is_replica:
+        if (has_moved_on or max(step, np.median(steps)) < by_chance) and not is_replica:
             found.append(start)
     return np.array(found if len(starts) <= _FEW or 2 * len(found) >= len(starts) else [], dtype=int)
 

@@ -14,6 +14,7 @@ COIL, HELIX, STRAND = 0, 1, 2
 _MOSTLY, _FOR_A_WHILE = 0.5, 0.25
 #: Residues. One helix or hairpin is no longer than the first, and chance orders fewer than the second.
 _LONGEST_ELEMENT, _LEAST_FOLD = 40, 12
+_LEAST_SEGMENT = 20
 _PAIRED = 5.8  # Å between the Cα atoms of neighbouring strands
 
 
@@ -63,6 +64,11 @@ def structure_name(codes: IntArray) -> str:
         is_extended = np.mean(codes == STRAND, axis=0) >= _FOR_A_WHILE
         return {1: "strand", 2: "hairpin"}.get(int(np.sum(np.diff(is_extended, prepend=False) & is_extended)), "")
     return ""
+
+
+def is_segment(codes: IntArray) -> bool:
+    """Whether a stretch is too long and too ordered to be called a loop or a tail."""
+    return codes.shape[1] >= _LEAST_SEGMENT and bool(np.mean(codes != COIL) > _MOSTLY)
 
 
 def fold_name(x: FloatArray, *, strict: bool = False) -> str:

@@ -105,13 +105,14 @@ def has_memory(measurements: Measurements, members: list[int], timeline: Timelin
     return shows_order([memory(*series) for series in _tested(measurements, members, timeline)] or [1], timeline)
 
 
-def are_swapping(leaders: list[StateSeries], timeline: Timeline) -> bool:
+def are_swapping(leaders: list[StateSeries], rows: Rows) -> bool:
     """Whether frames that seem to follow one another are of replicas that swap."""
-    slowest = max(leaders, key=lambda series: series.jumps.relaxation)
+    slowest, timeline = max(leaders, key=lambda series: series.jumps.relaxation), rows.timeline
     # Swaps leave nothing slow, whereas coupled torsions may jump together beside a change that takes the whole run.
     is_quick = slowest.jumps.relaxation * SWAP_RATE <= 1
     swapped = is_quick and jump_together([series.labels for series in leaders], timeline)
-    return swapped or echoes(slowest.labels, slowest.jumps.relaxation, timeline)
+    # Each of many copies has surroundings of its own, which it recalls as a replica would.
+    return swapped or (rows.n_copies == 1 and echoes(slowest.labels, slowest.jumps.relaxation, timeline))
 
 
 def with_joins_cut(rows: Rows, labels: Iterable[IntArray]) -> tuple[Rows, list[str]]:

@@ -64,7 +64,7 @@ def find_motions(
         labels = (rows.timeline.sorted(partition.basins[bins]) for _, partition, bins in partitioned[:100])
         rows, cautions = with_joins_cut(rows, labels)
         gathered = _gather(partitioned, subject, scheme, rows.timeline)
-        is_ordered = not (gathered and are_swapping([group[0] for group in gathered], rows.timeline))
+        is_ordered = not (gathered and are_swapping([group[0] for group in gathered], rows))
     if not is_ordered:
         rows = replace(rows, timeline=replace(rows.timeline, ordered=False))
         gathered = _gather(partitioned, subject, scheme, rows.timeline)

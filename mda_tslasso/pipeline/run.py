@@ -133,6 +133,7 @@ def run_pipeline(inputs: Inputs, system: System, reader: FrameReader, reading: R
         structures=structures[: len(conformers)],
         measurements=measured.measurements,
         timeline=rows.timeline,
+        runs=rows.runs,
         settling=story.settling,
         evidence=story.evidence,
         snapshots=dict(zip(pictured, structures[len(conformers) :], strict=True)),

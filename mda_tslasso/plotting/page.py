@@ -24,6 +24,7 @@ h3 { font-size: 1rem; font-weight: 600; margin: 1.6rem 0 0; }
 .caution { background: #fff4e0; border-left: 4px solid #d55e00; padding: .4rem .8rem; }
 .note, figcaption, .source { color: #555; font-size: .9rem; }
 .plots { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(24rem, 100%), 1fr)); gap: 0 1.5rem; }
+.small { grid-template-columns: repeat(auto-fit, minmax(16rem, 1fr)); } .small figure { margin: .3rem 0; }
 figure { margin: 1rem 0; break-inside: avoid; }
 @media (max-width: 32rem) { .pair { display: block; } table { font-size: .8rem; } th, td { padding-right: .6rem; } }
 """

@@ -30,7 +30,7 @@ from ..records.structures import (
 from .style import legend_below, literal, styled
 
 _SMOOTHING = 5  # drawn pieces for each residue
-_ELEMENT_COLORS = {"N": "#3050c8", "O": "#d83020", "S": "#c8b020", "H": "#dddddd"}
+ELEMENT_COLORS = {"N": "#3050c8", "O": "#d83020", "S": "#c8b020", "H": "#dddddd"}
 _FAINT = "#cfcfcf"
 
 
@@ -67,15 +67,16 @@ def strokes_of(record: Record, x: FloatArray) -> Strokes:
     return Strokes(np.concatenate(ends), every, np.arange(len(every)) >= n_tubes)
 
 
-def parts(record: Record, ax: Axes, **style: Any) -> None:
-    """``style`` goes to the LineCollection."""
-    x, colors, labels = portrait(record), part_colors(record), part_of_atoms(record)
+def parts(record: Record, ax: Axes, every: bool, /, **style: Any) -> None:
+    """With a colour for ``every`` part, or for those of the findings. ``style`` goes to the LineCollection."""
+    x, colors, labels = portrait(record), part_colors(record, every=every), part_of_atoms(record)
     strokes = strokes_of(record, x)
-    moving = ~np.isin(labels[strokes.atoms], [part.label for part in record.parts if part.kind == "core"])
+    firsts = {color: label for label, color in reversed(colors.items())}
+    shown = [label for label, color in colors.items() if every or (color in COLORS and firsts[color] == label)][:12]
+    moving = np.isin(labels[strokes.atoms], [label for label in shown if colors[label] != CORE_COLOR])
     look = [colors.get(labels[atom], CORE_COLOR) for atom in strokes.atoms]
-    _draw(ax, strokes, look, np.ones(len(look)), _viewpoint(strokes.ends[:, 0], strokes.ends[moving, 0]), style)
-    shown = sorted(record.parts, key=lambda part: list(colors).index(part.label))[:12]
-    legend_below(ax, [_key(part.label, colors[part.label]) for part in shown], n_columns=3, gap=0.2)
+    draw_strokes(ax, strokes, look, np.ones(len(look)), viewpoint(strokes.ends[:, 0], strokes.ends[moving, 0]), style)
+    legend_below(ax, [_key(label, colors[label]) for label in shown], n_columns=3, gap=0.2)
 
 
 def finding_picture(record: Record, ax: Axes, number: int) -> None:
@@ -89,15 +90,15 @@ def finding_picture(record: Record, ax: Axes, number: int) -> None:
         kept = is_colored | (k == 0)
         layers.append(Strokes(*(column[kept] for column in strokes)))
         backdrop = [
-            _ELEMENT_COLORS.get(record.solute.elements[atom], "#8a8a8a") if stick and not record.parts else _FAINT
+            ELEMENT_COLORS.get(record.solute.elements[atom], "#8a8a8a") if stick and not record.parts else _FAINT
             for atom, stick in zip(strokes.atoms[kept], strokes.is_stick[kept], strict=True)
         ]
         colors += [COLORS[k] if own else other for own, other in zip(is_colored[kept], backdrop, strict=True)]
         widths += np.where(is_colored[kept] | (not record.parts), 1.0, 0.6).tolist()
     both = Strokes(*map(np.concatenate, zip(*layers, strict=True)))
     shifts = np.diff([x[colored] for x in structures.values()][:2], axis=0)[0] if len(structures) > 1 else None
-    _draw(
-        ax, both, colors, np.array(widths), _viewpoint(both.ends[:, 0], both.ends[colored[both.atoms], 0], shifts), {}
+    draw_strokes(
+        ax, both, colors, np.array(widths), viewpoint(both.ends[:, 0], both.ends[colored[both.atoms], 0], shifts), {}
     )
     legend_below(ax, [_key(name, COLORS[k]) for k, name in enumerate(structures)], n_columns=3, gap=0.2)
 
@@ -116,7 +117,7 @@ def colored_atoms(record: Record, finding: Finding) -> BoolArray:
     return colored if colored.any() else ~colored
 
 
-def _viewpoint(points: FloatArray, marked: FloatArray, shifts: FloatArray | None = None) -> FloatArray:
+def viewpoint(points: FloatArray, marked: FloatArray, shifts: FloatArray | None = None) -> FloatArray:
     """Axes as columns: the broadest side of the molecule, turned so that what is marked, and its motion, lie in
     view.
     """
@@ -132,7 +133,7 @@ def _viewpoint(points: FloatArray, marked: FloatArray, shifts: FloatArray | None
     return axes
 
 
-def _draw(
+def draw_strokes(
     ax: Axes, strokes: Strokes, colors: list[str], widths: FloatArray, axes: FloatArray, style: dict[str, Any]
 ) -> None:
     ends = strokes.ends @ axes

@@ -1,5 +1,6 @@
 """Coordinates over the trajectory: time series, motions and embeddings."""
 
+import textwrap
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,7 +16,7 @@ from ..manifold.sampling import spread_rows
 from ..records.lookup import values_of
 from ..records.motions import Motion, State
 from ..records.record import Record
-from .style import color_of, label_axis, legend_below, literal, name_of, open_frame, say, styled
+from .style import color_of, label_axis, legend_below, literal, name_of, open_frame, say, styled, time_scale
 
 _MAX_DOTS = 20_000
 _LANE = 0.68  # of the distance from one lane to the next; the rest holds its title
@@ -23,7 +24,7 @@ _LANE = 0.68  # of the distance from one lane to the next; the rest holds its ti
 _SERIES_END, _DENSITY_END, _NAMES_START = 0.6, 0.72, 0.735
 
 
-_MAX_JOINS = 30
+_MAX_JOINS, _LABEL_WIDTH = 30, 28
 
 
 class _Lane(NamedTuple):
@@ -52,7 +53,7 @@ def embedding(
 
 
 def timeseries(record: Record, ax: Axes, coordinates: list[Coordinate], **style: Any) -> None:
-    rows, x = _time_axis(record, ax)
+    rows, x = time_axis(record, ax)
     ticks: dict[float, str] = {}
     for lane, coordinate in enumerate(coordinates):
         values, color = values_of(record, coordinate)[rows], color_of(record, coordinate)
@@ -87,11 +88,11 @@ def motions(record: Record, ax: Axes, shown: list[Motion], **style: Any) -> None
 def findings(record: Record, ax: Axes, shown: list[int], **style: Any) -> None:
     """``shown`` are places in ``record.findings``."""
     pairs = [(record.findings[k], record.evidence[k]) for k in shown]
-    lanes = [_Lane(f.coordinate, own.motion, f.kind, own.events) for f, own in pairs if f.coordinate]
+    lanes = [_Lane(f.coordinate, own.motion, "", own.events) for f, own in pairs if f.coordinate]
     if not lanes:
         return say(ax, "No finding has a series.")
     _lanes(record, ax, lanes, style)
-    rows, x = _time_axis(record, ax, labelled=False)
+    rows, x = time_axis(record, ax, labelled=False)
     if record.n_copies == 1 and record.timeline.ordered:
         order = record.timeline.order
         for row in order[1:][record.timeline.starts[1:]] if record.timeline.runs[-1] < _MAX_JOINS else []:
@@ -104,7 +105,7 @@ def findings(record: Record, ax: Axes, shown: list[int], **style: Any) -> None:
 
 def _lanes(record: Record, ax: Axes, lanes: list[_Lane], style: dict[str, Any]) -> None:
     """Each has its series, and beside that its distribution with the states and their shares."""
-    rows, x = _time_axis(record, ax)
+    rows, x = time_axis(record, ax)
     start, span = x.min(), max(np.ptp(x), 1e-9) / _SERIES_END
     across = ax.get_yaxis_transform()
     ticks: dict[float, str] = {}
@@ -115,9 +116,11 @@ def _lanes(record: Record, ax: Axes, lanes: list[_Lane], style: dict[str, Any]) 
         for k, place in enumerate(np.interp(events, rows, x)):
             is_first = not k and not any(other.events for other in lanes[:lane])
             ax.plot(
-                [place] * 2, [-lane, _LANE - lane], "k--", linewidth=1, label="Event" if is_first else None, zorder=3
+                [place] * 2, [-lane, _LANE - lane], "k--", linewidth=1, label="Change" if is_first else None, zorder=3
             )
-        ticks |= _open_lane(ax, lane, title, color, limits, folded_period(coordinate))
+        if len(lanes) == 1:
+            ax.set_ylabel(textwrap.fill(title, _LABEL_WIDTH), fontsize="small")
+        ticks |= _open_lane(ax, lane, title * (len(lanes) > 1), color, limits, folded_period(coordinate))
         ax.plot(x, _in_lane(values[rows], lane, limits), **_dots(style, color, len(rows)))
 
         counts, edges = np.histogram(values, 72, limits, weights=record.weights)
@@ -138,7 +141,7 @@ def _lanes(record: Record, ax: Axes, lanes: list[_Lane], style: dict[str, Any]) 
     open_frame(ax)
 
 
-def _time_axis(record: Record, ax: Axes, *, labelled: bool = True) -> tuple[IntArray, FloatArray]:
+def time_axis(record: Record, ax: Axes, *, labelled: bool = True) -> tuple[IntArray, FloatArray]:
     """The rows to draw and where, by time if that is real and rises."""
     rows, set_label = spread_rows(len(record.frames), _MAX_DOTS), ax.set_xlabel if labelled else str
     if record.n_copies > 1:
@@ -147,7 +150,7 @@ def _time_axis(record: Record, ax: Axes, *, labelled: bool = True) -> tuple[IntA
     if record.time_unit != "ps" or not record.timeline.ordered or np.any(np.diff(record.times) <= 0):
         set_label("Frame")
         return rows, record.frames[rows]
-    unit, scale = next(((u, s) for u, s in (("µs", 1e6), ("ns", 1e3)) if record.times[-1] >= 2 * s), ("ps", 1))
+    unit, scale = time_scale(record.times[-1])
     set_label(f"Time ({unit})")
     return rows, record.times[rows] / scale
 
@@ -192,7 +195,7 @@ def _open_lane(
 
 def _close_lanes(ax: Axes, ticks: dict[float, str], n_lanes: int) -> None:
     ax.set_yticks(list(ticks), list(ticks.values()), fontsize="x-small")
-    ax.set_ylim(0.92 - n_lanes, 0.92)
+    ax.set_ylim(0.92 - n_lanes, 0.92 if n_lanes > 1 else _LANE + 0.04)
 
 
 def _apart(heights: FloatArray, lane: int) -> FloatArray:

@@ -91,3 +91,8 @@ def say(ax: Axes, message: str) -> None:
 
 def open_frame(ax: Axes) -> None:
     ax.spines[["top", "right"]].set_visible(False)
+
+
+def time_scale(longest: float) -> tuple[str, float]:
+    """The unit for an axis of times up to ``longest`` ps, and its size in ps."""
+    return next(((unit, size) for unit, size in (("µs", 1e6), ("ns", 1e3)) if longest >= 2 * size), ("ps", 1.0))

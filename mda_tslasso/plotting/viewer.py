@@ -20,6 +20,10 @@ def viewer_html(record: Record) -> str:
     except ImportError:
         return ""
     colors, labels = part_colors(record), part_of_atoms(record)
+    # Parts of one colour are one entry of the legend.
+    names = {color: label if color in COLORS else "the rest" for label, color in reversed(colors.items())}
+    labels = np.array([names.get(colors.get(label, ""), label) for label in labels])
+    colors = {name: color for color, name in names.items()}
     scenes = {"Parts" if record.parts else "Molecule": _lines(record, portrait(record), labels, colors)}
     for number in range(len(shown_findings(record))):
         colored, lines = colored_atoms(record, record.findings[number]), []

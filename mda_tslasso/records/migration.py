@@ -91,6 +91,7 @@ def from_version_3(header: dict[str, Any], arrays: dict[str, Any]) -> None:
     header.update(observed=[], interactions=[])
     arrays.update(
         presence=np.empty((0, len(arrays["measured_rows"])), dtype=bool),
+        runs=np.zeros(len(arrays["frames"]), dtype=int),
         secondary_frames=np.empty(0, dtype=int),
         secondary=np.empty((0, len(arrays["solute_indices"])), np.int8),
     )

@@ -65,6 +65,7 @@ class Record:
     structures: FloatArray  #: (len(conformers), len(solute), 3)
     measurements: Measurements
     timeline: Timeline
+    runs: IntArray  #: the separate run that each row is of
     settling: str  #: a sentence on the runs and on equilibration
     evidence: list[Evidence]  #: for each finding
     snapshots: dict[int, FloatArray]  #: the whole solute at the rows that the first findings' evidence names

@@ -38,6 +38,7 @@ _ARRAYS = (
     "structures",
     "secondary_frames",
     "secondary",
+    "runs",
 )
 _MOLECULE = tuple(field.name for field in fields(Molecule))
 _DIAGNOSTICS = tuple(field.name for field in fields(Diagnostics) if field.name not in ("recovery", "penalty"))

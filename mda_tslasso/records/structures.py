@@ -6,10 +6,12 @@ from typing import Any
 import numpy as np
 
 from .._arrays import FloatArray, IntArray
+from ..kinetics.course import STEADY
 from ..molecule import graph
 from ..molecule.composition import chain_ends
 from ..parts.superposition import superposed
 from .findings import Finding
+from .lookup import shown_findings
 from .record import Record
 
 #: Okabe and Ito's colours, which stay distinct under colour blindness, and more for those who need many.
@@ -20,15 +22,21 @@ COLORS = (
 CORE_COLOR, PARTNER_COLOR = "#b4b4b4", "#d9c7a3"
 
 
-def part_colors(record: Record) -> dict[str, str]:
-    """By label. What the first findings are about gets the clearest colours, and a whole that holds others a
-    pale one.
+def part_colors(record: Record, *, every: bool = False) -> dict[str, str]:
+    """By label. What the summary's findings are about gets a clear colour, and so does ``every`` other part if asked.
+
+    A whole chain that holds other parts gets a pale one, unless it is what moves.
     """
-    told = [part for finding in record.findings for part in finding.parts]
+    told = [part for f in shown_findings(record) for part in f.parts if f.kind != STEADY or part.kind == "ligand"]
     colors, bright = {}, cycle(COLORS)
     for part in dict.fromkeys([*told, *record.parts]):
         is_backdrop = part.kind == "chain" and len(part.atoms) > len(record.solute) / 8 and len(record.parts) > 1
-        colors[part.label] = CORE_COLOR if part.kind == "core" else PARTNER_COLOR if is_backdrop else next(bright)
+        if part.kind != "core" and (part in told or (every and not is_backdrop)):
+            colors[part.label] = next(bright)
+            continue
+        # A part that is not told has the colour of the chain that it is in.
+        owners = [own for own in record.parts if own.kind == "chain" and part.atoms[0] in own.atoms]
+        colors[part.label] = colors.get(owners[0].label, PARTNER_COLOR) if owners else CORE_COLOR
     return colors
 
 

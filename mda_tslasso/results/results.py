@@ -255,7 +255,9 @@ class TSLassoResults(Results):
         """The molecule in three dimensions, coloured by part; for one small molecule, as :meth:`plot_bonds`."""
         from ..plotting import molecule, picture
 
-        return self._draw(ax, picture.parts if self.parts else molecule.overview, **style)
+        if not self.parts:
+            return self._draw(ax, molecule.overview, **style)
+        return self._draw(ax, picture.parts, True, **style)
 
     def plot_findings(self, ax: "Axes | None" = None, *, findings: Any = None, **style: Any) -> "Axes":
         """A lane for each finding: its series with the events and an unequilibrated start marked, and its distribution.

@@ -31,6 +31,7 @@ _NOUNS = {
     "hairpin",
     "hairpin loop",
     "stem",
+    "segment",
     "duplex",
 }
 

@@ -6,20 +6,17 @@ from collections.abc import Iterable
 from functools import partial
 from html import escape
 
-from .._text import Table, count, parts_html
+from .._text import Table, capitalized, count, parts_html
 from ..coordinates.coordinate import choice_key, short_label
-from ..kinetics.course import EVENT
-from ..plotting import method, molecule, picture, polymer, series, surface
+from ..plotting import interactions, method, molecule, overview, picture, polymer, series, surface
 from ..plotting.molecule import is_drawable
 from ..plotting.page import axes_html, figure_html, page
 from ..plotting.picture import finding_picture
-from ..plotting.residues import residue_strip
 from ..plotting.series import lanes_size
 from ..plotting.viewer import viewer_html
 from ..records.free_energy import free_energy
 from ..records.lookup import N_MOTIONS_SHOWN, shown_findings
 from ..records.ranking import (
-    MAX_BIASED,
     by_importance,
     for_surface,
     for_timeseries,
@@ -28,10 +25,9 @@ from ..records.ranking import (
     worth_biasing,
 )
 from ..records.record import Record
-from ..records.structures import backbones
 from .summary import conformers_table, motion_parts, parts_table, summarize
 
-_N_MOTIONS_LISTED = 10
+_N_MOTIONS_LISTED, _N_POCKETS_SHOWN = 10, 2
 _MIN_RESIDUES_IN_SEQUENCE = 5
 _CITATIONS = (
     "H. Zhang, S. Koelle and M. Meilă, “Dictionary-based Manifold Learning”, arXiv:2302.00263 (2023).",
@@ -57,7 +53,8 @@ def report_html(record: Record) -> str:
         _folded(f"{count(len(told) - n_shown, 'more finding')}", f"<ul>{_items(told[n_shown:])}</ul>")
         if told[n_shown:]
         else "",
-        _residues(record),
+        _overview(record),
+        _interactions(record),
         "<h2>Coordinates that describe the shape</h2>",
         parts_html(summarize(record).answer),
         summary.cautions_html(),
@@ -96,16 +93,34 @@ def _findings(record: Record) -> str:
     return "<h2>The findings, one by one</h2>" + "\n".join(blocks) if blocks else ""
 
 
-def _residues(record: Record) -> str:
-    if sum(map(len, backbones(record))) < 2 * _MIN_RESIDUES_IN_SEQUENCE:
+def _interactions(record: Record) -> str:
+    if not record.interactions:
         return ""
-    caption = "How far each residue moves against the core, and its secondary structure."
-    return "<h2>Along the sequence</h2>" + figure_html(partial(residue_strip, record), caption)
+    caption = "When each is present, with its share of the frames."
+    figures = [axes_html(partial(interactions.lanes, record), caption, interactions.size_of(record))]
+    ligands = [part for part in record.parts if part.kind == "ligand" and interactions.holding(record, part)]
+    for ligand in ligands[:_N_POCKETS_SHOWN]:
+        caption = f"{capitalized(ligand.label)}, with the residues that hold it."
+        figures.insert(-1, axes_html(partial(interactions.pocket, record, ligand=ligand), caption, (4.6, 3.8)))
+    return "<h2>What holds it</h2>" + "\n".join(figures)
+
+
+def _overview(record: Record) -> str:
+    if not (view := overview.overview_of(record)):
+        return ""
+    panels = {"RMSD from the first frame": overview.rmsd, "Radius of gyration": overview.gyration}
+    panels |= {"Secondary structure": overview.secondary} if view.has_protein else {}
+    small = (axes_html(partial(draw, view), name, (3.4, 2.3), captioned=False) for name, draw in panels.items())
+    caption = "RMSF about the mean of each run, after a fit of all residues. The findings' parts are shaded."
+    caption += " Below, helix is purple and strand yellow." * view.has_protein
+    wide = figure_html(partial(overview.along_sequence, view), caption, (7.2, 2.8))
+    return f'<h2>Overview</h2><div class="plots small">{"".join(small)}</div>{wide}'
 
 
 def molecule_figure(record: Record) -> str:
     if record.parts and not is_drawable(record):
-        return axes_html(partial(picture.parts, record), "The molecule, coloured by part.", (6.4, 4.8))
+        caption = "The molecule, with the parts that the findings are about in colour."
+        return axes_html(lambda ax: picture.parts(record, ax, False), caption, (6.4, 4.8))
     if not is_drawable(record):
         caption = "How much each distance between residues varies. Circles mark the selected ones."
         return axes_html(partial(molecule.overview, record), caption, (6.4, 6.0))
@@ -171,31 +186,14 @@ def _next_steps(record: Record) -> list[str]:
         return [escape(record.reason)]
     steps = []
     if (record.equilibrated_from or 0) > record.frames.min():
-        steps.append(f"Analyse the equilibrated part with <code>run(start={record.equilibrated_from})</code>.")
-    biased = escape(" and ".join(short_label(c) for c in worth_biasing(record)[:MAX_BIASED]))
-    export = _either('to_plumed("plumed.dat", metadynamics=True)', "to_colvars(metadynamics=True)", "to_openmm()")
+        steps.append(f"Drop the start, with <code>run(start={record.equilibrated_from})</code>.")
     matters = [finding for finding, own in zip(record.findings, record.evidence, strict=True) if own.matters]
-    if any(finding.kind == EVENT for finding in matters):
-        steps.append(
-            f"One event gives no free energy or rate. To make it happen both ways, bias {biased} with {export}."
-        )
-    elif record.timeline.ordered and any(not finding.sampled for finding in matters):
-        steps.append(f"To sample what this run did not, bias {biased} with {export}.")
-    elif biased:
-        steps.append(f"A run cannot show a state that it never visited. To look for one, bias {biased} with {export}.")
-    if not is_drawable(record) or (record.motions and not record.selected):
-        steps.append(f"For the coordinates of one loop, ligand or residue, use {_either('select=', 'TSLassoScan')}.")
-    viewers = _either('to_pymol("findings.pml")', 'write_conformers("conformers.pdb")', "view()")
-    return [
-        *steps,
-        f"Look at the structures with {viewers}.",
-        "Check it against a second run with <code>compare(a, b)</code>.",
-    ]
-
-
-def _either(*calls: str) -> str:
-    *others, last = (f"<code>{escape(call)}</code>" for call in calls)
-    return f"{', '.join(others)} or {last}"
+    is_short = record.timeline.ordered and any(not finding.sampled for finding in matters)
+    if ranked := worth_biasing(record):
+        aim = "To sample what this run did not" if is_short else "To look for other states"
+        export = '<code>to_plumed("plumed.dat", metadynamics=True)</code>'
+        steps.append(f"{aim}, bias <em>{escape(short_label(ranked[0]))}</em>: {export} writes the input.")
+    return [*steps, "Check it against a second run, with <code>compare(a, b)</code>."]
 
 
 def _method(record: Record) -> str:
