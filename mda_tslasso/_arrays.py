@@ -4,6 +4,7 @@ A threaded BLAS is slower than a serial one on small matrices, and NumPy and Sci
 whose idle threads fight for the cores. So BLAS is held to one thread, and whole blocks go to threads instead.
 """
 
+import gc
 import os
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -55,3 +56,15 @@ def for_each(work: Callable[[_Item], None], items: Iterable[_Item]) -> None:
 @cache
 def _blas() -> ThreadpoolController:
     return ThreadpoolController().select(user_api="blas")
+
+
+@contextmanager
+def without_cycle_collection() -> Iterator[None]:
+    """A protein makes a million small objects and hardly a cycle, so the collector only walks them again and again."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()

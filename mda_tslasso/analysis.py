@@ -6,7 +6,7 @@ from typing import Any
 
 from MDAnalysis import AtomGroup, Universe
 
-from ._arrays import FloatArray
+from ._arrays import FloatArray, without_cycle_collection
 from .errors import InputError, TSLassoWarning, check_flag
 from .explaining import explain_embedding
 from .molecule.checks.bulk import blaming_bulk
@@ -149,6 +149,7 @@ class TSLassoAnalysis(TrajectoryAnalysis):
         self._outcome: Outcome | None = None
         super().__init__(self._inputs.universe.trajectory, self._inputs.box, verbose=verbose)
 
+    @without_cycle_collection()
     def _analyse(self, reader: FrameReader) -> tuple[TSLassoResults, FloatArray]:
         limits.check_any_frames(len(reader.numbers))
         probe = reader.probe()

@@ -1,12 +1,13 @@
 """Where a partner is another periodic image of itself: bringing it back, or leaving those frames out."""
 
 import numpy as np
+from scipy.spatial.distance import cdist
 
 from .._arrays import BoolArray
 from ..molecule.composition import RESIDUE_REACH, Composition
 from ..molecule.molecule import Molecule
 from ..parts.pockets import count_contacts, image_leaps
-from ..trajectory.boxes import Frames, shortest_image
+from ..trajectory.boxes import Frames, is_real, shortest_image
 
 _MAX_FITTED = 40
 
@@ -15,11 +16,17 @@ def gather(frames: Frames, composition: Composition) -> None:
     """In place, before any pocket is known: a partner that touches nothing goes to the image nearest the first
     molecule.
     """
+    if not is_real(frames.boxes).any():
+        return
     host = composition.points_of(0)
     for number in range(1, composition.n_molecules):
         guest, x = composition.points_of(number), frames.positions
         earlier = np.flatnonzero(composition.points & (composition.molecules < number))
-        loose = np.flatnonzero(count_contacts(x, guest, earlier, RESIDUE_REACH)[0] == 0)
+        # One pair that touches in the first frame clears most frames of a partner that stays.
+        gaps = cdist(x[0, guest], x[0, earlier])
+        ours, theirs = np.unravel_index(np.argmin(gaps), gaps.shape)
+        loose = np.flatnonzero(np.linalg.norm(x[:, guest[ours]] - x[:, earlier[theirs]], axis=1) >= RESIDUE_REACH)
+        loose = loose[count_contacts(x[loose], guest, earlier, RESIDUE_REACH)[0] == 0]
         if len(loose):
             vectors = x[loose][:, guest].mean(axis=1) - x[loose][:, host].mean(axis=1)
             shifts = shortest_image(vectors, frames.boxes[loose]) - vectors

@@ -28,7 +28,7 @@ _LEAST_SEPARATION = 3
 #: The most to measure: between molecules, within chains, and plain contacts for each partner.
 _MAX_BETWEEN, _MAX_WITHIN, _MAX_CONTACTS = 300, 60, 5
 #: Pairs are looked for in this many frames, with this many Å to spare for the others.
-_N_SEARCHED, _SPARE = 12, 0.7
+_N_SEARCHED, _SPARE = 10, 0.5
 #: Atoms. In a strand of up to about a dozen nucleotides, which bases stack is the whole story.
 _SHORT_STRAND = 400
 

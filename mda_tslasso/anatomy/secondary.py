@@ -11,7 +11,7 @@ from ..molecule.molecule import Molecule
 from ..parts.secondary import COIL, by_dssp, secondary_structure
 
 #: DSSP costs the square of the residues. It gets as many frames as this many pairs allow, and at least this few.
-_PAIR_BUDGET, _LEAST_FRAMES = 500_000, 4
+_PAIR_BUDGET, _LEAST_FRAMES = 100_000, 4
 #: It needs a few residues to see a turn.
 _LEAST_RESIDUES = 6
 _BACKBONE = (("N",), ("CA",), ("C",), ("O", "OT1", "OC1", "O1", "OXT"))

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import chain, combinations
 
 import numpy as np
@@ -31,7 +32,7 @@ _NATIVE_SEPARATION, _NATIVE_REACH, _NATIVE_SLACK = 4, 8.0, 1.35
 _HELICAL = 7.3
 _EXPONENT = 20
 _MAX_NATIVE_PAIRS = 150
-_MAX_PATCHES, _PATCH_BUDGET = 25, 300
+_MAX_PATCHES, _PATCH_BUDGET = 20, 150
 #: The distances between this many of the parts that move most are offered.
 _MAX_RELATED = 8
 #: Two loops can touch if their tips come within this many Å, and they part if the tips get this many times as far.
@@ -63,8 +64,12 @@ class Collective:
         """What it must add beyond the plainest coordinates, to be chosen in their place."""
         if coordinate in self.of_whole_chains:
             return WORTH_A_PAIR
-        is_plain = any(coordinate in roles.values() for roles in self.named.values()) or coordinate in self.between
+        is_plain = coordinate in self._with_roles or coordinate in self.between
         return 0.0 if is_plain and not coordinate.n_fitted else WORTH_A_PAIR / 3
+
+    @cached_property
+    def _with_roles(self) -> set[Coordinate]:
+        return {c for roles in self.named.values() for c in roles.values()}
 
     def of(self, label: str) -> list[Coordinate]:
         return [*self.named[label].values(), *self.others[label]]

@@ -1,6 +1,7 @@
 """One named function of the atoms' positions."""
 
 from dataclasses import dataclass, field
+from itertools import accumulate, pairwise, starmap
 from typing import Any
 
 #: The group of a distance between atoms whose bond forms or breaks.
@@ -91,7 +92,7 @@ class Coordinate:
 def site_slices(coordinate: Coordinate) -> list[slice]:
     """For each point that defines the coordinate, the part of ``atoms`` that it is the centre of."""
     sizes = coordinate.sites or (1,) * len(coordinate.atoms)
-    return [slice(sum(sizes[:k]), sum(sizes[: k + 1])) for k in range(len(sizes))]
+    return list(starmap(slice, pairwise(accumulate(sizes, initial=0))))
 
 
 def axis_label(coordinate: Coordinate) -> str:

@@ -77,7 +77,8 @@ class Observations:
         measured, found = self.measurements, []
         weights = np.isin(measured.rows, self.rows.timeline.order).astype(float)
         weights *= 1 if self.rows.weights is None else self.rows.weights[measured.rows]
-        for link in (link for link in self.subject.links if np.isin(link.ways, measured.indices).all()):
+        is_kept = np.isin(np.arange(self.subject.solute.indices[-1] + 1), measured.indices)
+        for link in (link for link in self.subject.links if is_kept[link.ways].all()):
             present, c = link.presence(measured.positions, measured.indices), link.coordinate
             share = float(np.average(present, weights=weights))
             found.append(Observed(link, Interaction(link.criterion.kind, c.label, share, c), present))

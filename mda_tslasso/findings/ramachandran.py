@@ -8,6 +8,7 @@ from .._arrays import FloatArray, IntArray
 from .._text import amount
 from ..coordinates.coordinate import DEGREES, Coordinate
 from ..kinetics.basins import surface_basins
+from ..kinetics.course import classify
 from ..kinetics.jumps import analyse_jumps
 from ..manifold.connectivity import wrapped
 from ..manifold.sampling import spread_rows
@@ -85,4 +86,6 @@ def joint_history(seen: Observations, pair: tuple[Coordinate, Coordinate]) -> Hi
     slow = jumps.slow_mode - jumps.slow_mode @ jumps.shares
     main = int(np.argmax(np.abs((slow * jumps.shares) @ np.exp(1j * np.radians(basins.centers)))))
     states = make_states(labels, jumps, basins.centers[:, main], names, remoteness, rows)
-    return seen.history_of_motion(motion_from(pair[main], [pair[1 - main]], states, labels, jumps, rows, seen.size))
+    return seen.history_of_motion(
+        motion_from(pair[main], [pair[1 - main]], states, labels, jumps, rows, seen.size, classify(jumps, timeline))
+    )

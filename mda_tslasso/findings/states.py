@@ -77,11 +77,12 @@ class ShareBetweenStates:
         self._rows, self._weights = rows[some], weights[some] / weights[some].sum()
         self._points = points[some] - self._weights @ points[some]
         self._total = self._weights @ np.sum(self._points**2, axis=1)
+        self._by_chance = float(np.sum(self._weights**2))
 
     def __call__(self, labels: IntArray, n_states: int) -> float:
         members = (labels[self._rows] == np.arange(n_states)[:, None]) * self._weights
         between = np.sum((members @ self._points) ** 2, axis=1) / np.maximum(members.sum(axis=1), 1e-300)
-        return float(max(between.sum() / self._total - (n_states - 1) * np.sum(self._weights**2), 0))
+        return float(max(between.sum() / self._total - (n_states - 1) * self._by_chance, 0))
 
 
 def make_motion(
@@ -102,7 +103,7 @@ def make_motion(
         return np.abs(wrapped(values[members] - partition.centers[state], np.array(partition.period)))
 
     states = make_states(labels, series.jumps, partition.centers, names, remoteness, rows)
-    return motion_from(series.coordinate, list(partners), states, labels, series.jumps, rows, size)
+    return motion_from(series.coordinate, list(partners), states, labels, series.jumps, rows, size, series.course)
 
 
 def make_states(
@@ -135,8 +136,8 @@ def motion_from(
     jumps: Jumps,
     rows: Rows,
     size: ShareBetweenStates,
+    course: Course,
 ) -> Motion:
-    course = classify(jumps, rows.timeline)
     return Motion(
         coordinate=coordinate,
         partners=partners,

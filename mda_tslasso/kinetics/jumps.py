@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import combinations, pairwise
+from itertools import combinations
 
 import numpy as np
 from scipy import special
@@ -96,9 +96,8 @@ def shares_and_errors(
 ) -> tuple[FloatArray, FloatArray]:
     """Each state's share and its standard error: the largest of those from batches, counting and the jumps."""
     edges = np.arange(N_BATCHES + 1) * len(labels) // N_BATCHES
-    held = np.array(
-        [np.bincount(labels[a:b], None if weights is None else weights[a:b], n_states) for a, b in pairwise(edges)]
-    )
+    cells = np.repeat(n_states * np.arange(N_BATCHES), np.diff(edges)) + labels
+    held = np.bincount(cells, weights, N_BATCHES * n_states).reshape(N_BATCHES, n_states)
     shares = held.sum(axis=0) / held.sum()
     excess = (held - held.sum(axis=1, keepdims=True) * shares) / held.sum()
     variances = np.sum(excess**2, axis=0) * N_BATCHES / (N_BATCHES - 1)

@@ -59,7 +59,7 @@ def _judge(partition: Partition, values: FloatArray, timeline: Timeline) -> tupl
     residuals -= offsets[labels]
     spreads = np.sqrt(np.bincount(labels, residuals**2, len(visits)) / visits)
     gaps = np.abs(wrapped(np.diff(partition.centers + offsets), np.array(partition.period)))
-    apart = float(np.min(2 * gaps / np.maximum(spreads[1:] + spreads[:-1], 1e-12)))
+    apart = float((2 * gaps / np.maximum(spreads[1:] + spreads[:-1], 1e-12)).min())
     if apart >= LEVELS_FAR_APART:
         return True, 1.0
     scaled = residuals / np.maximum(spreads, 1e-12)[labels]

@@ -13,6 +13,7 @@ from .timeline import Timeline
 
 N_BINS = 72
 NO_CORE = -1
+_LENIENT = 1.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,7 +71,7 @@ def find_partition(
     counts = visits if weights is None else np.bincount(bins, weights, N_BINS)
     squares = visits if weights is None else np.bincount(bins, weights**2, N_BINS)
 
-    smoothing = float(np.clip(6 * len(values) ** -0.2, 1.2, 2.5))
+    smoothing = _smoothing(len(values))
     density = _smoother(smoothing, bool(period)) @ counts
     peaks = _peaks(density, bool(period))
     if len(peaks) < 2:
@@ -102,6 +103,29 @@ def may_have_states(table: FloatArray) -> BoolArray:
     return np.any(dips & parts_enough, axis=1)
 
 
+def may_have_wells(table: FloatArray, periods: FloatArray) -> BoolArray:
+    """The same for angles, with the smoothing of :func:`find_partition` and nearly its limits."""
+    smoothing = _smoothing(table.shape[1])
+    bins = ((table / periods + 0.5) % 1 * N_BINS).astype(np.intp) % N_BINS + N_BINS * np.arange(len(table))[:, None]
+    counts = np.bincount(bins.ravel(), minlength=N_BINS * len(table)).reshape(-1, N_BINS)
+    density = counts @ _smoother(smoothing, True).T
+    # The circle is cut where it is lowest.
+    order = (np.arange(N_BINS) + density.argmin(axis=1, keepdims=True)) % N_BINS
+    density, counts = np.take_along_axis(density, order, 1), np.take_along_axis(counts, order, 1)
+    lower = np.minimum(np.maximum.accumulate(density, axis=1), np.maximum.accumulate(density[:, ::-1], axis=1)[:, ::-1])
+    below, noise = (
+        np.cumsum(counts, axis=1) / table.shape[1],
+        np.sqrt((lower + density) / (2 * np.sqrt(np.pi) * smoothing)),
+    )
+    dips = (density <= _LENIENT * DIP * lower) & (_LENIENT * (lower - density) > DIP_SIGMAS * noise)
+    return np.any(dips & (_LENIENT * np.minimum(below, 1 - below) > MIN_STATE_SHARE), axis=1)
+
+
+def _smoothing(n_values: int) -> float:
+    """In bins."""
+    return float(np.clip(6 * n_values**-0.2, 1.2, 2.5))
+
+
 def divided_at(values: FloatArray, divide: float, margin: float) -> Partition | None:
     """Two states that chemistry defines, such as bonded and broken, with cores ``margin`` from the divide."""
     below, above = values[values < divide - margin], values[values > divide + margin]
@@ -125,7 +149,7 @@ def before_and_after(partition: Partition, first: int, last: int) -> Partition:
     )
 
 
-@lru_cache(maxsize=16)
+@lru_cache(maxsize=64)
 def _smoother(width: float, periodic: bool) -> FloatArray:
     """Gaussian smoothing as a matrix, which costs less for thousands of histograms."""
     return gaussian_filter1d(np.eye(N_BINS), width, axis=0, mode="wrap" if periodic else "constant")
@@ -189,7 +213,7 @@ def _distinct_peaks(
             peaks.remove(shallow[max(shallow)])
             continue
         basins = _basins(peaks, valleys, periodic)
-        held = np.max([np.bincount(basins, share, len(peaks)) for share in shares], axis=0)
+        held = np.maximum(*(np.bincount(basins, share, len(peaks)) for share in shares))
         if held.min() >= MIN_STATE_SHARE:
             break
         del peaks[int(np.argmin(held))]

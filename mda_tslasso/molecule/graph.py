@@ -13,12 +13,15 @@ from .._arrays import IntArray
 
 #: Larger rings have no one pucker, and their bonds turn much as those of a chain do.
 LARGEST_RING = 8
+#: Loose ends are cut back this often before rings are looked for, which rids a protein of most of its atoms.
+_N_TRIMS = 6
 
 
 def canonical(pairs: IntArray) -> IntArray:
     """Each pair once, in rising order, and none of an atom with itself."""
     pairs = np.sort(np.asarray(pairs, dtype=int).reshape(-1, 2), axis=1)
-    return np.unique(pairs[pairs[:, 0] != pairs[:, 1]], axis=0)
+    size = int(pairs.max(initial=0)) + 1
+    return np.column_stack(np.divmod(np.unique(pairs[pairs[:, 0] != pairs[:, 1]] @ [size, 1]), size))
 
 
 def within(pairs: IntArray, indices: IntArray) -> IntArray:
@@ -51,12 +54,14 @@ def rings(pairs: IntArray, n_atoms: int) -> list[tuple[int, ...]]:
     """The smallest rings of up to ``LARGEST_RING`` atoms, each in order around it."""
     # Ring perception explodes on an elastic network, and a ring through a metal has no pucker to speak of.
     pairs = pairs[(degrees(pairs, n_atoms)[pairs] <= 4).all(axis=1)]
-    skeleton = Chem.RWMol()
-    for _ in range(n_atoms):
-        skeleton.AddAtom(Chem.Atom(0))
-    for a, b in pairs.tolist():
+    for _ in range(_N_TRIMS):
+        pairs = pairs[(degrees(pairs, n_atoms)[pairs] > 1).all(axis=1)]
+    atoms, skeleton, dummy = np.unique(pairs), Chem.RWMol(), Chem.Atom(0)
+    for _ in atoms:
+        skeleton.AddAtom(dummy)
+    for a, b in np.searchsorted(atoms, pairs).tolist():
         skeleton.AddBond(a, b, Chem.BondType.SINGLE)
-    found = [tuple(ring) for ring in Chem.GetSymmSSSR(skeleton)]
+    found = [tuple(atoms[list(ring)].tolist()) for ring in Chem.GetSymmSSSR(skeleton)]
     return sorted((ring for ring in found if len(ring) <= LARGEST_RING), key=sorted)
 
 

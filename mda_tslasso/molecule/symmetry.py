@@ -1,6 +1,7 @@
 """The axes that a molecule can turn about, and the groups that only turn onto themselves."""
 
 from dataclasses import dataclass
+from functools import cache, partial
 from itertools import combinations
 from typing import NamedTuple
 
@@ -70,6 +71,8 @@ def find_axes(molecule: Molecule, positions: FloatArray, *, heavy_only: bool = F
     bends = _Bends(molecule, positions)
     linear = {atom for atom, near in enumerate(around) if len(near) == 2 and bends[near[0], atom, near[1]] > LINEAR}
 
+    precedence = cache(partial(_precedence, molecule))
+
     def end_of(atom: int, inner: int) -> AxisEnd:
         for _ in range(len(linear)):
             if atom not in linear:
@@ -79,7 +82,7 @@ def find_axes(molecule: Molecule, positions: FloatArray, *, heavy_only: bool = F
         if sum(heavy[arm] for arm in arms) == 1 and heavy_only:
             arms.sort(key=lambda arm: not heavy[arm])
         elif len(arms) > 1:
-            arms.sort(key=lambda arm: _precedence(molecule, atom, arm))
+            arms.sort(key=partial(precedence, atom))
         if len(arms) != len(around[atom]) - 1:
             return AxisEnd(atom, inner, arms, None)
         return _with_symmetry(AxisEnd(atom, inner, arms, None), molecule, positions, bends)
@@ -143,7 +146,7 @@ class _Bends:
 def _precedence(molecule: Molecule, center: int, arm: int) -> tuple[int, bool, int, int, str]:
     """Sorts first the arm that chemists would take: heavy, along the main chain, of the heaviest element."""
     beyond = graph.steps_from(arm, molecule.neighbors, center, 4)
-    n_heavy = int(molecule.heavy[list(beyond)].sum())
+    n_heavy = np.count_nonzero(molecule.heavy.take(list(beyond)))
     # Measured from its oxygen, a trans amide would read as cis.
     oxo = molecule.elements[arm] == "O" and len(beyond) == 1 and len(molecule.neighbors[center]) == 3
     return -n_heavy, oxo, -ATOMIC_NUMBERS.get(molecule.elements[arm], 6), -len(beyond), molecule.names[arm]
@@ -151,7 +154,8 @@ def _precedence(molecule: Molecule, center: int, arm: int) -> tuple[int, bool, i
 
 def _with_symmetry(end: AxisEnd, molecule: Molecule, positions: FloatArray, bends: _Bends) -> AxisEnd:
     arms = end.arms
-    if len(arms) not in (2, 3) or len(set(molecule.colors[arms])) > 1:
+    colors = molecule.colors
+    if len(arms) not in (2, 3) or not colors[arms[0]] == colors[arms[1]] == colors[arms[-1]]:
         return end
     vectors = positions[:, [end.inner, *arms]] - positions[:, [end.atom]]
     lengths = np.median(np.linalg.norm(vectors[:, 1:], axis=2), axis=0)

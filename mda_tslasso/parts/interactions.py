@@ -33,12 +33,13 @@ class Criterion(NamedTuple):
 
 
 def _are_near(x: FloatArray, atoms: IntArray, *, reach: float) -> BoolArray:
-    return np.linalg.norm(x[:, atoms[:, 0]] - x[:, atoms[:, -1]], axis=2) <= reach
+    vectors = x.take(atoms[:, 0], axis=1) - x.take(atoms[:, -1], axis=1)
+    return np.einsum("fki,fki->fk", vectors, vectors) <= reach**2
 
 
 def _are_hydrogen_bonded(x: FloatArray, atoms: IntArray, *, reach: float) -> BoolArray:
     """The columns are a donor as :class:`Sites` has it, and the acceptor."""
-    first, second, donor, hydrogen, acceptor = (x[:, column] for column in atoms.T)
+    first, second, donor, hydrogen, acceptor = (x.take(column, axis=1) for column in atoms.T)
     has_hydrogen = atoms[:, 2] != atoms[:, 3]
     behind = np.where(has_hydrogen[:, None], donor, (first + second) / 2)
     least = np.select([has_hydrogen, atoms[:, 0] == atoms[:, 1]], [_AT_HYDROGEN, _FROM_ONE], _FROM_TWO)

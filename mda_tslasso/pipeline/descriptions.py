@@ -27,6 +27,7 @@ from .system import Candidates
 
 #: The cost of the pull-back grows with the cube of this.
 _MAX_BEADS = 80
+_MAX_LINKS = 30
 
 
 @dataclass(frozen=True, eq=False)
@@ -167,17 +168,18 @@ def _by_parts(subject: Subject, candidates: Candidates, anatomy: Anatomy, sample
     known = {frozenset(c.atoms) for c in dictionary.coordinates if len(c.atoms) == 2}
     pairs = kept.indices[telling_pairs(sample[spread_rows(len(sample), 200)], np.flatnonzero(is_point))].tolist()
     distances = [subject.namer.coordinate("distance", pair) for pair in pairs if frozenset(pair) not in known]
-    links = [link.coordinate for link in subject.links if is_own and np.isin(link.ways, kept.indices).all()]
+    links = _changing_links(subject, kept, sample) if is_own else []
     dictionary = dictionary.extended([*links, *distances])
 
     shaping = is_point | np.isin(kept.indices, subject.solute.indices[subject.base_pairs])
-    atoms = is_own | shaping
-    if not is_own:
-        dictionary = Dictionary(dictionary.coordinates, kept.indices[atoms])
+    interacting = np.isin(kept.indices, [atom for link in subject.links for atom in link.ways.ravel().tolist()])
+    interacting &= anatomy.composition.in_chain & ~shaping
+    used = np.isin(kept.indices, list({atom for c in dictionary.coordinates for atom in c.atoms}))
+    atoms = (is_own & ~interacting) | used | shaping
+    dictionary = dictionary.on(kept.indices[atoms])
     beads = _beads(anatomy, sample[0], atoms)
     if beads is not None:
-        interacting = np.isin(kept.indices, [atom for link in subject.links for atom in link.ways.ravel().tolist()])
-        beads = np.where((interacting & ~shaping & anatomy.composition.in_chain)[atoms], ~beads, beads)
+        beads = np.where(interacting[atoms], ~beads, beads)
     name = _trace_name(kept, is_point, anatomy.composition.in_chain)
     if beads is not None and beads.max() + 1 < is_point.sum():
         name += f", gathered into {beads.max() + 1} centres"
@@ -198,6 +200,13 @@ def _by_parts(subject: Subject, candidates: Candidates, anatomy: Anatomy, sample
         handicaps=handicaps,
         openers=leading_coordinates(anatomy, kept.indices, sample) if is_own else [],
     )
+
+
+def _changing_links(subject: Subject, kept: Molecule, sample: FloatArray) -> list[Coordinate]:
+    """The interactions whose lengths vary most. One that always holds describes no motion."""
+    links = [link.coordinate for link in subject.links if np.isin(link.ways, kept.indices).all()]
+    spreads = Dictionary(links, kept.indices).table(sample[spread_rows(len(sample), 100)]).std(axis=1)
+    return [links[j] for j in np.sort(np.argsort(-spreads, kind="stable")[:_MAX_LINKS])]
 
 
 def _beads(anatomy: Anatomy, frame: FloatArray, atoms: BoolArray) -> IntArray | None:

@@ -22,9 +22,10 @@ from .system import Candidates, System, check_choices, with_reactions
 def inspect_system(system: System, frames: Frames, inputs: Inputs) -> tuple[System, BondHistory]:
     """The system with all that the frames show. ``frames`` are made whole in place."""
     subject, kept = system.subject, system.candidates.kept_atoms
-    history = inspect_frames(kept, frames)
     # In a trace, too few atoms are kept to tell a reaction by.
-    if not (system.reduction and system.candidates.scheme.leads_with_parts):
+    is_partial = bool(system.reduction and system.candidates.scheme.leads_with_parts)
+    history = inspect_frames(kept, frames, is_partial=is_partial)
+    if not is_partial:
         system = with_reactions(system, history.reactive, inputs)
     if subject.composition and not isinstance(system.candidates.scheme, AsReaction):
         places = subject.solute.places(kept.indices)

@@ -14,7 +14,7 @@ from ..coordinates.coordinate import BASE_PAIR, BINDING, REACTIVE, Coordinate, f
 from ..coordinates.kinds import is_remote, kind_of
 from ..findings.states import ShareBetweenStates, StateSeries, follow, make_motion, names_of_states, partition_of
 from ..kinetics.coupling import gather_partners
-from ..kinetics.states import Partition, may_have_states
+from ..kinetics.states import Partition, may_have_states, may_have_wells
 from ..kinetics.timeline import Rows, Timeline
 from ..manifold.connectivity import wrapped
 from ..manifold.sampling import spread_rows
@@ -99,7 +99,9 @@ def _partitioned(solute: Molecule, measured: Measured, rows: Rows, verbose: bool
         for block in blocks(len(screened), len(some)):
             table = measurements.values(screened[block], some)
             periods = np.array([[folded_period(coordinates[j])] for j in screened[block]], np.float32)
-            wanted[screened[block]] = may_have_states(wrapped(table - table[:, :1], periods))
+            is_angle = (periods[:, 0] > 0) & (len(some) == len(timeline))
+            wanted[screened[block][is_angle]] = may_have_wells(table[is_angle], periods[is_angle])
+            wanted[screened[block][~is_angle]] = may_have_states(wrapped(table - table[:, :1], periods)[~is_angle])
 
     found = []
     members = np.flatnonzero(wanted)

@@ -62,7 +62,9 @@ def by_lasso_and_search(
         return lost + (harder + NEAR_TIE if harder > 1e-9 else 0)
 
     for n_replicates in sorted({min(_N_PILOT_REPLICATES, settings.n_replicates), settings.n_replicates}):
-        this_round = replace(settings, n_replicates=n_replicates)
+        is_pilot = n_replicates < settings.n_replicates
+        n_samples = -(-settings.n_samples // description.thrift) if is_pilot else settings.n_samples
+        this_round = replace(settings, n_replicates=n_replicates, n_samples=n_samples)
         problem, (replicates,) = tslasso(open_shapes, this_round, rng, [len(polished)], verbose=verbose)
         proposed = completed(description.as_reported(replicates.consensus))
         if shortfall(proposed) > NEAR_TIE and not _often_chosen(shapes, found, replicates.supports):

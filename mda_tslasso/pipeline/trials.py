@@ -75,7 +75,7 @@ def best_trial(
     weights = ensemble.weights[open_rows]
     # Frames that weigh next to nothing would only take the places of a frame's true neighbours.
     least = min(_NEGLIGIBLE_WEIGHT * weights.mean(), np.quantile(weights, 1 - min(1, MIN_FRAMES / len(weights))))
-    limit = MAX_SEARCHED_FRAMES // (2 if candidates.scheme.leads_with_parts else 1)
+    limit = MAX_SEARCHED_FRAMES // (3 if candidates.scheme.leads_with_parts else 1)
     chosen, weights = spread(weights * (weights >= least), limit)
     rows = open_rows[chosen]
     sample = ensemble.positions[rows]
@@ -178,7 +178,7 @@ def _try(
         periods=dictionary.periods,
         needed=needed,
         groups=groups[searched],
-        n_tested=MAX_SEARCH_TESTS // min(description.thrift, 2),
+        n_tested=MAX_SEARCH_TESTS // description.thrift,
         openers=[dictionary.coordinates.index(c) for c in description.openers if c in dictionary.coordinates],
     )
     return Trial(description, positions, space, signed_space, search, searched, search.grow(settings.fixed_dimension))

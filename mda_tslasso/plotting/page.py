@@ -6,7 +6,9 @@ from collections.abc import Callable
 from html import escape
 
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 _DPI = 140
 _STYLE = """
@@ -56,9 +58,13 @@ def figure_html(
     draw: Callable[[Figure], None], caption: str, size: tuple[float, float] = (5.8, 4.4), *, captioned: bool = True
 ) -> str:
     # Not through pyplot, so that the user's figures and backend are left alone.
-    figure, image = Figure(figsize=size, layout="constrained"), io.BytesIO()
+    figure, image = Figure(figsize=size, dpi=_DPI, layout="constrained"), io.BytesIO()
     draw(figure)
-    figure.savefig(image, format="png", dpi=_DPI, bbox_inches="tight", metadata={"Software": None})
+    # Laid out once and then drawn once, where savefig with a tight box would draw three times.
+    canvas = FigureCanvasAgg(figure)
+    ConstrainedLayoutEngine().execute(figure)
+    figure.set_layout_engine("none")
+    canvas.print_png(image, metadata={"Software": None}, pil_kwargs={"compress_level": 3})
     source = f"data:image/png;base64,{base64.b64encode(image.getvalue()).decode()}"
     pixels = int.from_bytes(image.getvalue()[16:20])  # where a PNG file has its width
     tag = f'<img src="{source}" alt="{escape(caption)}" style="width:{round(pixels * 105 / _DPI)}px;max-width:100%">'

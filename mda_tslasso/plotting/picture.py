@@ -29,7 +29,8 @@ from ..records.structures import (
 )
 from .style import legend_below, literal, styled
 
-_SMOOTHING = 5  # drawn pieces for each residue
+#: A residue is drawn in at least and at most so many pieces, as far as this many in all allow.
+_SMOOTHING, _MAX_PIECES = (2, 5), 1000
 ELEMENT_COLORS = {"N": "#3050c8", "O": "#d83020", "S": "#c8b020", "H": "#dddddd"}
 _FAINT = "#cfcfcf"
 
@@ -44,9 +45,10 @@ class Strokes(NamedTuple):
 
 def strokes_of(record: Record, x: FloatArray) -> Strokes:
     """For one structure of the solute."""
-    ends, atoms = [], []
-    for points in backbones(record) if record.scheme.leads_with_parts else []:
-        steps = np.linspace(0, len(points) - 1, _SMOOTHING * (len(points) - 1) + 1)
+    ends, atoms, chains = [], [], backbones(record) if record.scheme.leads_with_parts else []
+    smoothing = int(np.clip(_MAX_PIECES // max(sum(map(len, chains)), 1), *_SMOOTHING))
+    for points in chains:
+        steps = np.linspace(0, len(points) - 1, smoothing * (len(points) - 1) + 1)
         path = CubicSpline(np.arange(len(points)), x[points])(steps) if len(points) > 1 else x[points]
         ends.append(np.stack([path[:-1], path[1:]], axis=1))
         atoms.append(points[np.rint((steps[:-1] + steps[1:]) / 2).astype(int)])

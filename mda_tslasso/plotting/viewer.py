@@ -16,7 +16,7 @@ from .picture import colored_atoms, strokes_of
 def viewer_html(record: Record) -> str:
     """Empty if plotly is not installed."""
     try:
-        from plotly import graph_objects
+        from plotly.io import to_html
     except ImportError:
         return ""
     colors, labels = part_colors(record), part_of_atoms(record)
@@ -35,7 +35,7 @@ def viewer_html(record: Record) -> str:
 
     owners = [title for title, lines in scenes.items() for _ in lines]
     traces = [
-        graph_objects.Scatter3d(**line, visible=owner == owners[0])
+        {"type": "scatter3d", **line, "visible": owner == owners[0]}
         for owner, line in zip(owners, chain(*scenes.values()), strict=True)
     ]
     buttons = [
@@ -53,12 +53,9 @@ def viewer_html(record: Record) -> str:
         "updatemenus": [{"buttons": buttons, "x": 0, "y": 1, "xanchor": "left"}],
         "margin": dict.fromkeys("lrtb", 0),
         "legend": {"orientation": "h"},
-        "template": "none",
     }
-    figure, config = graph_objects.Figure(traces, layout), {"displayModeBar": False}
-    return str(
-        figure.to_html(include_plotlyjs=True, full_html=False, default_height="28rem", config=config, div_id="viewer")
-    )
+    options = {"full_html": False, "default_height": "28rem", "config": {"displayModeBar": False}, "div_id": "viewer"}
+    return str(to_html({"data": traces, "layout": layout}, include_plotlyjs=True, validate=False, **options))
 
 
 def _lines(record: Record, x: FloatArray, groups: Any, colors: dict[str, str]) -> list[dict[str, Any]]:
@@ -68,12 +65,17 @@ def _lines(record: Record, x: FloatArray, groups: Any, colors: dict[str, str]) -
         own = groups[strokes.atoms] == name
         if own.any():
             ends = np.round(
-                np.pad(strokes.ends[own], ((0, 0), (0, 1), (0, 0)), constant_values=np.nan).reshape(-1, 3), 2
+                np.pad(strokes.ends[own].astype(float), ((0, 0), (0, 1), (0, 0)), constant_values=np.nan).reshape(
+                    -1, 3
+                ),
+                2,
             )
             # plotly reads a few tags in its labels.
             texts = np.repeat([escape(label) for label in record.solute.residues[strokes.atoms[own]]], 3).tolist()
             look = {"mode": "lines", "line": {"color": color, "width": 9}, "hoverinfo": "text", "text": texts}
             lines.append(
-                dict(zip("xyz", ends.T, strict=True)) | look | {"name": escape(name), "showlegend": bool(name)}
+                dict(zip("xyz", np.where(np.isnan(ends), None, ends).T.tolist(), strict=True))
+                | look
+                | {"name": escape(name), "showlegend": bool(name)}
             )
     return lines

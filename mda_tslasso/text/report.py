@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from functools import partial
 from html import escape
 
+from .._arrays import without_cycle_collection
 from .._text import Table, capitalized, count, parts_html
 from ..coordinates.coordinate import choice_key, short_label
 from ..plotting import interactions, method, molecule, overview, picture, polymer, series, surface
@@ -38,6 +39,7 @@ _CITATIONS = (
 )
 
 
+@without_cycle_collection()
 def report_html(record: Record) -> str:
     summary, viewer = summarize(record, verbose=True), viewer_html(record) if record.conformers else ""
     told = [finding.text for finding in record.findings]
@@ -146,7 +148,8 @@ def _surface(record: Record) -> str:
 def _motions(record: Record) -> str:
     motions = record.motions
     parts = [parts_html(motion_parts(record, _N_MOTIONS_LISTED)) or "<p>None are reported.</p>"]
-    if motions:
+    # A protein's slowest motions are side chains, which the findings and the next plot have said enough of.
+    if motions and not (record.findings and record.scheme.leads_with_parts):
         size = lanes_size(min(len(motions), N_MOTIONS_SHOWN))
         parts.append(
             axes_html(
@@ -205,8 +208,10 @@ def _method(record: Record) -> str:
             partial(series.embedding, record, places=record.points, name="PC", coordinate=leading),
             "The frames on the first two principal components of the shape.",
         ),
-        axes_html(partial(method.cosines, record), "Dark cells mark functions that move together."),
     ]
+    # Among hundreds of distances between parts, the cosines show nothing.
+    if not record.scheme.leads_with_parts:
+        figures.append(axes_html(partial(method.cosines, record), "Dark cells mark functions that move together."))
     if not record.refined:
         figures.append(
             axes_html(partial(method.path, record), "The lasso's regularization path in its first replicate.")

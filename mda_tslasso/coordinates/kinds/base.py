@@ -112,7 +112,11 @@ def names_by_range(centers: FloatArray, members: list[FloatArray], ranges: dict[
     own = labels[np.searchsorted(ends, centers, side="right")].tolist()
     names = []
     for name, values in zip(own, members, strict=True):
-        shares = Counter(labels[np.searchsorted(ends, values, side="right")].tolist())
+        shares = Counter[str]()
+        for label, number in zip(
+            ranges.values(), np.bincount(np.searchsorted(ends, values, side="right")).tolist(), strict=False
+        ):
+            shares[label] += number
         taken = [
             name,
             *(other for other, number in shares.most_common(3) if other not in own and number > 0.25 * len(values)),

@@ -75,3 +75,12 @@ def _norm(modes: list[Differentiated]) -> Differentiated:
     norm = np.sqrt(np.sum([value**2 for value, _ in modes], axis=0))
     gradient = np.sum([value[..., None, None] * slope for value, slope in modes], axis=0)
     return norm, divide(gradient, norm[..., None, None])
+
+
+def amplitude_values(x: FloatArray) -> FloatArray:
+    """Q, without the gradient."""
+    turn = 2 * np.pi * np.arange(x.shape[-2]) / x.shape[-2]
+    first, second = np.sin(turn) @ x, np.cos(turn) @ x
+    normal = first[..., [1, 2, 0]] * second[..., [2, 0, 1]] - first[..., [2, 0, 1]] * second[..., [1, 2, 0]]
+    heights = (x - x.mean(axis=-2, keepdims=True)) @ normal[..., None]
+    return np.sqrt(np.sum(heights**2, axis=(-2, -1)) / np.maximum(np.sum(normal**2, axis=-1), 1e-30))

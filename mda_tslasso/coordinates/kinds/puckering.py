@@ -121,7 +121,7 @@ def is_flat(x: FloatArray) -> bool:
     lengths = np.linalg.norm(x - np.roll(x, 1, axis=1), axis=2).mean(axis=0)
     is_aromatic = lengths.min() > 1.25 and lengths.max() < 1.46
     limit = _FLAT * (0.5 if size == 4 else 2 if is_aromatic else 1)
-    return size < 4 or bool(np.median(cremer_pople.amplitude(x)[0]) < limit)
+    return size < 4 or bool(np.median(cremer_pople.amplitude_values(x)) < limit)
 
 
 def _is_d_sugar(coordinate: Coordinate, solute: Molecule) -> bool:

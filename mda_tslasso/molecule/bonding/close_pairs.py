@@ -2,6 +2,7 @@
 
 import numpy as np
 from MDAnalysis.lib.distances import self_capped_distance
+from MDAnalysis.lib.mdamath import triclinic_vectors
 from scipy.spatial import cKDTree
 
 from ..._arrays import BoolArray, FloatArray, IntArray
@@ -60,6 +61,10 @@ def _across_box(x: FloatArray, box: FloatArray, cutoff: float) -> tuple[IntArray
         pairs = outer[cKDTree(wrapped[outer], boxsize=edges).query_pairs(cutoff, output_type="ndarray")]
         vectors = minimum_image((x[pairs[:, 0]] - x[pairs[:, 1]])[None], box[None])[0]
         return pairs, np.linalg.norm(vectors, axis=1)
+    # Atoms that are less than a box apart along every edge, by more than the cut-off, meet no image.
+    inverse = np.linalg.inv(triclinic_vectors(box))
+    if (np.ptp(x @ inverse, axis=0) + cutoff * np.linalg.norm(inverse, axis=0) < 1).all():
+        return np.empty((0, 2), dtype=int), np.empty(0)
     method = "bruteforce" if len(x) < 1000 else "pkdtree"
     pairs, gaps = self_capped_distance(x.astype(np.float32), cutoff, box=box, method=method)
     return np.sort(pairs.astype(int).reshape(-1, 2), axis=1), gaps

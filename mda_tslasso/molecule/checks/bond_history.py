@@ -37,8 +37,8 @@ class BondHistory:
     misfit: str  #: a caution about a box that mends the molecule only roughly
 
 
-def inspect_frames(molecule: Molecule, frames: Frames) -> BondHistory:
-    """Make the frames whole in place, or refuse them."""
+def inspect_frames(molecule: Molecule, frames: Frames, *, is_partial: bool = False) -> BondHistory:
+    """Make the frames whole in place, or refuse them. A few atoms of each residue are too ``partial`` to react."""
     n_frames = len(frames.positions)
     for_each(lambda block: check_finite(molecule, frames.at(block)), blocks(n_frames, 3 * len(molecule), _BLOCK))
     some = slice(None, None, -(-n_frames // 2000))
@@ -46,7 +46,7 @@ def inspect_frames(molecule: Molecule, frames: Frames) -> BondHistory:
     make_whole(frames, molecule.links, molecule.link_lengths)
     misfit = judge_mending(molecule, as_read, frames.positions[some])
 
-    changing = _changing_pairs(molecule, frames)
+    changing = _changing_pairs(molecule, frames, molecule.links if is_partial else _pairs_to_watch(molecule))
     forming = changing[[b not in molecule.neighbors[a] for a, b in changing.tolist()]]
     pairs = np.vstack([molecule.bonds, forming])
     limits = np.append(molecule.bond_limits, 1.6 * ideal_lengths(molecule.elements, forming))
@@ -87,13 +87,17 @@ def check_finite(molecule: Molecule, frames: Frames) -> None:
         )
 
 
-def _changing_pairs(molecule: Molecule, frames: Frames) -> IntArray:
-    """The pairs that are bonded in some frames and parted in others. Atoms that overlap are refused."""
+def _pairs_to_watch(molecule: Molecule) -> IntArray:
     # The residues of a long trace neither react nor need to be looked at two by two.
     among = np.arange(len(molecule)) if len(molecule) <= _MANY_ATOMS else np.unique(molecule.bonds)[:_MANY_ATOMS]
     pairs = among[np.transpose(np.triu_indices(len(among), 1))]
     if len(among) < len(molecule) or len(molecule.bonds) < len(molecule) / 4 > 5:
         pairs = graph.canonical(np.vstack([pairs[np.isin(pairs, molecule.bonds).all(axis=1)], molecule.links]))
+    return pairs
+
+
+def _changing_pairs(molecule: Molecule, frames: Frames, pairs: IntArray) -> IntArray:
+    """Those of ``pairs`` that are bonded in some frames and parted in others. Atoms that overlap are refused."""
     n_frames = len(frames.positions)
     rows = np.arange(0, n_frames, -(-n_frames * len(pairs) // _PAIR_BUDGET))
     beads = (molecule.elements[molecule.heavy] == UNKNOWN).all()

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import NamedTuple
 
 from ..molecule import Molecule
@@ -48,8 +49,11 @@ def conventional_torsions(molecule: Molecule) -> dict[frozenset[int], Convention
     for b, near in enumerate(around):
         if len(near) < 2:
             continue
-        for atoms in [(a, b, c, d) for c in near for a in near for d in around[c] if len({a, b, c, d}) == 4]:
+        chains = [(a, b, c, d) for c in near for a in near if a != c for d in around[c] if d not in (a, b)]
+        for atoms in chains:
             own_names = [names[atom] for atom in atoms]
+            if not _may_have_symbol(*own_names):
+                continue
             if symbol := _NUCLEOTIDE.get(" ".join(own_names)):
                 convention = Convention(atoms, symbol, f"{symbol} {molecule.residues[b]}".strip(), NUCLEOTIDE)
             elif symbol := _peptide_symbol(molecule, atoms, own_names):
@@ -59,6 +63,13 @@ def conventional_torsions(molecule: Molecule) -> dict[frozenset[int], Convention
                 continue
             found[frozenset(atoms[1:3])] = convention
     return found
+
+
+@lru_cache(maxsize=4096)
+def _may_have_symbol(*names: str) -> bool:
+    """A quick look at the names alone, which repeat from residue to residue."""
+    in_backbone = "CA" in names and any(name in _CARBONYL for name in names)
+    return in_backbone or " ".join(names) in _NUCLEOTIDE or _chi_number(*names) > 0
 
 
 def numbered_ring(molecule: Molecule, ring: tuple[int, ...]) -> tuple[int, ...]:
@@ -102,17 +113,22 @@ def _peptide_symbol(molecule: Molecule, atoms: Quadruple, names: list[str]) -> s
         return "ψ"
     if b in _CARBONYL and nitrogen[2] and "CA" in (a, d) and {a, d} <= {"CA", *_CAP_METHYL}:
         return "ω"
-    if b[1:2] not in ("A", "B", "G", "D", "E"):
+    if not _chi_number(a, b, c, d):
         return ""
     resname = str(molecule.resnames[atoms[1]])
     # A modified or D residue has χ as far as its side chain has the usual names, short of a ring.
     n_chi = _N_CHI.get(resname[:3], _N_CHI.get(resname[1:], 0))
     if not n_chi and frozenset(atoms[1:3]) not in molecule.ring_bonds and _has_backbone(molecule, atoms[1]):
         n_chi = 4
-    for k in range(n_chi):
-        if all(map(re.fullmatch, _SIDE_CHAIN[k : k + 4], names)):
-            return f"χ{k + 1}"
-    return ""
+    number = _chi_number(a, b, c, d)
+    return f"χ{number}" if 0 < number <= n_chi else ""
+
+
+@lru_cache(maxsize=4096)
+def _chi_number(*names: str) -> int:
+    """Zero if these are not the names along a side chain."""
+    matches = (all(map(re.fullmatch, _SIDE_CHAIN[k : k + 4], names)) for k in range(len(_SIDE_CHAIN) - 3))
+    return next((k for k, is_match in enumerate(matches, start=1) if is_match), 0)
 
 
 def _has_backbone(molecule: Molecule, atom: int) -> bool:
@@ -122,7 +138,8 @@ def _has_backbone(molecule: Molecule, atom: int) -> bool:
 
 def _glycan_torsions(molecule: Molecule) -> Iterator[Convention]:
     """φ = O5-C1-Ox-Cx, ψ = C1-Ox-Cx-C(x−1) and ω = O5-C5-C6-O6, as crystallographers define them."""
-    rings = [ring for ring in (numbered_ring(molecule, ring) for ring in molecule.rings) if is_sugar(molecule, ring)]
+    with_oxygen = (ring for ring in molecule.rings if "O" in molecule.elements[list(ring)])
+    rings = [ring for ring in (numbered_ring(molecule, ring) for ring in with_oxygen) if is_sugar(molecule, ring)]
     if not rings:
         return
     place = {atom: k for ring in rings for k, atom in enumerate(ring)}
