@@ -22,8 +22,8 @@ yaml = pytest.importorskip("yaml")
 ROOT = Path(__file__).parent.parent
 LAYERS = [
     "_version", "_arrays", "_text", "thresholds", "errors", "_files", "datasets", "trajectory", "molecule", "parts",
-    "coordinates", "manifold", "kinetics", "records", "export", "plotting", "text", "results", "pipeline", "explaining",
-    "comparing", "analysis", "scan", "cli", "__init__", "__main__",
+    "coordinates", "manifold", "kinetics", "records", "anatomy", "findings", "export", "plotting", "text", "results",
+    "pipeline", "explaining", "comparing", "analysis", "scan", "cli", "__init__", "__main__",
 ]  # fmt: skip
 
 

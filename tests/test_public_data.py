@@ -78,13 +78,14 @@ def test_defaults_give_a_useful_answer_on_the_harder_cases(public, harder, name)
     assert unmet(harder[name], results) == []
 
 
-def test_the_listed_parts_and_findings_are_told(public):
+@pytest.mark.parametrize("listing", ["findings.json", "stories.json"])
+def test_the_listed_parts_and_findings_are_told(public, listing):
     datafiles = pytest.importorskip("MDAnalysisTests.datafiles")
     missing = {}
-    for case in json.loads((public / "findings.json").read_text()):
+    for case in json.loads((public / listing).read_text()):
         is_adk = isinstance(case["files"], str)
         universe = mda.Universe(datafiles.PSF, datafiles.DCD) if is_adk else load(public, case)
-        results = TSLassoAnalysis(universe, **case.get("options", {})).run().results
+        results = TSLassoAnalysis(universe, **case.get("options", {})).run(**case.get("run", {})).results
         missing[case["name"]] = untold(case, results, universe)
     assert missing == {name: [] for name in missing}
 

@@ -1,4 +1,4 @@
-"""What the releases e3098ef and 460297c offered. Nothing here may be removed, reordered or given another default."""
+"""What the releases e3098ef, 460297c and fb3e8dd offered. Nothing here may be removed, reordered or given another default."""
 
 import dataclasses
 import importlib
@@ -101,23 +101,24 @@ def test_a_scan_has_the_defaults_of_an_analysis():
     assert all(field.default == defaults[field.name].default for field in dataclasses.fields(Settings))
 
 
-SECOND = json.loads((DATA / "surface_460297c.json").read_text())
+LATER = {commit: json.loads((DATA / f"surface_{commit}.json").read_text()) for commit in ("460297c", "fb3e8dd")}
 
 
-@pytest.mark.parametrize("name", SECOND["signatures"])
-def test_arguments_of_the_second_release_keep_their_places_and_defaults(name):
+@pytest.mark.parametrize(("commit", "name"), [(commit, name) for commit in LATER for name in LATER[commit]["signatures"]])
+def test_arguments_of_the_later_releases_keep_their_places_and_defaults(commit, name):
     now = dict(inspect.signature(attrgetter(name)(mda_tslasso)).parameters)
     now.pop("self", None)
-    positional = [key for key, kind, _ in SECOND["signatures"][name] if kind == "POSITIONAL_OR_KEYWORD"]
+    positional = [key for key, kind, _ in LATER[commit]["signatures"][name] if kind == "POSITIONAL_OR_KEYWORD"]
     assert list(now)[: len(positional)] == positional
-    for key, kind, default in SECOND["signatures"][name]:
+    for key, kind, default in LATER[commit]["signatures"][name]:
         parameter = now.pop(key)
         assert parameter.kind.name == kind
         assert default is None or repr(parameter.default) == default
     assert all(new.default is not new.empty for new in now.values())
 
 
-def test_names_fields_and_flags_of_the_second_release_exist(clean):
-    assert all(hasattr(mda_tslasso, name) and name in mda_tslasso.__all__ for name in SECOND["names"])
-    assert set(SECOND["fields"]) <= set(clean)
-    assert set(SECOND["flags"]) <= set(parser()._option_string_actions)
+@pytest.mark.parametrize("commit", LATER)
+def test_names_fields_and_flags_of_the_later_releases_exist(clean, commit):
+    assert all(hasattr(mda_tslasso, name) and name in mda_tslasso.__all__ for name in LATER[commit]["names"])
+    assert set(LATER[commit]["fields"]) <= set(clean)
+    assert set(LATER[commit]["flags"]) <= set(parser()._option_string_actions)

@@ -40,6 +40,7 @@ EVERY_KIND = [
     coordinate("puckering amplitude", range(6)),
     coordinate("rmsd", [6, 1, 2, 4, 0], reference=REFERENCE[:15]),
     coordinate("rmsd", [3, 1, 2, 4, 7, 0, 5], reference=REFERENCE, n_fitted=4),
+    coordinate("rmsd difference", [6, 1, 2, 4, 0], reference=REFERENCE[:15] + REFERENCE[6:]),
     coordinate("gyration", [0, 2, 3, 5, 7]),
     coordinate("contacts", [0, 5, 0, 6, 2, 7], reference=(4.0, 5.5, 4.75), order=20),
 ]

@@ -77,7 +77,7 @@ def test_a_truncated_file_is_refused(tmp_path, length):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"format_version": np.array(4)}, "newer release"),
+        ({"format_version": np.array(5)}, "newer release"),
         ({"timeseries": np.zeros((3, 2))}, "do not fit"),
         ({"times": np.array([io.StringIO()], dtype=object)}, "damaged"),
         ({"header": np.frombuffer(b"[]", np.uint8)}, "damaged"),
