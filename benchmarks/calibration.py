@@ -17,12 +17,12 @@ from scipy.spatial.transform import Rotation
 
 from mda_tslasso import TSLassoAnalysis, TSLassoResults
 from mda_tslasso.coordinates.kinds.distance import Distance
+from mda_tslasso.findings.states import follow
 from mda_tslasso.kinetics.contrast import clear_shifts, contrast, occupancy
 from mda_tslasso.kinetics.course import Course, classify
 from mda_tslasso.kinetics.equilibration import relaxation_end
 from mda_tslasso.kinetics.levels import find_states
 from mda_tslasso.kinetics.timeline import Timeline
-from mda_tslasso.findings.states import follow
 from mda_tslasso.thresholds import FALSE_ALARMS, REMOTE_DIP_SIGMAS
 
 from .common import report
@@ -253,7 +253,10 @@ CLAIMS: dict[str, tuple[Trial, Trial]] = {
         lambda rng: bool(settled_from(settling(rng))),
     ),
     "a reaction": (partial(called_reaction, hops=False), partial(called_reaction, hops=True)),
-    "an event or states, in a whole protein": (partial(protein_changes, really=False), partial(protein_changes, really=True)),
+    "an event or states, in a whole protein": (
+        partial(protein_changes, really=False),
+        partial(protein_changes, really=True),
+    ),
     "differs between runs": (partial(runs_differ, really=False), partial(runs_differ, really=True)),
 }
 

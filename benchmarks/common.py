@@ -148,7 +148,9 @@ def untold(case: dict[str, Any], results: TSLassoResults, universe: mda.Universe
     first, summary = results.findings[: case.get("within")], " ".join(results.summary().split())
     missing: list[object] = [one for one in case.get("parts", []) if not any(is_stretch(p, one) for p in results.parts)]
     missing += [wanted for wanted in case.get("findings", []) if not any(tells(finding, wanted) for finding in first)]
-    missing += [wanted for wanted in case.get("holds", []) if not any(holds(own, wanted) for own in results.interactions)]
+    missing += [
+        wanted for wanted in case.get("holds", []) if not any(holds(own, wanted) for own in results.interactions)
+    ]
     judged = [finding for finding in results.findings if finding.parts or not results.parts]
     missing += [finding for finding in judged if finding.kind in case.get("never", [])]
     low, high = case.get("settled", (None, None))

@@ -93,8 +93,9 @@ def test_shuffled_frames_have_no_event_and_are_not_sampled():
     ],
 )
 def test_a_ligand_always_gets_a_finding(away, kind, words):
-    finding = first_finding(with_ligand(away))
-    assert (finding.kind, finding.parts[0].kind) == (kind, "ligand")
+    # In a protein that does nothing, that the fold holds comes first.
+    (finding,) = [own for own in analyse(with_ligand(away)).findings[:2] if own.parts[0].kind == "ligand"]
+    assert finding.kind == kind
     assert words in finding.text
 
 
@@ -114,10 +115,12 @@ def test_small_molecules_have_findings_in_their_own_words():
     assert "proton" in first_finding(proton_transfer()[0]).text
 
 
-def test_the_skeleton_ranks_by_what_was_seen():
+def test_the_skeleton_ranks_by_share_and_an_event_has_its_frame():
     once = in_wells((np.arange(3000) >= 2000).astype(int))
-    finding = first_finding(build(chain_positions(once, in_wells(two_states(0.5, 5, 3000), seed=1)), **PENTANE))
-    assert (finding.kind, finding.frame, finding.coordinate.bond, finding.parts) == ("event", 2000, (1, 2), [])
+    results = analyse(build(chain_positions(once, in_wells(two_states(0.5, 5, 3000), seed=1)), **PENTANE))
+    first, second = results.findings[:2]
+    assert first.share > second.share > 0
+    assert (second.kind, second.frame, second.coordinate.bond, second.parts) == ("event", 2000, (1, 2), [])
 
 
 def test_a_comparison_names_the_part_also_for_a_shorter_mutant():

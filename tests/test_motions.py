@@ -82,7 +82,7 @@ def test_a_rigid_molecule_has_no_motion_and_says_that_it_is_rigid():
 )
 def test_a_motion_with_few_crossings_is_called_not_sampled(lengths, phrase):
     states = np.repeat(np.arange(len(lengths)) % 2, lengths)
-    with pytest.warns(TSLassoWarning, match="not sampled|happens once"):
+    with pytest.warns(TSLassoWarning, match="Not sampled: C1-C2-C3-C4"):
         results = analyse(pentane(chain_positions(in_wells(states), in_wells(two_states(0.5, 5, 1000), seed=1))))
     assert [motion.sampled for motion in results.motions] == [False, True]
     assert phrase in words(results)

@@ -53,7 +53,7 @@ def test_the_lassos_choice_stands_where_it_is_as_good(clean):
 def test_many_motions_at_once_give_none_and_say_so():
     rng = np.random.default_rng(0)
     x = 9 * rng.uniform(size=(40, 3)) + rng.normal(scale=0.25, size=(600, 40, 3))
-    results = analyse(build(3 * x, names=["B"] * 40), dictionary="distances")
+    results = analyse(build(3 * x, names=["B"] * 40), dictionary="distances", bonds=[(k, k + 1) for k in range(39)])
     assert results.selected == []
     assert results.explained < 0.2
     assert results.best_attempt[0].label in results.summary(verbose=True)

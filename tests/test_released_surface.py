@@ -1,4 +1,4 @@
-"""What the releases e3098ef, 460297c and fb3e8dd offered. Nothing here may be removed, reordered or given another default."""
+"""What the releases e3098ef, 460297c and fb3e8dd offered. None of it may be removed, reordered or changed."""
 
 import dataclasses
 import importlib
@@ -104,7 +104,9 @@ def test_a_scan_has_the_defaults_of_an_analysis():
 LATER = {commit: json.loads((DATA / f"surface_{commit}.json").read_text()) for commit in ("460297c", "fb3e8dd")}
 
 
-@pytest.mark.parametrize(("commit", "name"), [(commit, name) for commit in LATER for name in LATER[commit]["signatures"]])
+@pytest.mark.parametrize(
+    ("commit", "name"), [(commit, name) for commit in LATER for name in LATER[commit]["signatures"]]
+)
 def test_arguments_of_the_later_releases_keep_their_places_and_defaults(commit, name):
     now = dict(inspect.signature(attrgetter(name)(mda_tslasso)).parameters)
     now.pop("self", None)

@@ -29,7 +29,7 @@ class Account:
 
 def draw_up(bodies: list[Body], x: FloatArray) -> Account:
     """``x`` has a sample of frames of the kept atoms, in order of time."""
-    against, within = {}, {}
+    against, within = dict[str, float](), dict[str, float]()
     for body in bodies:
         rigid, weight = body.core or body.whole, 1 if body.is_chain else _ATOM_WEIGHT
         own = weight * _motion(by_itself(rigid), x)

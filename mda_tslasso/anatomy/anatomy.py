@@ -67,8 +67,8 @@ def find_anatomy(assembly: Assembly, frames: Frames, usable: IntArray) -> Anatom
     gather(sample, assembly.composition)
     bodies = find_bodies(assembly, sample.positions)
     collective = collective_coordinates(bodies, atoms, sample.positions)
-    for own in (frames, sample):
-        follow_box(own, atoms, assembly.composition, binding_distances(collective.coordinates))
+    for some in (frames, sample):
+        follow_box(some, atoms, assembly.composition, binding_distances(collective.coordinates))
     x, account = sample.positions, draw_up(bodies, sample.positions)
     candidates = [c for c in collective.coordinates if not kind_of(c).saturates and c.group != BASE_PAIR]
     series = dict(zip(candidates, Dictionary(candidates, atoms.indices).table(x), strict=True))

@@ -45,7 +45,7 @@ class Link:
 
     def presence(self, x: FloatArray, indices: IntArray) -> BoolArray:
         """In each of these frames of the atoms ``indices``."""
-        return self.criterion.holds(x, np.searchsorted(indices, self.ways)).any(axis=1)
+        return np.asarray(self.criterion.holds(x, np.searchsorted(indices, self.ways)).any(axis=1))
 
 
 class _Candidate(NamedTuple):
@@ -79,9 +79,9 @@ def find_links(solute: Molecule, composition: Composition | None, x: FloatArray,
                 within.append((np.inf, own))
             elif _SEEN <= own.present.mean() <= 1 - _SEEN and min(backbone[residues[[a, b]]]) >= 0:
                 within.append((_opening(x[:, backbone[residues[[a, b]]]], own.present), own))
-    within = [own for gap, own in sorted(within, key=lambda pair: -pair[0]) if gap > _MOVES_BACKBONE]
+    moving = [own for gap, own in sorted(within, key=lambda pair: -pair[0]) if gap > _MOVES_BACKBONE]
     chosen = _without_echoes(
-        [*_telling(between, molecules, residues, backbone[residues] >= 0), *within[:_MAX_WITHIN]], residues
+        [*_telling(between, molecules, residues, backbone[residues] >= 0), *moving[:_MAX_WITHIN]], residues
     )
     names = _residue_names(solute)
     return [_link(solute, own, molecules, names) for own in chosen]
@@ -99,7 +99,8 @@ def _ways(
     if atomistic:
         sites = find_sites(solute, x)
         rings = np.where(sites.rings < 0, sites.rings[:, :1], sites.rings)
-        near = _near(*[ring_centers(x, rings)] * 2, criteria.STACKS.reach)
+        centers = ring_centers(x, rings)
+        near = _near(centers, centers, criteria.STACKS.reach)
         stacked = rings[near[near[:, 0] < near[:, 1]]]
         yield criteria.STACKS, stacked.reshape(-1, 12), stacked
     if not composition:
@@ -163,7 +164,7 @@ def _by_residues(
         if counts[members].sum() < _SEEN * len(x) or (seen := present[:, members].any(axis=1)).mean() < _SEEN:
             continue
         usual = ends[members[2 * counts[members] >= counts[members].max()]]
-        yield _Candidate(criterion, ways[members], (np.unique(usual[:, 0]), np.unique(usual[:, 1])), seen)
+        yield _Candidate(criterion, ways[members], (np.unique(usual[:, 0]), np.unique(usual[:, 1])), np.asarray(seen))
 
 
 def _opening(pair: FloatArray, present: BoolArray) -> float:
@@ -179,7 +180,7 @@ def _telling(
     between = sorted(between, key=lambda own: (-round(own.present.mean(), 1), -len(own.ways)))
     specific = [own for own in between if own.criterion.kind != CONTACT][:_MAX_BETWEEN]
     taken = {tuple(residues[side[0]] for side in own.sides) for own in specific}
-    contacts, n_contacts = [], Counter[int]()
+    contacts, n_contacts = list[_Candidate](), Counter[int]()
     for own in between:
         if own.criterion.kind == CONTACT and tuple(residues[side[0]] for side in own.sides) not in taken:
             # Those of a chain are spread over its residues.

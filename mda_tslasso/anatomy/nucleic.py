@@ -11,7 +11,7 @@ from ..parts.rigid import mobility_against
 _SELDOM_OPEN = 0.05
 #: Unpaired stretches inside a stem are loops from this many bases on.
 _LEAST_LOOP = 3
-#: An end of a bound duplex comes off if this many pairs move this many times as far as the usual one, and by this many Å.
+#: An end of a bound duplex comes off if this many pairs move this many times as far as usual, and by this many Å.
 _LEAST_END, _LOOSER, _FAR = 3, 1.5, 4.0
 
 

@@ -96,7 +96,7 @@ def _on_the_start(growth: FloatArray, start: int) -> str:
     rise = np.maximum.accumulate(growth) - growth[0]
     if not rise[-1]:
         first = len(growth) // 5
-        why = "The weights are least sure at the start, while the bias fills the wells, and the file does not show for how long."
+        why = "The weights are least sure while the bias fills the wells, and the file does not show for how long."
         return f"{why} See whether --start {first} changes the shares." * (start < first)
     first = min(int(np.argmax(rise >= _FILLED * rise[-1])), len(rise) // 2)
     return (

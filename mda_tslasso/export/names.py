@@ -4,8 +4,8 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
-_GREEK = "α alpha β beta γ gamma δ delta ε epsilon ζ zeta φ phi χ chi ψ psi ω omega".split()
-_SPELLED = str.maketrans(dict(zip(_GREEK[::2], _GREEK[1::2], strict=True)) | {"Å": "A", "→": "-", "–": "-"})
+_GREEK = {letter: unicodedata.name(letter).split()[-1].lower() for letter in "αβγδεζφχψω"}
+_SPELLED = str.maketrans(_GREEK | {"Å": "A", "→": "-", "–": "-"})
 
 
 def in_ascii(text: str) -> str:

@@ -1,6 +1,7 @@
 """A PyMOL script that holds its own structures, so that it runs from any folder."""
 
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 
@@ -29,7 +30,7 @@ def pymol_text(record: Record) -> str:
     for state, conformer in enumerate(record.conformers, start=1):
         lines.append(f"cmd.set_title('conformers', {state}, {f'{conformer.share:.0%} {conformer.name}'!a})")
     events = [k for k, finding in enumerate(shown_findings(record)) if finding.kind in (EVENT, DRIFT)]
-    scenes = {}
+    scenes: dict[str, Any] = {}
     for k in events:
         shown = overlay(record, k)
         scenes |= {

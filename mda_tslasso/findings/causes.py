@@ -49,10 +49,11 @@ def widened(seen: Observations, sides: Sides) -> Sides:
 
 def _atoms_of(seen: Observations, points: IntArray) -> set[int]:
     """Those of the residues of these points, and of their neighbours in the chain."""
-    solute = seen.subject.solute
-    residues = residue_numbers(solute)
-    own = residues[solute.places(seen.kept.indices[points])]
-    return set(solute.indices[np.isin(residues, own[:, None] + [-1, 0, 1])].tolist())
+    solute, composition = seen.subject.solute, seen.subject.composition
+    assert composition
+    residues, own = residue_numbers(solute), solute.places(seen.kept.indices[points])
+    is_near = np.isin(residues, residues[own, None] + [-1, 0, 1])
+    return set(solute.indices[is_near & np.isin(composition.molecules, composition.molecules[own])].tolist())
 
 
 def changing_interactions(seen: Observations, points: IntArray, sides: Sides) -> list[Cause]:

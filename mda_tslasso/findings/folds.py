@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -40,6 +41,7 @@ class Holds(Fact):
     atoms: str
     n_core: int
     n_residues: int
+    has_core: bool
     is_fold: bool  #: the cores are most of the residues, and keep their contacts
 
 
@@ -99,6 +101,7 @@ def _holding(seen: Observations, anatomy: Anatomy, bodies: list[Body]) -> Holds:
         share=sum(anatomy.account.within[body.whole.label] for body in bodies),
         rank=Rank.DETAIL,
         atoms=point_name(seen.kept, cores[0].points),
+        has_core=bool(bodies[0].core),
         n_core=n_core,
         n_residues=n_residues,
         is_fold=n_core >= _MOST * n_residues and all(own.min() > UNFOLDED * np.median(own) for own in contacts),
@@ -108,7 +111,12 @@ def _holding(seen: Observations, anatomy: Anatomy, bodies: list[Body]) -> Holds:
 def _coreless(seen: Observations, anatomy: Anatomy, body: Body) -> Fact:
     label = body.whole.label
     roles, share = anatomy.collective.named[label], anatomy.account.within[label]
-    common = {"subject": [label], "parts": [label], "share": share, "to_bias": list(anatomy.shaping[label])}
+    common: dict[str, Any] = {
+        "subject": [label],
+        "parts": [label],
+        "share": share,
+        "to_bias": list(anatomy.shaping[label]),
+    }
     radius, atoms = seen.history(roles["gyration"]), point_name(seen.kept, body.whole.points)
     size = Size(**seen.shown_by(radius), **common, atoms=atoms, has_fold=body.typical is not None)
     assert size.sides

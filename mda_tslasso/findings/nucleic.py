@@ -60,8 +60,11 @@ def _pairing(seen: Observations, anatomy: Anatomy, body: Body) -> list[Fact]:
     n_open, shares = is_open.sum(axis=0), np.average(is_open, axis=1, weights=seen.rows.weights_in_order)
     is_melted = n_open > len(pairs) / 2
     history: History = seen.history(pairs[len(pairs) // 2] if is_melted.any() else roles.get("bend", roles["gyration"]))
+    shown = seen.shown_by(history)
+    if not (is_melted.any() or "bend" in roles):
+        shown["kind"] = STEADY
     whole = Pairing(
-        **seen.shown_by(history) | ({} if is_melted.any() or "bend" in roles else {"kind": STEADY}),
+        **shown,
         subject=[label],
         parts=[body.listed[0].label],
         share=anatomy.account.within[label] * bool(body.core),

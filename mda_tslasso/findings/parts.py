@@ -148,9 +148,12 @@ def in_detail(seen: Observations, body: Body, group: list[Moves]) -> Moves:
         own, host = first.region.points, body.binding.host
         before, after = (np.mean([cdist(y[own], y[host]).min(axis=1) for y in x[:_N_FRAMES]]) for x in sides)
         opens = int(np.sign(after - before)) * (abs(after - before) > _COMES_OFF)
+    if opens and history.motion and len(history.motion.states) == 2 and first.region.kind != "tail":
+        is_second_open = history.motion.labels[first.sides[opens > 0]].mean() > 0.5
+        history = history.with_state_names(["closed", "open"] if is_second_open else ["open", "closed"])
     fluctuations = [own.fluctuations[0] for own in group]
     fact = replace(first, subject=labels, parts=labels, share=share, shifts=shifts, fluctuations=fluctuations)
-    fact = replace(fact, opens=opens, gap=gap, to_bias=[c for own in group for c in own.to_bias])
+    fact = replace(fact, history=history, opens=opens, gap=gap, to_bias=[c for own in group for c in own.to_bias])
     if fact.size < WORTH_TELLING or share < WORTH_TELLING_SHARE:
         return replace(fact, rank=Rank.MINOR)
     if not (fact.trend or history.motion):
@@ -160,7 +163,7 @@ def in_detail(seen: Observations, body: Body, group: list[Moves]) -> Moves:
         fact,
         causes=changing_interactions(seen, points, first.sides),
         flip=backbone_flip(seen, points, first.sides) if first.region.kind == "loop" else None,
-        refolding=refolding(seen, body, first.region.points, first.sides),
+        refolding=refolding(seen, body, first.region.points, first.sides) if first.region.kind != "domain" else None,
     )
 
 
@@ -183,5 +186,5 @@ def _without_change(seen: Observations, body: Body, fact: Moves) -> Moves:
     if not (change and history.trend):
         return replace(fact, refolding=change)
     shift = shift_between(fact.region, *map(seen.positions, sides))
-    shown = seen.shown_by(history) | {"sides": sides, "shifts": [shift], "size": max(shift.size, fact.size)}
-    return replace(fact, **shown, refolding=change, causes=changing_interactions(seen, fact.region.points, sides))
+    fact = replace(fact, **seen.shown_by(history), size=max(shift.size, fact.size), refolding=change)
+    return replace(fact, sides=sides, shifts=[shift], causes=changing_interactions(seen, fact.region.points, sides))

@@ -1,7 +1,7 @@
 """Which bonds form and break."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -42,8 +42,8 @@ def reaction_facts(seen: Observations) -> list[Fact]:
         history = seen.history_of_motion(motion)
         forming, breaking = _changes(seen, history) if history.course.kind == EVENT else ([], [])
         atoms = _atoms(seen, seen.subject.solute.places(motion.coordinate.atoms))
-        common = {"share": motion.size, "rank": Rank.PINNED, "to_bias": [motion.coordinate]}
-        facts.append(Reacts(**seen.shown_by(history), **common, atoms=atoms, forming=forming, breaking=breaking))
+        fact = Reacts(**seen.shown_by(history), atoms=atoms, forming=forming, breaking=breaking)
+        facts.append(replace(fact, share=motion.size, rank=Rank.PINNED, to_bias=[motion.coordinate]))
     return facts
 
 

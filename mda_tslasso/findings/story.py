@@ -42,8 +42,8 @@ def tell_story(seen: Observations) -> Story:
     if seen.subject.disorder:
         return Story([Disordered()], 1, [None], None)
     facts = [*reaction_facts(seen), *stacking_facts(seen)]
-    for make in _OF_ANATOMY if seen.anatomy else ():
-        facts += make(seen, seen.anatomy)
+    if seen.anatomy:
+        facts += [fact for make in _OF_ANATOMY for fact in make(seen, seen.anatomy)]
     facts += local_facts(seen, facts)
     # Torsions that turn together each account for the same change in shape.
     total = max(1.0, sum(fact.share for fact in facts))

@@ -108,7 +108,7 @@ class Solute:
 
 
 def _to_trace(atoms: AtomGroup, trace: BoolArray, bonds: IntArray) -> IntArray:
-    """Pairs that hang each loose group of a residue, such as the tip of a side chain, on the atom that stands for it."""
+    """Pairs that hang each loose group of a residue, such as a side chain's tip, on the atom that stands for it."""
     piece, stands_for = graph.pieces(bonds, len(atoms)), np.full(atoms.resindices.max() + 1, -1)
     stands_for[atoms.resindices[trace]] = np.flatnonzero(trace)
     firsts = np.unique(piece, return_index=True)[1]

@@ -146,7 +146,7 @@ class _Bends:
 def _precedence(molecule: Molecule, center: int, arm: int) -> tuple[int, bool, int, int, str]:
     """Sorts first the arm that chemists would take: heavy, along the main chain, of the heaviest element."""
     beyond = graph.steps_from(arm, molecule.neighbors, center, 4)
-    n_heavy = np.count_nonzero(molecule.heavy.take(list(beyond)))
+    n_heavy = int(molecule.heavy.take(list(beyond)).sum())
     # Measured from its oxygen, a trans amide would read as cis.
     oxo = molecule.elements[arm] == "O" and len(beyond) == 1 and len(molecule.neighbors[center]) == 3
     return -n_heavy, oxo, -ATOMIC_NUMBERS.get(molecule.elements[arm], 6), -len(beyond), molecule.names[arm]

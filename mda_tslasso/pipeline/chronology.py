@@ -88,8 +88,8 @@ def _on_joins(joined: IntArray, cuts: IntArray) -> list[str]:
 def outline_of(measurements: Measurements, positions: FloatArray, points: BoolArray, *, is_chain: bool) -> Outline:
     """``positions`` has the kept atoms of one copy, and ``points`` marks those to measure between."""
     if not measurements.has_every_row:
-        lengths = [j for j, c in enumerate(measurements.coordinates) if c.unit == ANGSTROM]
-        return Outline(measurements.values(lengths[:_N_LENGTHS]).T, shows_leaps=False)
+        columns = [j for j, c in enumerate(measurements.coordinates) if c.unit == ANGSTROM]
+        return Outline(measurements.values(columns[:_N_LENGTHS]).T, shows_leaps=False)
     atoms = np.flatnonzero(points)
     atoms = atoms[even_places(len(atoms), _N_LENGTHS)]
     pairs = np.transpose(np.triu_indices(len(atoms), 1))

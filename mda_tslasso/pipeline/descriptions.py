@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 from scipy.spatial import cKDTree
@@ -149,9 +150,10 @@ def _by_degrees_of_freedom(subject: Subject, candidates: Candidates, atoms: Bool
     extras = {"symmetric groups folded": symmetric, "mirror images told apart": signed}
     if any(extras.values()):
         name += ", with " + " and ".join(extra for extra, used in extras.items() if used)
-    return Description(
-        name, atoms, candidates.features, dictionary, dictionary.groups(True), symmetric=symmetric, signed=signed
-    )
+    # Along a reaction's path everything changes with it, and a rotor would predict the shape as well.
+    openers = [c for c in dictionary.coordinates if c.group == REACTIVE][:1]
+    options: dict[str, Any] = {"symmetric": symmetric, "signed": signed, "openers": openers}
+    return Description(name, atoms, candidates.features, dictionary, dictionary.groups(True), **options)
 
 
 def _particles(subject: Subject, candidates: Candidates, atoms: BoolArray) -> str:

@@ -149,7 +149,9 @@ def _outline(system: System, measured: Measured, frames: Frames) -> Outline:
     kept, anatomy = system.candidates.kept_atoms, system.candidates.anatomy
     in_chains = anatomy.composition.points & anatomy.composition.in_chain if anatomy else kept.heavy & False
     points = in_chains if in_chains.any() else kept.heavy | (kept.heavy.sum() < 3)
-    return outline_of(measured.measurements, frames.positions[: len(measured.times)], points, is_chain=in_chains.any())
+    return outline_of(
+        measured.measurements, frames.positions[: len(measured.times)], points, is_chain=bool(in_chains.any())
+    )
 
 
 def _ensemble(system: System, frames: Frames, history: BondHistory, settings: Settings) -> Ensemble:

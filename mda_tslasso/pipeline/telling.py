@@ -66,7 +66,7 @@ def _finding(fact: Fact, bias: Coordinate | None, rows: Rows, parts: list[Part])
         text=sentence(fact, rows),
         kind=fact.kind,
         parts=[by_label[label] for label in fact.parts if label in by_label],
-        coordinate=history and history.coordinate,
+        coordinate=history.coordinate if history else None,
         values=history.values.astype(float) if history else None,
         frame=int(rows.frames[trend.largest.middle]) if trend and fact.kind == EVENT else None,
         timescale=timescale,

@@ -16,7 +16,7 @@ from .picture import colored_atoms, strokes_of
 def viewer_html(record: Record) -> str:
     """Empty if plotly is not installed."""
     try:
-        from plotly.io import to_html
+        import plotly.io
     except ImportError:
         return ""
     colors, labels = part_colors(record), part_of_atoms(record)
@@ -55,7 +55,7 @@ def viewer_html(record: Record) -> str:
         "legend": {"orientation": "h"},
     }
     options = {"full_html": False, "default_height": "28rem", "config": {"displayModeBar": False}, "div_id": "viewer"}
-    return str(to_html({"data": traces, "layout": layout}, include_plotlyjs=True, validate=False, **options))
+    return str(plotly.io.to_html({"data": traces, "layout": layout}, include_plotlyjs=True, validate=False, **options))
 
 
 def _lines(record: Record, x: FloatArray, groups: Any, colors: dict[str, str]) -> list[dict[str, Any]]:
@@ -64,17 +64,14 @@ def _lines(record: Record, x: FloatArray, groups: Any, colors: dict[str, str]) -
     for name, color in (colors or {"": "#707070"}).items():
         own = groups[strokes.atoms] == name
         if own.any():
-            ends = np.round(
-                np.pad(strokes.ends[own].astype(float), ((0, 0), (0, 1), (0, 0)), constant_values=np.nan).reshape(
-                    -1, 3
-                ),
-                2,
-            )
+            # A point of None breaks the line between two strokes.
+            ends = np.full((own.sum(), 3, 3), None)
+            ends[:, :2] = np.round(strokes.ends[own].astype(float), 2)
             # plotly reads a few tags in its labels.
             texts = np.repeat([escape(label) for label in record.solute.residues[strokes.atoms[own]]], 3).tolist()
             look = {"mode": "lines", "line": {"color": color, "width": 9}, "hoverinfo": "text", "text": texts}
             lines.append(
-                dict(zip("xyz", np.where(np.isnan(ends), None, ends).T.tolist(), strict=True))
+                dict(zip("xyz", ends.reshape(-1, 3).T.tolist(), strict=True))
                 | look
                 | {"name": escape(name), "showlegend": bool(name)}
             )

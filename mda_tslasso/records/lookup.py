@@ -25,7 +25,7 @@ def shown_findings(record: Record) -> list[Finding]:
 
 
 def named(record: Record, which: Any) -> list[Coordinate]:
-    """Given one or several of: a label, a Coordinate, a Finding, an Interaction, a Motion, or a position in ``selected``.
+    """Given one or several of: a label, Coordinate, Finding, Interaction or Motion, or a position in ``selected``.
 
     If nothing is selected, a position is one in ``motions``.
     """

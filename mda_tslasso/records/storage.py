@@ -135,7 +135,8 @@ def _motions_and_findings(header: dict[str, Any], arrays: Arrays, coordinates: l
     findings, evidence = [], []
     for entry in header["findings"]:
         shown, behind = coordinate(entry["coordinate"]), entry["evidence"]
-        plain = {name: entry[name] for name in FINDING_PLAIN} | {"span": entry["span"] and tuple(entry["span"])}
+        plain = {name: entry[name] for name in FINDING_PLAIN}
+        plain["span"] = entry["span"] and tuple(entry["span"])
         findings.append(
             Finding(
                 **plain,

@@ -112,7 +112,7 @@ class TSLassoResults(Results):
     """
 
     def summary(self, verbose: bool = False) -> str:
-        """The findings that matter, up to five, and the coordinates, in words; with ``verbose``, also all that is behind them."""
+        """Up to five findings and the coordinates, in words; with ``verbose``, also all that is behind them."""
         return summarize(record_of(self), verbose=verbose).text()
 
     def transform(self, universe: Universe | AtomGroup, **options: Any) -> FloatArray:
@@ -270,7 +270,7 @@ class TSLassoResults(Results):
         return self._draw(ax, series.findings, chosen, size=series.lanes_size(len(chosen)), **style)
 
     def plot_interactions(self, ax: "Axes | None" = None, **style: Any) -> "Axes":
-        """A lane for each of the first twenty interactions, showing when it is present. ``style`` goes to ``imshow``."""
+        """When each of the first twenty interactions is present, in lanes. ``style`` goes to ``imshow``."""
         from ..plotting import interactions
 
         return self._draw(ax, interactions.lanes, size=interactions.size_of(record_of(self)), **style)

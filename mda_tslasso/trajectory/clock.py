@@ -13,6 +13,7 @@ from .energies import is_sorted_by_energy
 PICOSECONDS, FRAMES = "ps", "frames"
 _AKMA = 0.04888821  # ps; the time unit of DCD files
 _SHORTEST = 1e-4  # ps; no integrator of nuclei takes a shorter step
+_NO_STEP = 1e-7  # ps; what is left in a field that was never set
 
 
 @dataclass(frozen=True)
@@ -56,7 +57,7 @@ def _has_true_time(reader: Any, *, chained: bool) -> bool:
         if (unknown_unit or placeholder) and np.isclose(step, header["delta"] * header["nsavc"] * _AKMA, rtol=1e-4):
             return False
     # A chain writes its own times into the frames of its readers.
-    return bool(step > 0 and ("dt" in known or ("time" in known and not chained)))
+    return bool(step > _NO_STEP and ("dt" in known or ("time" in known and not chained)))
 
 
 def _continues(earlier: Any, later: Any) -> bool:

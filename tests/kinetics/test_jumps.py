@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from mda_tslasso.kinetics.contrast import contrast, occupancy
+from mda_tslasso.kinetics.course import are_sampled
 from mda_tslasso.kinetics.jumps import analyse_jumps, shares_and_errors
 from mda_tslasso.kinetics.states import find_partition
 from mda_tslasso.kinetics.timeline import make_timeline
@@ -61,7 +62,7 @@ def test_noise_makes_no_states(shape, n_frames):
 
 def test_nothing_is_counted_from_one_run_to_the_next():
     jumps = analyse_jumps(np.repeat([0, 1, 0, 1], 100), 2, timeline_of(100, 4))
-    assert (jumps.crossings.sum(), jumps.sampled, jumps.one_way) == (0, False, False)
+    assert (jumps.crossings.sum(), are_sampled(jumps), jumps.one_way) == (0, False, False)
 
 
 @pytest.mark.parametrize("time", [5, 50, 300])
@@ -77,4 +78,4 @@ def test_one_long_visit_and_a_few_brief_ones_are_not_sampled():
     labels = np.zeros(5000, int)
     labels[1000:1300] = labels[2000::400] = 1
     jumps = analyse_jumps(labels, 2, timeline_of(len(labels)))
-    assert (jumps.crossings.sum(), jumps.sampled) == (18, False)
+    assert (jumps.crossings.sum(), are_sampled(jumps)) == (18, False)

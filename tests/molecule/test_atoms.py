@@ -118,7 +118,7 @@ def test_unusable_selections_fail_at_construction(make, message):
 )
 def test_molecules_with_no_torsion_are_refused(shape, names, resname):
     x = shape + np.random.default_rng(0).normal(scale=0.02, size=(200, *shape.shape))
-    with pytest.raises(InputError, match="no torsion"):
+    with pytest.raises(InputError, match="not for liquids" if resname == "SOL" else "no torsion"):
         analyse(build(x, names=list(names), residues=[(resname, len(names))]))
 
 

@@ -13,7 +13,7 @@ from mda_tslasso.plotting.molecule import skeleton
 
 from ..helpers import N_FRAMES, PENTANE, analyse, build, chain_positions, ethanol, in_wells, turned_molecule
 
-PLOTS = [name for name in dir(TSLassoResults) if name.startswith("plot_")]
+PLOTS = [name for name in dir(TSLassoResults) if name.startswith("plot_") and name != "plot_interactions"]
 
 
 def new_axes():

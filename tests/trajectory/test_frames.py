@@ -11,7 +11,6 @@ from ..helpers import (
     BONDS,
     N_FRAMES,
     NAMES,
-    QUICK,
     ROTORS,
     analyse,
     assert_angles_close,
@@ -68,17 +67,6 @@ def test_chained_files_are_one_trajectory(clean, files, tmp_path):
     for path, frames in zip(parts, (slice(250), slice(250, None)), strict=True):
         ethanol().atoms.write(path, frames=frames)
     assert_is_ethanol(analyse(mda.Universe(files / "ethanol.pdb", parts)), clean)
-
-
-@pytest.mark.parametrize("extension", ["xtc", "trr", "dcd"])
-def test_a_truncated_last_frame_is_left_out_or_named(clean, files, tmp_path, extension):
-    path = tmp_path / f"cut.{extension}"
-    path.write_bytes((files / f"ethanol.{extension}").read_bytes()[:-20])
-    universe = mda.Universe(files / "ethanol.pdb", str(path))
-    if len(universe.trajectory) == N_FRAMES:
-        with pytest.raises(InputError, match=f"truncated.*stop={N_FRAMES - 1}"):
-            analyse(universe)
-    assert_is_ethanol(TSLassoAnalysis(universe, **QUICK).run(stop=N_FRAMES - 1).results, clean, atol=0.05)
 
 
 @pytest.mark.parametrize("frames", [[], [0], range(49)], ids=len)

@@ -143,7 +143,8 @@ def _is_reaction(molecule: Molecule, frames: Frames, pair: IntArray, limit: floa
     lengths = pair_lengths(frames.positions[:, pair], np.array([[0, 1]]))[0]
     parted, far = lengths > limit, lengths > _FAR * limit
     if parted.sum() < _LASTING:
-        return False
+        # A bond that is known to come and go may just pass the limit, as it does across an angle.
+        return pair.tolist() in changing.tolist() and not far.any()
     # Atoms that a box parts leap to about its width and stay there. Those that react pass through what lies between.
     if np.mean(far[parted]) < 0.98 or _is_handed_over(molecule, frames.at(np.flatnonzero(far)), pair, changing):
         return True

@@ -6,7 +6,7 @@ from MDAnalysis.lib.distances import capped_distance
 
 from ...trajectory.boxes import Frames, is_real
 from .attributes import names
-from .polymers import is_polymer_residue, is_trace
+from .polymers import is_polymer_residue, is_trace, trace_atoms
 
 #: These seldom sit on a biopolymer by chance, so that one or two bonds make a site. Others need to be caged.
 _MULTIVALENT = ("ZN", "MG", "CA", "CAL", "MN", "FE", "CU", "CO", "NI", "CD")
@@ -25,7 +25,8 @@ def bound_ions(solvent: AtomGroup, solute: AtomGroup, probe: Frames) -> AtomGrou
     alone = alone[~is_polymer_residue(alone)]
     least = np.array([_LEAST_BONDS.get(name.upper().strip("+0123456789"), 0) for name in names(alone)], dtype=int)
     ions, least = alone[least > 0], least[least > 0]
-    polymer, reach = solute[is_polymer_residue(solute)], _BONDED
+    # Modified residues, such as phosphoserine, hold ions too.
+    polymer, reach = solute[np.isin(solute.resindices, solute.resindices[trace_atoms(solute)])], _BONDED
     donors = polymer[np.isin(names(polymer).astype("U1"), ("N", "O", "S"))]
     if is_trace(polymer) or "BB" in names(polymer):
         donors, reach, least = polymer, _NEAR_TRACE, least * _LEAST_RESIDUES

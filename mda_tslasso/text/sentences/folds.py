@@ -1,5 +1,7 @@
 """What a chain does as a whole."""
 
+from itertools import pairwise
+
 from ..._text import joined, percent
 from ...coordinates.coordinate import ANGSTROM
 from ...findings.folds import Folding, Helices, Holds, Size
@@ -33,6 +35,8 @@ _FOLDING = {
 def _holds(fact: Holds, rows: Rows) -> str:
     within = f"{length(fact.size)} {fact.atoms} RMSD of the first frame".replace("  ", " ")
     if fact.n_core == fact.n_residues and len(fact.subject) == 1:
+        if fact.has_core and fact.is_fold:
+            return sentences(f"the fold holds: all {fact.n_core:,} residues together stay within {within}")
         return sentences(f"{part_names(fact.subject)} keeps its shape, within {within}")
     core = "the core" if len(fact.subject) == 1 else "each chain's core"
     stays = f"{core} ({fact.n_core:,} of {fact.n_residues:,} residues) stays within {within}"
@@ -46,12 +50,13 @@ def _radius(fact: Size) -> str:
 def _resizing(fact: Size, rows: Rows) -> str:
     """To follow the name of the chain."""
     radii = levels(fact)
-    verbs = ["extends" if after > before else "collapses" for before, after in zip(radii, radii[1:], strict=False)]
+    verbs = ["extends" if after > before else "collapses" for before, after in pairwise(radii)]
     if fact.trend.between_runs:
         verbs = ["is larger" if radii[1] > radii[0] else "is more compact"]
     then = f", and then {verbs[1]} {during(rows, fact.trend.changes[1])}" if verbs[1:] else ""
     first, *others = in_turn(radii, ANGSTROM)
-    return f"{verbs[0]} {when(rows, fact.trend)}{then}: its mean {_radius(fact)} goes from {first} to {' and back to '.join(others)}"
+    sizes = f"its mean {_radius(fact)} goes from {first} to {' and back to '.join(others)}"
+    return f"{verbs[0]} {when(rows, fact.trend)}{then}: {sizes}"
 
 
 @sentence.register

@@ -81,8 +81,8 @@ def _stays(fact: Binds, hosts: str) -> str:
     if fact.is_chain and not fact.has_core:
         return words + _loosened(fact)  # its RMSD is mostly that of its own shape
     its = "its" if len(fact.subject) == 1 else "each"
-    words += f", {its} {'place' if fact.is_atom else 'core' if fact.has_core else 'pose'} within {length(fact.size)} RMSD of the first frame"
-    return words + _loosened(fact)
+    what = "place" if fact.is_atom else "core" if fact.has_core else "pose"
+    return f"{words}, {its} {what} within {length(fact.size)} RMSD of the first frame{_loosened(fact)}"
 
 
 def _loosened(fact: Binds) -> str:
@@ -112,10 +112,10 @@ def _leaves_or_arrives(fact: Binds, rows: Rows, hosts: str) -> str:
     change, site = fact.trend.changes[0], _site(fact, hosts)
     before, after = (state_at(fact.history.motion, side).name for side in change[:2])
     if fact.trend.in_series:
-        first = int(rows.frames[change.middle])
+        frame = int(rows.frames[change.middle])
         n_before = len(np.unique(rows.runs[rows.runs < rows.runs[change.middle]]))
         return (
-            f"is {before} in the first {n_before} of {rows.n_runs} runs, and {after} from frame {first:,} on. It moves "
+            f"is {before} in the first {n_before} of {rows.n_runs} runs, and {after} from frame {frame:,} on. It moves "
             "from run to run, as in umbrella sampling, so no rate follows"
         )
     if fact.trend.between_runs:

@@ -18,8 +18,8 @@ from .torsions import bond_name, name_of
 
 def _name(fact: Fact) -> str:
     assert fact.history
-    if isinstance(fact, Reacts) and len(fact.atoms.names) == 2:
-        return bond_name(fact.atoms)
+    if isinstance(fact, Reacts):
+        return bond_name(fact.atoms) if len(fact.atoms.names) == 2 else f"the bonding of {fact.atoms.names[1]}"
     if isinstance(fact, Turns) and fact.shape != Shape.BOND:
         return name_of(fact)
     if isinstance(fact, Opening):

@@ -111,7 +111,8 @@ def _varies(fact: Turns, rows: Rows) -> str:
         return f"{'turns all the way round' if is_ordered else 'takes every angle'}, with no distinct states"
     verb = "drifts" if fact.kind == DRIFT else "swings" if is_ordered else "varies"
     width, middle = float(np.ptp(np.quantile(spread, [0.025, 0.975]))), mean_at(fact.history, order)
-    return f"{verb} over {amount(width, c.unit)} around {amount(middle, c.unit).replace('−180', '180')}, with no distinct states"
+    center = amount(middle, c.unit).replace("−180", "180")
+    return f"{verb} over {amount(width, c.unit)} around {center}, with no distinct states"
 
 
 @sentence.register
