@@ -1,4 +1,4 @@
-"""Our parts, events, equilibration and coordinates beside those of peers: ``python -m benchmarks.peers``.
+"""Our parts, events and equilibration beside those of peers: ``python -m benchmarks.peers``.
 
 It needs the ``peers`` extra, and the public data with its ``planted.py``.
 """
@@ -13,14 +13,11 @@ import prody
 import ruptures
 from pymbar.timeseries import detect_equilibration
 
-from mda_tslasso import Coordinate, TSLassoAnalysis, TSLassoResults
-from mda_tslasso.manifold.search import Search
+from mda_tslasso import TSLassoAnalysis, TSLassoResults
 
 from .common import VARIABLE, load, report, workspace
-from .contest import Contest, by_variance
 
 PROTEINS = ("adk", "bpti", "receptor", "hiv_protease", "p38", "psi_domain", "mpro_dimer", "ubiquitin")
-CHAINS = ("glu7", "trpcage_folding", "trpcage_explicit", "idp", "hif2a", "dna")
 SEEDS = range(3)
 
 Cases = dict[str, Any]
@@ -73,37 +70,6 @@ def events_and_starts(runs: dict[str, list[TSLassoResults]]) -> None:
     report("Frames, for three seeds", ["planted", "our event", "ruptures", "our start", "pymbar"], rows)
 
 
-def by_search_alone(contest: Contest, count: int) -> list[Coordinate]:
-    table = contest.raw_values(contest.candidates)[~contest.tested].T.astype(np.float32)
-    n = table.shape[1]
-    search = Search(
-        contest.shapes[~contest.tested],
-        np.ones(n),
-        np.arange(n) * 15 // n,
-        table,
-        periods=np.array([c.period or 0.0 for c in contest.candidates]),
-        needed=np.full(len(table), 0.03),
-        groups=np.arange(len(table)),
-    )
-    return [contest.candidates[j] for j in search.polish(search.grow(count), prune=False)]
-
-
-def coordinates(cases: Cases) -> None:
-    rows = []
-    for name in (*PROTEINS, *CHAINS):
-        universe, options = load(cases[name]["files"]), cases[name]["options"]
-        analysis = TSLassoAnalysis(universe, **options).run()
-        contest, count = Contest(analysis._outcome), len(analysis.results.best_attempt)
-        fixed = [TSLassoAnalysis(universe, **options, dimension=count, refine=refine) for refine in (True, False)]
-        choices = [own.run(frames=contest.open_frames).results.best_attempt for own in fixed]
-        choices += [by_search_alone(contest, count), by_variance(contest, count)]
-        pairs = TSLassoAnalysis(universe, **options, dictionary="distances").run().results
-        explained = [f"{own.explained:.2f}" for own in (analysis.results, pairs)]
-        rows.append([name, count, *explained, *(f"{contest.score(own):.2f}" for own in choices)])
-    header = ["case", "d", "explained", "by pairs", "defaults", "lasso alone", "search alone", "variance"]
-    report("Held-out R²", header, rows)
-
-
 if __name__ == "__main__":
     prody.confProDy(verbosity="none")
     with workspace() as (_, public):
@@ -111,4 +77,3 @@ if __name__ == "__main__":
             raise SystemExit(f"Set {VARIABLE} to the folder of public trajectories.")
         domains(public)
         events_and_starts(planted_series())
-        coordinates(public)

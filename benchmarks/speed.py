@@ -2,6 +2,7 @@
 
 import os
 import platform
+import subprocess
 import sys
 from pathlib import Path
 from typing import Any
@@ -12,6 +13,7 @@ from .solver import compare_solvers
 from .timing import Timing, measure
 
 COLUMNS = ["read (s)", "run (s)", "run / read", "peak (MB)"]
+RELEASE = "fb3e8dd"
 Cases = dict[str, Any]
 
 
@@ -47,13 +49,20 @@ def solvent(folder: Path, _: Cases) -> None:
 
 
 def public(folder: Path, cases: Cases) -> None:
+    """Beside the last release, for which it needs the project's git history."""
     if not cases:
         return print(f"\nSet {VARIABLE} to time the public trajectories.")
-    files = {name: cases[name]["files"] for name in ("ibuprofen", "glu7", "man5", "bpti", "ubiquitin")}
-    files["receptor, 2,000 frames"] = systems.lengthened(folder, cases["receptor"]["files"], 2000)
-    return report(
-        "Public trajectories", ["case", *COLUMNS], [[name, *cells(measure(own, 3))] for name, own in files.items()]
-    )
+    archive = subprocess.run(["git", "archive", RELEASE, "mda_tslasso"], stdout=subprocess.PIPE, check=True).stdout
+    subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
+    files = {"receptor, 2,000 frames": systems.lengthened(folder, cases["receptor"]["files"], 2000)}
+    files |= {name: cases[name]["files"] for name in ("nucleosome", "ubiquitin", "ibuprofen", "man5")}
+    rows = []
+    for name, own in files.items():
+        now, then = (measure(own, 5, package=package, report=True) for package in (None, folder))
+        ratios = [f"{now.run / then.run:.2f}", f"{now.report / then.report:.2f}"]
+        rows.append([name, *cells(now), f"{now.report:.1f}", *ratios])
+    header = ["case", *COLUMNS, "report (s)", "run / release's", "report / release's"]
+    return report(f"Against the release {RELEASE}", header, rows)
 
 
 def protein(folder: Path, _: Cases) -> None:

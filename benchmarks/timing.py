@@ -4,10 +4,12 @@ It uses only released names, so that another version of the package on the PYTHO
 """
 
 import json
+import os
 import resource
 import subprocess
 import sys
 import warnings
+from itertools import pairwise
 from pathlib import Path
 from statistics import median
 from time import perf_counter
@@ -23,26 +25,35 @@ class Timing(NamedTuple):
 
     read: float
     run: float
+    report: float  #: for ``to_html``; zero unless it was asked for
     peak_mb: float  #: of the whole process, imports included
     selected: list[list[int]]  #: the atoms of each coordinate
 
 
-def measure(files: list[str], repeats: int, **options: Any) -> Timing:
-    command = [sys.executable, __file__, json.dumps([files, repeats, options])]
-    return Timing(*json.loads(subprocess.run(command, stdout=subprocess.PIPE, check=True).stdout))
+def measure(
+    files: list[str], repeats: int, *, package: Path | None = None, report: bool = False, **options: Any
+) -> Timing:
+    """``package`` is a folder with another version of the package in it."""
+    command = [sys.executable, __file__, json.dumps([files, repeats, report, options])]
+    environment = {**os.environ, "PYTHONPATH": str(package)} if package else None
+    return Timing(*json.loads(subprocess.run(command, stdout=subprocess.PIPE, check=True, env=environment).stdout))
 
 
-def _measure(files: list[str], repeats: int, options: dict[str, Any]) -> Timing:
+def _measure(files: list[str], repeats: int, report: bool, options: dict[str, Any]) -> Timing:
     warnings.simplefilter("ignore")
-    universe, reads, runs = mda.Universe(*files), [], []
+    universe, seconds = mda.Universe(*files), []
     for _ in range(repeats):
-        start = perf_counter()
+        marks = [perf_counter()]
         for _ in universe.trajectory:
             pass
-        reads.append(perf_counter() - start)
-        selected = TSLassoAnalysis(universe, **options).run().results.selected
-        runs.append(perf_counter() - start - reads[-1])
-    return Timing(median(reads), median(runs), _peak_mb(), [list(c.atoms) for c in selected])
+        marks.append(perf_counter())
+        results = TSLassoAnalysis(universe, **options).run().results
+        marks.append(perf_counter())
+        if report:
+            results.to_html()
+        seconds.append([later - earlier for earlier, later in pairwise([*marks, perf_counter()])])
+    read, run, page = map(median, zip(*seconds, strict=True))
+    return Timing(read, run, page, _peak_mb(), [list(c.atoms) for c in results.selected])
 
 
 def _peak_mb() -> float:

@@ -85,6 +85,7 @@ def _partner(seen: Observations, anatomy: Anatomy, number: int) -> Binds:
     distance = seen.history(roles["distance"])
     if "contacts" not in roles:
         fact = replace(fact, history=distance, **_whereabouts(seen, number, order))
+        fact = replace(fact, holding=_holding(seen, number, order))
         return replace(fact, kind=distance.course.kind if fact.on_surface else STEADY)
     contacts = seen.history(roles["contacts"])
     is_bound = contacts.motion.labels > 0 if contacts.motion else np.ones(len(contacts.values), dtype=bool)

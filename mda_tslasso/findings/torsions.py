@@ -237,16 +237,12 @@ def _stateless(seen: Observations, motions: list[Motion]) -> list[Fact]:
         return _ring_of(seen, c) or kind_of(c).family(c)
 
     told, facts = {family(c) for motion in motions for c in (motion.coordinate, *motion.partners)}, dict[object, Fact]()
+    has_reaction = any(motion.coordinate.group == REACTIVE for motion in motions)
     largest = max((own for own in motions if own.sampled), key=lambda motion: motion.size, default=None)
     for c, values, gain in sorted(seen.chosen, key=lambda own: -own.gain):
         is_small = deviations(values, folded_period(c)).std() < kind_of(c).vibration(c)
-        if (
-            family(c) in told
-            or c.symmetry > 2
-            or is_small
-            or seen.history(c).motion
-            or _follows(seen.history(c), largest)
-        ):
+        is_told = family(c) in told or (c.group == REACTIVE and has_reaction)
+        if is_told or c.symmetry > 2 or is_small or seen.history(c).motion or _follows(seen.history(c), largest):
             continue
         fact = facts.get(family(c)) or _turns(seen, seen.history(c))
         # Beside a torsion that has states, one that only swings is a detail.

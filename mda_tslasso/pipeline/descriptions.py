@@ -92,6 +92,7 @@ def as_asked(subject: Subject, candidates: Candidates, settings: Settings, sampl
         preferred=frozenset(preferred),
         as_asked=True,
         sees_side_chains=not isinstance(candidates.scheme, ByTrace),
+        openers=[] if settings.lasso_alone else _reacting(dictionary),
     )
 
 
@@ -150,10 +151,13 @@ def _by_degrees_of_freedom(subject: Subject, candidates: Candidates, atoms: Bool
     extras = {"symmetric groups folded": symmetric, "mirror images told apart": signed}
     if any(extras.values()):
         name += ", with " + " and ".join(extra for extra, used in extras.items() if used)
-    # Along a reaction's path everything changes with it, and a rotor would predict the shape as well.
-    openers = [c for c in dictionary.coordinates if c.group == REACTIVE][:1]
-    options: dict[str, Any] = {"symmetric": symmetric, "signed": signed, "openers": openers}
+    options: dict[str, Any] = {"symmetric": symmetric, "signed": signed, "openers": _reacting(dictionary)}
     return Description(name, atoms, candidates.features, dictionary, dictionary.groups(True), **options)
+
+
+def _reacting(dictionary: Dictionary) -> list[Coordinate]:
+    """A reaction's coordinate comes first. Along its path, a rotor would predict the shape as well."""
+    return [c for c in dictionary.coordinates if c.group == REACTIVE][:1]
 
 
 def _particles(subject: Subject, candidates: Candidates, atoms: BoolArray) -> str:

@@ -62,6 +62,9 @@ def _has_uncounted_frame(reader: Any, path: Path) -> bool:
     header, first, other = (getattr(file, name, 0) for name in ("_header_size", "_firstframesize", "_framesize"))
     if other:  # a DCD file
         return bool(path.stat().st_size > header + first + other * (len(reader) - 1))
+    if xdr := getattr(reader, "_xdr", None):  # an XTC or TRR file
+        reader[len(reader) - 1]
+        return bool(path.stat().st_size > xdr._bytes_tell())
     offsets = getattr(reader, "_offsets", None)
     if not _is_plain_text(reader, path) or offsets is None or len(offsets) < len(reader):
         return False

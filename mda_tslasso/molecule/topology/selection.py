@@ -65,11 +65,12 @@ def make_selection(atoms: Universe | AtomGroup, select: str | None) -> Selection
 
 def with_residues(atoms: AtomGroup) -> AtomGroup:
     """The atoms and the rest of their residues: enough surroundings to tell elements and bonds."""
-    rest = atoms.residues.atoms - atoms
+    residues = atoms.residues.atoms
+    rest = residues[~is_virtual(residues)] - atoms
     locations = texts(rest, "altLocs")
     taken = set(zip(atoms.resindices, texts(atoms, "altLocs"), strict=True))
     rest = rest[np.array([not at or (r, at) in taken for r, at in zip(rest.resindices, locations, strict=True)], bool)]
-    return atoms | rest[~is_virtual(rest)]
+    return atoms | rest
 
 
 def is_alternate(atoms: AtomGroup) -> BoolArray:

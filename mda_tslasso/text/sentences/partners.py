@@ -43,7 +43,7 @@ def _binds(fact: Binds, rows: Rows) -> str:
     assert fact.history
     name, hosts = part_names(fact.subject), part_names(fact.binding.hosts)
     if not len(fact.binding.pairs):
-        return sentences(f"{name} {_without_site(fact, hosts)}")
+        return sentences(f"{name} {_without_site(fact, hosts)}", _held(fact, "it is often held"))
     if fact.pose:
         return sentences(
             f"{name} {_pose(fact, rows, hosts)}", with_it(fact.pose), _held(fact, "it stays attached, held")
@@ -82,6 +82,7 @@ def _stays(fact: Binds, hosts: str) -> str:
         return words + _loosened(fact)  # its RMSD is mostly that of its own shape
     its = "its" if len(fact.subject) == 1 else "each"
     what = "place" if fact.is_atom else "core" if fact.has_core else "pose"
+    what += " in the pocket" * fact.binding.in_pocket
     return f"{words}, {its} {what} within {length(fact.size)} RMSD of the first frame{_loosened(fact)}"
 
 

@@ -1,0 +1,62 @@
+"""Duplexes, hairpins and single strands."""
+
+import json
+
+import MDAnalysis as mda
+import numpy as np
+import pytest
+
+from .helpers import analyse
+
+
+def universe_of(public, name):
+    cases = [case for file in ("findings.json", "stories.json") for case in json.loads((public / file).read_text())]
+    files = next(case["files"] for case in cases if case["name"] == name)
+    return mda.Universe(*(str(public / file) for file in files))
+
+
+def shaken(atoms, move=None):
+    x = atoms.positions + np.random.default_rng(0).normal(0, 0.05, (100, len(atoms), 3))
+    return mda.Merge(atoms).load_new(np.float32(x if move is None else x + move), order="fac", dimensions=None)
+
+
+@pytest.fixture(scope="module")
+def hairpin():
+    """The one in MDAnalysis's test files."""
+    datafiles = pytest.importorskip("MDAnalysisTests.datafiles")
+    return mda.Universe(datafiles.RNA_PSF, datafiles.RNA_PDB).select_atoms("nucleic")
+
+
+def text_of(results):
+    return " ".join(finding.text for finding in results.findings)
+
+
+def test_a_hairpin_is_called_one_and_its_pairs_are_counted(hairpin):
+    text = text_of(analyse(shaken(hairpin)))
+    assert "is a hairpin" in text
+    # Seven Watson-Crick pairs and the wobble G7–U17. G8 and C16 are too far apart in this structure.
+    assert "all its 8 base pairs" in text
+
+
+def test_two_strands_are_one_duplex_and_no_ligand(hairpin):
+    results = analyse(shaken(hairpin.residues[:6].atoms | hairpin.residues[-6:].atoms))
+    assert "duplex" in results.findings[0].text.lower()
+    assert "6 base pairs" in results.findings[0].text
+    assert "ligand" not in [part.kind for part in results.parts]
+
+
+def test_a_single_strand_has_stacks_and_no_pairs(hairpin):
+    results = analyse(shaken(hairpin.residues[:4].atoms))
+    assert "stack" in results.findings[0].text
+    assert "pair" not in text_of(results)
+
+
+def test_a_duplex_bent_round_its_protein_stays_one_and_its_end_comes_off(public):
+    results = analyse(universe_of(public, "nucleosome"))
+    assert "146 base pairs" in text_of(results)
+    assert "comes away from the protein" in results.findings[0].text
+
+
+def test_a_tail_and_a_loop_of_a_hairpin_are_parts(public):
+    labels = [part.label for part in analyse(universe_of(public, "dna_hairpin")).parts]
+    assert {"tail 1–6", "hairpin loop 24–27"} <= set(labels)
