@@ -20,6 +20,8 @@ THEIR_NAMES = {
 }
 #: The label of the partner in each case.
 PARTNERS = {"receptor": "ligand LIG", "nivolumab_pd1": "chain C"}
+#: Å. ProLIF gets only the residues that start this near the other side, or it takes several times as long.
+NEAR = 12
 
 
 def their_pairs(partner: AtomGroup, host: AtomGroup) -> list[set[tuple[str, int, int]]]:
@@ -27,10 +29,10 @@ def their_pairs(partner: AtomGroup, host: AtomGroup) -> list[set[tuple[str, int,
     fingerprint = prolif.Fingerprint([name for names in THEIR_NAMES.values() for name in names])
     fingerprint.run(partner.universe.trajectory, partner, host, progress=False, n_jobs=1)
     kinds = {name: kind for kind, names in THEIR_NAMES.items() for name in names}
-    residues = partner.universe.atoms.resindices
+    sides = {"ligand": partner.resindices, "protein": host.resindices}
     return [
         {
-            (kinds[name], *sorted(residues[own["parent_indices"][side][0]] for side in ("ligand", "protein")))
+            (kinds[name], *sorted(sides[side][own["parent_indices"][side][0]] for side in sides))
             for found in frame.values()
             for name, (own, *_) in found.items()
         }
@@ -46,8 +48,13 @@ def compare_case(name: str, files: list[str]) -> None:
     partner = universe.atoms[part.atoms].residues.atoms
     if not hasattr(universe, "bonds") or len(universe.bonds) < len(universe.atoms) / 2:
         universe.atoms.guess_bonds()
+    host = universe.select_atoms("protein") - partner
+    near = [
+        own.select_atoms(f"byres (group own and around {NEAR} global group other)", own=own, other=other)
+        for own, other in ((partner, host), (host, partner))
+    ]
     start = perf_counter()
-    frames = their_pairs(partner, universe.select_atoms("protein") - partner)
+    frames = their_pairs(*near)
     theirs, rows = perf_counter() - start, []
     for own in (own for own in results.interactions if own.kind in THEIR_NAMES):
         pair = np.unique(universe.atoms[list(own.coordinate.atoms)].resindices)

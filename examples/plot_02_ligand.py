@@ -2,43 +2,34 @@
 Did my ligand stay?
 ===================
 
-Here toluene sits in the cavity of cucurbit[7]uril, and from halfway a force pushes it out. A ligand in a protein's
-pocket is treated in the same way.
+First a ligand that stays: a run of the receptor 5-HT1B, which comes with the package ProLIF. Then one that leaves.
 """
 
 # %%
-# There is nothing to select. The smaller molecule is taken as the ligand, and it always gets a finding.
+# There is nothing to select. A ligand always gets a finding, which names the residues that hold it.
 
 import warnings
 
-import matplotlib.pyplot as plt
 import MDAnalysis as mda
-import numpy as np
 from mda_tslasso import TSLassoAnalysis
+from prolif.datafiles import TOP, TRAJ
 
 warnings.simplefilter("ignore")  # the summaries repeat the cautions
-u = mda.Universe("data/guest.pdb", "data/guest.xtc")
-analysis = TSLassoAnalysis(u)
-results = analysis.run().results
+results = TSLassoAnalysis(mda.Universe(TOP, TRAJ)).run().results
+print(*results.findings[:2], sep="\n")
+
+# %%
+# Each interaction has a lane, which is dark while it is there. ``results.interactions`` lists them.
+
+results.plot_interactions()
+
+# %%
+# Here toluene sits in cucurbit[7]uril, and from halfway a force pushes it out. The event is where it has lost half of
+# its contacts.
+
+results = TSLassoAnalysis(mda.Universe("data/guest.pdb", "data/guest.xtc")).run().results
 print(results.summary())
-
-# %%
-# It left. The finding rests on the share of its contacts with the pocket that the ligand keeps, and the event is
-# where half of them are gone. On the right is the same thing in plain MDAnalysis.
-
-host, guest = (u.select_atoms(f"resname {name}") for name in ("CB7", "TOL"))
-gap = [np.linalg.norm(guest.centroid() - host.centroid()) for _ in u.trajectory]
-
-_, (left, right) = plt.subplots(1, 2, figsize=(10, 3), layout="constrained")
-results.plot_findings(left, findings=[0])
-right.plot(results.times, gap, color="0.3")
-right.axvline(results.times[results.findings[0].frame], linestyle="--")
-right.set(xlabel="time (ps)", ylabel="distance between centres (Å)")
-
-# %%
-# A ligand that stays is reported too. These are the frames before the force was applied:
-
-print(analysis.run(stop=150).results.findings[0])
+results.plot_findings(findings=[0]).figure.set_size_inches(7, 2.6)
 
 # %%
 # One exit gives no binding free energy. To sample it, export a bias. By default that pushes on the ligand's way out,

@@ -30,7 +30,7 @@ rest = analysis.run(start=results.equilibrated_from).results
 print(rest.summary())
 
 # %%
-# There are two other answers. If something is still drifting at the end, or changes for good in the second half,
+# There are two other answers. If the RMSD is still growing at the end, or something large changes for good,
 # ``equilibrated_from`` is None, as in :doc:`plot_01_protein`. If no relaxation is seen, it is the first frame.
 #
 # That last answer is about this run only. A slower change that the run never began leaves no trace, so it cannot prove

@@ -117,7 +117,7 @@ def test_interactions_are_in_every_output_and_survive_saving(tmp_path):
     assert "salt bridge to LYS157" in " ".join(results.summary().split())
     assert label in results.to_csv().splitlines()[0]
     assert label in [own["label"] for own in json.loads(results.to_json())["interactions"]]
-    assert "LIG300–LYS157" in results.to_html()
+    assert "salt bridge to LYS157" in results.to_html()
     ax = results.plot_interactions(Figure().subplots())
     assert len(ax.get_yticklabels()) == len(results.interactions)
     results.save(tmp_path / "run.npz")

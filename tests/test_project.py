@@ -1,6 +1,7 @@
 """The files around the code agree with it, and with each other."""
 
 import ast
+import json
 import re
 import tomllib
 from dataclasses import fields
@@ -72,6 +73,12 @@ def test_the_readme_shows_the_first_findings_of_the_protein():
     datafiles = pytest.importorskip("MDAnalysisTests.datafiles")
     results = mda_tslasso.TSLassoAnalysis(mda.Universe(datafiles.PSF, datafiles.DCD)).run().results
     assert results.summary().startswith(re.search(r"```text\n(.*?)```", read("README.md"), re.DOTALL)[1])
+
+
+def test_the_readme_shows_the_first_findings_of_the_complex(public):
+    (case,) = (own for own in json.loads((public / "findings.json").read_text()) if own["name"] == "hif2a")
+    results = mda_tslasso.TSLassoAnalysis(mda.Universe(*(str(public / file) for file in case["files"]))).run().results
+    assert results.summary().startswith(re.findall(r"```text\n(.*?)```", read("README.md"), re.DOTALL)[1])
 
 
 def test_the_readmes_script_runs_and_its_links_lead_somewhere(tmp_path, monkeypatch):
