@@ -1,5 +1,6 @@
 """The public trajectories, and printing tables."""
 
+import csv
 import json
 import os
 import re
@@ -20,38 +21,7 @@ from mda_tslasso._text import Table
 
 VARIABLE = "MDA_TSLASSO_DATA"
 #: Where the files of each case come from. A name such as a/b is a repository on GitHub.
-SOURCES = {
-    "ethanol, malonaldehyde, toluene, aspirin, benzene": "Revised MD17, figshare 12672038, by way of "
-    "frostedoyster/LE-ACE: Christensen and von Lilienfeld, Mach. Learn.: Sci. Technol. 1, 045018 (2020), from Chmiela "
-    "et al., Sci. Adv. 3, e1603015 (2017). CC0.",
-    "ala2-heavy, ala2-all": "R. McGibbon, msmbuilder/msmb_data, doi:10.6084/m9.figshare.1026131. CC-BY.",
-    "ala2-split": "luigibonati/mlcolvar. MIT.",
-    "ala2-small-box": "markovmodel/molPX. LGPL-3.0.",
-    "asp7, glu7": "AG-Peter/encodermap. LGPL-3.0.",
-    "man5": "GlycoSHIELD-MD/GlycoSHIELD-MD. GPL-3.0.",
-    "bpti": "D. E. Shaw Research, by way of markovmodel/molPX. LGPL-3.0.",
-    "glutathione": "fgrunewald/fast_forward. Apache-2.0.",
-    "helix": "mccullaghlab/shapeGMMTorch. MIT.",
-    "acetylacetone": "davkovacs/BOTNet-datasets. MIT.",
-    "sn2": "share1992/PathReducer. MIT.",
-    "dna": "drorlab/pensa. MIT.",
-    "receptor": "chemosim-lab/ProLIF. Apache-2.0.",
-    "adk": "MDAnalysisTests: Beckstein et al., J. Mol. Biol. 394, 160 (2009).",
-    "trpcage_folding": "MDAnalysis/WorkshopPrace2021. CC-BY-SA-4.0.",
-    "trpcage_explicit": "The fastmdanalysis package, 1.1.2. MIT.",
-    "hiv_protease": "Grantlab/bio3d. GPL-2.0 or later.",
-    "p38": "prody/ProDy-website. MIT.",
-    "psi_domain": "pierrepo/PBxplore. MIT.",
-    "mpro_dimer": "tekpinar/correlationplus. GPL-3.0.",
-    "ubiquitin": "CCPBioSim/ubiquitin-analysis-workshop. MIT.",
-    "idp": "BioComputingUP/EnsembleTools. MIT.",
-    "hif2a": "MottaStefano/PathDetect-SOM. GPL-3.0.",
-    "cb6_butane": "GilsonLabUCSD/pAPRika. BSD.",
-    "dopc (tests only)": "Amber-MD/cpptraj. GPL-3.0.",
-    "solvated (tests only)": "Becksteinlab/MDPOW. GPL-3.0.",
-    "ibuprofen, acetylcholine, decane, cyclohexane, tolane": "Not public: simulated for this project in OpenMM, on a "
-    "rough reading of MMFF94, 4,000 frames each.",
-}
+SOURCES = dict(list(csv.reader(Path(__file__).with_name("sources.csv").read_text(encoding="utf-8").splitlines()))[1:])
 
 
 def cases_in(name: str) -> list[dict[str, Any]]:

@@ -160,11 +160,16 @@ def _by_residues(
     ends = np.where(is_reversed[:, None, None], ends[:, ::-1], ends)
     present = criterion.holds(x, ways)
     counts = present.sum(axis=0)
-    for members in graph.members(residues[ends[:, 0, 0]] * len(residues) + residues[ends[:, 1, 0]]):
-        if counts[members].sum() < _SEEN * len(x) or (seen := present[:, members].any(axis=1)).mean() < _SEEN:
-            continue
-        usual = ends[members[2 * counts[members] >= counts[members].max()]]
-        yield _Candidate(criterion, ways[members], (np.unique(usual[:, 0]), np.unique(usual[:, 1])), np.asarray(seen))
+    groups = graph.members(residues[ends[:, 0, 0]] * len(residues) + residues[ends[:, 1, 0]])
+    order, starts = np.concatenate(groups), np.cumsum([0, *map(len, groups)])[:-1]
+    seen = np.logical_or.reduceat(present.T[order], starts)
+    is_usual = np.empty(len(ways), dtype=bool)
+    is_usual[order] = 2 * counts[order] >= np.repeat(np.maximum.reduceat(counts[order], starts), list(map(len, groups)))
+    for k in np.flatnonzero(seen.mean(axis=1) >= _SEEN):
+        ours, theirs = (
+            np.array(sorted(set(side.flat))) for side in ends[groups[k][is_usual[groups[k]]]].swapaxes(0, 1)
+        )
+        yield _Candidate(criterion, ways[groups[k]], (ours, theirs), seen[k])
 
 
 def _opening(pair: FloatArray, present: BoolArray) -> float:

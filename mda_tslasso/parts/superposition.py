@@ -7,19 +7,25 @@ from .._arrays import FloatArray, IntArray
 
 
 def best_rotations(x: FloatArray, reference: FloatArray) -> FloatArray:
-    """Matrices R, shape ``(..., 3, 3)``, such that ``x @ R`` is nearest to ``reference``. Both must be centred."""
+    """Matrices R, shape ``(..., 3, 3)``, such that ``x @ R`` is nearest to ``reference``. One of them must be centred."""
     left, _, right = np.linalg.svd(x.swapaxes(-1, -2) @ reference)
-    left[..., 2] *= np.sign(np.linalg.det(left @ right))[..., None]
-    return left @ right
+    rotations = left @ right
+    if (is_mirrored := np.linalg.det(rotations) < 0).any():
+        left[..., 2] *= np.where(is_mirrored, -1, 1)[..., None]
+        return left @ right
+    return rotations
 
 
 def superposed(x: FloatArray, reference: FloatArray, fitted: IntArray | slice = slice(None)) -> FloatArray:
     """The frames ``x``, each moved and turned so that its points ``fitted`` lie on those of ``reference``."""
     target = reference[fitted].mean(axis=0)
     own = x[..., fitted, :]
-    # A matrix product is several times faster than a mean over the middle axis.
-    centered = x - np.full((1, own.shape[-2]), 1 / own.shape[-2], own.dtype) @ own
-    return centered @ best_rotations(centered[..., fitted, :], reference[fitted] - target) + target
+    rotations = best_rotations(own, reference[fitted] - target)
+    # Loops along the points are several times faster than those along x, y and z.
+    shifts = target - np.full((1, own.shape[-2]), 1 / own.shape[-2], own.dtype) @ own @ rotations
+    turned = rotations.swapaxes(-1, -2) @ x.swapaxes(-1, -2)
+    turned += shifts.swapaxes(-1, -2)
+    return turned.swapaxes(-1, -2)
 
 
 def rms_length(vectors: FloatArray) -> FloatArray:

@@ -1,8 +1,9 @@
 """The spanning tree along which a molecule is made whole."""
 
 import numpy as np
-from MDAnalysis.lib.distances import distance_array
+from MDAnalysis.lib.distances import self_distance_array
 from scipy.sparse.csgraph import minimum_spanning_tree
+from scipy.spatial.distance import pdist, squareform
 
 from ..._arrays import FloatArray, IntArray
 from ...trajectory.boxes import Frames, is_real, link_lengths
@@ -28,12 +29,12 @@ def _jumps(frames: Frames, piece: IntArray) -> IntArray:
     not touch as they stand, or a complex in a tight box would be hung on its own image.
     """
     atoms = _stand_ins(piece)
-    plain = np.zeros((len(atoms), len(atoms)))
-    folded = np.zeros_like(plain)
+    plain, folded = np.zeros((2, len(atoms) * (len(atoms) - 1) // 2))
     for x, box, real in zip(frames.positions[:, atoms], frames.boxes, is_real(frames.boxes), strict=True):
-        gaps = distance_array(x, x)
+        gaps = pdist(x)
         plain = np.maximum(plain, gaps)
-        folded = np.maximum(folded, distance_array(x, x, box=box) if real else gaps)
+        folded = np.maximum(folded, self_distance_array(x, box=box) if real else gaps)
+    plain, folded = squareform(plain), squareform(folded)
     reach = max(_CONTACT, _TOUCHING * np.median(np.partition(folded, 1, axis=1)[:, 1]))
     cost = np.where(plain <= reach, plain, reach + folded) + 1
     cost[piece[atoms, None] == piece[atoms]] = 0.5
