@@ -122,11 +122,8 @@ def test_interactions_are_in_every_output_and_survive_saving(tmp_path):
     assert len(ax.get_yticklabels()) == len(results.interactions)
     results.save(tmp_path / "run.npz")
     again = load(tmp_path / "run.npz")
-    assert (again.interactions, again.to_csv(), again.summary()) == (
-        results.interactions,
-        results.to_csv(),
-        results.summary(),
-    )
+    assert list(map(vars, again.interactions)) == list(map(vars, results.interactions))
+    assert (again.to_csv(), again.summary(verbose=True)) == (results.to_csv(), results.summary(verbose=True))
 
 
 def test_a_comparison_says_which_interaction_is_lost():

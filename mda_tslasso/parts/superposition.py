@@ -7,7 +7,7 @@ from .._arrays import FloatArray, IntArray
 
 
 def best_rotations(x: FloatArray, reference: FloatArray) -> FloatArray:
-    """Matrices R, shape ``(..., 3, 3)``, such that ``x @ R`` is nearest to ``reference``. One of them must be centred."""
+    """Matrices R, shape ``(..., 3, 3)``, such that ``x @ R`` is nearest to ``reference``. One must be centred."""
     left, _, right = np.linalg.svd(x.swapaxes(-1, -2) @ reference)
     rotations = left @ right
     if (is_mirrored := np.linalg.det(rotations) < 0).any():

@@ -119,6 +119,14 @@ def test_a_version_3_file_of_a_complex_still_does_everything(tmp_path):
     assert compare(results, results).findings[0].kind == "steady"
 
 
+def test_a_version_4_file_of_a_complex_has_its_interactions_and_shares(tmp_path):
+    results = load(DATA / "version4.npz")
+    assert [(own.label, round(own.share, 2)) for own in results.interactions] == [("salt bridge LIG300–LYS157", 0.54)]
+    assert results.findings[0].share > 0.5
+    assert "What holds it" in results.to_html()
+    assert "DISTANCE" in results.to_plumed(tmp_path / "plumed.dat", metadynamics=True)
+
+
 def test_a_version_2_file_of_a_protein_still_does_everything(tmp_path):
     datafiles = pytest.importorskip("MDAnalysisTests.datafiles")
     results = load(DATA / "version2_protein.npz")
