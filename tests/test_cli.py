@@ -263,3 +263,11 @@ def test_the_dictionary_that_is_advised_for_three_atoms_works(capsys):
     advice = capsys.readouterr().err.partition("try ")[2].rstrip(".\n").split()
     assert advice
     assert main([*FILES, "--no-hydrogens", *advice]) == 0
+
+
+def test_a_column_is_found_in_any_case_and_a_growing_bias_gets_a_start(folder, capsys):
+    times = np.arange(600.0)
+    rows = np.column_stack([times, 30 * (1 - np.exp(-times / 60)), np.sin(times)])
+    np.savetxt(folder / "COLVAR", rows, header="! FIELDS time metad.bias metad.rbias", comments="#")
+    assert main([*FILES, "--bias", "COLVAR", "--temperature", "300", "--column", "METAD.RBIAS"]) == 0
+    assert "--start" in capsys.readouterr().out

@@ -50,7 +50,7 @@ def _are_hydrogen_bonded(x: FloatArray, atoms: IntArray, *, reach: float) -> Boo
 def _are_stacked(x: FloatArray, atoms: IntArray, *, reach: float) -> BoolArray:
     """The columns are the six places of one ring, and then of the other."""
     rings = np.split(atoms, 2, axis=1)
-    normals = [np.cross(x[:, own[:, 2]] - x[:, own[:, 0]], x[:, own[:, 4]] - x[:, own[:, 1]]) for own in rings]
+    normals = [_normals(x, own) for own in rings]
     across = ring_centers(x, rings[1]) - ring_centers(x, rings[0])
     gap, tilt = np.linalg.norm(across, axis=2), np.abs(_cosine(*normals))
     lies_over = np.maximum(*(np.abs(_cosine(normal, across)) for normal in normals)) >= np.cos(np.radians(_OVER))
@@ -59,6 +59,12 @@ def _are_stacked(x: FloatArray, atoms: IntArray, *, reach: float) -> BoolArray:
     heights = np.minimum(*(np.abs(_cosine(normal, across)) for normal in normals)) * gap
     edge_to_face &= heights <= _POINTS_AT * np.sqrt(np.maximum(1 - tilt**2, 0))
     return lies_over & (face_to_face | edge_to_face)
+
+
+def _normals(x: FloatArray, rings: IntArray) -> FloatArray:
+    """Of the area that each ring encloses, which does not depend on where its numbering starts."""
+    a, b, c, d, e, f = (x[:, column] for column in rings.T)
+    return np.cross(c - a, d - b) + np.cross(e - a, f - d)
 
 
 def ring_centers(x: FloatArray, rings: IntArray) -> FloatArray:

@@ -54,7 +54,10 @@ def bound_frames(centers: FloatArray, n_contacts: IntArray) -> IntArray:
     usual = burial[best].sum()
     # A ligand may leave a deep pocket at once, or find one at the last.
     is_pocket = (lasting & (burial > _WELL_BURIED * usual)) | (n_contacts > max(usual, _DEEP))
-    ends = [end for end in (0, -1) if is_pocket[end]]
+    # One frame alone, next to a lasting place, is a clash or an unminimised pose.
+    ends = [
+        end for end, beside in ((0, 1), (-1, -2)) if is_pocket[end] and (alike[end].sum() > 1 or not lasting[beside])
+    ]
     if not (ends or best):
         return np.empty(0, dtype=int)
     members = np.flatnonzero(alike[[*ends, *best][0]])

@@ -1,0 +1,87 @@
+"""Awkward partners, assemblies and starts, each with a known right answer."""
+
+import json
+
+import MDAnalysis as mda
+import numpy as np
+import pytest
+from scipy.spatial.transform import Rotation
+
+from mda_tslasso import compare
+
+from .helpers import analyse, build, embedded
+from .proteins import LOOP, N, swung, trace, universe_of, with_ligand
+
+FRAMES = np.arange(N)
+
+
+def words(results):
+    return " ".join(results.summary().split())
+
+
+def test_a_still_ring_of_chains_in_any_order_is_not_torn_by_its_box():
+    rng, chain = np.random.default_rng(0), trace().positions - trace().positions.mean(axis=0)
+    turns = Rotation.from_euler("z", np.array([[0], [180], [60], [300], [120], [240]]), degrees=True).as_matrix()
+    ring = np.concatenate([(chain + np.array([42, 0, 0])) @ turn for turn in turns])
+    x = ring + rng.normal(0, 0.2, (100, *ring.shape)) + np.cumsum(rng.normal(0, 3, (100, 1, 3)), axis=0)
+    universe = universe_of(x, *[trace()] * 6, box=[150, 150, 150, 90, 90, 90])
+    universe.add_TopologyAttr("chainIDs", np.repeat(list("ABCDEF"), 214))
+    assert {finding.kind for finding in analyse(universe).findings} == {"steady"}
+
+
+def test_a_clash_in_the_first_frame_does_not_hide_a_ligand():
+    universe = with_ligand(30.0 * (FRAMES >= 400))
+    first = universe.trajectory.coordinate_array[0]
+    first[-3:] += first[12] + np.array([1.6, 0, 0]) - first[-3]
+    assert "Ligand LIG leaves its pocket at 4 ns (frame 400)" in words(analyse(universe))
+
+
+def test_a_symmetric_ligand_that_turns_end_over_end_keeps_its_pose():
+    shape = embedded("c1ccccc1").GetConformer().GetPositions()[:6]
+    shape -= shape.mean(axis=0)
+    ligand = build(shape[None], names=[f"C{k}" for k in range(6)], residues=[("BNZ", 6)])
+    ligand.residues.resids = 300
+    x = swung()
+    y = np.where((FRAMES < 300)[:, None, None], shape, np.roll(shape, 3, axis=0)) + x[0, [12, 34, 87, 122]].mean(axis=0)
+    y += np.random.default_rng(0).normal(0, 0.03, y.shape)
+    text = words(analyse(universe_of(np.concatenate([x, y], axis=1), trace(), ligand.atoms)))
+    assert "stays bound" in text
+    assert "changes its pose" not in text
+
+
+def test_a_change_is_not_given_the_interactions_of_the_next_molecule_in_the_file():
+    universe = with_ligand(30.0 * (FRAMES >= 400))
+    universe.trajectory.coordinate_array[400:, 209:214] += np.outer(np.arange(1, 6), [1.5, 1.5, 0]).astype("f4")
+    tail = next(own for own in analyse(universe).findings if own.parts[0].kind == "tail")
+    assert tail.frame == 400
+    assert "LIG" not in tail.text
+
+
+def test_a_restrained_start_is_no_equilibrium():
+    x = swung()
+    x = trace().positions + (x - trace().positions) * np.where(FRAMES < 200, 0.2, 2)[:, None, None]
+    results = analyse(universe_of(x))
+    assert "as if restrained" in words(results)
+    assert results.equilibrated_from == pytest.approx(200, abs=5)
+
+
+def test_a_label_keeps_its_insertion_codes():
+    universe = universe_of(swung(LOOP, 75.0 * (FRAMES >= 400)))
+    universe.add_TopologyAttr("icodes", [""] * 71 + list("ABCDEFGHI") + [""] * 134)
+    universe.residues[71:80].resids = 71
+    assert analyse(universe).findings[0].parts[0].label.startswith("loop 71A–71")
+
+
+def test_a_hydrogen_that_shifts_to_the_next_carbon_is_no_damage_and_leads_the_coordinates():
+    x = np.tile([[0, 0, 0], [1.5, 0, 0], [-0.8, -1.2, 0], [2.3, -1.2, 0.3], [0, 0.95, 0.5]], (200, 1, 1))
+    x[:, 4, 0] = np.interp(np.arange(200), [0, 50, 70, 200], [-0.25, -0.2, 1.7, 1.75])
+    results = analyse(build(x + np.random.default_rng(0).normal(0, 0.01, x.shape), names=["C1", "C2", "C3", "C4", "H"]))
+    assert not any("damage" in caution for caution in results.cautions)
+    assert results.selected[0].kind == "distance difference"
+    assert results.findings[0].frame == pytest.approx(60, abs=3)
+
+
+def test_a_comparison_of_a_cold_and_a_hot_run_opens_with_the_fold(public):
+    files = {case["name"]: case["files"] for case in json.loads((public / "stories.json").read_text())}
+    cold, hot = (mda.Universe(*(str(public / file) for file in files[f"myoglobin_{t}K"])) for t in (300, 500))
+    assert "fold" in compare(analyse(cold), analyse(hot)).findings[0].text
