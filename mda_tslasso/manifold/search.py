@@ -51,6 +51,10 @@ class Search:
         self._needed, self._groups, self._openers = needed, groups, list(openers)
         self.score = self._predictor.score
 
+    def rank_openers(self) -> None:
+        """Put first the one that predicts best alone."""
+        self._openers.sort(key=lambda j: -self.score([j]))
+
     def grow(self, size: int | None = None) -> Functions:
         """``size`` functions, or as many as each add enough; in the order in which they were taken."""
         chosen = self._openers[:1]

@@ -157,7 +157,7 @@ def _by_degrees_of_freedom(subject: Subject, candidates: Candidates, atoms: Bool
 
 def _reacting(dictionary: Dictionary) -> list[Coordinate]:
     """A reaction's coordinate comes first. Along its path, a rotor would predict the shape as well."""
-    return [c for c in dictionary.coordinates if c.group == REACTIVE][:1]
+    return [c for c in dictionary.coordinates if c.group == REACTIVE]
 
 
 def _particles(subject: Subject, candidates: Candidates, atoms: BoolArray) -> str:

@@ -7,7 +7,7 @@ import numpy as np
 
 from .._arrays import BoolArray, FloatArray, IntArray
 from ..anatomy.subject import Subject
-from ..coordinates.coordinate import DEGREES, Coordinate, folded_period
+from ..coordinates.coordinate import DEGREES, REACTIVE, Coordinate, folded_period
 from ..coordinates.dictionary import Dictionary
 from ..coordinates.features import PlanarAngles, SignedVolumes
 from ..coordinates.kinds import is_remote, kind_of
@@ -181,6 +181,8 @@ def _try(
         n_tested=MAX_SEARCH_TESTS // description.thrift,
         openers=[dictionary.coordinates.index(c) for c in description.openers if c in dictionary.coordinates],
     )
+    if any(c.group == REACTIVE for c in description.openers):
+        search.rank_openers()
     return Trial(description, positions, space, signed_space, search, searched, search.grow(settings.fixed_dimension))
 
 
