@@ -4,8 +4,15 @@ import os
 import platform
 import subprocess
 import sys
+from functools import partial
 from pathlib import Path
+from statistics import median
+from timeit import repeat
 from typing import Any
+
+import numpy as np
+
+from mda_tslasso.parts.rotations import fitting_rotations, rotations_by_svd
 
 from . import systems
 from .common import VARIABLE, report, workspace
@@ -58,9 +65,12 @@ def public(folder: Path, cases: Cases) -> None:
     files |= {name: cases[name]["files"] for name in ("nucleosome", "ubiquitin", "ibuprofen", "man5")}
     rows = []
     for name, own in files.items():
-        now, then = (measure(own, 5, package=package, report=True) for package in (None, folder))
-        ratios = [f"{now.run / then.run:.2f}", f"{now.report / then.report:.2f}"]
-        rows.append([name, *cells(now), f"{now.report:.1f}", *ratios])
+        # The two take turns, since the machine's speed drifts.
+        rounds = [[measure(own, 3, package=package, report=True) for package in (None, folder)] for _ in range(5)]
+        runs = median(now.run / then.run for now, then in rounds)
+        reports = median(now.report / then.report for now, then in rounds)
+        typical = sorted((now for now, _ in rounds), key=lambda timing: timing.run)[len(rounds) // 2]
+        rows.append([name, *cells(typical), f"{typical.report:.1f}", f"{runs:.2f}", f"{reports:.2f}"])
     header = ["case", *COLUMNS, "report (s)", "run / release's", "report / release's"]
     return report(f"Against the release {RELEASE}", header, rows)
 
@@ -87,10 +97,19 @@ def solver(*_: object) -> None:
     compare_solvers()
 
 
+def rotations(*_: object) -> None:
+    rows, rng = [], np.random.default_rng(0)
+    for size in (100, 1000, 10_000):
+        x = rng.normal(size=(size, 30, 3))
+        products = x.swapaxes(1, 2) @ (x + rng.normal(0, 0.3, x.shape))
+        ours, svd = (min(repeat(partial(way, products), number=5)) for way in (fitting_rotations, rotations_by_svd))
+        rows.append([f"{size:,}", f"{svd / ours:.1f}"])
+    report("Best-fit rotations", ["frames", "SVD / closed form"], rows)
+
+
 if __name__ == "__main__":
-    tables = {
-        table.__name__: table for table in (public, reading, frames, atoms, solvent, protein, million, copies, solver)
-    }
+    every = public, reading, frames, atoms, solvent, protein, million, copies, solver, rotations
+    tables = {table.__name__: table for table in every}
     print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
     with workspace() as (folder, cases):
         for name in sys.argv[1:] or tables:

@@ -1,6 +1,6 @@
 """From a sample of frames to the interactions that are worth measuring in all of them."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -53,6 +53,7 @@ class _Candidate(NamedTuple):
     ways: IntArray
     sides: tuple[IntArray, IntArray]  #: the atoms that interact, of each residue
     present: BoolArray
+    share: float  #: of the frames that have it
 
 
 def find_links(solute: Molecule, composition: Composition | None, x: FloatArray, *, atomistic: bool) -> list[Link]:
@@ -77,7 +78,7 @@ def find_links(solute: Molecule, composition: Composition | None, x: FloatArray,
                 between.append(own)
             elif bases[a] and bases[b] and criterion.kind == STACKING and bases.sum() < _SHORT_STRAND:
                 within.append((np.inf, own))
-            elif _SEEN <= own.present.mean() <= 1 - _SEEN and min(backbone[residues[[a, b]]]) >= 0:
+            elif _SEEN <= own.share <= 1 - _SEEN and min(backbone[residues[[a, b]]]) >= 0:
                 within.append((_opening(x[:, backbone[residues[[a, b]]]], own.present), own))
     moving = [own for gap, own in sorted(within, key=lambda pair: -pair[0]) if gap > _MOVES_BACKBONE]
     chosen = _without_echoes(
@@ -165,11 +166,12 @@ def _by_residues(
     seen = np.logical_or.reduceat(present.T[order], starts)
     is_usual = np.empty(len(ways), dtype=bool)
     is_usual[order] = 2 * counts[order] >= np.repeat(np.maximum.reduceat(counts[order], starts), list(map(len, groups)))
-    for k in np.flatnonzero(seen.mean(axis=1) >= _SEEN):
+    shares = seen.mean(axis=1)
+    for k in np.flatnonzero(shares >= _SEEN):
         ours, theirs = (
             np.array(sorted(set(side.flat))) for side in ends[groups[k][is_usual[groups[k]]]].swapaxes(0, 1)
         )
-        yield _Candidate(criterion, ways[groups[k]], (ours, theirs), seen[k])
+        yield _Candidate(criterion, ways[groups[k]], (ours, theirs), seen[k], float(shares[k]))
 
 
 def _opening(pair: FloatArray, present: BoolArray) -> float:
@@ -182,19 +184,19 @@ def _telling(
     between: list[_Candidate], molecules: IntArray, residues: IntArray, in_chain: BoolArray
 ) -> list[_Candidate]:
     """The commonest; and of plain contacts, the closest few between residues that have nothing else."""
-    between = sorted(between, key=lambda own: (-round(own.present.mean(), 1), -len(own.ways)))
+    between = sorted(between, key=lambda own: (-round(10 * own.share), -len(own.ways)))
     specific = [own for own in between if own.criterion.kind != CONTACT][:_MAX_BETWEEN]
     taken = {tuple(residues[side[0]] for side in own.sides) for own in specific}
-    contacts, n_contacts = list[_Candidate](), Counter[int]()
+    contacts, touching = list[_Candidate](), defaultdict[int, list[int]](list)
     for own in between:
-        if own.criterion.kind == CONTACT and tuple(residues[side[0]] for side in own.sides) not in taken:
-            # Those of a chain are spread over its residues.
-            if in_chain[own.sides[0][0]] and any(
-                residues[own.sides[0][0]] == residues[other.sides[0][0]] for other in contacts
-            ):
-                continue
-            n_contacts[molecules[own.sides[0][0]]] += 1
-            contacts += [own] * (n_contacts[molecules[own.sides[0][0]]] <= _MAX_CONTACTS)
+        atom = own.sides[0][0]
+        so_far = touching[molecules[atom]]
+        is_repeat = in_chain[atom] and residues[atom] in so_far  # those of a chain are spread over its residues
+        if own.criterion.kind != CONTACT or len(so_far) == _MAX_CONTACTS or is_repeat:
+            continue
+        if tuple(residues[side[0]] for side in own.sides) not in taken:
+            so_far.append(residues[atom])
+            contacts.append(own)
     return specific + contacts
 
 
@@ -204,11 +206,11 @@ def _without_echoes(candidates: list[_Candidate], residues: IntArray) -> list[_C
     def key(own: _Candidate) -> tuple[int, ...]:
         return tuple(residues[side[0]] for side in own.sides)
 
-    bridges = {key(own): own.present.mean() for own in candidates if own.criterion is criteria.SALT_BRIDGES}
+    bridges = {key(own): own.share for own in candidates if own.criterion is criteria.SALT_BRIDGES}
     return [
         own
         for own in candidates
-        if own.criterion is not criteria.HYDROGEN_BONDS or own.present.mean() > bridges.get(key(own), -1) + _SEEN
+        if own.criterion is not criteria.HYDROGEN_BONDS or own.share > bridges.get(key(own), -1) + _SEEN
     ]
 
 

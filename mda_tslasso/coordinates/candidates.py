@@ -1,15 +1,16 @@
 """One coordinate for each way in which a molecule can change: a turn, a pucker, a bond that forms or breaks."""
 
-from itertools import combinations
+from itertools import combinations, compress
 
 import numpy as np
 
 from .._arrays import FloatArray, IntArray
+from ..molecule.molecule import Molecule
+from ..molecule.naming.conventions import numbered_ring
 from ..molecule.symmetry import Axis, across_rings
 from .coordinate import Coordinate
-from .families import numbered_rings
 from .kinds import cremer_pople
-from .kinds.puckering import is_flat
+from .kinds.puckering import are_flat
 from .naming import Namer
 
 #: A ring whose θ stays this near 90° is a boat, and moves by pseudorotation.
@@ -19,10 +20,8 @@ _BOAT = np.radians(30)
 def turning_coordinates(namer: Namer, axes: list[Axis], positions: FloatArray) -> list[Coordinate]:
     """Torsions and puckers. ``positions`` are a few whole frames of the solute."""
     coordinates = [namer.about(axis) for axis in [*axes, *across_rings(axes)]]
-    for ring in numbered_rings(namer.solute):
+    for ring in _puckered(namer.solute, positions):
         x, indices = positions[:, list(ring)].astype(float), namer.solute.indices[list(ring)].tolist()
-        if is_flat(x):
-            continue
         if len(ring) == 4:
             coordinates.append(namer.coordinate("torsion", indices if indices[1] < indices[2] else indices[::-1]))
         elif len(ring) == 6:
@@ -33,6 +32,15 @@ def turning_coordinates(namer: Namer, axes: list[Axis], positions: FloatArray) -
             orders = range(2, (len(ring) + 1) // 2)
             coordinates += [namer.coordinate("puckering phase", indices, order) for order in orders]
     return coordinates
+
+
+def _puckered(solute: Molecule, positions: FloatArray) -> list[tuple[int, ...]]:
+    """The rings that are not flat, numbered by convention."""
+    flat = set[tuple[int, ...]]()
+    for size in set(map(len, solute.rings)):
+        rings = [ring for ring in solute.rings if len(ring) == size]
+        flat.update(compress(rings, are_flat(positions[:, rings])))
+    return [numbered_ring(solute, ring) for ring in solute.rings if ring not in flat]
 
 
 def reactive_coordinates(namer: Namer, pairs: IntArray) -> list[Coordinate]:

@@ -80,7 +80,8 @@ class Dictionary:
 
     def _tabulate(self, positions: FloatArray, dtype: type) -> FloatArray:
         table: FloatArray = np.empty((len(self), len(positions)), dtype)
-        used = np.unique([atom for _, atoms in self._batches for atom in np.unique(atoms).tolist()]).astype(int)
+        tabled = [atoms.ravel() for members, atoms in self._batches if kind_of(self.coordinates[members[0]]).table]
+        used = np.flatnonzero(np.bincount(np.concatenate([np.empty(0, int), *tabled])))
 
         def fill(frames: slice) -> None:
             points = self._with_centers(positions[frames], dtype)
@@ -89,7 +90,8 @@ class Dictionary:
                 example = self.coordinates[members[0]]
                 fast = kind_of(example).table
                 if not fast:
-                    table[members, frames] = self._evaluate(members[0], points[:, atoms], gradient=False).T
+                    own = points.take(atoms, axis=1)
+                    table[members, frames] = self._evaluate(members[0], own, gradient=False).T
                     continue
                 unit, atoms = 180 / np.pi if example.unit == DEGREES else 1, np.searchsorted(used, atoms)
                 for some in blocks(len(members), x.shape[2], 2**15):
@@ -97,7 +99,8 @@ class Dictionary:
 
         # At least 128 frames at a time, since the loops run along the frames; and more where batches are many.
         largest = 2**8 if len(self._batches) > 8 else 2**10
-        parts = blocks(len(positions), min(3 * max(len(used), len(self) // 8), largest), 2**17)
+        n_points = sum(atoms.size for _, atoms in self._batches) - sum(map(len, tabled)) + len(used)
+        parts = blocks(len(positions), min(3 * max(n_points, len(self) // 8), largest), 2**17)
         if self._functions:
             list(map(fill, parts))  # a user's code need not be safe in threads
         else:
@@ -158,6 +161,8 @@ def _centering(centers: list[Center], indices: IntArray) -> sparse.csr_matrix:
 
 def mixed(matrix: sparse.csr_matrix, positions: FloatArray) -> FloatArray:
     """Weighted sums of the atoms' vectors in each frame: from ``(n, n_atoms, ...)`` to ``(n, len(matrix), ...)``."""
-    by_atom = positions.swapaxes(0, 1).reshape(positions.shape[1], -1)
-    sums = matrix.astype(positions.dtype) @ by_atom
+    used, columns = np.unique(matrix.indices, return_inverse=True)
+    by_atom = positions.swapaxes(0, 1)[used].reshape(len(used), -1)
+    weights = matrix.data.astype(positions.dtype), columns, matrix.indptr
+    sums = sparse.csr_matrix(weights, shape=(matrix.shape[0], len(used))) @ by_atom
     return sums.reshape(-1, len(positions), *positions.shape[2:]).swapaxes(0, 1)

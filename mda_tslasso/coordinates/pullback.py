@@ -31,6 +31,7 @@ class PullBack:
         self._pairs, which = np.unique(pairs, axis=0, return_inverse=True)
         self._sum_by_pair = _summing_matrix(which.ravel(), len(self._pairs), basis.dtype)
         self._sum_by_end = [_summing_matrix(end, features.n_atoms, basis.dtype) for end in self._pairs.T]
+        self._layout = _layout(self._pairs, features.n_atoms)
 
     def gradients(self, dictionary: Dictionary, positions: FloatArray, beads: IntArray | None = None) -> FloatArray:
         """Of every dictionary function at every frame, shape ``(n_frames, p, D)``.
@@ -85,14 +86,20 @@ class PullBack:
         A ridge just above rounding stands in for the pseudo-inverse: JᵀV has nothing along the null space
         (rigid motions, and for angles scale), and the ridge keeps planar frames finite.
         """
-        n_atoms, n_frames, (a, b) = len(diagonal), diagonal.shape[-1], self._pairs.T
+        n_atoms, n_frames = len(diagonal), diagonal.shape[-1]
         ridge = (1e-5 if pairs.dtype == np.float32 else 1e-10) * np.einsum("aiin->n", diagonal) / (3 * n_atoms)
-        metrics = np.zeros((n_frames, n_atoms, 3, n_atoms, 3), dtype=pairs.dtype)
-        metrics[:, a, :, b] = pairs.transpose(0, 3, 1, 2)
-        metrics[:, b, :, a] += pairs.transpose(0, 3, 2, 1)
-        each = np.arange(n_atoms)
-        metrics[:, each, :, each] = diagonal.transpose(0, 3, 1, 2) + ridge[:, None, None] * np.eye(3)
-        return metrics.reshape(n_frames, 3 * n_atoms, -1)
+        halved = (diagonal + np.eye(3, dtype=pairs.dtype)[..., None] * ridge) / 2
+        entries = np.concatenate([pairs, halved, np.zeros_like(halved[:1])]).reshape(-1, n_frames)
+        halves = np.ascontiguousarray(entries.T).take(self._layout, axis=1)
+        return halves + halves.swapaxes(1, 2)
+
+
+def _layout(pairs: IntArray, n_atoms: int) -> IntArray:
+    """Where each entry of a matrix is among 3 × 3 blocks: those of the pairs, of the diagonal, and one of zeros."""
+    numbers = np.full((n_atoms, n_atoms), len(pairs) + n_atoms)
+    numbers[tuple(pairs.T)] = np.arange(len(pairs))
+    np.fill_diagonal(numbers, len(pairs) + np.arange(n_atoms))
+    return np.kron(numbers, np.full((3, 3), 9)) + np.tile(np.arange(9).reshape(3, 3), (n_atoms, n_atoms))
 
 
 def _summing_matrix(targets: FloatArray, n_targets: int, dtype: np.dtype) -> sparse.csr_matrix:

@@ -30,6 +30,8 @@ from .states import ShareBetweenStates, follow, make_motion, names_of_states, pa
 _EXTREME = 0.05
 #: Mean structures are taken of up to this many frames.
 _N_AVERAGED = 60
+#: Whole frames are read again until they hold this many atoms in all; at least and at most this many frames.
+_ATOMS_READ_AGAIN, _N_READ_AGAIN = 2**22, (100, 1000)
 
 
 class Chosen(NamedTuple):
@@ -71,6 +73,14 @@ class Observations:
     @cached_property
     def sample_positions(self) -> FloatArray:
         return self.positions(self.sample, len(self.sample))
+
+    @cached_property
+    def whole_frames(self) -> tuple[IntArray, FloatArray]:
+        """Rows spread over the run, and every atom of the solute in each."""
+        order = self.rows.timeline.order
+        n_frames = np.clip(_ATOMS_READ_AGAIN // len(self.subject.solute), *_N_READ_AGAIN)
+        rows = order[even_places(len(order), int(n_frames))]
+        return rows, self.look(rows)
 
     @cached_property
     def interactions(self) -> list[Observed]:

@@ -1,16 +1,12 @@
 """What a ligand, an ion or a further chain does: where it is, how that changes, and what holds it."""
 
-from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
-from scipy.spatial import cKDTree
 
-from .._arrays import BoolArray, IntArray, blocks
+from .._arrays import IntArray
 from ..anatomy.anatomy import Anatomy
-from ..anatomy.interactions import contact_criterion
-from ..kinetics.changes import even_places
 from ..kinetics.course import EVENT, STEADY
 from ..parts.bodies import Binding, Body
 from ..parts.interactions import CONTACT
@@ -20,6 +16,7 @@ from ..records.findings import Interaction
 from ..thresholds import MIN_STATE_SHARE, WORTH_TELLING, WORTH_TELLING_SHARE
 from .observations import Observations
 from .parts import Moves, in_detail, movement
+from .whereabouts import Whereabouts, whereabouts
 
 #: With under this share of the contacts of its pocket, a partner is partly detached.
 _PARTLY = 0.6
@@ -29,7 +26,7 @@ _HOLDS = 0.25
 _MAX_PEPTIDE = 30
 #: Å. A ligand has another pose beyond this RMSD; within it, docking calls a pose the same.
 _OTHER_POSE = 2.5
-_MAX_LOOKED_AT, _MAX_FRAMES = 1000, 2000
+_MAX_FRAMES = 2000
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -41,10 +38,8 @@ class Binds(Fact):
     has_core: bool
     is_atom: bool
     holding: Sequence[tuple[Interaction, float]] = ()  #: each with its share of the frames in which it is bound
-    partly_detached: float = 0.0  #: a share of all frames, as the next two are
-    on_surface: float = 0.0  #: out of its pocket, and touching its host
-    free: float = 0.0
-    touched: Sequence[str] = ()  #: the residues that it touches most, while it is on the surface
+    partly_detached: float = 0.0  #: a share of all frames
+    away: Whereabouts = field(default_factory=Whereabouts)
     pose: Moves | None = None  #: how it moves while it stays; with none, the size is its RMSD from the first frame
 
     @property
@@ -56,7 +51,7 @@ def partner_facts(seen: Observations, anatomy: Anatomy) -> list[Fact]:
     facts = [_partner(seen, anatomy, number) for number, body in enumerate(anatomy.bodies) if body.binding]
     # What merely stays is told in one line: the ligands, and the chains of an assembly.
     for rank in (Rank.PINNED, Rank.DETAIL):
-        staying = [own for own in facts if own.rank == rank and own.kind == STEADY and not own.free + own.on_surface]
+        staying = [own for own in facts if own.rank == rank and own.kind == STEADY and not own.away.share]
         if len(staying) > 1 + (rank == Rank.PINNED):
             labels, size = [own.subject[0] for own in staying], max(own.size for own in staying)
             one = replace(staying[0], subject=labels, parts=labels, size=size, holding=(), partly_detached=0.0)
@@ -84,9 +79,9 @@ def _partner(seen: Observations, anatomy: Anatomy, number: int) -> Binds:
     )
     distance = seen.history(roles["distance"])
     if "contacts" not in roles:
-        fact = replace(fact, history=distance, **_whereabouts(seen, number, order))
+        fact = replace(fact, history=distance, away=whereabouts(seen, number, order))
         fact = replace(fact, holding=_holding(seen, number, order))
-        return replace(fact, kind=distance.course.kind if fact.on_surface else STEADY)
+        return replace(fact, kind=distance.course.kind if fact.away.on_surface else STEADY)
     contacts = seen.history(roles["contacts"])
     is_bound = contacts.motion.labels > 0 if contacts.motion else np.ones(len(contacts.values), dtype=bool)
     fact = replace(fact, holding=_holding(seen, number, order[is_bound[order]]))
@@ -94,7 +89,7 @@ def _partner(seen: Observations, anatomy: Anatomy, number: int) -> Binds:
     if fact.is_atom and distance.motion and not body.binding.in_pocket and contacts.course.kind != EVENT:
         return replace(fact, **seen.shown_by(distance))
     if contacts.motion:
-        return replace(fact, **seen.shown_by(contacts), **_whereabouts(seen, number, order[~is_bound[order]]))
+        return replace(fact, **seen.shown_by(contacts), away=whereabouts(seen, number, order[~is_bound[order]]))
     loose = float(np.mean(contacts.values[order] < _PARTLY))
     fact = replace(fact, partly_detached=loose if loose >= MIN_STATE_SHARE else 0.0)
     return _staying(seen, anatomy, body, fact)
@@ -127,24 +122,3 @@ def _holding(seen: Observations, number: int, bound: IntArray) -> list[tuple[Int
         own = [one for one in own if one.interaction.kind != CONTACT]  # to touch a host of one residue is to be bound
     shares = [(one.interaction, float(np.average(one.present[places], weights=weights))) for one in own]
     return sorted((pair for pair in shares if pair[1] >= _HOLDS), key=lambda pair: (pair[0].kind == CONTACT, -pair[1]))
-
-
-def _whereabouts(seen: Observations, number: int, out: IntArray) -> dict:
-    """How often, in the rows ``out``, the partner touches its host at all; and where."""
-    solute, composition = seen.subject.solute, seen.subject.composition
-    assert composition
-    reach = contact_criterion(solute, composition, atomistic=seen.subject.atomistic).reach
-    guest = np.flatnonzero(solute.heavy & (composition.molecules == number))
-    is_host = composition.in_chain if composition.in_chain.any() else composition.molecules == 0
-    host = np.flatnonzero(solute.heavy & is_host & (composition.molecules != number) & (composition.molecules >= 0))
-    rows, touching, touched = out[even_places(len(out), _MAX_LOOKED_AT)], list[BoolArray](), Counter[str]()
-    for block in blocks(len(rows), 3 * len(solute)):
-        for x in seen.look(rows[block]):
-            near = cKDTree(x[guest]).query(x[host], distance_upper_bound=reach)[0] < reach
-            touching.append(near.any())
-            touched.update(sorted(set(solute.residues[host[near]].tolist())))
-    everywhere = np.ones(len(seen.rows.frames)) if seen.rows.weights is None else seen.rows.weights
-    share_out = float(everywhere[out].sum() / everywhere[seen.rows.timeline.order].sum())
-    on_surface = float(np.average(touching, weights=everywhere[rows] + 1e-300))
-    places = [name for name, _ in touched.most_common(3) if name] if len(touched) > 1 else []
-    return {"on_surface": share_out * on_surface, "free": share_out * (1 - on_surface), "touched": places}

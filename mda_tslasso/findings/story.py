@@ -76,7 +76,7 @@ def _is_news(fact: Fact) -> bool:
     if fact.rank > Rank.MAIN or not fact.history or isinstance(fact, Holds):
         return False
     if isinstance(fact, Binds) and not fact.pose:
-        return bool(fact.free or fact.on_surface)
+        return fact.away.share > 0
     moves = fact.pose if isinstance(fact, Binds) else fact
     if not isinstance(moves, Moves):
         return True

@@ -207,7 +207,7 @@ def _with_hands(seen: Observations, history: History) -> History | None:
 def _adds_to(fact: Fact, told: list[Fact]) -> bool:
     """Whether a torsion is worth a line beside the parts. A ligand's or its host's is not, once they part."""
     assert fact.history
-    loose = [own for own in told if isinstance(own, Binds) and own.free + own.on_surface]
+    loose = [own for own in told if isinstance(own, Binds) and own.away.share]
     is_loose = any({*fact.parts} & {*own.parts, *own.binding.hosts} for own in loose)
     return bool(fact.trend or fact.history.course.sampled) and not is_loose and not _restates(fact, told)
 

@@ -23,14 +23,14 @@ def inefficiency(series: FloatArray) -> float:
 
     The sum is cut where pairs of terms stop falling or turn negative (Geyer, Statistical Science 7, 473).
     """
-    variance = float(np.mean(series**2))
+    variance = float(series @ series) / len(series)
     if not variance > 0:
         return 1.0
     size = -(-len(series) // _MAX_LENGTH)
-    means = series[: len(series) // size * size].reshape(-1, size).mean(axis=1)
+    means = series[: len(series) // size * size].reshape(-1, size).mean(axis=1) if size > 1 else series
     length = fft.next_fast_len(2 * len(means), real=True)
     covariances = fft.irfft(np.abs(fft.rfft(means, length)) ** 2, length)[: len(means) // 2 * 2] / len(means)
-    pairs = np.minimum.accumulate(covariances.reshape(-1, 2).sum(axis=1))
+    pairs = np.minimum.accumulate(covariances[::2] + covariances[1::2])
     return max(1.0, size * float(2 * pairs[pairs > 0].sum() - covariances[0]) / variance)
 
 

@@ -43,13 +43,11 @@ def classify(series: FloatArray | Jumps, timeline: Timeline, period: float = 0.0
 
 def are_sampled(jumps: Jumps) -> bool:
     """Whether every state was entered and left often enough to believe its share."""
+    if jumps.fewest_crossings < CROSSINGS_EACH_WAY or len(jumps.labels) < RELAXATIONS_NEEDED * jumps.relaxation:
+        return False
     # One long visit and a few brief ones are many crossings, and yet say no more of a share than the one does.
     visits = 2 * (jumps.shares * (1 - jumps.shares)) ** 2 / np.maximum(jumps.variances, 1e-300)
-    return bool(
-        jumps.fewest_crossings >= CROSSINGS_EACH_WAY
-        and len(jumps.labels) >= RELAXATIONS_NEEDED * jumps.relaxation
-        and visits.min() >= CROSSINGS_EACH_WAY / 2
-    )
+    return bool(visits.min() >= CROSSINGS_EACH_WAY / 2)
 
 
 def _with_states(jumps: Jumps, timeline: Timeline) -> Course:

@@ -12,6 +12,8 @@ from .timeline import Timeline
 _MAX_TESTED = 50_000
 #: A random walk seldom crosses a gap in less than this share of its mean time for that.
 _ABRUPT = 0.4
+#: Thinned frames that take fewer steps than this to forget say nothing of the frames between them.
+_CORRELATED = 1.5
 
 
 def find_states(
@@ -51,8 +53,8 @@ def _two_levels(values: FloatArray) -> Partition | None:
 def _judge(partition: Partition, values: FloatArray, timeline: Timeline) -> tuple[bool, float]:
     """Whether the states are plain levels; and how many steps within one are worth an independent sample."""
     stride = -(-len(values) // _MAX_TESTED)
-    values, starts = values[::stride], np.diff(timeline.runs[::stride]) > 0
-    labels = partition.basins[partition.bins(values)]
+    values = values[::stride]
+    labels = partition.basins.astype(np.intp).take(partition.bins(values))
     visits = np.maximum(np.bincount(labels, minlength=len(partition.centers)), 1)
     residuals = wrapped(values - partition.centers[labels], np.array(partition.period))
     offsets = np.bincount(labels, residuals, len(visits)) / visits
@@ -62,13 +64,12 @@ def _judge(partition: Partition, values: FloatArray, timeline: Timeline) -> tupl
     apart = float((2 * gaps / np.maximum(spreads[1:] + spreads[:-1], 1e-12)).min())
     if apart >= LEVELS_FAR_APART:
         return True, 1.0
-    scaled = residuals / np.maximum(spreads, 1e-12)[labels]
-    steps = inefficiency(scaled)
+    steps = inefficiency(residuals / np.maximum(spreads, 1e-12)[labels])
+    starts = np.diff(timeline.runs[::stride]) > 0
     n_stays = np.sum((labels[1:] != labels[:-1]) & ~starts) / 2 + 1
     lasts = visits.min() / n_stays >= LEVELS_LAST * steps / 2
-    return bool(
-        apart >= LEVELS_APART and (lasts or _is_abrupt(values, residuals, gaps.min(), labels))
-    ), steps * stride if steps > 1.5 else steps
+    are_levels = apart >= LEVELS_APART and (lasts or _is_abrupt(values, residuals, gaps.min(), labels))
+    return bool(are_levels), steps * stride if steps > _CORRELATED else steps
 
 
 def _is_abrupt(values: FloatArray, residuals: FloatArray, gap: float, labels: IntArray) -> bool:

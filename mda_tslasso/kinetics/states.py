@@ -82,7 +82,7 @@ def find_partition(
     if len(peaks) < 2:
         return None
 
-    valleys = _valleys(peaks, density, bool(period))
+    valleys = _valleys(peaks, density.tolist(), bool(period))
     basins = _basins(peaks, valleys, bool(period))
     cores = _cores(peaks, valleys, basins, density, bool(period))
     centers = low + width * (np.array([_summit(density, peak, bool(period)) for peak in peaks]) + 0.5)
@@ -123,7 +123,7 @@ def may_have_wells(table: FloatArray, periods: FloatArray) -> BoolArray:
 
 def _smoothing(n_values: int) -> float:
     """In bins."""
-    return float(np.clip(6 * n_values**-0.2, 1.2, 2.5))
+    return min(max(6 * n_values**-0.2, 1.2), 2.5)
 
 
 def divided_at(values: FloatArray, divide: float, margin: float) -> Partition | None:
@@ -159,7 +159,7 @@ def _bins(values: FloatArray, low: float, width: float, period: float) -> IntArr
     places = (values - np.float32(low)) * np.float32(1 / width)
     if period:
         places -= N_BINS * np.floor(places * np.float32(1 / N_BINS))
-    return np.clip(places, 0, N_BINS - 1, out=places).astype(np.intp)
+    return np.minimum(np.maximum(places, 0), N_BINS - 1).astype(np.intp)
 
 
 def _peaks(density: FloatArray, periodic: bool) -> list[int]:
@@ -167,9 +167,9 @@ def _peaks(density: FloatArray, periodic: bool) -> list[int]:
     return np.flatnonzero((density > padded[:-2]) & (density >= padded[2:])).tolist()
 
 
-def _valleys(peaks: list[int], density: FloatArray, periodic: bool) -> list[int]:
+def _valleys(peaks: list[int], heights: list[float], periodic: bool) -> list[int]:
     """The lowest bin after each peak, or the middle of an empty stretch. Lists beat arrays at this size."""
-    twice, valleys = density.tolist() * 2, []
+    twice, valleys = heights * 2, []
     for start, end in pairwise(peaks + [peaks[0] + N_BINS] * periodic):
         stretch = twice[start:end]
         lowest = min(stretch)
@@ -203,7 +203,7 @@ def _distinct_peaks(
     """Give up the lower peak across each dip that is shallow or mere noise, and then those that hold too little."""
     peaks, heights, variances = list(peaks), density.tolist(), variance.tolist()
     while len(peaks) > 1:
-        valleys, shallow = _valleys(peaks, density, periodic), dict[float, int]()
+        valleys, shallow = _valleys(peaks, heights, periodic), dict[float, int]()
         for k, valley in enumerate(valleys):
             lower = min(peaks[k], peaks[(k + 1) % len(peaks)], key=heights.__getitem__)
             depth, noise = heights[valley] / heights[lower], (variances[lower] + variances[valley]) ** 0.5

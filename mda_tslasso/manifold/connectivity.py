@@ -91,7 +91,7 @@ def centered(values: FloatArray, periods: FloatArray) -> tuple[FloatArray, Float
 
 
 def wrapped(differences: FloatArray, periods: FloatArray) -> FloatArray:
-    return differences - periods * np.round(differences / np.where(periods > 0, periods, 1))
+    return differences - periods * np.rint(differences / np.where(periods > 0, periods, 1))
 
 
 def _span(values: FloatArray, periods: FloatArray) -> tuple[FloatArray, FloatArray]:

@@ -1,6 +1,7 @@
 """Predicting held-out stretches of frames from a few functions: nearest neighbours, corrected by an additive fit."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import TypeAlias
 
 import numpy as np
@@ -15,6 +16,8 @@ N_STRETCHES = 20
 RESERVED_EVERY = 4
 #: In more dimensions than this, a k-d tree is slower than looking at every pair.
 _MAX_TREE_DIMENSION = 4
+#: So it is with this few rows, in any dimension.
+_FEW_ROWS = 800
 _RIDGE = 2e-3  # beside terms of order one, so that the fit leaves a small vibration to the neighbours
 #: Where the rows known in one round are, and where those that are asked about.
 Round: TypeAlias = tuple[IntArray, IntArray]
@@ -73,6 +76,8 @@ class Predictor:
     ) -> None:
         self._targets, self._weights = targets.astype(np.float32), weights.astype(np.float32)
         self._values, self._periods, self._rounds = values, periods, rounds
+        #: For each round, the targets of the rows that are known, and their weights, which sum to one.
+        self._known = [(self._targets[own], self._weights[own] / self._weights[own].sum()) for own, _ in rounds]
         self.tested = np.concatenate([asked for _, asked in rounds])
         truth, tested_weights = self._targets[self.tested], self._weights[self.tested]
         #: (len(tested), m) each row's weighted part of each column's variance
@@ -105,18 +110,21 @@ class Predictor:
         values, periods = self._values(functions), self._periods[functions]
         places, box = chart(values.T.astype(float), periods)
         places[:, box == 0] -= places[:, box == 0].mean(axis=0)  # keeps the digits of single precision
-        basis = np.vstack([*expand(values, periods), np.ones_like(values[:1])]).T.astype(np.float32, order="C")
-        neighbor_means = _by_tree if len(functions) <= _MAX_TREE_DIMENSION else _by_all_pairs
+        basis = np.vstack([*expand(values, periods), np.ones_like(values[:1])], dtype=np.float32)
+        ridge = _RIDGE * np.eye(len(basis))
+        neighbor_means: Callable[..., FloatArray] = partial(_by_tree, box=box)
+        if len(functions) > _MAX_TREE_DIMENSION or (len(places) <= _FEW_ROWS and not box.any()):
+            neighbor_means, places = _by_all_pairs, _on_circles(places, box > 0)
         misses, corrections = [], []
-        for known, asked in self._rounds:
-            x, y, weights = basis[known], self._targets[known], self._weights[known]
-            weighted = x.T * (weights / weights.sum())
-            coefficients = np.linalg.solve(weighted @ x + _RIDGE * np.eye(x.shape[1]), weighted @ y).astype(np.float32)
-            residuals = y - x @ coefficients
+        for (known, asked), (y, weights) in zip(self._rounds, self._known, strict=True):
+            x = basis.take(known, axis=1)
+            weighted = x * weights
+            coefficients = (np.linalg.inv(weighted @ x.T + ridge) @ (weighted @ y)).astype(np.float32)
+            residuals = y - x.T @ coefficients
             # The fit is trusted no further than the known frames go.
-            within = np.clip(basis[asked], x.min(axis=0), x.max(axis=0))
+            within = np.clip(basis.take(asked, axis=1).T, x.min(axis=1), x.max(axis=1))
             misses.append(self._targets[asked] - within @ coefficients)
-            corrections.append(neighbor_means(places[known], places[asked], box, weights, residuals))
+            corrections.append(neighbor_means(places[known], places[asked], weights, residuals))
         miss, correction = np.concatenate(misses), np.concatenate(corrections)
         weighted = self._weights[self.tested, None] * correction
         # Where the functions leave much unexplained, the neighbours add mostly noise, so they count for less.
@@ -125,7 +133,7 @@ class Predictor:
 
 
 def _by_tree(
-    known: FloatArray, asked: FloatArray, box: FloatArray, weights: FloatArray, values: FloatArray
+    known: FloatArray, asked: FloatArray, weights: FloatArray, values: FloatArray, *, box: FloatArray
 ) -> FloatArray:
     """For each of ``asked``, the weighted mean of ``values`` over its nearest among ``known``."""
     tree = cKDTree(known, boxsize=box, balanced_tree=False, compact_nodes=False)
@@ -134,23 +142,19 @@ def _by_tree(
     return (share[:, None] @ values[near])[:, 0]
 
 
-def _by_all_pairs(
-    known: FloatArray, asked: FloatArray, box: FloatArray, weights: FloatArray, values: FloatArray
-) -> FloatArray:
-    """As :func:`_by_tree`, with angles a chord apart and not an arc, so that distances are one matrix product."""
-    known, asked = _on_circles(known, box > 0), _on_circles(asked, box > 0)
-    halved_squares, last = np.sum(known**2, axis=1) / 2, min(N_NEIGHBORS, len(known)) - 1
-    weighted = np.column_stack([weights[:, None] * values, weights])
-    sums = np.empty((len(asked), weighted.shape[1]), np.float32)
+def _by_all_pairs(known: FloatArray, asked: FloatArray, weights: FloatArray, values: FloatArray) -> FloatArray:
+    """As :func:`_by_tree`, with no box, so that distances are one matrix product."""
+    halved_squares, last = np.einsum("ij,ij->i", known, known) / 2, min(N_NEIGHBORS, len(known)) - 1
+    means = np.empty((len(asked), values.shape[1]), np.float32)
     for block in blocks(len(asked), len(known), 2**17):
         remoteness = halved_squares - asked[block] @ known.T
-        near = remoteness <= np.partition(remoteness, last, axis=1)[:, [last]]
-        rows, columns = np.divmod(np.flatnonzero(near), len(known))
-        sums[block] = np.add.reduceat(weighted[columns], np.searchsorted(rows, np.arange(len(near))))
-    return sums[:, :-1] / sums[:, -1:]
+        shares = weights * (remoteness <= np.partition(remoteness, last, axis=1)[:, [last]])
+        means[block] = shares @ values / shares.sum(axis=1, keepdims=True)
+    return means
 
 
 def _on_circles(places: FloatArray, periodic: BoolArray) -> FloatArray:
+    """Angles are then a chord apart, and not an arc."""
     return np.hstack([np.cos(places[:, periodic]), np.sin(places[:, periodic]), places[:, ~periodic]], dtype=np.float32)
 
 

@@ -82,6 +82,8 @@ class _Groups:
             return False
         for carbon in (k for k in near if self.elements[k] == "C"):
             nitrogens = [k for k in self.heavy[carbon] if self.elements[k] == "N"]
+            if len(nitrogens) < 2:
+                continue
             n_hydrogens = sum(len(self.hydrogens[k]) for k in nitrogens)
             is_urea = any(self.elements[k] in ("O", "S") for k in self.heavy[carbon])
             if len(self.terminal(carbon, "N")) == 2 and not is_urea:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from functools import cache, partial
 from itertools import combinations
+from math import lcm
 from typing import NamedTuple
 
 import numpy as np
@@ -41,7 +42,7 @@ class Axis:
 
     @property
     def symmetry(self) -> int:
-        return int(np.lcm(self.ends[0].order, self.ends[1].order))
+        return lcm(self.ends[0].order, self.ends[1].order)
 
     @property
     def is_bond(self) -> bool:
@@ -71,7 +72,7 @@ def find_axes(molecule: Molecule, positions: FloatArray, *, heavy_only: bool = F
     bends = _Bends(molecule, positions)
     linear = {atom for atom, near in enumerate(around) if len(near) == 2 and bends[near[0], atom, near[1]] > LINEAR}
 
-    precedence = cache(partial(_precedence, molecule))
+    precedence = cache(partial(_precedence, molecule, heavy))
 
     def end_of(atom: int, inner: int) -> AxisEnd:
         for _ in range(len(linear)):
@@ -140,16 +141,17 @@ class _Bends:
 
     def __getitem__(self, atoms: tuple[int, int, int]) -> float:
         a, b, c = atoms
-        return self._angles[min(a, c), b, max(a, c)]
+        return self._angles[atoms if a < c else (c, b, a)]
 
 
-def _precedence(molecule: Molecule, center: int, arm: int) -> tuple[int, bool, int, int, str]:
+def _precedence(molecule: Molecule, heavy: list[bool], center: int, arm: int) -> tuple[int, bool, int, int, str]:
     """Sorts first the arm that chemists would take: heavy, along the main chain, of the heaviest element."""
     beyond = graph.steps_from(arm, molecule.neighbors, center, 4)
-    n_heavy = int(molecule.heavy.take(list(beyond)).sum())
+    n_heavy = sum(map(heavy.__getitem__, beyond))
     # Measured from its oxygen, a trans amide would read as cis.
-    oxo = molecule.elements[arm] == "O" and len(beyond) == 1 and len(molecule.neighbors[center]) == 3
-    return -n_heavy, oxo, -ATOMIC_NUMBERS.get(molecule.elements[arm], 6), -len(beyond), molecule.names[arm]
+    element = molecule.elements[arm]
+    oxo = element == "O" and len(beyond) == 1 and len(molecule.neighbors[center]) == 3
+    return -n_heavy, oxo, -ATOMIC_NUMBERS.get(element, 6), -len(beyond), molecule.names[arm]
 
 
 def _with_symmetry(end: AxisEnd, molecule: Molecule, positions: FloatArray, bends: _Bends) -> AxisEnd:

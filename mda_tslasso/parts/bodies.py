@@ -38,8 +38,8 @@ class Region:
 
     def placed(self, positions: FloatArray) -> FloatArray:
         """Its points alone, after a fit of the carrier. Like atoms swap labels wherever that makes them move less."""
-        both = np.concatenate([self.points, self.carrier])
-        x = superposed(positions[:, both], self.reference[both], slice(len(self.points), None))[:, : len(self.points)]
+        both, n_points = np.concatenate([self.points, self.carrier]), len(self.points)
+        x = superposed(positions.take(both, axis=1), self.reference[both], slice(n_points, None), slice(n_points))
         if self.symmetries is None:
             return x
         overlaps = [np.einsum("fij,ij->f", x[:, order], self.reference[self.points]) for order in self.symmetries]

@@ -12,9 +12,12 @@ _MAX_PAIRS = 60
 def count_contacts(x: FloatArray, guest: IntArray, host: IntArray, reach: float) -> tuple[IntArray, IntArray]:
     """How many of the host's points are within ``reach`` of the guest in each frame; and how often each of them is."""
     low, high = x[:, guest].min(axis=1, keepdims=True) - reach, x[:, guest].max(axis=1, keepdims=True) + reach
-    near = ((x[:, host] > low) & (x[:, host] < high)).all(axis=2)
+    near = np.ones((len(x), len(host)), dtype=bool)
+    for axis in range(3):
+        along = x[..., axis].take(host, axis=1)
+        near &= (along > low[..., axis]) & (along < high[..., axis])
     for frame, row in zip(x, near, strict=True):
-        row[row] = cdist(frame[host[row]], frame[guest]).min(axis=1) < reach
+        row[row] = cdist(frame[guest], frame[host[row]], "sqeuclidean").min(axis=0) < reach**2
     return near.sum(axis=1), near.sum(axis=0)
 
 

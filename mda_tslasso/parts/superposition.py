@@ -1,29 +1,30 @@
 """Least-squares fits of one set of points on another, for many frames at once."""
 
+from typing import TypeAlias
+
 import numpy as np
 from scipy.spatial.distance import squareform
 
 from .._arrays import FloatArray, IntArray
+from .rotations import best_overlaps, fitting_rotations
+
+Points: TypeAlias = IntArray | slice
+_ALL = slice(None)
 
 
 def best_rotations(x: FloatArray, reference: FloatArray) -> FloatArray:
     """Matrices R, shape ``(..., 3, 3)``, such that ``x @ R`` is nearest to ``reference``. One must be centred."""
-    left, _, right = np.linalg.svd(x.swapaxes(-1, -2) @ reference)
-    rotations = left @ right
-    if (is_mirrored := np.linalg.det(rotations) < 0).any():
-        left[..., 2] *= np.where(is_mirrored, -1, 1)[..., None]
-        return left @ right
-    return rotations
+    return fitting_rotations(x.swapaxes(-1, -2) @ reference)
 
 
-def superposed(x: FloatArray, reference: FloatArray, fitted: IntArray | slice = slice(None)) -> FloatArray:
-    """The frames ``x``, each moved and turned so that its points ``fitted`` lie on those of ``reference``."""
+def superposed(x: FloatArray, reference: FloatArray, fitted: Points = _ALL, wanted: Points = _ALL) -> FloatArray:
+    """The points ``wanted`` of each frame, moved and turned so that those ``fitted`` lie on the reference's."""
     target = reference[fitted].mean(axis=0)
     own = x[..., fitted, :]
     rotations = best_rotations(own, reference[fitted] - target)
     # Loops along the points are several times faster than those along x, y and z.
     shifts = target - np.full((1, own.shape[-2]), 1 / own.shape[-2], own.dtype) @ own @ rotations
-    turned = rotations.swapaxes(-1, -2) @ x.swapaxes(-1, -2)
+    turned = rotations.swapaxes(-1, -2) @ x[..., wanted, :].swapaxes(-1, -2)
     turned += shifts.swapaxes(-1, -2)
     return turned.swapaxes(-1, -2)
 
@@ -38,10 +39,9 @@ def pairwise_rmsd(x: FloatArray) -> FloatArray:
     x = x - x.mean(axis=1, keepdims=True, dtype=float)
     first, second = np.triu_indices(len(x), 1)
     products = np.tensordot(x, x, axes=(1, 1))[first, :, second]
-    singular = np.linalg.svd(products, compute_uv=False)
-    singular[:, 2] *= np.sign(np.linalg.det(products))
     squares = np.sum(x**2, axis=(1, 2))
-    return squareform(np.sqrt(np.maximum(squares[first] + squares[second] - 2 * singular.sum(axis=1), 0) / x.shape[1]))
+    misses = squares[first] + squares[second] - 2 * best_overlaps(products)
+    return squareform(np.sqrt(np.maximum(misses, 0) / x.shape[1]))
 
 
 def turn_between(before: FloatArray, after: FloatArray) -> float:

@@ -109,7 +109,7 @@ def _read_part(
     positions = np.empty((len(copies), len(numbers), copies.shape[1], 3), np.float32)
     boxes, times = np.zeros((len(numbers), 6), np.float32), np.empty(len(numbers))
     tables: list[FloatArray] = []
-    wanted = np.unique(np.concatenate([copies.ravel(), *(reduction.indices for reduction in reductions)]))
+    wanted = np.flatnonzero(np.bincount(np.concatenate([copies.ravel(), *(own.indices for own in reductions)])))
     kept, measured = np.searchsorted(wanted, copies), [np.searchsorted(wanted, own) for own, _ in reductions]
     as_listed = np.array_equal(wanted, copies.ravel())
 
@@ -149,7 +149,9 @@ def _fill(
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Reader has no dt information")
         for row, timestep in enumerate(islice(steps, len(times))):
-            positions[row] = timestep.positions[which]
+            x = timestep.positions
+            # Taking rows is several times faster than indexing them, unless the array must first be laid out anew.
+            positions[row] = x.take(indices, axis=0) if x.flags.c_contiguous and not in_a_row else x[which]
             times[row] = timestep.time
             box = timestep.dimensions
             if box is not None:

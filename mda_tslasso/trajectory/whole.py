@@ -1,5 +1,7 @@
 """Undoing periodic wrapping, by walking a spanning tree over whole blocks of frames."""
 
+from functools import cache, partial
+
 import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import depth_first_order
@@ -17,7 +19,7 @@ def make_whole(frames: Frames, links: IntArray, lengths: FloatArray) -> None:
         return
     parents, children = links.T
     lengths = lengths.astype(frames.positions.dtype)
-    place, past = _subtrees(links, frames.positions.shape[1])
+    subtrees = cache(partial(_subtrees, links, frames.positions.shape[1]))  # most frames need none
 
     def mend(block: slice) -> None:
         x, boxes = frames.positions[block], frames.boxes[block]
@@ -35,6 +37,7 @@ def make_whole(frames: Frames, links: IntArray, lengths: FloatArray) -> None:
         row, link, jumps = row[better], link[better], jumps[better]
 
         # A jump moves a whole subtree, which is one stretch of the depth-first order.
+        place, past = subtrees()
         rows, row = np.unique(row, return_inverse=True)
         changes = np.zeros((len(rows), x.shape[1] + 1, 3))
         changes[row, place[children[link]]] = jumps

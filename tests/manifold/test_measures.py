@@ -95,5 +95,6 @@ def test_spread_does_not_fall_in_step_with_interleaved_walkers(n_walkers, limit)
 def test_both_ways_to_find_neighbours_give_the_same_means():
     rng = np.random.default_rng(0)
     known, asked, values = rng.normal(size=(500, 6)), rng.normal(size=(40, 6)), rng.normal(size=(500, 3))
-    arguments = known, asked, np.zeros(6), rng.uniform(0.1, 1, 500), values
-    np.testing.assert_allclose(prediction._by_all_pairs(*arguments), prediction._by_tree(*arguments), atol=1e-5)
+    arguments = known, asked, rng.uniform(0.1, 1, 500), values
+    by_tree = prediction._by_tree(*arguments, box=np.zeros(6))
+    np.testing.assert_allclose(prediction._by_all_pairs(*arguments), by_tree, atol=1e-5)

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..._arrays import FloatArray
+from ..._arrays import BoolArray, FloatArray
 from ...molecule.molecule import Molecule
 from ...molecule.naming.conventions import is_sugar
 from ...molecule.naming.names import Labeller
@@ -117,11 +117,16 @@ def equator_name(vague: str, x: FloatArray) -> str:
 
 def is_flat(x: FloatArray) -> bool:
     """Whether a ring only vibrates about a plane in these frames. Its puckering angles are then mere noise."""
-    x, size = x.astype(float), x.shape[1]
-    lengths = np.linalg.norm(x - np.roll(x, 1, axis=1), axis=2).mean(axis=0)
-    is_aromatic = lengths.min() > 1.25 and lengths.max() < 1.46
-    limit = _FLAT * (0.5 if size == 4 else 2 if is_aromatic else 1)
-    return size < 4 or bool(np.median(cremer_pople.amplitude_values(x)) < limit)
+    return bool(are_flat(x[:, None])[0])
+
+
+def are_flat(x: FloatArray) -> BoolArray:
+    """The same for rings of one size together, ``(n_frames, n_rings, size, 3)``."""
+    x, size = x.astype(float), x.shape[2]
+    lengths = np.linalg.norm(x - np.roll(x, 1, axis=2), axis=3).mean(axis=0)
+    is_aromatic = (lengths.min(axis=1) > 1.25) & (lengths.max(axis=1) < 1.46)
+    limits = _FLAT * (0.5 if size == 4 else np.where(is_aromatic, 2, 1))
+    return (size < 4) | (np.median(cremer_pople.amplitude_values(x), axis=0) < limits)
 
 
 def _is_d_sugar(coordinate: Coordinate, solute: Molecule) -> bool:

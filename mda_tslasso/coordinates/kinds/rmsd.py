@@ -17,7 +17,7 @@ class Rmsd(Kind):
 
     def values(self, coordinate: Coordinate, x: FloatArray) -> FloatArray:
         reference, fitted, measured = self.primitive(coordinate)
-        return rms_length((superposed(x, reference, fitted) - reference)[..., measured, :])
+        return rms_length(superposed(x, reference, fitted, measured) - reference[measured])
 
     def gradients(self, coordinate: Coordinate, x: FloatArray) -> FloatArray:
         reference, fitted, measured = self.primitive(coordinate)

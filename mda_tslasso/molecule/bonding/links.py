@@ -37,13 +37,17 @@ def _jumps(frames: Frames, piece: IntArray) -> IntArray:
     plain, folded = squareform(plain), squareform(folded)
     reach = max(_CONTACT, _TOUCHING * np.median(np.partition(folded, 1, axis=1)[:, 1]))
     cost = np.where(plain <= reach, plain, reach + folded) + 1
-    cost[piece[atoms, None] == piece[atoms]] = 0.5
-    pairs = atoms[np.transpose(minimum_spanning_tree(np.triu(cost, 1)).nonzero())]
-    return pairs[piece[pairs[:, 0]] != piece[pairs[:, 1]]]
+    edges = np.append(np.flatnonzero(np.diff(piece[atoms], prepend=-1)), len(atoms))
+    between_pieces = np.minimum.reduceat(np.minimum.reduceat(cost, edges[:-1]), edges[:-1], axis=1)
+    pairs = []
+    for first, second in np.transpose(minimum_spanning_tree(np.triu(between_pieces, 1)).nonzero()):
+        block = cost[edges[first] : edges[first + 1], edges[second] : edges[second + 1]]
+        pairs.append(edges[[first, second]] + np.unravel_index(np.argmin(block), block.shape))
+    return atoms[np.array(pairs, dtype=int).reshape(-1, 2)]
 
 
 def _stand_ins(piece: IntArray) -> IntArray:
-    """Some atoms of every piece, few enough for a matrix of their distances."""
+    """Some atoms of each piece in turn, few enough for a matrix of their distances."""
     stride = -(-len(piece) // _MAX_STAND_INS)
     return np.concatenate([atoms[::stride] for atoms in graph.members(piece)])
 

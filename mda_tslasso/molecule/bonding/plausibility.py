@@ -137,20 +137,21 @@ def find_disorder(atoms: AtomGroup, frames: Frames, elements: Any, bonds: IntArr
     if len(stated) >= len(bonds):
         return ""
     n_atoms, labels = len(atoms), names(atoms)
-    organic = bonds[np.isin(elements, ("C", "N", "O"))[bonds].all(axis=1)]
+    is_organic = np.isin(elements, ("C", "N", "O"))[bonds].all(axis=1)
+    organic, lengths = bonds[is_organic], np.median(link_lengths(frames, bonds), axis=0)
     for k in np.flatnonzero((elements == "O") & (graph.degrees(organic, n_atoms) > 2)):
         return f"the oxygen {describe(atoms, atoms.indices[k])} has three heavy neighbours"
 
     # A carbon that ends a chain at the length of a double bond, on a flat centre, is a carbonyl's oxygen.
     degrees = graph.degrees(bonds, n_atoms)
-    short = bonds[np.median(link_lengths(frames, bonds), axis=0) < 1.27]
+    short = bonds[(lengths < 1.27) & (elements[bonds] != "H").all(axis=1)]
     for end, center in [*short, *short[:, ::-1]]:
         if elements[end] == "C" and degrees[end] == 1 and degrees[center] == 3:
             return f"the carbon {describe(atoms, atoms.indices[end])} sits where a carbonyl's oxygen would"
 
-    shortest = bonds[np.median(link_lengths(frames, bonds), axis=0) < 1.12]
+    shortest = bonds[(lengths < 1.12) & is_organic]
     for end, center in [*shortest, *shortest[:, ::-1]]:
-        if degrees[end] == 1 and degrees[center] > 2 and np.isin(elements[[end, center]], ("C", "N", "O")).all():
+        if degrees[end] == 1 and degrees[center] > 2:
             return f"{describe(atoms, atoms.indices[end])} sits where a hydrogen would"
     joined = set(map(tuple, bonds.tolist()))
     in_polymer = np.flatnonzero(is_polymer_residue(atoms))

@@ -16,6 +16,8 @@ _TURNED_CURES = ("make the molecule whole before any fit", "load the trajectory 
 
 def judge_mending(molecule: Molecule, as_read: FloatArray, made_whole: FloatArray) -> str:
     """A caution, or an error, if the box mends bonds only roughly, as it does once a split molecule has been turned."""
+    if np.array_equal(as_read, made_whole):
+        return ""
     is_stiff = molecule.bond_limits < 2 * molecule.bond_lengths
     before, after = (pair_lengths(x, molecule.bonds[is_stiff]) for x in (as_read, made_whole))
     mended = np.abs(after - before) > 0.1

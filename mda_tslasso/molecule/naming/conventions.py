@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from functools import lru_cache
+from itertools import pairwise
 from typing import NamedTuple
 
 from ..molecule import Molecule
@@ -49,7 +50,8 @@ def conventional_torsions(molecule: Molecule) -> dict[frozenset[int], Convention
     for b, near in enumerate(around):
         if len(near) < 2:
             continue
-        chains = [(a, b, c, d) for c in near for a in near if a != c for d in around[c] if d not in (a, b)]
+        onward = [c for c in near if _may_be_central(names[b], names[c])]
+        chains = [(a, b, c, d) for c in onward for a in near if a != c for d in around[c] if d not in (a, b)]
         for atoms in chains:
             own_names = [names[atom] for atom in atoms]
             if not _may_have_symbol(*own_names):
@@ -63,6 +65,14 @@ def conventional_torsions(molecule: Molecule) -> dict[frozenset[int], Convention
                 continue
             found[frozenset(atoms[1:3])] = convention
     return found
+
+
+@lru_cache(maxsize=4096)
+def _may_be_central(b: str, c: str) -> bool:
+    """Whether a bond from an atom of one name to one of the other is the axis of any torsion with a symbol."""
+    in_nucleotide = any(names.split()[1:3] == [b, c] for names in _NUCLEOTIDE)
+    in_side_chain = any(re.fullmatch(one, b) and re.fullmatch(other, c) for one, other in pairwise(_SIDE_CHAIN[1:]))
+    return "CA" in (b, c) or b in _CARBONYL or in_nucleotide or in_side_chain
 
 
 @lru_cache(maxsize=4096)
@@ -83,7 +93,8 @@ def numbered_ring(molecule: Molecule, ring: tuple[int, ...]) -> tuple[int, ...]:
         return [(letters, int(digits or 0)) for letters, digits in parts], int(molecule.colors[atom])
 
     hetero = {"O": 0, "S": 1, "N": 2}
-    first = min(ring, key=lambda atom: (hetero.get(molecule.elements[atom], 3), by_name(atom)))
+    ranks = {atom: hetero.get(molecule.elements[atom], 3) for atom in ring}
+    first = min((atom for atom in ring if ranks[atom] == min(ranks.values())), key=by_name)
     place = ring.index(first)
     forwards = ring[place:] + ring[:place]
     backwards = (first, *forwards[:0:-1])
@@ -138,7 +149,8 @@ def _has_backbone(molecule: Molecule, atom: int) -> bool:
 
 def _glycan_torsions(molecule: Molecule) -> Iterator[Convention]:
     """φ = O5-C1-Ox-Cx, ψ = C1-Ox-Cx-C(x−1) and ω = O5-C5-C6-O6, as crystallographers define them."""
-    with_oxygen = (ring for ring in molecule.rings if "O" in molecule.elements[list(ring)])
+    elements = molecule.elements.tolist()
+    with_oxygen = (ring for ring in molecule.rings if any(elements[atom] == "O" for atom in ring))
     rings = [ring for ring in (numbered_ring(molecule, ring) for ring in with_oxygen) if is_sugar(molecule, ring)]
     if not rings:
         return

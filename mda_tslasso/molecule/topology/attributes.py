@@ -18,13 +18,14 @@ def texts(atoms: AtomGroup, attribute: str) -> Any:
     """A per-atom attribute as an array of strings, empty where the topology has none."""
     if not hasattr(atoms, attribute):
         return np.full(len(atoms), "")
-    found = np.char.strip(np.asarray(getattr(atoms, attribute)).astype(str))
+    values = getattr(atoms, attribute).tolist()
+    distinct = {value: place for place, value in enumerate(dict.fromkeys(values))}
+    found = np.char.strip(np.array(list(distinct), dtype=str))
     codes = found.view(np.uint32)
     # Names end up in files and terminals, where a line break or an escape would be acted on.
-    codes[((codes > 0) & (codes < 32)) | ((codes >= 127) & (codes < 160)) | (codes == 0x2028) | (codes == 0x2029)] = (
-        ord("_")
-    )
-    return found
+    is_control = ((codes > 0) & (codes < 32)) | ((codes >= 127) & (codes < 160))
+    codes[is_control | (codes == 0x2028) | (codes == 0x2029)] = ord("_")
+    return found[np.fromiter(map(distinct.__getitem__, values), np.intp, len(values))]
 
 
 def names(atoms: AtomGroup) -> Any:

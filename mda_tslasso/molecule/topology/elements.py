@@ -1,6 +1,7 @@
 """Elements from whatever evidence there is: stated elements, names, types, masses and distances."""
 
 import re
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -140,10 +141,8 @@ def _from_label(label: str, mass: float, nearest: float, place: int) -> str:
     """Read ``CA`` as carbon or calcium, ``CL1`` as carbon or chlorine, by its mass, its residue and the room
     around it.
     """
-    letters = re.match(r"\d*([A-Za-z]{1,2})", label)
-    if not letters or label.lower().startswith("opls"):
+    if not (both := _first_letters(label)):
         return ""
-    both = letters[1].capitalize()
     first = both[0] if both[0] in NONMETALS and both[0] != UNKNOWN else ""
     if both in ATOMIC_NUMBERS and both != first and not (first and place == _IN_POLYMER and both != "Se"):
         # Helium is bonded to nothing, so an HE that weighs 4 is a hydrogen with repartitioned mass.
@@ -156,6 +155,13 @@ def _from_label(label: str, mass: float, nearest: float, place: int) -> str:
     if first and (mass > _MASSES[first] + _MAX_HYDROGEN_MASS or 0.5 < mass < _MASSES[first] - 10):
         return ""
     return first
+
+
+@lru_cache(maxsize=4096)
+def _first_letters(label: str) -> str:
+    """One or two, as an element's symbol would have them."""
+    letters = re.match(r"\d*([A-Za-z]{1,2})", label)
+    return letters[1].capitalize() if letters and not label.lower().startswith("opls") else ""
 
 
 def _room_needed(element: str, rival: str) -> float:

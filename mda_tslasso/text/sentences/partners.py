@@ -105,7 +105,7 @@ def _pose(fact: Binds, rows: Rows, hosts: str) -> str:
 
 
 def _site(fact: Binds, hosts: str) -> str:
-    return "its pocket" if fact.binding.in_pocket else f"its place on {hosts}" if not fact.free else hosts
+    return "its pocket" if fact.binding.in_pocket else f"its place on {hosts}" if not fact.away.free else hosts
 
 
 def _leaves_or_arrives(fact: Binds, rows: Rows, hosts: str) -> str:
@@ -132,27 +132,26 @@ def _leaves_or_arrives(fact: Binds, rows: Rows, hosts: str) -> str:
 def _comes_and_goes(fact: Binds, rows: Rows, hosts: str) -> str:
     assert fact.history and fact.history.motion
     motion = fact.history.motion
-    verb = "binds and unbinds" if fact.free else f"moves in and out of {_site(fact, hosts)}"
+    verb = "binds and unbinds" if fact.away.free else f"moves in and out of {_site(fact, hosts)}"
     verb = verb if rows.timeline.ordered and motion.crossings else "is bound in some frames only"
     return f"{verb}: bound {share_of(motion.states[1], motion.sampled)}"
 
 
 def _elsewhere(fact: Binds, hosts: str) -> str:
-    where = f", most often at {joined(fact.touched)}" if fact.touched else ""
-    if not fact.free:
+    where = f", most often at {joined(fact.away.touched)}" if fact.away.touched else ""
+    if not fact.away.free:
         return f"it never stops touching {hosts}{where}"
-    if not fact.on_surface:
-        return f"it is free in {percent(fact.free)} of the frames"
-    return (
-        f"it is free in {percent(fact.free)} of the frames, and elsewhere on the surface in {percent(fact.on_surface)}"
-    )
+    free = f"it is free in {percent(fact.away.free)} of the frames"
+    if not fact.away.on_surface:
+        return free
+    return f"{free}, and elsewhere on the surface in {percent(fact.away.on_surface)}"
 
 
 def _without_site(fact: Binds, hosts: str) -> str:
-    if not fact.on_surface:
+    if not fact.away.on_surface:
         return f"never touches {hosts}"
-    where = f", most often at {joined(fact.touched)}" if fact.touched else ""
-    return f"keeps to no one site: it touches {hosts} in {percent(fact.on_surface)} of the frames{where}"
+    where = f", most often at {joined(fact.away.touched)}" if fact.away.touched else ""
+    return f"keeps to no one site: it touches {hosts} in {percent(fact.away.on_surface)} of the frames{where}"
 
 
 def _shells(fact: Binds, rows: Rows, hosts: str) -> str:
