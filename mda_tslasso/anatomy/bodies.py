@@ -39,6 +39,8 @@ _RESIDUE_SLACK, _ATOM_SLACK = 4.0, 2.5
 _HOST_SHARE = 0.1
 #: A place is a pocket if this share of what the partner touches there is the same from frame to frame.
 _LASTING = 0.3
+#: A part that was found is dropped unless the user's parts leave it this share of its residues.
+_STILL_ITSELF = 0.6
 _MAX_ANCHOR = 30
 _MAX_POCKET_FRAMES = 200
 
@@ -179,9 +181,8 @@ def _with_named(
         return pieces, [""] * len(pieces)
     taken, core = np.concatenate(list(given.values())), given.pop("core", None)
     found = [piece._replace(members=np.setdiff1d(piece.members, taken), carrier=0) for piece in pieces[1:]]
-    found = [
-        rest for rest, piece in zip(found, pieces[1:], strict=True) if len(rest.members) > 0.6 * len(piece.members)
-    ]
+    sizes = [len(piece.members) for piece in pieces[1:]]
+    found = [rest for rest, size in zip(found, sizes, strict=True) if len(rest.members) > _STILL_ITSELF * size]
     if core is None:
         core = np.setdiff1d(np.arange(len(points)), np.concatenate([taken, *(piece.members for piece in found)]))
     if len(core) < MIN_CHAIN:

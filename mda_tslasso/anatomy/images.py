@@ -10,6 +10,10 @@ from ..parts.pockets import count_contacts, image_leaps
 from ..trajectory.boxes import Frames, is_real, shortest_image
 
 _MAX_FITTED = 40
+#: With fewer points, it cannot be told whether a molecule has turned.
+_LEAST_POINTS = 4
+#: Å. No box that holds a complex is narrower.
+_LEAST_LEAP = 10.0
 
 
 def gather(frames: Frames, composition: Composition) -> None:
@@ -43,7 +47,7 @@ def leaping_frames(frames: Frames, atoms: Molecule, composition: Composition) ->
     for number in range(1, composition.n_molecules):
         guest = composition.points_of(number)
         spans = np.linalg.norm(x[:, guest].mean(axis=1) - x[:, anchor].mean(axis=1), axis=1)
-        if min(len(guest), len(anchor)) < 4 or np.abs(np.diff(spans)).max(initial=0) < 10:
+        if min(len(guest), len(anchor)) < _LEAST_POINTS or np.abs(np.diff(spans)).max(initial=0) < _LEAST_LEAP:
             continue
         earlier = np.flatnonzero(composition.points & (composition.molecules < number))
         touching = count_contacts(x, guest, earlier, RESIDUE_REACH)[0] > 0

@@ -84,10 +84,8 @@ def fold_facts(seen: Observations, anatomy: Anatomy) -> list[Fact]:
 
 
 def _holding(seen: Observations, anatomy: Anatomy, bodies: list[Body]) -> Holds:
-    cores, roles = (
-        [body.core or body.whole for body in bodies],
-        [anatomy.collective.named[b.whole.label] for b in bodies],
-    )
+    cores = [body.core or body.whole for body in bodies]
+    roles = [anatomy.collective.named[body.whole.label] for body in bodies]
     x = seen.positions(seen.rows.timeline.order, _MAX_FRAMES)
     furthest = [rms_length(superposed(x[:, own.points], x[0, own.points]) - x[0, own.points]).max() for own in cores]
     contacts = [seen.values(own["native"]) for own in roles if "native" in own]

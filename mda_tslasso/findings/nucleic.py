@@ -69,7 +69,7 @@ def _pairing(seen: Observations, anatomy: Anatomy, body: Body) -> list[Fact]:
         parts=[body.listed[0].label],
         share=anatomy.account.within[label] * bool(body.core),
         rank=Rank.DETAIL if not is_melted.any() and (body.binding or body.fold != "duplex") else Rank.MAIN,
-        to_bias=[history.coordinate] * ("bend" in roles or bool(is_melted.any())),
+        to_bias=[] if shown["kind"] == STEADY else [history.coordinate],
         fold=body.fold,
         n_pairs=len(pairs),
         n_always=len(pairs) - int(n_open.max()),

@@ -57,8 +57,10 @@ def part_facts(seen: Observations, anatomy: Anatomy) -> list[Fact]:
     groups: list[list[Moves]] = []
     for mover in sorted(movers, key=lambda own: -own.share):
         home = next((group for group in groups if _belongs(seen, mover, group)), None)
-        groups += [[mover]] * (home is None)
-        (home or []).append(mover)
+        if home:
+            home.append(mover)
+        else:
+            groups.append([mover])
     return [in_detail(seen, bodies[group[0].region.label], group) for group in groups]
 
 
@@ -174,11 +176,8 @@ def _without_change(seen: Observations, body: Body, fact: Moves) -> Moves:
         return fact
     content = seen.anatomy.collective.named[fact.region.label].get("helix")
     if fact.region.structure != "helix" or not content:
-        return (
-            replace(fact, excursions=straying(seen, fact.region))
-            if fact.history and fact.history.course.sampled
-            else fact
-        )
+        is_sampled = fact.history and fact.history.course.sampled
+        return replace(fact, excursions=straying(seen, fact.region)) if is_sampled else fact
     history = seen.history(content)
     fewest, most = seen.extremes(history)
     sides = history.trend.changes[0][:2] if history.trend else (most, fewest)

@@ -5,7 +5,7 @@ from enum import Enum, auto
 
 import numpy as np
 
-from .._arrays import FloatArray, IntArray
+from .._arrays import IntArray
 from ..coordinates.coordinate import BINDING, REACTIVE, folded_period
 from ..kinetics.changes import even_places
 from ..kinetics.correlation import deviations
@@ -61,20 +61,17 @@ def judge_settling(seen: Observations, facts: list[Fact]) -> Settling:
     if settling.outcome in (Outcome.GROWING, Outcome.RESTRAINED):
         return settling
     cuts = {own: _relaxation_end(seen, own) for own in moving}
-    for own in moving:
-        is_large = own.size >= LARGE_CHANGE or not own.size
+    # What is no part, such as a torsion, has no size.
+    lasting = [own for own in moving if (own.size >= LARGE_CHANGE or not own.size) and not cuts[own]]
+    for own in lasting:
         is_over = own.trend and own.trend.changes[-1].span[1] <= seen.rows.timeline.order[settling.cut]
-        if len(own.trend.changes) == 1 and is_large and not (cuts[own] or is_over):
+        if len(own.trend.changes) == 1 and not is_over:
             return replace(settling, outcome=Outcome.CHANGING, because=own)
     if settling.outcome == Outcome.GROWN:
         return settling
-    for own in moving:
+    for own in lasting:
         is_tail = isinstance(own, Moves) and own.region.kind == "tail"
-        if (
-            own.kind == DRIFT
-            and (own.size >= LARGE_CHANGE or not own.size)
-            and not (is_tail or cuts[own] or settling.cut)
-        ):
+        if own.kind == DRIFT and not (is_tail or settling.cut):
             return replace(settling, outcome=Outcome.DRIFTING, because=own)
     slowest = max(cuts, key=cuts.__getitem__, default=None)
     if slowest and cuts[slowest] > settling.cut:
@@ -131,10 +128,8 @@ def _relaxation_end(seen: Observations, fact: Fact) -> int:
         return 0
     if rows.n_copies > 1:
         # Copies relax together, which shows in their mean.
-        is_regular = len(rows.timeline) == len(rows.frames) >= MIN_FRAMES * rows.n_copies and rows.n_runs == 1
-        mean: FloatArray = (
-            rows.timeline.sorted(series).reshape(rows.n_copies, -1).mean(axis=0) if is_regular else series[:0]
-        )
-        return relaxation_end(mean) if is_regular else 0
+        if len(rows.timeline) == len(rows.frames) >= MIN_FRAMES * rows.n_copies and rows.n_runs == 1:
+            return relaxation_end(rows.timeline.sorted(series).reshape(rows.n_copies, -1).mean(axis=0))
+        return 0
     ends = [relaxation_end(series[run]) for run in _runs(seen)]
     return max(ends) if np.count_nonzero(ends) >= _OF_THE_RUNS * len(ends) > 0 else 0

@@ -23,6 +23,9 @@ from ..thresholds import DIP_SIGMAS, REMOTE_DIP_SIGMAS
 from ..trajectory.boxes import minimum_image
 from ..trajectory.walk import FrameReader
 
+#: Å. A narrower box would fold a whole ring onto itself, and so is taken for a placeholder.
+_HOLDS_A_RING = 8.0
+
 
 @dataclass(frozen=True, eq=False)
 class StateSeries:
@@ -160,8 +163,7 @@ def with_equator_names(motion: Motion, subject: Subject, rows: Rows, reader: Fra
             members = members[members // (len(rows.frames) // rows.n_copies) == state.copy]
             ring = subject.copies[state.copy, subject.solute.places(motion.coordinate.atoms)]
             frames = reader.look_at(rows.frames[members[spread_rows(len(members), 60)]], ring)
-            x = minimum_image(
-                frames.positions - frames.positions[:, :1], frames.boxes * (frames.boxes[:, :3].min() > 8)
-            )
+            boxes = frames.boxes * (frames.boxes[:, :3].min() > _HOLDS_A_RING)
+            x = minimum_image(frames.positions - frames.positions[:, :1], boxes)
             states[k] = replace(state, name=equator_name(state.name, x))
     return replace(motion, states=states)

@@ -1,4 +1,4 @@
-"""What the bonds and rings of a small molecule, a ligand or a chain do."""
+"""Which of the bonds and rings of a small molecule, a ligand or a chain are worth a finding."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -7,201 +7,102 @@ from enum import Enum, auto
 
 import numpy as np
 
-from ..coordinates.coordinate import DEGREES, REACTIVE, Coordinate, choice_key, folded_period, short_label
+from ..coordinates.coordinate import REACTIVE, Coordinate, choice_key, folded_period
 from ..coordinates.kinds import is_remote, kind_of
 from ..kinetics.correlation import deviations
 from ..kinetics.course import FLUCTUATION
-from ..molecule.naming.conventions import GLYCAN
-from ..molecule.naming.names import DOUBLE_BOND
 from ..records.facts import Fact, History, Rank
 from ..records.motions import Motion
 from ..records.ranking import is_terminal
-from ..thresholds import MIN_GAIN, MIN_GAIN_TURNING, VIBRATION
+from ..thresholds import MIN_GAIN, MIN_GAIN_TURNING
+from .held import held_facts, still_fact
 from .observations import Observations
 from .partners import Binds
-from .ramachandran import backbone_pair, joint_history, with_region_names
+from .turns import bonds_of, ring_of, turning, turning_together
 
+#: So many torsions of one molecule get a finding each; and so many are printed beside the parts of a larger system.
 _MAX_WITH_OWN_FINDING, _MAX_DETAILS = 30, 2
 #: A coordinate restates a motion if this share of its variance lies between the motion's states.
 _RESTATES = 0.25
-#: Degrees. Two states are mirror images if their torsions add up to under the first, and none is past the second.
-_MIRRORED, _NEAR_TRANS = 25.0, 160.0
-#: A six-membered ring is a chair while θ is within this many degrees of a pole.
-_CHAIR = 60.0
 
 
-class Shape(Enum):
-    """What the subject of a fact is."""
+class Crowd(Enum):
+    """Torsions that are too many and too small for a line each."""
 
-    BOND = auto()  #: or any other coordinate, under its label
-    RING = auto()
-    BACKBONE = auto()  #: φ and ψ of one residue
-    TWIST = auto()  #: all the torsions of a chain, which have one hand or the other
-
-
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Turns(Fact):
-    """A torsion, a few that go together, or a ring. With a user's dictionary, any coordinate."""
-
-    shape: Shape = Shape.BOND
-    in_words: str = ""  #: which bond it is, if the atoms' names do not say
-    ring_size: int = 0
+    SIDE_CHAINS = auto()
+    END_GROUPS = auto()
+    BACKBONE = auto()
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Many(Fact):
-    """One line for many small motions. The subject names what they have in common."""
+    """One line for many small motions."""
 
+    crowd: Crowd
     motions: Sequence[Motion]
-
-
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Held(Fact):
-    """What a chemist would ask about, and did not change."""
-
-    chairs: Sequence[str] = ()
-    linkages: Sequence[str] = ()  #: glycosidic, each with one conformer
-    double_bonds: Sequence[tuple[str, bool]] = ()  #: each with whether it is cis
-    closed_rings: int = 0  #: with no force field to keep them closed
-
-
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Still(Fact):
-    """A small molecule whose skeleton has nothing to tell."""
-
-    has_torsions: bool
-    by_torsions: bool  #: and not by the user's dictionary
-    has_rotors: bool
-    has_others: bool
 
 
 def local_facts(seen: Observations, told: list[Fact]) -> list[Fact]:
     """Each on its own in a small molecule, a ligand or a short peptide; summed up in a longer chain."""
-    subject, anatomy, by_parts = seen.subject, seen.anatomy, seen.scheme.leads_with_parts
+    skeletons, crowds = _sorted_motions(seen)
+    facts = _beside_parts(seen, skeletons, told) if seen.anatomy else _skeleton(seen, skeletons[""], "")
+    motions = [*seen.motions, *(own.history.motion for own in facts if own.history and own.history.motion)]
+    if not seen.anatomy:
+        facts += _stateless(seen, motions)
+    is_still = not (seen.anatomy or told or any(own.rank == Rank.MAIN for own in facts))
+    facts += [_crowd(seen, crowd, own, Rank.DETAIL if is_still else Rank.MINOR) for crowd, own in crowds.items()]
+    still = [still_fact(seen, has_others=bool(facts))] if is_still else []
+    return [*facts, *held_facts(seen, motions), *still]
+
+
+def _sorted_motions(seen: Observations) -> tuple[dict[str, list[Motion]], dict[Crowd, list[Motion]]]:
+    """Those of a skeleton, by the label of their ligand if they have one; and those of each crowd."""
+    subject, anatomy = seen.subject, seen.anatomy
     ligands = [body.whole for body in anatomy.bodies if not body.is_chain] if anatomy else []
     owners = {atom: own.label for own in ligands for atom in seen.kept.indices[own.points].tolist()}
-    skeletons, crowds = defaultdict[str, list[Motion]](list), defaultdict[str, list[Motion]](list)
+    skeletons, crowds = defaultdict[str, list[Motion]](list), defaultdict[Crowd, list[Motion]](list)
     for motion in seen.motions:
         c = motion.coordinate
         if c.group == REACTIVE or c.symmetry > 2 or (is_remote(c) and anatomy):
             continue
         if subject.is_side_chain(c):
-            crowds["side chain"].append(motion)
+            crowds[Crowd.SIDE_CHAINS].append(motion)
         elif is_terminal(subject.solute, c):
-            crowds["end group"].append(motion)
-        elif c.atoms[1] in owners or not by_parts:
+            crowds[Crowd.END_GROUPS].append(motion)
+        elif c.atoms[1] in owners or not seen.scheme.leads_with_parts:
             skeletons[owners.get(c.atoms[1], "")].append(motion)
         else:
-            crowds["backbone"].append(motion)
-    facts = [fact for label, motions in skeletons.items() for fact in _skeleton(seen, motions, label)]
-    facts = facts or ([] if anatomy else _skeleton(seen, [], ""))
-    if anatomy:
-        # Here they are details of a part's motion, which has their share.
-        telling = [own for own in facts if _adds_to(own, told)][:_MAX_DETAILS]
-        facts = [replace(own, share=0.0, rank=Rank.DETAIL if own in telling else Rank.MINOR) for own in facts]
-    moving = [*seen.motions, *(own.history.motion for own in facts if own.history and own.history.motion)]
-    facts += [] if anatomy else _stateless(seen, moving)
-    is_still = not (anatomy or told or any(own.rank == Rank.MAIN for own in facts))
-    for name, motions in crowds.items():
-        history, rank = seen.history_of_motion(motions[0]), Rank.DETAIL if is_still else Rank.MINOR
-        one = (
-            _turns(seen, history)
-            if len(motions) == 1
-            else Many(**seen.shown_by(history), subject=[name], motions=motions)
-        )
-        facts.append(replace(one, rank=rank, share=0.0 if anatomy else sum(motion.size for motion in motions)))
-    held = _held(seen, moving) if subject.atomistic else []  # a ring of beads is no chair
-    return [*facts, *held, *([_still(seen, has_others=bool(facts))] * is_still)]
+            crowds[Crowd.BACKBONE].append(motion)
+    return skeletons, crowds
 
 
-def _skeleton(seen: Observations, motions: list[Motion], label: str) -> list[Fact]:
-    """``label`` names the ligand that they are of, if they are a ligand's."""
-    joint = None if seen.anatomy else _joint(seen, motions)
-    pair = (
-        (joint.history.coordinate, *joint.history.motion.partners)
-        if joint and joint.history and joint.history.motion
-        else ()
-    )
-    motions = [own for own in motions if choice_key(own.coordinate) not in map(choice_key, pair)]
-    facts, rings = [joint] if joint else [], set[tuple[int, ...]]()
+def _crowd(seen: Observations, crowd: Crowd, motions: list[Motion], rank: Rank) -> Fact:
+    history = seen.history_of_motion(motions[0])
+    fact = Many(**seen.shown_by(history), crowd=crowd, motions=motions) if motions[1:] else turning(seen, history)
+    return replace(fact, rank=rank, share=0.0 if seen.anatomy else sum(motion.size for motion in motions))
+
+
+def _skeleton(seen: Observations, motions: list[Motion], ligand: str) -> list[Fact]:
+    facts: list[Fact] = []
+    joint = None if seen.anatomy else turning_together(seen, motions)
+    if joint and joint.history and joint.history.motion:
+        facts.append(joint)
+        motions = [own for own in motions if choice_key(own.coordinate) not in bonds_of(joint.history.motion)]
+    rings = set[tuple[int, ...]]()
     for motion in sorted(motions, key=lambda motion: -motion.size)[:_MAX_WITH_OWN_FINDING]:
-        ring = _ring_of(seen, motion.coordinate)
-        fact = replace(_turns(seen, seen.history_of_motion(motion)), parts=[label] * bool(label))
+        ring, fact = ring_of(seen, motion.coordinate), turning(seen, seen.history_of_motion(motion))
         is_minor = ring in rings or (bool(facts) and motion.size < MIN_GAIN_TURNING and motion.sampled)
-        facts.append(replace(fact, rank=Rank.MINOR if is_minor else Rank.MAIN))
-        rings |= {ring} - {()}
-    return list(facts)
+        facts.append(replace(fact, parts=[ligand] if ligand else [], rank=Rank.MINOR if is_minor else Rank.MAIN))
+        if ring:
+            rings.add(ring)
+    return facts
 
 
-def _turns(seen: Observations, history: History, share: float = 0.0) -> Turns:
-    c, motion, labeller = history.coordinate, history.motion, seen.subject.namer.labeller
-    names = [
-        short_label(own)
-        for own in (c, *(motion.partners if motion else ()))
-        if own is c or own.bond not in (None, c.bond)
-    ]
-    hands = _with_hands(seen, history)
-    fact = Turns(**seen.shown_by(hands or with_region_names(seen, history)), subject=names, to_bias=[c])
-    fact = replace(fact, share=motion.size if motion else share)
-    if ring := _ring_of(seen, c):
-        residues = dict.fromkeys(seen.subject.solute.residues[list(ring)].tolist())
-        is_named = len(residues) == 1 < len(set(seen.subject.solute.residues)) and "" not in residues
-        name = list(residues) if is_named else [labeller.names[atom] for atom in (min(ring), max(ring))]
-        return replace(fact, shape=Shape.RING, subject=name, ring_size=len(ring))
-    if hands:
-        return replace(fact, shape=Shape.TWIST)
-    if c.bond and seen.subject.atomistic and (not c.group or c.group == DOUBLE_BOND):
-        b, d = seen.subject.solute.places(c.bond).tolist()
-        is_unnamed = any(seen.subject.solute.names[atom] != labeller.names[atom] for atom in (b, d))
-        return replace(fact, in_words=labeller.bond_in_words(b, d)) if is_unnamed or c.group else fact
-    return fact
-
-
-def _ring_of(seen: Observations, coordinate: Coordinate) -> tuple[int, ...]:
-    """The ring that a pucker is of, or that a torsion turns a bond of."""
-    if not (coordinate.bond or kind_of(coordinate).outline == "ring"):
-        return ()
-    solute = seen.subject.solute
-    atoms = set(solute.places(coordinate.bond or coordinate.atoms).tolist())
-    return next((ring for ring in solute.rings if atoms.issubset(ring)), ())
-
-
-def _joint(seen: Observations, motions: list[Motion]) -> Turns | None:
-    """If the two main torsions have basins that their own states do not show; always, for one amino acid's φ and ψ."""
-    ranked = [own.coordinate for own in sorted(seen.chosen, key=lambda own: -own.gain)]
-    torsions = [c for c in ranked if c.bond and c.symmetry == 1 and not is_terminal(seen.subject.solute, c)]
-    torsions = [c for c in torsions if not _ring_of(seen, c)]
-    residues = [pair for pair in {backbone_pair(seen, c) for c in seen.freedoms} if pair]
-    if len(residues) != 1 and len(torsions) < 2:
-        return None
-    is_residue = len(residues) == 1
-    pair = residues[0] if is_residue else (torsions[0], torsions[1])
-    own = [m for m in motions if set(map(choice_key, pair)) & set(map(choice_key, (m.coordinate, *m.partners)))]
-    history = joint_history(seen, pair) if is_residue or len(own) < 2 else None
-    n_known = max((len(motion.states) for motion in own), default=1)
-    if not (history and history.motion and len(history.motion.states) + is_residue > n_known):
-        return None
-    fact = Turns(**seen.shown_by(history), share=history.motion.size, to_bias=[history.coordinate])
-    if is_residue:
-        return replace(
-            fact,
-            shape=Shape.BACKBONE,
-            subject=[seen.subject.solute.residues[seen.subject.solute.places(pair[0].atoms)[2]]],
-        )
-    return replace(fact, subject=list(map(short_label, pair)))
-
-
-def _with_hands(seen: Observations, history: History) -> History | None:
-    """Two states in which several torsions all have the one sign, and then the other, are two hands of a helix."""
-    motion = history.motion
-    torsions = [c for c in (history.coordinate, *motion.partners) if c.bond] if motion else []
-    if not motion or len(motion.states) != 2 or len(torsions) < 3:
-        return None
-    turns = np.exp(1j * np.radians([seen.values(c) for c in torsions]))
-    first, second = (np.angle(turns[:, motion.labels == k].mean(axis=1), deg=True) for k in range(2))
-    if np.abs(first + second).max() > _MIRRORED or np.abs(first).max() > _NEAR_TRANS or len(set(np.sign(first))) > 1:
-        return None
-    return history.with_state_names(["left-handed", "right-handed"][:: 1 if first[0] < 0 else -1])
+def _beside_parts(seen: Observations, skeletons: dict[str, list[Motion]], told: list[Fact]) -> list[Fact]:
+    """Here they are details of a part's motion, which has their share."""
+    facts = [fact for ligand, motions in skeletons.items() for fact in _skeleton(seen, motions, ligand)]
+    telling = [own for own in facts if _adds_to(own, told)][:_MAX_DETAILS]
+    return [replace(own, share=0.0, rank=Rank.DETAIL if own in telling else Rank.MINOR) for own in facts]
 
 
 def _adds_to(fact: Fact, told: list[Fact]) -> bool:
@@ -235,7 +136,7 @@ def _stateless(seen: Observations, motions: list[Motion]) -> list[Fact]:
     """For the chosen coordinates that go with none of the ``motions``: they drift, turn freely or swing."""
 
     def family(c: Coordinate) -> object:
-        return _ring_of(seen, c) or kind_of(c).family(c)
+        return ring_of(seen, c) or kind_of(c).family(c)
 
     told, facts = {family(c) for motion in motions for c in (motion.coordinate, *motion.partners)}, dict[object, Fact]()
     has_reaction = any(motion.coordinate.group == REACTIVE for motion in motions)
@@ -245,45 +146,9 @@ def _stateless(seen: Observations, motions: list[Motion]) -> list[Fact]:
         is_told = family(c) in told or (c.group == REACTIVE and has_reaction)
         if is_told or c.symmetry > 2 or is_small or seen.history(c).motion or _follows(seen.history(c), largest):
             continue
-        fact = facts.get(family(c)) or _turns(seen, seen.history(c))
+        fact = facts.get(family(c)) or turning(seen, seen.history(c))
         # Beside a torsion that has states, one that only swings is a detail.
         is_minor = is_terminal(seen.subject.solute, c) or seen.subject.is_side_chain(c)
         is_minor |= fact.kind == FLUCTUATION and any(own.size >= MIN_GAIN for own in motions)
         facts[family(c)] = replace(fact, share=fact.share + max(gain, 0), rank=Rank.DETAIL if is_minor else Rank.MAIN)
     return [replace(own, rank=Rank.MINOR) if motions and own.share < MIN_GAIN else own for own in facts.values()]
-
-
-def _held(seen: Observations, motions: list[Motion]) -> list[Fact]:
-    solute, moved = seen.subject.solute, {choice_key(c) for own in motions for c in (own.coordinate, *own.partners)}
-    chosen = {choice_key(own.coordinate) for own in seen.chosen}
-    still = [c for c in seen.freedoms if choice_key(c) not in moved and not seen.subject.is_side_chain(c)]
-    chairs = [c for c in still if c.kind == "puckering angle" and np.abs(seen.values(c) - 90).min() > 90 - _CHAIR]
-    linkages = defaultdict[str, list[bool]](list)
-    for c in (c for c in seen.freedoms if c.group == GLYCAN and "→" in c.label):
-        linkages[c.label[2:]].append(c in still)
-    doubles = [(c, np.abs(seen.values(c)) < 90) for c in still if c.group == DOUBLE_BOND and c.bond not in chosen]
-    can_open = not any(solute.resnames) or set(solute.resnames) == {"UNK"}  # the file is not a force field's
-    puckered = {_ring_of(seen, c) for c in seen.freedoms} if can_open else set()
-    has_reaction = any(motion.coordinate.group == REACTIVE for motion in motions)
-    fact = Held(
-        history=seen.history(chairs[0]) if chairs else None,
-        rank=Rank.MINOR if seen.scheme.leads_with_parts else Rank.DETAIL,
-        chairs=[_turns(seen, seen.history(c)).subject[0] for c in chairs],
-        linkages=[name for name, own in linkages.items() if all(own)],
-        double_bonds=[(short_label(c), bool(is_cis[0])) for c, is_cis in doubles if is_cis.all() or not is_cis.any()]
-        * (not has_reaction),
-        closed_rings=len(puckered - {()}) * (can_open and not has_reaction and seen.rows.timeline.ordered),
-    )
-    return [fact] * bool(fact.chairs or fact.linkages or fact.double_bonds or fact.closed_rings)
-
-
-def _still(seen: Observations, *, has_others: bool) -> Still:
-    spins = [c.symmetry > 1 and deviations(values, 360).std() > VIBRATION[DEGREES] for c, values, _ in seen.chosen]
-    by_torsions = seen.scheme.offers_torsions
-    return Still(
-        rank=Rank.DETAIL,
-        has_torsions=bool(seen.freedoms),
-        by_torsions=by_torsions,
-        has_rotors=any(spins),
-        has_others=has_others,
-    )

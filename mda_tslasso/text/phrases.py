@@ -12,12 +12,14 @@ from ..kinetics.course import EVENT
 from ..kinetics.timeline import Rows
 from ..manifold.connectivity import centered
 from ..records.facts import Fact, History
+from ..records.findings import Interaction
 from ..records.motions import Motion, State
 from ..thresholds import CROSSINGS_EACH_WAY
 from ..trajectory.clock import PICOSECONDS
 
 #: A change that takes under this share of its run is said to happen at one frame.
 _ABRUPT = 0.025
+_MAX_RUNS_NAMED = 3
 #: What parts are called. Any other label is the user's own, and is left as it is.
 _NOUNS = {
     "domain",
@@ -61,6 +63,12 @@ def agreeing(verbs: str, subjects: Sequence[object]) -> str:
     return " ".join(
         word.replace("|", "") if len(subjects) == 1 else word.partition("|")[0] for word in verbs.split(" ")
     )
+
+
+def residues_of(interaction: Interaction) -> tuple[str, str]:
+    """The two that it joins."""
+    first, _, second = interaction.label.removeprefix(f"{interaction.kind} ").partition("–")
+    return first, second
 
 
 def length(value: float) -> str:
@@ -121,11 +129,20 @@ def during(rows: Rows, change: Change) -> str:
 
 def run_names(rows: Rows, runs: Sequence[int]) -> str:
     """Such as ``run 2 of 3``, counted from 1."""
-    numbers = np.searchsorted(np.unique(rows.runs[rows.timeline.order]), runs) + 1
     if len(runs) == rows.n_runs:
         return "both runs" if len(runs) == 2 else f"all {len(runs)} runs"
-    which = f"run {numbers[0]}" if len(runs) == 1 else f"runs {joined(list(map(str, numbers)))}"
-    return f"{which} of {rows.n_runs}" if len(runs) < 4 else f"{len(runs)} of the {rows.n_runs} runs"
+    if len(runs) > _MAX_RUNS_NAMED:
+        return f"{len(runs)} of the {rows.n_runs} runs"
+    return f"{_numbered(rows, runs)} of {rows.n_runs}"
+
+
+def _numbered(rows: Rows, runs: Sequence[int]) -> str:
+    numbers = np.searchsorted(np.unique(rows.runs[rows.timeline.order]), runs) + 1
+    return f"run {numbers[0]}" if len(runs) == 1 else f"runs {joined(list(map(str, numbers)))}"
+
+
+def the_others(rows: Rows) -> str:
+    return "the other" if rows.n_runs == 2 else "the others"
 
 
 def when(rows: Rows, trend: Trend) -> str:
@@ -133,7 +150,7 @@ def when(rows: Rows, trend: Trend) -> str:
     if trend.in_series:
         return "from run to run"
     if trend.between_runs:
-        return f"in {run_names(rows, trend.runs)}, against the {'other' if rows.n_runs == 2 else 'others'}"
+        return f"in {run_names(rows, trend.runs)}, against {the_others(rows)}"
     time = during(rows, trend.changes[0])
     if rows.n_runs == 1:
         return time
@@ -155,13 +172,11 @@ def in_other_runs(rows: Rows, trend: Trend) -> str:
     others = [run for run in trend.runs if run != rows.runs[trend.largest.middle]]
     if not others or trend.between_runs:
         return ""
-    where = "every run" if len(trend.runs) == rows.n_runs else run_names(rows, others).partition(" of ")[0]
-    where = f"{len(others)} more runs" if where.isdecimal() else where
-    return (
-        f"; there is such a change in {where}, but not the same way"
-        if trend.diverges
-        else f"; the same happens in {where}"
-    )
+    where = _numbered(rows, others) if len(others) <= _MAX_RUNS_NAMED else f"{len(others)} more runs"
+    where = "every run" if len(trend.runs) == rows.n_runs else where
+    if trend.diverges:
+        return f"; there is such a change in {where}, but not the same way"
+    return f"; the same happens in {where}"
 
 
 def share_of(state: State, sampled: bool) -> str:

@@ -75,9 +75,12 @@ def _interactions(fact: OtherInteractions, rows: None = None) -> str:
     clauses = []
     for verb, sign in (("loses", -1), ("gains", 1)):
         changes = [own for own in fact.changes if sign * (own.second - own.first) > 0]
-        words = [f"the {own.label} ({percent(own.first)} to {percent(own.second)} of the frames)" for own in changes]
-        words[1:] = [word.replace(" of the frames", "") for word in words[1:]]
-        clauses += [f"B {verb} {joined(words, _MAX_NAMED + 1)}"] * bool(words)
+        words = [
+            f"the {own.label} ({percent(own.first)} to {percent(own.second)}{'' if place else ' of the frames'})"
+            for place, own in enumerate(changes)
+        ]
+        if words:
+            clauses.append(f"B {verb} {joined(words, _MAX_NAMED + 1)}")
     return sentences(*clauses)
 
 

@@ -33,7 +33,8 @@ _FOLDING = {
 
 @sentence.register
 def _holds(fact: Holds, rows: Rows) -> str:
-    within = f"{length(fact.size)} {fact.atoms} RMSD of the first frame".replace("  ", " ")
+    rmsd = f"{fact.atoms} RMSD" if fact.atoms else "RMSD"
+    within = f"{length(fact.size)} {rmsd} of the first frame"
     if fact.n_core == fact.n_residues and len(fact.subject) == 1:
         if fact.has_core and fact.is_fold:
             return sentences(f"the fold holds: all {fact.n_core:,} residues together stay within {within}")

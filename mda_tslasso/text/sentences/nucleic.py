@@ -5,7 +5,7 @@ from ...coordinates.coordinate import DEGREES
 from ...findings.nucleic import Opening, Pairing, Stacking
 from ...kinetics.course import STEADY
 from ...kinetics.timeline import Rows
-from ..phrases import at_row, part_names, sampling, sentences, usual_range
+from ..phrases import at_row, part_names, residues_of, sampling, sentences, usual_range
 from .base import sentence
 
 
@@ -40,6 +40,5 @@ def _opening(fact: Opening, rows: Rows) -> str:
 
 @sentence.register
 def _stacking(fact: Stacking, rows: Rows) -> str:
-    pairs = [own.label.removeprefix(f"{own.kind} ").replace("–", " on ") for own in fact.stacks]
-    stacks = [f"{pair} ({percent(own.share)})" for pair, own in zip(pairs, fact.stacks, strict=True)]
+    stacks = [f"{' on '.join(residues_of(own))} ({percent(own.share)})" for own in fact.stacks]
     return sentences(f"the bases stack: {joined(stacks, 6)}")

@@ -16,6 +16,7 @@ from ..phrases import (
     length,
     levels,
     part_names,
+    residues_of,
     run_names,
     sampling,
     sentences,
@@ -45,9 +46,9 @@ def _binds(fact: Binds, rows: Rows) -> str:
     if not len(fact.binding.pairs):
         return sentences(f"{name} {_without_site(fact, hosts)}", _held(fact, "it is often held"))
     if fact.pose:
-        return sentences(
-            f"{name} {_pose(fact, rows, hosts)}", with_it(fact.pose), _held(fact, "it stays attached, held")
-        )
+        crossings = sampling(rows, fact.history) if fact.history.motion and not fact.trend else ""
+        story, held = _pose(fact, rows, hosts), _held(fact, "it stays attached, held")
+        return sentences(f"{name} {story}", crossings, with_it(fact.pose), held)
     if not fact.sides:
         return sentences(f"{name} {_stays(fact, hosts)}", _held(fact, "it is held"))
     if fact.history.coordinate.unit == ANGSTROM:
@@ -59,15 +60,15 @@ def _binds(fact: Binds, rows: Rows) -> str:
 
 def _held(fact: Binds, lead: str) -> str:
     named = fact.holding[:_MAX_NAMED]
-    ends = [own.label.removeprefix(f"{own.kind} ").partition("–") for own, _ in named]
-    is_one_residue = len({ours for ours, _, _ in ends}) == 1 and not fact.is_chain
-    by_kind = defaultdict[str, list[str]](list)
-    for (own, share), pair in zip(named, ends, strict=True):
-        by_kind[own.kind].append(f"{pair[2] if is_one_residue else ''.join(pair)} ({percent(share)})")
-    words = [
-        " ".join([_HOLDING[kind][len(own) > 1], *_HOLDING[kind][2:] * is_one_residue, joined(own)])
-        for kind, own in by_kind.items()
-    ]
+    is_one_residue = len({residues_of(own)[0] for own, _ in named}) == 1 and not fact.is_chain
+    by_kind, words = defaultdict[str, list[str]](list), []
+    for own, share in named:
+        ours, theirs = residues_of(own)
+        by_kind[own.kind].append(f"{theirs if is_one_residue else f'{ours}–{theirs}'} ({percent(share)})")
+    for kind, others in by_kind.items():
+        one, several, preposition = _HOLDING[kind]
+        noun = several if len(others) > 1 else one
+        words.append(f"{noun} {preposition} {joined(others)}" if is_one_residue else f"{noun} {joined(others)}")
     if not words:
         return ""
     if len(words) == 1 or all(len(own) == 1 for own in by_kind.values()):
@@ -99,8 +100,7 @@ def _pose(fact: Binds, rows: Rows, hosts: str) -> str:
             verb = f"lies elsewhere on {hosts}, by" if fact.is_chain else "stays bound, but has another pose, by"
         return f"{verb} {how_far(pose)} {when(rows, fact.trend)}{afterwards(rows, fact)}"
     if pose.history.motion:
-        words = states(pose, rows).replace("states", "poses")
-        return f"stays bound to {hosts}, and {words}. {sentences(sampling(rows, pose.history))}".rstrip(". ")
+        return f"stays bound to {hosts}, and {states(pose, rows, 'poses')}"
     return f"rocks on {hosts}, with an RMSF of {length(pose.fluctuations[0])}{_loosened(fact)}"
 
 

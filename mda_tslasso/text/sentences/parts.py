@@ -15,6 +15,7 @@ from ..phrases import (
     in_turn,
     length,
     part_names,
+    residues_of,
     sampling,
     sentences,
     share_of,
@@ -88,7 +89,7 @@ def with_it(fact: Moves) -> str:
     changes += [f"{short_label(fact.flip)} flips"] if fact.flip else []
     alike = defaultdict[tuple[str, bool], list[str]](list)
     for interaction, forms in fact.causes[: _MAX_CHANGES - len(changes)]:
-        alike[interaction.kind, forms].append(interaction.label.removeprefix(f"{interaction.kind} "))
+        alike[interaction.kind, forms].append("–".join(residues_of(interaction)))
     for (kind, forms), pairs in alike.items():
         plural = "s" * (len(pairs) > 1)
         changes.append(f"the {kind}{plural} {joined(pairs)} {agreeing('form|s' if forms else 'break|s', pairs)}")
@@ -96,7 +97,7 @@ def with_it(fact: Moves) -> str:
     return f"{lead}, {joined(changes)}" if changes else ""
 
 
-def states(fact: Moves, rows: Rows) -> str:
+def states(fact: Moves, rows: Rows, noun: str = "states") -> str:
     assert fact.history and fact.history.motion and fact.sides
     motion, is_ordered = fact.history.motion, rows.timeline.ordered
     if fact.opens and len(motion.states) == 2 and not fact.refolding:
@@ -106,7 +107,7 @@ def states(fact: Moves, rows: Rows) -> str:
     shares = [share_of(state, motion.sampled) for state in sorted(motion.states, key=lambda state: -state.share)]
     verb = agreeing("switch|es between" if is_ordered else "take|s", fact.subject)
     apart = f"{how_far(fact)} apart" if len(shares) == 2 else f"the two commonest {how_far(fact)} apart"
-    return f"{verb} {len(shares)} states, {apart}: {joined(shares, len(shares))}"
+    return f"{verb} {len(shares)} {noun}, {apart}: {joined(shares, len(shares))}"
 
 
 def _by_gap(fact: Moves, rows: Rows) -> str:

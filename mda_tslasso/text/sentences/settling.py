@@ -7,7 +7,7 @@ from ...coordinates.coordinate import short_label
 from ...findings.nucleic import Opening
 from ...findings.reactions import Reacts
 from ...findings.settling import Outcome, Settling
-from ...findings.torsions import Shape, Turns
+from ...findings.turns import Shape, Turns
 from ...kinetics.timeline import Rows
 from ...records.facts import Fact
 from ...trajectory.clock import PICOSECONDS

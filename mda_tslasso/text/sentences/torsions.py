@@ -8,8 +8,10 @@ import numpy as np
 from ..._text import amount, count, joined
 from ...coordinates.coordinate import folded_period, short_label
 from ...coordinates.kinds.torsion import CIS_OR_TRANS
+from ...findings.held import Held, Still
 from ...findings.reactions import Atoms, Reacts
-from ...findings.torsions import Held, Many, Shape, Still, Turns
+from ...findings.torsions import Crowd, Many
+from ...findings.turns import Shape, Turns
 from ...kinetics.correlation import deviations
 from ...kinetics.course import DRIFT
 from ...kinetics.timeline import Rows
@@ -23,10 +25,12 @@ from ..phrases import (
     in_other_runs,
     levels,
     mean_at,
+    run_names,
     sampling,
     sentences,
     state_at,
     states_with_shares,
+    the_others,
     when,
 )
 from .base import sentence
@@ -34,9 +38,9 @@ from .base import sentence
 #: An angle takes all values if its standard deviation is this share of its period. An even spread has 0.29.
 _ALL_THE_WAY = 0.22
 _CROWDS = {
-    "side chain": ("side-chain torsions", "change rotamer"),
-    "end group": ("hydroxyls or other end groups", "turn between states"),
-    "backbone": ("backbone torsions or rings", "flip"),
+    Crowd.SIDE_CHAINS: ("side-chain torsions", "change rotamer"),
+    Crowd.END_GROUPS: ("hydroxyls or other end groups", "turn between states"),
+    Crowd.BACKBONE: ("backbone torsions or rings", "flip"),
 }
 
 
@@ -82,7 +86,7 @@ def _goes(fact: Turns, rows: Rows) -> str:
         states = [state_at(motion, side).name for side in (changes[0].before, *(own.after for own in changes))]
         places = states if states[0] != states[1] else places
     if fact.trend.between_runs and not fact.trend.in_series:
-        return f"is {places[1]} {when(rows, fact.trend)} {places[0]}".replace("against the", "and in the")
+        return f"is {places[1]} in {run_names(rows, fact.trend.runs)}, and {places[0]} in {the_others(rows)}"
     start = f"{'twists' if c.group == DOUBLE_BOND else 'goes'} from {places[0]} to {places[1]} {when(rows, fact.trend)}"
     if len(changes) > 1:
         return f"{start}, and falls back to {places[2]} {during(rows, changes[1])}{in_other_runs(rows, fact.trend)}"
@@ -117,7 +121,7 @@ def _varies(fact: Turns, rows: Rows) -> str:
 
 @sentence.register
 def _many(fact: Many, rows: Rows) -> str:
-    noun, verb = _CROWDS[fact.subject[0]]
+    noun, verb = _CROWDS[fact.crowd]
     names = joined([short_label(motion.coordinate) for motion in fact.motions], 3)
     return sentences(
         f"{len(fact.motions):,} {noun} {verb if rows.timeline.ordered else 'have several states'}: {names}"
