@@ -15,7 +15,7 @@ from dadapy.metric_comparisons import MetricComparisons
 
 from mda_tslasso import Coordinate, TSLassoAnalysis
 
-from .common import SOURCES, VARIABLE, load, report, unmet, workspace
+from .common import SOURCES, VARIABLE, cases_in, load, report, unmet, workspace
 from .contest import Contest, by_variance
 
 SEEDS = range(5)
@@ -43,7 +43,9 @@ def by_dadapy(contest: Contest, count: int) -> list[Coordinate]:
 
 
 def is_small(case: dict[str, Any]) -> bool:
-    return len(load(case["files"]).residues) <= 10 and case["name"] != "cb6_butane"
+    """Whether it is one molecule, with expectations about its coordinates."""
+    names = [own["name"] for own in (*cases_in("cases.json"), *cases_in("real.json"))]
+    return case["name"] in names and len(load(case["files"]).residues) <= 10 and case["name"] != "cb6_butane"
 
 
 def row(case: dict[str, Any]) -> list[object]:

@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +19,7 @@ from ..molecule.molecule import Molecule
 from ..molecule.sites import find_sites
 from ..parts import interactions as criteria
 from ..parts.interactions import CONTACT, STACKING, Criterion, ring_centers
+from ..parts.pockets import within_bounds
 
 #: An interaction is a candidate if this share of the sample has it. Within a chain, as many must lack it.
 _SEEN = 0.06
@@ -79,7 +81,7 @@ def find_links(solute: Molecule, composition: Composition | None, x: FloatArray,
             elif bases[a] and bases[b] and criterion.kind == STACKING and bases.sum() < _SHORT_STRAND:
                 within.append((np.inf, own))
             elif _SEEN <= own.share <= 1 - _SEEN and min(backbone[residues[[a, b]]]) >= 0:
-                within.append((_opening(x[:, backbone[residues[[a, b]]]], own.present), own))
+                within.append((_opening(x[:, backbone[residues[[a, b]]]], own.present, own.share), own))
     moving = [own for gap, own in sorted(within, key=lambda pair: -pair[0]) if gap > _MOVES_BACKBONE]
     chosen = _without_echoes(
         [*_telling(between, molecules, residues, backbone[residues] >= 0), *moving[:_MAX_WITHIN]], residues
@@ -142,12 +144,13 @@ def _near(first: FloatArray, second: FloatArray, reach: float) -> IntArray:
     """The pairs of a point of each that are within reach in some frame."""
     if not (first.size and second.size):
         return np.empty((0, 2), dtype=int)
-    found = (
-        cKDTree(a).sparse_distance_matrix(cKDTree(b), reach, output_type="ndarray")
-        for a, b in zip(first, second, strict=True)
-    )
-    codes = np.unique(np.concatenate([near["i"] * second.shape[1] + near["j"] for near in found]))
-    return np.column_stack(np.divmod(codes, second.shape[1]))
+    tree = partial(cKDTree, balanced_tree=False, compact_nodes=False)
+    codes = []
+    for ours, theirs in zip(first, second, strict=True):
+        around = np.flatnonzero(within_bounds(theirs, ours, reach))
+        near = tree(ours).sparse_distance_matrix(tree(theirs[around]), reach, output_type="ndarray")
+        codes.append(near["i"] * len(theirs) + around[near["j"]])
+    return np.column_stack(np.divmod(np.unique(np.concatenate(codes)), second.shape[1]))
 
 
 def _by_residues(
@@ -174,10 +177,10 @@ def _by_residues(
         yield _Candidate(criterion, ways[groups[k]], (ours, theirs), seen[k], float(shares[k]))
 
 
-def _opening(pair: FloatArray, present: BoolArray) -> float:
+def _opening(pair: FloatArray, present: BoolArray, share: float) -> float:
     """How much further apart two points are in the frames without an interaction, less if those or the rest are few."""
-    gaps, share = np.linalg.norm(pair[:, 0] - pair[:, 1], axis=1), present.mean()
-    return float((gaps[~present].mean() - gaps[present].mean()) * 2 * np.sqrt(share * (1 - share)))
+    gaps = np.linalg.norm(pair[:, 0] - pair[:, 1], axis=1)
+    return float(2 * (gaps @ (share - present)) / (len(gaps) * np.sqrt(share * (1 - share))))
 
 
 def _telling(

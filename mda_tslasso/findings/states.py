@@ -78,13 +78,14 @@ class ShareBetweenStates:
         self.sees_side_chains = sees_side_chains
         some = spread_rows(len(points), 5000)
         self._rows, self._weights = rows[some], weights[some] / weights[some].sum()
-        self._points = points[some] - self._weights @ points[some]
-        self._total = self._weights @ np.sum(self._points**2, axis=1)
+        centered = points[some] - self._weights @ points[some]
+        self._weighted = (self._weights[:, None] * centered).astype(np.float32)
+        self._total = self._weights @ np.sum(centered**2, axis=1)
         self._by_chance = float(np.sum(self._weights**2))
 
     def __call__(self, labels: IntArray, n_states: int) -> float:
-        members = (labels[self._rows] == np.arange(n_states)[:, None]) * self._weights
-        between = np.sum((members @ self._points) ** 2, axis=1) / np.maximum(members.sum(axis=1), 1e-300)
+        members = (labels.take(self._rows) == np.arange(n_states)[:, None]).astype(np.float32)
+        between = np.sum((members @ self._weighted) ** 2, axis=1) / np.maximum(members @ self._weights, 1e-300)
         return float(max(between.sum() / self._total - (n_states - 1) * self._by_chance, 0))
 
 

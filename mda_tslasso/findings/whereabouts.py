@@ -10,6 +10,7 @@ from scipy.spatial import cKDTree
 from .._arrays import FloatArray, IntArray
 from ..anatomy.interactions import contact_criterion
 from ..kinetics.changes import even_places
+from ..parts.pockets import within_bounds
 from .observations import Observations
 
 #: If the frames that were read for all partners have fewer of one's time away, this many are read for it alone.
@@ -59,9 +60,7 @@ def _frames_among(seen: Observations, wanted: IntArray) -> tuple[IntArray, Seque
 
 def _within_reach(guest: FloatArray, host: FloatArray, reach: float) -> IntArray:
     """The places of the host's atoms that touch the guest."""
-    near = np.arange(len(host))
-    for axis, (low, high) in enumerate(zip(guest.min(axis=0) - reach, guest.max(axis=0) + reach, strict=True)):
-        near = near[(host[near, axis] > low) & (host[near, axis] < high)]
+    near = np.flatnonzero(within_bounds(host, guest, reach))
     if not len(near):
         return near
     return near[cKDTree(guest).query(host[near], distance_upper_bound=reach)[0] < reach]

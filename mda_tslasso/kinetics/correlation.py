@@ -29,7 +29,8 @@ def inefficiency(series: FloatArray) -> float:
     size = -(-len(series) // _MAX_LENGTH)
     means = series[: len(series) // size * size].reshape(-1, size).mean(axis=1) if size > 1 else series
     length = fft.next_fast_len(2 * len(means), real=True)
-    covariances = fft.irfft(np.abs(fft.rfft(means, length)) ** 2, length)[: len(means) // 2 * 2] / len(means)
+    spectrum = fft.rfft(means, length)
+    covariances = fft.irfft(spectrum * spectrum.conj(), length)[: len(means) // 2 * 2] / len(means)
     pairs = np.minimum.accumulate(covariances[::2] + covariances[1::2])
     return max(1.0, size * float(2 * pairs[pairs > 0].sum() - covariances[0]) / variance)
 

@@ -6,7 +6,8 @@ from .._arrays import FloatArray, IntArray
 from ..manifold.connectivity import wrapped
 from ..thresholds import DIP_SIGMAS, LEVELS_APART, LEVELS_FAR_APART, LEVELS_LAST, MIN_STATE_SHARE
 from .correlation import inefficiency
-from .states import Partition, divided_at, find_partition
+from .histogram import Histogram
+from .states import Partition, divided_at
 from .timeline import Timeline
 
 _MAX_TESTED = 50_000
@@ -20,14 +21,15 @@ def find_states(
     values: FloatArray, weights: FloatArray | None, period: float, timeline: Timeline, sigmas: float = DIP_SIGMAS
 ) -> Partition | None:
     """``values`` and ``weights`` are in the timeline's order. A dip must be ``sigmas`` times its noise."""
-    partition = find_partition(values, weights, period, sigmas)
+    histogram = Histogram(values, weights, period)
+    partition = histogram.partition(sigmas)
     if not timeline.ordered:
         return partition
     if partition:
         holds, steps = _judge(partition, values, timeline)
         # Frames that are correlated within a state count for less than one each.
         if not holds and steps > 1:
-            partition = find_partition(values, weights, period, sigmas * np.sqrt(steps))
+            partition = histogram.partition(sigmas * np.sqrt(steps))
     if partition is None and not period and weights is None:
         levels = _two_levels(values)
         return levels if levels and _judge(levels, values, timeline)[0] else None

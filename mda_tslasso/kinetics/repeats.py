@@ -49,10 +49,11 @@ def join_period(labels: IntArray, timeline: Timeline) -> int:
     changes = np.flatnonzero((labels[1:] != labels[:-1]) & ~timeline.starts[1:]) + 1
     if timeline.runs[-1] or not 3 <= len(changes) <= 1000:
         return 0
-    for period in np.unique(np.diff(changes, prepend=0))[::-1].tolist():
+    periods = np.unique(np.diff(changes, prepend=0))[::-1]
+    for period in periods[(periods >= 20) & (len(labels) % periods <= 1)].tolist():
         on_time = np.sum(changes % period == 0)
         # One of them set the period, and is no evidence for it.
         chance = special.bdtrc(on_time - 2, len(changes) - 1, 1 / period) if on_time > 2 else 1
-        if period >= 20 and len(labels) % period <= 1 and on_time >= 0.7 * len(changes) and chance < 1e-3:
+        if on_time >= 0.7 * len(changes) and chance < 1e-3:
             return period
     return 0

@@ -9,15 +9,22 @@ from .superposition import rms_length, superposed
 _MAX_PAIRS = 60
 
 
+def within_bounds(points: FloatArray, others: FloatArray, reach: float) -> BoolArray:
+    """Marks the points ``(..., n, 3)`` that are in the box around the others, with ``reach`` to spare."""
+    inside = np.ones(points.shape[:-1], dtype=bool)
+    for axis in range(3):
+        own, theirs = points[..., axis], others[..., axis]
+        inside &= own > theirs.min(axis=-1, keepdims=True) - reach
+        inside &= own < theirs.max(axis=-1, keepdims=True) + reach
+    return inside
+
+
 def count_contacts(x: FloatArray, guest: IntArray, host: IntArray, reach: float) -> tuple[IntArray, IntArray]:
     """How many of the host's points are within ``reach`` of the guest in each frame; and how often each of them is."""
-    low, high = x[:, guest].min(axis=1, keepdims=True) - reach, x[:, guest].max(axis=1, keepdims=True) + reach
-    near = np.ones((len(x), len(host)), dtype=bool)
-    for axis in range(3):
-        along = x[..., axis].take(host, axis=1)
-        near &= (along > low[..., axis]) & (along < high[..., axis])
-    for frame, row in zip(x, near, strict=True):
-        row[row] = cdist(frame[guest], frame[host[row]], "sqeuclidean").min(axis=0) < reach**2
+    guests, hosts = x.take(guest, axis=1), x.take(host, axis=1)
+    near = within_bounds(hosts, guests, reach)
+    for ours, theirs, row in zip(guests, hosts, near, strict=True):
+        row[row] = cdist(ours, theirs[row], "sqeuclidean").min(axis=0) < reach**2
     return near.sum(axis=1), near.sum(axis=0)
 
 

@@ -22,11 +22,16 @@ def superposed(x: FloatArray, reference: FloatArray, fitted: Points = _ALL, want
     target = reference[fitted].mean(axis=0)
     own = x[..., fitted, :]
     rotations = best_rotations(own, reference[fitted] - target)
+    shifts = target - centroid(own) @ rotations
     # Loops along the points are several times faster than those along x, y and z.
-    shifts = target - np.full((1, own.shape[-2]), 1 / own.shape[-2], own.dtype) @ own @ rotations
     turned = rotations.swapaxes(-1, -2) @ x[..., wanted, :].swapaxes(-1, -2)
     turned += shifts.swapaxes(-1, -2)
     return turned.swapaxes(-1, -2)
+
+
+def centroid(x: FloatArray) -> FloatArray:
+    """The mean of points ``(..., n, 3)``, in shape ``(..., 1, 3)``. A product is faster than NumPy's mean."""
+    return np.full((1, x.shape[-2]), 1 / x.shape[-2], x.dtype) @ x
 
 
 def rms_length(vectors: FloatArray) -> FloatArray:

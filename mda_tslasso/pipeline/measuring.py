@@ -10,7 +10,7 @@ from ..coordinates.coordinate import INTERACTION, Coordinate
 from ..coordinates.dictionary import Dictionary
 from ..coordinates.kinds import is_remote, kind_of
 from ..coordinates.measurements import Measurements
-from ..kinetics.states import may_have_states
+from ..kinetics.histogram import may_have_states
 from ..manifold.sampling import spread_rows
 from ..records.scheme import ByOwnDictionary
 from ..trajectory.walk import FrameReader, Reading

@@ -14,7 +14,8 @@ from ..coordinates.coordinate import BASE_PAIR, BINDING, REACTIVE, Coordinate, f
 from ..coordinates.kinds import is_remote, kind_of
 from ..findings.states import ShareBetweenStates, StateSeries, follow, make_motion, names_of_states, partition_of
 from ..kinetics.coupling import gather_partners
-from ..kinetics.states import Partition, may_have_states, may_have_wells
+from ..kinetics.histogram import may_have_states, may_have_wells
+from ..kinetics.states import Partition
 from ..kinetics.timeline import Rows, Timeline
 from ..manifold.connectivity import wrapped
 from ..manifold.sampling import spread_rows

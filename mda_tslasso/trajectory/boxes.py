@@ -61,6 +61,11 @@ def minimum_image(vectors: FloatArray, boxes: FloatArray) -> FloatArray:
     return result
 
 
+def least_width(box: FloatArray) -> float:
+    """The shortest distance between opposite faces of a real box."""
+    return float(1 / np.linalg.norm(np.linalg.inv(_cells(box[None].astype(float))[0]), axis=0).max())
+
+
 def link_lengths(frames: Frames, pairs: IntArray) -> FloatArray:
     """Lengths ``(n, n_pairs)`` of pairs that hold their distance, read with the box unless it is wrong.
 

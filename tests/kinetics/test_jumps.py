@@ -5,8 +5,8 @@ import pytest
 
 from mda_tslasso.kinetics.contrast import contrast, occupancy
 from mda_tslasso.kinetics.course import are_sampled
+from mda_tslasso.kinetics.histogram import Histogram
 from mda_tslasso.kinetics.jumps import analyse_jumps, shares_and_errors
-from mda_tslasso.kinetics.states import find_partition
 from mda_tslasso.kinetics.timeline import make_timeline
 
 from ..helpers import in_wells, markov, two_states
@@ -47,7 +47,7 @@ def test_a_state_is_found_across_the_end_of_the_period_and_rattling_is_no_crossi
     states = markov(THREE, 20_000)
     values = (in_wells(states) + 180) % 360 - 180
     values[::97] = np.where(states[::97] == 0, 115, values[::97])
-    partition = find_partition(values, None, 360)
+    partition = Histogram(values, None, 360).partition()
     labels = partition.labels(partition.bins(values), timeline_of(len(values)))
     assert np.sort(partition.centers % 360) == pytest.approx([60, 180, 300], abs=3)
     assert np.count_nonzero(np.diff(labels)) == pytest.approx(np.count_nonzero(np.diff(states)), rel=0.15)
@@ -57,7 +57,7 @@ def test_a_state_is_found_across_the_end_of_the_period_and_rattling_is_no_crossi
 @pytest.mark.parametrize("shape", ["normal", "uniform", "exponential"])
 def test_noise_makes_no_states(shape, n_frames):
     draws = getattr(np.random.default_rng(0), shape)(size=(40, n_frames))
-    assert sum(find_partition(values, None, 0) is not None for values in draws) <= 1
+    assert sum(Histogram(values, None, 0).partition() is not None for values in draws) <= 1
 
 
 def test_nothing_is_counted_from_one_run_to_the_next():

@@ -1,7 +1,7 @@
 """The radius of gyration. All atoms weigh the same."""
 
 from ..._arrays import FloatArray
-from ...parts.superposition import rms_length
+from ...parts.superposition import centroid, rms_length
 from ..coordinate import ANGSTROM, Coordinate
 from .base import Kind
 from .geometry import divide
@@ -12,10 +12,10 @@ class Gyration(Kind):
     name, unit, outline = "gyration", ANGSTROM, "cloud"
 
     def values(self, coordinate: Coordinate, x: FloatArray) -> FloatArray:
-        return rms_length(x - x.mean(axis=-2, keepdims=True))
+        return rms_length(x - centroid(x))
 
     def gradients(self, coordinate: Coordinate, x: FloatArray) -> FloatArray:
-        centered = x - x.mean(axis=-2, keepdims=True)
+        centered = x - centroid(x)
         return divide(centered, x.shape[-2] * rms_length(centered)[..., None, None])
 
     def primitive(self, coordinate: Coordinate) -> Primitive:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..._arrays import FloatArray
-from ...parts.superposition import best_rotations, rms_length, superposed
+from ...parts.superposition import best_rotations, centroid, rms_length, superposed
 from ..coordinate import ANGSTROM, Coordinate
 from .base import Kind
 from .geometry import divide
@@ -17,12 +17,14 @@ class Rmsd(Kind):
 
     def values(self, coordinate: Coordinate, x: FloatArray) -> FloatArray:
         reference, fitted, measured = self.primitive(coordinate)
-        return rms_length(superposed(x, reference, fitted, measured) - reference[measured])
+        misses = superposed(x, reference, fitted, measured)
+        misses -= np.asfortranarray(reference[measured])  # laid out as the misses are
+        return rms_length(misses)
 
     def gradients(self, coordinate: Coordinate, x: FloatArray) -> FloatArray:
         reference, fitted, measured = self.primitive(coordinate)
         reference = reference - reference[fitted].mean(axis=0)
-        x = x - x[..., fitted, :].mean(axis=-2, keepdims=True)
+        x = x - centroid(x[..., fitted, :])
         rotation = best_rotations(x[..., fitted, :], reference[fitted])
         turned = x @ rotation
         misses = (turned - reference)[..., measured, :]
@@ -30,11 +32,12 @@ class Rmsd(Kind):
         gradient[..., measured, :] = divide(misses, misses.shape[-2] * rms_length(misses)[..., None, None])
         if coordinate.n_fitted:
             # The fitted atoms move the frame of the fit, and so take up the force and the torque of the others.
-            torque = np.cross(turned, gradient).sum(axis=-2)
+            moments = turned.swapaxes(-1, -2) @ gradient
+            torque = (moments - moments.swapaxes(-1, -2))[..., [1, 2, 0], [2, 0, 1]]
             overlap = turned[..., fitted, :].swapaxes(-1, -2) @ reference[fitted]
             stiffness = (np.trace(overlap, axis1=-2, axis2=-1)[..., None, None] + 1e-9) * np.eye(3) - overlap
             spin = np.linalg.solve(stiffness, torque[..., None]).swapaxes(-1, -2)
-            push = gradient.sum(axis=-2, keepdims=True) / coordinate.n_fitted
+            push = centroid(gradient) * (x.shape[-2] / coordinate.n_fitted)
             gradient[..., fitted, :] = np.cross(reference[fitted], spin) - push
         return gradient @ rotation.swapaxes(-1, -2)
 

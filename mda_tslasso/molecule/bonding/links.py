@@ -1,12 +1,11 @@
 """The spanning tree along which a molecule is made whole."""
 
 import numpy as np
-from MDAnalysis.lib.distances import self_distance_array
 from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.spatial.distance import pdist, squareform
 
 from ..._arrays import FloatArray, IntArray
-from ...trajectory.boxes import Frames, is_real, link_lengths
+from ...trajectory.boxes import Frames, is_real, least_width, link_lengths, minimum_image
 from .. import graph
 
 _MAX_STAND_INS = 600
@@ -29,20 +28,25 @@ def _jumps(frames: Frames, piece: IntArray) -> IntArray:
     not touch as they stand, or a complex in a tight box would be hung on its own image.
     """
     atoms = _stand_ins(piece)
-    plain, folded = np.zeros((2, len(atoms) * (len(atoms) - 1) // 2))
+    first, second = np.triu_indices(len(atoms), 1)
+    plain, folded = np.zeros((2, len(first)))
     for x, box, real in zip(frames.positions[:, atoms], frames.boxes, is_real(frames.boxes), strict=True):
         gaps = pdist(x)
         plain = np.maximum(plain, gaps)
-        folded = np.maximum(folded, self_distance_array(x, box=box) if real else gaps)
+        if real:
+            far = np.flatnonzero(gaps > least_width(box) / 2)  # no other image of a nearer pair is nearer still
+            vectors = minimum_image((x.take(first[far], axis=0) - x.take(second[far], axis=0))[None], box[None])[0]
+            gaps[far] = np.minimum(gaps[far], np.sqrt(np.einsum("ij,ij->i", vectors, vectors)))
+        folded = np.maximum(folded, gaps)
     plain, folded = squareform(plain), squareform(folded)
     reach = max(_CONTACT, _TOUCHING * np.median(np.partition(folded, 1, axis=1)[:, 1]))
     cost = np.where(plain <= reach, plain, reach + folded) + 1
     edges = np.append(np.flatnonzero(np.diff(piece[atoms], prepend=-1)), len(atoms))
     between_pieces = np.minimum.reduceat(np.minimum.reduceat(cost, edges[:-1]), edges[:-1], axis=1)
     pairs = []
-    for first, second in np.transpose(minimum_spanning_tree(np.triu(between_pieces, 1)).nonzero()):
-        block = cost[edges[first] : edges[first + 1], edges[second] : edges[second + 1]]
-        pairs.append(edges[[first, second]] + np.unravel_index(np.argmin(block), block.shape))
+    for one, other in np.transpose(minimum_spanning_tree(np.triu(between_pieces, 1)).nonzero()):
+        block = cost[edges[one] : edges[one + 1], edges[other] : edges[other + 1]]
+        pairs.append(edges[[one, other]] + np.unravel_index(np.argmin(block), block.shape))
     return atoms[np.array(pairs, dtype=int).reshape(-1, 2)]
 
 

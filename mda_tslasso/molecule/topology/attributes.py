@@ -12,13 +12,21 @@ from MDAnalysis.guesser import tables
 from ..._arrays import FloatArray, IntArray
 
 _LAMMPS_SUFFIXES = (".data", ".lmp", ".dump", ".lammpsdump", ".lammpstrj")
+#: Attributes that all the atoms of a residue share.
+_OF_RESIDUES = ("resnames", "resids", "icodes", "segids")
 
 
 def texts(atoms: AtomGroup, attribute: str) -> Any:
     """A per-atom attribute as an array of strings, empty where the topology has none."""
     if not hasattr(atoms, attribute):
         return np.full(len(atoms), "")
-    values = getattr(atoms, attribute).tolist()
+    if attribute in _OF_RESIDUES:
+        return _cleaned(getattr(atoms.residues, attribute))[np.searchsorted(atoms.residues.ix, atoms.resindices)]
+    return _cleaned(getattr(atoms, attribute))
+
+
+def _cleaned(array: Any) -> Any:
+    values = array.tolist()
     distinct = {value: place for place, value in enumerate(dict.fromkeys(values))}
     found = np.char.strip(np.array(list(distinct), dtype=str))
     codes = found.view(np.uint32)
@@ -32,7 +40,8 @@ def names(atoms: AtomGroup) -> Any:
     """Atom names, or failing that their elements or types."""
     found = texts(atoms, "names")
     for fallback in ("elements", "types"):
-        found = np.where(found == "", texts(atoms, fallback), found)
+        if (found == "").any():
+            found = np.where(found == "", texts(atoms, fallback), found)
     return found
 
 

@@ -1,0 +1,170 @@
+"""From a coordinate's distribution to its states: the peaks that a real dip sets apart."""
+
+from functools import lru_cache, partial
+from math import pi, sqrt
+
+import numpy as np
+from scipy.ndimage import gaussian_filter1d
+
+from .._arrays import BoolArray, FloatArray, IntArray
+from ..thresholds import COMMITTED, CORE_FLOOR, CORE_HEIGHT, DIP, DIP_SIGMAS, MIN_STATE_SHARE
+from .states import N_BINS, NO_CORE, Partition, bins_of
+
+#: A quick look relaxes each limit by this factor, so that it passes all that the full test would.
+_LENIENT = 1.1
+
+
+class Histogram:
+    """The smoothed distribution of a coordinate. ``period`` is zero for one that has none."""
+
+    def __init__(self, values: FloatArray, weights: FloatArray | None, period: float) -> None:
+        self._low, span = (-period / 2, period) if period else _bulk(values)
+        self._width, self._period = span / N_BINS, period
+        bins = bins_of(values, self._low, self._width, period) if span else np.zeros(len(values), np.intp)
+        visits = np.bincount(bins, minlength=N_BINS).astype(float)
+        counts = visits if weights is None else np.bincount(bins, weights, N_BINS)
+        squares = visits if weights is None else np.bincount(bins, weights**2, N_BINS)
+
+        smoothing, periodic = _smoothing(len(values)), bool(period)
+        self._density = _smoother(smoothing, periodic) @ counts
+        self._variance = _smoother(smoothing / sqrt(2), periodic) @ squares / (2 * sqrt(pi) * smoothing)
+        self._shares = counts / counts.sum(), visits / len(values)
+        self._heights: list[float] = self._density.tolist()
+        self._peaks = _peaks(self._density, periodic)
+        self._valley = partial(_valley, self._heights * 2)
+        self._partitions: dict[tuple[int, ...], Partition] = {}
+
+    def partition(self, sigmas: float = DIP_SIGMAS) -> Partition | None:
+        """None if there is only one state. A dip must be ``sigmas`` times its noise."""
+        peaks = self._distinct_peaks(sigmas)
+        if len(peaks) < 2:
+            return None
+        if tuple(peaks) not in self._partitions:
+            periodic, valleys = bool(self._period), self._valleys(peaks)
+            basins = _basins(peaks, valleys, periodic)
+            cores = _cores(peaks, valleys, basins, self._density, periodic)
+            summits = np.array([_summit(self._heights, peak, periodic) for peak in peaks])
+            centers = self._low + self._width * (summits + 0.5)
+            self._partitions[tuple(peaks)] = Partition(self._low, self._width, self._period, centers, basins, cores)
+        return self._partitions[tuple(peaks)]
+
+    def _valleys(self, peaks: list[int]) -> list[int]:
+        """The one after each peak. Lists beat arrays at this size."""
+        ends = [*peaks[1:], peaks[0] + N_BINS] if self._period else peaks[1:]
+        return list(map(self._valley, peaks, ends))
+
+    def _distinct_peaks(self, sigmas: float) -> list[int]:
+        """Give up the lower peak across each dip that is shallow or mere noise, and then those that hold too little."""
+        peaks, heights, variances = list(self._peaks), self._heights, (sigmas**2 * self._variance).tolist()
+        while len(peaks) > 1:
+            valleys, shallow = self._valleys(peaks), dict[float, int]()
+            for left, valley, right in zip(peaks, valleys, [*peaks[1:], peaks[0]], strict=False):
+                lower = left if heights[left] <= heights[right] else right
+                depth, noise = heights[valley] / heights[lower], sqrt(variances[lower] + variances[valley])
+                if depth > DIP or heights[lower] - heights[valley] < noise:
+                    shallow.setdefault(depth, lower)
+            if shallow:
+                peaks.remove(shallow[max(shallow)])
+                continue
+            basins = _basins(peaks, valleys, bool(self._period))
+            held = np.maximum(*(np.bincount(basins, share, len(peaks)) for share in self._shares))
+            if held.min() >= MIN_STATE_SHARE:
+                break
+            del peaks[int(held.argmin())]
+        return peaks
+
+
+def may_have_states(table: FloatArray) -> BoolArray:
+    """A lenient look for a dip in each row of ``table`` at once, for coordinates that have no period."""
+    low, span = table.min(axis=1, keepdims=True), np.ptp(table, axis=1, keepdims=True)
+    bins = ((table - low) * ((N_BINS - 0.01) / np.maximum(span, 1e-20))).astype(np.intp)
+    bins += N_BINS * np.arange(len(table))[:, None]
+    counts = np.bincount(bins.ravel(), minlength=N_BINS * len(table)).reshape(-1, N_BINS)
+    density = gaussian_filter1d(counts.astype(float), 1.2, mode="constant")
+    lower = np.minimum(np.maximum.accumulate(density, axis=1), np.maximum.accumulate(density[:, ::-1], axis=1)[:, ::-1])
+    below = np.cumsum(counts, axis=1) / table.shape[1]
+    parts_enough = np.minimum(below, 1 - below) > MIN_STATE_SHARE / 2
+    dips = (density < 1.2 * DIP * lower) & (lower - density > np.sqrt(lower + density))
+    return np.any(dips & parts_enough, axis=1)
+
+
+def may_have_wells(table: FloatArray, periods: FloatArray) -> BoolArray:
+    """The same for angles, with the smoothing of :class:`Histogram` and nearly its limits."""
+    smoothing = _smoothing(table.shape[1])
+    turns = table / periods + 0.5
+    turns -= np.floor(turns)
+    bins = np.minimum(turns * N_BINS, N_BINS - 1).astype(np.intp)
+    bins += N_BINS * np.arange(len(table))[:, None]
+    counts = np.bincount(bins.ravel(), minlength=N_BINS * len(table)).reshape(-1, N_BINS)
+    density = counts @ _smoother(smoothing, True).T
+    # The circle is cut where it is lowest.
+    order = (np.arange(N_BINS) + density.argmin(axis=1, keepdims=True)) % N_BINS
+    density, counts = np.take_along_axis(density, order, 1), np.take_along_axis(counts, order, 1)
+    lower = np.minimum(np.maximum.accumulate(density, axis=1), np.maximum.accumulate(density[:, ::-1], axis=1)[:, ::-1])
+    below, noise = (
+        np.cumsum(counts, axis=1) / table.shape[1],
+        np.sqrt((lower + density) / (2 * np.sqrt(np.pi) * smoothing)),
+    )
+    dips = (density <= _LENIENT * DIP * lower) & (_LENIENT * (lower - density) > DIP_SIGMAS * noise)
+    return np.any(dips & (_LENIENT * np.minimum(below, 1 - below) > MIN_STATE_SHARE), axis=1)
+
+
+def _bulk(values: FloatArray) -> tuple[float, float]:
+    """The start and length of their range, without outliers, which would squeeze the rest into a few bins."""
+    low, high = float(values.min()), float(values.max())
+    if not high - low > 1e-5 * abs(low):
+        return low, 0.0
+    mean, deviation = float(values.mean()), float(values.std())
+    low = max(low, mean - 8 * deviation)
+    return low, min(high, mean + 8 * deviation) - low
+
+
+def _smoothing(n_values: int) -> float:
+    """In bins."""
+    return min(max(6 * n_values**-0.2, 1.2), 2.5)
+
+
+@lru_cache(maxsize=64)
+def _smoother(width: float, periodic: bool) -> FloatArray:
+    """Gaussian smoothing as a matrix, which costs less for thousands of histograms."""
+    return gaussian_filter1d(np.eye(N_BINS), width, axis=0, mode="wrap" if periodic else "constant")
+
+
+def _peaks(density: FloatArray, periodic: bool) -> list[int]:
+    padded = np.concatenate([density[-1:] * periodic, density, density[:1] * periodic])
+    return np.flatnonzero((density > padded[:-2]) & (density >= padded[2:])).tolist()
+
+
+def _valley(heights: list[float], start: int, end: int) -> int:
+    """The lowest bin between two peaks, or the middle of an empty stretch. ``heights`` go round twice."""
+    stretch = heights[start:end]
+    lowest = min(stretch)
+    return (start + stretch.index(lowest) + stretch.count(lowest) // 2) % N_BINS
+
+
+def _basins(peaks: list[int], valleys: list[int], periodic: bool) -> IntArray:
+    if not periodic:
+        return np.searchsorted(valleys, np.arange(N_BINS)).astype(np.int8)
+    ends = (np.array(valleys) - peaks[0]) % N_BINS
+    return (np.searchsorted(ends, (np.arange(N_BINS) - peaks[0]) % N_BINS) % len(peaks)).astype(np.int8)
+
+
+def _cores(peaks: list[int], valleys: list[int], basins: IntArray, density: FloatArray, periodic: bool) -> IntArray:
+    """From each peak outwards, as far as the density is high beside the peak's, or beside that of the next valley."""
+    barriers = np.append(density[valleys], [] if periodic else [0])[np.searchsorted(peaks, np.arange(N_BINS)) - 1]
+    heights = density[peaks][basins]
+    high = density >= np.clip(COMMITTED * barriers, CORE_FLOOR * heights, CORE_HEIGHT * heights)
+    if not periodic:
+        high[: peaks[0]] = high[peaks[-1] :] = True
+    stretch = np.cumsum(~high)
+    if periodic:
+        stretch[stretch == stretch[-1]] = 0  # the last stretch goes on in the first
+    return np.where(high & (stretch == stretch[peaks][basins]), basins, NO_CORE).astype(np.int8)
+
+
+def _summit(heights: list[float], peak: int, periodic: bool) -> float:
+    """The top of the parabola through a peak's bin and its neighbours."""
+    if not periodic and peak in (0, N_BINS - 1):
+        return peak
+    left, top, right = heights[peak - 1], heights[peak], heights[(peak + 1) % N_BINS]
+    return peak + 0.5 * (left - right) / min(left - 2 * top + right, -1e-300)
