@@ -12,6 +12,7 @@ from .states import N_BINS, NO_CORE, Partition, bins_of
 
 #: A quick look relaxes each limit by this factor, so that it passes all that the full test would.
 _LENIENT = 1.1
+_BINS = np.arange(N_BINS)
 
 
 class Histogram:
@@ -98,7 +99,7 @@ def may_have_wells(table: FloatArray, periods: FloatArray) -> BoolArray:
     counts = np.bincount(bins.ravel(), minlength=N_BINS * len(table)).reshape(-1, N_BINS)
     density = counts @ _smoother(smoothing, True).T
     # The circle is cut where it is lowest.
-    order = (np.arange(N_BINS) + density.argmin(axis=1, keepdims=True)) % N_BINS
+    order = (_BINS + density.argmin(axis=1, keepdims=True)) % N_BINS
     density, counts = np.take_along_axis(density, order, 1), np.take_along_axis(counts, order, 1)
     lower = np.minimum(np.maximum.accumulate(density, axis=1), np.maximum.accumulate(density[:, ::-1], axis=1)[:, ::-1])
     below, noise = (
@@ -144,22 +145,22 @@ def _valley(heights: list[float], start: int, end: int) -> int:
 
 def _basins(peaks: list[int], valleys: list[int], periodic: bool) -> IntArray:
     if not periodic:
-        return np.searchsorted(valleys, np.arange(N_BINS)).astype(np.int8)
+        return np.searchsorted(valleys, _BINS).astype(np.int8)
     ends = (np.array(valleys) - peaks[0]) % N_BINS
-    return (np.searchsorted(ends, (np.arange(N_BINS) - peaks[0]) % N_BINS) % len(peaks)).astype(np.int8)
+    return (ends.searchsorted((_BINS - peaks[0]) % N_BINS) % len(peaks)).astype(np.int8)
 
 
 def _cores(peaks: list[int], valleys: list[int], basins: IntArray, density: FloatArray, periodic: bool) -> IntArray:
     """From each peak outwards, as far as the density is high beside the peak's, or beside that of the next valley."""
-    barriers = np.append(density[valleys], [] if periodic else [0])[np.searchsorted(peaks, np.arange(N_BINS)) - 1]
-    heights = density[peaks][basins]
-    high = density >= np.clip(COMMITTED * barriers, CORE_FLOOR * heights, CORE_HEIGHT * heights)
+    barriers = np.append(density[valleys], [] if periodic else [0])[np.searchsorted(peaks, _BINS) - 1]
+    heights = density[peaks].take(basins)
+    high = density >= np.minimum(np.maximum(COMMITTED * barriers, CORE_FLOOR * heights), CORE_HEIGHT * heights)
     if not periodic:
         high[: peaks[0]] = high[peaks[-1] :] = True
-    stretch = np.cumsum(~high)
+    stretch = (~high).cumsum()
     if periodic:
         stretch[stretch == stretch[-1]] = 0  # the last stretch goes on in the first
-    return np.where(high & (stretch == stretch[peaks][basins]), basins, NO_CORE).astype(np.int8)
+    return np.where(high & (stretch == stretch[peaks].take(basins)), basins, np.int8(NO_CORE))
 
 
 def _summit(heights: list[float], peak: int, periodic: bool) -> float:

@@ -6,6 +6,7 @@ from itertools import combinations
 
 import numpy as np
 from scipy import special
+from scipy.linalg.lapack import dsyevd  # NumPy's wrapper takes longer than the work, at this size
 
 from .._arrays import FloatArray, IntArray
 from ..thresholds import BOUND_RISK, DECAYED
@@ -130,7 +131,8 @@ def _second_eigenpair(counts: FloatArray) -> tuple[float, FloatArray]:
     totals = counts.sum(axis=1)
     root = np.sqrt(totals)
     # Pushing the stationary eigenvector down to −2 leaves the slowest one on top, even if states never meet.
-    values, vectors = np.linalg.eigh(counts / np.outer(root, root) - 3 * np.outer(root, root) / totals.sum())
+    products = root[:, None] * root
+    values, vectors, _ = dsyevd(counts / products - products * (3 / totals.sum()), lower=True)
     return float(values[-1]), vectors[:, -1] / root
 
 

@@ -62,13 +62,14 @@ def _judge(partition: Partition, values: FloatArray, timeline: Timeline) -> tupl
     offsets = np.bincount(labels, residuals, len(visits)) / visits
     residuals -= offsets[labels]
     spreads = np.sqrt(np.bincount(labels, residuals**2, len(visits)) / visits)
-    gaps = np.abs(wrapped(np.diff(partition.centers + offsets), np.array(partition.period)))
+    means = partition.centers + offsets
+    gaps = np.abs(wrapped(means[1:] - means[:-1], np.array(partition.period)))
     apart = float((2 * gaps / np.maximum(spreads[1:] + spreads[:-1], 1e-12)).min())
     if apart >= LEVELS_FAR_APART:
         return True, 1.0
     steps = inefficiency(residuals / np.maximum(spreads, 1e-12)[labels])
-    starts = np.diff(timeline.runs[::stride]) > 0
-    n_stays = np.sum((labels[1:] != labels[:-1]) & ~starts) / 2 + 1
+    runs = timeline.runs[::stride]
+    n_stays = np.count_nonzero((labels[1:] != labels[:-1]) & (runs[1:] == runs[:-1])) / 2 + 1
     lasts = visits.min() / n_stays >= LEVELS_LAST * steps / 2
     are_levels = apart >= LEVELS_APART and (lasts or _is_abrupt(values, residuals, gaps.min(), labels))
     return bool(are_levels), steps * stride if steps > _CORRELATED else steps
@@ -77,8 +78,12 @@ def _judge(partition: Partition, values: FloatArray, timeline: Timeline) -> tupl
 def _is_abrupt(values: FloatArray, residuals: FloatArray, gap: float, labels: IntArray) -> bool:
     """Whether the middle half of a gap is crossed far faster than the series' usual steps would diffuse across it."""
     same = labels[1:] == labels[:-1]
-    step_variance = float(np.mean(np.diff(residuals)[same] ** 2)) if same.any() else np.inf
-    middle = values[1:][~same].mean() - np.diff(values)[~same].mean() / 2 if not same.all() else np.inf
-    on_the_way = np.sum(np.abs(values - middle) < gap / 4) + np.sum(~same)
-    is_brief = on_the_way <= 0.1 * np.bincount(labels).min()
-    return is_brief and bool(0 < on_the_way < _ABRUPT * (gap / 2) ** 2 / (3 * step_variance + 1e-30))
+    crossings = np.flatnonzero(~same)
+    if not len(crossings):
+        return False
+    middle = (values[crossings] + values[crossings + 1]).mean() / 2
+    on_the_way = np.count_nonzero(np.abs(values - middle) < gap / 4) + len(crossings)
+    if on_the_way > 0.1 * np.bincount(labels).min():
+        return False
+    step_variance = np.mean(np.diff(residuals)[same] ** 2)
+    return bool(on_the_way < _ABRUPT * (gap / 2) ** 2 / (3 * step_variance + 1e-30))

@@ -144,12 +144,14 @@ def _by_tree(
 
 def _by_all_pairs(known: FloatArray, asked: FloatArray, weights: FloatArray, values: FloatArray) -> FloatArray:
     """As :func:`_by_tree`, with no box, so that distances are one matrix product."""
-    halved_squares, last = np.einsum("ij,ij->i", known, known) / 2, min(N_NEIGHBORS, len(known)) - 1
-    means = np.empty((len(asked), values.shape[1]), np.float32)
+    halved_squares, count = np.einsum("ij,ij->i", known, known) / 2, min(N_NEIGHBORS, len(known))
+    weighted, means = weights[:, None] * values, np.empty((len(asked), values.shape[1]), np.float32)
     for block in blocks(len(asked), len(known), 2**17):
-        remoteness = halved_squares - asked[block] @ known.T
-        shares = weights * (remoteness <= np.partition(remoteness, last, axis=1)[:, [last]])
-        means[block] = shares @ values / shares.sum(axis=1, keepdims=True)
+        remoteness = asked[block] @ known.T
+        np.subtract(halved_squares, remoteness, out=remoteness)
+        reach = np.partition(remoteness, count - 1, axis=1)[:, count - 1 : count]
+        is_near = np.less_equal(remoteness, reach, out=remoteness)
+        means[block] = is_near @ weighted / (is_near @ weights)[:, None]
     return means
 
 

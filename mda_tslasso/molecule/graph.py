@@ -1,7 +1,6 @@
 """Questions about a graph of bonds, given as pairs of atom numbers."""
 
 import zlib
-from collections import deque
 from typing import Any
 
 import numpy as np
@@ -89,14 +88,14 @@ def members(numbers: IntArray) -> list[IntArray]:
 
 def steps_from(start: int, around: list[list[int]], barred: int, limit: int) -> dict[int, int]:
     """How many bonds from ``start`` each atom is, up to ``limit``, on paths that avoid the atom ``barred``."""
-    steps = {start: 0}
-    waiting = deque([start])
-    while waiting:
-        atom = waiting.popleft()
-        for other in around[atom] if steps[atom] < limit else ():
-            if other != barred and other not in steps:
-                steps[other] = steps[atom] + 1
-                waiting.append(other)
+    steps, shell = {start: 0}, [start]
+    for step in range(1, limit + 1):
+        inner, shell = shell, []
+        for atom in inner:
+            for other in around[atom]:
+                if other not in steps and other != barred:
+                    steps[other] = step
+                    shell.append(other)
     return steps
 
 

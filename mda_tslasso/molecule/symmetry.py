@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import cache, partial
 from itertools import combinations
 from math import lcm
+from statistics import median
 from typing import NamedTuple
 
 import numpy as np
@@ -160,9 +161,9 @@ def _with_symmetry(end: AxisEnd, molecule: Molecule, positions: FloatArray, bend
     if len(arms) not in (2, 3) or not colors[arms[0]] == colors[arms[1]] == colors[arms[-1]]:
         return end
     vectors = positions[:, [end.inner, *arms]] - positions[:, [end.atom]]
-    lengths = np.median(np.linalg.norm(vectors[:, 1:], axis=2), axis=0)
+    lengths = list(map(median, np.linalg.norm(vectors[:, 1:], axis=2).T.tolist()))
     branches = _branches(molecule, end.atom, arms)
-    if branches is None or np.ptp(lengths) > _SAME_LENGTH * max(1, lengths.min() / 1.5):
+    if branches is None or max(lengths) - min(lengths) > _SAME_LENGTH * max(1, min(lengths) / 1.5):
         return end
     if len(arms) == 3 or sum(bends[a, end.atom, c] for a, c in combinations([end.inner, *arms], 2)) > _FLAT:
         return end._replace(branches=branches)

@@ -10,6 +10,7 @@ from .._arrays import FloatArray, IntArray
 from ..manifold.connectivity import MAX_BASIN_POINTS, Basins, find_basins
 from ..manifold.problem import TangentProblem
 from ..manifold.replicates import Replicates
+from ..manifold.sampling import spread_rows
 from ..manifold.validation import Functions, choose_functions, explained_variance
 from ..thresholds import MAX_LASSO_DIMENSION, SAME_CHOICE
 from .descriptions import Description
@@ -18,6 +19,8 @@ from .inputs import Settings
 from .tslasso import Shapes, shape_space, take_shapes, tslasso
 
 _MAX_BASIS_FRAMES = 3000
+#: So many frames give a correlation near one to within 0.01.
+_N_CORRELATED = 500
 
 
 @dataclass(frozen=True)
@@ -117,8 +120,9 @@ def agreement(shapes: Shapes, functions: Functions, supports: list[Functions]) -
     same = groups[:, None] == groups
     straight = np.flatnonzero(dictionary.periods[list(seen)] == 0)
     if len(straight) > 1:
+        positions = shapes.positions[spread_rows(len(shapes.positions), _N_CORRELATED)]
         with np.errstate(invalid="ignore", divide="ignore"):
-            correlation = np.corrcoef(dictionary.subset([seen[k] for k in straight]).table(shapes.positions))
+            correlation = np.corrcoef(dictionary.subset([seen[k] for k in straight]).table(positions))
         same[np.ix_(straight, straight)] |= np.abs(correlation) >= SAME_CHOICE
     rows = same[np.searchsorted(seen, functions)]
     return np.mean([rows[:, np.isin(seen, support)].any(axis=1) for support in supports], axis=0)

@@ -1,7 +1,6 @@
 """What every kind of coordinate knows."""
 
 from abc import ABC, abstractmethod
-from collections import Counter
 from collections.abc import Sequence
 from typing import Any, ClassVar
 
@@ -108,20 +107,15 @@ def names_by_range(centers: FloatArray, members: list[FloatArray], ranges: dict[
     """
     if not ranges:
         return []
-    ends, labels = list(ranges), np.array(list(ranges.values()))
-    own = labels[np.searchsorted(ends, centers, side="right")].tolist()
+    ends, labels = np.array(list(ranges), dtype=np.float32), list(ranges.values())
+    own = [labels[place] for place in ends.searchsorted(centers, side="right")]
     names = []
     for name, values in zip(own, members, strict=True):
-        shares = Counter[str]()
-        for label, number in zip(
-            ranges.values(), np.bincount(np.searchsorted(ends, values, side="right")).tolist(), strict=False
-        ):
-            shares[label] += number
-        taken = [
-            name,
-            *(other for other, number in shares.most_common(3) if other not in own and number > 0.25 * len(values)),
-        ]
-        if sum(shares[other] for other in taken) < 0.55 * len(values) or len(taken) > 2:
+        counts = dict.fromkeys(labels, 0)
+        for label, count in zip(labels, np.bincount(ends.searchsorted(values, side="right")).tolist(), strict=False):
+            counts[label] += count
+        taken = [name, *(other for other, count in counts.items() if other not in own and count > 0.25 * len(values))]
+        if sum(counts[other] for other in taken) < 0.55 * len(values) or len(taken) > 2:
             return []
         names.append("/".join(taken))
     return names if len(set(own)) == len(centers) else []

@@ -36,7 +36,7 @@ def typical_spacing(frames: Frames) -> float:
 def _in_frame(x: FloatArray, box: FloatArray, reach: FloatArray) -> tuple[IntArray, FloatArray]:
     """The box only joins what is apart without it, so a wrong box cannot harm a molecule that is whole."""
     cutoff = max(2 * reach.max(), 0.1)
-    pairs = cKDTree(x).query_pairs(cutoff, output_type="ndarray")
+    pairs = cKDTree(x, balanced_tree=False).query_pairs(cutoff, output_type="ndarray")
     lengths = np.linalg.norm(x[pairs[:, 0]] - x[pairs[:, 1]], axis=1)
     close = lengths < reach[pairs].sum(axis=1)
     pairs, lengths = pairs[close], lengths[close]

@@ -32,6 +32,7 @@ _NUCLEOTIDE = {
     "O4' C1' N1 C2": "χ",
 }
 Quadruple = tuple[int, int, int, int]
+Names = tuple[str, str, str, str]
 
 
 class Convention(NamedTuple):
@@ -53,8 +54,8 @@ def conventional_torsions(molecule: Molecule) -> dict[frozenset[int], Convention
         onward = [c for c in near if _may_be_central(names[b], names[c])]
         chains = [(a, b, c, d) for c in onward for a in near if a != c for d in around[c] if d not in (a, b)]
         for atoms in chains:
-            own_names = [names[atom] for atom in atoms]
-            if not _may_have_symbol(*own_names):
+            own_names = names[atoms[0]], names[b], names[atoms[2]], names[atoms[3]]
+            if not _may_have_symbol(own_names):
                 continue
             if symbol := _NUCLEOTIDE.get(" ".join(own_names)):
                 convention = Convention(atoms, symbol, f"{symbol} {molecule.residues[b]}".strip(), NUCLEOTIDE)
@@ -76,10 +77,23 @@ def _may_be_central(b: str, c: str) -> bool:
 
 
 @lru_cache(maxsize=4096)
-def _may_have_symbol(*names: str) -> bool:
+def _may_have_symbol(names: Names) -> bool:
     """A quick look at the names alone, which repeat from residue to residue."""
-    in_backbone = "CA" in names and any(name in _CARBONYL for name in names)
-    return in_backbone or " ".join(names) in _NUCLEOTIDE or _chi_number(*names) > 0
+    return bool(_backbone_symbols(names)) or " ".join(names) in _NUCLEOTIDE or _chi_number(*names) > 0
+
+
+@lru_cache(maxsize=4096)
+def _backbone_symbols(names: Names) -> dict[str, tuple[int, ...]]:
+    """Those that these names allow, each with the places that must have a nitrogen."""
+    a, b, c, d = names
+    symbols: dict[str, tuple[int, ...]] = {}
+    if a in _CARBONYL and c == "CA" and d in _CARBONYL:
+        symbols["φ"] = (1,)
+    if b == "CA" and c in _CARBONYL:
+        symbols["ψ"] = (0, 3)
+    if b in _CARBONYL and "CA" in (a, d) and {a, d} <= {"CA", *_CAP_METHYL}:
+        symbols["ω"] = (2,)
+    return symbols
 
 
 def numbered_ring(molecule: Molecule, ring: tuple[int, ...]) -> tuple[int, ...]:
@@ -115,24 +129,19 @@ def _substituents(molecule: Molecule, ring: tuple[int, ...], place: int, element
     return [atom for atom in near if atom not in ring and molecule.elements[atom] in list(elements)]
 
 
-def _peptide_symbol(molecule: Molecule, atoms: Quadruple, names: list[str]) -> str:
-    a, b, c, d = names
-    nitrogen = [molecule.is_nitrogen[atom] for atom in atoms]
-    if a in _CARBONYL and nitrogen[1] and c == "CA" and d in _CARBONYL:
-        return "φ"
-    if nitrogen[0] and b == "CA" and c in _CARBONYL and nitrogen[3]:
-        return "ψ"
-    if b in _CARBONYL and nitrogen[2] and "CA" in (a, d) and {a, d} <= {"CA", *_CAP_METHYL}:
-        return "ω"
-    if not _chi_number(a, b, c, d):
+def _peptide_symbol(molecule: Molecule, atoms: Quadruple, names: Names) -> str:
+    for symbol, nitrogens in _backbone_symbols(names).items():
+        if all(molecule.is_nitrogen[atoms[place]] for place in nitrogens):
+            return symbol
+    number = _chi_number(*names)
+    if not number:
         return ""
     resname = str(molecule.resnames[atoms[1]])
     # A modified or D residue has χ as far as its side chain has the usual names, short of a ring.
     n_chi = _N_CHI.get(resname[:3], _N_CHI.get(resname[1:], 0))
     if not n_chi and frozenset(atoms[1:3]) not in molecule.ring_bonds and _has_backbone(molecule, atoms[1]):
         n_chi = 4
-    number = _chi_number(a, b, c, d)
-    return f"χ{number}" if 0 < number <= n_chi else ""
+    return f"χ{number}" if number <= n_chi else ""
 
 
 @lru_cache(maxsize=4096)
@@ -155,7 +164,8 @@ def _glycan_torsions(molecule: Molecule) -> Iterator[Convention]:
     if not rings:
         return
     place = {atom: k for ring in rings for k, atom in enumerate(ring)}
-    around = [[other for other in near if molecule.heavy[other]] for near in molecule.neighbors]
+    heavy = molecule.heavy.tolist()
+    around = [[other for other in near if heavy[other]] for near in molecule.neighbors]
     links = {}
     for ring in rings:
         for bridge in _substituents(molecule, ring, 1, "ON"):
