@@ -44,7 +44,7 @@ def by_dadapy(contest: Contest, count: int) -> list[Coordinate]:
 
 def is_small(case: dict[str, Any]) -> bool:
     """Whether it is one molecule, with expectations about its coordinates."""
-    names = [own["name"] for own in (*cases_in("cases.json"), *cases_in("real.json"))]
+    names = [case["name"] for case in (*cases_in("cases.json"), *cases_in("real.json"))]
     return case["name"] in names and len(load(case["files"]).residues) <= 10 and case["name"] != "cb6_butane"
 
 

@@ -189,7 +189,9 @@ def runs_differ(rng: Rng, *, really: bool) -> bool:
     time = between(rng, 0.5, n / (150 if really else 3))
     if rng.random() < 0.5:
         states = [two_states(rng, n, time, share).astype(np.int8) for share in (0.3, 0.7 if really else 0.3)]
-        return bool(contrast(*(occupancy(own, 2, one_run(n), None) for own in states)).p_values.min() < FALSE_ALARMS)
+        return bool(
+            contrast(*(occupancy(labels, 2, one_run(n), None) for labels in states)).p_values.min() < FALSE_ALARMS
+        )
     first, second = wobble(rng, n, time), wobble(rng, n, time)
     second = second if not really else second + 1 if rng.random() < 0.5 else 2 * second
     return bool(clear_shifts([first, second], [one_run(n)] * 2, [None, None], 0, FALSE_ALARMS / 2))
@@ -205,10 +207,10 @@ def protein(rng: Rng, series: list[np.ndarray]) -> np.ndarray:
     n = len(series[0])
     x = np.repeat(adenylate_kinase().positions[None].astype(float), n, axis=0)
     parts = (122, 159, 10), (30, 59, 6), (72, 80, 20), (209, 214, 25)
-    for (first, last, degrees), own in zip(parts, series, strict=True):
+    for (first, last, degrees), course in zip(parts, series, strict=True):
         pivot = x[0, first - 2].copy()
         axis = x[0, last] - pivot if last < x.shape[1] else rng.normal(size=3)
-        turns = Rotation.from_rotvec(np.outer(np.radians(degrees * own), axis / np.linalg.norm(axis)))
+        turns = Rotation.from_rotvec(np.outer(np.radians(degrees * course), axis / np.linalg.norm(axis)))
         x[:, first - 1 : last] = pivot + (x[:, first - 1 : last] - pivot) @ turns.as_matrix().swapaxes(1, 2)
     waves = np.sin(x[0] @ rng.normal(0, 0.12, (3, 12)) + rng.uniform(0, 6, 12))
     shaking = np.array([wobble(rng, n, between(rng, 0.5, n / 20)) for _ in range(36)]).T.reshape(n, 12, 3)

@@ -86,14 +86,14 @@ def untold(case: dict[str, Any], results: TSLassoResults, universe: mda.Universe
     """The parts and findings that a case expects, and the results do not have."""
 
     def is_stretch(part: Part, stretch: list[int]) -> bool:
-        own, wanted = set(universe.atoms[part.atoms].resids), set(range(stretch[0], stretch[1] + 1))
-        return len(own & wanted) >= min(len(own), len(wanted)) / 2 and len(own) <= 4 * len(wanted) + 10
+        resids, wanted = set(universe.atoms[part.atoms].resids), set(range(stretch[0], stretch[1] + 1))
+        return len(resids & wanted) >= min(len(resids), len(wanted)) / 2 and len(resids) <= 4 * len(wanted) + 10
 
     def overlaps(finding: Finding, wanted: dict[str, Any]) -> bool:
         residues = set(universe.select_atoms(wanted["select"]).resindices)
-        own = [set(universe.atoms[part.atoms].resindices) for part in finding.parts]
-        own = [one for one in own if len(one) <= 4 * len(residues) + 10 or not wanted.get("small")]
-        return any(len(one & residues) >= min(len(one), len(residues)) / 2 for one in own)
+        part_residues = [set(universe.atoms[part.atoms].resindices) for part in finding.parts]
+        part_residues = [one for one in part_residues if len(one) <= 4 * len(residues) + 10 or not wanted.get("small")]
+        return any(len(one & residues) >= min(len(one), len(residues)) / 2 for one in part_residues)
 
     def tells(finding: Finding, wanted: dict[str, Any]) -> bool:
         times = [finding.frame, finding.span and sum(finding.span) / 2]
@@ -110,16 +110,20 @@ def untold(case: dict[str, Any], results: TSLassoResults, universe: mda.Universe
         }
         return all(checks[name](value) for name, value in wanted.items())
 
-    def holds(own: Interaction, wanted: dict[str, Any]) -> bool:
-        resids = set(universe.atoms[list(own.coordinate.atoms)].resids)
+    def holds(interaction: Interaction, wanted: dict[str, Any]) -> bool:
+        resids = set(universe.atoms[list(interaction.coordinate.atoms)].resids)
         low, high = wanted["share"]
-        return own.kind == wanted["kind"] and resids == set(wanted["resids"]) and low <= own.share <= high
+        return (
+            interaction.kind == wanted["kind"] and resids == set(wanted["resids"]) and low <= interaction.share <= high
+        )
 
     first, summary = results.findings[: case.get("within")], " ".join(results.summary().split())
     missing: list[object] = [one for one in case.get("parts", []) if not any(is_stretch(p, one) for p in results.parts)]
     missing += [wanted for wanted in case.get("findings", []) if not any(tells(finding, wanted) for finding in first)]
     missing += [
-        wanted for wanted in case.get("holds", []) if not any(holds(own, wanted) for own in results.interactions)
+        wanted
+        for wanted in case.get("holds", [])
+        if not any(holds(interaction, wanted) for interaction in results.interactions)
     ]
     judged = [finding for finding in results.findings if finding.parts or not results.parts]
     missing += [finding for finding in judged if finding.kind in case.get("never", [])]

@@ -32,9 +32,9 @@ def their_pairs(partner: AtomGroup, host: AtomGroup) -> list[set[tuple[str, int,
     sides = {"ligand": partner.resindices, "protein": host.resindices}
     return [
         {
-            (kinds[name], *sorted(sides[side][own["parent_indices"][side][0]] for side in sides))
+            (kinds[name], *sorted(sides[side][pair["parent_indices"][side][0]] for side in sides))
             for found in frame.values()
-            for name, (own, *_) in found.items()
+            for name, (pair, *_) in found.items()
         }
         for frame in fingerprint.ifp.values()
     ]
@@ -44,23 +44,23 @@ def compare_case(name: str, files: list[str]) -> None:
     universe, start = load(files), perf_counter()
     results = TSLassoAnalysis(universe).run().results
     ours = perf_counter() - start
-    (part,) = (own for own in results.parts if own.label == PARTNERS[name])
+    (part,) = (part for part in results.parts if part.label == PARTNERS[name])
     partner = universe.atoms[part.atoms].residues.atoms
     if not hasattr(universe, "bonds") or len(universe.bonds) < len(universe.atoms) / 2:
         universe.atoms.guess_bonds()
     host = universe.select_atoms("protein") - partner
     near = [
-        own.select_atoms(f"byres (group own and around {NEAR} global group other)", own=own, other=other)
-        for own, other in ((partner, host), (host, partner))
+        side.select_atoms(f"byres (group side and around {NEAR} global group other)", side=side, other=other)
+        for side, other in ((partner, host), (host, partner))
     ]
     start = perf_counter()
     frames = their_pairs(*near)
     theirs, rows = perf_counter() - start, []
-    for own in (own for own in results.interactions if own.kind in THEIR_NAMES):
-        pair = np.unique(universe.atoms[list(own.coordinate.atoms)].resindices)
+    for interaction in (interaction for interaction in results.interactions if interaction.kind in THEIR_NAMES):
+        pair = np.unique(universe.atoms[list(interaction.coordinate.atoms)].resindices)
         if np.isin(pair, partner.resindices).sum() == 1:
-            share = np.mean([(own.kind, *pair) in frame for frame in frames])
-            rows.append([own.label, f"{own.share:.2f}", f"{share:.2f}"])
+            share = np.mean([(interaction.kind, *pair) in frame for frame in frames])
+            rows.append([interaction.label, f"{interaction.share:.2f}", f"{share:.2f}"])
     title = f"{name}: our whole analysis takes {ours:.1f} s, and ProLIF {theirs:.1f} s"
     report(title, ["interaction", "ours", "ProLIF"], rows)
 

@@ -26,7 +26,7 @@ Cases = dict[str, Any]
 def overlap(found: list[set[int]], stretch: list[int]) -> float:
     """The Jaccard index of a known stretch with the set of residues that matches it best."""
     known = set(range(stretch[0], stretch[1] + 1))
-    return max(len(own & known) / len(own | known) for own in found)
+    return max(len(part & known) / len(part | known) for part in found)
 
 
 def domains(cases: Cases) -> None:
@@ -43,7 +43,7 @@ def domains(cases: Cases) -> None:
         theirs = [set(trace.resids[labels == label]) for label in set(labels)]
         for stretch in cases[name]["parts"]:
             rows.append(
-                [name, "–".join(map(str, stretch)), *(f"{overlap(own, stretch):.2f}" for own in (ours, theirs))]
+                [name, "–".join(map(str, stretch)), *(f"{overlap(parts, stretch):.2f}" for parts in (ours, theirs))]
             )
     report("Overlap with the known moving stretch", ["case", "residues", "ours", "ProDy"], rows)
 
@@ -65,7 +65,7 @@ def events_and_starts(runs: dict[str, list[TSLassoResults]]) -> None:
             breaks = ruptures.KernelCPD("linear", min_size=2).fit(values).predict(pen=penalty)[:-1]
             theirs = f"{len(breaks)}×" if len(breaks) > 1 else breaks[0] if breaks else None
             columns.append([finding.frame, theirs, results.equilibrated_from, detect_equilibration(values, nskip=5)[0]])
-        cells = [" ".join("–" if cell is None else str(cell) for cell in own) for own in zip(*columns, strict=True)]
+        cells = [" ".join("–" if cell is None else str(cell) for cell in cells) for cells in zip(*columns, strict=True)]
         rows.append([name, *cells])
     report("Frames, for three seeds", ["planted", "our event", "ruptures", "our start", "pymbar"], rows)
 

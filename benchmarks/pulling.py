@@ -46,11 +46,11 @@ def prepare(files: list[str], change: str) -> Model:
     x = trace.universe.trajectory.timeseries(trace, order="fac").astype(float)
     with mock.patch.object(story, "along_the_motion", wraps=biasing.along_the_motion) as choice:
         results = TSLassoAnalysis(mda.Merge(trace).load_new(x, order="fac")).run().results
-    findings = [own for own in results.findings if own.bias_coordinate and own.parts]
-    finding = next(own for own in findings if change != "loop" or own.parts[0].kind == "loop")
+    findings = [finding for finding in results.findings if finding.bias_coordinate and finding.parts]
+    finding = next(finding for finding in findings if change != "loop" or finding.parts[0].kind == "loop")
     calls = [call.args for call in choice.call_args_list]
     candidates, indices, sample, moving, points = next(
-        own for own in calls if biasing.along_the_motion(*own) == finding.bias_coordinate
+        arguments for arguments in calls if biasing.along_the_motion(*arguments) == finding.bias_coordinate
     )
     candidates = [c for c in candidates if not kind_of(c).saturates]
     plain = [c for c in candidates if not c.reference]
@@ -73,7 +73,7 @@ def prepare(files: list[str], change: str) -> Model:
 
 def first_component(x: np.ndarray) -> openmm.Force:
     """The projection on it, which is a difference of squared RMSDs to two points along it."""
-    aligned = np.array([fitted(own, x[0]) for own in x])
+    aligned = np.array([fitted(frame, x[0]) for frame in x])
     mean = aligned.mean(axis=0)
     _, sizes, axes = np.linalg.svd((aligned - mean).reshape(len(x), -1), full_matrices=False)
     step = (sizes[0] / np.sqrt(len(x)) * axes[0]).reshape(-1, 3)
@@ -128,14 +128,16 @@ def main(names: list[str]) -> None:
         models = {name: prepare(cases[name]["files"], CHANGES[name]) for name in names if name in cases}
         for name, model in models.items():
             jobs = [[pool.submit(pull, model, k, end, seed) for end in (0, 1) for seed in SEEDS] for k in rules]
-            left = np.reshape([[job.result() for job in own] for own in jobs], (len(RULES), 2, -1)).mean(axis=2)
+            left = np.reshape([[job.result() for job in row_jobs] for row_jobs in jobs], (len(RULES), 2, -1)).mean(
+                axis=2
+            )
             apart = distance(*model.ends, model.measured)
             rows.append([name, CHANGES[name], f"{apart:.1f}", *(f"{a:.1f}, {b:.1f}" for a, b in left)])
             print(name, dict(zip(RULES, model.labels, strict=False)), flush=True)
         report("RMSD left after a pull each way, in Å", ["Run", "Change", "Apart", *RULES], rows)
         if "adk" in models:
             jobs = [[pool.submit(count_passages, models["adk"], k, seed) for seed in SEEDS[:2]] for k in rules]
-            counts = [", ".join(str(job.result()) for job in own) for own in jobs]
+            counts = [", ".join(str(job.result()) for job in row_jobs) for row_jobs in jobs]
             report("Passages between the ends in metadynamics, for each seed", ["Run", *RULES], [["adk", *counts]])
 
 

@@ -45,7 +45,7 @@ def atoms(folder: Path, _: Cases) -> None:
     for n_atoms in (10, 30, 100, 300):
         files, hinges = systems.chain(folder, n_atoms, 5000)
         timing = measure(files, 1)
-        right = sorted(tuple(sorted(own[1:3])) for own in timing.selected) == hinges
+        right = sorted(tuple(sorted(atom_list[1:3])) for atom_list in timing.selected) == hinges
         rows.append([n_atoms, *cells(timing), "yes" if right else "no"])
     report("More atoms, 5,000 frames", ["atoms", *COLUMNS, "hinges found"], rows)
 
@@ -64,9 +64,9 @@ def public(folder: Path, cases: Cases) -> None:
     files = {"receptor, 2,000 frames": systems.lengthened(folder, cases["receptor"]["files"], 2000)}
     files |= {name: cases[name]["files"] for name in ("nucleosome", "ubiquitin", "ibuprofen", "man5")}
     rows = []
-    for name, own in files.items():
+    for name, paths in files.items():
         # The two take turns, since the machine's speed drifts.
-        rounds = [[measure(own, 3, package=package, report=True) for package in (None, folder)] for _ in range(5)]
+        rounds = [[measure(paths, 3, package=package, report=True) for package in (None, folder)] for _ in range(5)]
         runs = median(now.run / then.run for now, then in rounds)
         reports = median(now.report / then.report for now, then in rounds)
         typical = sorted((now for now, _ in rounds), key=lambda timing: timing.run)[len(rounds) // 2]

@@ -78,7 +78,7 @@ def liquid(folder: Path, n_copies: int, n_frames: int) -> list[str]:
         (rng.random((n_frames, n_copies, 3)) < [0.02, 0.05, 0.2]) * rng.integers(1, 3, (n_frames, 1, 3)), 0
     )
     sites = 9.0 * np.array(np.unravel_index(np.arange(n_copies), (10, 10, 10))).T[:, None]
-    frames = ((np.array(shapes)[own % 3 @ [9, 3, 1]] + sites).reshape(-1, 3) for own in states)
+    frames = ((np.array(shapes)[frame_states % 3 @ [9, 3, 1]] + sites).reshape(-1, 3) for frame_states in states)
     names = [f"{atom.GetSymbol()}{atom.GetIdx() + 1}" for atom in molecule.GetAtoms()]
     universe = _universe(names * n_copies, ["BUT"] * n_copies, np.zeros((15 * n_copies, 3)))
     universe.dimensions = [90, 90, 90, 90, 90, 90]

@@ -95,8 +95,8 @@ class TSLassoScan(TrajectoryAnalysis):
         quiet = replace(reader, verbose=False)
         for name, system in ProgressBar(systems.items(), desc="Selections", verbose=reader.verbose):
             if name in held:
-                own = frames.of_copies(np.searchsorted(indices, system.kept_indices))
-                reading = Reading(own, times, [reduced[name]] if name in reduced else [])
+                selected_frames = frames.of_copies(np.searchsorted(indices, system.kept_indices))
+                reading = Reading(selected_frames, times, [reduced[name]] if name in reduced else [])
             else:
                 reading = read_kept_atoms(system, quiet)
             try:

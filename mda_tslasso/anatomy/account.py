@@ -32,13 +32,13 @@ def draw_up(bodies: list[Body], x: FloatArray) -> Account:
     against, within = dict[str, float](), dict[str, float]()
     for body in bodies:
         rigid, weight = body.core or body.whole, 1 if body.is_chain else _ATOM_WEIGHT
-        own = weight * _motion(by_itself(rigid), x)
+        inside = weight * _motion(by_itself(rigid), x)
         against |= {region.label: _motion(region, x) for region in body.moving}
         if body.is_chain or not body.binding:
-            within[body.whole.label] = own
+            within[body.whole.label] = inside
         if body.binding:
             as_one = weight * _motion(replace(body.whole, points=rigid.points), x)
-            against[body.whole.label] = max(as_one - own, 0) if body.is_chain else as_one
+            against[body.whole.label] = max(as_one - inside, 0) if body.is_chain else as_one
     total = sum([*against.values(), *within.values()]) or 1.0
     return Account(*({label: motion / total for label, motion in terms.items()} for terms in (against, within)))
 

@@ -74,7 +74,7 @@ def find_anatomy(assembly: Assembly, frames: Frames, usable: IntArray) -> Anatom
     series = dict(zip(candidates, Dictionary(candidates, atoms.indices).table(x), strict=True))
     following, shaping, paths = {}, {}, {}
     for body in bodies:
-        label, own = body.whole.label, collective.of(body.whole.label)
+        label, offered = body.whole.label, collective.of(body.whole.label)
         for region in body.moving:
             following[region.label] = _merits(region, collective.of(region.label), collective, series, x)
             if account.against[region.label] > _WORTH_A_PATH:
@@ -82,24 +82,30 @@ def find_anatomy(assembly: Assembly, frames: Frames, usable: IntArray) -> Anatom
         if body.binding:
             following[label] = _merits(body.whole, collective.placing[label], collective, series, x)
         if body.is_chain and not body.core:
-            own = [c for c in own if c not in collective.placing[label]]
-            shaping[label] = _merits(by_itself(body.whole), own, collective, series, x)
+            offered = [c for c in offered if c not in collective.placing[label]]
+            shaping[label] = _merits(by_itself(body.whole), offered, collective, series, x)
         if body.is_chain and (not body.core or any(region.label in paths for region in body.moving)):
             paths[label] = path_coordinate(atoms, by_itself(body.whole), x)
     return Anatomy(assembly.composition, bodies, collective, account, following, shaping, paths)
 
 
 def _merits(
-    region: Region, own: list[Coordinate], collective: Collective, series: dict[Coordinate, FloatArray], x: FloatArray
+    region: Region,
+    candidates: list[Coordinate],
+    collective: Collective,
+    series: dict[Coordinate, FloatArray],
+    x: FloatArray,
 ) -> dict[Coordinate, float]:
     """The share of a part's displacements that each of its coordinates accounts for, by a straight line."""
     displacements = region.placed(x).reshape(len(x), -1)
     displacements -= displacements.mean(axis=0)
-    own = [c for c in own if c in series]
-    values = np.array([deviations(series[c], c.period or 0) for c in own], np.float32)
+    candidates = [c for c in candidates if c in series]
+    values = np.array([deviations(series[c], c.period or 0) for c in candidates], np.float32)
     scale = np.maximum(np.sum(values**2, axis=1) * np.sum(displacements**2), 1e-30)
     explained = np.sum((values @ displacements) ** 2, axis=1) / scale
-    merits = {c: float(r2) * (1 if collective.handicap(c) else _FAMILIAR) for c, r2 in zip(own, explained, strict=True)}
+    merits = {
+        c: float(r2) * (1 if collective.handicap(c) else _FAMILIAR) for c, r2 in zip(candidates, explained, strict=True)
+    }
     return {c: merits[c] for c in sorted(merits, key=lambda c: -merits[c])}
 
 
@@ -132,8 +138,8 @@ def public_parts(
     point_of_residue[residues[points]] = points
     owners = point_of_residue[residues]
     for number in np.unique(composition.molecules[composition.points]):
-        own = composition.molecules == number
-        loose = np.flatnonzero(own & ((owners < 0) | ~composition.in_chain))
+        in_molecule = composition.molecules == number
+        loose = np.flatnonzero(in_molecule & ((owners < 0) | ~composition.in_chain))
         candidates = composition.points_of(number)
         owners[loose] = candidates[cKDTree(solute.positions[candidates]).query(solute.positions[loose])[1]]
 

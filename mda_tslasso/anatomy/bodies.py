@@ -96,7 +96,7 @@ def _molecule_label(assembly: Assembly, points: IntArray, noun: str) -> str:
         others = composition.points & composition.in_chain & (composition.molecules != composition.molecules[points[0]])
         is_ambiguous = any(chain_name(label) in names for label in atoms.residues[others])
         return f"{noun} {stretch_label(atoms, points) if is_ambiguous or not any(names) else '+'.join(names)}"
-    resnames, labels = (list(dict.fromkeys(own[points])) for own in (atoms.resnames, atoms.residues))
+    resnames, labels = (list(dict.fromkeys(names[points])) for names in (atoms.resnames, atoms.residues))
     is_unique = np.isin(atoms.resnames[composition.points], resnames).sum() == len(points)
     names = dict.fromkeys((resnames if is_unique else labels)[:: max(1, len(resnames) - 1)])
     shares_residue = np.isin(atoms.residues[composition.points], labels).sum() > len(points)
@@ -115,17 +115,17 @@ def _small_molecule(assembly: Assembly, x: FloatArray, points: IntArray, *, is_h
 
 
 def _chain(assembly: Assembly, x: FloatArray, points: IntArray, earlier: list[Body]) -> Body:
-    atoms, own, ends = assembly.atoms, x[:, points], chain_ends(assembly.atoms, points)
-    typical, alike, has_fold = commonest_structure(own)
+    atoms, trace, ends = assembly.atoms, x[:, points], chain_ends(assembly.atoms, points)
+    typical, alike, has_fold = commonest_structure(trace)
     molecules = assembly.composition.molecules[assembly.base_pairs]
     pairs = assembly.base_pairs[(molecules == _of(assembly, points)).all(axis=1)]
     pieces, fold = _by_base_pairs(atoms, x, points, pairs, earlier) if len(pairs) else ([], "")
-    pieces, names = _with_named(pieces or find_pieces(own, ends), points, ends, assembly.named)
+    pieces, names = _with_named(pieces or find_pieces(trace, ends), points, ends, assembly.named)
     if atoms.names[points[0]] in PROTEIN_POINTS:
         # A chain that unfolds at once, or folds at the last, has its fold in too few frames to be the commonest.
-        at_ends = [row for row in (0, len(x) - 1) if not (has_fold or pieces) and fold_name(own[[row]], strict=True)]
+        at_ends = [row for row in (0, len(x) - 1) if not (has_fold or pieces) and fold_name(trace[[row]], strict=True)]
         typical, alike = (at_ends[0], np.array(at_ends[:1])) if at_ends else (typical, alike)
-        fold, has_fold = fold_name(own[alike]), has_fold or bool(at_ends)
+        fold, has_fold = fold_name(trace[alike]), has_fold or bool(at_ends)
     label = _molecule_label(assembly, points, "duplex" if fold == "duplex" else "chain")
     whole = _region("chain", label, points, x, typical)
     body = Body(whole, True, typical=whole.reference if has_fold or pieces else None, fold=fold, base_pairs=pairs)
@@ -175,7 +175,11 @@ def _with_named(
     pieces: list[Piece], points: IntArray, ends: BoolArray, named: dict[str, IntArray]
 ) -> tuple[list[Piece], list[str]]:
     """The user's parts take their residues from those that were found. Also returns the user's name for each."""
-    given = {name: np.flatnonzero(np.isin(points, own)) for name, own in named.items() if own[0] in points}
+    given = {
+        name: np.flatnonzero(np.isin(points, named_points))
+        for name, named_points in named.items()
+        if named_points[0] in points
+    }
     given = {name: members for name, members in given.items() if len(members) < len(points)}
     if not given:
         return pieces, [""] * len(pieces)
@@ -191,14 +195,14 @@ def _with_named(
             f"them against.",
             Cure('name the steadiest of them "core" in {}', parts=...),
         )
-    own = []
+    named_regions = []
     for members in given.values():
         is_tail = (
             len(stretches(np.isin(np.arange(len(points)), members), ends)) == 1
             and ends[[members[0] - 1, members[-1]]].any()
         )
-        own.append(Piece("domain" if len(members) >= MIN_DOMAIN else "tail" if is_tail else "loop", members))
-    return [Piece("core", core), *own, *found], ["", *given, *[""] * len(found)]
+        named_regions.append(Piece("domain" if len(members) >= MIN_DOMAIN else "tail" if is_tail else "loop", members))
+    return [Piece("core", core), *named_regions, *found], ["", *given, *[""] * len(found)]
 
 
 def _bound(assembly: Assembly, body: Body, earlier: list[Body], x: FloatArray) -> Body:
@@ -214,8 +218,9 @@ def _bound(assembly: Assembly, body: Body, earlier: list[Body], x: FloatArray) -
 
     hosts.sort(key=lambda other: -n_touches(other.whole))
     main = hosts[0]
-    names = [own.whole.label for own in hosts if own is main or n_touches(own.whole) > _HOST_SHARE * touched.sum()]
-    frame = max([main.core or main.whole, *(own for own in main.moving if own.kind == "domain")], key=n_touches)
+    names = [host.whole.label for host in hosts if host is main or n_touches(host.whole) > _HOST_SHARE * touched.sum()]
+    domains = [region for region in main.moving if region.kind == "domain"]
+    frame = max([main.core or main.whole, *domains], key=n_touches)
     whole = _placed_on(body, frame, x, 0)
     centers = whole.placed(x).mean(axis=1)
     if len(frame.points) < 3:
@@ -246,8 +251,8 @@ def _bound(assembly: Assembly, body: Body, earlier: list[Body], x: FloatArray) -
 
 
 def _placed_on(body: Body, frame: Region, x: FloatArray, typical: int) -> Region:
-    own = body.whole
-    return replace(_region(own.kind, own.label, own.points, x, typical, frame), symmetries=own.symmetries)
+    guest = body.whole
+    return replace(_region(guest.kind, guest.label, guest.points, x, typical, frame), symmetries=guest.symmetries)
 
 
 def _staying_put(region: Region) -> IntArray:

@@ -74,20 +74,21 @@ def find_links(solute: Molecule, composition: Composition | None, x: FloatArray,
         are_bases = bases[first] & bases[second] & (criterion.kind == STACKING) & (residues[first] != residues[second])
         wanted = (molecules[first] != molecules[second]) | apart | are_bases
         wanted &= (molecules[first] >= 0) & (molecules[second] >= 0)
-        for own in _by_residues(criterion, ways[wanted], ends[wanted], (molecules, residues), x):
-            a, b = (side[0] for side in own.sides)
+        for candidate in _by_residues(criterion, ways[wanted], ends[wanted], (molecules, residues), x):
+            a, b = (side[0] for side in candidate.sides)
             if molecules[a] != molecules[b]:
-                between.append(own)
+                between.append(candidate)
             elif bases[a] and bases[b] and criterion.kind == STACKING and bases.sum() < _SHORT_STRAND:
-                within.append((np.inf, own))
-            elif _SEEN <= own.share <= 1 - _SEEN and min(backbone[residues[[a, b]]]) >= 0:
-                within.append((_opening(x[:, backbone[residues[[a, b]]]], own.present, own.share), own))
-    moving = [own for gap, own in sorted(within, key=lambda pair: -pair[0]) if gap > _MOVES_BACKBONE]
+                within.append((np.inf, candidate))
+            elif _SEEN <= candidate.share <= 1 - _SEEN and min(backbone[residues[[a, b]]]) >= 0:
+                gap = _opening(x[:, backbone[residues[[a, b]]]], candidate.present, candidate.share)
+                within.append((gap, candidate))
+    moving = [candidate for gap, candidate in sorted(within, key=lambda pair: -pair[0]) if gap > _MOVES_BACKBONE]
     chosen = _without_echoes(
         [*_telling(between, molecules, residues, backbone[residues] >= 0), *moving[:_MAX_WITHIN]], residues
     )
     names = _residue_names(solute)
-    return [_link(solute, own, molecules, names) for own in chosen]
+    return [_link(solute, candidate, molecules, names) for candidate in chosen]
 
 
 def _ways(
@@ -123,12 +124,12 @@ def _ways(
     criterion = contact_criterion(solute, composition, atomistic=atomistic)
     for number in range(criterion is criteria.ATOM_CONTACTS, composition.n_molecules):
         is_wanted = solute.heavy if criterion is criteria.ATOM_CONTACTS or number else composition.points
-        own = np.flatnonzero(is_wanted & (composition.molecules == number))
+        in_molecule = np.flatnonzero(is_wanted & (composition.molecules == number))
         # With no hydrogen bonds to go by, contacts within a chain say what changes.
         reached = composition.molecules < number + (criterion is not criteria.ATOM_CONTACTS)
         others = np.flatnonzero(is_wanted & reached & (composition.molecules >= 0))
-        near = _near(some[::3, own], some[::3, others], criterion.reach + _SPARE)
-        ways = graph.canonical(np.column_stack([own[near[:, 0]], others[near[:, 1]]]))
+        near = _near(some[::3, in_molecule], some[::3, others], criterion.reach + _SPARE)
+        ways = graph.canonical(np.column_stack([in_molecule[near[:, 0]], others[near[:, 1]]]))
         yield criterion, ways, ways[..., None]
 
 
@@ -166,15 +167,15 @@ def _by_residues(
     counts = present.sum(axis=0)
     groups = graph.members(residues[ends[:, 0, 0]] * len(residues) + residues[ends[:, 1, 0]])
     order, starts = np.concatenate(groups), np.cumsum([0, *map(len, groups)])[:-1]
-    seen = np.logical_or.reduceat(present.T[order], starts)
+    is_present = np.logical_or.reduceat(present.T[order], starts)
     is_usual = np.empty(len(ways), dtype=bool)
     is_usual[order] = 2 * counts[order] >= np.repeat(np.maximum.reduceat(counts[order], starts), list(map(len, groups)))
-    shares = seen.mean(axis=1)
+    shares = is_present.mean(axis=1)
     for k in np.flatnonzero(shares >= _SEEN):
         ours, theirs = (
             np.array(sorted(set(side.flat))) for side in ends[groups[k][is_usual[groups[k]]]].swapaxes(0, 1)
         )
-        yield _Candidate(criterion, ways[groups[k]], (ours, theirs), seen[k], float(shares[k]))
+        yield _Candidate(criterion, ways[groups[k]], (ours, theirs), is_present[k], float(shares[k]))
 
 
 def _opening(pair: FloatArray, present: BoolArray, share: float) -> float:
@@ -187,33 +188,36 @@ def _telling(
     between: list[_Candidate], molecules: IntArray, residues: IntArray, in_chain: BoolArray
 ) -> list[_Candidate]:
     """The commonest; and of plain contacts, the closest few between residues that have nothing else."""
-    between = sorted(between, key=lambda own: (-round(10 * own.share), -len(own.ways)))
-    specific = [own for own in between if own.criterion.kind != CONTACT][:_MAX_BETWEEN]
-    taken = {tuple(residues[side[0]] for side in own.sides) for own in specific}
+    between = sorted(between, key=lambda candidate: (-round(10 * candidate.share), -len(candidate.ways)))
+    specific = [candidate for candidate in between if candidate.criterion.kind != CONTACT][:_MAX_BETWEEN]
+    taken = {tuple(residues[side[0]] for side in candidate.sides) for candidate in specific}
     contacts, touching = list[_Candidate](), defaultdict[int, list[int]](list)
-    for own in between:
-        atom = own.sides[0][0]
+    for candidate in between:
+        atom = candidate.sides[0][0]
         so_far = touching[molecules[atom]]
         is_repeat = in_chain[atom] and residues[atom] in so_far  # those of a chain are spread over its residues
-        if own.criterion.kind != CONTACT or len(so_far) == _MAX_CONTACTS or is_repeat:
+        if candidate.criterion.kind != CONTACT or len(so_far) == _MAX_CONTACTS or is_repeat:
             continue
-        if tuple(residues[side[0]] for side in own.sides) not in taken:
+        if tuple(residues[side[0]] for side in candidate.sides) not in taken:
             so_far.append(residues[atom])
-            contacts.append(own)
+            contacts.append(candidate)
     return specific + contacts
 
 
 def _without_echoes(candidates: list[_Candidate], residues: IntArray) -> list[_Candidate]:
     """A salt bridge is mostly a hydrogen bond as well, which then says nothing more."""
 
-    def key(own: _Candidate) -> tuple[int, ...]:
-        return tuple(residues[side[0]] for side in own.sides)
+    def key(candidate: _Candidate) -> tuple[int, ...]:
+        return tuple(residues[side[0]] for side in candidate.sides)
 
-    bridges = {key(own): own.share for own in candidates if own.criterion is criteria.SALT_BRIDGES}
+    bridges = {
+        key(candidate): candidate.share for candidate in candidates if candidate.criterion is criteria.SALT_BRIDGES
+    }
     return [
-        own
-        for own in candidates
-        if own.criterion is not criteria.HYDROGEN_BONDS or own.share > bridges.get(key(own), -1) + _SEEN
+        candidate
+        for candidate in candidates
+        if candidate.criterion is not criteria.HYDROGEN_BONDS
+        or candidate.share > bridges.get(key(candidate), -1) + _SEEN
     ]
 
 
@@ -224,18 +228,19 @@ def _residue_names(solute: Molecule) -> dict[str, str]:
     return {label: name if uses[name] == 1 else label for label, name in bare.items()}
 
 
-def _link(solute: Molecule, own: _Candidate, molecules: IntArray, names: dict[str, str]) -> Link:
-    a, b = (int(side[0]) for side in own.sides)
+def _link(solute: Molecule, candidate: _Candidate, molecules: IntArray, names: dict[str, str]) -> Link:
+    a, b = (int(side[0]) for side in candidate.sides)
     ends = [names[solute.residues[atom]] for atom in (a, b)]
     if ends[0] == ends[1]:
         ends = [f"{solute.names[atom]}[{solute.indices[atom]}]" for atom in (a, b)]
-    atoms = np.concatenate(own.sides)
+    atoms = np.concatenate(candidate.sides)
     coordinate = Distance().make(
         solute.indices[atoms].tolist(),
-        f"{own.criterion.kind} {'–'.join(ends)}",
-        sites=tuple(map(len, own.sides)),
+        f"{candidate.criterion.kind} {'–'.join(ends)}",
+        sites=tuple(map(len, candidate.sides)),
         masses=tuple(np.where(solute.masses[atoms] > 0, solute.masses[atoms], 1.0).tolist()),
         group=INTERACTION,
     )
     pair = int(solute.indices[a]), int(solute.indices[b])
-    return Link(own.criterion, solute.indices[own.ways], coordinate, (int(molecules[a]), int(molecules[b])), pair)
+    owners = int(molecules[a]), int(molecules[b])
+    return Link(candidate.criterion, solute.indices[candidate.ways], coordinate, owners, pair)

@@ -30,14 +30,14 @@ def nucleic_pieces(
         # One helix stays one, however it bends and whatever mismatches it has.
         runs = [paired]
     steady = [run[open_shares[run] < _SELDOM_OPEN] for run in runs]
-    held = [pairs[own if len(own) > 1 else run] for own, run in zip(steady, runs, strict=True)]
+    held = [pairs[kept_rows if len(kept_rows) > 1 else run] for kept_rows, run in zip(steady, runs, strict=True)]
     is_duplex = len(held) == 1 and bool(ends[held[0][-1, 0] : held[0][-1, 1]].any())
-    members = [np.r_[own[0, 0] : own[-1, 0] + 1, own[-1, 1] : own[0, 1] + 1] for own in held]
-    members.sort(key=lambda own: np.sum(mobility_against(x, own) ** 2))
-    found = [Piece("domain", own, structure="stem") for own in members[1:]]
+    members = [np.r_[stem[0, 0] : stem[-1, 0] + 1, stem[-1, 1] : stem[0, 1] + 1] for stem in held]
+    members.sort(key=lambda stem_points: np.sum(mobility_against(x, stem_points) ** 2))
+    found = [Piece("domain", stem_points, structure="stem") for stem_points in members[1:]]
     found += _loose_ends(held[0], on_host) if is_duplex and on_host is not None else []
     taken = np.isin(np.arange(len(ends)), np.concatenate([*members, *(piece.members for piece in found)]))
-    closing = {(int(own[-1, 0]), int(own[-1, 1])) for own in held}
+    closing = {(int(stem[-1, 0]), int(stem[-1, 1])) for stem in held}
     for run in stretches(~taken, ends):
         if ends[run[0] - 1] or ends[run[-1]]:
             found.append(Piece("tail", run))

@@ -30,7 +30,10 @@ class Columns:
         return self.names[self._place(wanted)] if self.names else ""
 
     def _place(self, wanted: str) -> int:
-        for names, name in ((self.names, wanted), ([own.lower() for own in self.names], wanted.strip().lower())):
+        for names, name in (
+            (self.names, wanted),
+            ([heading.lower() for heading in self.names], wanted.strip().lower()),
+        ):
             if name in names:
                 return names.index(name)
         if wanted.isdecimal() and 1 <= int(wanted) <= self.values.shape[1]:

@@ -62,9 +62,9 @@ def _stamps_of_frames(trajectory: Any, name: str) -> FloatArray | None:
 
         # Reading every frame for its time is spared where a few show that they are even.
         probes = np.unique(np.linspace(0, len(reader) - 1, 9).astype(int))
-        seen = np.array(list(map(stamp, probes.tolist())))
-        even = np.linspace(seen[0], seen[-1], len(reader))
-        is_even = np.abs(even[probes] - seen).max() <= 2 * np.spacing(np.float32(seen[-1]))
+        stamps_read = np.array(list(map(stamp, probes.tolist())))
+        even = np.linspace(stamps_read[0], stamps_read[-1], len(reader))
+        is_even = np.abs(even[probes] - stamps_read).max() <= 2 * np.spacing(np.float32(stamps_read[-1]))
         stamps.append(even if is_even else np.array(list(map(stamp, range(len(reader))))))
     joined = np.concatenate(stamps)
     # A program that knows no steps numbers the frames instead.

@@ -83,7 +83,7 @@ def read_bias(
 
 def _offset(table: Columns, name: str, rows: IntArray | slice) -> FloatArray:
     """How the bias grew, if the file has a column to tell that by; otherwise zeros."""
-    label, names = name.rpartition(".")[0], [own.lower() for own in table.names]
+    label, names = name.rpartition(".")[0], [heading.lower() for heading in table.names]
     if f"{label}.rct" in names:
         return np.abs(table.column(f"{label}.rct")[rows])
     if f"{label}.bias" in names and name.endswith(".rbias"):

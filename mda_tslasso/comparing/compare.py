@@ -60,14 +60,14 @@ def _compare(a: Record, b: Record) -> Comparison:
         if not is_remote(ours) or (not shared and (moves or len(pairs) <= 10)):
             sides = [side_of(a, a.measurements.of(ours)), side_of(b, converted(b, theirs, in_their_atoms))]
             series.append(Paired(ours, sides, moves))
-    of_parts = [paired for own in shared.series.values() for paired in own] if shared else []
+    of_parts = [paired for group in shared.series.values() for paired in group] if shared else []
     differences = find_differences([*series, *of_parts], a.solute)
 
     matched = set(pairs), {theirs for theirs, _ in pairs.values()}
     unmatched = [
-        [c for c in record.measurements.coordinates if c not in own and not is_remote(c)]
-        + [c for c in moving if c not in own and is_atom_pair(c) and not shared]
-        for record, own, moving in zip((a, b), matched, leaders, strict=True)
+        [c for c in record.measurements.coordinates if c not in covered and not is_remote(c)]
+        + [c for c in moving if c not in covered and is_atom_pair(c) and not shared]
+        for record, covered, moving in zip((a, b), matched, leaders, strict=True)
     ]
     notes = [
         f"The frames of {name} do not follow one another, so its errors take them as independent and may be too small."
@@ -75,7 +75,7 @@ def _compare(a: Record, b: Record) -> Comparison:
         if not record.timeline.ordered
     ]
     files = [", ".join(record.settings["files"]) for record in (a, b)]
-    of_folds = [paired for own in shared.folds.values() for paired in own] if shared else []
+    of_folds = [paired for group in shared.folds.values() for paired in group] if shared else []
     findings = comparison_findings((a, b), atoms, shared, [*series, *of_parts, *of_folds], differences)
     return Comparison(differences, unmatched[0], unmatched[1], notes, files, findings)
 

@@ -59,8 +59,9 @@ def _common_states(paired: Paired, solute: Molecule) -> Partition | None:
     attempts = []
     for values, weights, timeline in paired.sides:
         rows = np.arange(0, len(values), -(-len(values) // _MAX_POOLED_ROWS))
-        own = np.ones(len(rows)) if weights is None else weights[rows]
-        attempts.append((values[rows], own / max(own.sum(), 1e-300), np.diff(timeline.runs[rows], prepend=-1) > 0))
+        row_weights = np.ones(len(rows)) if weights is None else weights[rows]
+        is_start = np.diff(timeline.runs[rows], prepend=-1) > 0
+        attempts.append((values[rows], row_weights / max(row_weights.sum(), 1e-300), is_start))
     values, weights, starts = map(np.concatenate, zip(*attempts, strict=True))
     attempts = [(values, weights, starts), *attempts * (paired.moves and paired.coordinate.group != REACTIVE)]
     ordered = all(side.timeline.ordered for side in paired.sides)
@@ -84,7 +85,7 @@ def _difference(paired: Paired, partition: Partition, solute: Molecule, level: f
     significant = found.p_values < level
     # Of two states, the one that gains; rounding must not decide.
     state = int(np.argmax(np.abs(found.changes) + 1e-9 * found.changes + 2 * significant))
-    shares = np.array([own.shares for own in held])
+    shares = np.array([occupied.shares for occupied in held])
     with np.errstate(divide="ignore", invalid="ignore"):
         odds = np.log(shares[:, state]) - np.log1p(-shares[:, state])
         shift = float(odds[0] - odds[1])
@@ -95,15 +96,15 @@ def _difference(paired: Paired, partition: Partition, solute: Molecule, level: f
     limits = (-period / 2, period / 2) if period else value_range(coordinate, np.concatenate(folded))
     edges = np.linspace(*limits, _N_PLOTTED_BINS + 1)
     densities = [
-        np.histogram(own, edges, weights=side.weights, density=True)[0]
-        for own, side in zip(folded, paired.sides, strict=True)
+        np.histogram(values, edges, weights=side.weights, density=True)[0]
+        for values, side in zip(folded, paired.sides, strict=True)
     ]
     return Difference(
         coordinate=coordinate,
         states=names,
         centers=partition.centers,
         shares=shares,
-        errors=np.array([own.errors for own in held]),
+        errors=np.array([occupied.errors for occupied in held]),
         state=names[state],
         change=float(found.changes[state]),
         error=float(found.errors[state]),

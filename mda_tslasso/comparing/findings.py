@@ -57,14 +57,14 @@ def comparison_findings(
 
 
 def _finding(fact: Fact, parts: dict[str, Part], series: list[Paired]) -> Finding:
-    own = [parts[label] for label in fact.parts if label in parts]
+    its_parts = [parts[label] for label in fact.parts if label in parts]
     if not isinstance(fact, Differs):
-        return Finding(sentence(fact), fact.kind, own, None, None, None, None, False)
+        return Finding(sentence(fact), fact.kind, its_parts, None, None, None, None, False)
     sides = next(paired.sides for paired in series if paired.coordinate == fact.coordinate)
     values = np.concatenate([side.values for side in sides]).astype(float)
     kind = fact.kind if fact.is_clear else DRIFT
     is_sampled = kind != DRIFT and all(side.timeline.ordered for side in sides)
-    return Finding(sentence(fact), kind, own, fact.coordinate, values, None, None, is_sampled, fact.share)
+    return Finding(sentence(fact), kind, its_parts, fact.coordinate, values, None, None, is_sampled, fact.share)
 
 
 def _is_large_but_unsampled(difference: Difference | None) -> bool:
@@ -92,19 +92,21 @@ def _of_torsion(difference: Difference) -> OtherShares:
 
 def _of_parts(shared: SharedParts, differences: list[Difference]) -> list[Differs]:
     level = FALSE_ALARMS / (4 * max(sum(map(len, shared.series.values())), 1))
-    with_states, account = {own.coordinate: own for own in differences}, shared.anatomy.account
+    with_states = {difference.coordinate: difference for difference in differences}
+    account = shared.anatomy.account
     facts: list[Differs] = []
     for body in shared.anatomy.bodies:
         if fold := _other_fold(shared, body):
             # Its loops and tails have gone with the fold.
-            own = [body.whole, *body.moving]
-            share = account.within[body.whole.label] + sum(account.against.get(part.label, 0) for part in own)
+            regions = [body.whole, *body.moving]
+            share = account.within[body.whole.label] + sum(account.against.get(part.label, 0) for part in regions)
             facts.append(replace(fold, subject=[body.whole.label], parts=[body.listed[0].label], share=share))
             continue
         for region in (body.whole, *body.moving):
             label = region.label
             found = [
-                _differs(region, shared, own, with_states.get(own.coordinate), level) for own in shared.series[label]
+                _differs(region, shared, paired, with_states.get(paired.coordinate), level)
+                for paired in shared.series[label]
             ]
             found = [fact for fact in found if fact and (fact.is_clear or region.kind != "tail")]
             share = account.against.get(label, 0) + account.within.get(label, 0) * (

@@ -26,17 +26,18 @@ def changed_interactions(runs: tuple[Record, Record], atoms: dict[int, int]) -> 
     found = [_between_molecules(a, {k: k for k in counterparts.values()}), _between_molecules(b, counterparts)]
     changes = []
     for key in {**found[0], **found[1]}:
-        both = [own.get(key) for own in found]
+        both = [by_key.get(key) for by_key in found]
         halves = [
-            _in_halves(record, record.presence[own]) if own else [0.0] for record, own in zip(runs, both, strict=True)
+            _in_halves(record, record.presence[interaction]) if interaction else [0.0]
+            for record, interaction in zip(runs, both, strict=True)
         ]
-        first, second = (own.share if own else 0.0 for own in both)
+        first, second = (interaction.share if interaction else 0.0 for interaction in both)
         named = next(filter(None, both))
         # Only the commonest plain contacts are measured, so one that is not listed may be there all the same.
         is_known = all(both) or named.kind != CONTACT
         if is_known and abs(second - first) >= _GAINED and np.abs(np.subtract.outer(*halves)).min() >= _IN_EVERY_HALF:
             changes.append(InteractionShares(named.label, first, second))
-    changes.sort(key=lambda own: -abs(own.second - own.first))
+    changes.sort(key=lambda change: -abs(change.second - change.first))
     return [OtherInteractions(kind=JUMPS, changes=changes)] * bool(changes)
 
 
@@ -44,10 +45,10 @@ def _between_molecules(record: Record, numbers: dict[int, int]) -> dict[object, 
     """By kind and by residues, which ``numbers`` turns into A's. Those of a residue that A or B lacks are left out."""
     assert record.composition
     residues, found = residue_numbers(record.solute), dict[object, Interaction]()
-    for own in record.presence:
-        ends = record.solute.places([own.coordinate.atoms[0], own.coordinate.atoms[-1]])
+    for interaction in record.presence:
+        ends = record.solute.places([interaction.coordinate.atoms[0], interaction.coordinate.atoms[-1]])
         if len(set(record.composition.molecules[ends])) == 2 and all(k in numbers for k in residues[ends]):
-            found[own.kind, frozenset(numbers[k] for k in residues[ends])] = own
+            found[interaction.kind, frozenset(numbers[k] for k in residues[ends])] = interaction
     return found
 
 

@@ -40,15 +40,15 @@ def _turns_on_bond(torsion: Coordinate, record: Record) -> bool:
     return a in record.solute.neighbors[b] and d in record.solute.neighbors[c]
 
 
-def converted(record: Record, own: Coordinate, wanted: Coordinate) -> FloatArray:
+def converted(record: Record, measured: Coordinate, wanted: Coordinate) -> FloatArray:
     """The values of ``wanted`` from those of ``own``, such as another torsion about the same bond."""
-    values = record.measurements.of(own)
-    if own.atoms == wanted.atoms or not kind_of(own).is_builtin or is_remote(own):
+    values = record.measurements.of(measured)
+    if measured.atoms == wanted.atoms or not kind_of(measured).is_builtin or is_remote(measured):
         return values
     solute = record.solute
-    places = np.unique(solute.places([*own.atoms, *wanted.atoms]))
+    places = np.unique(solute.places([*measured.atoms, *wanted.atoms]))
     shaken = record.structures[0, places] + np.random.default_rng(0).normal(0, 0.005, (40, len(places), 3))
-    both = Dictionary([own, wanted], solute.indices[places]).values(shaken)
-    means, deviations = centered(both, np.full(2, own.period or 0))
-    sign = 1 if own.bond else np.sign(deviations[:, 0] @ deviations[:, 1])
-    return wrapped(sign * (values - means[0]) + means[1], np.array(own.period or 0))
+    both = Dictionary([measured, wanted], solute.indices[places]).values(shaken)
+    means, deviations = centered(both, np.full(2, measured.period or 0))
+    sign = 1 if measured.bond else np.sign(deviations[:, 0] @ deviations[:, 1])
+    return wrapped(sign * (values - means[0]) + means[1], np.array(measured.period or 0))

@@ -44,9 +44,9 @@ def shared_parts(a: Record, b: Record, atoms: dict[int, int]) -> SharedParts | N
         np.searchsorted(b.measurements.indices, [atoms[k] for k in indices]),
     ]
     frames = []
-    for record, own in zip((a, b), places, strict=True):
+    for record, shared_places in zip((a, b), places, strict=True):
         rows = side_of(record, np.arange(len(record.measurements.rows))).values
-        frames.append(record.measurements.positions[:, own][rows])
+        frames.append(record.measurements.positions[:, shared_places][rows])
     pooled = np.concatenate([x[np.linspace(0, len(x) - 1, _N_SAMPLED).astype(int)] for x in frames])
 
     molecule = a.solute.of_atoms(a.solute.places(indices))

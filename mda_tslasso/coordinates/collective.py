@@ -143,7 +143,7 @@ def collective_coordinates(bodies: list[Body], atoms: Molecule, x: FloatArray) -
 
     largest = sorted((region for region in moving if region.kind != "tail"), key=lambda region: -region.amplitude)
     for first, second in combinations([region for region in moving if region in largest[:_MAX_RELATED]], 2):
-        names = [own.label if own.kind == "domain" else f"tip of {own.label}" for own in (first, second)]
+        names = [region.label if region.kind == "domain" else f"tip of {region.label}" for region in (first, second)]
         distance = make.distance(" to ".join(names), _apex(first), _apex(second))
         found.between[distance] = first.label, second.label
         if len(distance.atoms) == 2 and _open_and_close(x[:, atoms.places(distance.atoms)]):

@@ -90,8 +90,8 @@ class Dictionary:
                 example = self.coordinates[members[0]]
                 fast = kind_of(example).table
                 if not fast:
-                    own = points.take(atoms, axis=1)
-                    table[members, frames] = self._evaluate(members[0], own, gradient=False).T
+                    gathered = points.take(atoms, axis=1)
+                    table[members, frames] = self._evaluate(members[0], gathered, gradient=False).T
                     continue
                 unit, atoms = 180 / np.pi if example.unit == DEGREES else 1, np.searchsorted(used, atoms)
                 for some in blocks(len(members), x.shape[2], 2**15):

@@ -15,12 +15,12 @@ def follow_box(frames: Frames, atoms: Molecule, composition: Composition, distan
     if not is_real(frames.boxes).any():
         return
     for distance in distances:
-        own, pocket = (
+        guest, pocket = (
             np.average(frames.positions[:, atoms.places(distance.atoms[site])], axis=1, weights=distance.masses[site])
             for site in site_slices(distance)
         )
         moved = composition.molecules == composition.molecules[atoms.places(distance.atoms[:1])]
-        shifts = shortest_image(own - pocket, frames.boxes) - (own - pocket)
+        shifts = shortest_image(guest - pocket, frames.boxes) - (guest - pocket)
         rows = np.flatnonzero(np.abs(shifts).max(axis=1) > 1e-3)
         frames.positions[np.ix_(rows, moved)] += shifts[rows, None].astype(np.float32)
 

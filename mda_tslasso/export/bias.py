@@ -42,7 +42,7 @@ def extent_of(record: Record, coordinate: Coordinate) -> Extent:
         return Extent(width if coordinate.unit else max(width, 0.01), lowest, highest, (None, None))
     if isinstance(primitive := kind_of(coordinate).primitive(coordinate), DeviationDifference):
         # It can never pass the RMSD between its two references, so it needs no wall.
-        first, second = (own.reference for own in primitive)
+        first, second = (term.reference for term in primitive)
         reach = float(rms_length(superposed(first, second) - second)) + width
         return Extent(width, -reach, reach, (None, None))
     # A bias pushes a length beyond what was seen, so that range is widened by itself on either side.

@@ -53,8 +53,8 @@ def choose(record: Record, program: str, which: Any, *, with_bias: bool) -> Choi
 
 def _by_default(record: Record, program: str, can_have: Callable[[Coordinate], bool], *, with_bias: bool) -> Choice:
     wanted = require_some(worth_biasing(record), f"write for {program}")
-    options = ([own for own in [c, *_substitutes(record, c)] if can_have(own)][:1] for c in wanted)
-    ranked = list(dict.fromkeys(c for own in options for c in own))
+    options = ([option for option in [c, *_substitutes(record, c)] if can_have(option)][:1] for c in wanted)
+    ranked = list(dict.fromkeys(c for alternatives in options for c in alternatives))
     if not ranked:
         raise InputError(
             f"{program} cannot keep the molecules of {wanted[0].label!r} together.", "use PLUMED, which can"

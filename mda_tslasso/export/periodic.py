@@ -48,6 +48,6 @@ def ways_out(record: Record, coordinate: Coordinate) -> list[Coordinate]:
     if record.composition is None:
         return []
     molecules, solute = record.composition.molecules, record.solute
-    own = set(molecules[solute.places(coordinate.atoms)].tolist())
+    involved = set(molecules[solute.places(coordinate.atoms)].tolist())
     distances = binding_distances(record.measurements.coordinates)
-    return [c for c in distances if len(own) > 1 and molecules[solute.places(c.atoms[:1])[0]] in own]
+    return [c for c in distances if len(involved) > 1 and molecules[solute.places(c.atoms[:1])[0]] in involved]

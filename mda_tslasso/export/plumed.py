@@ -103,9 +103,9 @@ def _to_nearest_image(record: Record, way_out: Coordinate, atoms: list[int], cop
         serials = numbers[solute.places(way_out.atoms[site])].tolist()
         lines.append(_center(f"{name}_{end}", serials, way_out.masses[site]))
     molecules, first = record.composition.molecules, way_out.atoms[0]
-    own = np.compress(molecules[solute.places(atoms)] == molecules[solute.places([first])], atoms).tolist()
+    same_molecule = np.compress(molecules[solute.places(atoms)] == molecules[solute.places([first])], atoms).tolist()
     lead = [f"{name}_site", f"{name}_own", numbers[solute.places([first])[0]]]
-    return [*lines, _whole([lead, *_paths(record, [first, *own], copy)])]
+    return [*lines, _whole([lead, *_paths(record, [first, *same_molecule], copy)])]
 
 
 def _center(label: str, serials: list[int], masses: Sequence[float]) -> str:

@@ -41,7 +41,8 @@ def pymol_text(record: Record) -> str:
     lines += [*_styles(record), *_parts(record), *_coordinates(record)]
 
     for name, (k, _) in scenes.items():
-        finding, is_first = record.findings[k], name == next(other for other, own in scenes.items() if own[0] == k)
+        finding = record.findings[k]
+        is_first = name == next(other for other, scene in scenes.items() if scene[0] == k)
         atoms = np.concatenate([part.atoms for part in finding.parts] or [record.solute.indices])
         lines += [
             f"# {name}: {finding.text!a}",
@@ -97,9 +98,9 @@ def _styles(record: Record) -> list[str]:
 def _parts(record: Record) -> list[str]:
     lines, colors = [], part_colors(record, every=True)
     names = distinct_names([part.label for part in record.parts])
-    for part, own in sorted(zip(record.parts, names, strict=True), key=lambda pair: -len(pair[0].atoms)):
+    for part, part_name in sorted(zip(record.parts, names, strict=True), key=lambda pair: -len(pair[0].atoms)):
         # The prefix keeps a name such as "core" or "all" from being taken for one of PyMOL's own words.
-        name = f"part_{own}"
+        name = f"part_{part_name}"
         lines.append(f"cmd.select({name!r}, {_selection(record, 'conformers', part.atoms)!r})")
         lines.append(
             f"cmd.color('0x{colors[part.label][1:]}', {name + ' and not elem N+O+S' * (part.kind == 'ligand')!r})"

@@ -62,7 +62,9 @@ def json_content(record: Record) -> dict[str, Any]:
     ]
     return {
         "findings": list(map(described_finding, record.findings)),
-        "interactions": [vars(own) | {"coordinate": described(own.coordinate)} for own in record.interactions],
+        "interactions": [
+            vars(interaction) | {"coordinate": described(interaction.coordinate)} for interaction in record.interactions
+        ],
         "equilibrated_from": record.equilibrated_from,
         "parts": [
             {name: getattr(part, name) for name in ("label", "kind", "selection", "amplitude")} for part in record.parts

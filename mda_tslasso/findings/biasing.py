@@ -35,7 +35,7 @@ _N_FRAMES, _N_LARGEST = 30, 6
 def predictions(candidates: Sequence[Coordinate], indices: IntArray, x: FloatArray, moving: FloatArray) -> FloatArray:
     """The share of the displacements ``moving`` that each predicts, by a straight line."""
     table = Dictionary(candidates, indices).table(x)
-    values = np.array([deviations(own, c.period or 0) for own, c in zip(table, candidates, strict=True)])
+    values = np.array([deviations(values, c.period or 0) for values, c in zip(table, candidates, strict=True)])
     moving = (moving - moving.mean(axis=0)).reshape(len(x), -1)
     return np.sum((values @ moving) ** 2, axis=1) / np.maximum(np.sum(values**2, axis=1) * np.sum(moving**2), 1e-30)
 
@@ -89,24 +89,24 @@ class _Mover(NamedTuple):
 
 def leading_coordinates(anatomy: Anatomy, indices: IntArray, x: FloatArray) -> list[Coordinate]:
     """Those of what the account says moves most, with the lasso's choice first. ``x`` has some frames."""
-    movers = sorted(_movers(anatomy), key=lambda own: -own.share)[:_N_LARGEST]
-    movers = [own for own in movers if own.share >= WORTH_TELLING_SHARE]
+    movers = sorted(_movers(anatomy), key=lambda mover: -mover.share)[:_N_LARGEST]
+    movers = [mover for mover in movers if mover.share >= WORTH_TELLING_SHARE]
     if not movers:
         return []
     # Like parts that move together are one subject, as two lids or two flaps are.
     x = x[even_places(len(x))]
-    best = [next(iter(own.merits)) for own in movers]
+    best = [next(iter(mover.merits)) for mover in movers]
     series = [
         deviations(values, c.period or 0) for values, c in zip(Dictionary(best, indices).table(x), best, strict=True)
     ]
-    kinds = np.array([own.region.kind for own in movers])
+    kinds = np.array([mover.region.kind for mover in movers])
     together = (np.atleast_2d(np.corrcoef(series)) ** 2 > TOGETHER) & (kinds == kinds[:, None])
-    group = list(compress(movers, together[np.argmax(together @ [own.share for own in movers])]))
-    candidates = list(dict.fromkeys(c for own in group for c in own.merits if not c.n_fitted))
+    group = list(compress(movers, together[np.argmax(together @ [mover.share for mover in movers])]))
+    candidates = list(dict.fromkeys(c for mover in group for c in mover.merits if not c.n_fitted))
     if not candidates:
         return []
-    moving = np.concatenate([own.region.placed(x) for own in group], axis=1)
-    points = np.unique(np.concatenate([own.points for own in group]))
+    moving = np.concatenate([mover.region.placed(x) for mover in group], axis=1)
+    points = np.unique(np.concatenate([mover.points for mover in group]))
     return list(dict.fromkeys([along_the_motion(candidates, indices, x, moving, points), *candidates]))
 
 
@@ -114,8 +114,8 @@ def _movers(anatomy: Anatomy) -> Iterator[_Mover]:
     account = anatomy.account
     for body in anatomy.bodies:
         label, points = body.whole.label, body.whole.points
-        for own in body.moving:
-            yield _Mover(account.against[own.label], own, anatomy.following[own.label], points)
+        for region in body.moving:
+            yield _Mover(account.against[region.label], region, anatomy.following[region.label], points)
         if body.binding:
             both = np.union1d(points, body.binding.host)
             yield _Mover(account.against[label], body.whole, anatomy.following[label], both)

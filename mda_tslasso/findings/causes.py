@@ -39,41 +39,41 @@ class Refolding(NamedTuple):
     is_most: bool  #: of the part
 
 
-def widened(seen: Observations, sides: Sides) -> Sides:
+def widened(run: Observations, sides: Sides) -> Sides:
     """Each side with the rows beside it, if it has too few to tell anything by."""
-    rows = np.sort(seen.rows.timeline.order)
+    rows = np.sort(run.rows.timeline.order)
     nearest = [rows[np.argsort(np.abs(rows - np.median(side)), kind="stable")[:_LEAST_FRAMES]] for side in sides]
     first, second = (side if len(side) >= _LEAST_FRAMES else near for side, near in zip(sides, nearest, strict=True))
     return first, second
 
 
-def _atoms_of(seen: Observations, points: IntArray) -> set[int]:
+def _atoms_of(run: Observations, points: IntArray) -> set[int]:
     """Those of the residues of these points, and of their neighbours in the chain."""
-    solute, composition = seen.subject.solute, seen.subject.composition
+    solute, composition = run.subject.solute, run.subject.composition
     assert composition
-    residues, own = residue_numbers(solute), solute.places(seen.kept.indices[points])
-    is_near = np.isin(residues, residues[own, None] + [-1, 0, 1])
-    return set(solute.indices[is_near & np.isin(composition.molecules, composition.molecules[own])].tolist())
+    residues, places = residue_numbers(solute), solute.places(run.kept.indices[points])
+    is_near = np.isin(residues, residues[places, None] + [-1, 0, 1])
+    return set(solute.indices[is_near & np.isin(composition.molecules, composition.molecules[places])].tolist())
 
 
-def changing_interactions(seen: Observations, points: IntArray, sides: Sides) -> list[Cause]:
+def changing_interactions(run: Observations, points: IntArray, sides: Sides) -> list[Cause]:
     """The clearest of those at these points that form or break from the first side to the second."""
-    atoms, (before, after) = _atoms_of(seen, points), map(seen.places, widened(seen, sides))
+    atoms, (before, after) = _atoms_of(run, points), map(run.places, widened(run, sides))
     changes = {
-        own.interaction: own.present[after].mean() - own.present[before].mean()
-        for own in seen.interactions
-        if not atoms.isdisjoint(own.link.ends)
+        observed.interaction: observed.present[after].mean() - observed.present[before].mean()
+        for observed in run.interactions
+        if not atoms.isdisjoint(observed.link.ends)
     }
-    clear = [own for own, change in changes.items() if abs(change) >= _CLEARLY]
-    clear.sort(key=lambda own: (own.kind == CONTACT, -abs(changes[own])))
-    return [Cause(own, bool(changes[own] > 0)) for own in clear[:_MAX_CAUSES]]
+    clear = [interaction for interaction, change in changes.items() if abs(change) >= _CLEARLY]
+    clear.sort(key=lambda interaction: (interaction.kind == CONTACT, -abs(changes[interaction])))
+    return [Cause(interaction, bool(changes[interaction] > 0)) for interaction in clear[:_MAX_CAUSES]]
 
 
-def backbone_flip(seen: Observations, points: IntArray, sides: Sides) -> Coordinate | None:
-    atoms, merits = _atoms_of(seen, points), {}
-    torsions = [c for motion in seen.motions for c in (motion.coordinate, *motion.partners) if c.name in MAIN_CHAIN]
+def backbone_flip(run: Observations, points: IntArray, sides: Sides) -> Coordinate | None:
+    atoms, merits = _atoms_of(run, points), {}
+    torsions = [c for motion in run.motions for c in (motion.coordinate, *motion.partners) if c.name in MAIN_CHAIN]
     for torsion in (c for c in torsions if c.atoms[1] in atoms):
-        before, after = (np.exp(1j * np.radians(seen.values(torsion)[side])) for side in widened(seen, sides))
+        before, after = (np.exp(1j * np.radians(run.values(torsion)[side])) for side in widened(run, sides))
         between = abs(before.mean() - after.mean()) ** 2 / 4
         if abs(np.angle(before.mean() / after.mean(), deg=True)) > _FLIP:
             merits[torsion] = between / (between + (before.var() + after.var()) / 2)
@@ -81,27 +81,27 @@ def backbone_flip(seen: Observations, points: IntArray, sides: Sides) -> Coordin
     return best if best and merits[best] > _SAME_CHANGE else None
 
 
-def refolding(seen: Observations, body: Body, points: IntArray, sides: Sides) -> Refolding | None:
+def refolding(run: Observations, body: Body, points: IntArray, sides: Sides) -> Refolding | None:
     """The helix or the strands that a part, with the residues beside it, gains or loses."""
-    chain, frame = body.whole.points, seen.kept.positions
-    if len(points) > _LONGEST or seen.kept.names[chain[0]] not in PROTEIN_POINTS:
+    chain, frame = body.whole.points, run.kept.positions
+    if len(points) > _LONGEST or run.kept.names[chain[0]] not in PROTEIN_POINTS:
         return None
-    own = binary_dilation(np.isin(chain, points), iterations=_MARGIN)
-    around = binary_dilation(cdist(frame[chain], frame[chain[own]]).min(axis=1) < RESIDUE_REACH, iterations=2)
-    before, after = (structure_at(seen, chain[around], side)[:, own[around]] for side in widened(seen, sides))
+    in_stretch = binary_dilation(np.isin(chain, points), iterations=_MARGIN)
+    around = binary_dilation(cdist(frame[chain], frame[chain[in_stretch]]).min(axis=1) < RESIDUE_REACH, iterations=2)
+    before, after = (structure_at(run, chain[around], side)[:, in_stretch[around]] for side in widened(run, sides))
     for structure in (HELIX, STRAND):
         change = np.mean(after == structure, axis=0) - np.mean(before == structure, axis=0)
         changed = np.flatnonzero(np.sign(change.sum()) * change >= _CLEARLY)
         if len(changed) >= _LEAST_RESIDUES:
-            stretch = chain[own][changed[0] : changed[-1] + 1]
+            stretch = chain[in_stretch][changed[0] : changed[-1] + 1]
             return Refolding(
-                structure, bool(change.sum() > 0), stretch_label(seen.kept, stretch), 2 * len(changed) > len(points)
+                structure, bool(change.sum() > 0), stretch_label(run.kept, stretch), 2 * len(changed) > len(points)
             )
     return None
 
 
-def structure_at(seen: Observations, points: IntArray, rows: IntArray, limit: int = _LEAST_FRAMES) -> IntArray:
+def structure_at(run: Observations, points: IntArray, rows: IntArray, limit: int = _LEAST_FRAMES) -> IntArray:
     """The secondary structure of these points' residues at some of these rows."""
-    solute = seen.subject.solute
-    x = seen.look(rows[even_places(len(rows), limit)])
-    return structure_of(solute, solute.places(seen.kept.indices[points]), x)
+    solute = run.subject.solute
+    x = run.look(rows[even_places(len(rows), limit)])
+    return structure_of(solute, solute.places(run.kept.indices[points]), x)

@@ -38,17 +38,17 @@ class Gap:
     excursions: Excursions | None
 
 
-def gap_of(seen: Observations, history: History) -> Gap:
-    ends, values = seen.kept.places(history.coordinate.atoms), seen.rows.timeline.sorted(history.values)
-    found = _excursions(values, seen.rows.weights_in_order)
-    return Gap(point_name(seen.kept, ends), seen.kept.residues[ends].tolist(), found)
+def gap_of(run: Observations, history: History) -> Gap:
+    ends, values = run.kept.places(history.coordinate.atoms), run.rows.timeline.sorted(history.values)
+    found = _excursions(values, run.rows.weights_in_order)
+    return Gap(point_name(run.kept, ends), run.kept.residues[ends].tolist(), found)
 
 
-def straying(seen: Observations, region: Region) -> Excursions | None:
+def straying(run: Observations, region: Region) -> Excursions | None:
     """Of a part's RMSD from its median position."""
-    if seen.rows.weights is not None:
+    if run.rows.weights is not None:
         return None
-    placed = region.placed(seen.positions(seen.rows.timeline.order, _MAX_FRAMES))
+    placed = region.placed(run.positions(run.rows.timeline.order, _MAX_FRAMES))
     return _excursions(rms_length(placed - np.median(placed, axis=0)), None)
 
 

@@ -72,41 +72,45 @@ class Helices(Fact):
     shares: Sequence[float]
 
 
-def fold_facts(seen: Observations, anatomy: Anatomy) -> list[Fact]:
+def fold_facts(run: Observations, anatomy: Anatomy) -> list[Fact]:
     chains = [body for body in anatomy.bodies if body.is_chain and not len(body.base_pairs)]
-    facts = [_coreless(seen, anatomy, body) for body in anatomy.bodies if body.is_chain and not body.core]
+    facts = [_coreless(run, anatomy, body) for body in anatomy.bodies if body.is_chain and not body.core]
     # What was helical on the way into a fold or out of it says nothing more.
     told = [fact.parts[0] for fact in facts if isinstance(fact, Folding) and fact.trend]
     loose = [body for body in chains if not body.core and body.fold != "helix" and body.whole.label not in told]
-    facts += filter(None, (_helices(seen, body) for body in loose))
+    facts += filter(None, (_helices(run, body) for body in loose))
     held = [body for body in chains if body.core]
-    return [*facts, _holding(seen, anatomy, held)] if held else facts
+    return [*facts, _holding(run, anatomy, held)] if held else facts
 
 
-def _holding(seen: Observations, anatomy: Anatomy, bodies: list[Body]) -> Holds:
+def _holding(run: Observations, anatomy: Anatomy, bodies: list[Body]) -> Holds:
     cores = [body.core or body.whole for body in bodies]
     roles = [anatomy.collective.named[body.whole.label] for body in bodies]
-    x = seen.positions(seen.rows.timeline.order, _MAX_FRAMES)
-    furthest = [rms_length(superposed(x[:, own.points], x[0, own.points]) - x[0, own.points]).max() for own in cores]
-    contacts = [seen.values(own["native"]) for own in roles if "native" in own]
-    n_core, n_residues = sum(len(own.points) for own in cores), sum(len(body.whole.points) for body in bodies)
+    x = run.positions(run.rows.timeline.order, _MAX_FRAMES)
+    furthest = [
+        rms_length(superposed(x[:, core.points], x[0, core.points]) - x[0, core.points]).max() for core in cores
+    ]
+    contacts = [run.values(by_role["native"]) for by_role in roles if "native" in by_role]
+    n_core = sum(len(core.points) for core in cores)
+    n_residues = sum(len(body.whole.points) for body in bodies)
     loosest = roles[int(np.argmax(furthest))]
     return Holds(
         subject=[body.whole.label for body in bodies],
         parts=[body.listed[0].label for body in bodies],
-        history=seen.history(loosest.get("core") or loosest["fold"]),
+        history=run.history(loosest.get("core") or loosest["fold"]),
         size=float(max(furthest)),
         share=sum(anatomy.account.within[body.whole.label] for body in bodies),
         rank=Rank.DETAIL,
-        atoms=point_name(seen.kept, cores[0].points),
+        atoms=point_name(run.kept, cores[0].points),
         has_core=bool(bodies[0].core),
         n_core=n_core,
         n_residues=n_residues,
-        is_fold=n_core >= _MOST * n_residues and all(own.min() > UNFOLDED * np.median(own) for own in contacts),
+        is_fold=n_core >= _MOST * n_residues
+        and all(series.min() > UNFOLDED * np.median(series) for series in contacts),
     )
 
 
-def _coreless(seen: Observations, anatomy: Anatomy, body: Body) -> Fact:
+def _coreless(run: Observations, anatomy: Anatomy, body: Body) -> Fact:
     label = body.whole.label
     roles, share = anatomy.collective.named[label], anatomy.account.within[label]
     common: dict[str, Any] = {
@@ -115,45 +119,45 @@ def _coreless(seen: Observations, anatomy: Anatomy, body: Body) -> Fact:
         "share": share,
         "to_bias": list(anatomy.shaping[label]),
     }
-    radius, atoms = seen.history(roles["gyration"]), point_name(seen.kept, body.whole.points)
-    size = Size(**seen.shown_by(radius), **common, atoms=atoms, has_fold=body.typical is not None)
+    radius, atoms = run.history(roles["gyration"]), point_name(run.kept, body.whole.points)
+    size = Size(**run.shown_by(radius), **common, atoms=atoms, has_fold=body.typical is not None)
     assert size.sides
     before, after = (radius.values[side].mean() for side in size.sides)
     is_resized = abs(after - before) > _RESIZED * max(before, after)
     size = replace(size, is_resized=is_resized)
-    if body.fold and "fold" in roles and (folding := _folding(seen, anatomy, body)):
+    if body.fold and "fold" in roles and (folding := _folding(run, anatomy, body)):
         return replace(folding, **common, resizing=size if size.trend and folding.trend and is_resized else None)
     if "fold" not in roles or (size.trend and is_resized):
         return size
-    deforms = movement(seen, by_itself(body.whole), anatomy.shaping[label], share)
+    deforms = movement(run, by_itself(body.whole), anatomy.shaping[label], share)
     if (deforms.trend or body.fold) and deforms.size >= WORTH_TELLING:
-        return in_detail(seen, body, [deforms])
-    holds = _holding(seen, anatomy, [body])
+        return in_detail(run, body, [deforms])
+    holds = _holding(run, anatomy, [body])
     return replace(holds, rank=Rank.MAIN) if holds.size < _FOLDED * radius.values.mean() else size
 
 
-def _folding(seen: Observations, anatomy: Anatomy, body: Body) -> Folding | None:
+def _folding(run: Observations, anatomy: Anatomy, body: Body) -> Folding | None:
     roles = anatomy.collective.named[body.whole.label]
     measure = roles.get("helix" if body.fold == "helix" else "native")
     if not measure:
         return None
-    history, contacts = seen.history(roles["fold"]), seen.values(measure)
+    history, contacts = run.history(roles["fold"]), run.values(measure)
     if not history.motion and history.course.kind != DRIFT:
         # Few frames show no dip beside a broad unfolded state, so the two are then defined as the field does.
         radius = float(rms_length(np.reshape(history.coordinate.reference, (-1, 3))))
         divide, margin = (_FOLDED + _ASTRAY) / 2 * radius, (_ASTRAY - _FOLDED) / 2 * radius
-        history = seen.history(history.coordinate, divided_at(history.values, divide, margin))
+        history = run.history(history.coordinate, divided_at(history.values, divide, margin))
     # An RMSD goes on growing as an unfolded chain swells, whereas the contacts say when the fold went.
-    shown = seen.shown_by(_with_fold_names(history) if history.motion and not history.trend else seen.history(measure))
+    shown = run.shown_by(_with_fold_names(history) if history.motion and not history.trend else run.history(measure))
     sides = shown["trend"].changes[0][:2] if shown["trend"] else shown["sides"]
     before, after = (contacts[side].mean() for side in sides)
     if not (shown["trend"] or shown["history"].motion) or min(before, after) > UNFOLDED * max(before, after):
         return None
     if not shown["trend"]:
         return Folding(**shown, fold=body.fold)
-    codes = [structure_at(seen, body.whole.points, side) for side in sides]
-    first, second = (float(np.isin(own, (HELIX, STRAND)).mean()) for own in codes)
-    has_strands = max(np.sum(own == STRAND, axis=1).mean() for own in codes) >= _LEAST_HELIX / 2
+    codes = [structure_at(run, body.whole.points, side) for side in sides]
+    first, second = (float(np.isin(side_codes, (HELIX, STRAND)).mean()) for side_codes in codes)
+    has_strands = max(np.sum(side_codes == STRAND, axis=1).mean() for side_codes in codes) >= _LEAST_HELIX / 2
     return Folding(**shown, fold=body.fold, folds=after > before, ordered=(first, second), has_strands=has_strands)
 
 
@@ -165,20 +169,20 @@ def _with_fold_names(history: History) -> History:
     )
 
 
-def _helices(seen: Observations, body: Body) -> Helices | None:
+def _helices(run: Observations, body: Body) -> Helices | None:
     """The stretches of a chain with no core that are often helical, whatever the rest does."""
     points = body.whole.points
-    sampled = seen.subject.secondary.codes[:, seen.subject.solute.places(seen.kept.indices[points])]
+    sampled = run.subject.secondary.codes[:, run.subject.solute.places(run.kept.indices[points])]
     # With weights, the frames' own shares would be those of the bias.
-    if seen.rows.weights is not None or not len(_stretches(np.mean(sampled == HELIX, axis=0) > _OFTEN_HELICAL / 2)):
+    if run.rows.weights is not None or not len(_stretches(np.mean(sampled == HELIX, axis=0) > _OFTEN_HELICAL / 2)):
         return None
     limit = min(_N_FRAMES, 2 * len(sampled))
-    shares = np.mean(structure_at(seen, points, seen.rows.timeline.order, limit) == HELIX, axis=0)
+    shares = np.mean(structure_at(run, points, run.rows.timeline.order, limit) == HELIX, axis=0)
     stretches = _stretches(shares > _OFTEN_HELICAL)
     if not len(stretches):
         return None
     return Helices(
-        subject=[stretch_label(seen.kept, points[start:stop]) for start, stop in stretches],
+        subject=[stretch_label(run.kept, points[start:stop]) for start, stop in stretches],
         parts=[body.whole.label],
         rank=Rank.DETAIL,
         shares=[float(shares[start:stop].mean()) for start, stop in stretches],

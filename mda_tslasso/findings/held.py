@@ -40,21 +40,21 @@ class Still(Fact):
     has_others: bool
 
 
-def held_facts(seen: Observations, motions: list[Motion]) -> list[Fact]:
+def held_facts(run: Observations, motions: list[Motion]) -> list[Fact]:
     """Of what takes part in none of the ``motions``."""
-    if not seen.subject.atomistic:
+    if not run.subject.atomistic:
         return []  # a ring of beads is no chair
     moved = bonds_of(*motions)
-    still = [c for c in seen.freedoms if choice_key(c) not in moved and not seen.subject.is_side_chain(c)]
-    chairs = [c for c in still if c.kind == "puckering angle" and np.abs(seen.values(c) - 90).min() > 90 - _CHAIR]
+    still = [c for c in run.freedoms if choice_key(c) not in moved and not run.subject.is_side_chain(c)]
+    chairs = [c for c in still if c.kind == "puckering angle" and np.abs(run.values(c) - 90).min() > 90 - _CHAIR]
     has_reaction = any(motion.coordinate.group == REACTIVE for motion in motions)
     fact = Held(
-        history=seen.history(chairs[0]) if chairs else None,
-        rank=Rank.MINOR if seen.scheme.leads_with_parts else Rank.DETAIL,
-        chairs=[ring_name(seen, ring_of(seen, c))[0] for c in chairs],
-        linkages=_still_linkages(seen.freedoms, set(still)),
-        double_bonds=[] if has_reaction else _double_bonds(seen, still),
-        closed_rings=0 if has_reaction else _rings_that_could_open(seen),
+        history=run.history(chairs[0]) if chairs else None,
+        rank=Rank.MINOR if run.scheme.leads_with_parts else Rank.DETAIL,
+        chairs=[ring_name(run, ring_of(run, c))[0] for c in chairs],
+        linkages=_still_linkages(run.freedoms, set(still)),
+        double_bonds=[] if has_reaction else _double_bonds(run, still),
+        closed_rings=0 if has_reaction else _rings_that_could_open(run),
     )
     return [fact] if fact.chairs or fact.linkages or fact.double_bonds or fact.closed_rings else []
 
@@ -64,30 +64,30 @@ def _still_linkages(freedoms: list[Coordinate], still: set[Coordinate]) -> list[
     for c in freedoms:
         if c.group == GLYCAN and "→" in c.label:
             torsions[c.label.removeprefix(f"{c.name} ")].add(c)
-    return [name for name, own in torsions.items() if own <= still]
+    return [name for name, bonds in torsions.items() if bonds <= still]
 
 
-def _double_bonds(seen: Observations, still: list[Coordinate]) -> list[tuple[str, bool]]:
+def _double_bonds(run: Observations, still: list[Coordinate]) -> list[tuple[str, bool]]:
     """Those that are cis throughout, or trans. One that the fit chose has a finding of its own."""
-    chosen = {choice_key(own.coordinate) for own in seen.chosen}
-    are_cis = {c: np.abs(seen.values(c)) < 90 for c in still if c.group == DOUBLE_BOND and c.bond not in chosen}
+    chosen = {choice_key(choice.coordinate) for choice in run.chosen}
+    are_cis = {c: np.abs(run.values(c)) < 90 for c in still if c.group == DOUBLE_BOND and c.bond not in chosen}
     return [(short_label(c), bool(is_cis[0])) for c, is_cis in are_cis.items() if is_cis.all() or not is_cis.any()]
 
 
-def _rings_that_could_open(seen: Observations) -> int:
+def _rings_that_could_open(run: Observations) -> int:
     """A file that names no residues is no force field's, and its bonds can break."""
-    resnames = set(seen.subject.solute.resnames)
-    if resnames not in ({""}, {"UNK"}) or not seen.rows.timeline.ordered:
+    resnames = set(run.subject.solute.resnames)
+    if resnames not in ({""}, {"UNK"}) or not run.rows.timeline.ordered:
         return 0
-    return len({ring_of(seen, c) for c in seen.freedoms} - {()})
+    return len({ring_of(run, c) for c in run.freedoms} - {()})
 
 
-def still_fact(seen: Observations, *, has_others: bool) -> Still:
-    spins = [c.symmetry > 1 and deviations(values, 360).std() > VIBRATION[DEGREES] for c, values, _ in seen.chosen]
+def still_fact(run: Observations, *, has_others: bool) -> Still:
+    spins = [c.symmetry > 1 and deviations(values, 360).std() > VIBRATION[DEGREES] for c, values, _ in run.chosen]
     return Still(
         rank=Rank.DETAIL,
-        has_torsions=bool(seen.freedoms),
-        by_torsions=seen.scheme.offers_torsions,
+        has_torsions=bool(run.freedoms),
+        by_torsions=run.scheme.offers_torsions,
         has_rotors=any(spins),
         has_others=has_others,
     )

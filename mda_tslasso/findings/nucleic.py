@@ -49,18 +49,20 @@ class Stacking(Fact):
         return list(self.stacks)
 
 
-def pairing_facts(seen: Observations, anatomy: Anatomy) -> list[Fact]:
-    return [fact for body in anatomy.bodies if len(body.base_pairs) for fact in _pairing(seen, anatomy, body)]
+def pairing_facts(run: Observations, anatomy: Anatomy) -> list[Fact]:
+    return [fact for body in anatomy.bodies if len(body.base_pairs) for fact in _pairing(run, anatomy, body)]
 
 
-def _pairing(seen: Observations, anatomy: Anatomy, body: Body) -> list[Fact]:
-    label, roles, order = body.whole.label, anatomy.collective.named[body.whole.label], seen.rows.timeline.order
+def _pairing(run: Observations, anatomy: Anatomy, body: Body) -> list[Fact]:
+    label = body.whole.label
+    roles = anatomy.collective.named[body.whole.label]
+    order = run.rows.timeline.order
     pairs = [c for c in roles.values() if c.group == BASE_PAIR]
-    is_open = np.array([seen.values(c)[order] > OPEN for c in pairs])
-    n_open, shares = is_open.sum(axis=0), np.average(is_open, axis=1, weights=seen.rows.weights_in_order)
+    is_open = np.array([run.values(c)[order] > OPEN for c in pairs])
+    n_open, shares = is_open.sum(axis=0), np.average(is_open, axis=1, weights=run.rows.weights_in_order)
     is_melted = n_open > len(pairs) / 2
-    history: History = seen.history(pairs[len(pairs) // 2] if is_melted.any() else roles.get("bend", roles["gyration"]))
-    shown = seen.shown_by(history)
+    history: History = run.history(pairs[len(pairs) // 2] if is_melted.any() else roles.get("bend", roles["gyration"]))
+    shown = run.shown_by(history)
     if not (is_melted.any() or "bend" in roles):
         shown["kind"] = STEADY
     whole = Pairing(
@@ -80,10 +82,10 @@ def _pairing(seen: Observations, anatomy: Anatomy, body: Body) -> list[Fact]:
     closed = np.flatnonzero(shares < MIN_STATE_SHARE)
     if not (opening and len(closed)):
         return [whole]
-    tails = [own.label for own in body.moving if body.fold == "duplex" and not own.structure]
+    tails = [region.label for region in body.moving if body.fold == "duplex" and not region.structure]
     fraying = Opening(
-        **seen.shown_by(seen.history(pairs[opening[0]])),
-        subject=["–".join(seen.kept.residues[body.base_pairs[k]]) for k in opening],
+        **run.shown_by(run.history(pairs[opening[0]])),
+        subject=["–".join(run.kept.residues[body.base_pairs[k]]) for k in opening],
         parts=tails or whole.parts,
         share=sum(anatomy.account.against[tail] for tail in tails),
         rank=Rank.MAIN if tails and not body.binding else Rank.DETAIL,
@@ -95,15 +97,16 @@ def _pairing(seen: Observations, anatomy: Anatomy, body: Body) -> list[Fact]:
     return [whole, fraying]
 
 
-def stacking_facts(seen: Observations) -> list[Fact]:
+def stacking_facts(run: Observations) -> list[Fact]:
     """For a short strand with no stem, in which stacking is all the structure that there is."""
-    solute = seen.subject.solute
+    solute = run.subject.solute
     bases = set(solute.indices[is_nucleotide(solute)].tolist())
-    stacks = [own.interaction for own in seen.interactions if bases.issuperset(own.link.ends)]
+    stacks = [observed.interaction for observed in run.interactions if bases.issuperset(observed.link.ends)]
     stacks = sorted(
-        (own for own in stacks if own.kind == STACKING and own.share >= _OFTEN_STACKED), key=lambda own: -own.share
+        (stack for stack in stacks if stack.kind == STACKING and stack.share >= _OFTEN_STACKED),
+        key=lambda stack: -stack.share,
     )
-    if not stacks or (seen.anatomy and any(body.fold for body in seen.anatomy.bodies)):
+    if not stacks or (run.anatomy and any(body.fold for body in run.anatomy.bodies)):
         return []
-    loosest = min(stacks, key=lambda own: abs(own.share - 0.5)).coordinate
-    return [Stacking(**seen.shown_by(seen.history(loosest)), rank=Rank.PINNED, to_bias=[loosest], stacks=stacks)]
+    loosest = min(stacks, key=lambda stack: abs(stack.share - 0.5)).coordinate
+    return [Stacking(**run.shown_by(run.history(loosest)), rank=Rank.PINNED, to_bias=[loosest], stacks=stacks)]

@@ -50,6 +50,8 @@ class Observed(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Observations:
+    """What was measured in a run, and the history of any of its coordinates."""
+
     subject: Subject
     anatomy: Anatomy | None
     scheme: Scheme
@@ -95,7 +97,7 @@ class Observations:
         return found
 
     def values(self, coordinate: Coordinate) -> FloatArray:
-        chosen = [own.values for own in self.chosen if own.coordinate == coordinate]
+        chosen = [choice.values for choice in self.chosen if choice.coordinate == coordinate]
         return chosen[0] if chosen else self.measurements.of(coordinate)
 
     def places(self, rows: IntArray) -> IntArray:
@@ -154,15 +156,15 @@ class Observations:
             series = deviations(self.values(coordinate), folded_period(coordinate))
             return self.trend_of(series[self.sample], course, motion)
         event = int(course.events[0])
-        own = np.flatnonzero(runs == runs[event])
-        before, after, start = own[own < event], own[own >= event], event - 1
+        in_run = np.flatnonzero(runs == runs[event])
+        before, after, start = in_run[in_run < event], in_run[in_run >= event], event - 1
         if motion:
             labels = motion.labels[order]
-            before, after = (side[labels[side] == labels[own[end]]] for side, end in ((before, 0), (after, -1)))
+            before, after = (side[labels[side] == labels[in_run[end]]] for side, end in ((before, 0), (after, -1)))
         else:
             before, start = before[: max(1, round(_EXTREME * event))], 0
         span = int(order[start]), int(order[event])
-        change = Change(order[before], order[after], span, span[1], (event - start) / len(own))
+        change = Change(order[before], order[after], span, span[1], (event - start) / len(in_run))
         return Trend([change], runs=np.unique(runs[course.events]).tolist())
 
     def shown_by(self, history: History, trend: Trend | None = None) -> dict[str, Any]:

@@ -44,25 +44,28 @@ class Binds(Fact):
 
     @property
     def interactions(self) -> list[Interaction]:
-        return [*(own for own, _ in self.holding), *super().interactions]
+        return [*(interaction for interaction, _ in self.holding), *super().interactions]
 
 
-def partner_facts(seen: Observations, anatomy: Anatomy) -> list[Fact]:
-    facts = [_partner(seen, anatomy, number) for number, body in enumerate(anatomy.bodies) if body.binding]
+def partner_facts(run: Observations, anatomy: Anatomy) -> list[Fact]:
+    facts = [_partner(run, anatomy, number) for number, body in enumerate(anatomy.bodies) if body.binding]
     # What merely stays is told in one line: the ligands, and the chains of an assembly.
     for rank in (Rank.PINNED, Rank.DETAIL):
-        staying = [own for own in facts if own.rank == rank and own.kind == STEADY and not own.away.share]
+        staying = [
+            partner for partner in facts if partner.rank == rank and partner.kind == STEADY and not partner.away.share
+        ]
         if len(staying) > 1 + (rank == Rank.PINNED):
-            labels, size = [own.subject[0] for own in staying], max(own.size for own in staying)
+            labels = [partner.subject[0] for partner in staying]
+            size = max(partner.size for partner in staying)
             one = replace(staying[0], subject=labels, parts=labels, size=size, holding=(), partly_detached=0.0)
-            each = [replace(own, rank=Rank.MINOR, share=0.0) for own in staying]
-            facts = [*(own for own in facts if own not in staying), *each]
-            facts.append(replace(one, share=sum(own.share for own in staying)))
+            each = [replace(partner, rank=Rank.MINOR, share=0.0) for partner in staying]
+            facts = [*(partner for partner in facts if partner not in staying), *each]
+            facts.append(replace(one, share=sum(partner.share for partner in staying)))
     return list(facts)
 
 
-def _partner(seen: Observations, anatomy: Anatomy, number: int) -> Binds:
-    body, order = anatomy.bodies[number], seen.rows.timeline.order
+def _partner(run: Observations, anatomy: Anatomy, number: int) -> Binds:
+    body, order = anatomy.bodies[number], run.rows.timeline.order
     assert body.binding
     label, roles = body.whole.label, anatomy.collective.named[body.whole.label]
     is_ligand = not body.is_chain or len(body.whole.points) <= _MAX_PEPTIDE
@@ -77,48 +80,50 @@ def _partner(seen: Observations, anatomy: Anatomy, number: int) -> Binds:
         has_core=bool(body.core),
         is_atom=len(body.whole.points) == 1,
     )
-    distance = seen.history(roles["distance"])
+    distance = run.history(roles["distance"])
     if "contacts" not in roles:
-        fact = replace(fact, history=distance, away=whereabouts(seen, number, order))
-        fact = replace(fact, holding=_holding(seen, number, order))
+        fact = replace(fact, history=distance, away=whereabouts(run, number, order))
+        fact = replace(fact, holding=_holding(run, number, order))
         return replace(fact, kind=distance.course.kind if fact.away.on_surface else STEADY)
-    contacts = seen.history(roles["contacts"])
+    contacts = run.history(roles["contacts"])
     is_bound = contacts.motion.labels > 0 if contacts.motion else np.ones(len(contacts.values), dtype=bool)
-    fact = replace(fact, holding=_holding(seen, number, order[is_bound[order]]))
+    fact = replace(fact, holding=_holding(run, number, order[is_bound[order]]))
     # A single atom that comes and goes has shells of solvent, which say more than bound and free.
     if fact.is_atom and distance.motion and not body.binding.in_pocket and contacts.course.kind != EVENT:
-        return replace(fact, **seen.shown_by(distance))
+        return replace(fact, **run.shown_by(distance))
     if contacts.motion:
-        return replace(fact, **seen.shown_by(contacts), away=whereabouts(seen, number, order[~is_bound[order]]))
+        return replace(fact, **run.shown_by(contacts), away=whereabouts(run, number, order[~is_bound[order]]))
     loose = float(np.mean(contacts.values[order] < _PARTLY))
     fact = replace(fact, partly_detached=loose if loose >= MIN_STATE_SHARE else 0.0)
-    return _staying(seen, anatomy, body, fact)
+    return _staying(run, anatomy, body, fact)
 
 
-def _staying(seen: Observations, anatomy: Anatomy, body: Body, fact: Binds) -> Binds:
+def _staying(run: Observations, anatomy: Anatomy, body: Body, fact: Binds) -> Binds:
     # A chain's loops and tails have findings of their own, so its pose is that of its core.
     region = replace(body.whole, points=body.core.points) if body.core else body.whole
-    pose = movement(seen, region, anatomy.following[body.whole.label], fact.share)
+    pose = movement(run, region, anatomy.following[body.whole.label], fact.share)
     assert pose.history
     if body.is_chain:
         moves = pose.size >= WORTH_TELLING and fact.share >= WORTH_TELLING_SHARE
     else:
         moves = pose.size >= _OTHER_POSE and bool(pose.trend or pose.history.motion)
     if moves and len(body.whole.carrier) > 2:
-        pose = in_detail(seen, body, [pose])
+        pose = in_detail(run, body, [pose])
         shown = {name: getattr(pose, name) for name in ("history", "kind", "trend", "sides", "size", "causes")}
         return replace(fact, **shown, pose=pose, to_bias=pose.to_bias if body.is_chain else fact.to_bias)
-    placed = region.placed(seen.positions(seen.rows.timeline.order, _MAX_FRAMES))
+    placed = region.placed(run.positions(run.rows.timeline.order, _MAX_FRAMES))
     fact = replace(fact, history=pose.history, size=float(rms_length(placed - placed[0]).max()))
     return fact if fact.rank == Rank.PINNED else replace(fact, rank=Rank.DETAIL, to_bias=())
 
 
-def _holding(seen: Observations, number: int, bound: IntArray) -> list[tuple[Interaction, float]]:
+def _holding(run: Observations, number: int, bound: IntArray) -> list[tuple[Interaction, float]]:
     """The specific ones first, and then the commonest."""
-    places = seen.places(bound)
-    weights = None if seen.rows.weights is None else seen.rows.weights[seen.measurements.rows[places]] + 1e-300
-    own = [own for own in seen.interactions if own.link.molecules[0] == number != own.link.molecules[1]]
-    if len(set(seen.subject.solute.residues[seen.subject.solute.places(one.link.ends[1] for one in own)])) == 1:
-        own = [one for one in own if one.interaction.kind != CONTACT]  # to touch a host of one residue is to be bound
-    shares = [(one.interaction, float(np.average(one.present[places], weights=weights))) for one in own]
+    places = run.places(bound)
+    weights = None if run.rows.weights is None else run.rows.weights[run.measurements.rows[places]] + 1e-300
+    solute = run.subject.solute
+    links = [one for one in run.interactions if one.link.molecules[0] == number != one.link.molecules[1]]
+    # To touch a host of one residue is only to be bound.
+    if len(set(solute.residues[solute.places(one.link.ends[1] for one in links)])) == 1:
+        links = [one for one in links if one.interaction.kind != CONTACT]
+    shares = [(one.interaction, float(np.average(one.present[places], weights=weights))) for one in links]
     return sorted((pair for pair in shares if pair[1] >= _HOLDS), key=lambda pair: (pair[0].kind == CONTACT, -pair[1]))

@@ -49,32 +49,35 @@ class Moves(Fact):
     refolding: Refolding | None = None
 
 
-def part_facts(seen: Observations, anatomy: Anatomy) -> list[Fact]:
+def part_facts(run: Observations, anatomy: Anatomy) -> list[Fact]:
     bodies = {region.label: body for body in anatomy.bodies for region in body.moving}
     # The ends of a duplex that fray are told as base pairs.
-    regions = [own for body in anatomy.bodies for own in body.moving if body.fold != "duplex" or own.structure]
-    movers = [movement(seen, own, anatomy.following[own.label], anatomy.account.against[own.label]) for own in regions]
+    regions = [region for body in anatomy.bodies for region in body.moving if body.fold != "duplex" or region.structure]
+    movers = [
+        movement(run, region, anatomy.following[region.label], anatomy.account.against[region.label])
+        for region in regions
+    ]
     groups: list[list[Moves]] = []
-    for mover in sorted(movers, key=lambda own: -own.share):
-        home = next((group for group in groups if _belongs(seen, mover, group)), None)
+    for mover in sorted(movers, key=lambda mover: -mover.share):
+        home = next((group for group in groups if _belongs(run, mover, group)), None)
         if home:
             home.append(mover)
         else:
             groups.append([mover])
-    return [in_detail(seen, bodies[group[0].region.label], group) for group in groups]
+    return [in_detail(run, bodies[group[0].region.label], group) for group in groups]
 
 
-def movement(seen: Observations, region: Region, merits: dict[Coordinate, float], share: float) -> Moves:
+def movement(run: Observations, region: Region, merits: dict[Coordinate, float], share: float) -> Moves:
     """How far a part moves, and when. ``merits`` says how well each of its coordinates follows it."""
-    history, placed = _showing(seen, merits), region.placed(seen.sample_positions)
-    trend = seen.trend_of(placed, history.course, history.motion) if share > _NEGLIGIBLE else Trend()
+    history, placed = _clearest_history(run, merits), region.placed(run.sample_positions)
+    trend = run.trend_of(placed, history.course, history.motion) if share > _NEGLIGIBLE else Trend()
     if history.course.kind == EVENT and (history.course.settles_at or _agree(trend, history.trend)):
         trend = history.trend  # which is exact to the frame
-    shown = seen.shown_by(history, trend)
+    shown = run.shown_by(history, trend)
     if history.course.kind == DRIFT and not trend:
         shown["trend"] = trend  # one view of a part that wanders in many directions tells nothing
     sides = shown["trend"].changes[0][:2] if shown["trend"] else shown["sides"]
-    shift = shift_between(region, *map(seen.positions, sides))
+    shift = shift_between(region, *map(run.positions, sides))
     fluctuation = float(rms_length((placed - placed.mean(axis=0)).reshape(-1, 3)))
     # Two frames of a part that only shakes lie √2 times its RMSF apart.
     size = shift.size if shown["trend"] or history.motion else 2**0.5 * fluctuation
@@ -89,20 +92,20 @@ def movement(seen: Observations, region: Region, merits: dict[Coordinate, float]
         shifts=[shift],
         fluctuations=[fluctuation],
         opens=shift.opens,
-        tip=stretch_label(seen.kept, shift.tip) if len(shift.tip) else "",
+        tip=stretch_label(run.kept, shift.tip) if len(shift.tip) else "",
     )
 
 
-def _showing(seen: Observations, merits: dict[Coordinate, float]) -> History:
+def _clearest_history(run: Observations, merits: dict[Coordinate, float]) -> History:
     """Of the coordinates that follow a part, one with states; or a gap; or else the best."""
-    assert seen.anatomy
-    best, gaps = max(merits.values()), seen.anatomy.collective.gaps
-    good = [c for c, merit in merits.items() if merit >= _GOOD_ENOUGH * best and c in seen.measurements.places]
+    assert run.anatomy
+    best, gaps = max(merits.values()), run.anatomy.collective.gaps
+    good = [c for c, merit in merits.items() if merit >= _GOOD_ENOUGH * best and c in run.measurements.places]
     good.sort(key=lambda c: c not in gaps)
-    with_states = {c for motion in seen.motions for c in (motion.coordinate, *motion.partners)}
+    with_states = {c for motion in run.motions for c in (motion.coordinate, *motion.partners)}
     # An RMSD piles up on its floor, so a slow departure from the reference looks like a step.
-    stepping = (seen.history(c) for c in good if c in with_states and (c is good[0] or not c.n_fitted))
-    return next((history for history in stepping if history.motion), seen.history(good[0]))
+    stepping = (run.history(c) for c in good if c in with_states and (c is good[0] or not c.n_fitted))
+    return next((history for history in stepping if history.motion), run.history(good[0]))
 
 
 def _agree(first: Trend, second: Trend) -> bool:
@@ -119,71 +122,74 @@ def _agree(first: Trend, second: Trend) -> bool:
     return True
 
 
-def _belongs(seen: Observations, mover: Moves, group: list[Moves]) -> bool:
+def _belongs(run: Observations, mover: Moves, group: list[Moves]) -> bool:
     first = group[0]
-    assert seen.anatomy and first.history and mover.history
-    if mover.region.label in seen.anatomy.collective.gaps.get(first.history.coordinate, ()) and not first.trend:
+    assert run.anatomy and first.history and mover.history
+    if mover.region.label in run.anatomy.collective.gaps.get(first.history.coordinate, ()) and not first.trend:
         return True
     if len(group) == _MAX_IN_GROUP or mover.size < WORTH_TELLING:
         return False
     if first.trend or mover.trend:
         return _agree(first.trend, mover.trend) and (first.region.kind == mover.region.kind or first.kind == EVENT)
     series = [
-        deviations(own.values[seen.sample], folded_period(own.coordinate)) for own in (first.history, mover.history)
+        deviations(shown.values[run.sample], folded_period(shown.coordinate))
+        for shown in (first.history, mover.history)
     ]
     return first.region.kind == mover.region.kind and bool(np.corrcoef(series)[0, 1] ** 2 > TOGETHER)
 
 
-def in_detail(seen: Observations, body: Body, group: list[Moves]) -> Moves:
+def in_detail(run: Observations, body: Body, group: list[Moves]) -> Moves:
     """One fact for parts that move together. If it is worth telling, with what changes along with it."""
-    first, labels, share = group[0], [own.region.label for own in group], sum(own.share for own in group)
+    first = group[0]
+    labels = [mover.region.label for mover in group]
+    share = sum(mover.share for mover in group)
     assert first.history and first.sides
-    sides = [seen.positions(side) for side in first.sides]
-    shifts = [*first.shifts, *(shift_between(own.region, *sides) for own in group[1:])]
+    sides = [run.positions(side) for side in first.sides]
+    shifts = [*first.shifts, *(shift_between(mover.region, *sides) for mover in group[1:])]
     history = first.history
-    ends = seen.anatomy.collective.gaps.get(history.coordinate) if seen.anatomy else None
-    gap = gap_of(seen, history) if ends and set(ends) <= set(labels) else None
+    ends = run.anatomy.collective.gaps.get(history.coordinate) if run.anatomy else None
+    gap = gap_of(run, history) if ends and set(ends) <= set(labels) else None
     opens = first.opens if all(shift.opens == first.opens for shift in shifts) else 0
     if gap:
         opens = int(np.sign(history.values[first.sides[1]].mean() - history.values[first.sides[0]].mean()))
     if first.region.structure == "end" and body.binding:
-        own, host = first.region.points, body.binding.host
-        before, after = (np.mean([cdist(y[own], y[host]).min(axis=1) for y in x[:_N_FRAMES]]) for x in sides)
+        end_points, host = first.region.points, body.binding.host
+        before, after = (np.mean([cdist(y[end_points], y[host]).min(axis=1) for y in x[:_N_FRAMES]]) for x in sides)
         opens = int(np.sign(after - before)) * (abs(after - before) > _COMES_OFF)
     if opens and history.motion and len(history.motion.states) == 2 and first.region.kind != "tail":
         is_second_open = history.motion.labels[first.sides[opens > 0]].mean() > 0.5
         history = history.with_state_names(["closed", "open"] if is_second_open else ["open", "closed"])
-    fluctuations = [own.fluctuations[0] for own in group]
+    fluctuations = [mover.fluctuations[0] for mover in group]
     fact = replace(first, subject=labels, parts=labels, share=share, shifts=shifts, fluctuations=fluctuations)
-    fact = replace(fact, history=history, opens=opens, gap=gap, to_bias=[c for own in group for c in own.to_bias])
+    fact = replace(fact, history=history, opens=opens, gap=gap, to_bias=[c for mover in group for c in mover.to_bias])
     if fact.size < WORTH_TELLING or share < WORTH_TELLING_SHARE:
         return replace(fact, rank=Rank.MINOR)
     if not (fact.trend or history.motion):
-        return _without_change(seen, body, fact)
-    points = np.concatenate([own.region.points for own in group])
+        return _without_change(run, body, fact)
+    points = np.concatenate([mover.region.points for mover in group])
     return replace(
         fact,
-        causes=changing_interactions(seen, points, first.sides),
-        flip=backbone_flip(seen, points, first.sides) if first.region.kind == "loop" else None,
-        refolding=refolding(seen, body, first.region.points, first.sides) if first.region.kind != "domain" else None,
+        causes=changing_interactions(run, points, first.sides),
+        flip=backbone_flip(run, points, first.sides) if first.region.kind == "loop" else None,
+        refolding=refolding(run, body, first.region.points, first.sides) if first.region.kind != "domain" else None,
     )
 
 
-def _without_change(seen: Observations, body: Body, fact: Moves) -> Moves:
+def _without_change(run: Observations, body: Body, fact: Moves) -> Moves:
     """A part with no one change may still make excursions. A helix may fray, wherever it goes meanwhile."""
-    assert seen.anatomy
+    assert run.anatomy
     if len(fact.subject) > 1:
         return fact
-    content = seen.anatomy.collective.named[fact.region.label].get("helix")
+    content = run.anatomy.collective.named[fact.region.label].get("helix")
     if fact.region.structure != "helix" or not content:
         is_sampled = fact.history and fact.history.course.sampled
-        return replace(fact, excursions=straying(seen, fact.region)) if is_sampled else fact
-    history = seen.history(content)
-    fewest, most = seen.extremes(history)
+        return replace(fact, excursions=straying(run, fact.region)) if is_sampled else fact
+    history = run.history(content)
+    fewest, most = run.extremes(history)
     sides = history.trend.changes[0][:2] if history.trend else (most, fewest)
-    change = refolding(seen, body, fact.region.points, sides)
+    change = refolding(run, body, fact.region.points, sides)
     if not (change and history.trend):
         return replace(fact, refolding=change)
-    shift = shift_between(fact.region, *map(seen.positions, sides))
-    fact = replace(fact, **seen.shown_by(history), size=max(shift.size, fact.size), refolding=change)
-    return replace(fact, sides=sides, shifts=[shift], causes=changing_interactions(seen, fact.region.points, sides))
+    shift = shift_between(fact.region, *map(run.positions, sides))
+    fact = replace(fact, **run.shown_by(history), size=max(shift.size, fact.size), refolding=change)
+    return replace(fact, sides=sides, shifts=[shift], causes=changing_interactions(run, fact.region.points, sides))

@@ -32,24 +32,24 @@ def region_name(phi: float, psi: float) -> str:
     return "C7eq" if 35 <= psi < 105 else "PPII"
 
 
-def backbone_pair(seen: Observations, torsion: Coordinate) -> tuple[Coordinate, Coordinate] | None:
+def backbone_pair(run: Observations, torsion: Coordinate) -> tuple[Coordinate, Coordinate] | None:
     """φ and ψ of the amino acid that this is one of."""
     if torsion.group != PEPTIDE or torsion.name not in ("φ", "ψ"):
         return None
-    own = {c.name: c for c in seen.freedoms if c.label[1:] == torsion.label[1:]}
-    phi, psi = own.get("φ"), own.get("ψ")
+    of_residue = {c.name: c for c in run.freedoms if c.label[1:] == torsion.label[1:]}
+    phi, psi = of_residue.get("φ"), of_residue.get("ψ")
     return (phi, psi) if phi and psi else None
 
 
-def with_region_names(seen: Observations, history: History) -> History:
+def with_region_names(run: Observations, history: History) -> History:
     """The states of a φ or ψ named by the regions that most of their frames are in, if that tells them apart."""
-    if not (history.motion and (pair := backbone_pair(seen, history.coordinate))):
+    if not (history.motion and (pair := backbone_pair(run, history.coordinate))):
         return history
     names = []
     for state in range(len(history.motion.states)):
         rows = np.flatnonzero(history.motion.labels == state)
         rows = rows[spread_rows(len(rows), 300)] if len(rows) else rows
-        regions = Counter(map(region_name, *(seen.values(c)[rows] for c in pair))).most_common()
+        regions = Counter(map(region_name, *(run.values(c)[rows] for c in pair))).most_common()
         shown = [name for name, number in regions[:2] if number > _NAMED_REGION * len(rows)]
         names.append(
             "/".join(shown) if sum(number for name, number in regions if name in shown) > _COVERED * len(rows) else ""
@@ -58,11 +58,12 @@ def with_region_names(seen: Observations, history: History) -> History:
     return history.with_state_names(names) if is_clear else history
 
 
-def joint_history(seen: Observations, pair: tuple[Coordinate, Coordinate]) -> History | None:
+def joint_history(run: Observations, pair: tuple[Coordinate, Coordinate]) -> History | None:
     """The basins on the surface of two torsions, as the states of the one that tells them apart best."""
-    rows, timeline = seen.rows, seen.rows.timeline
-    values = np.array([seen.values(c) for c in pair])
-    is_backbone, in_order = backbone_pair(seen, pair[0]) == pair, np.array([timeline.sorted(own) for own in values])
+    rows, timeline = run.rows, run.rows.timeline
+    values = np.array([run.values(c) for c in pair])
+    is_backbone = backbone_pair(run, pair[0]) == pair
+    in_order = np.array([timeline.sorted(series) for series in values])
     # A few heavy weights make so much noise that no dip stands out of it.
     known = region_name if is_backbone and rows.weights is not None else None
     basins = surface_basins(in_order, rows.weights_in_order, 360, timeline, known)
@@ -86,6 +87,6 @@ def joint_history(seen: Observations, pair: tuple[Coordinate, Coordinate]) -> Hi
     slow = jumps.slow_mode - jumps.slow_mode @ jumps.shares
     main = int(np.argmax(np.abs((slow * jumps.shares) @ np.exp(1j * np.radians(basins.centers)))))
     states = make_states(labels, jumps, basins.centers[:, main], names, remoteness, rows)
-    return seen.history_of_motion(
-        motion_from(pair[main], [pair[1 - main]], states, labels, jumps, rows, seen.size, classify(jumps, timeline))
+    return run.history_of_motion(
+        motion_from(pair[main], [pair[1 - main]], states, labels, jumps, rows, run.size, classify(jumps, timeline))
     )

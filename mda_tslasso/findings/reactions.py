@@ -36,39 +36,40 @@ class Reacts(Fact):
     breaking: Sequence[Atoms] = ()
 
 
-def reaction_facts(seen: Observations) -> list[Fact]:
+def reaction_facts(run: Observations) -> list[Fact]:
     facts: list[Fact] = []
-    for motion in (motion for motion in seen.motions if motion.coordinate.group == REACTIVE):
-        history = seen.history_of_motion(motion)
-        forming, breaking = _changes(seen, history) if history.course.kind == EVENT else ([], [])
-        atoms = _atoms(seen, seen.subject.solute.places(motion.coordinate.atoms))
-        fact = Reacts(**seen.shown_by(history), atoms=atoms, forming=forming, breaking=breaking)
+    for motion in (motion for motion in run.motions if motion.coordinate.group == REACTIVE):
+        history = run.history_of_motion(motion)
+        forming, breaking = _changes(run, history) if history.course.kind == EVENT else ([], [])
+        atoms = _atoms(run, run.subject.solute.places(motion.coordinate.atoms))
+        fact = Reacts(**run.shown_by(history), atoms=atoms, forming=forming, breaking=breaking)
         facts.append(replace(fact, share=motion.size, rank=Rank.PINNED, to_bias=[motion.coordinate]))
     return facts
 
 
-def _atoms(seen: Observations, places: IntArray) -> Atoms:
-    return Atoms(seen.subject.solute.elements[places].tolist(), [seen.subject.namer.labeller.names[k] for k in places])
+def _atoms(run: Observations, places: IntArray) -> Atoms:
+    return Atoms(run.subject.solute.elements[places].tolist(), [run.subject.namer.labeller.names[k] for k in places])
 
 
-def _changes(seen: Observations, history: History) -> tuple[list[Atoms], list[Atoms]]:
+def _changes(run: Observations, history: History) -> tuple[list[Atoms], list[Atoms]]:
     """What happens to each bond at the reacting atoms.
 
     A path that starts at a transition state never shows the new bond as absent, only as stretched. So the other bonds
     of those atoms are looked at too, where the run starts and ends.
     """
     assert history.motion
-    solute, (before, after, *_) = seen.subject.solute, history.trend.largest
+    solute, (before, after, *_) = run.subject.solute, history.trend.largest
     reacting = [c for c in (history.coordinate, *history.motion.partners) if c.group == REACTIVE]
-    own = np.vstack([list(pairwise(solute.places(c.atoms))) for c in reacting])
-    pairs = graph.canonical(np.vstack([own, solute.bonds[np.isin(solute.bonds, own).any(axis=1)]]))
-    is_own = np.array([pair in graph.canonical(own).tolist() for pair in pairs.tolist()])
+    bonds = np.vstack([list(pairwise(solute.places(c.atoms))) for c in reacting])
+    pairs = graph.canonical(np.vstack([bonds, solute.bonds[np.isin(solute.bonds, bonds).any(axis=1)]]))
+    is_own = np.array([pair in graph.canonical(bonds).tolist() for pair in pairs.tolist()])
 
     def stretch(rows: IntArray) -> FloatArray:
-        lengths = pair_lengths(seen.look(rows[even_places(len(rows), _N_FRAMES)]), pairs)
+        lengths = pair_lengths(run.look(rows[even_places(len(rows), _N_FRAMES)]), pairs)
         return np.median(lengths, axis=1) - ideal_lengths(solute.elements, pairs)
 
-    start, end = stretch(before[: max(3, int(_END * len(before)))]), stretch(after[-max(3, int(_END * len(after))) :])
+    start = stretch(before[: max(3, int(_END * len(before)))])
+    end = stretch(after[-max(3, int(_END * len(after))) :])
     forms = np.where(is_own, end < start, (stretch(after) < _WHOLE) & (start > _STRETCHED))
     breaks = np.where(is_own, end > start, (stretch(before) < _WHOLE) & (end > _STRETCHED))
-    return [_atoms(seen, pair) for pair in pairs[forms]], [_atoms(seen, pair) for pair in pairs[breaks]]
+    return [_atoms(run, pair) for pair in pairs[forms]], [_atoms(run, pair) for pair in pairs[breaks]]

@@ -51,64 +51,64 @@ class Settling(Fact):
         return int(rows.frames[order[min(self.cut, len(order) - 1)]]) if is_known else None
 
 
-def judge_settling(seen: Observations, facts: list[Fact]) -> Settling:
-    if not seen.rows.timeline.ordered:
+def judge_settling(run: Observations, facts: list[Fact]) -> Settling:
+    if not run.rows.timeline.ordered:
         return Settling(outcome=Outcome.UNORDERED)
-    moving = [own for own in facts if own.history and own.kind != STEADY and own.rank <= Rank.MAIN]
-    settling = _by_rmsd(seen)
+    moving = [fact for fact in facts if fact.history and fact.kind != STEADY and fact.rank <= Rank.MAIN]
+    settling = _by_rmsd(run)
     if path := next(filter(_is_path, moving), None):
         return replace(settling, outcome=Outcome.PATH, because=path)
     if settling.outcome in (Outcome.GROWING, Outcome.RESTRAINED):
         return settling
-    cuts = {own: _relaxation_end(seen, own) for own in moving}
+    cuts = {fact: _relaxation_end(run, fact) for fact in moving}
     # What is no part, such as a torsion, has no size.
-    lasting = [own for own in moving if (own.size >= LARGE_CHANGE or not own.size) and not cuts[own]]
-    for own in lasting:
-        is_over = own.trend and own.trend.changes[-1].span[1] <= seen.rows.timeline.order[settling.cut]
-        if len(own.trend.changes) == 1 and not is_over:
-            return replace(settling, outcome=Outcome.CHANGING, because=own)
+    lasting = [fact for fact in moving if (fact.size >= LARGE_CHANGE or not fact.size) and not cuts[fact]]
+    for fact in lasting:
+        is_over = fact.trend and fact.trend.changes[-1].span[1] <= run.rows.timeline.order[settling.cut]
+        if len(fact.trend.changes) == 1 and not is_over:
+            return replace(settling, outcome=Outcome.CHANGING, because=fact)
     if settling.outcome == Outcome.GROWN:
         return settling
-    for own in lasting:
-        is_tail = isinstance(own, Moves) and own.region.kind == "tail"
-        if own.kind == DRIFT and not (is_tail or settling.cut):
-            return replace(settling, outcome=Outcome.DRIFTING, because=own)
+    for fact in lasting:
+        is_tail = isinstance(fact, Moves) and fact.region.kind == "tail"
+        if fact.kind == DRIFT and not (is_tail or settling.cut):
+            return replace(settling, outcome=Outcome.DRIFTING, because=fact)
     slowest = max(cuts, key=cuts.__getitem__, default=None)
     if slowest and cuts[slowest] > settling.cut:
         return replace(settling, outcome=Outcome.RELAXES, cut=cuts[slowest], because=slowest)
     return settling
 
 
-def _runs(seen: Observations) -> list[IntArray]:
+def _runs(run: Observations) -> list[IntArray]:
     """The rows of each run that is long enough to judge."""
-    order = seen.rows.timeline.order
-    runs = np.split(order, np.flatnonzero(np.diff(seen.rows.runs[order])) + 1)
-    return [run for run in runs if len(run) >= MIN_FRAMES / 2][:_MAX_RUNS]
+    order = run.rows.timeline.order
+    runs = np.split(order, np.flatnonzero(np.diff(run.rows.runs[order])) + 1)
+    return [replica for replica in runs if len(replica) >= MIN_FRAMES / 2][:_MAX_RUNS]
 
 
-def _by_rmsd(seen: Observations) -> Settling:
-    anatomy = seen.anatomy
+def _by_rmsd(run: Observations) -> Settling:
+    anatomy = run.anatomy
     chains = [body.whole.points for body in anatomy.bodies if body.is_chain] if anatomy else []
-    if not chains or seen.rows.n_copies > 1 or not _runs(seen):
+    if not chains or run.rows.n_copies > 1 or not _runs(run):
         return Settling(outcome=Outcome.SETTLED)
     points, starts, levels = np.concatenate(chains), list[Start](), []
-    for run in _runs(seen):
-        rows = seen.measurements.rows[seen.places(run)]
+    for replica in _runs(run):
+        rows = run.measurements.rows[run.places(replica)]
         rows = rows[even_places(len(rows))]
-        x = seen.positions(rows, len(rows))[:, points]
+        x = run.positions(rows, len(rows))[:, points]
         x = superposed(x, x[0])
         start = judge_start(x)
-        starts.append(start._replace(cut=int(np.searchsorted(run, rows[start.cut]))))
+        starts.append(start._replace(cut=int(np.searchsorted(replica, rows[start.cut]))))
         levels.append(float(rms_length(x[-(len(x) // 4 or 1) :] - x[0]).mean()))
-    settling = Settling(outcome=Outcome.SETTLED, atoms=point_name(seen.kept, points) or "bead", level=max(levels))
-    for outcome, own in (
+    settling = Settling(outcome=Outcome.SETTLED, atoms=point_name(run.kept, points) or "bead", level=max(levels))
+    for outcome, alike in (
         (Outcome.RESTRAINED, [start for start in starts if start.is_restrained]),
         (Outcome.GROWING, [start for start in starts if start.is_growing]),
         (Outcome.GROWN, [start for start in starts if start.has_grown]),
         (Outcome.RELAXES, [start for start in starts if start.cut]),
     ):
-        if len(own) >= _OF_THE_RUNS * len(starts):
-            return replace(settling, outcome=outcome, cut=max(start.cut for start in own))
+        if len(alike) >= _OF_THE_RUNS * len(starts):
+            return replace(settling, outcome=outcome, cut=max(start.cut for start in alike))
     return settling
 
 
@@ -120,10 +120,10 @@ def _is_path(fact: Fact) -> bool:
     return group == REACTIVE or (group == BINDING and (was_bound or fact.trend.in_series))
 
 
-def _relaxation_end(seen: Observations, fact: Fact) -> int:
+def _relaxation_end(run: Observations, fact: Fact) -> int:
     """In steps from the start of a run; zero if the fact's series shows no relaxation."""
     assert fact.history
-    rows, series = seen.rows, deviations(fact.history.values, folded_period(fact.history.coordinate))
+    rows, series = run.rows, deviations(fact.history.values, folded_period(fact.history.coordinate))
     if fact.history.motion:
         return 0
     if rows.n_copies > 1:
@@ -131,5 +131,5 @@ def _relaxation_end(seen: Observations, fact: Fact) -> int:
         if len(rows.timeline) == len(rows.frames) >= MIN_FRAMES * rows.n_copies and rows.n_runs == 1:
             return relaxation_end(rows.timeline.sorted(series).reshape(rows.n_copies, -1).mean(axis=0))
         return 0
-    ends = [relaxation_end(series[run]) for run in _runs(seen)]
+    ends = [relaxation_end(series[replica]) for replica in _runs(run)]
     return max(ends) if np.count_nonzero(ends) >= _OF_THE_RUNS * len(ends) > 0 else 0

@@ -38,19 +38,19 @@ class Story(NamedTuple):
     settling: Settling | None
 
 
-def tell_story(seen: Observations) -> Story:
-    if seen.subject.disorder:
+def tell_story(run: Observations) -> Story:
+    if run.subject.disorder:
         return Story([Disordered()], 1, [None], None)
-    facts = [*reaction_facts(seen), *stacking_facts(seen)]
-    if seen.anatomy:
-        facts += [fact for make in _OF_ANATOMY for fact in make(seen, seen.anatomy)]
-    facts += local_facts(seen, facts)
+    facts = [*reaction_facts(run), *stacking_facts(run)]
+    if run.anatomy:
+        facts += [fact for make in _OF_ANATOMY for fact in make(run, run.anatomy)]
+    facts += local_facts(run, facts)
     # Torsions that turn together each account for the same change in shape.
     total = max(1.0, sum(fact.share for fact in facts))
     facts = _ranked([replace(fact, share=float(fact.share / total)) for fact in facts])
     n_shown = min(MAX_FINDINGS_SHOWN, sum(fact.rank < Rank.MINOR for fact in facts)) or 1
-    biases = [_bias(seen, fact, is_shown=place < n_shown) for place, fact in enumerate(facts)]
-    return Story(facts, n_shown, biases, judge_settling(seen, facts[:n_shown]))
+    biases = [_bias(run, fact, is_shown=place < n_shown) for place, fact in enumerate(facts)]
+    return Story(facts, n_shown, biases, judge_settling(run, facts[:n_shown]))
 
 
 def _ranked(facts: list[Fact]) -> list[Fact]:
@@ -62,7 +62,7 @@ def _ranked(facts: list[Fact]) -> list[Fact]:
     elif holds and holds.rank == Rank.DETAIL:
         # Of the details it is the first; and it is a story of its own if the core has more of the motion than one.
         facts.remove(holds)
-        later = (k for k, own in enumerate(facts) if own.rank > Rank.MAIN or (k and 0 < own.share < holds.share))
+        later = (k for k, other in enumerate(facts) if other.rank > Rank.MAIN or (k and 0 < other.share < holds.share))
         facts.insert(next(later, len(facts)), holds)
     for number, fact in enumerate(fact for fact in facts.copy() if fact.rank == Rank.PINNED):
         # One other fact may stand before them, if it is the larger.
@@ -85,22 +85,25 @@ def _is_news(fact: Fact) -> bool:
     return fact.size >= LARGE_CHANGE or bool(fact.history.motion)
 
 
-def _bias(seen: Observations, fact: Fact, *, is_shown: bool) -> Coordinate | None:
+def _bias(run: Observations, fact: Fact, *, is_shown: bool) -> Coordinate | None:
     moves = fact.pose if isinstance(fact, Binds) else fact
-    if len(fact.to_bias) < 2 or not seen.anatomy or not isinstance(moves, Moves | Folding | Size):
+    if len(fact.to_bias) < 2 or not run.anatomy or not isinstance(moves, Moves | Folding | Size):
         return next(iter(fact.to_bias), None)
-    anatomy = seen.anatomy
+    anatomy = run.anatomy
     if not is_shown:
         return next((c for c in fact.to_bias if not c.n_fitted), None)
-    bodies = [body for body in anatomy.bodies if {*fact.parts} & {own.label for own in (body.whole, *body.moving)}]
-    regions = [own for body in bodies for own in body.moving if own.label in fact.parts]
+    bodies = [
+        body for body in anatomy.bodies if {*fact.parts} & {region.label for region in (body.whole, *body.moving)}
+    ]
+    regions = [region for body in bodies for region in body.moving if region.label in fact.parts]
     if isinstance(fact, Binds):
         regions, points = [bodies[0].whole], np.concatenate([bodies[0].whole.points, fact.binding.host])
     else:
-        regions, points = regions or [by_itself(bodies[0].whole)], np.concatenate([own.whole.points for own in bodies])
+        regions = regions or [by_itself(bodies[0].whole)]
+        points = np.concatenate([body.whole.points for body in bodies])
     labels = [] if isinstance(fact, Binds) else [*fact.parts, *(body.whole.label for body in bodies)]
     # Only some engines can fit on some atoms and measure others, and one RMSD pulls well only towards its reference.
     candidates = [c for c in fact.to_bias if not c.n_fitted] + [anatomy.paths[k] for k in labels if k in anatomy.paths]
-    x = seen.sample_positions
-    moving = np.concatenate([own.placed(x) for own in regions], axis=1)
-    return along_the_motion(candidates, seen.kept.indices, x, moving, np.unique(points))
+    x = run.sample_positions
+    moving = np.concatenate([region.placed(x) for region in regions], axis=1)
+    return along_the_motion(candidates, run.kept.indices, x, moving, np.unique(points))

@@ -42,26 +42,26 @@ class Many(Fact):
     motions: Sequence[Motion]
 
 
-def local_facts(seen: Observations, told: list[Fact]) -> list[Fact]:
+def local_facts(run: Observations, told: list[Fact]) -> list[Fact]:
     """Each on its own in a small molecule, a ligand or a short peptide; summed up in a longer chain."""
-    skeletons, crowds = _sorted_motions(seen)
-    facts = _beside_parts(seen, skeletons, told) if seen.anatomy else _skeleton(seen, skeletons[""], "")
-    motions = [*seen.motions, *(own.history.motion for own in facts if own.history and own.history.motion)]
-    if not seen.anatomy:
-        facts += _stateless(seen, motions)
-    is_still = not (seen.anatomy or told or any(own.rank == Rank.MAIN for own in facts))
-    facts += [_crowd(seen, crowd, own, Rank.DETAIL if is_still else Rank.MINOR) for crowd, own in crowds.items()]
-    still = [still_fact(seen, has_others=bool(facts))] if is_still else []
-    return [*facts, *held_facts(seen, motions), *still]
+    skeletons, crowds = _sorted_motions(run)
+    facts = _beside_parts(run, skeletons, told) if run.anatomy else _skeleton(run, skeletons[""], "")
+    motions = [*run.motions, *(fact.history.motion for fact in facts if fact.history and fact.history.motion)]
+    if not run.anatomy:
+        facts += _stateless(run, motions)
+    is_still = not (run.anatomy or told or any(fact.rank == Rank.MAIN for fact in facts))
+    facts += [_crowd(run, crowd, members, Rank.DETAIL if is_still else Rank.MINOR) for crowd, members in crowds.items()]
+    still = [still_fact(run, has_others=bool(facts))] if is_still else []
+    return [*facts, *held_facts(run, motions), *still]
 
 
-def _sorted_motions(seen: Observations) -> tuple[dict[str, list[Motion]], dict[Crowd, list[Motion]]]:
+def _sorted_motions(run: Observations) -> tuple[dict[str, list[Motion]], dict[Crowd, list[Motion]]]:
     """Those of a skeleton, by the label of their ligand if they have one; and those of each crowd."""
-    subject, anatomy = seen.subject, seen.anatomy
+    subject, anatomy = run.subject, run.anatomy
     ligands = [body.whole for body in anatomy.bodies if not body.is_chain] if anatomy else []
-    owners = {atom: own.label for own in ligands for atom in seen.kept.indices[own.points].tolist()}
+    owners = {atom: ligand.label for ligand in ligands for atom in run.kept.indices[ligand.points].tolist()}
     skeletons, crowds = defaultdict[str, list[Motion]](list), defaultdict[Crowd, list[Motion]](list)
-    for motion in seen.motions:
+    for motion in run.motions:
         c = motion.coordinate
         if c.group == REACTIVE or c.symmetry > 2 or (is_remote(c) and anatomy):
             continue
@@ -69,28 +69,28 @@ def _sorted_motions(seen: Observations) -> tuple[dict[str, list[Motion]], dict[C
             crowds[Crowd.SIDE_CHAINS].append(motion)
         elif is_terminal(subject.solute, c):
             crowds[Crowd.END_GROUPS].append(motion)
-        elif c.atoms[1] in owners or not seen.scheme.leads_with_parts:
+        elif c.atoms[1] in owners or not run.scheme.leads_with_parts:
             skeletons[owners.get(c.atoms[1], "")].append(motion)
         else:
             crowds[Crowd.BACKBONE].append(motion)
     return skeletons, crowds
 
 
-def _crowd(seen: Observations, crowd: Crowd, motions: list[Motion], rank: Rank) -> Fact:
-    history = seen.history_of_motion(motions[0])
-    fact = Many(**seen.shown_by(history), crowd=crowd, motions=motions) if motions[1:] else turning(seen, history)
-    return replace(fact, rank=rank, share=0.0 if seen.anatomy else sum(motion.size for motion in motions))
+def _crowd(run: Observations, crowd: Crowd, motions: list[Motion], rank: Rank) -> Fact:
+    history = run.history_of_motion(motions[0])
+    fact = Many(**run.shown_by(history), crowd=crowd, motions=motions) if motions[1:] else turning(run, history)
+    return replace(fact, rank=rank, share=0.0 if run.anatomy else sum(motion.size for motion in motions))
 
 
-def _skeleton(seen: Observations, motions: list[Motion], ligand: str) -> list[Fact]:
+def _skeleton(run: Observations, motions: list[Motion], ligand: str) -> list[Fact]:
     facts: list[Fact] = []
-    joint = None if seen.anatomy else turning_together(seen, motions)
+    joint = None if run.anatomy else turning_together(run, motions)
     if joint and joint.history and joint.history.motion:
         facts.append(joint)
-        motions = [own for own in motions if choice_key(own.coordinate) not in bonds_of(joint.history.motion)]
+        motions = [motion for motion in motions if choice_key(motion.coordinate) not in bonds_of(joint.history.motion)]
     rings = set[tuple[int, ...]]()
     for motion in sorted(motions, key=lambda motion: -motion.size)[:_MAX_WITH_OWN_FINDING]:
-        ring, fact = ring_of(seen, motion.coordinate), turning(seen, seen.history_of_motion(motion))
+        ring, fact = ring_of(run, motion.coordinate), turning(run, run.history_of_motion(motion))
         is_minor = ring in rings or (bool(facts) and motion.size < MIN_GAIN_TURNING and motion.sampled)
         facts.append(replace(fact, parts=[ligand] if ligand else [], rank=Rank.MINOR if is_minor else Rank.MAIN))
         if ring:
@@ -98,24 +98,24 @@ def _skeleton(seen: Observations, motions: list[Motion], ligand: str) -> list[Fa
     return facts
 
 
-def _beside_parts(seen: Observations, skeletons: dict[str, list[Motion]], told: list[Fact]) -> list[Fact]:
+def _beside_parts(run: Observations, skeletons: dict[str, list[Motion]], told: list[Fact]) -> list[Fact]:
     """Here they are details of a part's motion, which has their share."""
-    facts = [fact for ligand, motions in skeletons.items() for fact in _skeleton(seen, motions, ligand)]
-    telling = [own for own in facts if _adds_to(own, told)][:_MAX_DETAILS]
-    return [replace(own, share=0.0, rank=Rank.DETAIL if own in telling else Rank.MINOR) for own in facts]
+    facts = [fact for ligand, motions in skeletons.items() for fact in _skeleton(run, motions, ligand)]
+    telling = [fact for fact in facts if _adds_to(fact, told)][:_MAX_DETAILS]
+    return [replace(fact, share=0.0, rank=Rank.DETAIL if fact in telling else Rank.MINOR) for fact in facts]
 
 
 def _adds_to(fact: Fact, told: list[Fact]) -> bool:
     """Whether a torsion is worth a line beside the parts. A ligand's or its host's is not, once they part."""
     assert fact.history
-    loose = [own for own in told if isinstance(own, Binds) and own.away.share]
-    is_loose = any({*fact.parts} & {*own.parts, *own.binding.hosts} for own in loose)
+    loose = [fact for fact in told if isinstance(fact, Binds) and fact.away.share]
+    is_loose = any({*fact.parts} & {*partner.parts, *partner.binding.hosts} for partner in loose)
     return bool(fact.trend or fact.history.course.sampled) and not is_loose and not _restates(fact, told)
 
 
 def _restates(fact: Fact, told: list[Fact]) -> bool:
     """Whether the states of either this fact or the largest one say much of where the other is."""
-    headline = max(told, key=lambda own: own.share, default=None)
+    headline = max(told, key=lambda fact: fact.share, default=None)
     if not (headline and headline.history and fact.history and headline.share):
         return False
     # What is too slow to sample lines up with anything else that is.
@@ -132,23 +132,26 @@ def _follows(history: History, motion: Motion | None) -> bool:
     return bool(means[motion.labels].var() > _RESTATES * values.var())
 
 
-def _stateless(seen: Observations, motions: list[Motion]) -> list[Fact]:
+def _stateless(run: Observations, motions: list[Motion]) -> list[Fact]:
     """For the chosen coordinates that go with none of the ``motions``: they drift, turn freely or swing."""
 
     def family(c: Coordinate) -> object:
-        return ring_of(seen, c) or kind_of(c).family(c)
+        return ring_of(run, c) or kind_of(c).family(c)
 
-    told, facts = {family(c) for motion in motions for c in (motion.coordinate, *motion.partners)}, dict[object, Fact]()
+    told = {family(c) for motion in motions for c in (motion.coordinate, *motion.partners)}
+    facts = dict[object, Fact]()
     has_reaction = any(motion.coordinate.group == REACTIVE for motion in motions)
-    largest = max((own for own in motions if own.sampled), key=lambda motion: motion.size, default=None)
-    for c, values, gain in sorted(seen.chosen, key=lambda own: -own.gain):
+    largest = max((motion for motion in motions if motion.sampled), key=lambda motion: motion.size, default=None)
+    for c, values, gain in sorted(run.chosen, key=lambda choice: -choice.gain):
         is_small = deviations(values, folded_period(c)).std() < kind_of(c).vibration(c)
         is_told = family(c) in told or (c.group == REACTIVE and has_reaction)
-        if is_told or c.symmetry > 2 or is_small or seen.history(c).motion or _follows(seen.history(c), largest):
+        if is_told or c.symmetry > 2 or is_small or run.history(c).motion or _follows(run.history(c), largest):
             continue
-        fact = facts.get(family(c)) or turning(seen, seen.history(c))
+        fact = facts.get(family(c)) or turning(run, run.history(c))
         # Beside a torsion that has states, one that only swings is a detail.
-        is_minor = is_terminal(seen.subject.solute, c) or seen.subject.is_side_chain(c)
-        is_minor |= fact.kind == FLUCTUATION and any(own.size >= MIN_GAIN for own in motions)
+        is_minor = is_terminal(run.subject.solute, c) or run.subject.is_side_chain(c)
+        is_minor |= fact.kind == FLUCTUATION and any(motion.size >= MIN_GAIN for motion in motions)
         facts[family(c)] = replace(fact, share=fact.share + max(gain, 0), rank=Rank.DETAIL if is_minor else Rank.MAIN)
-    return [replace(own, rank=Rank.MINOR) if motions and own.share < MIN_GAIN else own for own in facts.values()]
+    return [
+        replace(local, rank=Rank.MINOR) if motions and local.share < MIN_GAIN else local for local in facts.values()
+    ]

@@ -38,67 +38,67 @@ class Turns(Fact):
     ring_size: int = 0
 
 
-def turning(seen: Observations, history: History) -> Turns:
+def turning(run: Observations, history: History) -> Turns:
     """The fact about one coordinate, and the torsions that change state with it."""
-    c, motion, hands = history.coordinate, history.motion, _with_hands(seen, history)
-    partners = [own for own in motion.partners if own.bond not in (None, c.bond)] if motion else []
+    c, motion, hands = history.coordinate, history.motion, _with_hands(run, history)
+    partners = [partner for partner in motion.partners if partner.bond not in (None, c.bond)] if motion else []
     fact = Turns(
-        **seen.shown_by(hands or with_region_names(seen, history)),
-        subject=[short_label(own) for own in (c, *partners)],
+        **run.shown_by(hands or with_region_names(run, history)),
+        subject=[short_label(partner) for partner in (c, *partners)],
         share=motion.size if motion else 0.0,
         to_bias=[c],
     )
-    if ring := ring_of(seen, c):
-        return replace(fact, shape=Shape.RING, subject=ring_name(seen, ring), ring_size=len(ring))
+    if ring := ring_of(run, c):
+        return replace(fact, shape=Shape.RING, subject=ring_name(run, ring), ring_size=len(ring))
     if hands:
         return replace(fact, shape=Shape.TWIST)
-    return replace(fact, in_words=_bond_in_words(seen, c))
+    return replace(fact, in_words=_bond_in_words(run, c))
 
 
-def ring_of(seen: Observations, coordinate: Coordinate) -> tuple[int, ...]:
+def ring_of(run: Observations, coordinate: Coordinate) -> tuple[int, ...]:
     """The ring that a pucker is of, or that a torsion turns a bond of."""
     if not (coordinate.bond or kind_of(coordinate).outline == "ring"):
         return ()
-    solute = seen.subject.solute
+    solute = run.subject.solute
     atoms = set(solute.places(coordinate.bond or coordinate.atoms).tolist())
     return next((ring for ring in solute.rings if atoms.issubset(ring)), ())
 
 
-def ring_name(seen: Observations, ring: tuple[int, ...]) -> list[str]:
+def ring_name(run: Observations, ring: tuple[int, ...]) -> list[str]:
     """Its residue, if that tells it from the rest of the molecule; or else its first and last atoms."""
-    labels = seen.subject.solute.residues
+    labels = run.subject.solute.residues
     residues = set(labels[list(ring)].tolist())
     if len(residues) == 1 < len(set(labels)) and "" not in residues:
         return list(residues)
-    return [seen.subject.namer.labeller.names[atom] for atom in (min(ring), max(ring))]
+    return [run.subject.namer.labeller.names[atom] for atom in (min(ring), max(ring))]
 
 
-def _bond_in_words(seen: Observations, torsion: Coordinate) -> str:
+def _bond_in_words(run: Observations, torsion: Coordinate) -> str:
     """For a double bond, and for one whose atoms have no names of their own."""
-    if not (torsion.bond and seen.subject.atomistic) or torsion.group not in ("", DOUBLE_BOND):
+    if not (torsion.bond and run.subject.atomistic) or torsion.group not in ("", DOUBLE_BOND):
         return ""
-    solute, labeller = seen.subject.solute, seen.subject.namer.labeller
+    solute, labeller = run.subject.solute, run.subject.namer.labeller
     ends = solute.places(torsion.bond).tolist()
     is_unnamed = any(solute.names[atom] != labeller.names[atom] for atom in ends)
     return labeller.bond_in_words(*ends) if is_unnamed or torsion.group else ""
 
 
-def turning_together(seen: Observations, motions: list[Motion]) -> Turns | None:
+def turning_together(run: Observations, motions: list[Motion]) -> Turns | None:
     """If the two main torsions have basins that their own states do not show; always, for one amino acid's φ and ψ."""
-    solute = seen.subject.solute
-    ranked = [own.coordinate for own in sorted(seen.chosen, key=lambda own: -own.gain)]
-    torsions = [c for c in ranked if c.bond and c.symmetry == 1 and not (is_terminal(solute, c) or ring_of(seen, c))]
-    residues = [pair for pair in {backbone_pair(seen, c) for c in seen.freedoms} if pair]
+    solute = run.subject.solute
+    ranked = [choice.coordinate for choice in sorted(run.chosen, key=lambda choice: -choice.gain)]
+    torsions = [c for c in ranked if c.bond and c.symmetry == 1 and not (is_terminal(solute, c) or ring_of(run, c))]
+    residues = [pair for pair in {backbone_pair(run, c) for c in run.freedoms} if pair]
     is_residue = len(residues) == 1
     if not is_residue and len(torsions) < 2:
         return None
     pair = residues[0] if is_residue else (torsions[0], torsions[1])
-    known = [own for own in motions if bonds_of(own) & set(map(choice_key, pair))]
-    history = joint_history(seen, pair) if is_residue or len(known) < 2 else None
+    known = [motion for motion in motions if bonds_of(motion) & set(map(choice_key, pair))]
+    history = joint_history(run, pair) if is_residue or len(known) < 2 else None
     n_known = max((len(motion.states) for motion in known), default=1)
     if not (history and history.motion and len(history.motion.states) + is_residue > n_known):
         return None
-    fact = Turns(**seen.shown_by(history), share=history.motion.size, to_bias=[history.coordinate])
+    fact = Turns(**run.shown_by(history), share=history.motion.size, to_bias=[history.coordinate])
     if is_residue:
         return replace(fact, shape=Shape.BACKBONE, subject=[solute.residues[solute.places(pair[0].atoms)[2]]])
     return replace(fact, subject=list(map(short_label, pair)))
@@ -109,13 +109,13 @@ def bonds_of(*motions: Motion) -> set[object]:
     return {choice_key(c) for motion in motions for c in (motion.coordinate, *motion.partners)}
 
 
-def _with_hands(seen: Observations, history: History) -> History | None:
+def _with_hands(run: Observations, history: History) -> History | None:
     """Two states in which several torsions all have the one sign, and then the other, are two hands of a helix."""
     motion = history.motion
     torsions = [c for c in (history.coordinate, *motion.partners) if c.bond] if motion else []
     if not motion or len(motion.states) != 2 or len(torsions) < _LEAST_IN_TWIST:
         return None
-    turns = np.exp(1j * np.radians([seen.values(c) for c in torsions]))
+    turns = np.exp(1j * np.radians([run.values(c) for c in torsions]))
     first, second = (np.angle(turns[:, motion.labels == k].mean(axis=1), deg=True) for k in range(2))
     if np.abs(first + second).max() > _MIRRORED or np.abs(first).max() > _NEAR_TRANS or len(set(np.sign(first))) > 1:
         return None

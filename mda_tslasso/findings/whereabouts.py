@@ -28,34 +28,34 @@ class Whereabouts(NamedTuple):
         return self.on_surface + self.free
 
 
-def whereabouts(seen: Observations, number: int, away: IntArray) -> Whereabouts:
+def whereabouts(run: Observations, number: int, away: IntArray) -> Whereabouts:
     """Of the molecule ``number``, which is out of its pocket in the rows ``away``."""
-    solute, composition = seen.subject.solute, seen.subject.composition
+    solute, composition = run.subject.solute, run.subject.composition
     assert composition
-    reach = contact_criterion(solute, composition, atomistic=seen.subject.atomistic).reach
+    reach = contact_criterion(solute, composition, atomistic=run.subject.atomistic).reach
     guest = np.flatnonzero(solute.heavy & (composition.molecules == number))
     is_host = composition.in_chain if composition.in_chain.any() else composition.molecules == 0
     host = np.flatnonzero(solute.heavy & is_host & (composition.molecules != number) & (composition.molecules >= 0))
 
-    rows, frames = _frames_among(seen, away)
+    rows, frames = _frames_among(run, away)
     touched = [host[_within_reach(x.take(guest, axis=0), x.take(host, axis=0), reach)] for x in frames]
     counts = Counter(name for atoms in touched for name in np.unique(solute.residues[atoms]).tolist())
     names = [name for name, _ in counts.most_common(_MAX_NAMED) if name] if len(counts) > 1 else []
 
-    weights = np.ones(len(seen.rows.frames)) if seen.rows.weights is None else seen.rows.weights + 1e-300
-    share_away = float(weights[away].sum() / weights[seen.rows.timeline.order].sum())
+    weights = np.ones(len(run.rows.frames)) if run.rows.weights is None else run.rows.weights + 1e-300
+    share_away = float(weights[away].sum() / weights[run.rows.timeline.order].sum())
     touching = float(np.average([len(atoms) > 0 for atoms in touched], weights=weights[rows]))
     return Whereabouts(share_away * touching, share_away * (1 - touching), names)
 
 
-def _frames_among(seen: Observations, wanted: IntArray) -> tuple[IntArray, Sequence[FloatArray]]:
+def _frames_among(run: Observations, wanted: IntArray) -> tuple[IntArray, Sequence[FloatArray]]:
     """Some of the rows ``wanted``, and the whole solute in each."""
-    rows, frames = seen.whole_frames
+    rows, frames = run.whole_frames
     places = np.flatnonzero(np.isin(rows, wanted))
     if len(places) >= min(_LEAST_FRAMES, len(wanted)):
         return rows[places], [frames[place] for place in places]
     rows = wanted[even_places(len(wanted), _LEAST_FRAMES)]
-    return rows, list(seen.look(rows))
+    return rows, list(run.look(rows))
 
 
 def _within_reach(guest: FloatArray, host: FloatArray, reach: float) -> IntArray:

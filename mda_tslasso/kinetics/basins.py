@@ -42,7 +42,9 @@ def surface_basins(
     cells = bins[0] * _N_BINS + bins[1]
     weights = np.ones(len(cells)) if weights is None else weights
     width = float(np.clip(5 * len(cells) ** (-1 / 6), 1.0, 2.0))
-    counts, squares = (np.bincount(cells, own, _N_BINS**2).reshape(_N_BINS, -1) for own in (weights, weights**2))
+    counts, squares = (
+        np.bincount(cells, amounts, _N_BINS**2).reshape(_N_BINS, -1) for amounts in (weights, weights**2)
+    )
     density = gaussian_filter(counts, width, mode="wrap").ravel()
     variance = gaussian_filter(squares, width / np.sqrt(2), mode="wrap").ravel() / (4 * np.pi * width**2)
 
@@ -50,10 +52,10 @@ def surface_basins(
     if timeline.ordered and len(np.unique(peaks)) > 1:
         # As for one coordinate, frames that are correlated within a basin count for less than one each.
         offsets = [
-            wrapped(own - peak[cells], np.array(_N_BINS))
-            for own, peak in zip(bins, np.divmod(peaks, _N_BINS), strict=True)
+            wrapped(axis_bins - peak[cells], np.array(_N_BINS))
+            for axis_bins, peak in zip(bins, np.divmod(peaks, _N_BINS), strict=True)
         ]
-        steps = max(inefficiency(own - own.mean()) for own in offsets)
+        steps = max(inefficiency(offset - offset.mean()) for offset in offsets)
         peaks = _flood(density, steps * variance, counts.ravel() / counts.sum(), names)
     tops, basins = np.unique(peaks, return_inverse=True)
     if len(tops) < 2:

@@ -75,12 +75,13 @@ def describe(x: FloatArray, rows: IntArray, runs: IntArray) -> Trend:
     if len(numbers) == 1:
         return replace(_in_one_run(x, rows), runs=numbers.tolist())
     members = [np.flatnonzero(which == k) for k in range(len(numbers))]
-    means = np.array([x[own].mean(axis=0) for own in members])
+    means = np.array([x[run_rows].mean(axis=0) for run_rows in members])
     # Replicas that start together and end apart differ because of what happens in them.
-    start_together = x[[own[0] for own in members]].var(axis=0).sum() < _WORTH_TELLING * means.var(axis=0).sum()
+    firsts = x[[run_rows[0] for run_rows in members]]
+    start_together = firsts.var(axis=0).sum() < _WORTH_TELLING * means.var(axis=0).sum()
     if np.sum(means[which] ** 2) > _BETWEEN_RUNS * np.sum(x**2) and not start_together:
         return _between_runs(x, rows, means, members, numbers)
-    trends = [_in_one_run(x[own] - mean, rows[own]) for own, mean in zip(members, means, strict=True)]
+    trends = [_in_one_run(x[run_rows] - mean, rows[run_rows]) for run_rows, mean in zip(members, means, strict=True)]
     row_places = {row: place for place, row in enumerate(rows.tolist())}
 
     def shift(trend: Trend) -> FloatArray:
@@ -92,8 +93,9 @@ def describe(x: FloatArray, rows: IntArray, runs: IntArray) -> Trend:
     shifts = np.array(list(map(shift, trends)))
     best = int(np.argmax(np.sum(shifts**2, axis=1)))
     squares = np.sum(shifts**2, axis=1)
-    sizes = np.array([1 / sum(1 / len(side) for side in own.changes[0][:2]) if own else 0 for own in trends])
-    moved, alike = squares > _SAME_CHANGE**2 * squares[best], shifts @ shifts[best] > _SAME_CHANGE * squares[best]
+    sizes = np.array([1 / sum(1 / len(side) for side in trend.changes[0][:2]) if trend else 0 for trend in trends])
+    moved = squares > _SAME_CHANGE**2 * squares[best]
+    alike = shifts @ shifts[best] > _SAME_CHANGE * squares[best]
     # What is much in its own run may be little beside the others.
     if (sizes * squares)[moved].sum() < _WORTH_TELLING / 2 * np.sum(x**2):
         is_apart = np.sum(means[which] ** 2) > _WORTH_TELLING * np.sum(x**2)
@@ -108,8 +110,9 @@ def _between_runs(x: FloatArray, rows: IntArray, means: FloatArray, members: lis
         return replace(whole, runs=runs.tolist(), between_runs=True, in_series=True)
     # Of two runs, each is as far from the other, and the later is named.
     odd = len(means) - 1 if len(means) == 2 else int(np.argmax(np.linalg.norm(means - means.mean(axis=0), axis=1)))
-    own = rows[members[odd]]
-    change = Change(np.delete(rows, members[odd]), own, (int(own[0]), int(own[-1])), int(own[0]), 1.0)
+    odd_rows = rows[members[odd]]
+    span = int(odd_rows[0]), int(odd_rows[-1])
+    change = Change(np.delete(rows, members[odd]), odd_rows, span, span[0], 1.0)
     return Trend([change], runs=[int(runs[odd])], between_runs=True)
 
 

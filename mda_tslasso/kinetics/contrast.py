@@ -42,7 +42,7 @@ def occupancy(
     """The series are in the timeline's order. The shares are those of ``held``, if that is given."""
     # Each state against the rest, so that a rare third state does not cast doubt on the two common ones.
     jumps = [analyse_jumps((labels == state).astype(np.int8), 2, timeline) for state in range(n_states)]
-    variances = np.array([own.variances[1] for own in jumps])
+    variances = np.array([side_jumps.variances[1] for side_jumps in jumps])
     shares, errors = shares_and_errors(labels if held is None else held, n_states, weights, variances)
     sampled, visits = np.array(list(map(are_sampled, jumps))), np.bincount(labels, minlength=n_states)
     return Occupancy(shares, errors, sampled, (visits == 0) | (visits == len(labels)), len(labels))
@@ -72,9 +72,9 @@ class Shift(NamedTuple):
 def mean_shift(series: Sequence[FloatArray], weights: Sequence[FloatArray | None]) -> Shift:
     """By Welch's test, with errors that allow for correlation in time."""
     means, variances, sizes = [], [], []
-    for values, own in zip(series, weights, strict=True):
-        means.append(float(np.average(values, weights=own)))
-        terms = (values - means[-1]) * (1 if own is None else own / own.mean())
+    for values, side_weights in zip(series, weights, strict=True):
+        means.append(float(np.average(values, weights=side_weights)))
+        terms = (values - means[-1]) * (1 if side_weights is None else side_weights / side_weights.mean())
         sizes.append(len(values) / inefficiency(terms))
         variances.append(float(np.mean(terms**2)) / sizes[-1])
     # The errors are themselves estimated from a few correlation times, and so have few degrees of freedom.
@@ -86,9 +86,12 @@ def mean_shift(series: Sequence[FloatArray], weights: Sequence[FloatArray | None
 
 def spread_shift(series: Sequence[FloatArray], weights: Sequence[FloatArray | None]) -> Shift:
     """The same for the standard deviations, tested on the absolute deviations as Levene's test does."""
-    centered = [values - np.average(values, weights=own) for values, own in zip(series, weights, strict=True)]
+    centered = [
+        values - np.average(values, weights=side_weights) for values, side_weights in zip(series, weights, strict=True)
+    ]
     first, second = (
-        float(np.sqrt(np.average(values**2, weights=own))) for values, own in zip(centered, weights, strict=True)
+        float(np.sqrt(np.average(values**2, weights=side_weights)))
+        for values, side_weights in zip(centered, weights, strict=True)
     )
     return Shift(first, second, mean_shift(list(map(np.abs, centered)), weights).p_value)
 

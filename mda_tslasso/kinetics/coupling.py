@@ -49,7 +49,7 @@ def jump_together(series: Sequence[IntArray], timeline: Timeline) -> bool:
     return bool(np.median(excess) > max(SWAP_COINCIDENCE, 6 / np.sqrt(len(busy[0]))))
 
 
-def echoes(labels: IntArray, relaxation: float, timeline: Timeline) -> bool:
+def recalls_old_states(labels: IntArray, relaxation: float, timeline: Timeline) -> bool:
     """Whether a series forgets its state at once and yet recalls it much later, as it does when a replica returns."""
     lag = int(8 * max(relaxation, 1))
     if relaxation > SWAP_FRAMES or 10 * lag > timeline.longest:

@@ -58,12 +58,15 @@ def _with_states(jumps: Jumps, timeline: Timeline) -> Course:
     if not len(changes):
         return Course(DRIFT, False, bound)
     by_run = np.split(changes, np.flatnonzero(np.diff(timeline.runs[changes])) + 1)
-    moves = {(labels[own[0] - 1], labels[own[-1]]) for own in by_run}
+    moves = {(labels[crossings[0] - 1], labels[crossings[-1]]) for crossings in by_run}
     edges = np.append(np.flatnonzero(timeline.starts), len(labels))
-    stays = [min(own[0] - edges[timeline.runs[own[0]]], edges[timeline.runs[own[0]] + 1] - own[-1]) for own in by_run]
-    is_brief = all(np.ptp(own) <= _FLICKER * stay for own, stay in zip(by_run, stays, strict=True))
+    stays = [
+        min(crossings[0] - edges[timeline.runs[crossings[0]]], edges[timeline.runs[crossings[0]] + 1] - crossings[-1])
+        for crossings in by_run
+    ]
+    is_brief = all(np.ptp(crossings) <= _FLICKER * stay for crossings, stay in zip(by_run, stays, strict=True))
     if len(moves) == 1 and len(set(*moves)) == 2 and (is_brief or jumps.one_way):
-        return Course(EVENT, False, bound, np.array([own[len(own) // 2] for own in by_run]))
+        return Course(EVENT, False, bound, np.array([crossings[len(crossings) // 2] for crossings in by_run]))
     return Course(JUMPS, False, bound)
 
 

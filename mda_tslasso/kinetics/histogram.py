@@ -102,10 +102,8 @@ def may_have_wells(table: FloatArray, periods: FloatArray) -> BoolArray:
     order = (_BINS + density.argmin(axis=1, keepdims=True)) % N_BINS
     density, counts = np.take_along_axis(density, order, 1), np.take_along_axis(counts, order, 1)
     lower = np.minimum(np.maximum.accumulate(density, axis=1), np.maximum.accumulate(density[:, ::-1], axis=1)[:, ::-1])
-    below, noise = (
-        np.cumsum(counts, axis=1) / table.shape[1],
-        np.sqrt((lower + density) / (2 * np.sqrt(np.pi) * smoothing)),
-    )
+    below = np.cumsum(counts, axis=1) / table.shape[1]
+    noise = np.sqrt((lower + density) / (2 * np.sqrt(np.pi) * smoothing))
     dips = (density <= _LENIENT * DIP * lower) & (_LENIENT * (lower - density) > DIP_SIGMAS * noise)
     return np.any(dips & (_LENIENT * np.minimum(below, 1 - below) > MIN_STATE_SHARE), axis=1)
 

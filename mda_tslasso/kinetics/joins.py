@@ -39,7 +39,7 @@ def continuing(lengths: FloatArray, starts: IntArray) -> IntArray:
         by_chance = np.quantile(np.linalg.norm(np.concatenate(far_ends), axis=1), _BY_CHANCE)
         # Replicas start from one structure. A piece starts from where the last had got to, which shows better in a
         # few frames than in one.
-        first, last, following = (own.mean(axis=0) for own in (earlier[:_FEW], earlier[-_FEW:], later[:_FEW]))
+        first, last, following = (stretch.mean(axis=0) for stretch in (earlier[:_FEW], earlier[-_FEW:], later[:_FEW]))
         has_moved_on = np.linalg.norm(following - first) > _MOVED_ON * np.linalg.norm(following - last)
         is_replica = np.linalg.norm(later[0] - earlier[0]) < step
         if (has_moved_on or max(step, np.median(steps)) < by_chance) and not is_replica:

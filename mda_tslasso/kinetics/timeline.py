@@ -103,20 +103,20 @@ def _evenly_spaced(times: FloatArray, spacings: FloatArray, follows: BoolArray) 
     Dense stretches are thinned to match the others.
     """
     kept, steps = np.ones(len(times), dtype=bool), np.diff(times)
-    seen = np.sort(spacings[follows])
-    if not len(seen) or not seen[0] > 0:
+    ordered = np.sort(spacings[follows])
+    if not len(ordered) or not ordered[0] > 0:
         return kept, 1.0, ""
-    if seen[-1] < 1.8 * seen[0]:
+    if ordered[-1] < 1.8 * ordered[0]:
         is_repeat = (steps == 0) & (np.mean(steps[follows] == 0) < 0.05)
         return kept, float(steps[follows & ~is_repeat].mean()), ""
-    step = float(seen[np.searchsorted(np.cumsum(seen), 0.8 * seen.sum())])
+    step = float(ordered[np.searchsorted(np.cumsum(ordered), 0.8 * ordered.sum())])
     is_sparse = follows & (spacings > 1.3 * step)
     follows &= ~is_sparse
     elapsed = np.append(0, np.cumsum(np.where(follows, steps, step)))
     kept = np.diff(np.floor(elapsed / step + 1e-3), prepend=-1) > 0
     kept[1:] &= ~is_sparse
     note = (
-        f"The frames are unevenly spaced, from {duration(seen[0], 'ps')} to {duration(seen[-1], 'ps')} apart. "
+        f"The frames are unevenly spaced, from {duration(ordered[0], 'ps')} to {duration(ordered[-1], 'ps')} apart. "
         f"Shares and times use the {kept.sum():,} that are {duration(step, 'ps')} apart."
     )
     return kept, step, note

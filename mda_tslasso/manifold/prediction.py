@@ -77,7 +77,7 @@ class Predictor:
         self._targets, self._weights = targets.astype(np.float32), weights.astype(np.float32)
         self._values, self._periods, self._rounds = values, periods, rounds
         #: For each round, the targets of the rows that are known, and their weights, which sum to one.
-        self._known = [(self._targets[own], self._weights[own] / self._weights[own].sum()) for own, _ in rounds]
+        self._known = [(self._targets[rows], self._weights[rows] / self._weights[rows].sum()) for rows, _ in rounds]
         self.tested = np.concatenate([asked for _, asked in rounds])
         truth, tested_weights = self._targets[self.tested], self._weights[self.tested]
         #: (len(tested), m) each row's weighted part of each column's variance

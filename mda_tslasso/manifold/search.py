@@ -144,10 +144,10 @@ class _AdditiveRanker:
             for j in set(chosen) - set(self._to_chosen):
                 self._to_chosen[j] = self._flat @ self._bases[j].T
             overlaps = np.hstack([self._to_chosen[j] for j in chosen]).astype(float)
-            own = (4 * np.array(chosen)[:, None] + np.arange(4)).ravel()
-            whitening = np.linalg.inv(np.linalg.cholesky(overlaps[own] + 1e-3 * np.eye(len(own))))
+            chosen_columns = (4 * np.array(chosen)[:, None] + np.arange(4)).ravel()
+            whitening = np.linalg.inv(np.linalg.cholesky(overlaps[chosen_columns] + 1e-3 * np.eye(len(chosen_columns))))
             overlaps = overlaps @ whitening.T
-            cross = cross - overlaps @ (whitening @ cross[own])
+            cross = cross - overlaps @ (whitening @ cross[chosen_columns])
             overlaps = overlaps.reshape(len(grams), 4, -1)
             grams = grams - overlaps @ overlaps.transpose(0, 2, 1)
         cross = cross.reshape(len(grams), 4, -1)

@@ -40,7 +40,7 @@ def base_pairs(solute: Molecule, positions: FloatArray) -> IntArray:
     purines = np.column_stack([atom_named("N1"), atom_named("C4")])[is_purine]
     usual = np.column_stack([atom_named("N3"), atom_named("C6")])[~is_purine]
     wobbling = np.column_stack([atom_named("O2"), atom_named("C2")])[atom_named("O4") >= 0]
-    purines, pyrimidines = (own[(own >= 0).all(axis=1)] for own in (purines, np.vstack([usual, wobbling])))
+    purines, pyrimidines = (bases[(bases >= 0).all(axis=1)] for bases in (purines, np.vstack([usual, wobbling])))
     if not (len(purines) and len(pyrimidines)):
         return np.empty((0, 2), dtype=int)
     formed = np.mean([_face_each_other(x, purines, pyrimidines) for x in positions], axis=0)

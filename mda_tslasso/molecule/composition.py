@@ -83,9 +83,9 @@ def _with_ligands_cut_off(solute: Molecule, pieces: IntArray, in_polymer: BoolAr
     """A metal, a cofactor or a drug that is bonded to a chain gets a piece of its own. Caps and glycans do not."""
     pieces, is_metal = pieces.copy(), ~np.isin(solute.elements, NONMETALS)
     attached = ~in_polymer & np.isin(pieces, pieces[in_polymer])
-    own = graph.pieces(solute.bonds[attached[solute.bonds].all(axis=1)], len(solute))
-    for number in np.unique(own[attached]):
-        atoms = own == number
+    piece_of = graph.pieces(solute.bonds[attached[solute.bonds].all(axis=1)], len(solute))
+    for number in np.unique(piece_of[attached]):
+        atoms = piece_of == number
         elements = solute.elements[atoms & solute.heavy]
         is_glycan = np.mean(elements == "O") > _OXYGEN_IN_SUGARS and "P" not in elements if len(elements) else False
         if is_metal[atoms].any() or (len(elements) > _LARGEST_CAP and not is_glycan):
@@ -137,7 +137,9 @@ def _chains(solute: Molecule, backbone: IntArray, pieces: IntArray, frames: Fram
     prefixes = np.char.add(solute.segids[backbone], [chain_name(label) for label in solute.residues[backbone]])
     # Nucleotides lie further apart than amino acids.
     is_protein = np.isin(solute.names[backbone[1:]], PROTEIN_POINTS)
-    usual = np.where(is_protein, *(np.median(spans[own] if own.any() else spans) for own in (is_protein, ~is_protein)))
+    usual = np.where(
+        is_protein, *(np.median(spans[of_kind] if of_kind.any() else spans) for of_kind in (is_protein, ~is_protein))
+    )
     adjacent = spans < 1.5 * usual
     too_far = spans > 1.6 * usual * np.maximum(steps / max(np.median(steps), 1), 1)
     unbonded = (np.diff(pieces[backbone]) != 0) & (solute.elements[backbone[1:]] != UNKNOWN)
@@ -160,7 +162,8 @@ def joined_by_residue(pieces: IntArray, residues: IntArray) -> IntArray:
 def stretch_label(solute: Molecule, points: IntArray, *, with_chain: bool = True) -> str:
     """Such as ``A:45–55`` or ``6–113+321–351``, for one atom of each of these residues, in order."""
     chains = [chain_name(label) * with_chain for label in solute.residues[points]]
-    resids, usual = solute.resids[points], 1 if len(points) < 3 else max(np.median(np.diff(solute.resids[points])), 1)
+    resids = solute.resids[points]
+    usual = 1 if len(points) < 3 else max(np.median(np.diff(solute.resids[points])), 1)
     cuts = [
         k for k in range(1, len(points)) if chains[k] != chains[k - 1] or not 0 <= resids[k] - resids[k - 1] <= usual
     ]

@@ -67,11 +67,11 @@ class Molecule:
     def of_atoms(self, atoms: IntArray) -> "Molecule":
         """Just these, in rising order, to name and measure them by. It has the bonds among them, and no links."""
         per_atom = ("indices", "names", "elements", "masses", "resnames", "resids", "segids", "residues", "positions")
-        own = {name: value[atoms] if name in per_atom else value[:0] for name, value in asdict(self).items()}
+        taken = {name: value[atoms] if name in per_atom else value[:0] for name, value in asdict(self).items()}
         among = np.isin(self.bonds, atoms).all(axis=1)
-        own.update(bond_lengths=self.bond_lengths[among], bond_limits=self.bond_limits[among])
-        own.update(bonds=graph.within(self.bonds, atoms))
-        return Molecule(**own)
+        taken.update(bond_lengths=self.bond_lengths[among], bond_limits=self.bond_limits[among])
+        taken.update(bonds=graph.within(self.bonds, atoms))
+        return Molecule(**taken)
 
     def places(self, indices: Iterable[int]) -> IntArray:
         """Where the Universe's atoms ``indices`` are in these arrays."""

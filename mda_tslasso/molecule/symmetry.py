@@ -177,18 +177,18 @@ def _branches(molecule: Molecule, center: int, arms: list[int]) -> IntArray | No
     around, colors = molecule.neighbors, molecule.colors
     steps = [graph.steps_from(arm, around, center, 6) for arm in arms]
     branches = []
-    for own in steps:
-        others = [theirs for theirs in steps if theirs is not own]
-        atoms = [atom for atom in own if all(own[atom] < theirs.get(atom, np.inf) for theirs in others)]
-        if len(atoms) > _MAX_BRANCH or any(own[atom] == 6 for atom in atoms):
+    for reached in steps:
+        others = [theirs for theirs in steps if theirs is not reached]
+        atoms = [atom for atom in reached if all(reached[atom] < theirs.get(atom, np.inf) for theirs in others)]
+        if len(atoms) > _MAX_BRANCH or any(reached[atom] == 6 for atom in atoms):
             return None
         # In the order of the search, so that the atoms of corresponding subgroups correspond.
-        branches.append(sorted(atoms, key=lambda atom: (own[atom], colors[atom])))
+        branches.append(sorted(atoms, key=lambda atom: (reached[atom], colors[atom])))
     if any(colors[branch].tolist() != colors[branches[0]].tolist() for branch in branches):
         return None
-    own = steps[0]
+    reached = steps[0]
     for atom in branches[0]:
-        parent = min(around[atom], key=lambda other: -1 if other == center else own.get(other, np.inf))
+        parent = min(around[atom], key=lambda other: -1 if other == center else reached.get(other, np.inf))
         outer = [other for other in around[atom] if other != parent]
         is_rotor = len(outer) > 1 and len(set(colors[outer])) == 1
         if outer and not is_rotor and frozenset((atom, parent)) not in molecule.ring_bonds:

@@ -50,7 +50,7 @@ def _are_hydrogen_bonded(x: FloatArray, atoms: IntArray, *, reach: float) -> Boo
 def _are_stacked(x: FloatArray, atoms: IntArray, *, reach: float) -> BoolArray:
     """The columns are the six places of one ring, and then of the other."""
     rings = np.split(atoms, 2, axis=1)
-    normals = [_normals(x, own) for own in rings]
+    normals = [_normals(x, ring) for ring in rings]
     across = ring_centers(x, rings[1]) - ring_centers(x, rings[0])
     gap, tilt = np.linalg.norm(across, axis=2), np.abs(_cosine(*normals))
     lies_over = np.maximum(*(np.abs(_cosine(normal, across)) for normal in normals)) >= np.cos(np.radians(_OVER))

@@ -124,16 +124,16 @@ def _completed(
     x: FloatArray, body: IntArray, moves: FloatArray, moving: BoolArray, limit: float, ends: BoolArray, taken: BoolArray
 ) -> IntArray:
     """A rigid body with the residues that follow it: those near its axis, which hardly move, and its hinges."""
-    own = mobility_against(x, body)
+    body_mobility = mobility_against(x, body)
     inside = np.isin(np.arange(len(ends)), body)
-    follows = (inside | (own < 0.7 * moves) | (moving & (own < 2 * limit))) & ~taken
-    follows &= own < np.maximum(2 * limit, 0.4 * moves)
+    follows = (inside | (body_mobility < 0.7 * moves) | (moving & (body_mobility < 2 * limit))) & ~taken
+    follows &= body_mobility < np.maximum(2 * limit, 0.4 * moves)
     members = np.zeros(len(ends), dtype=bool)
     for run in stretches(follows, ends):
         members[run] = inside[run].sum() >= 4
     bridged = _without_gaps(members, ends, _HINGE_GAP) & ~taken
     for gap in stretches(bridged & ~members, ends):
-        members[gap] = len(gap) < _SHORT_GAP or own[gap].max() < 2 * max(limit, moves[body].mean())
+        members[gap] = len(gap) < _SHORT_GAP or body_mobility[gap].max() < 2 * max(limit, moves[body].mean())
     # What is left of a hinge is no loop of its own.
     for run in stretches(moving & ~members & ~taken, ends):
         beside = members[max(run[0] - 1, 0)] or members[min(run[-1] + 1, len(ends) - 1)]

@@ -13,9 +13,9 @@ def within_bounds(points: FloatArray, others: FloatArray, reach: float) -> BoolA
     """Marks the points ``(..., n, 3)`` that are in the box around the others, with ``reach`` to spare."""
     inside = np.ones(points.shape[:-1], dtype=bool)
     for axis in range(3):
-        own, theirs = points[..., axis], others[..., axis]
-        inside &= own > theirs.min(axis=-1, keepdims=True) - reach
-        inside &= own < theirs.max(axis=-1, keepdims=True) + reach
+        ours, theirs = points[..., axis], others[..., axis]
+        inside &= ours > theirs.min(axis=-1, keepdims=True) - reach
+        inside &= ours < theirs.max(axis=-1, keepdims=True) + reach
     return inside
 
 

@@ -20,9 +20,9 @@ def best_rotations(x: FloatArray, reference: FloatArray) -> FloatArray:
 def superposed(x: FloatArray, reference: FloatArray, fitted: Points = _ALL, wanted: Points = _ALL) -> FloatArray:
     """The points ``wanted`` of each frame, moved and turned so that those ``fitted`` lie on the reference's."""
     target = reference[fitted].mean(axis=0)
-    own = x[..., fitted, :]
-    rotations = best_rotations(own, reference[fitted] - target)
-    shifts = target - centroid(own) @ rotations
+    fit_points = x[..., fitted, :]
+    rotations = best_rotations(fit_points, reference[fitted] - target)
+    shifts = target - centroid(fit_points) @ rotations
     # Loops along the points are several times faster than those along x, y and z.
     turned = rotations.swapaxes(-1, -2) @ x[..., wanted, :].swapaxes(-1, -2)
     turned += shifts.swapaxes(-1, -2)

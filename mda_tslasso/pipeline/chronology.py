@@ -13,7 +13,7 @@ from ..coordinates.measurements import Measurements
 from ..findings.states import StateSeries
 from ..kinetics.changes import even_places
 from ..kinetics.correlation import memory, shows_order
-from ..kinetics.coupling import echoes, jump_together
+from ..kinetics.coupling import jump_together, recalls_old_states
 from ..kinetics.joins import continuing, leaps
 from ..kinetics.repeats import join_period, repeated_rows
 from ..kinetics.timeline import Rows, Timeline, make_timeline
@@ -112,13 +112,15 @@ def are_swapping(leaders: list[StateSeries], rows: Rows) -> bool:
     is_quick = slowest.jumps.relaxation * SWAP_RATE <= 1
     swapped = is_quick and jump_together([series.labels for series in leaders], timeline)
     # Each of many copies has surroundings of its own, which it recalls as a replica would.
-    return swapped or (rows.n_copies == 1 and echoes(slowest.labels, slowest.jumps.relaxation, timeline))
+    return swapped or (rows.n_copies == 1 and recalls_old_states(slowest.labels, slowest.jumps.relaxation, timeline))
 
 
 def with_joins_cut(rows: Rows, labels: Iterable[IntArray]) -> tuple[Rows, list[str]]:
     """Cut the timeline, with a caution, if one of these series shows that it is several runs joined end to end."""
     timeline = rows.timeline
-    period = next(filter(None, (join_period(own == k, timeline) for own in labels for k in range(1, own.max() + 1))), 0)
+    period = next(
+        filter(None, (join_period(states == k, timeline) for states in labels for k in range(1, states.max() + 1))), 0
+    )
     if not period:
         return rows, []
     timeline, runs = timeline.cut_before(np.arange(0, len(timeline) - 1, period)), np.zeros_like(rows.runs)

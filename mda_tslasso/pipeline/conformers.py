@@ -23,8 +23,8 @@ def find_conformers(
     evidence: list[Evidence], rows: Rows, ensemble: Ensemble, points: FloatArray, *, has_parts: bool
 ) -> list[Conformer]:
     """Most populated first. A molecule whose findings have no states has one."""
-    motions = [own.motion for own in evidence if own.motion and not has_parts]
-    main = [own.motion for own in evidence if own.motion and own.matters]
+    motions = [shown.motion for shown in evidence if shown.motion and not has_parts]
+    main = [shown.motion for shown in evidence if shown.motion and shown.matters]
     main = [motion for motion in main if motion.size >= MIN_GAIN_TURNING or motion is main[0]] or motions[:1]
     main = list({motion.coordinate: motion for motion in main}.values())[:MAX_MAIN_MOTIONS]
 
@@ -72,10 +72,10 @@ def read_structures(
     """
     solute, structures = subject.solute, np.empty((len(places), len(subject.solute), 3), np.float32)
     for copy in {copy for _, copy in places}:
-        own = [k for k, place in enumerate(places) if place[1] == copy]
-        frames = reader.look_at(np.array([places[k][0] for k in own]), subject.copies[copy])
+        of_copy = [k for k, place in enumerate(places) if place[1] == copy]
+        frames = reader.look_at(np.array([places[k][0] for k in of_copy]), subject.copies[copy])
         make_whole(frames, solute.links, solute.link_lengths)
         if subject.composition:
             follow_box(frames, solute, subject.composition, distances)
-        structures[own] = frames.positions
+        structures[of_copy] = frames.positions
     return structures

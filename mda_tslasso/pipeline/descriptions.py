@@ -47,7 +47,7 @@ class Description:
     sees_side_chains: bool = True
     #: Samples of frames are this many times smaller than usual. A few smooth coordinates need less than a dozen
     #: torsions.
-    thrift: int = 1
+    sample_divisor: int = 1
     beads: IntArray | None = None  #: each atom's group, if the features are of the groups' centres; see bead_centers
     handicaps: dict[Coordinate, float] = field(default_factory=dict)  #: what some functions must add beyond the usual
     openers: list[Coordinate] = field(default_factory=list)  #: those that may come first, the best of them first
@@ -201,7 +201,7 @@ def _by_parts(subject: Subject, candidates: Candidates, anatomy: Anatomy, sample
         groups,
         as_asked=is_own,
         sees_side_chains=False,
-        thrift=3 if is_own else 1,
+        sample_divisor=3 if is_own else 1,
         beads=beads,
         handicaps=handicaps,
         openers=leading_coordinates(anatomy, kept.indices, sample) if is_own else [],

@@ -33,7 +33,9 @@ def measure(
 ) -> Measured:
     """The fit had ``offered``, and took ``chosen``. If only some frames were kept, this reads the trajectory again."""
     candidates, positions = system.candidates, reading.frames.positions
-    indices, freedoms, anatomy = candidates.kept_atoms.indices, candidates.degrees_of_freedom, candidates.anatomy
+    indices = candidates.kept_atoms.indices
+    freedoms = candidates.degrees_of_freedom
+    anatomy = candidates.anatomy
     links = [link for link in system.subject.links if np.isin(link.ways, indices).all()]
     interacting = np.isin(indices, [atom for link in links for atom in link.ways.ravel().tolist()])
     if isinstance(candidates.scheme, ByOwnDictionary) or not (anatomy or candidates.scheme.offers_torsions):

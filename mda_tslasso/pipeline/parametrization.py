@@ -100,7 +100,7 @@ def basins_of(shapes: Shapes, points: FloatArray) -> Basins:
         shapes.weights,
         lambda rows: dictionary.table(shapes.positions[rows]).T,
         dictionary.periods,
-        MAX_BASIN_POINTS // shapes.description.thrift,
+        MAX_BASIN_POINTS // shapes.description.sample_divisor,
     )
 
 
@@ -115,17 +115,17 @@ def agreement(shapes: Shapes, functions: Functions, supports: list[Functions]) -
     if not functions:
         return np.empty(0)
     dictionary = shapes.description.dictionary
-    seen = tuple(sorted({*functions}.union(*supports)))
-    groups = shapes.description.groups[list(seen)]
+    involved = tuple(sorted({*functions}.union(*supports)))
+    groups = shapes.description.groups[list(involved)]
     same = groups[:, None] == groups
-    straight = np.flatnonzero(dictionary.periods[list(seen)] == 0)
+    straight = np.flatnonzero(dictionary.periods[list(involved)] == 0)
     if len(straight) > 1:
         positions = shapes.positions[spread_rows(len(shapes.positions), _N_CORRELATED)]
         with np.errstate(invalid="ignore", divide="ignore"):
-            correlation = np.corrcoef(dictionary.subset([seen[k] for k in straight]).table(positions))
+            correlation = np.corrcoef(dictionary.subset([involved[k] for k in straight]).table(positions))
         same[np.ix_(straight, straight)] |= np.abs(correlation) >= SAME_CHOICE
-    rows = same[np.searchsorted(seen, functions)]
-    return np.mean([rows[:, np.isin(seen, support)].any(axis=1) for support in supports], axis=0)
+    rows = same[np.searchsorted(involved, functions)]
+    return np.mean([rows[:, np.isin(involved, support)].any(axis=1) for support in supports], axis=0)
 
 
 def _closest_run(runs: list[Replicates], functions: Functions, groups: IntArray) -> Replicates:

@@ -42,15 +42,20 @@ def collective_reduction(
     first: Reduction | None,
 ) -> Reduction:
     """Measures what ``first`` does, and then the dictionary, with each partner in the image that ``distances`` want."""
-    own = Reduction(atoms.indices, partial(_measure, atoms, composition, distances, dictionary))
+    collective = Reduction(atoms.indices, partial(_measure, atoms, composition, distances, dictionary))
     if first is None:
-        return own
-    indices = np.union1d(first.indices, own.indices)
-    return Reduction(indices, partial(_measure_both, indices, first, own))
+        return collective
+    indices = np.union1d(first.indices, collective.indices)
+    return Reduction(indices, partial(_measure_both, indices, first, collective))
 
 
 def _measure_both(indices: IntArray, first: Reduction, second: Reduction, frames: Frames) -> FloatArray:
-    return np.vstack([own.measure(frames.of_atoms(np.searchsorted(indices, own.indices))) for own in (first, second)])
+    return np.vstack(
+        [
+            reduction.measure(frames.of_atoms(np.searchsorted(indices, reduction.indices)))
+            for reduction in (first, second)
+        ]
+    )
 
 
 def _measure(

@@ -63,7 +63,7 @@ def by_lasso_and_search(
 
     for n_replicates in sorted({min(_N_PILOT_REPLICATES, settings.n_replicates), settings.n_replicates}):
         is_pilot = n_replicates < settings.n_replicates
-        n_samples = -(-settings.n_samples // description.thrift) if is_pilot else settings.n_samples
+        n_samples = -(-settings.n_samples // description.sample_divisor) if is_pilot else settings.n_samples
         this_round = replace(settings, n_replicates=n_replicates, n_samples=n_samples)
         problem, (replicates,) = tslasso(open_shapes, this_round, rng, [len(polished)], verbose=verbose)
         proposed = completed(description.as_reported(replicates.consensus))
@@ -81,7 +81,8 @@ def by_lasso_and_search(
     )
     if stands:
         groups = description.groups[list(found)].tolist() + description.groups[list(proposed)].tolist()
-        order, supports = sorted(proposed, key=lambda j: groups.index(description.groups[j])), replicates.supports
+        order = sorted(proposed, key=lambda j: groups.index(description.groups[j]))
+        supports = replicates.supports
     else:
         draws = search.replicate(_in_search(trial, found), settings.n_replicates, rng)
         order, supports = list(found), [tuple(trial.searched[list(support)].tolist()) for support in draws]

@@ -79,7 +79,7 @@ def run_pipeline(inputs: Inputs, system: System, reader: FrameReader, reading: R
     def look(some: IntArray) -> FloatArray:
         return read_structures(subject, distances, reader, [(rows.frames[row], rows.copy_at(row)) for row in some])
 
-    seen = Observations(
+    observations = Observations(
         subject=subject,
         anatomy=anatomy,
         scheme=scheme,
@@ -95,13 +95,13 @@ def run_pipeline(inputs: Inputs, system: System, reader: FrameReader, reading: R
     parts = []
     if anatomy and subject.composition:
         parts = public_parts(anatomy, subject.solute, subject.composition, kept, inputs.universe)
-    story = tell(tell_story(seen), seen, parts)
+    story = tell(tell_story(observations), observations, parts)
     conformers = find_conformers(story.evidence, rows, ensemble, fit.points, has_parts=bool(parts))
     sampling_cautions, sampling_notes = sampling_remarks(motions, rows, is_ranked=reader.clock.is_ranked)
     cautions = [*system.cautions, *ensemble.cautions, *cautions, *story.cautions, *sampling_cautions]
     verdict = judge(subject, scheme, fit, motions, rows, settings, cautions)
 
-    pictured = sorted({row for own in story.evidence if own.is_shown for row in own.snapshots.values()})
+    pictured = sorted({row for backing in story.evidence if backing.is_shown for row in backing.snapshots.values()})
     structures = look(np.array([*(rows.row_of(c.frame, c.copy) for c in conformers), *pictured], dtype=int))
     options = {
         name: value.item() if isinstance(value, np.generic) else value for name, value in asdict(settings).items()

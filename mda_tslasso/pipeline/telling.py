@@ -29,21 +29,21 @@ class Told(NamedTuple):
     cautions: list[str]
 
 
-def tell(story: Story, seen: Observations, parts: list[Part]) -> Told:
-    rows, facts = seen.rows, story.facts
+def tell(story: Story, run: Observations, parts: list[Part]) -> Told:
+    rows, facts = run.rows, story.facts
     findings = [_finding(fact, bias, rows, parts) for fact, bias in zip(facts, story.biases, strict=True)]
     evidence = [_evidence(fact, rows, is_shown=place < story.n_shown) for place, fact in enumerate(facts)]
-    named = list(dict.fromkeys(own for fact in facts for own in fact.interactions))
+    named = list(dict.fromkeys(interaction for fact in facts for interaction in fact.interactions))
     # A comparison needs all that touch between molecules, also those too rare to be named.
     presence = {
-        own.interaction: own.present
-        for own in seen.interactions
-        if own.interaction in named or len(set(own.link.molecules)) > 1
+        observed.interaction: observed.present
+        for observed in run.interactions
+        if observed.interaction in named or len(set(observed.link.molecules)) > 1
     }
     unsampled = [
         fact
-        for fact, finding, own in zip(facts, findings, evidence, strict=True)
-        if own.is_shown and own.matters and not finding.sampled and rows.timeline.ordered
+        for fact, finding, backing in zip(facts, findings, evidence, strict=True)
+        if backing.is_shown and backing.matters and not finding.sampled and rows.timeline.ordered
     ]
     return Told(
         findings=findings,

@@ -178,7 +178,7 @@ def _try(
         periods=dictionary.periods,
         needed=needed,
         groups=groups[searched],
-        n_tested=MAX_SEARCH_TESTS // description.thrift,
+        n_tested=MAX_SEARCH_TESTS // description.sample_divisor,
         openers=[dictionary.coordinates.index(c) for c in description.openers if c in dictionary.coordinates],
     )
     if any(c.group == REACTIVE for c in description.openers):

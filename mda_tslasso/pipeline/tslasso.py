@@ -96,7 +96,7 @@ def tslasso(
 def _draw_samples(shapes: Shapes, settings: Settings, rng: np.random.Generator) -> IntArray:
     """Where gradients are dear and the search checks the lasso anyway, the replicates draw on one pool of frames."""
     dear = len(shapes.description.dictionary) > _MANY_FUNCTIONS or shapes.positions.shape[1] > _MANY_ATOMS
-    size = _POOL // shapes.description.thrift if dear or shapes.description.thrift > 1 else 0
+    size = _POOL // shapes.description.sample_divisor if dear or shapes.description.sample_divisor > 1 else 0
     pool, weights = spread(shapes.weights, size * settings.n_samples if size and not settings.lasso_alone else None)
     return pool[draw_replicates(weights, settings.n_samples, settings.n_replicates, rng)]
 

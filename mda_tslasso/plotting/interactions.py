@@ -31,7 +31,7 @@ def lanes(record: Record, ax: Axes, **style: Any) -> None:
     if not shown:
         return say(ax, "No interaction holds a partner, or changes with a finding.")
     order = np.argsort(record.measurements.rows)
-    present = np.array([record.presence[own][order] for own in shown], dtype=float)
+    present = np.array([record.presence[interaction][order] for interaction in shown], dtype=float)
     edges = np.linspace(0, len(order), min(len(order), _MAX_COLUMNS) + 1).astype(int)
     shares = np.add.reduceat(present, edges[:-1], axis=1) / np.diff(edges)
     x = time_axis(record, ax)[1]
@@ -41,7 +41,8 @@ def lanes(record: Record, ax: Axes, **style: Any) -> None:
         shares, **styled(style, cmap=shades, vmin=0, vmax=1, aspect="auto", interpolation="nearest", extent=extent)
     )
     ax.hlines(np.arange(len(shown) + 1) - 0.5, x[0], x[-1], color="white", linewidth=4)
-    ax.set_yticks(range(len(shown)), [f"{literal(own.label)}, {percent(own.share)}" for own in shown], fontsize="small")
+    labels = [f"{literal(interaction.label)}, {percent(interaction.share)}" for interaction in shown]
+    ax.set_yticks(range(len(shown)), labels, fontsize="small")
     ax.tick_params(axis="y", length=0)
     ax.spines[["top", "right", "left"]].set_visible(False)
     return None
@@ -49,10 +50,10 @@ def lanes(record: Record, ax: Axes, **style: Any) -> None:
 
 def holding(record: Record, ligand: Part) -> list[Interaction]:
     """One for each of the residues that hold it best."""
-    own = [one for one in record.interactions if one.coordinate.atoms[0] in ligand.atoms]
-    own.sort(key=lambda one: (one.kind == CONTACT, -one.share))
+    of_ligand = [one for one in record.interactions if one.coordinate.atoms[0] in ligand.atoms]
+    of_ligand.sort(key=lambda one: (one.kind == CONTACT, -one.share))
     by_residue: dict[str, Interaction] = {}
-    for one in own:
+    for one in of_ligand:
         by_residue.setdefault(record.solute.residues[record.solute.places(one.coordinate.atoms[-1:])[0]], one)
     return list(by_residue.values())[:_MAX_RESIDUES]
 

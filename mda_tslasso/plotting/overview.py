@@ -49,7 +49,8 @@ def overview_of(record: Record) -> Overview | None:
     rows = order[np.isin(order, measured.rows) & (record.copies[order] == 0)]
     runs = np.split(rows, np.flatnonzero(np.diff(record.runs[rows])) + 1)
     runs = [run[even_places(len(run), _MAX_FRAMES)] for run in (runs if len(runs) <= _MAX_RUNS else [rows])]
-    atoms, sorter = np.searchsorted(measured.indices, record.solute.indices[points]), np.argsort(measured.rows)
+    atoms = np.searchsorted(measured.indices, record.solute.indices[points])
+    sorter = np.argsort(measured.rows)
     frames = [
         measured.positions[np.ix_(sorter[np.searchsorted(measured.rows, run, sorter=sorter)], atoms)] for run in runs
     ]
@@ -64,9 +65,9 @@ def _lines(view: Overview, ax: Axes, rows: list[IntArray], values: list[FloatArr
     starts = [clock[run[0]] * (len(view.runs) > 1) for run in view.runs]
     unit, scale = time_scale(max(clock[run[-1]] - start for run, start in zip(view.runs, starts, strict=True)))
     look = {"linewidth": 1} if record.timeline.ordered else {"linestyle": "none", "marker": ".", "markersize": 3}
-    for k, (own, series) in enumerate(zip(rows, values, strict=True)):
+    for k, (run_rows, series) in enumerate(zip(rows, values, strict=True)):
         options = {"color": COLORS[k], "label": f"Run {k + 1}" if len(rows) > 1 else None} | look | style
-        ax.plot((clock[own] - starts[k]) / (scale if is_timed else 1), series, **options)
+        ax.plot((clock[run_rows] - starts[k]) / (scale if is_timed else 1), series, **options)
     ax.set_xlabel((f"Time ({unit})" if is_timed else "Frame") + " in its run" * (len(view.runs) > 1))
     ax.margins(x=0)
     open_frame(ax)
@@ -89,17 +90,17 @@ def secondary(view: Overview, ax: Axes) -> None:
     rows, codes = [], []
     for run, x in zip(view.runs, view.positions, strict=True):
         if len(record.secondary_frames) >= _LEAST_BY_DSSP * len(view.runs):
-            own = (record.secondary_frames >= record.frames[run[0]]) & (
-                record.secondary_frames <= record.frames[run[-1]]
-            )
-            rows.append(np.array([np.argmax(record.frames == frame) for frame in record.secondary_frames[own]], int))
-            codes.append(record.secondary[np.ix_(own, view.points[is_protein])])
+            first, last = record.frames[run[[0, -1]]]
+            in_run = (record.secondary_frames >= first) & (record.secondary_frames <= last)
+            rows.append(np.array([np.argmax(record.frames == frame) for frame in record.secondary_frames[in_run]], int))
+            codes.append(record.secondary[np.ix_(in_run, view.points[is_protein])])
         else:
             some = even_places(len(run), max(_N_BY_TRACE // len(view.runs), _LEAST_BY_DSSP))
             rows.append(run[some])
             codes.append(secondary_structure(x[np.ix_(some, is_protein)]))
     for code, name, dashes in ((HELIX, "Helix", "-"), (STRAND, "Strand", "--")):
-        _lines(view, ax, rows, [np.mean(own == code, axis=1) for own in codes], linestyle=dashes, label=None)
+        shares = [np.mean(run_codes == code, axis=1) for run_codes in codes]
+        _lines(view, ax, rows, shares, linestyle=dashes, label=None)
         ax.plot([], [], color="0.3", linestyle=dashes, linewidth=1, label=name)
     ax.set(ylabel="Share of the residues", ylim=(0, 1.18), yticks=np.linspace(0, 1, 5))
     ax.yaxis.set_major_formatter(PercentFormatter(1))

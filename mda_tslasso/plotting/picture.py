@@ -95,7 +95,7 @@ def finding_picture(record: Record, ax: Axes, number: int) -> None:
             ELEMENT_COLORS.get(record.solute.elements[atom], "#8a8a8a") if stick and not record.parts else _FAINT
             for atom, stick in zip(strokes.atoms[kept], strokes.is_stick[kept], strict=True)
         ]
-        colors += [COLORS[k] if own else other for own, other in zip(is_colored[kept], backdrop, strict=True)]
+        colors += [COLORS[k] if colored else other for colored, other in zip(is_colored[kept], backdrop, strict=True)]
         widths += np.where(is_colored[kept] | (not record.parts), 1.0, 0.6).tolist()
     both = Strokes(*map(np.concatenate, zip(*layers, strict=True)))
     shifts = np.diff([x[colored] for x in structures.values()][:2], axis=0)[0] if len(structures) > 1 else None

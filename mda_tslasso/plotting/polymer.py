@@ -47,13 +47,13 @@ def motion_dots(ax: Axes, spots: list[tuple[int, Motion]], time_unit: str, **sty
     kinds = ["Backbone or linkage", "Other torsion, ring or bond", "Part or distance"]
     for kind, color in zip(kinds, COLORS, strict=False):
         for sampled in (True, False):
-            own = [(x, motion) for x, motion in spots if kinds[_kind(motion)] == kind and motion.sampled == sampled]
-            if own:
-                heights = np.array([motion.timescale if timed else motion.size for _, motion in own])
+            of_kind = [(x, motion) for x, motion in spots if kinds[_kind(motion)] == kind and motion.sampled == sampled]
+            if of_kind:
+                heights = np.array([motion.timescale if timed else motion.size for _, motion in of_kind])
                 look = {} if "color" in style else {"edgecolors": color, "facecolors": color if sampled else "none"}
                 label = kind if sampled else f"{kind}, not sampled"
                 options = styled(style, label=label, linewidths=0.9, s=14 if len(spots) > 100 else 34, **look)
-                ax.scatter([x for x, _ in own], heights, **options)
+                ax.scatter([x for x, _ in of_kind], heights, **options)
     if timed:
         ax.set(yscale="log", ylabel="Relaxation time")
         ax.yaxis.set_major_formatter(FuncFormatter(lambda time, _: duration(time, time_unit)))
@@ -75,7 +75,7 @@ def residue_map(record: Record, ax: Axes, **style: Any) -> None:
     if len(measured.indices) > 2:
         # One atom of each residue, and few enough for a map.
         places, shown = np.unique(numbers[solute.places(measured.indices)].astype(float), return_index=True)
-        places, shown = (own[:: -(-len(shown) // 400)] for own in (places, shown))
+        places, shown = (array[:: -(-len(shown) // 400)] for array in (places, shown))
         x = measured.positions[:: max(1, len(measured.positions) // 300)][:, shown]
         spread = np.array([np.linalg.norm(x - x[:, [atom]], axis=2).std(axis=0) for atom in range(x.shape[1])])
         mesh = ax.pcolormesh(

@@ -88,7 +88,7 @@ def motions(record: Record, ax: Axes, shown: list[Motion], **style: Any) -> None
 def findings(record: Record, ax: Axes, shown: list[int], **style: Any) -> None:
     """``shown`` are places in ``record.findings``."""
     pairs = [(record.findings[k], record.evidence[k]) for k in shown]
-    lanes = [_Lane(f.coordinate, own.motion, "", own.events) for f, own in pairs if f.coordinate]
+    lanes = [_Lane(f.coordinate, backing.motion, "", backing.events) for f, backing in pairs if f.coordinate]
     if not lanes:
         return say(ax, "No finding has a series.")
     _lanes(record, ax, lanes, style)

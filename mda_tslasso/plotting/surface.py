@@ -24,7 +24,8 @@ def plot_surface(record: Record, ax: Axes, surface: FreeEnergy, **style: Any) ->
         return say(ax, f"No free energy along {names}:\nthe run did not go back and forth often enough.")
     energy, places = _smoothed(surface)
     limits = [
-        (round(own[0] - (own[1] - own[0]) / 2, 6), round(own[-1] + (own[1] - own[0]) / 2, 6)) for own in surface.centers
+        (round(centers[0] - (centers[1] - centers[0]) / 2, 6), round(centers[-1] + (centers[1] - centers[0]) / 2, 6))
+        for centers in surface.centers
     ]
     label = f"Free energy ({surface.unit})"
     if energy.ndim == 1:
@@ -53,7 +54,8 @@ def _smoothed(surface: FreeEnergy) -> tuple[FloatArray, list[FloatArray]]:
     def blurred(table: FloatArray) -> FloatArray:
         return gaussian_filter(np.kron(table, np.ones((_FINER,) * table.ndim)), _SMOOTHING * _FINER, mode=modes)
 
-    density, visited = blurred(np.exp(-surface.values / surface.kt)), blurred(np.isfinite(surface.values)) > 0.35
+    density = blurred(np.exp(-surface.values / surface.kt))
+    visited = blurred(np.isfinite(surface.values)) > 0.35
     energy = np.where(visited, surface.kt * np.log(density.max() / np.maximum(density, 1e-300)), np.nan)
     offsets = (np.arange(_FINER) + 0.5) / _FINER - 0.5
-    return energy, [(own[:, None] + (own[1] - own[0]) * offsets).ravel() for own in surface.centers]
+    return energy, [(centers[:, None] + (centers[1] - centers[0]) * offsets).ravel() for centers in surface.centers]

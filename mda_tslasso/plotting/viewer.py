@@ -62,13 +62,13 @@ def _lines(record: Record, x: FloatArray, groups: Any, colors: dict[str, str]) -
     """One broken line for each group of atoms that has a colour; with no colours, one for the whole molecule."""
     strokes, lines = strokes_of(record, x), []
     for name, color in (colors or {"": "#707070"}).items():
-        own = groups[strokes.atoms] == name
-        if own.any():
+        in_group = groups[strokes.atoms] == name
+        if in_group.any():
             # A point of None breaks the line between two strokes.
-            ends = np.full((own.sum(), 3, 3), None)
-            ends[:, :2] = np.round(strokes.ends[own].astype(float), 2)
+            ends = np.full((in_group.sum(), 3, 3), None)
+            ends[:, :2] = np.round(strokes.ends[in_group].astype(float), 2)
             # plotly reads a few tags in its labels.
-            texts = np.repeat([escape(label) for label in record.solute.residues[strokes.atoms[own]]], 3).tolist()
+            texts = np.repeat([escape(label) for label in record.solute.residues[strokes.atoms[in_group]]], 3).tolist()
             look = {"mode": "lines", "line": {"color": color, "width": 9}, "hoverinfo": "text", "text": texts}
             lines.append(
                 dict(zip("xyz", ends.reshape(-1, 3).T.tolist(), strict=True))

@@ -64,7 +64,7 @@ def free_energy(record: Record, coordinates: list[Coordinate], temperature: floa
         errors = np.sqrt(np.sum(excess**2, axis=0) * N_BATCHES / (N_BATCHES - 1)) / shares
     unit, scale = ("kT", 1.0) if temperature is None else ("kJ/mol", KJ_PER_MOL_KELVIN * temperature)
     sampled = all(is_sampled(record, c) for c in coordinates)
-    centers = [(own[1:] + own[:-1]) / 2 for own in edges]
+    centers = [(axis_edges[1:] + axis_edges[:-1]) / 2 for axis_edges in edges]
     return FreeEnergy(coordinates, centers, scale * energies, scale * errors, unit, sampled, scale)
 
 

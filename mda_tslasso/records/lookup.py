@@ -21,7 +21,7 @@ N_MOTIONS_SHOWN = 5
 
 def shown_findings(record: Record) -> list[Finding]:
     """Those of the default summary, which are the first."""
-    return [finding for finding, own in zip(record.findings, record.evidence, strict=True) if own.is_shown]
+    return [finding for finding, backing in zip(record.findings, record.evidence, strict=True) if backing.is_shown]
 
 
 def named(record: Record, which: Any) -> list[Coordinate]:
@@ -33,7 +33,7 @@ def named(record: Record, which: Any) -> list[Coordinate]:
     known: dict[object, Coordinate] = {}
     offered = [c for c in record.dictionary if is_remote(c) and record.measurements.can_measure(c)]
     told = [c for finding in record.findings for c in (finding.coordinate, finding.bias_coordinate) if c]
-    told += [own.coordinate for own in record.presence]
+    told += [interaction.coordinate for interaction in record.presence]
     for c in [*offered, *told, *record.measurements.coordinates, *record.selected]:
         known |= dict.fromkeys(
             [*_earlier_labels(c), short_label(c), c.label.removesuffix(f" ({c.group})"), c.label, c], c

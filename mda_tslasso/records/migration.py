@@ -18,8 +18,8 @@ def from_version_1(header: dict[str, Any], arrays: dict[str, Any]) -> None:
     if len(set(arrays["molecule_segids"])) > 1:
         residues = [f"{segid}:{label}" for segid, label in zip(arrays["molecule_segids"], residues, strict=True)]
     arrays["molecule_residues"] = np.array(residues)
-    own = {field.name: arrays[f"molecule_{field.name}"] for field in fields(Molecule)}
-    molecule = Molecule(**own)
+    stored = {field.name: arrays[f"molecule_{field.name}"] for field in fields(Molecule)}
+    molecule = Molecule(**stored)
 
     namer = Namer(molecule, find_axes(molecule, molecule.positions[None]))
     for entry in header["dictionary"]:
@@ -44,7 +44,7 @@ def from_version_1(header: dict[str, Any], arrays: dict[str, Any]) -> None:
         conformers=[],
     )
     arrays.update(
-        {f"solute_{name}": array for name, array in own.items()},
+        {f"solute_{name}": array for name, array in stored.items()},
         gains=np.full(len(header["best_attempt"]), np.nan),
         copies=np.zeros(n_rows, dtype=int),
         copy_indices=molecule.indices[None],
@@ -85,8 +85,8 @@ def from_version_3(header: dict[str, Any], arrays: dict[str, Any]) -> None:
     for place, entry in enumerate(header["findings"]):
         evidence = entry["evidence"]
         push = evidence.pop("push")
-        own = entry["coordinate"] if evidence["matters"] else None
-        entry.update(share=0.0, span=None, bias_coordinate=own if push is None else push)
+        bias = entry["coordinate"] if evidence["matters"] else None
+        entry.update(share=0.0, span=None, bias_coordinate=bias if push is None else push)
         evidence["is_shown"] = place < 5
     header.update(observed=[], interactions=[])
     arrays.update(

@@ -47,8 +47,8 @@ def worth_biasing(record: Record) -> list[Coordinate]:
 
     A run cannot show a barrier that it never crossed, so a torsion that stayed put still ranks above a hydroxyl.
     """
-    pairs = [(f, own) for f, own in zip(record.findings, record.evidence, strict=True) if f.bias_coordinate]
-    findings = [f for f, own in pairs if own.matters or (f.parts and f.kind == STEADY and own.is_shown)]
+    pairs = [(f, backing) for f, backing in zip(record.findings, record.evidence, strict=True) if f.bias_coordinate]
+    findings = [f for f, backing in pairs if backing.matters or (f.parts and f.kind == STEADY and backing.is_shown)]
     unsampled = [f.bias_coordinate for f in findings if not f.sampled or f.kind == STEADY]
     sampled = [f.bias_coordinate for f in sorted(findings, key=lambda f: -(f.timescale or 0))]
     shaping = [m.coordinate for m in record.motions if m.size >= MIN_GAIN_TURNING and not record.findings]
@@ -84,7 +84,7 @@ def for_surface(record: Record) -> list[Coordinate]:
 
 def is_sampled(record: Record, coordinate: Coordinate) -> bool:
     """As its finding or its motion is; or, if it has neither, whether the run is many of its relaxation times."""
-    for motion in [*(own.motion for own in record.evidence if own.motion), *record.motions]:
+    for motion in [*(backing.motion for backing in record.evidence if backing.motion), *record.motions]:
         if choice_key(coordinate) in [choice_key(c) for c in (motion.coordinate, *motion.partners)]:
             return motion.sampled
     values = record.timeline.sorted(values_of(record, coordinate))

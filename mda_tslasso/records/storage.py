@@ -49,9 +49,9 @@ def to_arrays(record: Record) -> Arrays:
     known = set(record.dictionary)
     shown = [c for finding in record.findings for c in (finding.coordinate, finding.bias_coordinate) if c]
     observed = list(record.presence)
-    shown += [own.coordinate for own in observed]
+    shown += [interaction.coordinate for interaction in observed]
     others = [c for c in dict.fromkeys([*measured.coordinates, *shown]) if c not in known]
-    own_motions = [own.motion for own in record.evidence if own.motion]
+    own_motions = [backing.motion for backing in record.evidence if backing.motion]
     place = {c: j for j, c in enumerate([*record.dictionary, *others])}
     header = {
         **{name: getattr(record, name) for name in _PLAIN},
@@ -65,7 +65,7 @@ def to_arrays(record: Record) -> Arrays:
         "findings": [
             _finding_entry(*pair, record.parts, place) for pair in zip(record.findings, record.evidence, strict=True)
         ],
-        "observed": [vars(own) | {"coordinate": place[own.coordinate]} for own in observed],
+        "observed": [vars(interaction) | {"coordinate": place[interaction.coordinate]} for interaction in observed],
         "interactions": list(map(observed.index, record.interactions)),
         "conformers": list(map(asdict, record.conformers)),
         "supports": record.supports,
@@ -131,7 +131,9 @@ def _motions_and_findings(header: dict[str, Any], arrays: Arrays, coordinates: l
 
     motions = list(map(motion, header["motions"]))
     atoms = np.split(arrays["part_atoms"], np.cumsum([entry["atoms"] for entry in header["parts"]], dtype=int))
-    parts = [Part(**entry | {"atoms": own}) for entry, own in zip(header["parts"], atoms[:-1], strict=True)]
+    parts = [
+        Part(**entry | {"atoms": part_atoms}) for entry, part_atoms in zip(header["parts"], atoms[:-1], strict=True)
+    ]
     findings, evidence = [], []
     for entry in header["findings"]:
         shown, behind = coordinate(entry["coordinate"]), entry["evidence"]

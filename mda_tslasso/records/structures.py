@@ -35,7 +35,7 @@ def part_colors(record: Record, *, every: bool = False) -> dict[str, str]:
             colors[part.label] = next(bright)
             continue
         # A part that is not told has the colour of the chain that it is in.
-        owners = [own for own in record.parts if own.kind == "chain" and part.atoms[0] in own.atoms]
+        owners = [chain for chain in record.parts if chain.kind == "chain" and part.atoms[0] in chain.atoms]
         colors[part.label] = colors.get(owners[0].label, PARTNER_COLOR) if owners else CORE_COLOR
     return colors
 

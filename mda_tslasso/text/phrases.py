@@ -95,7 +95,7 @@ def levels(fact: Fact) -> list[float]:
     """The mean of its coordinate before its first change, and after each."""
     assert fact.history
     changes = fact.trend.changes
-    return [mean_at(fact.history, side) for side in (changes[0].before, *(own.after for own in changes))]
+    return [mean_at(fact.history, side) for side in (changes[0].before, *(change.after for change in changes))]
 
 
 def state_at(motion: Motion, rows: IntArray) -> State:

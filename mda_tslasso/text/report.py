@@ -190,7 +190,7 @@ def _next_steps(record: Record) -> list[str]:
     steps = []
     if (record.equilibrated_from or 0) > record.frames.min():
         steps.append(f"Drop the start, with <code>run(start={record.equilibrated_from})</code>.")
-    matters = [finding for finding, own in zip(record.findings, record.evidence, strict=True) if own.matters]
+    matters = [finding for finding, backing in zip(record.findings, record.evidence, strict=True) if backing.matters]
     is_short = record.timeline.ordered and any(not finding.sampled for finding in matters)
     if ranked := worth_biasing(record):
         aim = "To sample what this run did not" if is_short else "To look for other states"

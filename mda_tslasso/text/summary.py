@@ -99,12 +99,18 @@ def parts_table(record: Record) -> Table:
 
 
 def interactions_table(record: Record) -> Table:
-    return Table(["Interaction", "Frames"], [[own.label, percent(own.share)] for own in record.interactions])
+    return Table(
+        ["Interaction", "Frames"],
+        [[interaction.label, percent(interaction.share)] for interaction in record.interactions],
+    )
 
 
 def conformers_table(record: Record) -> Table:
     labels = list(record.conformers[0].states)
-    motions = {m.coordinate.label: m for m in [*record.motions, *(own.motion for own in record.evidence if own.motion)]}
+    motions = {
+        m.coordinate.label: m
+        for m in [*record.motions, *(backing.motion for backing in record.evidence if backing.motion)]
+    }
     sampled = all(motions[label].sampled for label in labels)
     rows = [
         [
@@ -206,7 +212,7 @@ def _shortfalls(unsampled: list[Motion]) -> str:
         labels: dict[str, list[str]] = {}
         for motion in unsampled:
             labels.setdefault(_sampling_words(motion), []).append(short_label(motion.coordinate))
-        return "; ".join(f"{' and '.join(own)} {words}" for words, own in labels.items())
+        return "; ".join(f"{' and '.join(names)} {words}" for words, names in labels.items())
     n_one_way = sum(motion.one_way for motion in unsampled)
     counts = {"changed and never came back": n_one_way, "crossed too seldom": len(unsampled) - n_one_way}
     return "; ".join(f"{number} {words}" for words, number in counts.items() if number)

@@ -39,7 +39,7 @@ def read_clock(trajectory: Any) -> Clock:
     starts = np.asarray(getattr(trajectory, "_start_frames", [0]))[1 : len(readers)]
     step = getattr(trajectory, "stated_time_step", None)
     is_ranked = not step and all(
-        type(own).__name__ == "XYZReader" and is_sorted_by_energy(own.filename) for own in readers
+        type(reader).__name__ == "XYZReader" and is_sorted_by_energy(reader.filename) for reader in readers
     )
     return Clock(PICOSECONDS if timed or step else FRAMES, starts[~np.array(continues, dtype=bool)], step, is_ranked)
 

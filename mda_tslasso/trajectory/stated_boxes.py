@@ -54,7 +54,10 @@ def stated_boxes(trajectory: Any, box: FloatArray | None) -> StatedBoxes | None:
     if all(cells is None for cells in found) or sum(map(len, readers)) != len(trajectory):
         return None
     cells = np.concatenate(
-        [np.zeros((len(reader), 3, 3)) if own is None else own for reader, own in zip(readers, found, strict=True)]
+        [
+            np.zeros((len(reader), 3, 3)) if stated is None else stated
+            for reader, stated in zip(readers, found, strict=True)
+        ]
     )
     distinct, which = np.unique(cells, axis=0, return_inverse=True)
     boxes, turns = zip(*map(_oriented, distinct), strict=True)

@@ -109,8 +109,11 @@ def _read_part(
     positions = np.empty((len(copies), len(numbers), copies.shape[1], 3), np.float32)
     boxes, times = np.zeros((len(numbers), 6), np.float32), np.empty(len(numbers))
     tables: list[FloatArray] = []
-    wanted = np.flatnonzero(np.bincount(np.concatenate([copies.ravel(), *(own.indices for own in reductions)])))
-    kept, measured = np.searchsorted(wanted, copies), [np.searchsorted(wanted, own) for own, _ in reductions]
+    wanted = np.flatnonzero(
+        np.bincount(np.concatenate([copies.ravel(), *(reduction.indices for reduction in reductions)]))
+    )
+    kept = np.searchsorted(wanted, copies)
+    measured = [np.searchsorted(wanted, wanted_atoms) for wanted_atoms, _ in reductions]
     as_listed = np.array_equal(wanted, copies.ravel())
 
     def keep(block: slice, frames: Frames) -> None:
@@ -118,7 +121,9 @@ def _read_part(
         positions[:, block] = held.reshape(len(held), *copies.shape, 3).swapaxes(0, 1)
 
     def reduce(block: slice, frames: Frames) -> None:
-        pieces = [reduction.measure(frames.of_atoms(own)) for reduction, own in zip(reductions, measured, strict=True)]
+        pieces = [
+            reduction.measure(frames.of_atoms(places)) for reduction, places in zip(reductions, measured, strict=True)
+        ]
         if not tables:
             tables.extend(np.empty((len(piece), len(numbers)), np.float32) for piece in pieces)
         for table, piece in zip(tables, pieces, strict=True):

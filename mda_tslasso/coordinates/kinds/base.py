@@ -108,14 +108,17 @@ def names_by_range(centers: FloatArray, members: list[FloatArray], ranges: dict[
     if not ranges:
         return []
     ends, labels = np.array(list(ranges), dtype=np.float32), list(ranges.values())
-    own = [labels[place] for place in ends.searchsorted(centers, side="right")]
+    central = [labels[place] for place in ends.searchsorted(centers, side="right")]
     names = []
-    for name, values in zip(own, members, strict=True):
+    for name, values in zip(central, members, strict=True):
         counts = dict.fromkeys(labels, 0)
         for label, count in zip(labels, np.bincount(ends.searchsorted(values, side="right")).tolist(), strict=False):
             counts[label] += count
-        taken = [name, *(other for other, count in counts.items() if other not in own and count > 0.25 * len(values))]
+        taken = [
+            name,
+            *(other for other, count in counts.items() if other not in central and count > 0.25 * len(values)),
+        ]
         if sum(counts[other] for other in taken) < 0.55 * len(values) or len(taken) > 2:
             return []
         names.append("/".join(taken))
-    return names if len(set(own)) == len(centers) else []
+    return names if len(set(central)) == len(centers) else []

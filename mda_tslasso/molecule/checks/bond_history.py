@@ -110,7 +110,8 @@ def _changing_pairs(molecule: Molecule, frames: Frames, pairs: IntArray) -> IntA
     shortest, longest = np.full(len(pairs), np.inf), np.zeros(len(pairs))
     for block in blocks(len(rows), 3 * len(pairs), 4 * _BLOCK):
         lengths = pair_lengths(frames.positions[rows[block]], pairs)
-        shortest, longest = np.minimum(shortest, lengths.min(axis=1)), np.maximum(longest, lengths.max(axis=1))
+        shortest = np.minimum(shortest, lengths.min(axis=1))
+        longest = np.maximum(longest, lengths.max(axis=1))
         if shortest.min() <= 0.015 * np.median(molecule.link_lengths):
             pair, row = np.unravel_index(np.argmin(lengths), lengths.shape)
             number = frames.numbers[rows[block][row]]
@@ -124,7 +125,10 @@ def _changing_pairs(molecule: Molecule, frames: Frames, pairs: IntArray) -> IntA
     n_parted = np.sum(lengths > parted[suspects, None], axis=1)
     lasting = np.minimum(n_formed, n_parted) >= _LASTING
     # By the usual length while it is formed, since a hydrogen bond too gets as short as a bond now and then.
-    usual = [np.median(own[own < formed[k]]) for k, own in zip(suspects[lasting], lengths[lasting], strict=True)]
+    usual = [
+        np.median(bond_lengths[bond_lengths < formed[k]])
+        for k, bond_lengths in zip(suspects[lasting], lengths[lasting], strict=True)
+    ]
     return _without_clashes(molecule, pairs[suspects[lasting]], np.array(usual))
 
 

@@ -27,11 +27,11 @@ def judge_mending(molecule: Molecule, as_read: FloatArray, made_whole: FloatArra
         raise InputError(f"{_MISFIT} stay broken. {_TURNED}", *_TURNED_CURES)
     squares, expected, count = 0.0, 0.0, int(np.sum(mended & usable))
     for bond in np.flatnonzero(mended.any(axis=1)):
-        lengths, own = after[bond], mended[bond] & usable[bond]
-        whole = lengths[usable[bond] & ~own]
+        lengths, is_mended = after[bond], mended[bond] & usable[bond]
+        whole = lengths[usable[bond] & ~is_mended]
         usual, variance = (whole.mean(), whole.var()) if len(whole) >= 20 else (np.median(lengths), _THERMAL**2)
-        squares += np.sum((lengths[own] - usual) ** 2)
-        expected += own.sum() * variance
+        squares += np.sum((lengths[is_mended] - usual) ** 2)
+        expected += is_mended.sum() * variance
     if count < 10 or squares < expected * (1.3 + 5 * np.sqrt(2 / count)):
         return ""
     excess = np.sqrt((squares - expected) / count)

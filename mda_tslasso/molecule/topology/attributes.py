@@ -140,16 +140,14 @@ def residue_selection(universe: Universe | None, indices: IntArray) -> str:
     """A selection by residue numbers that holds these atoms and no other residue's; failing that, one by index."""
     if universe is not None and hasattr(universe.atoms, "resids") and not any(getattr(universe.residues, "icodes", ())):
         residues = universe.residues
-        own = np.isin(residues.resindices, universe.atoms[indices].resindices)
-        numbers, segids = (
-            np.unique(residues.resids[own]),
-            set(residues.segids[own] if hasattr(residues, "segids") else ()),
-        )
+        is_selected = np.isin(residues.resindices, universe.atoms[indices].resindices)
+        numbers = np.unique(residues.resids[is_selected])
+        segids = set(residues.segids[is_selected] if hasattr(residues, "segids") else ())
         matching, text = np.isin(residues.resids, numbers), f"resid {_ranges(numbers)}"
-        if (matching != own).any() and all(map(str.isalnum, segids)) and segids:
+        if (matching != is_selected).any() and all(map(str.isalnum, segids)) and segids:
             matching &= np.isin(residues.segids, list(segids))
             text = f"segid {' '.join(sorted(segids))} and {text}"
-        if (matching == own).all() and numbers[0] >= 0 and _fills_residues(universe, indices):
+        if (matching == is_selected).all() and numbers[0] >= 0 and _fills_residues(universe, indices):
             return text
     return f"index {_ranges(indices)}"
 

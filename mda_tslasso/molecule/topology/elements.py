@@ -119,8 +119,8 @@ def _is_drude(atoms: AtomGroup) -> BoolArray:
     labels = names(atoms)
     drude = np.char.startswith(labels, "D")
     for k in np.flatnonzero(drude):
-        own = labels[k][1:]
-        drude[k] = own[:1] not in ("", "H") and own in names(atoms[k].residue.atoms)
+        parent_name = labels[k][1:]
+        drude[k] = parent_name[:1] not in ("", "H") and parent_name in names(atoms[k].residue.atoms)
     return drude
 
 

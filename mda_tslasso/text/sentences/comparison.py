@@ -74,10 +74,11 @@ def _spread(fact: OtherSpread, rows: None = None) -> str:
 def _interactions(fact: OtherInteractions, rows: None = None) -> str:
     clauses = []
     for verb, sign in (("loses", -1), ("gains", 1)):
-        changes = [own for own in fact.changes if sign * (own.second - own.first) > 0]
+        changes = [change for change in fact.changes if sign * (change.second - change.first) > 0]
         words = [
-            f"the {own.label} ({percent(own.first)} to {percent(own.second)}{'' if place else ' of the frames'})"
-            for place, own in enumerate(changes)
+            f"the {change.label} ({percent(change.first)} to {percent(change.second)}"
+            f"{'' if place else ' of the frames'})"
+            for place, change in enumerate(changes)
         ]
         if words:
             clauses.append(f"B {verb} {joined(words, _MAX_NAMED + 1)}")

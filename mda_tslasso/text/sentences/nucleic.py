@@ -40,5 +40,5 @@ def _opening(fact: Opening, rows: Rows) -> str:
 
 @sentence.register
 def _stacking(fact: Stacking, rows: Rows) -> str:
-    stacks = [f"{' on '.join(residues_of(own))} ({percent(own.share)})" for own in fact.stacks]
+    stacks = [f"{' on '.join(residues_of(stack))} ({percent(stack.share)})" for stack in fact.stacks]
     return sentences(f"the bases stack: {joined(stacks, 6)}")

@@ -60,18 +60,18 @@ def _binds(fact: Binds, rows: Rows) -> str:
 
 def _held(fact: Binds, lead: str) -> str:
     named = fact.holding[:_MAX_NAMED]
-    is_one_residue = len({residues_of(own)[0] for own, _ in named}) == 1 and not fact.is_chain
+    is_one_residue = len({residues_of(interaction)[0] for interaction, _ in named}) == 1 and not fact.is_chain
     by_kind, words = defaultdict[str, list[str]](list), []
-    for own, share in named:
-        ours, theirs = residues_of(own)
-        by_kind[own.kind].append(f"{theirs if is_one_residue else f'{ours}–{theirs}'} ({percent(share)})")
+    for interaction, share in named:
+        ours, theirs = residues_of(interaction)
+        by_kind[interaction.kind].append(f"{theirs if is_one_residue else f'{ours}–{theirs}'} ({percent(share)})")
     for kind, others in by_kind.items():
         one, several, preposition = _HOLDING[kind]
         noun = several if len(others) > 1 else one
         words.append(f"{noun} {preposition} {joined(others)}" if is_one_residue else f"{noun} {joined(others)}")
     if not words:
         return ""
-    if len(words) == 1 or all(len(own) == 1 for own in by_kind.values()):
+    if len(words) == 1 or all(len(of_kind) == 1 for of_kind in by_kind.values()):
         return f"{lead} by {joined(words)}"
     return f"{lead} by {', by '.join(words[:-1])}, and by {words[-1]}"
 

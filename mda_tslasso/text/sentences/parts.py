@@ -56,8 +56,10 @@ def how_far(fact: Moves) -> str:
 
 
 def _is_own_helix(fact: Moves) -> bool:
-    own = fact.refolding
-    return bool(own and own.structure == HELIX and fact.region.structure == "helix" and len(fact.subject) == 1)
+    refolding = fact.refolding
+    return bool(
+        refolding and refolding.structure == HELIX and fact.region.structure == "helix" and len(fact.subject) == 1
+    )
 
 
 def _change(fact: Moves, rows: Rows) -> str:
@@ -67,10 +69,10 @@ def _change(fact: Moves, rows: Rows) -> str:
         place = ("further in", "elsewhere", "further out")[fact.opens + 1]
         verb = "has another shape," if kind == "chain" else f"{agreeing('lie|s', fact.subject)} {place}"
     elif fact.refolding and _is_own_helix(fact):
-        own = fact.refolding
-        verb = "forms" if own.forms else "melts" if own.is_most else "frays"
-        verb += f"{'' if own.is_most else f' at residues {own.residues}'} and moves"
-        returns = "melts again" if own.forms else "forms again"
+        refolding = fact.refolding
+        verb = "forms" if refolding.forms else "melts" if refolding.is_most else "frays"
+        verb += f"{'' if refolding.is_most else f' at residues {refolding.residues}'} and moves"
+        returns = "melts again" if refolding.forms else "forms again"
     return f"{verb} by {how_far(fact)} {when(rows, fact.trend)}{afterwards(rows, fact, returns)}"
 
 
@@ -83,9 +85,10 @@ def with_it(fact: Moves) -> str:
     if not (fact.trend or (fact.history and fact.history.motion)):
         return ""
     changes = []
-    if (own := fact.refolding) and not (fact.trend and _is_own_helix(fact)):
-        verbs = ("melts", "forms") if own.structure == HELIX else ("come apart", "pair")
-        changes.append(f"the {'helix' if own.structure == HELIX else 'strands'} at {own.residues} {verbs[own.forms]}")
+    if (refolding := fact.refolding) and not (fact.trend and _is_own_helix(fact)):
+        verbs = ("melts", "forms") if refolding.structure == HELIX else ("come apart", "pair")
+        what = "helix" if refolding.structure == HELIX else "strands"
+        changes.append(f"the {what} at {refolding.residues} {verbs[refolding.forms]}")
     changes += [f"{short_label(fact.flip)} flips"] if fact.flip else []
     alike = defaultdict[tuple[str, bool], list[str]](list)
     for interaction, forms in fact.causes[: _MAX_CHANGES - len(changes)]:

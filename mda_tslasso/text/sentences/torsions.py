@@ -83,7 +83,7 @@ def _goes(fact: Turns, rows: Rows) -> str:
         are_named = [name != "twisted" and names[0] != names[1] for name in names]
         places = [name if is_named else place for name, place, is_named in zip(names, places, are_named, strict=True)]
     elif motion:
-        states = [state_at(motion, side).name for side in (changes[0].before, *(own.after for own in changes))]
+        states = [state_at(motion, side).name for side in (changes[0].before, *(change.after for change in changes))]
         places = states if states[0] != states[1] else places
     if fact.trend.between_runs and not fact.trend.in_series:
         return f"is {places[1]} in {run_names(rows, fact.trend.runs)}, and {places[0]} in {the_others(rows)}"
