@@ -94,6 +94,8 @@ WORTH_TELLING = 2.0
 WORTH_TELLING_SHARE = 0.04
 #: Å. A change of this size is news, also in a protein whose fold holds, and the run is not settled while it goes on.
 LARGE_CHANGE = 3.0
+#: Residues. A chain this short is a peptide: alone, its helices are news, and bound, it is what the run is about.
+MAX_PEPTIDE = 30
 
 # Trust
 

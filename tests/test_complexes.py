@@ -1,15 +1,17 @@
 """Awkward partners, assemblies and starts, each with a known right answer."""
 
 import json
+import re
 
 import MDAnalysis as mda
 import numpy as np
 import pytest
+from MDAnalysis.analysis.rms import rmsd
 from scipy.spatial.transform import Rotation
 
 from mda_tslasso import compare
 
-from .helpers import analyse, build, embedded
+from .helpers import analyse, build, embedded, from_z_matrix
 from .proteins import LOOP, N, swung, trace, universe_of, with_ligand
 
 FRAMES = np.arange(N)
@@ -85,3 +87,36 @@ def test_a_comparison_of_a_cold_and_a_hot_run_opens_with_the_fold(public):
     files = {case["name"]: case["files"] for case in json.loads((public / "stories.json").read_text())}
     cold, hot = (mda.Universe(*(str(public / file) for file in files[f"myoglobin_{t}K"])) for t in (300, 500))
     assert "fold" in compare(analyse(cold), analyse(hot)).findings[0].text
+
+
+def test_one_of_many_brief_stops_on_the_surface_is_no_pocket():
+    universe = with_ligand(0.0)
+    x = universe.trajectory.coordinate_array
+    universe.dimensions, center = None, trace().positions.mean(axis=0)
+    directions = Rotation.random(12, random_state=0).apply([1, 0, 0])
+    reach = ((trace().positions - center) @ directions.T).argmax(axis=0)
+    stops = np.repeat(trace().positions[reach] + 4.5 * directions, 50, axis=0)
+    away = np.repeat(directions, 50, axis=0) * 30 * (np.abs(FRAMES % 50 - 25) > 12)[:, None]
+    x[:, -3:] += (stops + away)[:, None] - x[:, -3:].mean(axis=1, keepdims=True)
+    results = analyse(universe_of(x, universe.atoms))
+    assert "Ligand LIG keeps to no one site" in words(results)
+    assert "its pocket" not in words(results)
+
+
+def test_the_rmsd_leaves_out_a_chain_that_diffuses_apart_from_the_largest():
+    second = mda.Merge(trace()[:40])
+    second.segments.segids = "B"
+    walk = np.array([70, 0, 0]) + np.cumsum(np.random.default_rng(0).normal(0, 0.6, (N, 1, 3)), axis=0)
+    x = np.concatenate([swung(), swung(seed=1)[:, :40] + walk], axis=1)
+    results = analyse(universe_of(x, trace(), second.atoms))
+    quoted = re.search(r"RMSD of chain 4AKE from the first frame averages ([\d.]+) Å", words(results))
+    alone = [rmsd(frame[:214], x[0, :214], superposition=True) for frame in x[-N // 4 :]]
+    assert float(quoted[1]) == pytest.approx(np.mean(alone), abs=0.06)
+    assert "apart from the largest" in results.to_html()
+
+
+def test_a_peptide_that_keeps_its_helix_is_said_to_have_one():
+    turns = 50 + np.random.default_rng(0).normal(0, 2, (14, N))
+    x = from_z_matrix([(k + 2, k + 1, k, 3.8, 91, turn) for k, turn in enumerate(turns)])[:, 3:]
+    text = words(analyse(build(x, names=["CA"] * 14, residues=[("ALA", 1)] * 14)))
+    assert re.match(r"The fold holds: .* Residues [12]–1[34] are helical in 100%", text)

@@ -16,7 +16,7 @@ from ..parts.bodies import Body
 from ..parts.secondary import HELIX, STRAND
 from ..parts.superposition import rms_length, superposed
 from ..records.facts import Fact, History, Rank
-from ..thresholds import WORTH_TELLING
+from ..thresholds import MAX_PEPTIDE, WORTH_TELLING
 from .causes import structure_at
 from .observations import Observations
 from .parts import in_detail, movement
@@ -78,7 +78,8 @@ def fold_facts(run: Observations, anatomy: Anatomy) -> list[Fact]:
     # What was helical on the way into a fold or out of it says nothing more.
     told = [fact.parts[0] for fact in facts if isinstance(fact, Folding) and fact.trend]
     loose = [body for body in chains if not body.core and body.fold != "helix" and body.whole.label not in told]
-    facts += filter(None, (_helices(run, body) for body in loose))
+    is_peptide = len(chains) == 1 and chains[0].core and len(chains[0].whole.points) <= MAX_PEPTIDE
+    facts += filter(None, (_helices(run, body) for body in (chains if is_peptide else loose)))
     held = [body for body in chains if body.core]
     return [*facts, _holding(run, anatomy, held)] if held else facts
 
@@ -170,7 +171,7 @@ def _with_fold_names(history: History) -> History:
 
 
 def _helices(run: Observations, body: Body) -> Helices | None:
-    """The stretches of a chain with no core that are often helical, whatever the rest does."""
+    """The stretches of a peptide, or of a chain with no core, that are often helical, whatever the rest does."""
     points = body.whole.points
     sampled = run.subject.secondary.codes[:, run.subject.solute.places(run.kept.indices[points])]
     # With weights, the frames' own shares would be those of the bias.

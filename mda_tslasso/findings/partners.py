@@ -13,7 +13,7 @@ from ..parts.interactions import CONTACT
 from ..parts.superposition import rms_length
 from ..records.facts import Fact, Rank
 from ..records.findings import Interaction
-from ..thresholds import MIN_STATE_SHARE, WORTH_TELLING, WORTH_TELLING_SHARE
+from ..thresholds import MAX_PEPTIDE, MIN_STATE_SHARE, WORTH_TELLING, WORTH_TELLING_SHARE
 from .observations import Observations
 from .parts import Moves, in_detail, movement
 from .whereabouts import Whereabouts, whereabouts
@@ -22,8 +22,6 @@ from .whereabouts import Whereabouts, whereabouts
 _PARTLY = 0.6
 #: An interaction holds a partner if it is there in this share of the frames in which the partner is bound.
 _HOLDS = 0.25
-#: Residues. A bound chain this short is what the run is about, as a ligand is.
-_MAX_PEPTIDE = 30
 #: Å. A ligand has another pose beyond this RMSD; within it, docking calls a pose the same.
 _OTHER_POSE = 2.5
 _MAX_FRAMES = 2000
@@ -68,7 +66,7 @@ def _partner(run: Observations, anatomy: Anatomy, number: int) -> Binds:
     body, order = anatomy.bodies[number], run.rows.timeline.order
     assert body.binding
     label, roles = body.whole.label, anatomy.collective.named[body.whole.label]
-    is_ligand = not body.is_chain or len(body.whole.points) <= _MAX_PEPTIDE
+    is_ligand = not body.is_chain or len(body.whole.points) <= MAX_PEPTIDE
     fact = Binds(
         subject=[label],
         parts=[label],

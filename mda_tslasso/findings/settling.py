@@ -1,5 +1,6 @@
 """Whether, and from which frame, the run is in equilibrium. It starts from the RMSD that every user looks at."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from enum import Enum, auto
 
@@ -13,6 +14,7 @@ from ..kinetics.course import DRIFT, EVENT, STEADY
 from ..kinetics.equilibration import Start, judge_start, relaxation_end
 from ..kinetics.timeline import Rows
 from ..molecule.composition import point_name
+from ..molecule.together import staying_together
 from ..parts.superposition import rms_length, superposed
 from ..records.facts import Fact, Rank
 from ..thresholds import LARGE_CHANGE, MIN_FRAMES
@@ -41,6 +43,7 @@ class Settling(Fact):
     outcome: Outcome
     cut: int = 0  #: steps from the start of a run
     atoms: str = ""  #: of the RMSD; empty if there is none
+    chains: Sequence[str] = ()  #: those that the RMSD is of, if it leaves out others that come off them
     level: float = 0.0  #: the mean RMSD from the first frame in the last quarter; of several runs, the largest
     because: Fact | None = None
 
@@ -88,10 +91,14 @@ def _runs(run: Observations) -> list[IntArray]:
 
 def _by_rmsd(run: Observations) -> Settling:
     anatomy = run.anatomy
-    chains = [body.whole.points for body in anatomy.bodies if body.is_chain] if anatomy else []
+    chains = [body.whole for body in anatomy.bodies if body.is_chain] if anatomy else []
     if not chains or run.rows.n_copies > 1 or not _runs(run):
         return Settling(outcome=Outcome.SETTLED)
-    points, starts, levels = np.concatenate(chains), list[Start](), []
+    numbers = np.repeat(np.arange(len(chains)), [len(chain.points) for chain in chains])
+    points = np.concatenate([chain.points for chain in chains])
+    stays = staying_together(run.sample_positions[:, points], numbers)
+    measured = [] if stays.all() else [chains[number].label for number in np.unique(numbers[stays])]
+    points, starts, levels = points[stays], list[Start](), []
     for replica in _runs(run):
         rows = run.measurements.rows[run.places(replica)]
         rows = rows[even_places(len(rows))]
@@ -100,7 +107,8 @@ def _by_rmsd(run: Observations) -> Settling:
         start = judge_start(x)
         starts.append(start._replace(cut=int(np.searchsorted(replica, rows[start.cut]))))
         levels.append(float(rms_length(x[-(len(x) // 4 or 1) :] - x[0]).mean()))
-    settling = Settling(outcome=Outcome.SETTLED, atoms=point_name(run.kept, points) or "bead", level=max(levels))
+    atoms = point_name(run.kept, points) or "bead"
+    settling = Settling(outcome=Outcome.SETTLED, atoms=atoms, chains=measured, level=max(levels))
     for outcome, alike in (
         (Outcome.RESTRAINED, [start for start in starts if start.is_restrained]),
         (Outcome.GROWING, [start for start in starts if start.is_growing]),

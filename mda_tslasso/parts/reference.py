@@ -15,6 +15,8 @@ _SAME_PLACE = 2.5
 _WELL_BURIED = 0.7
 #: A ligand on a protein's surface is near fewer residues than this.
 _DEEP = 18
+#: A shallow place with under this share of all a ligand's contacts is one of many that it brushes in passing.
+_MAIN_PLACE = 0.25
 
 
 def without_ends(residues: np.ndarray) -> np.ndarray:
@@ -44,7 +46,7 @@ def bound_frames(centers: FloatArray, n_contacts: IntArray) -> IntArray:
     """The frames in which a ligand sits in its pocket, the most typical first; none if it has no pocket.
 
     ``centers`` are in the frame of its host. The pocket is where it starts or else ends, if it is well buried there.
-    Otherwise it is the place where it is most often and most deeply.
+    Otherwise it is the place where it is most often and most deeply, if that stands out from the others.
     """
     touching = n_contacts > 0
     alike = (cdist(centers, centers) < _SAME_PLACE) & touching & touching[:, None]
@@ -58,6 +60,8 @@ def bound_frames(centers: FloatArray, n_contacts: IntArray) -> IntArray:
     ends = [
         end for end, beside in ((0, 1), (-1, -2)) if is_pocket[end] and (alike[end].sum() > 1 or not lasting[beside])
     ]
+    is_main = alike @ n_contacts > _MAIN_PLACE * n_contacts.sum()
+    best = [row for row in best if is_main[row] or burial[row] > _DEEP or touching.all()]
     if not (ends or best):
         return np.empty(0, dtype=int)
     members = np.flatnonzero(alike[[*ends, *best][0]])

@@ -12,6 +12,7 @@ from matplotlib.ticker import PercentFormatter
 from .._arrays import FloatArray, IntArray
 from ..kinetics.changes import even_places
 from ..molecule.composition import PROTEIN_POINTS, point_name
+from ..molecule.together import staying_together
 from ..parts.secondary import HELIX, STRAND, secondary_structure
 from ..parts.superposition import rms_length, superposed
 from ..records.record import Record
@@ -31,6 +32,7 @@ class Overview:
     points: IntArray  #: the atoms of the solute that stand for the residues
     runs: list[IntArray]  #: some rows of each run
     positions: list[FloatArray]  #: of the points in those, fitted on the first of their run
+    has_all: bool  #: False if it leaves out chains that come off the largest
 
     @property
     def atoms(self) -> str:
@@ -43,7 +45,7 @@ class Overview:
 
 def overview_of(record: Record) -> Overview | None:
     """None if there is no chain. Of several copies, it shows the first."""
-    if not (chains := backbones(record)):
+    if record.composition is None or not (chains := backbones(record)):
         return None
     measured, points, order = record.measurements, np.concatenate(chains), record.timeline.order
     rows = order[np.isin(order, measured.rows) & (record.copies[order] == 0)]
@@ -54,7 +56,9 @@ def overview_of(record: Record) -> Overview | None:
     frames = [
         measured.positions[np.ix_(sorter[np.searchsorted(measured.rows, run, sorter=sorter)], atoms)] for run in runs
     ]
-    return Overview(record, points, runs, [superposed(x, x[0]) for x in frames])
+    stays = staying_together(np.concatenate(frames), record.composition.molecules[points])
+    frames = [x[:, stays] for x in frames]
+    return Overview(record, points[stays], runs, [superposed(x, x[0]) for x in frames], has_all=bool(stays.all()))
 
 
 def _lines(view: Overview, ax: Axes, rows: list[IntArray], values: list[FloatArray], **style: Any) -> None:

@@ -122,7 +122,8 @@ def during(rows: Rows, change: Change) -> str:
     frames = f"frames {rows.frames[first]:,}–{rows.frames[last]:,}"
     if change.is_steady:
         return f"steadily over {frames}"
-    if not (start := _time(rows, first)) or not (end := _time(rows, last)):
+    start, end = _time(rows, first) or "0" * bool(rows.times[first] == 0), _time(rows, last)
+    if not (start and end):
         return f"over {frames}"
     return f"over {frames} ({start.removesuffix(' ' + end.partition(' ')[2])} to {end})"
 

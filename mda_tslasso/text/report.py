@@ -116,7 +116,8 @@ def _overview(record: Record) -> str:
     caption = "RMSF about the mean of each run, after a fit of all residues. The findings' parts are shaded."
     caption += " Below, helix is purple and strand yellow." * view.has_protein
     wide = figure_html(partial(overview.along_sequence, view), caption, (7.2, 2.8))
-    return f'<h2>Overview</h2><div class="plots small">{"".join(small)}</div>{wide}'
+    scope = "" if view.has_all else "<p>Chains that are apart from the largest in some frames are left out.</p>"
+    return f'<h2>Overview</h2>{scope}<div class="plots small">{"".join(small)}</div>{wide}'
 
 
 def molecule_figure(record: Record) -> str:

@@ -60,7 +60,8 @@ def conventional_torsions(molecule: Molecule) -> dict[frozenset[int], Convention
             if symbol := _NUCLEOTIDE.get(" ".join(own_names)):
                 convention = Convention(atoms, symbol, f"{symbol} {molecule.residues[b]}".strip(), NUCLEOTIDE)
             elif symbol := _peptide_symbol(molecule, atoms, own_names):
-                where = molecule.residues[b] + (f"-{molecule.residues[atoms[2]]}" if symbol == "ω" else "")
+                joined = (b, atoms[2]) if symbol == "ω" else (b,)
+                where = "-".join(dict.fromkeys(molecule.residues[atom] for atom in joined))
                 convention = Convention(atoms, symbol, f"{symbol} {where}".strip(" -"), PEPTIDE)
             else:
                 continue

@@ -37,7 +37,8 @@ def not_sampled(facts: Sequence[Fact]) -> str:
 @sentence.register
 def _settling(fact: Settling, rows: Rows) -> str:
     runs = f"these are {rows.n_runs} separate runs" * (rows.n_runs > 1)
-    rmsd = f"the {fact.atoms} RMSD from the first frame" + " of each" * bool(runs)
+    chains = f" of {part_names(fact.chains)}" if fact.chains else ""
+    rmsd = f"the {fact.atoms} RMSD{chains} from the first frame" + " of each" * bool(runs)
     level = f"{'up to ' * bool(runs)}{length(fact.level)} in the last quarter"
     measured = f"{rmsd} averages {level}" * bool(fact.atoms)
     because = _name(fact.because) if fact.because else ""
