@@ -1,6 +1,6 @@
 """Which rows follow one another in time, and which are evidence of their own."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -34,7 +34,7 @@ _RANKED = (
 class Outline(NamedTuple):
     """A few distances within the molecule, by which to tell where runs were joined."""
 
-    lengths: FloatArray  #: (n_frames, k)
+    measure: Callable[[], FloatArray]  #: gives them ``(n_frames, k)``; a long run in one piece is spared that
     shows_leaps: bool
 
 
@@ -51,10 +51,12 @@ def lay_out_rows(
     else:
         order = timeline.order[: len(timeline) // n_copies]
         starts = np.flatnonzero(np.diff(runs[order])) + 1
-        lengths, numbers = outline.lengths[order], reader.numbers[order]
+        may_leap = outline.shows_leaps and usable.all() and len(order) >= MIN_FRAMES
+        lengths = outline.measure()[order] if may_leap or len(starts) else np.empty((0, 0))
+        numbers = reader.numbers[order]
         joined = continuing(lengths, starts) if len(starts) and lengths.shape[1] else starts[:0]
         gaps = np.flatnonzero(timeline.starts[1 : len(order)]) + 1
-        cuts = leaps(lengths, gaps) if outline.shows_leaps and usable.all() and len(order) >= MIN_FRAMES else starts[:0]
+        cuts = leaps(lengths, gaps) if may_leap else starts[:0]
         if len(joined) or len(cuts):
             times = _carried_on(times, reader.numbers, order, joined, timeline.step)
             run_starts = np.sort(numbers[np.union1d(np.setdiff1d(starts, joined), cuts).astype(int)])
@@ -89,15 +91,18 @@ def outline_of(measurements: Measurements, positions: FloatArray, points: BoolAr
     """``positions`` has the kept atoms of one copy, and ``points`` marks those to measure between."""
     if not measurements.has_every_row:
         columns = [j for j, c in enumerate(measurements.coordinates) if c.unit == ANGSTROM]
-        return Outline(measurements.values(columns[:_N_LENGTHS]).T, shows_leaps=False)
+        return Outline(lambda: measurements.values(columns[:_N_LENGTHS]).T, shows_leaps=False)
     atoms = np.flatnonzero(points)
     atoms = atoms[even_places(len(atoms), _N_LENGTHS)]
     pairs = np.transpose(np.triu_indices(len(atoms), 1))
     pairs = np.random.default_rng(0).permutation(pairs)[:_N_LENGTHS]
-    parts = blocks(len(positions), 3 * len(atoms), 2**18)
-    lengths = np.hstack([pair_lengths(positions[block][:, atoms], pairs) for block in parts]).T
+
+    def measure() -> FloatArray:
+        parts = blocks(len(positions), 3 * len(atoms), 2**18)
+        return np.hstack([pair_lengths(positions[block][:, atoms], pairs) for block in parts]).T
+
     # In a small molecule, one torsion that turns changes most of the distances.
-    return Outline(lengths, shows_leaps=is_chain and len(atoms) >= _LEAST_POINTS)
+    return Outline(measure, shows_leaps=is_chain and len(atoms) >= _LEAST_POINTS)
 
 
 def has_memory(measurements: Measurements, members: list[int], timeline: Timeline) -> bool:
