@@ -7,8 +7,22 @@ import pytest
 from matplotlib import pyplot
 
 from mda_tslasso import InputError, compare, load
+from mda_tslasso.molecule.identity.correspondence import corresponding_atoms
+from mda_tslasso.results.results import record_of
 
-from .helpers import DATA, PENTANE, analyse, build, chain_positions, dipeptide, ethanol, in_wells, jumping, two_states
+from .helpers import (
+    DATA,
+    PENTANE,
+    analyse,
+    build,
+    chain_positions,
+    dipeptide,
+    embedded,
+    ethanol,
+    in_wells,
+    jumping,
+    two_states,
+)
 
 
 def run(positions):
@@ -79,6 +93,28 @@ def test_what_cannot_be_compared_is_refused(planted, clean):
     for other, message in ((clean, "no coordinate in common"), (load(DATA / "version1.npz"), "version 1"), (3, "run")):
         with pytest.raises(InputError, match=message):
             compare(planted, other)
+
+
+def test_a_rigid_molecule_is_refused_for_that_with_a_cure_that_works():
+    shape = embedded("c1ccccc1").GetConformer().GetPositions()
+    runs = [
+        build(shape + np.random.default_rng(k).normal(0, 0.02, (200, 12, 3)), names=list("C" * 6 + "H" * 6))
+        for k in (0, 1)
+    ]
+    with pytest.raises(InputError, match=r'their atoms match: .* dictionary="distances"'):
+        compare(*map(analyse, runs))
+    assert "No difference" in compare(*(analyse(universe, dictionary="distances") for universe in runs)).summary()
+
+
+def test_two_fragments_with_only_elements_for_names_are_matched_by_their_order():
+    def solute(names):
+        shape = np.vstack([embedded(smiles).GetConformer().GetPositions()[:4] for smiles in ("CCCO", "CCCN")])
+        shape[4:] += [0, 0, 5]
+        x = shape + np.random.default_rng(0).normal(0, 0.02, (100, 8, 3))
+        return record_of(analyse(build(x, names=list(names)), select="all")).solute
+
+    assert corresponding_atoms(solute("CCCOCCCN"), solute("CCCOCCCN")) == {atom: atom for atom in range(8)}
+    assert len(corresponding_atoms(solute("CCCOCCCN"), solute("CCCOCCCC"))) < 8
 
 
 def test_weights_on_a_fast_torsion_give_back_their_free_energy(clean):

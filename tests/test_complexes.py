@@ -120,3 +120,15 @@ def test_a_peptide_that_keeps_its_helix_is_said_to_have_one():
     x = from_z_matrix([(k + 2, k + 1, k, 3.8, 91, turn) for k, turn in enumerate(turns)])[:, 3:]
     text = words(analyse(build(x, names=["CA"] * 14, residues=[("ALA", 1)] * 14)))
     assert re.match(r"The fold holds: .* Residues [12]–1[34] are helical in 100%", text)
+
+
+def test_the_two_times_of_a_change_differ_however_late_the_run_starts(tmp_path):
+    universe = universe_of(swung(LOOP, np.interp(FRAMES, [200, 260, 400, 460], [0, 75, 75, 0])))
+    with mda.Writer(str(tmp_path / "late.xtc"), len(universe.atoms)) as writer:
+        for ts in universe.trajectory:
+            ts.time = 2e6 + 10 * ts.frame
+            writer.write(universe.atoms)
+    universe.load_new(str(tmp_path / "late.xtc"))
+    start, end = re.search(r"\(([\d.]+) to ([\d.]+) µs\)", analyse(universe).findings[0].text).groups()
+    assert (float(start), float(end)) == pytest.approx((2.002, 2.0026), abs=0.0006)
+    assert start != end

@@ -47,6 +47,11 @@ def compare(a: TSLassoResults, b: TSLassoResults) -> Comparison:
 def _compare(a: Record, b: Record) -> Comparison:
     atoms = corresponding_atoms(a.solute, b.solute)
     pairs, shared = paired_coordinates(a, b, atoms), shared_parts(a, b, atoms)
+    if not (pairs or shared) and len(atoms) == len(a.solute):
+        raise InputError(
+            "The two runs have no coordinate in common, though their atoms match: the molecule is rigid, or they had "
+            'different dictionaries. Analyse both with the same one, such as dictionary="distances".'
+        )
     if not (pairs or shared):
         raise InputError(
             "The two runs have no coordinate in common: their atoms match neither by residue and name nor by bond "

@@ -41,7 +41,7 @@ def _turns_on_bond(torsion: Coordinate, record: Record) -> bool:
 
 
 def converted(record: Record, measured: Coordinate, wanted: Coordinate) -> FloatArray:
-    """The values of ``wanted`` from those of ``own``, such as another torsion about the same bond."""
+    """The values of ``wanted`` from those of ``measured``, such as another torsion about the same bond."""
     values = record.measurements.of(measured)
     if measured.atoms == wanted.atoms or not kind_of(measured).is_builtin or is_remote(measured):
         return values

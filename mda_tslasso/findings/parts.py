@@ -156,6 +156,8 @@ def in_detail(run: Observations, body: Body, group: list[Moves]) -> Moves:
         end_points, host = first.region.points, body.binding.host
         before, after = (np.mean([cdist(y[end_points], y[host]).min(axis=1) for y in x[:_N_FRAMES]]) for x in sides)
         opens = int(np.sign(after - before)) * (abs(after - before) > _COMES_OFF)
+    if first.region.kind == "ligand":
+        opens = 0  # it lies deeper or less deep in its pocket, and nothing opens
     if opens and history.motion and len(history.motion.states) == 2 and first.region.kind != "tail":
         is_second_open = history.motion.labels[first.sides[opens > 0]].mean() > 0.5
         history = history.with_state_names(["closed", "open"] if is_second_open else ["open", "closed"])

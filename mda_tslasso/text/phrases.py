@@ -102,9 +102,9 @@ def state_at(motion: Motion, rows: IntArray) -> State:
     return motion.states[int(np.argmax(np.bincount(motion.labels[rows])))]
 
 
-def _time(rows: Rows, row: int) -> str:
+def _time(rows: Rows, row: int, digits: int = 3) -> str:
     is_timed = rows.time_unit == PICOSECONDS and rows.times[row] > 0 and rows.n_runs == 1
-    return duration(rows.times[row], PICOSECONDS, 3) if is_timed else ""
+    return duration(rows.times[row], PICOSECONDS, digits) if is_timed else ""
 
 
 def at_row(rows: Rows, row: int) -> str:
@@ -122,7 +122,10 @@ def during(rows: Rows, change: Change) -> str:
     frames = f"frames {rows.frames[first]:,}–{rows.frames[last]:,}"
     if change.is_steady:
         return f"steadily over {frames}"
-    start, end = _time(rows, first) or "0" * bool(rows.times[first] == 0), _time(rows, last)
+    # Late in a long simulation, the two times differ only in their later digits.
+    digits = next((n for n in range(3, 7) if _time(rows, first, n) != _time(rows, last, n)), 3)
+    start = _time(rows, first, digits) or "0" * bool(rows.times[first] == 0)
+    end = _time(rows, last, digits)
     if not (start and end):
         return f"over {frames}"
     return f"over {frames} ({start.removesuffix(' ' + end.partition(' ')[2])} to {end})"

@@ -18,7 +18,8 @@ def corresponding_atoms(ours: Molecule, theirs: Molecule) -> dict[int, int]:
     places = _by_name(ours, theirs)
     if not _keeps_bonds(ours, theirs, places):
         every = np.ones(len(ours), dtype=bool), np.ones(len(theirs), dtype=bool)
-        places = _by_graph(ours, theirs, *every) or _by_graph(ours, theirs, ours.heavy, theirs.heavy) or places
+        by_graph = _by_graph(ours, theirs, *every) or _by_graph(ours, theirs, ours.heavy, theirs.heavy)
+        places = by_graph or _by_order(ours, theirs) or places
     return {int(ours.indices[a]): int(theirs.indices[b]) for a, b in places.items()}
 
 
@@ -39,6 +40,12 @@ def _by_graph(ours: Molecule, theirs: Molecule, our_atoms: BoolArray, their_atom
         )
     match = match_atoms(*graphs)
     return {} if match is None else dict(zip(kept[0].tolist(), kept[1][match].tolist(), strict=True))
+
+
+def _by_order(ours: Molecule, theirs: Molecule) -> dict[int, int]:
+    """For the same atoms and bonds in the same order. A graph matches one molecule, and this a complex too."""
+    places = {place: place for place in range(len(ours))}
+    return places if np.array_equal(ours.kinds, theirs.kinds) and _keeps_bonds(ours, theirs, places) else {}
 
 
 def _by_name(ours: Molecule, theirs: Molecule) -> dict[int, int]:
