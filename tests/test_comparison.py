@@ -111,7 +111,7 @@ def test_two_fragments_with_only_elements_for_names_are_matched_by_their_order()
         shape = np.vstack([embedded(smiles).GetConformer().GetPositions()[:4] for smiles in ("CCCO", "CCCN")])
         shape[4:] += [0, 0, 5]
         x = shape + np.random.default_rng(0).normal(0, 0.02, (100, 8, 3))
-        return record_of(analyse(build(x, names=list(names)), select="all")).solute
+        return record_of(analyse(build(x, names=list(names), residues=[("ONE", 4), ("TWO", 4)]), select="all")).solute
 
     assert corresponding_atoms(solute("CCCOCCCN"), solute("CCCOCCCN")) == {atom: atom for atom in range(8)}
     assert len(corresponding_atoms(solute("CCCOCCCN"), solute("CCCOCCCC"))) < 8

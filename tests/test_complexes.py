@@ -132,3 +132,9 @@ def test_the_two_times_of_a_change_differ_however_late_the_run_starts(tmp_path):
     start, end = re.search(r"\(([\d.]+) to ([\d.]+) µs\)", analyse(universe).findings[0].text).groups()
     assert (float(start), float(end)) == pytest.approx((2.002, 2.0026), abs=0.0006)
     assert start != end
+
+
+def test_a_gradual_change_is_told_by_its_span_and_not_by_one_frame():
+    finding = analyse(universe_of(swung(LOOP, np.interp(FRAMES, [250, 370], [0, 75])))).findings[0]
+    first, last = map(int, re.search(r"over frames (\d+)–(\d+)", finding.text).groups())
+    assert (first, last) == pytest.approx((250, 370), abs=15)

@@ -25,6 +25,8 @@ from .observations import Observations
 TOGETHER = 0.5
 #: Abrupt changes are one if they are within this share of the run of each other.
 _AT_ONCE = 0.04
+#: A change that takes this share of the run is told by its span, even if some coordinate makes a step within it.
+_GRADUAL = 0.08
 #: A coordinate may show a part if it follows it at least this share as well as the best.
 _GOOD_ENOUGH = 0.5
 #: An end of a duplex comes off its host if it gets this many Å further from it.
@@ -71,7 +73,8 @@ def movement(run: Observations, region: Region, merits: dict[Coordinate, float],
     """How far a part moves, and when. ``merits`` says how well each of its coordinates follows it."""
     history, placed = _clearest_history(run, merits), region.placed(run.sample_positions)
     trend = run.trend_of(placed, history.course, history.motion) if share > _NEGLIGIBLE else Trend()
-    if history.course.kind == EVENT and (history.course.settles_at or _agree(trend, history.trend)):
+    is_abrupt = _agree(trend, history.trend) and trend.largest.duration < _GRADUAL
+    if history.course.kind == EVENT and (history.course.settles_at or is_abrupt):
         trend = history.trend  # which is exact to the frame
     shown = run.shown_by(history, trend)
     if history.course.kind == DRIFT and not trend:
