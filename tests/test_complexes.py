@@ -138,3 +138,9 @@ def test_a_gradual_change_is_told_by_its_span_and_not_by_one_frame():
     finding = analyse(universe_of(swung(LOOP, np.interp(FRAMES, [250, 370], [0, 75])))).findings[0]
     first, last = map(int, re.search(r"over frames (\d+)–(\d+)", finding.text).groups())
     assert (first, last) == pytest.approx((250, 370), abs=15)
+
+
+def test_a_loop_that_goes_only_half_way_back_has_neither_come_back_nor_settled():
+    results = analyse(universe_of(swung(LOOP, np.select([FRAMES < 200, FRAMES < 400], [0, 75], 37))))
+    assert "and partly comes back at 4" in results.findings[0].text
+    assert results.equilibrated_from is None

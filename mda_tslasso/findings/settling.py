@@ -8,7 +8,7 @@ import numpy as np
 
 from .._arrays import IntArray
 from ..coordinates.coordinate import BINDING, REACTIVE, folded_period
-from ..kinetics.changes import even_places
+from ..kinetics.changes import Ending, even_places
 from ..kinetics.correlation import deviations
 from ..kinetics.course import DRIFT, EVENT, STEADY
 from ..kinetics.equilibration import Start, judge_start, relaxation_end
@@ -68,8 +68,9 @@ def judge_settling(run: Observations, facts: list[Fact]) -> Settling:
     lasting = [fact for fact in moving if (fact.size >= LARGE_CHANGE or not fact.size) and not cuts[fact]]
     for fact in lasting:
         is_over = fact.trend and fact.trend.changes[-1].span[1] <= run.rows.timeline.order[settling.cut]
-        if len(fact.trend.changes) == 1 and not is_over:
-            return replace(settling, outcome=Outcome.CHANGING, because=fact)
+        if fact.trend and fact.trend.ending != Ending.BACK and not is_over:
+            outcome = Outcome.CHANGING if fact.trend.ending == Ending.AWAY else Outcome.DRIFTING
+            return replace(settling, outcome=outcome, because=fact)
     if settling.outcome == Outcome.GROWN:
         return settling
     for fact in lasting:

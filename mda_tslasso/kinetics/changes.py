@@ -4,9 +4,11 @@
 """
 
 from dataclasses import dataclass, field, replace
+from enum import Enum, auto
 from typing import NamedTuple
 
 import numpy as np
+from scipy.ndimage import uniform_filter1d
 from scipy.stats import spearmanr
 
 from .._arrays import BoolArray, FloatArray, IntArray
@@ -27,7 +29,21 @@ _LEAST_WINDOWS, _IN_SERIES = 5, 0.9
 _SAME_CHANGE = 0.5
 #: A change is gradual if it takes this share of the run; and steady if a ramp explains this much of it, too.
 GRADUAL, _EVEN = 0.6, 0.8
+#: A subject is at a place again if it has come this share of the way there, on average over that share of the run.
+_ALL_THE_WAY, _A_WHILE = 0.7, 0.03
+#: If it is at both places at other times too, a change must explain this share of the motion between them.
+_MOSTLY = 0.5
 _LEAST_FRAMES = 8
+
+
+class Ending(Enum):
+    """What follows the first change."""
+
+    AWAY = auto()  #: it does not come back
+    BACK_AT_TIMES = auto()  #: but not for long
+    PARTLY_BACK = auto()
+    BACK = auto()
+    BEYOND = auto()  #: it goes back, and on past its start
 
 
 class Change(NamedTuple):
@@ -50,8 +66,8 @@ class Trend:
     runs: list[int] = field(default_factory=list)  #: those that show it; or the one that differs from the others
     between_runs: bool = False  #: it is a difference between runs, and happens in none
     in_series: bool = False  #: those runs follow one another, as the windows of umbrella sampling do
-
     diverges: bool = False  #: the runs that show it go different ways
+    ending: Ending = Ending.AWAY
 
     def __bool__(self) -> bool:
         return bool(self.changes)
@@ -139,8 +155,21 @@ def _in_one_run(x: FloatArray, rows: IntArray) -> Trend:
         return _there_and_back(x, rows, (leaves, returns), (there, back))
     if one_way < _WORTH_TELLING * total:
         return Trend()
+    was_there, is_back = _revisits(along, start, end)
+    if (was_there or is_back) and one_way < _MOSTLY * (along @ along):
+        return Trend()  # it goes to and fro, and this is only one of its swings
     change = _change(rows, 0, (start, end), n, split)
-    return Trend([change._replace(is_steady=change.duration > GRADUAL and one_way > _EVEN * (along @ along))])
+    change = change._replace(is_steady=change.duration > GRADUAL and one_way > _EVEN * (along @ along))
+    return Trend([change], ending=Ending.BACK_AT_TIMES if is_back else Ending.AWAY)
+
+
+def _revisits(series: FloatArray, start: int, end: int) -> tuple[bool, bool]:
+    """Whether it had been at its later level before it left at ``start``, and is back at the first after ``end``."""
+    before, after = series[: start + 1].mean(), series[end:].mean()
+    progress = (series - before) / (after - before)
+    window = 2 * max(1, round(_A_WHILE * len(series) / 2)) + 1
+    earlier, later = (uniform_filter1d(side, window) for side in (progress[: start + 1], progress[end:]))
+    return bool(earlier.max() > _ALL_THE_WAY), bool(later.min() < 1 - _ALL_THE_WAY)
 
 
 def _undoes(products: FloatArray) -> BoolArray:
@@ -169,7 +198,11 @@ def _there_and_back(
         _change(rows, 0, leaving, returning[0] + 1, splits[0]),
         _change(rows, leaving[1], returning, len(x), splits[1]),
     ]
-    return Trend(changes, main=int(shifts[1] @ shifts[1] > shifts[0] @ shifts[0]))
+    there, back = shifts
+    undone = -(there @ back)
+    ending = Ending.BEYOND if undone > there @ there / _ALL_THE_WAY else Ending.BACK
+    ending = Ending.PARTLY_BACK if undone < _ALL_THE_WAY * (there @ there) else ending
+    return Trend(changes, main=int(back @ back > there @ there), ending=ending)
 
 
 def _change(rows: IntArray, first: int, span: tuple[int, int], stop: int, split: int) -> Change:

@@ -7,7 +7,7 @@ import numpy as np
 from .._arrays import FloatArray, IntArray
 from .._text import amount, capitalized, count, duration, error_percent, joined, percent
 from ..coordinates.coordinate import ANGSTROM, folded_period
-from ..kinetics.changes import Change, Trend
+from ..kinetics.changes import Change, Ending, Trend
 from ..kinetics.course import EVENT
 from ..kinetics.timeline import Rows
 from ..manifold.connectivity import centered
@@ -20,6 +20,7 @@ from ..trajectory.clock import PICOSECONDS
 #: A change that takes under this share of its run is said to happen at one frame.
 _ABRUPT = 0.025
 _MAX_RUNS_NAMED = 3
+_COMES_BACK = "come|s back"
 #: What parts are called. Any other label is the user's own, and is left as it is.
 _NOUNS = {
     "domain",
@@ -161,15 +162,20 @@ def when(rows: Rows, trend: Trend) -> str:
     return f"in {run_names(rows, [rows.runs[trend.largest.middle]])}{' only' * (len(trend.runs) == 1)}, {time}"
 
 
-def afterwards(rows: Rows, fact: Fact, returns: str = "come|s back", stays: str = "stay|s there") -> str:
+def afterwards(rows: Rows, fact: Fact, returns: str = _COMES_BACK, stays: str = "stay|s there") -> str:
     """Whether it came back, and what the other runs do; to follow :func:`when`."""
     trend = fact.trend
     if trend.between_runs:
         return ""
-    ending = agreeing(stays if fact.kind == EVENT else "do|es not come back", fact.subject)
-    if len(trend.changes) > 1:
-        ending = f"{agreeing(returns, fact.subject)} {during(rows, trend.changes[1])}"
-    return f", and {ending}{in_other_runs(rows, trend)}"
+    words = {
+        Ending.AWAY: stays if fact.kind == EVENT else "do|es not come back",
+        Ending.BACK_AT_TIMES: "come|s back only at times",
+        Ending.PARTLY_BACK: f"partly {returns}",
+        Ending.BACK: returns,
+        Ending.BEYOND: "go|es back past the start" if returns == _COMES_BACK else returns,
+    }
+    time = f" {during(rows, trend.changes[1])}" if trend.changes[1:] else ""
+    return f", and {agreeing(words[trend.ending], fact.subject)}{time}{in_other_runs(rows, trend)}"
 
 
 def in_other_runs(rows: Rows, trend: Trend) -> str:
