@@ -184,3 +184,18 @@ def test_a_flat_ring_that_vibrates_has_no_pucker_to_select():
     ring = embedded("c1ccccc1").GetConformer().GetPositions()[:6]
     x = ring + np.random.default_rng(0).normal(scale=0.04, size=(600, 6, 3))
     assert analyse(build(x, names=list("CCCCCC"))).selected == []
+
+
+def turned_pentane(degrees):
+    noise = np.random.default_rng(0).normal(0, 8, (2, len(degrees)))
+    return analyse(build(chain_positions(degrees + noise[0], 180 + noise[1]), **PENTANE))
+
+
+def test_a_torsion_that_passes_once_through_three_wells_keeps_all_three():
+    results = turned_pentane(np.repeat([180, -60, 60], [170, 230, 200]))
+    assert {state.name for state in results.motions[0].states} == {"trans", "gauche−", "gauche+"}
+    assert "stays there" not in results.findings[0].text
+
+
+def test_a_torsion_that_is_driven_all_the_way_round_does_not_fall_back():
+    assert "all the way round" in turned_pentane(np.linspace(180, 540, 600)).findings[0].text

@@ -13,7 +13,7 @@ from ..anatomy.interactions import Link
 from ..anatomy.subject import Subject
 from ..coordinates.coordinate import Coordinate, folded_period
 from ..coordinates.measurements import Measurements
-from ..kinetics.changes import Change, Trend, describe, even_places
+from ..kinetics.changes import Change, Trend, describe, even_places, winds_round
 from ..kinetics.correlation import deviations
 from ..kinetics.course import DRIFT, EVENT, JUMPS, Course, classify
 from ..kinetics.jumps import analyse_jumps
@@ -136,7 +136,8 @@ class Observations:
 
     def history_of_motion(self, motion: Motion) -> History:
         timeline, c = self.rows.timeline, motion.coordinate
-        course = classify(analyse_jumps(timeline.sorted(motion.labels), len(motion.states), timeline), timeline)
+        jumps = analyse_jumps(timeline.sorted(motion.labels), len(motion.states), timeline)
+        course = classify(jumps, timeline, has_wells=bool(c.bond))
         if course.kind == EVENT and self.rows.n_copies > 1:
             course = replace(course, kind=JUMPS)  # one molecule of many changed, and not the system
         course = replace(course, sampled=motion.sampled)
@@ -154,6 +155,8 @@ class Observations:
         order, runs = self.rows.timeline.order, self.rows.timeline.sorted(self.rows.runs)
         if course.kind != EVENT or self.rows.n_copies > 1:
             series = deviations(self.values(coordinate), folded_period(coordinate))
+            if not motion and winds_round(series[order], folded_period(coordinate)):
+                return Trend()  # it would seem to leap back where its values wrap
             return self.trend_of(series[self.sample], course, motion)
         event = int(course.events[0])
         in_run = np.flatnonzero(runs == runs[event])

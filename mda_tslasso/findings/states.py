@@ -62,9 +62,10 @@ def names_of_states(coordinate: Coordinate, partition: Partition, values: FloatA
 def follow(coordinate: Coordinate, partition: Partition, bins: IntArray, timeline: Timeline) -> StateSeries | None:
     labels = partition.labels(bins, timeline)
     jumps = analyse_jumps(labels, len(partition.centers), timeline)
-    if len(partition.centers) > 2 and not timeline.runs[-1] and jumps.one_way:
+    has_wells = bool(coordinate.bond)
+    if len(partition.centers) > 2 and not (has_wells or timeline.runs[-1]) and jumps.one_way:
         return follow(coordinate, before_and_after(partition, labels[0], labels[-1]), bins, timeline)
-    course = classify(jumps, timeline)
+    course = classify(jumps, timeline, has_wells=has_wells)
     # A threefold rotor has little room for states, and a few swings look like them.
     if labels.min() == labels.max() or (coordinate.symmetry > 2 and not (are_sampled(jumps) and jumps.relaxation > 1)):
         return None

@@ -33,6 +33,8 @@ GRADUAL, _EVEN = 0.6, 0.8
 _ALL_THE_WAY, _A_WHILE = 0.7, 0.03
 #: If it is at both places at other times too, a change must explain this share of the motion between them.
 _MOSTLY = 0.5
+#: Of a full turn. After a larger step, it is not known which way round an angle went.
+_SMALL_STEP = 0.25
 _LEAST_FRAMES = 8
 
 
@@ -81,6 +83,14 @@ def even_places(n_places: int, limit: int = MAX_DESCRIBED) -> IntArray:
     """Up to ``limit`` places from the first to the last, which are the same when counted from the end."""
     half = np.rint(np.linspace(0, n_places - 1, min(n_places, limit))[: (limit + 1) // 2]).astype(int)
     return np.union1d(half, n_places - 1 - half)
+
+
+def winds_round(angles: FloatArray, period: float) -> bool:
+    """Whether they go most of a full turn one way in small steps, as a torsion that is driven or scanned does."""
+    if not period:
+        return False
+    steps = (np.diff(angles) / period + 0.5) % 1 - 0.5
+    return bool(np.abs(steps).max(initial=0) < _SMALL_STEP and abs(steps.sum()) > _ALL_THE_WAY)
 
 
 def describe(x: FloatArray, rows: IntArray, runs: IntArray) -> Trend:

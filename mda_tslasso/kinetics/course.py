@@ -32,12 +32,16 @@ class Course:
     settles_at: int = 0  #: if the event is a relaxation from the start, where that ends
 
 
-def classify(series: FloatArray | Jumps, timeline: Timeline, period: float = 0.0) -> Course:
-    """``series`` is the jumps between a coordinate's states; or if it has none, its values in the timeline's order."""
+def classify(series: FloatArray | Jumps, timeline: Timeline, period: float = 0.0, *, has_wells: bool = False) -> Course:
+    """``series`` is the jumps between a coordinate's states; or if it has none, its values in the timeline's order.
+
+    A length that drifts may pause on its way, and that is one event. With ``has_wells``, as a torsion has, each stay
+    is in a state of its own.
+    """
     if not timeline.ordered:
         return Course(JUMPS if isinstance(series, Jumps) else FLUCTUATION)
     if isinstance(series, Jumps):
-        return _with_states(series, timeline)
+        return _with_states(series, timeline, has_wells=has_wells)
     return _without_states(deviations(series, period), period, timeline)
 
 
@@ -50,7 +54,7 @@ def are_sampled(jumps: Jumps) -> bool:
     return bool(visits.min() >= CROSSINGS_EACH_WAY / 2)
 
 
-def _with_states(jumps: Jumps, timeline: Timeline) -> Course:
+def _with_states(jumps: Jumps, timeline: Timeline, *, has_wells: bool) -> Course:
     if are_sampled(jumps):
         return Course(JUMPS, True, jumps.relaxation)
     labels, bound = jumps.labels, min(jumps.least_relaxation, timeline.longest)
@@ -65,7 +69,8 @@ def _with_states(jumps: Jumps, timeline: Timeline) -> Course:
         for crossings in by_run
     ]
     is_brief = all(np.ptp(crossings) <= _FLICKER * stay for crossings, stay in zip(by_run, stays, strict=True))
-    if len(moves) == 1 and len(set(*moves)) == 2 and (is_brief or jumps.one_way):
+    is_one_passage = jumps.one_way and not (has_wells and len(jumps.shares) > 2)
+    if len(moves) == 1 and len(set(*moves)) == 2 and (is_brief or is_one_passage):
         return Course(EVENT, False, bound, np.array([crossings[len(crossings) // 2] for crossings in by_run]))
     return Course(JUMPS, False, bound)
 
