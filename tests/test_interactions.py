@@ -103,6 +103,18 @@ def test_a_bound_ion_is_a_partner_held_by_a_metal_bond():
     assert "ZN" in results.summary()
 
 
+def test_a_ligand_that_is_bonded_to_a_lysine_is_a_partner():
+    tip = position("resid 157 and name NZ")
+    molecule, shape = pointing("Cc1ccc2ccccc2c1", 0, 1, tip, unit(tip - position("resid 157 and name CE")), 1.47)
+    n_heavy = molecule.GetNumHeavyAtoms()
+    ligand = build(shape[None, :n_heavy], names=[f"C{k}" for k in range(n_heavy)], residues=[("LIG", n_heavy)])
+    ligand.residues.resids = 300
+    universe = mda.Merge(protein().select_atoms("not name H*"), ligand.atoms)
+    x = universe.atoms.positions + np.random.default_rng(0).normal(0, 0.03, (N, len(universe.atoms), 3))
+    results = analyse(universe.load_new(np.float32(x), order="fac"))
+    assert any(finding.text.startswith("Ligand LIG stays bonded") for finding in results.findings[:2])
+
+
 @pytest.mark.parametrize(("offset", "turned", "expected"), [(0, False, True), (4, False, False), (0, True, True)])
 def test_rings_stack_face_or_edge_on_and_not_side_by_side(offset, turned, expected):
     turn = np.radians(60 * np.arange(6))
