@@ -76,9 +76,10 @@ def joined(items: Sequence[str], limit: int = 4, more: str = "more") -> str:
 
 
 def capitalized(text: str) -> str:
-    """At the start of a sentence. Greek letters and names such as ``pLDDT`` stay as they are."""
+    """At the start of a sentence. Greek letters and names such as ``pLDDT`` or ``bb1`` stay as they are."""
     first_word = text.partition(" ")[0]
-    return text[0].upper() + text[1:] if text[:1].isascii() and first_word.islower() else text
+    is_plain = first_word.islower() and not any(map(str.isdigit, first_word))
+    return text[0].upper() + text[1:] if text[:1].isascii() and is_plain else text
 
 
 def percent(share: Any) -> str:

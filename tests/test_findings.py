@@ -69,6 +69,12 @@ def test_a_relaxation_gives_the_start_to_use():
     assert f"start={results.equilibrated_from}" in results.summary()
 
 
+@pytest.mark.parametrize(("visits", "start"), [([0, 320, 400], 0), ([0], 30)])
+def test_a_start_in_a_rare_state_is_dropped_only_if_that_never_comes_again(visits, start):
+    is_closed = np.isin(FRAMES, np.add.outer(visits, np.arange(30)))
+    assert analyse(universe_of(swung(LID, 35.0 * is_closed))).equilibrated_from == start
+
+
 def test_a_protein_that_does_nothing_is_said_to_hold():
     results = analyse(universe_of(swung()))
     assert [finding.kind for finding in results.findings] == ["steady"]
@@ -115,6 +121,12 @@ def test_small_molecules_have_findings_in_their_own_words():
     assert "proton" in first_finding(proton_transfer()[0]).text
 
 
+def test_atom_names_keep_their_case_at_the_start_of_a_sentence():
+    x = chain_positions(in_wells(two_states(0.5, 5, N)), in_wells(np.zeros(N, int), seed=1))
+    names = [name.lower() for name in PENTANE["names"]]
+    assert first_finding(build(x, **PENTANE | {"names": names})).text.startswith("c1-c2-c3-c4 jumps")
+
+
 def test_the_skeleton_ranks_by_share_and_an_event_has_its_frame():
     once = in_wells((np.arange(3000) >= 2000).astype(int))
     results = analyse(build(chain_positions(once, in_wells(two_states(0.5, 5, 3000), seed=1)), **PENTANE))
@@ -135,6 +147,13 @@ def test_a_comparison_sees_a_domain_that_moves_half_as_far():
     rng = np.random.default_rng(0)
     wide, narrow = (analyse(universe_of(swung(LID, size * wobble(rng, N, 1.5)))) for size in (16, 8))
     assert "as far in B as in A" in compare(wide, narrow).findings[0].text
+
+
+def test_a_large_difference_that_cannot_be_tested_is_not_called_noise():
+    runs = [analyse(universe_of(swung(LID, np.linspace(start, start + 25, N), seed=start))) for start in (0, 30)]
+    first, second = compare(*runs).findings[:2]
+    assert "too short to test" in first.text
+    assert is_about(second.parts[0], LID)
 
 
 def test_runs_of_one_process_do_not_differ_and_a_missing_ligand_is_named():

@@ -10,7 +10,7 @@ from .._arrays import IntArray
 from ..coordinates.coordinate import BINDING, REACTIVE, folded_period
 from ..kinetics.changes import Ending, even_places
 from ..kinetics.correlation import deviations
-from ..kinetics.course import DRIFT, EVENT, STEADY
+from ..kinetics.course import DRIFT, EVENT, JUMPS, STEADY
 from ..kinetics.equilibration import Start, judge_start, relaxation_end
 from ..kinetics.timeline import Rows
 from ..molecule.composition import point_name
@@ -63,6 +63,9 @@ def judge_settling(run: Observations, facts: list[Fact]) -> Settling:
         return replace(settling, outcome=Outcome.PATH, because=path)
     if settling.outcome in (Outcome.GROWING, Outcome.RESTRAINED):
         return settling
+    largest = max(moving, key=lambda fact: fact.share, default=None)
+    if largest and settling.outcome == Outcome.RELAXES and _enters_start_again(run, largest, settling.cut):
+        settling = replace(settling, outcome=Outcome.SETTLED, cut=0)
     cuts = {fact: _relaxation_end(run, fact) for fact in moving}
     # What is no part, such as a torsion, has no size.
     lasting = [fact for fact in moving if (fact.size >= LARGE_CHANGE or not fact.size) and not cuts[fact]]
@@ -127,6 +130,16 @@ def _is_path(fact: Fact) -> bool:
         return False
     group, was_bound = fact.history.coordinate.group, fact.history.motion.labels[fact.sides[0]].mean() > 0.5
     return group == REACTIVE or (group == BINDING and (was_bound or fact.trend.in_series))
+
+
+def _enters_start_again(run: Observations, fact: Fact, cut: int) -> bool:
+    """Whether the start only stands out for being in a rarer state, which the run comes back to."""
+    if fact.kind != JUMPS or not (fact.history and fact.history.motion):
+        return False
+    labels = [fact.history.motion.labels[replica] for replica in _runs(run)]
+    start = np.bincount(np.concatenate([series[:cut] for series in labels])).argmax()
+    later = [series[cut:] == start for series in labels]
+    return np.concatenate(later).mean() < 0.5 and any((is_in[1:] & ~is_in[:-1]).any() for is_in in later)
 
 
 def _relaxation_end(run: Observations, fact: Fact) -> int:

@@ -92,4 +92,6 @@ def _only_in(fact: OnlyIn, rows: None = None) -> str:
 
 @sentence.register
 def _alike(fact: Alike, rows: None = None) -> str:
-    return f"No difference beyond the noise{', as far as runs this short can tell' * fact.has_doubts}."
+    if fact.has_doubts:
+        return "No difference is certain: the runs are too short to test what follows."
+    return "No difference beyond the noise."
