@@ -131,6 +131,17 @@ def jumping(slow=(0.3, 60), fast=(0.5, 6), n_frames=6000, seed=0):
     return chain_positions(in_wells(first, seed=2 * seed), in_wells(second, seed=2 * seed + 1))
 
 
+def polyethylene(gauche_share, n_frames=300, n_carbons=36):
+    """A coil that avoids itself, and is drawn afresh in each frame."""
+    chances, n_tried = [1 - gauche_share, gauche_share / 2, gauche_share / 2], 8 * n_frames
+    states = np.random.default_rng(0).choice(3, (n_carbons - 3, n_tried), p=chances)
+    rows = [(k + 2, k + 1, k, 1.53, 112, in_wells(series, seed=k)) for k, series in enumerate(states)]
+    x, (first, second) = from_z_matrix(rows, n_tried), np.triu_indices(n_carbons, 4)
+    x = x[np.linalg.norm(x[:, first] - x[:, second], axis=2).min(axis=1) > 2.2][:n_frames]
+    names, bonds = [f"C{k + 1}" for k in range(n_carbons)], [(k, k + 1) for k in range(n_carbons - 1)]
+    return build(x, names=names, bonds=bonds, masses=np.full(n_carbons, 12.0))
+
+
 def embedded(smiles):
     """RDKit's molecule with hydrogens, relaxed."""
     molecule = Chem.AddHs(Chem.MolFromSmiles(smiles))

@@ -14,7 +14,7 @@ from MDAnalysis.lib.distances import calc_dihedrals, distance_array
 
 from mda_tslasso import TSLassoAnalysis, datasets
 
-from .helpers import PENTANE, build, jumping, proton_transfer
+from .helpers import PENTANE, build, jumping, polyethylene, proton_transfer
 from .proteins import LOOP, N, hinged, swung, universe_of, with_ligand
 
 NUMBER = r"(\d[\d,]*\.?\d*)"
@@ -143,6 +143,17 @@ def test_the_size_of_a_chain_with_no_fold():
     run = Run(datasets.enkephalin())
     usual = np.quantile(gyration(run.atoms("name CA")), [0.025, 0.975])
     assert run.said("Cα radius of gyration is mostly # to # Å") == rounded(usual.tolist())
+
+
+def test_a_polymer_that_collapses_though_its_torsions_forget_at_once():
+    coil = polyethylene(0.35, 900)
+    x = coil.trajectory.timeseries(order="fac")
+    small, _, large = map(np.sort, np.split(np.argsort(gyration(x)), 3))
+    run = Run(coil.load_new(x[np.concatenate([large, small])], order="fac"))
+    radii = np.array([coil.atoms.radius_of_gyration() for _ in coil.trajectory])
+    assert run.said("^The molecule collapses at .*?frame #") == [300]
+    assert run.said("heavy-atom radius of gyration goes from # to # Å") == rounded(radii.reshape(2, -1).mean(axis=1))
+    assert run.results.equilibrated_from is None
 
 
 def test_the_shares_and_crossings_of_a_torsion():

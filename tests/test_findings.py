@@ -10,7 +10,17 @@ import pytest
 from benchmarks.calibration import wobble
 from mda_tslasso import compare, datasets
 
-from .helpers import PENTANE, analyse, build, chain_positions, from_z_matrix, in_wells, proton_transfer, two_states
+from .helpers import (
+    PENTANE,
+    analyse,
+    build,
+    chain_positions,
+    from_z_matrix,
+    in_wells,
+    polyethylene,
+    proton_transfer,
+    two_states,
+)
 from .proteins import LID, LOOP, N, hinge_results, hinged, is_about, swung, trace, universe_of, with_ligand
 
 FRAMES = np.arange(N)
@@ -154,6 +164,16 @@ def test_a_large_difference_that_cannot_be_tested_is_not_called_noise():
     first, second = compare(*runs).findings[:2]
     assert "too short to test" in first.text
     assert is_about(second.parts[0], LID)
+
+
+def test_a_coil_is_told_and_compared_by_its_size():
+    stiff, floppy = (analyse(polyethylene(share)) for share in (0.1, 0.5))
+    finding = floppy.findings[0]
+    assert finding.text.startswith("The molecule has no one shape")
+    assert finding.bias_coordinate.kind == "gyration"
+    assert "GYRATION" in floppy.to_plumed()
+    assert "radius of gyration" in compare(stiff, floppy).findings[0].text
+    assert "radius of gyration" not in compare(floppy, floppy).summary()
 
 
 def test_runs_of_one_process_do_not_differ_and_a_missing_ligand_is_named():

@@ -81,8 +81,17 @@ def _compare(a: Record, b: Record) -> Comparison:
     ]
     files = [", ".join(record.settings["files"]) for record in (a, b)]
     of_folds = [paired for group in shared.folds.values() for paired in group] if shared else []
-    findings = comparison_findings((a, b), atoms, shared, [*series, *of_parts, *of_folds], differences)
+    series += [*of_parts, *of_folds, *_paired_sizes(a, b, atoms)]
+    findings = comparison_findings((a, b), atoms, shared, series, differences)
     return Comparison(differences, unmatched[0], unmatched[1], notes, files, findings)
+
+
+def _paired_sizes(a: Record, b: Record, atoms: dict[int, int]) -> list[Paired]:
+    """The radius of gyration of a molecule with no parts, if both runs have it, and of the same atoms."""
+    ours, theirs = a.measurements.overall_size, b.measurements.overall_size
+    if a.parts or b.parts or not (ours and theirs) or set(map(atoms.get, ours.atoms)) != set(theirs.atoms):
+        return []
+    return [Paired(ours, [side_of(a, a.measurements.of(ours)), side_of(b, b.measurements.of(theirs))], False)]
 
 
 def _checked(results: object) -> Record:

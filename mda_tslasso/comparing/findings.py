@@ -9,6 +9,7 @@ from ..coordinates.coordinate import ANGSTROM, BINDING, DEGREES, folded_period
 from ..coordinates.kinds import is_remote
 from ..findings.differences import Alike, Differs, OnlyIn, OtherFold, OtherMean, OtherShares, OtherSpread
 from ..findings.folds import UNFOLDED
+from ..findings.sizes import are_other_sizes
 from ..kinetics.changes import even_places
 from ..kinetics.contrast import clear_shifts
 from ..kinetics.correlation import deviations
@@ -42,12 +43,12 @@ def comparison_findings(
     differences: list[Difference],
 ) -> list[Finding]:
     """The parts, then what holds them, then torsions; and last what the runs are too short to judge."""
-    of_parts = _of_parts(shared, differences) if shared else []
+    of_parts = _of_parts(shared, differences) if shared else _of_size(series)
     local = [d for d in differences if d.significant and not (shared and is_remote(d.coordinate))][:_MAX_TORSIONS]
     local += [] if shared else list(filter(_is_large_but_unsampled, differences))[:_MAX_DOUBTFUL_TORSIONS]
     tested = [*of_parts, *map(_of_torsion, local)]
     doubtful = [fact for fact in tested if not fact.is_clear]
-    facts: list[Fact] = [fact for fact in of_parts if fact.is_clear or fact.share > _DOMINANT]
+    facts: list[Fact] = [fact for fact in of_parts if fact.is_clear or fact.share > _DOMINANT or not shared]
     facts += [*changed_interactions(runs, atoms), *(fact for fact in tested[len(of_parts) :] if fact.is_clear)]
     if all(fact in doubtful for fact in facts):
         facts = [Alike(has_doubts=bool(doubtful))]
@@ -117,6 +118,13 @@ def _of_parts(shared: SharedParts, differences: list[Difference]) -> list[Differ
     return sorted(facts, key=lambda fact: -fact.share)
 
 
+def _of_size(series: list[Paired]) -> list[Differs]:
+    """For a molecule with no parts."""
+    resized = [paired for paired in series if paired.coordinate.kind == "gyration" and are_other_sizes(*_means(paired))]
+    facts = (_other_values(paired, FALSE_ALARMS) for paired in resized)
+    return [replace(fact, subject=["molecule"]) for fact in facts if fact]
+
+
 def _means(paired: Paired) -> tuple[float, float]:
     first, second = (float(np.average(side.values, weights=side.weights)) for side in paired.sides)
     return first, second
@@ -140,20 +148,24 @@ def _differs(
     region: Region, shared: SharedParts, paired: Paired, states: Difference | None, level: float
 ) -> Differs | None:
     """If the shares of its states, its mean or its spread differ beyond chance; or by much, in runs too short."""
-    c, centered = paired.coordinate, _centered(paired)
-    if states and states.significant:
+    fact = _other_values(paired, level)
+    if states and (states.significant or (_is_large_but_unsampled(states) and not (fact and fact.is_clear))):
         return _of_states(region, shared, paired, states)
+    if isinstance(fact, OtherMean) and region.kind not in ("chain", "ligand"):
+        return replace(fact, shift=_shift(region, *shared.frames))
+    return fact
+
+
+def _other_values(paired: Paired, level: float) -> Differs | None:
+    c, centered = paired.coordinate, _centered(paired)
     timelines, weights = [side.timeline for side in paired.sides], [side.weights for side in paired.sides]
     shifts = clear_shifts(centered, timelines, weights, _LEAST[c.unit], level)
     if "mean" not in shifts and (spread := shifts.get("spread")):
         return OtherSpread(coordinate=c, kind=FLUCTUATION, pair=spread[:2])
-    if not shifts and states and _is_large_but_unsampled(states):
-        return _of_states(region, shared, paired, states)
     first, second = centered
     if not shifts and abs(second.mean() - first.mean()) <= max(2 * _LEAST[c.unit], first.std() + second.std()):
         return None
-    shift = None if region.kind in ("chain", "ligand") else _shift(region, *shared.frames)
-    return OtherMean(coordinate=c, kind=FLUCTUATION, pair=_means(paired), is_clear=bool(shifts), shift=shift)
+    return OtherMean(coordinate=c, kind=FLUCTUATION, pair=_means(paired), is_clear=bool(shifts))
 
 
 def _centered(paired: Paired) -> list[FloatArray]:

@@ -47,5 +47,10 @@ class Measurements:
     def has_every_row(self) -> bool:
         return len(self.rows) == self.table.shape[1]
 
+    @property
+    def overall_size(self) -> Coordinate | None:
+        """The radius of gyration of the first chain, or of a molecule with no parts that has many torsions."""
+        return next((c for c in self.coordinates if c.kind == "gyration"), None)
+
     def can_measure(self, coordinate: Coordinate) -> bool:
         return coordinate in self.places or bool(self.has_every_row and np.isin(coordinate.atoms, self.indices).all())

@@ -1,4 +1,4 @@
-"""What a chain does as a whole: it holds its fold, folds or unfolds, changes its size, or is partly helical."""
+"""What a chain does as a whole: it holds its fold, folds or unfolds, has none, or is partly helical."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -20,13 +20,12 @@ from ..thresholds import MAX_PEPTIDE, WORTH_TELLING
 from .causes import structure_at
 from .observations import Observations
 from .parts import in_detail, movement
+from .sizes import Size, size_fact
 
 #: A state is unfolded if it has under this share of the native contacts that the folded one has.
 UNFOLDED = 0.75
 #: A chain is folded within the first share of its radius of gyration of its fold, and unfolded beyond the second.
 _FOLDED, _ASTRAY = 0.25, 0.45
-#: It collapses or extends if its radius of gyration changes by this share. A fold that only deforms changes less.
-_RESIZED = 0.1
 #: A stretch is named if this many residues are helical in this share of this many frames.
 _LEAST_HELIX, _OFTEN_HELICAL, _N_FRAMES = 5, 0.3, 100
 #: A core is the fold if it has this share of the residues.
@@ -43,15 +42,6 @@ class Holds(Fact):
     n_residues: int
     has_core: bool
     is_fold: bool  #: the cores are most of the residues, and keep their contacts
-
-
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Size(Fact):
-    """The radius of gyration of a chain with no core."""
-
-    atoms: str
-    has_fold: bool  #: it keeps coming back to one structure all the same
-    is_resized: bool = False  #: by enough to say that it extends or collapses
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -120,15 +110,12 @@ def _coreless(run: Observations, anatomy: Anatomy, body: Body) -> Fact:
         "share": share,
         "to_bias": list(anatomy.shaping[label]),
     }
-    radius, atoms = run.history(roles["gyration"]), point_name(run.kept, body.whole.points)
-    size = Size(**run.shown_by(radius), **common, atoms=atoms, has_fold=body.typical is not None)
-    assert size.sides
-    before, after = (radius.values[side].mean() for side in size.sides)
-    is_resized = abs(after - before) > _RESIZED * max(before, after)
-    size = replace(size, is_resized=is_resized)
+    radius = run.history(roles["gyration"])
+    size = replace(size_fact(run, radius), **common, has_fold=body.typical is not None)
+    resizing = size if size.trend and size.is_resized else None
     if body.fold and "fold" in roles and (folding := _folding(run, anatomy, body)):
-        return replace(folding, **common, resizing=size if size.trend and folding.trend and is_resized else None)
-    if "fold" not in roles or (size.trend and is_resized):
+        return replace(folding, **common, resizing=resizing if folding.trend else None)
+    if "fold" not in roles or resizing:
         return size
     deforms = movement(run, by_itself(body.whole), anatomy.shaping[label], share)
     if (deforms.trend or body.fold) and deforms.size >= WORTH_TELLING:

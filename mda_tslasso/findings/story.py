@@ -11,13 +11,14 @@ from ..records.facts import Fact, Rank
 from ..records.findings import MAX_FINDINGS_SHOWN
 from ..thresholds import LARGE_CHANGE
 from .biasing import along_the_motion
-from .folds import Folding, Holds, Size, fold_facts
+from .folds import Folding, Holds, fold_facts
 from .nucleic import pairing_facts, stacking_facts
 from .observations import Observations
 from .partners import Binds, partner_facts
 from .parts import Moves, part_facts
 from .reactions import reaction_facts
 from .settling import Settling, judge_settling
+from .sizes import Size, size_facts
 from .torsions import local_facts
 
 #: The makers of facts about chains and complexes. To add a subject, write its file and list it here.
@@ -41,7 +42,7 @@ class Story(NamedTuple):
 def tell_story(run: Observations) -> Story:
     if run.subject.disorder:
         return Story([Disordered()], 1, [None], None)
-    facts = [*reaction_facts(run), *stacking_facts(run)]
+    facts = [*reaction_facts(run), *stacking_facts(run), *size_facts(run)]
     if run.anatomy:
         facts += [fact for make in _OF_ANATOMY for fact in make(run, run.anatomy)]
     facts += local_facts(run, facts)

@@ -18,6 +18,7 @@ from ..thresholds import MIN_GAIN, MIN_GAIN_TURNING
 from .held import held_facts, still_fact
 from .observations import Observations
 from .partners import Binds
+from .sizes import Size
 from .turns import bonds_of, ring_of, turning, turning_together
 
 #: So many torsions of one molecule get a finding each; and so many are printed beside the parts of a larger system.
@@ -45,9 +46,10 @@ class Many(Fact):
 def local_facts(run: Observations, told: list[Fact]) -> list[Fact]:
     """Each on its own in a small molecule, a ligand or a short peptide; summed up in a longer chain."""
     skeletons, crowds = _sorted_motions(run)
-    facts = _beside_parts(run, skeletons, told) if run.anatomy else _skeleton(run, skeletons[""], "")
+    is_detail = bool(run.anatomy) or any(isinstance(fact, Size) for fact in told)
+    facts = _as_details(run, skeletons, told) if is_detail else _skeleton(run, skeletons[""], "")
     motions = [*run.motions, *(fact.history.motion for fact in facts if fact.history and fact.history.motion)]
-    if not run.anatomy:
+    if not is_detail:
         facts += _stateless(run, motions)
     is_still = not (run.anatomy or told or any(fact.rank == Rank.MAIN for fact in facts))
     facts += [_crowd(run, crowd, members, Rank.DETAIL if is_still else Rank.MINOR) for crowd, members in crowds.items()]
@@ -98,8 +100,8 @@ def _skeleton(run: Observations, motions: list[Motion], ligand: str) -> list[Fac
     return facts
 
 
-def _beside_parts(run: Observations, skeletons: dict[str, list[Motion]], told: list[Fact]) -> list[Fact]:
-    """Here they are details of a part's motion, which has their share."""
+def _as_details(run: Observations, skeletons: dict[str, list[Motion]], told: list[Fact]) -> list[Fact]:
+    """Here they are details of the motion of a part or of the whole, which has their share."""
     facts = [fact for ligand, motions in skeletons.items() for fact in _skeleton(run, motions, ligand)]
     telling = [fact for fact in facts if _adds_to(fact, told)][:_MAX_DETAILS]
     return [replace(fact, share=0.0, rank=Rank.DETAIL if fact in telling else Rank.MINOR) for fact in facts]

@@ -6,13 +6,16 @@ from typing import NamedTuple
 import numpy as np
 
 from .._arrays import BoolArray, FloatArray, IntArray
-from ..coordinates.coordinate import INTERACTION, Coordinate
+from ..coordinates.coordinate import COLLECTIVE, INTERACTION, Coordinate
 from ..coordinates.dictionary import Dictionary
 from ..coordinates.kinds import is_remote, kind_of
+from ..coordinates.kinds.gyration import Gyration
 from ..coordinates.measurements import Measurements
 from ..kinetics.histogram import may_have_states
 from ..manifold.sampling import spread_rows
+from ..molecule.molecule import Molecule
 from ..records.scheme import ByOwnDictionary
+from ..thresholds import MAX_COORDINATES
 from ..trajectory.walk import FrameReader, Reading
 from .reductions import collective_reduction
 from .system import Candidates, System
@@ -49,6 +52,8 @@ def measure(
     # What is chosen is always measured, but an interaction flickers, and is no motion.
     tracked.sort(key=lambda c: c.group == INTERACTION)
     n_candidates = len(freedoms) + sum(c.group != INTERACTION for c in tracked)
+    if not anatomy and len(freedoms) > MAX_COORDINATES:
+        tracked = [_overall_size(candidates.kept_atoms, atomistic=system.subject.atomistic)]
     if system.kept_rows is not None and anatomy:
         # With only some positions kept, all that a finding may later name must be measured now.
         tracked = list(dict.fromkeys([*tracked, *anatomy.paths.values(), *(link.coordinate for link in links)]))
@@ -63,14 +68,20 @@ def measure(
         )
 
     table = reading.tables[0] if reading.tables else Dictionary(freedoms, indices).table(positions)
+    table = np.vstack([table, dictionary.table(positions)]) if tracked else table
     kept = interacting
     if anatomy:
-        table = np.vstack([table, dictionary.table(positions)])
         kept |= anatomy.composition.points | np.isin(indices, [atom for c in tracked for atom in c.atoms])
         kept |= candidates.scheme.leads_with_parts
     positions = positions if kept.all() else positions[:, kept]
     measurements = Measurements([*freedoms, *tracked], table, indices[kept], positions, np.arange(len(positions)))
     return Measured(measurements, n_candidates, reading.times)
+
+
+def _overall_size(molecule: Molecule, *, atomistic: bool) -> Coordinate:
+    """For a molecule with no parts, and with more ways to turn than a few coordinates can describe."""
+    label = "heavy-atom radius of gyration" if atomistic else "radius of gyration"
+    return Gyration().make(molecule.indices[molecule.heavy].tolist(), label, group=COLLECTIVE)
 
 
 def _with_dips(coordinates: list[Coordinate], indices: IntArray, positions: FloatArray) -> list[Coordinate]:

@@ -55,7 +55,8 @@ def find_motions(
     """``chosen`` are the coordinates of the fit."""
     solute, measurements = subject.solute, measured.measurements
     partitioned = _partitioned(solute, measured, rows, verbose)
-    telling = [measurements.places[c] for c in chosen if c in measurements.places]
+    # A polymer's size may be slow, though its torsions forget themselves from one frame to the next.
+    telling = [measurements.places[c] for c in (measurements.overall_size, *chosen) if c in measurements.places]
     telling += [measurements.places[c] for c, _, _ in partitioned[:: max(1, len(partitioned) // 15)]]
     telling += spread_rows(measured.n_candidates, 10).tolist()
 

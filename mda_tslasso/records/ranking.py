@@ -68,10 +68,11 @@ def worth_biasing(record: Record) -> list[Coordinate]:
 def for_surface(record: Record) -> list[Coordinate]:
     """The two most important that were sampled, along the chain; or if none was, the most important."""
     ranked = by_importance(record)
-    told = [f for f in shown_findings(record) if f.coordinate and f.parts and f.kind != STEADY]
+    told = [f for f in shown_findings(record) if f.coordinate and f.kind != STEADY]
+    told = [f for f in told if f.parts or f.coordinate == record.measurements.overall_size]
     if told:
         # A tail that wags says nothing of the rest, so it is an axis only if it is all that moves.
-        told = [f for f in told if f.parts[0].kind != "tail" or f is told[0]]
+        told = [f for f in told if f is told[0] or f.parts[0].kind != "tail"]
         told = [f for f in told if f.sampled or not record.timeline.ordered][:2] or told[:1]
         return _one_per_bond([f.coordinate for f in told if f.coordinate])
     if record.selected:

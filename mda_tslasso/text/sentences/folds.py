@@ -4,7 +4,8 @@ from itertools import pairwise
 
 from ..._text import joined, percent
 from ...coordinates.coordinate import ANGSTROM
-from ...findings.folds import Folding, Helices, Holds, Size
+from ...findings.folds import Folding, Helices, Holds
+from ...findings.sizes import Size
 from ...kinetics.timeline import Rows
 from ..phrases import (
     afterwards,
@@ -45,7 +46,8 @@ def _holds(fact: Holds, rows: Rows) -> str:
 
 
 def _radius(fact: Size) -> str:
-    return f"{fact.atoms} radius of gyration".strip()
+    assert fact.history
+    return fact.history.coordinate.label.partition(f" of {fact.subject[0]}")[0]
 
 
 def _resizing(fact: Size, rows: Rows) -> str:
@@ -68,7 +70,7 @@ def _size(fact: Size, rows: Rows) -> str:
         return sentences(f"{name} {_resizing(fact, rows)}")
     values = rows.timeline.sorted(fact.history.values)
     spread = f"near {states_with_shares(motion)}" if motion else f"mostly {usual_range(values, ANGSTROM)}"
-    lacks = "no rigid core" if fact.has_fold else "no one fold"
+    lacks = "no rigid core" if fact.has_fold else "no one fold" if fact.parts else "no one shape"
     return sentences(f"{name} has {lacks}: its {_radius(fact)} is {spread}", sampling(rows, fact.history))
 
 

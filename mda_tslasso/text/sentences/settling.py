@@ -7,6 +7,7 @@ from ...coordinates.coordinate import short_label
 from ...findings.nucleic import Opening
 from ...findings.reactions import Reacts
 from ...findings.settling import Outcome, Settling
+from ...findings.sizes import Size
 from ...findings.turns import Shape, Turns
 from ...kinetics.timeline import Rows
 from ...records.facts import Fact
@@ -26,7 +27,7 @@ def _name(fact: Fact) -> str:
         return f"base pair {fact.subject[0]}"
     if fact.parts and not isinstance(fact, Turns):
         return part_names(fact.parts[:1])
-    return short_label(fact.history.coordinate)
+    return "the " * isinstance(fact, Size) + short_label(fact.history.coordinate)
 
 
 def not_sampled(facts: Sequence[Fact]) -> str:
