@@ -118,6 +118,14 @@ def test_a_hinge_has_its_share_and_as_many_crossings_backwards():
     assert backwards.said(words) == forwards.said(words)
 
 
+def test_a_change_too_brief_for_a_finding_shows_in_the_rmsd():
+    run = Run(universe_of(swung(degrees=35.0 * np.isin(np.arange(N), range(300, 308)))))
+    peak, frame = run.said(r"but reaches # Å at [^(]*\(frame #\)")
+    assert 300 <= frame < 308
+    assert peak == rounded(from_first(run.x)[int(frame)])
+    assert "reaches" not in Run(universe_of(swung())).text
+
+
 def test_a_tail_that_wags():
     x = swung()
     x[:, -4:] += np.random.default_rng(0).normal(0, 0.5, (N, 1, 3)) * np.arange(1, 5)[:, None]

@@ -17,13 +17,15 @@ from ..molecule.composition import point_name
 from ..molecule.together import staying_together
 from ..parts.superposition import rms_length, superposed
 from ..records.facts import Fact, Rank
-from ..thresholds import LARGE_CHANGE, MIN_FRAMES
+from ..thresholds import LARGE_CHANGE, MIN_FRAMES, MIN_STATE_SHARE
 from .observations import Observations
 from .parts import Moves
 
 _MAX_RUNS = 20
 #: Among many runs one may start far out by chance, so this share of them must.
 _OF_THE_RUNS = 1 / 3
+#: A peak of the RMSD is named if it is this many times, and that many Å more than, what a state's share of frames has.
+_PEAK_RATIO, _PEAK_RISE = 1.5, 1.0
 
 
 class Outcome(Enum):
@@ -45,6 +47,7 @@ class Settling(Fact):
     atoms: str = ""  #: of the RMSD; empty if there is none
     chains: Sequence[str] = ()  #: those that the RMSD is of, if it leaves out others that come off them
     level: float = 0.0  #: the mean RMSD from the first frame in the last quarter; of several runs, the largest
+    peak: tuple[float, int] | None = None  #: the RMSD and the row of a change that is too brief to be a finding
     because: Fact | None = None
 
     def first_frame(self, rows: Rows) -> int | None:
@@ -102,7 +105,7 @@ def _by_rmsd(run: Observations) -> Settling:
     points = np.concatenate([chain.points for chain in chains])
     stays = staying_together(run.sample_positions[:, points], numbers)
     measured = [] if stays.all() else [chains[number].label for number in np.unique(numbers[stays])]
-    points, starts, levels = points[stays], list[Start](), []
+    points, starts, levels, peaks = points[stays], list[Start](), [], []
     for replica in _runs(run):
         rows = run.measurements.rows[run.places(replica)]
         rows = rows[even_places(len(rows))]
@@ -110,9 +113,14 @@ def _by_rmsd(run: Observations) -> Settling:
         x = superposed(x, x[0])
         start = judge_start(x)
         starts.append(start._replace(cut=int(np.searchsorted(replica, rows[start.cut]))))
-        levels.append(float(rms_length(x[-(len(x) // 4 or 1) :] - x[0]).mean()))
+        rmsd = rms_length(x - x[0])
+        levels.append(float(rmsd[-(len(x) // 4 or 1) :].mean()))
+        usual = np.quantile(rmsd, 1 - MIN_STATE_SHARE, method="lower")
+        if rmsd.max() > max(_PEAK_RATIO * usual, usual + _PEAK_RISE):
+            peaks.append((float(rmsd.max()), int(rows[rmsd.argmax()])))
     atoms = point_name(run.kept, points) or "bead"
-    settling = Settling(outcome=Outcome.SETTLED, atoms=atoms, chains=measured, level=max(levels))
+    peak = max(peaks, default=None)
+    settling = Settling(outcome=Outcome.SETTLED, atoms=atoms, chains=measured, level=max(levels), peak=peak)
     for outcome, alike in (
         (Outcome.RESTRAINED, [start for start in starts if start.is_restrained]),
         (Outcome.GROWING, [start for start in starts if start.is_growing]),

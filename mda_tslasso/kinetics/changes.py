@@ -29,6 +29,8 @@ _LEAST_WINDOWS, _IN_SERIES = 5, 0.9
 _SAME_CHANGE = 0.5
 #: A change is gradual if it takes this share of the run; and steady if a ramp explains this much of it, too.
 GRADUAL, _EVEN = 0.6, 0.8
+#: It is two steps if they leave under this share of the variance that a ramp leaves.
+_LEFT_BY_STEPS = 0.5
 #: A subject is at a place again if it has come this share of the way there, on average over that share of the run.
 _ALL_THE_WAY, _A_WHILE = 0.7, 0.03
 #: If it is at both places at other times too, a change must explain this share of the motion between them.
@@ -168,9 +170,22 @@ def _in_one_run(x: FloatArray, rows: IntArray) -> Trend:
     was_there, is_back = _revisits(along, start, end)
     if (was_there or is_back) and one_way < _MOSTLY * (along @ along):
         return Trend()  # it goes to and fro, and this is only one of its swings
-    change = _change(rows, 0, (start, end), n, split)
-    change = change._replace(is_steady=change.duration > GRADUAL and one_way > _EVEN * (along @ along))
+    steps = _two_steps(along, start, end, one_way)
+    change = _change(rows, 0, steps or (start, end), n, split)
+    change = change._replace(is_steady=not steps and change.duration > GRADUAL and one_way > _EVEN * (along @ along))
     return Trend([change], ending=Ending.BACK_AT_TIMES if is_back else Ending.AWAY)
+
+
+def _two_steps(series: FloatArray, start: int, end: int, by_ramp: float) -> tuple[int, int] | None:
+    """The span of two steps within a ramp, if they fit clearly better. A ramp through them starts far too early."""
+    n, sums = len(series), np.append(0, np.cumsum(series))
+    first, second = start + 1 + np.array(np.triu_indices(end - start, 1))
+    explained = sums[first] ** 2 / first + (sums[second] - sums[first]) ** 2 / (second - first)
+    explained += sums[second] ** 2 / (n - second)
+    if series @ series - explained.max(initial=0) >= _LEFT_BY_STEPS * (series @ series - by_ramp):
+        return None
+    best = int(np.argmax(explained))
+    return int(first[best]) - 1, int(second[best])
 
 
 def _revisits(series: FloatArray, start: int, end: int) -> tuple[bool, bool]:

@@ -28,6 +28,12 @@ def test_a_partial_return_played_backwards_goes_past_its_start():
     assert trend_of(levels(0, 1, 0.5)[::-1]).ending == Ending.BEYOND
 
 
+def test_two_steps_span_no_more_than_the_time_between_them_and_a_ramp_is_steady():
+    stairs, ramp = (trend_of(series).largest for series in (levels(0, 1, 2), np.linspace(0, 1, 300)))
+    assert (stairs.span, stairs.is_steady) == ((99, 200), False)
+    assert ramp.is_steady
+
+
 def test_a_brief_return_is_not_denied():
     series = levels(0, 1, 1)
     series[220:232] = 0

@@ -12,7 +12,7 @@ from ...findings.turns import Shape, Turns
 from ...kinetics.timeline import Rows
 from ...records.facts import Fact
 from ...trajectory.clock import PICOSECONDS
-from ..phrases import length, part_names, sentences
+from ..phrases import at_row, length, part_names, sentences
 from .base import sentence
 from .torsions import bond_name, name_of
 
@@ -41,7 +41,8 @@ def _settling(fact: Settling, rows: Rows) -> str:
     chains = f" of {part_names(fact.chains)}" if fact.chains else ""
     rmsd = f"the {fact.atoms} RMSD{chains} from the first frame" + " of each" * bool(runs)
     level = f"{'up to ' * bool(runs)}{length(fact.level)} in the last quarter"
-    measured = f"{rmsd} averages {level}" * bool(fact.atoms)
+    peak = f", but reaches {length(fact.peak[0])} {at_row(rows, fact.peak[1])}" if fact.peak else ""
+    measured = f"{rmsd} averages {level}{peak}" * bool(fact.atoms)
     because = _name(fact.because) if fact.because else ""
     if fact.outcome == Outcome.UNORDERED:
         return sentences(runs)
