@@ -45,6 +45,25 @@ def test_two_strands_are_one_duplex_and_no_ligand(hairpin):
     assert "ligand" not in [part.kind for part in results.parts]
 
 
+@pytest.mark.parametrize(
+    ("apart", "words", "frame"),
+    [
+        (range(60, 100), "melts", 60),
+        (range(12, 100), "melts", 12),
+        (range(40), "pairs up", 40),
+        (range(88), "pairs up", 88),
+    ],
+)
+def test_a_duplex_melts_or_pairs_up_at_its_frame(hairpin, apart, words, frame):
+    first, second = hairpin.residues[:6].atoms, hairpin.residues[-6:].atoms
+    moves = np.outer(np.isin(np.arange(100), apart), np.isin((first | second).indices, second.indices))
+    out = second.center_of_geometry() - first.center_of_geometry()
+    finding = analyse(shaken(first | second, 2 * moves[..., None] * out)).findings[0]
+    assert finding.text.startswith(f"The duplex {words} at")
+    assert f"open in {len(apart)}% of the frames" in finding.text
+    assert finding.frame == frame
+
+
 def test_a_single_strand_has_stacks_and_no_pairs(hairpin):
     results = analyse(shaken(hairpin.residues[:4].atoms))
     assert "stack" in results.findings[0].text

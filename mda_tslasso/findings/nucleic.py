@@ -11,7 +11,7 @@ from ..kinetics.course import STEADY
 from ..molecule.base_pairs import OPEN, is_nucleotide
 from ..parts.bodies import Body
 from ..parts.interactions import STACKING
-from ..records.facts import Fact, History, Rank
+from ..records.facts import Fact, Rank
 from ..records.findings import Interaction
 from ..thresholds import MIN_STATE_SHARE
 from .observations import Observations
@@ -22,13 +22,13 @@ _OFTEN_STACKED = 0.15
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Pairing(Fact):
-    """A duplex, a hairpin or a fold of stems as a whole. For a duplex, the history is of its bend."""
+    """A duplex, a hairpin or a fold of stems as a whole. The history is of a pair if it melts, or of its bend."""
 
     fold: str
     n_pairs: int
     n_always: int  #: the fewest that are closed in any frame
     melted: float  #: the share of frames in which over half are open
-    first_melted: int  #: the first such row
+    melts: int  #: 1 if its first change is that it melts, −1 if that it forms, and 0 if it is neither
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -61,8 +61,11 @@ def _pairing(run: Observations, anatomy: Anatomy, body: Body) -> list[Fact]:
     is_open = np.array([run.values(c)[order] > OPEN for c in pairs])
     n_open, shares = is_open.sum(axis=0), np.average(is_open, axis=1, weights=run.rows.weights_in_order)
     is_melted = n_open > len(pairs) / 2
-    history: History = run.history(pairs[len(pairs) // 2] if is_melted.any() else roles.get("bend", roles["gyration"]))
+    telling = pairs[int(np.argmax(np.mean(is_open == is_melted, axis=1)))]
+    history = run.history(telling if is_melted.any() else roles.get("bend", roles["gyration"]))
     shown = run.shown_by(history)
+    sides = history.trend.changes[0][:2] if history.trend else (order, order)
+    was_melted, gets_melted = (int(is_melted[np.isin(order, side)].mean() > 0.5) for side in sides)
     if not (is_melted.any() or "bend" in roles):
         shown["kind"] = STEADY
     whole = Pairing(
@@ -76,7 +79,7 @@ def _pairing(run: Observations, anatomy: Anatomy, body: Body) -> list[Fact]:
         n_pairs=len(pairs),
         n_always=len(pairs) - int(n_open.max()),
         melted=float(is_melted.mean()),
-        first_melted=int(order[np.argmax(is_melted)]),
+        melts=gets_melted - was_melted,
     )
     opening = [k for k in np.argsort(-shares, kind="stable") if shares[k] >= MIN_STATE_SHARE]
     closed = np.flatnonzero(shares < MIN_STATE_SHARE)

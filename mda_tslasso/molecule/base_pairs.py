@@ -43,7 +43,11 @@ def base_pairs(solute: Molecule, positions: FloatArray) -> IntArray:
     purines, pyrimidines = (bases[(bases >= 0).all(axis=1)] for bases in (purines, np.vstack([usual, wobbling])))
     if not (len(purines) and len(pyrimidines)):
         return np.empty((0, 2), dtype=int)
-    formed = np.mean([_face_each_other(x, purines, pyrimidines) for x in positions], axis=0)
+    in_frames = [_face_each_other(x, purines, pyrimidines) for x in positions]
+    formed, at_an_end = np.mean(in_frames, axis=0), max(in_frames[0], in_frames[-1], key=np.count_nonzero)
+    # A stem that melts early, or forms late, is what the run is about.
+    if np.sum(formed >= _LASTING) < _LEAST_STEM < at_an_end.sum():
+        formed = at_an_end.astype(float)
     is_guanine = atom_named("O6")[residues[purines[:, 0]]] >= 0
     formed[np.ix_(~is_guanine, solute.names[pyrimidines[:, 0]] == "O2")] = 0
     rows, columns = linear_sum_assignment(formed, maximize=True)

@@ -5,7 +5,7 @@ from ...coordinates.coordinate import DEGREES
 from ...findings.nucleic import Opening, Pairing, Stacking
 from ...kinetics.course import STEADY
 from ...kinetics.timeline import Rows
-from ..phrases import at_row, part_names, residues_of, sampling, sentences, usual_range
+from ..phrases import afterwards, part_names, residues_of, sampling, sentences, usual_range, when
 from .base import sentence
 
 
@@ -16,10 +16,11 @@ def _pairing(fact: Pairing, rows: Rows) -> str:
     shape = {"hairpin": " is a hairpin, whose stem", "stems": " folds into stems, and"}.get(fact.fold, "")
     pairs = count(fact.n_pairs, "base pair")
     if fact.melted:
-        start = f", first {at_row(rows, fact.first_melted)}" * rows.timeline.ordered
-        return sentences(
-            f"{name} melts: over half of its {pairs} are open in {percent(fact.melted)} of the frames{start}"
-        )
+        often = f"over half of its {pairs} are open in {percent(fact.melted)} of the frames"
+        if not fact.melts:
+            return sentences(f"{name} is melted at times: {often}", sampling(rows, fact.history))
+        verb, again = ("melts", "pairs again") if fact.melts > 0 else ("pairs up", "melts again")
+        return sentences(f"{name} {verb} {when(rows, fact.trend)}{afterwards(rows, fact, again, 'stays so')}", often)
     kept = f"all its {pairs}" if fact.n_always == fact.n_pairs else f"at least {fact.n_always} of its {pairs}"
     if fact.kind == STEADY:
         return sentences(f"{name}{shape} holds {kept}")

@@ -26,7 +26,7 @@ def _name(fact: Fact) -> str:
     if isinstance(fact, Opening):
         return f"base pair {fact.subject[0]}"
     if fact.parts and not isinstance(fact, Turns):
-        return part_names(fact.parts[:1])
+        return part_names(fact.subject[:1])
     return "the " * isinstance(fact, Size) + short_label(fact.history.coordinate)
 
 
