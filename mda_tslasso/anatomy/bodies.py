@@ -105,7 +105,8 @@ def _molecule_label(assembly: Assembly, points: IntArray, noun: str) -> str:
 
 def _small_molecule(assembly: Assembly, x: FloatArray, points: IntArray, *, is_host: bool) -> Body:
     atoms = assembly.atoms
-    is_ion = len(points) == 1 and atoms.elements[points[0]] not in NONMETALS
+    element = atoms.elements[points[0]]
+    is_ion = len(points) == 1 and (element not in NONMETALS or element in ("F", "Cl", "Br", "I"))
     label = _molecule_label(assembly, points, "ion" if is_ion else "host" if is_host else "ligand")
     whole = _region("core" if is_host else "ligand", label, points, x, 0)
     if UNKNOWN not in atoms.elements[points]:

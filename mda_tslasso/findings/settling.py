@@ -37,6 +37,7 @@ class Outcome(Enum):
     GROWN = auto()  #: the RMSD is larger in the second half, though level at the end
     CHANGING = auto()  #: the subject changes for good, later than at the start
     DRIFTING = auto()  #: the subject is too slow for the run to show where it settles
+    DIFFERING = auto()  #: the subject changes in no run, and yet differs between them
     PATH = auto()  #: the subject reacts or leaves, which is what the run is about
 
 
@@ -73,6 +74,8 @@ def judge_settling(run: Observations, facts: list[Fact]) -> Settling:
     # What is no part, such as a torsion, has no size.
     lasting = [fact for fact in moving if (fact.size >= LARGE_CHANGE or not fact.size) and not cuts[fact]]
     for fact in lasting:
+        if fact.trend.between_runs and not fact.trend.in_series:
+            return replace(settling, outcome=Outcome.DIFFERING, because=fact)
         is_over = fact.trend and fact.trend.changes[-1].span[1] <= run.rows.timeline.order[settling.cut]
         if fact.trend and fact.trend.ending != Ending.BACK and not is_over:
             outcome = Outcome.CHANGING if fact.trend.ending == Ending.AWAY else Outcome.DRIFTING

@@ -188,7 +188,7 @@ def find_solute(selection: Selection, probe: Frames, bonds: IntArray | None, *, 
         medium = needed & _is_medium(everything, piece, twisting) & selection.find_solute & twisting[needed].any()
         what = "small molecules and ions, which have no torsion"
     if n_medium or medium.any():
-        everything = everything.noting(f"Left out {n_medium + medium.sum():,} atoms of {what}.")
+        everything = everything.noting(f"Left out {count(n_medium + medium.sum(), 'atom')} of {what}.")
 
     kept = np.flatnonzero(needed & ~medium)
     solute, piece = everything.of_atoms(kept), piece[kept]

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._arrays import BoolArray, FloatArray, IntArray, blocks
+from .._text import count
 from ..errors import InputError
 from ..kinetics.repeats import repeated_rows
 from ..manifold.sampling import effective_size, spread
@@ -71,7 +72,7 @@ def prepare_ensemble(
             "They count once."
         )
     elif n_repeats:
-        notes.append(f"{n_repeats:,} frames are duplicates of others, and count once in the fit.")
+        notes.append(f"Left {count(n_repeats, 'frame')} out of the fit, since duplicates count once.")
     if not intact.all() and np.count_nonzero(usable * intact) >= MIN_FRAMES:
         usable *= intact
         cautions[-1] += " Those frames are left out of the fit."

@@ -39,6 +39,8 @@ def test_replicas_stay_apart_and_the_one_that_differs_is_named(tmp_path):
     results = analyse(in_files(tmp_path, *(swung(LID, angle, seed)[:200] for seed, angle in enumerate((0, 30, 0)))))
     assert "3 separate runs" in words(results)
     assert "in run 2 of 3" in results.findings[0].text
+    assert "differs between them" in words(results)
+    assert "does not come back" not in words(results)
 
 
 def test_runs_of_unequal_length_in_one_file_are_found_by_their_join():

@@ -56,6 +56,8 @@ def _settling(fact: Settling, rows: Rows) -> str:
         return sentences(runs, f"not seen to settle: {because} changes and does not come back", measured)
     if fact.outcome == Outcome.DRIFTING:
         return sentences(runs, f"not seen to settle: {because} keeps changing", measured)
+    if fact.outcome == Outcome.DIFFERING:
+        return sentences(runs, f"they have not converged on one ensemble: {because} differs between them", measured)
     if fact.outcome == Outcome.SETTLED:
         return sentences(runs, "no relaxation is seen at the start", measured)
     dropped = count(fact.cut, "frame")
