@@ -124,6 +124,11 @@ def test_beads_are_beads_and_their_soft_bonds_do_not_break(public):
     assert "broken" not in analysed(public, "sugar_cg/sugar_out.itp", "sugar_cg/sugar_out.xtc").summary(verbose=True)
 
 
+def test_a_glycan_is_told_by_its_linkages_however_few_coordinates_are_asked_for(public, harder):
+    results = TSLassoAnalysis(load(public, harder["man5"]), dimension=1).run().results
+    assert results.findings[0].coordinate.name == "ω"
+
+
 def test_a_mirrored_glycan_has_the_same_rotamers_and_a_skew_boat_is_no_boat(public, harder):
     universe = load(public, harder["man5"])
     universe.transfer_to_memory()

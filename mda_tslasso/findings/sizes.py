@@ -33,11 +33,12 @@ def size_fact(run: Observations, radius: History) -> Size:
 
 
 def size_facts(run: Observations) -> list[Fact]:
-    """Of a molecule with no parts, if its torsions leave most of its motion untold."""
+    """Of a molecule with no parts, if its torsions leave most of its motion untold, and its size tells more."""
     coordinate = run.measurements.overall_size
     if run.anatomy or not coordinate or sum(choice.gain for choice in run.chosen) >= MIN_EXPLAINED:
         return []
     radius = run.history(coordinate)
     edges = np.quantile(radius.values, np.arange(1, _N_RANGES) / _N_RANGES)
     fact = replace(size_fact(run, radius), share=run.size(np.searchsorted(edges, radius.values), _N_RANGES))
-    return [fact] if fact.is_resized else []
+    is_largest = all(motion.size < fact.share for motion in run.motions)
+    return [fact] if fact.is_resized and is_largest else []

@@ -65,7 +65,7 @@ def prepare_ensemble(
     np.maximum.at(usable, firsts, ~replayed * (1.0 if weights is None else weights))
     n_distinct = int(np.count_nonzero(usable))
     limits.check_frames(n_distinct, "distinct frames")
-    n_repeats = (len(order) if weights is None else np.count_nonzero(weights)) - n_distinct
+    n_repeats = (len(order) if weights is None else int(np.count_nonzero(weights))) - n_distinct
     if replayed.any():
         notes.append(
             f"{replayed.sum():,} frames are duplicates that replay earlier ones, as if a run were given twice. "
