@@ -49,11 +49,18 @@ def run_plumed(folder, text, positions, box):
 
 def run_openmm(variable, positions):
     """The values of a BiasVariable at these frames."""
+    return openmm_energies(variable.force, positions)
+
+
+def openmm_energies(force, positions, edge=None):
+    """Of a Force at these frames; with an ``edge`` in Å, in a cubic box."""
     openmm = pytest.importorskip("openmm")
     system = openmm.System()
+    if edge:
+        system.setDefaultPeriodicBoxVectors(*np.eye(3) * edge / 10)
     for _ in positions[0]:
         system.addParticle(1)
-    system.addForce(variable.force)
+    system.addForce(force)
     context = openmm.Context(system, openmm.VerletIntegrator(1), openmm.Platform.getPlatformByName("Reference"))
     values = []
     for x in positions:

@@ -57,6 +57,10 @@ class _Candidate(NamedTuple):
     present: BoolArray
     share: float  #: of the frames that have it
 
+    def joins(self, residues: IntArray) -> tuple[int, ...]:
+        """The numbers of its two residues, given each atom's."""
+        return tuple(residues[side[0]] for side in self.sides)
+
 
 def find_links(solute: Molecule, composition: Composition | None, x: FloatArray, *, atomistic: bool) -> list[Link]:
     """``x`` has some whole frames of the solute. With no ``composition``, only the stacking of bases is looked for."""
@@ -190,7 +194,7 @@ def _telling(
     """The commonest; and of plain contacts, the closest few between residues that have nothing else."""
     between = sorted(between, key=lambda candidate: (-round(10 * candidate.share), -len(candidate.ways)))
     specific = [candidate for candidate in between if candidate.criterion.kind != CONTACT][:_MAX_BETWEEN]
-    taken = {tuple(residues[side[0]] for side in candidate.sides) for candidate in specific}
+    taken = {candidate.joins(residues) for candidate in specific}
     contacts, touching = list[_Candidate](), defaultdict[int, list[int]](list)
     for candidate in between:
         atom = candidate.sides[0][0]
@@ -198,7 +202,7 @@ def _telling(
         is_repeat = in_chain[atom] and residues[atom] in so_far  # those of a chain are spread over its residues
         if candidate.criterion.kind != CONTACT or len(so_far) == _MAX_CONTACTS or is_repeat:
             continue
-        if tuple(residues[side[0]] for side in candidate.sides) not in taken:
+        if candidate.joins(residues) not in taken:
             so_far.append(residues[atom])
             contacts.append(candidate)
     return specific + contacts
@@ -206,18 +210,16 @@ def _telling(
 
 def _without_echoes(candidates: list[_Candidate], residues: IntArray) -> list[_Candidate]:
     """A salt bridge is mostly a hydrogen bond as well, which then says nothing more."""
-
-    def key(candidate: _Candidate) -> tuple[int, ...]:
-        return tuple(residues[side[0]] for side in candidate.sides)
-
     bridges = {
-        key(candidate): candidate.share for candidate in candidates if candidate.criterion is criteria.SALT_BRIDGES
+        candidate.joins(residues): candidate.share
+        for candidate in candidates
+        if candidate.criterion is criteria.SALT_BRIDGES
     }
     return [
         candidate
         for candidate in candidates
         if candidate.criterion is not criteria.HYDROGEN_BONDS
-        or candidate.share > bridges.get(key(candidate), -1) + _SEEN
+        or candidate.share > bridges.get(candidate.joins(residues), -1) + _SEEN
     ]
 
 

@@ -148,8 +148,10 @@ def _differs(
     region: Region, shared: SharedParts, paired: Paired, states: Difference | None, level: float
 ) -> Differs | None:
     """If the shares of its states, its mean or its spread differ beyond chance; or by much, in runs too short."""
+    if states and states.significant:
+        return _of_states(region, shared, paired, states)
     fact = _other_values(paired, level)
-    if states and (states.significant or (_is_large_but_unsampled(states) and not (fact and fact.is_clear))):
+    if states and _is_large_but_unsampled(states) and not (fact and fact.is_clear):
         return _of_states(region, shared, paired, states)
     if isinstance(fact, OtherMean) and region.kind not in ("chain", "ligand"):
         return replace(fact, shift=_shift(region, *shared.frames))

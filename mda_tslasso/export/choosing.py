@@ -1,17 +1,15 @@
 """Which coordinates an export defines, and which of them it biases."""
 
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any, NamedTuple
-
-import numpy as np
 
 from .._text import listing
 from ..coordinates.coordinate import Coordinate
 from ..coordinates.kinds import is_remote, kind_of
 from ..errors import Cure, InputError, TSLassoWarning
 from ..records.findings import Finding
-from ..records.lookup import named, require_some
+from ..records.lookup import named, one_or_several, require_some
 from ..records.ranking import MAX_BIASED, by_importance, worth_biasing
 from ..records.record import Record
 from .periodic import has_nearest_image, is_between_molecules, ways_out
@@ -35,7 +33,7 @@ def choose(record: Record, program: str, which: Any, *, with_bias: bool) -> Choi
 
     if which is None:
         return _by_default(record, program, can_have, with_bias=with_bias)
-    items = list(which) if isinstance(which, Sequence | np.ndarray) and not isinstance(which, str) else [which]
+    items = one_or_several(which)
     defined = named(record, which)
     biased = list(dict.fromkeys(_to_bias(record, item, can_have) for item in items)) if with_bias else []
     defined = biased if program == OPENMM else list(dict.fromkeys([*defined, *biased]))

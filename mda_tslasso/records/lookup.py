@@ -24,6 +24,11 @@ def shown_findings(record: Record) -> list[Finding]:
     return [finding for finding, backing in zip(record.findings, record.evidence, strict=True) if backing.is_shown]
 
 
+def one_or_several(which: Any) -> list[Any]:
+    """A label is one item, though it is a sequence."""
+    return list(which) if isinstance(which, Sequence | np.ndarray) and not isinstance(which, str) else [which]
+
+
 def named(record: Record, which: Any) -> list[Coordinate]:
     """Given one or several of: a label, Coordinate, Finding, Interaction or Motion, or a position in ``selected``.
 
@@ -39,8 +44,7 @@ def named(record: Record, which: Any) -> list[Coordinate]:
             [*_earlier_labels(c), short_label(c), c.label.removesuffix(f" ({c.group})"), c.label, c], c
         )
     known |= dict(enumerate(record.selected or leaders))
-    many = isinstance(which, Sequence | np.ndarray) and not isinstance(which, str)
-    items = [getattr(item, "coordinate", item) for item in (which if many else [which])]
+    items = [getattr(item, "coordinate", item) for item in one_or_several(which)]
     known |= {
         item: pair
         for item in items
@@ -77,10 +81,9 @@ def named_motions(record: Record, which: Any) -> list[Motion]:
     motions = record.motions
     if which is None:
         return motions[:N_MOTIONS_SHOWN]
-    many = isinstance(which, Sequence | np.ndarray) and not isinstance(which, str)
     owners = {choice_key(c): motion for motion in motions for c in (*motion.partners, motion.coordinate)}
     found = []
-    for item in which if many else [which]:
+    for item in one_or_several(which):
         by_position = isinstance(item, Integral) and -len(motions) <= int(item) < len(motions)
         coordinate = motions[int(item)].coordinate if by_position else named(record, item)[0]
         if choice_key(coordinate) not in owners or (isinstance(item, Integral) and not by_position):
@@ -112,8 +115,7 @@ def named_findings(record: Record, which: Any) -> list[int]:
     findings = record.findings
     if which is None:
         return [k for k, finding in enumerate(shown_findings(record)) if finding.coordinate]
-    items = which if isinstance(which, Sequence | np.ndarray) and not isinstance(which, str) else [which]
-    places = [findings.index(item) if item in findings else item for item in items]
+    places = [findings.index(item) if item in findings else item for item in one_or_several(which)]
     if not all(isinstance(place, Integral) and -len(findings) <= int(place) < len(findings) for place in places):
         raise InputError(
             f"{which!r} does not name findings. Give Findings of these results, or positions below {len(findings)}."

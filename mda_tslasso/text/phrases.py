@@ -72,6 +72,11 @@ def residues_of(interaction: Interaction) -> tuple[str, str]:
     return first, second
 
 
+def lying(opens: int) -> str:
+    """Where a part lies in one run against another, given whether it is more closed (−1) or more open (1)."""
+    return ("further in", "elsewhere", "further out")[opens + 1]
+
+
 def length(value: float) -> str:
     return amount(value, ANGSTROM)
 

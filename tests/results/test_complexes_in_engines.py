@@ -8,7 +8,7 @@ import pytest
 
 from mda_tslasso import TSLassoWarning
 
-from ..engines import LAMMPS, needs_lammps, needs_plumed, run_plumed
+from ..engines import LAMMPS, needs_lammps, needs_plumed, openmm_energies, run_plumed
 from ..helpers import analyse
 from ..proteins import N, hinge_results, hinged, universe_of, with_ligand
 
@@ -75,18 +75,7 @@ def test_colvars(tmp_path, name):
 
 
 def energies(force, x):
-    openmm = pytest.importorskip("openmm")
-    system = openmm.System()
-    system.setDefaultPeriodicBoxVectors(*np.eye(3) * EDGE / 10)
-    for _ in x[0]:
-        system.addParticle(1)
-    system.addForce(force)
-    context = openmm.Context(system, openmm.VerletIntegrator(1), openmm.Platform.getPlatformByName("Reference"))
-    values = []
-    for frame in x:
-        context.setPositions(frame / 10)
-        values.append(context.getState(getEnergy=True).getPotentialEnergy()._value)
-    return np.array(values)
+    return openmm_energies(force, x, EDGE)
 
 
 @pytest.mark.parametrize("name", ["path", "ligand"])

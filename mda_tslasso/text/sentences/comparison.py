@@ -12,7 +12,7 @@ from ...findings.differences import (
     OtherShares,
     OtherSpread,
 )
-from ..phrases import length, part_names, sentences
+from ..phrases import length, lying, part_names, sentences
 from .base import sentence
 
 _MAX_NAMED = 3
@@ -44,7 +44,7 @@ def _mean(fact: OtherMean, rows: None = None) -> str:
     first, second = (amount(value, fact.coordinate.unit) for value in fact.pair)
     story = f"has a mean {_measure(fact)} of {second} in B and {first} in A"
     if fact.shift:
-        place = ("further in", "elsewhere", "further out")[fact.shift.opens + 1]
+        place = lying(fact.shift.opens)
         story = f"lies {place} in B than in A, by {length(fact.shift.size)} on average"
     return sentences(f"{part_names(fact.subject)} {story}{_doubt(fact, 'moves too slowly')}")
 

@@ -137,10 +137,13 @@ def _comes_and_goes(fact: Binds, rows: Rows, hosts: str) -> str:
     return f"{verb}: bound {share_of(motion.states[1], motion.sampled)}"
 
 
+def _most_touched(fact: Binds) -> str:
+    return f", most often at {joined(fact.away.touched)}" if fact.away.touched else ""
+
+
 def _elsewhere(fact: Binds, hosts: str) -> str:
-    where = f", most often at {joined(fact.away.touched)}" if fact.away.touched else ""
     if not fact.away.free:
-        return f"it never stops touching {hosts}{where}"
+        return f"it never stops touching {hosts}{_most_touched(fact)}"
     free = f"it is free in {percent(fact.away.free)} of the frames"
     if not fact.away.on_surface:
         return free
@@ -150,8 +153,8 @@ def _elsewhere(fact: Binds, hosts: str) -> str:
 def _without_site(fact: Binds, hosts: str) -> str:
     if not fact.away.on_surface:
         return f"never touches {hosts}"
-    where = f", most often at {joined(fact.away.touched)}" if fact.away.touched else ""
-    return f"keeps to no one site: it touches {hosts} in {percent(fact.away.on_surface)} of the frames{where}"
+    often = percent(fact.away.on_surface)
+    return f"keeps to no one site: it touches {hosts} in {often} of the frames{_most_touched(fact)}"
 
 
 def _shells(fact: Binds, rows: Rows, hosts: str) -> str:

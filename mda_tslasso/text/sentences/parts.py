@@ -14,6 +14,7 @@ from ..phrases import (
     agreeing,
     in_turn,
     length,
+    lying,
     part_names,
     residues_of,
     sampling,
@@ -66,7 +67,7 @@ def _change(fact: Moves, rows: Rows) -> str:
     kind = "end" if fact.region.structure == "end" else fact.region.kind
     verb, returns = agreeing(_VERBS[kind][fact.opens + 1], fact.subject), "come|s back"
     if fact.trend.between_runs and not fact.trend.in_series:
-        place = ("further in", "elsewhere", "further out")[fact.opens + 1]
+        place = lying(fact.opens)
         verb = "has another shape," if kind == "chain" else f"{agreeing('lie|s', fact.subject)} {place}"
     elif fact.refolding and _is_own_helix(fact):
         refolding = fact.refolding
