@@ -19,7 +19,7 @@ from openmm import app
 from mda_tslasso import TSLassoAnalysis
 from mda_tslasso.coordinates.dictionary import Dictionary
 from mda_tslasso.coordinates.kinds import kind_of
-from mda_tslasso.findings import biasing, story
+from mda_tslasso.findings import biasing
 
 from .beads import KT, distance, fitted, positions_of, simulation_of, two_basin_system
 from .common import load, report, workspace
@@ -44,11 +44,12 @@ class Model:
 def prepare(files: list[str], change: str) -> Model:
     trace = load(files).select_atoms("protein and name CA")
     x = trace.universe.trajectory.timeseries(trace, order="fac").astype(float)
-    with mock.patch.object(story, "along_the_motion", wraps=biasing.along_the_motion) as choice:
+    with mock.patch.object(biasing, "along_the_motion", wraps=biasing.along_the_motion) as choice:
         results = TSLassoAnalysis(mda.Merge(trace).load_new(x, order="fac")).run().results
     findings = [finding for finding in results.findings if finding.bias_coordinate and finding.parts]
     finding = next(finding for finding in findings if change != "loop" or finding.parts[0].kind == "loop")
-    calls = [call.args for call in choice.call_args_list]
+    # The search makes such a choice too, but is offered no path.
+    calls = [call.args for call in choice.call_args_list if any(c.kind == "rmsd difference" for c in call.args[0])]
     candidates, indices, sample, moving, points = next(
         arguments for arguments in calls if biasing.along_the_motion(*arguments) == finding.bias_coordinate
     )

@@ -20,6 +20,7 @@ from ..molecule.composition import Composition, residue_numbers
 from ..molecule.molecule import Molecule
 from ..molecule.topology.attributes import residue_selection
 from ..parts.bodies import Body, Region
+from ..records.facts import Term
 from ..records.findings import Part
 from ..trajectory.boxes import Frames
 from .account import Account, by_itself, draw_up
@@ -42,18 +43,18 @@ class Anatomy:
     bodies: list[Body]
     collective: Collective
     account: Account
-    #: By the label of a part or a partner: the share of its motion that each of its coordinates predicts, best first.
-    following: dict[str, dict[Coordinate, float]]
-    #: The same for the shape of each chain that has no core.
-    shaping: dict[str, dict[Coordinate, float]]
-    #: By the label of a part or a chain: the coordinate that runs from one extreme of its motion to the other.
-    paths: dict[str, Coordinate]
+    following: dict[str, Term]  #: by label: each part against its core, and each partner against its host
+    shaping: dict[str, Term]  #: the shape of each chain that has no core
+
+    @property
+    def terms(self) -> list[Term]:
+        return [*self.following.values(), *self.shaping.values()]
 
     @property
     def tracked(self) -> list[Coordinate]:
         """Those that are measured in every frame, and may be motions."""
         named = [c for roles in self.collective.named.values() for c in roles.values()]
-        best = [c for merits in self.following.values() for c in list(merits)[:_N_FOLLOWING]]
+        best = [c for term in self.following.values() for c in list(term.merits)[:_N_FOLLOWING]]
         return list(dict.fromkeys([*best, *self.collective.gaps, *named]))
 
     @property
@@ -72,21 +73,24 @@ def find_anatomy(assembly: Assembly, frames: Frames, usable: IntArray) -> Anatom
     x, account = sample.positions, draw_up(bodies, sample.positions)
     candidates = [c for c in collective.coordinates if not kind_of(c).saturates and c.group != BASE_PAIR]
     series = dict(zip(candidates, Dictionary(candidates, atoms.indices).table(x), strict=True))
-    following, shaping, paths = {}, {}, {}
+    following, shaping = {}, {}
     for body in bodies:
-        label, offered = body.whole.label, collective.of(body.whole.label)
+        whole, label, shape = body.whole, body.whole.label, by_itself(body.whole)
+        large = [region for region in body.moving if account.against[region.label] > _WORTH_A_PATH]
+        of_chain = [path_coordinate(atoms, shape, x)] if body.is_chain and (large or not body.core) else []
         for region in body.moving:
-            following[region.label] = _merits(region, collective.of(region.label), collective, series, x)
-            if account.against[region.label] > _WORTH_A_PATH:
-                paths[region.label] = path_coordinate(atoms, region, x)
+            merits = _merits(region, collective.of(region.label), collective, series, x)
+            paths = [path_coordinate(atoms, region, x), *of_chain] if region in large else of_chain
+            following[region.label] = Term(region, account.against[region.label], merits, whole.points, paths)
         if body.binding:
-            following[label] = _merits(body.whole, collective.placing[label], collective, series, x)
+            merits = _merits(whole, collective.placing[label], collective, series, x)
+            both = np.union1d(whole.points, body.binding.host)
+            following[label] = Term(whole, account.against[label], merits, both, [])
         if body.is_chain and not body.core:
-            offered = [c for c in offered if c not in collective.placing[label]]
-            shaping[label] = _merits(by_itself(body.whole), offered, collective, series, x)
-        if body.is_chain and (not body.core or any(region.label in paths for region in body.moving)):
-            paths[label] = path_coordinate(atoms, by_itself(body.whole), x)
-    return Anatomy(assembly.composition, bodies, collective, account, following, shaping, paths)
+            offered = [c for c in collective.of(label) if c not in collective.placing[label]]
+            merits = _merits(shape, offered, collective, series, x)
+            shaping[label] = Term(shape, account.within[label], merits, whole.points, of_chain)
+    return Anatomy(assembly.composition, bodies, collective, account, following, shaping)
 
 
 def _merits(

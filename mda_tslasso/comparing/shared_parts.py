@@ -57,8 +57,8 @@ def shared_parts(a: Record, b: Record, atoms: dict[int, int]) -> SharedParts | N
     anatomy = find_anatomy(assembly, Frames(numbers, pooled, np.zeros((len(pooled), 6))), numbers)
     # A distance between two moving parts would blame one for what the other does.
     compared = {
-        label: [c for c in best if c not in anatomy.collective.between][:_N_COMPARED]
-        for label, best in anatomy.following.items()
+        label: [c for c in term.merits if c not in anatomy.collective.between][:_N_COMPARED]
+        for label, term in anatomy.following.items()
     }
     templates, folds = [side_of(record, np.zeros(len(record.measurements.rows))) for record in (a, b)], {}
 

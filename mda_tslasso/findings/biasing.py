@@ -4,14 +4,12 @@ Many coordinates predict a motion equally well. A bias pushes along the gradient
 the run did only if the gradient lies along the tangent of the motion, and that is what the lasso sees.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from itertools import compress
-from typing import NamedTuple
 
 import numpy as np
 
 from .._arrays import FloatArray, IntArray
-from ..anatomy.account import by_itself
 from ..anatomy.anatomy import Anatomy
 from ..coordinates.coordinate import Coordinate
 from ..coordinates.dictionary import Dictionary
@@ -20,8 +18,8 @@ from ..kinetics.changes import even_places
 from ..kinetics.correlation import deviations
 from ..manifold.lasso import GroupLasso
 from ..manifold.path import support_of_size
-from ..parts.bodies import Region
 from ..parts.superposition import superposed
+from ..records.facts import Term
 from ..thresholds import WORTH_TELLING_SHARE
 from .parts import TOGETHER
 
@@ -32,10 +30,15 @@ _BANDWIDTH = 0.3
 _N_FRAMES, _N_LARGEST = 30, 6
 
 
+def _series(coordinates: Sequence[Coordinate], indices: IntArray, x: FloatArray) -> FloatArray:
+    """A row for each, about its mean."""
+    table = Dictionary(coordinates, indices).table(x)
+    return np.array([deviations(values, c.period or 0) for values, c in zip(table, coordinates, strict=True)])
+
+
 def predictions(candidates: Sequence[Coordinate], indices: IntArray, x: FloatArray, moving: FloatArray) -> FloatArray:
     """The share of the displacements ``moving`` that each predicts, by a straight line."""
-    table = Dictionary(candidates, indices).table(x)
-    values = np.array([deviations(values, c.period or 0) for values, c in zip(table, candidates, strict=True)])
+    values = _series(candidates, indices, x)
     moving = (moving - moving.mean(axis=0)).reshape(len(x), -1)
     return np.sum((values @ moving) ** 2, axis=1) / np.maximum(np.sum(values**2, axis=1) * np.sum(moving**2), 1e-30)
 
@@ -49,8 +52,6 @@ def along_the_motion(
     """
     # A coordinate that goes flat has no gradient left to push with.
     candidates = [c for c in dict.fromkeys(candidates) if not kind_of(c).saturates] or candidates[:1]
-    if len(candidates) == 1:
-        return candidates[0]
     merits = predictions(candidates, indices, x, moving)
     short_list = [candidates[j] for j in np.argsort(-merits, kind="stable") if merits[j] >= _AS_WELL * merits.max()]
     if len(short_list) == 1:
@@ -80,44 +81,30 @@ def tangent_design(candidates: Sequence[Coordinate], indices: IntArray, x: Float
     return (along / np.maximum(lengths.mean(axis=0), 1e-30))[:, None]
 
 
-class _Mover(NamedTuple):
-    share: float
-    region: Region
-    merits: dict[Coordinate, float]
-    points: IntArray  #: its own, and those of what it moves against
+def bias_for(terms: Sequence[Term], indices: IntArray, x: FloatArray, *, with_paths: bool = True) -> Coordinate | None:
+    """For terms of the account that move together. ``x`` has frames of the atoms ``indices``."""
+    candidates = plain_coordinates(terms) + [c for term in terms for c in term.paths if with_paths]
+    moving = np.concatenate([term.region.placed(x) for term in terms], axis=1)
+    points = np.unique(np.concatenate([term.points for term in terms]))
+    return along_the_motion(candidates, indices, x, moving, points) if candidates else None
+
+
+def plain_coordinates(terms: Sequence[Term]) -> list[Coordinate]:
+    """Few engines can fit on some atoms and measure others, and one RMSD pulls well only towards its reference."""
+    return [c for term in terms for c in term.merits if not c.n_fitted]
 
 
 def leading_coordinates(anatomy: Anatomy, indices: IntArray, x: FloatArray) -> list[Coordinate]:
     """Those of what the account says moves most, with the lasso's choice first. ``x`` has some frames."""
-    movers = sorted(_movers(anatomy), key=lambda mover: -mover.share)[:_N_LARGEST]
-    movers = [mover for mover in movers if mover.share >= WORTH_TELLING_SHARE]
-    if not movers:
+    terms = sorted(anatomy.terms, key=lambda term: -term.share)[:_N_LARGEST]
+    terms = [term for term in terms if term.share >= WORTH_TELLING_SHARE]
+    if not terms:
         return []
     # Like parts that move together are one subject, as two lids or two flaps are.
     x = x[even_places(len(x))]
-    best = [next(iter(mover.merits)) for mover in movers]
-    series = [
-        deviations(values, c.period or 0) for values, c in zip(Dictionary(best, indices).table(x), best, strict=True)
-    ]
-    kinds = np.array([mover.region.kind for mover in movers])
+    series = _series([next(iter(term.merits)) for term in terms], indices, x)
+    kinds = np.array([term.region.kind for term in terms])
     together = (np.atleast_2d(np.corrcoef(series)) ** 2 > TOGETHER) & (kinds == kinds[:, None])
-    group = list(compress(movers, together[np.argmax(together @ [mover.share for mover in movers])]))
-    candidates = list(dict.fromkeys(c for mover in group for c in mover.merits if not c.n_fitted))
-    if not candidates:
-        return []
-    moving = np.concatenate([mover.region.placed(x) for mover in group], axis=1)
-    points = np.unique(np.concatenate([mover.points for mover in group]))
-    return list(dict.fromkeys([along_the_motion(candidates, indices, x, moving, points), *candidates]))
-
-
-def _movers(anatomy: Anatomy) -> Iterator[_Mover]:
-    account = anatomy.account
-    for body in anatomy.bodies:
-        label, points = body.whole.label, body.whole.points
-        for region in body.moving:
-            yield _Mover(account.against[region.label], region, anatomy.following[region.label], points)
-        if body.binding:
-            both = np.union1d(points, body.binding.host)
-            yield _Mover(account.against[label], body.whole, anatomy.following[label], both)
-        if label in anatomy.shaping:
-            yield _Mover(account.within[label], by_itself(body.whole), anatomy.shaping[label], points)
+    group = list(compress(terms, together[np.argmax(together @ [term.share for term in terms])]))
+    first = bias_for(group, indices, x, with_paths=False)
+    return list(dict.fromkeys([first, *plain_coordinates(group)])) if first else []

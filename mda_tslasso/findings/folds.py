@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from .._arrays import IntArray
-from ..anatomy.account import by_itself
 from ..anatomy.anatomy import Anatomy
 from ..kinetics.course import DRIFT
 from ..kinetics.states import divided_at
@@ -42,6 +41,10 @@ class Holds(Fact):
     n_residues: int
     has_core: bool
     is_fold: bool  #: the cores are most of the residues, and keep their contacts
+
+    @property
+    def is_news(self) -> bool:
+        return False
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -103,13 +106,8 @@ def _holding(run: Observations, anatomy: Anatomy, bodies: list[Body]) -> Holds:
 
 def _coreless(run: Observations, anatomy: Anatomy, body: Body) -> Fact:
     label = body.whole.label
-    roles, share = anatomy.collective.named[label], anatomy.account.within[label]
-    common: dict[str, Any] = {
-        "subject": [label],
-        "parts": [label],
-        "share": share,
-        "to_bias": list(anatomy.shaping[label]),
-    }
+    roles, term = anatomy.collective.named[label], anatomy.shaping[label]
+    common: dict[str, Any] = {"subject": [label], "parts": [label], "share": term.share, "terms": [term]}
     radius = run.history(roles["gyration"])
     size = replace(size_fact(run, radius), **common, has_fold=body.typical is not None)
     resizing = size if size.trend and size.is_resized else None
@@ -117,7 +115,7 @@ def _coreless(run: Observations, anatomy: Anatomy, body: Body) -> Fact:
         return replace(folding, **common, resizing=resizing if folding.trend else None)
     if "fold" not in roles or resizing:
         return size
-    deforms = movement(run, by_itself(body.whole), anatomy.shaping[label], share)
+    deforms = movement(run, term)
     if (deforms.trend or body.fold) and deforms.size >= WORTH_TELLING:
         return in_detail(run, body, [deforms])
     holds = _holding(run, anatomy, [body])
@@ -137,7 +135,7 @@ def _folding(run: Observations, anatomy: Anatomy, body: Body) -> Folding | None:
         history = run.history(history.coordinate, divided_at(history.values, divide, margin))
     # An RMSD goes on growing as an unfolded chain swells, whereas the contacts say when the fold went.
     shown = run.shown_by(_with_fold_names(history) if history.motion and not history.trend else run.history(measure))
-    sides = shown["trend"].changes[0][:2] if shown["trend"] else shown["sides"]
+    sides = shown["sides"]
     before, after = (contacts[side].mean() for side in sides)
     if not (shown["trend"] or shown["history"].motion) or min(before, after) > UNFOLDED * max(before, after):
         return None

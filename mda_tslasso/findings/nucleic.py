@@ -64,7 +64,7 @@ def _pairing(run: Observations, anatomy: Anatomy, body: Body) -> list[Fact]:
     telling = pairs[int(np.argmax(np.mean(is_open == is_melted, axis=1)))]
     history = run.history(telling if is_melted.any() else roles.get("bend", roles["gyration"]))
     shown = run.shown_by(history)
-    sides = history.trend.changes[0][:2] if history.trend else (order, order)
+    sides = history.trend.sides if history.trend else (order, order)
     was_melted, gets_melted = (int(is_melted[np.isin(order, side)].mean() > 0.5) for side in sides)
     if not (is_melted.any() or "bend" in roles):
         shown["kind"] = STEADY
@@ -74,7 +74,7 @@ def _pairing(run: Observations, anatomy: Anatomy, body: Body) -> list[Fact]:
         parts=[body.listed[0].label],
         share=anatomy.account.within[label] * bool(body.core),
         rank=Rank.DETAIL if not is_melted.any() and (body.binding or body.fold != "duplex") else Rank.MAIN,
-        to_bias=[] if shown["kind"] == STEADY else [history.coordinate],
+        to_bias=None if shown["kind"] == STEADY else history.coordinate,
         fold=body.fold,
         n_pairs=len(pairs),
         n_always=len(pairs) - int(n_open.max()),
@@ -92,7 +92,7 @@ def _pairing(run: Observations, anatomy: Anatomy, body: Body) -> list[Fact]:
         parts=tails or whole.parts,
         share=sum(anatomy.account.against[tail] for tail in tails),
         rank=Rank.MAIN if tails and not body.binding else Rank.DETAIL,
-        to_bias=[pairs[opening[0]]],
+        to_bias=pairs[opening[0]],
         shares=shares[opening].tolist(),
         n_pairs=len(pairs),
         at_ends=body.fold == "duplex" and not any(closed[0] < k < closed[-1] for k in opening),
@@ -112,4 +112,4 @@ def stacking_facts(run: Observations) -> list[Fact]:
     if not stacks or (run.anatomy and any(body.fold for body in run.anatomy.bodies)):
         return []
     loosest = min(stacks, key=lambda stack: abs(stack.share - 0.5)).coordinate
-    return [Stacking(**run.shown_by(run.history(loosest)), rank=Rank.PINNED, to_bias=[loosest], stacks=stacks)]
+    return [Stacking(**run.shown_by(run.history(loosest)), rank=Rank.PINNED, to_bias=loosest, stacks=stacks)]

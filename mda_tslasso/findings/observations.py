@@ -178,7 +178,7 @@ class Observations:
         elif kind == EVENT and trend and trend.largest.is_steady:
             kind = DRIFT  # among many views of a steady change, one shows a step by chance
         if trend:
-            sides = trend.largest.before, trend.largest.after
+            sides = trend.sides
         elif history.motion:
             labels = history.motion.labels[order]
             first, second = np.argsort(-np.bincount(labels), kind="stable")[:2]

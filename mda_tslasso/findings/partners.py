@@ -44,6 +44,10 @@ class Binds(Fact):
     def interactions(self) -> list[Interaction]:
         return [*(interaction for interaction, _ in self.holding), *super().interactions]
 
+    @property
+    def is_news(self) -> bool:
+        return self.pose.is_news if self.pose else self.away.share > 0
+
 
 def partner_facts(run: Observations, anatomy: Anatomy) -> list[Fact]:
     facts = [_partner(run, anatomy, number) for number, body in enumerate(anatomy.bodies) if body.binding]
@@ -72,7 +76,7 @@ def _partner(run: Observations, anatomy: Anatomy, number: int) -> Binds:
         parts=[label],
         share=anatomy.account.against[label],
         rank=Rank.PINNED if is_ligand else Rank.MAIN,
-        to_bias=[roles["distance"]],
+        to_bias=roles["distance"],
         binding=body.binding,
         is_chain=body.is_chain,
         has_core=bool(body.core),
@@ -98,8 +102,9 @@ def _partner(run: Observations, anatomy: Anatomy, number: int) -> Binds:
 
 def _staying(run: Observations, anatomy: Anatomy, body: Body, fact: Binds) -> Binds:
     # A chain's loops and tails have findings of their own, so its pose is that of its core.
+    term = anatomy.following[body.whole.label]
     region = replace(body.whole, points=body.core.points) if body.core else body.whole
-    pose = movement(run, region, anatomy.following[body.whole.label], fact.share)
+    pose = movement(run, term._replace(region=region))
     assert pose.history
     if body.is_chain:
         moves = pose.size >= WORTH_TELLING and fact.share >= WORTH_TELLING_SHARE
@@ -108,10 +113,10 @@ def _staying(run: Observations, anatomy: Anatomy, body: Body, fact: Binds) -> Bi
     if moves and len(body.whole.carrier) > 2:
         pose = in_detail(run, body, [pose])
         shown = {name: getattr(pose, name) for name in ("history", "kind", "trend", "sides", "size", "causes")}
-        return replace(fact, **shown, pose=pose, to_bias=pose.to_bias if body.is_chain else fact.to_bias)
+        return replace(fact, **shown, pose=pose, terms=[term] if body.is_chain else [])
     placed = region.placed(run.positions(run.rows.timeline.order, _MAX_FRAMES))
     fact = replace(fact, history=pose.history, size=float(rms_length(placed - placed[0]).max()))
-    return fact if fact.rank == Rank.PINNED else replace(fact, rank=Rank.DETAIL, to_bias=())
+    return fact if fact.rank == Rank.PINNED else replace(fact, rank=Rank.DETAIL, to_bias=None)
 
 
 def _holding(run: Observations, number: int, bound: IntArray) -> list[tuple[Interaction, float]]:

@@ -15,8 +15,8 @@ from ..molecule.composition import stretch_label
 from ..parts.bodies import Body, Region
 from ..parts.change import Shift, shift_between
 from ..parts.superposition import rms_length
-from ..records.facts import Fact, History, Rank
-from ..thresholds import WORTH_TELLING, WORTH_TELLING_SHARE
+from ..records.facts import Fact, History, Rank, Term
+from ..thresholds import LARGE_CHANGE, WORTH_TELLING, WORTH_TELLING_SHARE
 from .causes import Refolding, backbone_flip, changing_interactions, refolding
 from .excursions import Excursions, Gap, gap_of, straying
 from .observations import Observations
@@ -33,6 +33,8 @@ _GOOD_ENOUGH = 0.5
 _COMES_OFF = 1.5
 #: A part with less of the account is not looked at for when it moved.
 _NEGLIGIBLE = 0.01
+#: Å. Tails always wag, so it takes a larger change of one to be news.
+_LARGE_FOR_A_TAIL = 4.5
 _MAX_IN_GROUP, _N_FRAMES = 3, 10
 
 
@@ -50,15 +52,19 @@ class Moves(Fact):
     flip: Coordinate | None = None
     refolding: Refolding | None = None
 
+    @property
+    def is_news(self) -> bool:
+        has_states = bool(self.history and self.history.motion)
+        if self.region.kind == "tail":
+            return bool(self.trend or has_states) and self.size >= _LARGE_FOR_A_TAIL
+        return self.size >= LARGE_CHANGE or has_states
+
 
 def part_facts(run: Observations, anatomy: Anatomy) -> list[Fact]:
     bodies = {region.label: body for body in anatomy.bodies for region in body.moving}
     # The ends of a duplex that fray are told as base pairs.
     regions = [region for body in anatomy.bodies for region in body.moving if body.fold != "duplex" or region.structure]
-    movers = [
-        movement(run, region, anatomy.following[region.label], anatomy.account.against[region.label])
-        for region in regions
-    ]
+    movers = [movement(run, anatomy.following[region.label]) for region in regions]
     groups: list[list[Moves]] = []
     for mover in sorted(movers, key=lambda mover: -mover.share):
         home = next((group for group in groups if _belongs(run, mover, group)), None)
@@ -69,28 +75,28 @@ def part_facts(run: Observations, anatomy: Anatomy) -> list[Fact]:
     return [in_detail(run, bodies[group[0].region.label], group) for group in groups]
 
 
-def movement(run: Observations, region: Region, merits: dict[Coordinate, float], share: float) -> Moves:
-    """How far a part moves, and when. ``merits`` says how well each of its coordinates follows it."""
-    history, placed = _clearest_history(run, merits), region.placed(run.sample_positions)
-    trend = run.trend_of(placed, history.course, history.motion) if share > _NEGLIGIBLE else Trend()
+def movement(run: Observations, term: Term) -> Moves:
+    """How far a part moves, and when."""
+    region, history = term.region, _clearest_history(run, term.merits)
+    placed = region.placed(run.sample_positions)
+    trend = run.trend_of(placed, history.course, history.motion) if term.share > _NEGLIGIBLE else Trend()
     is_abrupt = _agree(trend, history.trend) and trend.largest.duration < _GRADUAL
     if history.course.kind == EVENT and (history.course.settles_at or is_abrupt):
         trend = history.trend  # which is exact to the frame
     shown = run.shown_by(history, trend)
     if history.course.kind == DRIFT and not trend:
         shown["trend"] = trend  # one view of a part that wanders in many directions tells nothing
-    sides = shown["trend"].changes[0][:2] if shown["trend"] else shown["sides"]
-    shift = shift_between(region, *map(run.positions, sides))
+    shift = shift_between(region, *map(run.positions, shown["sides"]))
     fluctuation = float(rms_length((placed - placed.mean(axis=0)).reshape(-1, 3)))
     # Two frames of a part that only shakes lie √2 times its RMSF apart.
     size = shift.size if shown["trend"] or history.motion else 2**0.5 * fluctuation
     return Moves(
-        **shown | {"sides": sides},
+        **shown,
         subject=[region.label],
         parts=[region.label],
         size=size,
-        share=share,
-        to_bias=list(merits),
+        share=term.share,
+        terms=[term],
         region=region,
         shifts=[shift],
         fluctuations=[fluctuation],
@@ -166,7 +172,7 @@ def in_detail(run: Observations, body: Body, group: list[Moves]) -> Moves:
         history = history.with_state_names(["closed", "open"] if is_second_open else ["open", "closed"])
     fluctuations = [mover.fluctuations[0] for mover in group]
     fact = replace(first, subject=labels, parts=labels, share=share, shifts=shifts, fluctuations=fluctuations)
-    fact = replace(fact, history=history, opens=opens, gap=gap, to_bias=[c for mover in group for c in mover.to_bias])
+    fact = replace(fact, history=history, opens=opens, gap=gap, terms=[mover.terms[0] for mover in group])
     if fact.size < WORTH_TELLING or share < WORTH_TELLING_SHARE:
         return replace(fact, rank=Rank.MINOR)
     if not (fact.trend or history.motion):
@@ -191,10 +197,10 @@ def _without_change(run: Observations, body: Body, fact: Moves) -> Moves:
         return replace(fact, excursions=straying(run, fact.region)) if is_sampled else fact
     history = run.history(content)
     fewest, most = run.extremes(history)
-    sides = history.trend.changes[0][:2] if history.trend else (most, fewest)
+    sides = history.trend.sides if history.trend else (most, fewest)
     change = refolding(run, body, fact.region.points, sides)
     if not (change and history.trend):
         return replace(fact, refolding=change)
     shift = shift_between(fact.region, *map(run.positions, sides))
     fact = replace(fact, **run.shown_by(history), size=max(shift.size, fact.size), refolding=change)
-    return replace(fact, sides=sides, shifts=[shift], causes=changing_interactions(run, fact.region.points, sides))
+    return replace(fact, shifts=[shift], causes=changing_interactions(run, fact.region.points, sides))

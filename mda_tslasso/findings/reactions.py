@@ -43,7 +43,7 @@ def reaction_facts(run: Observations) -> list[Fact]:
         forming, breaking = _changes(run, history) if history.course.kind == EVENT else ([], [])
         atoms = _atoms(run, run.subject.solute.places(motion.coordinate.atoms))
         fact = Reacts(**run.shown_by(history), atoms=atoms, forming=forming, breaking=breaking)
-        facts.append(replace(fact, share=motion.size, rank=Rank.PINNED, to_bias=[motion.coordinate]))
+        facts.append(replace(fact, share=motion.size, rank=Rank.PINNED, to_bias=motion.coordinate))
     return facts
 
 

@@ -74,7 +74,7 @@ def judge_settling(run: Observations, facts: list[Fact]) -> Settling:
     # What is no part, such as a torsion, has no size.
     lasting = [fact for fact in moving if (fact.size >= LARGE_CHANGE or not fact.size) and not cuts[fact]]
     for fact in lasting:
-        if fact.trend.between_runs and not fact.trend.in_series:
+        if fact.trend.is_difference:
             return replace(settling, outcome=Outcome.DIFFERING, because=fact)
         is_over = fact.trend and fact.trend.changes[-1].span[1] <= run.rows.timeline.order[settling.cut]
         if fact.trend and fact.trend.ending != Ending.BACK and not is_over:

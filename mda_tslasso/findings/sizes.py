@@ -28,8 +28,9 @@ def are_other_sizes(first: float, second: float) -> bool:
 
 def size_fact(run: Observations, radius: History) -> Size:
     shown = run.shown_by(radius)
-    is_resized = are_other_sizes(*(radius.values[side].mean() for side in shown["sides"]))
-    return Size(**shown, subject=["molecule"], to_bias=[radius.coordinate], is_resized=is_resized)
+    sides = radius.trend.largest[:2] if radius.trend else shown["sides"]
+    is_resized = are_other_sizes(*(radius.values[side].mean() for side in sides))
+    return Size(**shown, subject=["molecule"], to_bias=radius.coordinate, is_resized=is_resized)
 
 
 def size_facts(run: Observations) -> list[Fact]:

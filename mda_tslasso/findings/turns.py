@@ -46,7 +46,7 @@ def turning(run: Observations, history: History) -> Turns:
         **run.shown_by(hands or with_region_names(run, history)),
         subject=[short_label(partner) for partner in (c, *partners)],
         share=motion.size if motion else 0.0,
-        to_bias=[c],
+        to_bias=c,
     )
     if ring := ring_of(run, c):
         return replace(fact, shape=Shape.RING, subject=ring_name(run, ring), ring_size=len(ring))
@@ -98,7 +98,7 @@ def turning_together(run: Observations, motions: list[Motion]) -> Turns | None:
     n_known = max((len(motion.states) for motion in known), default=1)
     if not (history and history.motion and len(history.motion.states) + is_residue > n_known):
         return None
-    fact = Turns(**run.shown_by(history), share=history.motion.size, to_bias=[history.coordinate])
+    fact = Turns(**run.shown_by(history), share=history.motion.size, to_bias=history.coordinate)
     if is_residue:
         return replace(fact, shape=Shape.BACKBONE, subject=[solute.residues[solute.places(pair[0].atoms)[2]]])
     return replace(fact, subject=list(map(short_label, pair)))

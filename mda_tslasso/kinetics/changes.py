@@ -80,6 +80,16 @@ class Trend:
     def largest(self) -> Change:
         return self.changes[self.main]
 
+    @property
+    def sides(self) -> tuple[IntArray, IntArray]:
+        """The rows before its first change, and after it."""
+        return self.changes[0].before, self.changes[0].after
+
+    @property
+    def is_difference(self) -> bool:
+        """Whether runs merely differ, so that it has no time and no direction."""
+        return self.between_runs and not self.in_series
+
 
 def even_places(n_places: int, limit: int = MAX_DESCRIBED) -> IntArray:
     """Up to ``limit`` places from the first to the last, which are the same when counted from the end."""
@@ -115,13 +125,13 @@ def describe(x: FloatArray, rows: IntArray, runs: IntArray) -> Trend:
     def shift(trend: Trend) -> FloatArray:
         if not trend:
             return np.zeros(x.shape[1])
-        before, after = (x[[row_places[row] for row in side.tolist()]].mean(axis=0) for side in trend.changes[0][:2])
+        before, after = (x[[row_places[row] for row in side.tolist()]].mean(axis=0) for side in trend.sides)
         return after - before
 
     shifts = np.array(list(map(shift, trends)))
     best = int(np.argmax(np.sum(shifts**2, axis=1)))
     squares = np.sum(shifts**2, axis=1)
-    sizes = np.array([1 / sum(1 / len(side) for side in trend.changes[0][:2]) if trend else 0 for trend in trends])
+    sizes = np.array([1 / sum(1 / len(side) for side in trend.sides) if trend else 0 for trend in trends])
     moved = squares > _SAME_CHANGE**2 * squares[best]
     alike = shifts @ shifts[best] > _SAME_CHANGE * squares[best]
     # What is much in its own run may be little beside the others.

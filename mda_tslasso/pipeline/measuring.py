@@ -56,7 +56,8 @@ def measure(
         tracked = [_overall_size(candidates.kept_atoms, atomistic=system.subject.atomistic)]
     if system.kept_rows is not None and anatomy:
         # With only some positions kept, all that a finding may later name must be measured now.
-        tracked = list(dict.fromkeys([*tracked, *anatomy.paths.values(), *(link.coordinate for link in links)]))
+        paths = [c for term in anatomy.terms for c in term.paths]
+        tracked = list(dict.fromkeys([*tracked, *paths, *(link.coordinate for link in links)]))
     dictionary = candidates.dictionary.extended(tracked)
     numbers = {c: j for j, c in enumerate(dictionary.coordinates)}
     dictionary = dictionary.subset(numbers[c] for c in tracked)

@@ -72,7 +72,7 @@ def _finding(fact: Fact, bias: Coordinate | None, rows: Rows, parts: list[Part])
         timescale=timescale,
         sampled=bool(history and history.course.sampled and fact.kind != EVENT),
         share=fact.share,
-        span=(first, last) if trend and (trend.in_series or not trend.between_runs) else None,
+        span=(first, last) if trend and not trend.is_difference else None,
         bias_coordinate=bias,
     )
 
@@ -80,8 +80,7 @@ def _finding(fact: Fact, bias: Coordinate | None, rows: Rows, parts: list[Part])
 def _evidence(fact: Fact, rows: Rows, *, is_shown: bool) -> Evidence:
     if not fact.history or fact.kind == STEADY:
         return Evidence(is_shown=is_shown)
-    is_within_run = fact.trend.in_series or not fact.trend.between_runs
-    events = [change.middle for change in fact.trend.changes if is_within_run and not change.is_steady]
+    events = [change.middle for change in fact.trend.changes if not (change.is_steady or fact.trend.is_difference)]
     return Evidence(fact.history.motion, _snapshots(fact, rows), events, fact.rank <= Rank.MAIN, is_shown)
 
 
@@ -95,10 +94,8 @@ def _snapshots(fact: Fact, rows: Rows) -> dict[str, int]:
     def typical(side: IntArray) -> int:
         return int(side[np.argmin(np.abs(deviations(history.values[side], folded_period(history.coordinate))))])
 
-    chosen = list(map(typical, fact.sides or ()))
+    chosen = list(map(typical, fact.trend.largest[:2] if fact.trend else fact.sides or ()))
     names = [amount(history.values[row], history.coordinate.unit) for row in chosen]
     if fact.trend:
-        names = (
-            ["other runs", "this run"] if fact.trend.between_runs and not fact.trend.in_series else ["before", "after"]
-        )
+        names = ["other runs", "this run"] if fact.trend.is_difference else ["before", "after"]
     return dict(zip(names, chosen, strict=True))

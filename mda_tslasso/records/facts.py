@@ -9,6 +9,7 @@ from .._arrays import FloatArray, IntArray
 from ..coordinates.coordinate import Coordinate
 from ..kinetics.changes import Trend
 from ..kinetics.course import STEADY, Course
+from ..parts.bodies import Region
 from .findings import Interaction
 from .motions import Motion
 
@@ -38,6 +39,16 @@ class History:
         return replace(self, motion=replace(self.motion, states=states))
 
 
+class Term(NamedTuple):
+    """One term of the account of the motion, with the coordinates that may stand for it."""
+
+    region: Region
+    share: float
+    merits: dict[Coordinate, float]  #: the share of its motion that each of its coordinates predicts, best first
+    points: IntArray  #: its own, and those of what it moves against
+    paths: list[Coordinate]  #: from one extreme to the other, of its motion and of its chain's
+
+
 class Cause(NamedTuple):
     """An interaction that changes together with a subject."""
 
@@ -54,12 +65,18 @@ class Fact:
     history: History | None = None  #: of the coordinate that shows it best
     kind: str = STEADY
     trend: Trend = field(default_factory=Trend)  #: before, after and span, from the whole subject if it is a part
-    sides: tuple[IntArray, IntArray] | None = None  #: the rows of the two structures that picture it
+    sides: tuple[IntArray, IntArray] | None = None  #: the rows before and after its first change; or of two states
     size: float = 0.0  #: in Å, for a part
     share: float = 0.0
     causes: Sequence[Cause] = ()
     rank: Rank = Rank.MAIN
-    to_bias: Sequence[Coordinate] = ()  #: the coordinates that a bias is chosen from
+    terms: Sequence[Term] = ()  #: of the account; a bias is chosen from their coordinates
+    to_bias: Coordinate | None = None  #: if it has no terms
+
+    @property
+    def is_news(self) -> bool:
+        """Whether it says more than that a fold holds."""
+        return bool(self.history)
 
     @property
     def interactions(self) -> list[Interaction]:

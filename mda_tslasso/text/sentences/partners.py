@@ -96,7 +96,7 @@ def _pose(fact: Binds, rows: Rows, hosts: str) -> str:
     assert pose and pose.history
     if fact.trend:
         verb = f"swings on {hosts} by" if fact.is_chain else "stays bound, and changes its pose by"
-        if fact.trend.between_runs and not fact.trend.in_series:
+        if fact.trend.is_difference:
             verb = f"lies elsewhere on {hosts}, by" if fact.is_chain else "stays bound, but has another pose, by"
         return f"{verb} {how_far(pose)} {when(rows, fact.trend)}{afterwards(rows, fact)}"
     if pose.history.motion:

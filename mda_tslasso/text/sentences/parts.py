@@ -66,7 +66,7 @@ def _is_own_helix(fact: Moves) -> bool:
 def _change(fact: Moves, rows: Rows) -> str:
     kind = "end" if fact.region.structure == "end" else fact.region.kind
     verb, returns = agreeing(_VERBS[kind][fact.opens + 1], fact.subject), "come|s back"
-    if fact.trend.between_runs and not fact.trend.in_series:
+    if fact.trend.is_difference:
         place = lying(fact.opens)
         verb = "has another shape," if kind == "chain" else f"{agreeing('lie|s', fact.subject)} {place}"
     elif fact.refolding and _is_own_helix(fact):

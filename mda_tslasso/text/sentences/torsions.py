@@ -85,7 +85,7 @@ def _goes(fact: Turns, rows: Rows) -> str:
     elif motion:
         states = [state_at(motion, side).name for side in (changes[0].before, *(change.after for change in changes))]
         places = states if states[0] != states[1] else places
-    if fact.trend.between_runs and not fact.trend.in_series:
+    if fact.trend.is_difference:
         return f"is {places[1]} in {run_names(rows, fact.trend.runs)}, and {places[0]} in {the_others(rows)}"
     start = f"{'twists' if c.group == DOUBLE_BOND else 'goes'} from {places[0]} to {places[1]} {when(rows, fact.trend)}"
     if len(changes) > 1:
