@@ -118,7 +118,22 @@ def test_a_hinge_has_its_share_and_as_many_crossings_backwards():
     assert backwards.said(words) == forwards.said(words)
 
 
-def test_a_change_too_brief_for_a_finding_shows_in_the_rmsd():
+@pytest.mark.parametrize(
+    ("shut", "ending"), [(range(592, N), "does not come back"), (range(300, 308), "comes back at")]
+)
+def test_a_large_change_is_told_however_brief(shut, ending):
+    is_shut = np.isin(np.arange(N), shut)
+    run = Run(universe_of(swung(degrees=35.0 * is_shut)))
+    finding = run.results.findings[0]
+    size, frame = run.said(r"closes by # Å and \d+° at [^(]*\(frame #\)")
+    lid = run.against_core(run.x[:, finding.parts[0].atoms], run.atoms("resid 1:110"))
+    assert size == pytest.approx(rms(lid[is_shut].mean(axis=0) - lid[~is_shut].mean(axis=0)), abs=0.2)
+    assert frame == pytest.approx(shut[0], abs=1)
+    assert ending in finding.text
+    assert not finding.sampled
+
+
+def test_a_brief_change_shows_in_the_rmsd():
     run = Run(universe_of(swung(degrees=35.0 * np.isin(np.arange(N), range(300, 308)))))
     peak, frame = run.said(r"but reaches # Å at [^(]*\(frame #\)")
     assert 300 <= frame < 308

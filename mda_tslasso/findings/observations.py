@@ -13,9 +13,9 @@ from ..anatomy.interactions import Link
 from ..anatomy.subject import Subject
 from ..coordinates.coordinate import Coordinate, folded_period
 from ..coordinates.measurements import Measurements
-from ..kinetics.changes import Change, Trend, describe, even_places, winds_round
+from ..kinetics.changes import Change, Ending, Trend, describe, even_places, winds_round
 from ..kinetics.correlation import deviations
-from ..kinetics.course import DRIFT, EVENT, JUMPS, Course, classify
+from ..kinetics.course import DRIFT, EVENT, FLUCTUATION, JUMPS, Course, classify
 from ..kinetics.jumps import analyse_jumps
 from ..kinetics.states import Partition
 from ..kinetics.timeline import Rows
@@ -177,6 +177,8 @@ class Observations:
             kind = EVENT
         elif kind == EVENT and trend and trend.largest.is_steady:
             kind = DRIFT  # among many views of a steady change, one shows a step by chance
+        elif kind == FLUCTUATION and trend and trend.ending != Ending.BACK:
+            kind = DRIFT
         if trend:
             sides = trend.sides
         elif history.motion:

@@ -19,8 +19,8 @@ MAX_DESCRIBED = 400
 _WORTH_TELLING = 0.25
 #: A second change must add this share of the variance, and undo this share of the first, to be a return.
 _WORTH_A_RETURN, _UNDOES = 0.15, 0.4
-#: A stay is at least this share of the run, as a state is.
-_LEAST_STAY = 0.02
+#: A stay has at least this many frames. One alone may be a fault of the file.
+_LEAST_STAY = 2
 #: Runs differ, more than they change, if this share of the variance lies between their means.
 _BETWEEN_RUNS = 0.5
 #: Runs are the windows of one path if this many follow one another with this rank correlation, as replicas do not.
@@ -72,6 +72,7 @@ class Trend:
     in_series: bool = False  #: those runs follow one another, as the windows of umbrella sampling do
     diverges: bool = False  #: the runs that show it go different ways
     ending: Ending = Ending.AWAY
+    recurs: bool = False  #: it comes back, and that is one of several such visits
 
     def __bool__(self) -> bool:
         return bool(self.changes)
@@ -161,7 +162,7 @@ def _in_one_run(x: FloatArray, rows: IntArray) -> Trend:
         return Trend()
     sums = np.cumsum(x, axis=0)[:-1]
     products, counts = sums @ sums.T, np.arange(1, n)
-    squares, least = np.diag(products), max(2, round(_LEAST_STAY * n))
+    squares = np.diag(products)
     two = squares * n / (counts * (n - counts))
     split = int(np.argmax(two)) + 1
     along = x @ _unit(sums[split - 1])
@@ -170,7 +171,8 @@ def _in_one_run(x: FloatArray, rows: IntArray) -> Trend:
     stay = counts - counts[:, None]
     middle = (squares + squares[:, None] - 2 * products) / np.maximum(stay, 1)
     three = (squares / counts)[:, None] + middle + squares / (n - counts)
-    three[(stay < least) | (counts[:, None] < least) | (n - counts < least) | ~_undoes(products)] = 0
+    shortest = np.minimum(stay, np.minimum(counts[:, None], n - counts))
+    three[(shortest < _LEAST_STAY) | ~_undoes(products)] = 0
     leaves, returns = (int(place) + 1 for place in np.unravel_index(np.argmax(three), three.shape))
     if three.max() > max(one_way, two.max() + _WORTH_A_RETURN * total, _WORTH_TELLING * total):
         there, back = np.diff([part.mean(axis=0) for part in np.split(x, [leaves, returns])], axis=0)
@@ -202,9 +204,17 @@ def _revisits(series: FloatArray, start: int, end: int) -> tuple[bool, bool]:
     """Whether it had been at its later level before it left at ``start``, and is back at the first after ``end``."""
     before, after = series[: start + 1].mean(), series[end:].mean()
     progress = (series - before) / (after - before)
-    window = 2 * max(1, round(_A_WHILE * len(series) / 2)) + 1
-    earlier, later = (uniform_filter1d(side, window) for side in (progress[: start + 1], progress[end:]))
-    return bool(earlier.max() > _ALL_THE_WAY), bool(later.min() < 1 - _ALL_THE_WAY)
+    a_while = _a_while(len(series))
+    return _gets_there(progress[: start + 1], a_while), _gets_there(1 - progress[end:], a_while)
+
+
+def _a_while(n_frames: int) -> int:
+    return 2 * max(1, round(_A_WHILE * n_frames / 2)) + 1
+
+
+def _gets_there(progress: FloatArray, stay: int) -> bool:
+    """For ``stay`` frames on end. ``progress`` is 0 at one place and 1 at the other."""
+    return bool(uniform_filter1d(progress, stay).max() > _ALL_THE_WAY)
 
 
 def _undoes(products: FloatArray) -> BoolArray:
@@ -237,7 +247,10 @@ def _there_and_back(
     undone = -(there @ back)
     ending = Ending.BEYOND if undone > there @ there / _ALL_THE_WAY else Ending.BACK
     ending = Ending.PARTLY_BACK if undone < _ALL_THE_WAY * (there @ there) else ending
-    return Trend(changes, main=int(back @ back > there @ there), ending=ending)
+    progress = 1 + (x - x[splits[0] : splits[1]].mean(axis=0)) @ there / (there @ there)
+    stay = min(_a_while(len(x)), max(_LEAST_STAY, (splits[1] - splits[0]) // 2))
+    recurs = any(_gets_there(side, stay) for side in (progress[: leaving[0] + 1], progress[returning[1] :]))
+    return Trend(changes, main=int(back @ back > there @ there), ending=ending, recurs=recurs and ending == Ending.BACK)
 
 
 def _change(rows: IntArray, first: int, span: tuple[int, int], stop: int, split: int) -> Change:

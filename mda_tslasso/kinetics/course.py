@@ -3,9 +3,10 @@
 from dataclasses import dataclass, field
 
 import numpy as np
+from scipy.ndimage import uniform_filter1d
 
 from .._arrays import FloatArray, IntArray
-from ..thresholds import CROSSINGS_EACH_WAY, RELAXATIONS_NEEDED, RELAXATIONS_TO_FLUCTUATE
+from ..thresholds import CROSSINGS_EACH_WAY, MIN_STATE_SHARE, RELAXATIONS_NEEDED, RELAXATIONS_TO_FLUCTUATE
 from .correlation import deviations, relaxation_time
 from .equilibration import relaxation_end
 from .jumps import Jumps
@@ -18,6 +19,8 @@ _FLICKER = 0.4
 _BOUND_MARGIN = 2.5
 #: An angle goes all the way round if its standard deviation is this share of its period. An even spread has 0.29.
 _GOES_ROUND = 1 / 6
+#: A stretch too brief to be a state is a visit if it holds this share of the variance, which takes four sigmas.
+_ONE_VISIT = 1 / 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,7 +85,14 @@ def _without_states(series: FloatArray, period: float, timeline: Timeline) -> Co
         return Course(DRIFT, False, min(relaxation, timeline.longest) / _BOUND_MARGIN)
     if start:
         return Course(EVENT, False, relaxation, np.array([start]), start)
-    return Course(FLUCTUATION, True, relaxation)
+    return Course(FLUCTUATION, not _has_one_visit(series), relaxation)
+
+
+def _has_one_visit(series: FloatArray) -> bool:
+    """Whether much of its variance comes from one brief stretch. A short relaxation time then proves nothing."""
+    window = max(1, round(MIN_STATE_SHARE * len(series)))
+    squares = series.astype(float) ** 2
+    return bool(window * uniform_filter1d(squares, window, mode="constant").max() > _ONE_VISIT * squares.sum())
 
 
 def _relaxation(series: FloatArray, period: float) -> float:

@@ -180,6 +180,7 @@ def afterwards(rows: Rows, fact: Fact, returns: str = _COMES_BACK, stays: str = 
         Ending.BEYOND: "go|es back past the start" if returns == _COMES_BACK else returns,
     }
     time = f" {during(rows, trend.changes[1])}" if trend.changes[1:] else ""
+    time += "; that also happens at other times" if trend.recurs else ""
     return f", and {agreeing(words[trend.ending], fact.subject)}{time}{in_other_runs(rows, trend)}"
 
 

@@ -46,3 +46,12 @@ def test_one_swing_of_an_oscillation_is_never_a_change_for_good():
         for phase in np.linspace(0, 2 * np.pi, 8, endpoint=False):
             trend = trend_of(np.sin(2 * np.pi * cycles * FRAMES / len(FRAMES) + phase))
             assert not trend or trend.ending != Ending.AWAY
+
+
+@pytest.mark.parametrize("visits", [[(100, 104)], [(100, 104), (200, 203)], [(60, 140)], [(60, 140), (220, 235)]])
+def test_a_visit_is_said_to_recur_only_if_it_does(visits):
+    series = np.zeros(len(FRAMES))
+    for start, stop in visits:
+        series[start:stop] = 1
+    for trend in (trend_of(series), trend_of(series[::-1])):
+        assert (trend.ending, trend.recurs) == (Ending.BACK, len(visits) > 1)
