@@ -45,6 +45,14 @@ def test_two_strands_are_one_duplex_and_no_ligand(hairpin):
     assert "ligand" not in [part.kind for part in results.parts]
 
 
+def parted(hairpin, frames):
+    """The two strands of its stem, which lie apart in these frames."""
+    first, second = hairpin.residues[:6].atoms, hairpin.residues[-6:].atoms
+    moves = np.outer(np.isin(np.arange(100), frames), np.isin((first | second).indices, second.indices))
+    out = second.center_of_geometry() - first.center_of_geometry()
+    return shaken(first | second, 2 * moves[..., None] * out)
+
+
 @pytest.mark.parametrize(
     ("apart", "words", "frame"),
     [
@@ -55,13 +63,19 @@ def test_two_strands_are_one_duplex_and_no_ligand(hairpin):
     ],
 )
 def test_a_duplex_melts_or_pairs_up_at_its_frame(hairpin, apart, words, frame):
-    first, second = hairpin.residues[:6].atoms, hairpin.residues[-6:].atoms
-    moves = np.outer(np.isin(np.arange(100), apart), np.isin((first | second).indices, second.indices))
-    out = second.center_of_geometry() - first.center_of_geometry()
-    finding = analyse(shaken(first | second, 2 * moves[..., None] * out)).findings[0]
+    finding = analyse(parted(hairpin, apart)).findings[0]
     assert finding.text.startswith(f"The duplex {words} at")
     assert f"open in {len(apart)}% of the frames" in finding.text
     assert finding.frame == frame
+
+
+def test_a_duplex_that_is_melted_throughout_one_run_is_not_said_to_melt(hairpin, tmp_path):
+    universe, files = parted(hairpin, range(50, 100)), [str(tmp_path / name) for name in ("a.dcd", "b.dcd")]
+    for file, frames in zip(files, (slice(50), slice(50, None)), strict=True):
+        universe.atoms.write(file, frames=universe.trajectory[frames])
+    finding = analyse(universe.load_new(files)).findings[0]
+    assert finding.text.startswith("The duplex is melted in run 2 of 2, and paired in the other.")
+    assert finding.span is None
 
 
 def test_a_single_strand_has_stacks_and_no_pairs(hairpin):

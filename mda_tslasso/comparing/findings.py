@@ -138,10 +138,8 @@ def _other_fold(shared: SharedParts, body: Body) -> OtherFold | None:
     lost, kept = sorted((side.values for side in contacts.sides), key=np.mean)
     if not np.median(lost) < UNFOLDED * np.median(kept) < kept.min():
         return None
-    name = radius.coordinate.label.partition(" of " + body.whole.label)[0]
-    return OtherFold(
-        coordinate=contacts.coordinate, kind=DRIFT, pair=_means(contacts), radii=_means(radius), radius=name
-    )
+    pair, radii = _means(contacts), _means(radius)
+    return OtherFold(coordinate=contacts.coordinate, kind=DRIFT, pair=pair, radii=radii, radius=radius.coordinate)
 
 
 def _differs(

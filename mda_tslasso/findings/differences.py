@@ -32,7 +32,7 @@ class OtherFold(Differs):
     """The pair is of native contacts, and one run has lost many of them."""
 
     radii: tuple[float, float]
-    radius: str  #: what that is called
+    radius: Coordinate  #: of gyration, which those are the means of
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -14,7 +14,7 @@ from ..molecule.composition import point_name, stretch_label
 from ..parts.bodies import Body
 from ..parts.secondary import HELIX, STRAND
 from ..parts.superposition import rms_length, superposed
-from ..records.facts import Fact, History, Rank
+from ..records.facts import Fact, Followed, History, Rank
 from ..thresholds import MAX_PEPTIDE, WORTH_TELLING
 from .causes import structure_at
 from .observations import Observations
@@ -48,7 +48,7 @@ class Holds(Fact):
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Folding(Fact):
+class Folding(Followed):
     """A chain that gains or loses its fold. If it has states, the folded one is the first."""
 
     fold: str

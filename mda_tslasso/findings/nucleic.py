@@ -7,11 +7,12 @@ import numpy as np
 
 from ..anatomy.anatomy import Anatomy
 from ..coordinates.coordinate import BASE_PAIR
+from ..kinetics.changes import Trend
 from ..kinetics.course import STEADY
 from ..molecule.base_pairs import OPEN, is_nucleotide
 from ..parts.bodies import Body
 from ..parts.interactions import STACKING
-from ..records.facts import Fact, Rank
+from ..records.facts import Fact, Followed, Rank
 from ..records.findings import Interaction
 from ..thresholds import MIN_STATE_SHARE
 from .observations import Observations
@@ -21,18 +22,18 @@ _OFTEN_STACKED = 0.15
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Pairing(Fact):
+class Pairing(Followed):
     """A duplex, a hairpin or a fold of stems as a whole. The history is of a pair if it melts, or of its bend."""
 
     fold: str
     n_pairs: int
     n_always: int  #: the fewest that are closed in any frame
     melted: float  #: the share of frames in which over half are open
-    melts: int  #: 1 if its first change is that it melts, −1 if that it forms, and 0 if it is neither
+    starts_melted: bool  #: before its first change
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Opening(Fact):
+class Opening(Followed):
     """The subject names the base pairs that open, the most often first."""
 
     shares: Sequence[float]
@@ -41,7 +42,7 @@ class Opening(Fact):
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Stacking(Fact):
+class Stacking(Followed):
     stacks: Sequence[Interaction]
 
     @property
@@ -64,8 +65,9 @@ def _pairing(run: Observations, anatomy: Anatomy, body: Body) -> list[Fact]:
     telling = pairs[int(np.argmax(np.mean(is_open == is_melted, axis=1)))]
     history = run.history(telling if is_melted.any() else roles.get("bend", roles["gyration"]))
     shown = run.shown_by(history)
-    sides = history.trend.sides if history.trend else (order, order)
-    was_melted, gets_melted = (int(is_melted[np.isin(order, side)].mean() > 0.5) for side in sides)
+    was_melted, gets_melted = (is_melted[np.isin(order, side)].mean() > 0.5 for side in shown["sides"])
+    if is_melted.any() and was_melted == gets_melted:
+        shown["trend"] = Trend()  # a change of that one pair, and not of the whole
     if not (is_melted.any() or "bend" in roles):
         shown["kind"] = STEADY
     whole = Pairing(
@@ -79,7 +81,7 @@ def _pairing(run: Observations, anatomy: Anatomy, body: Body) -> list[Fact]:
         n_pairs=len(pairs),
         n_always=len(pairs) - int(n_open.max()),
         melted=float(is_melted.mean()),
-        melts=gets_melted - was_melted,
+        starts_melted=was_melted,
     )
     opening = [k for k in np.argsort(-shares, kind="stable") if shares[k] >= MIN_STATE_SHARE]
     closed = np.flatnonzero(shares < MIN_STATE_SHARE)

@@ -105,7 +105,6 @@ def _staying(run: Observations, anatomy: Anatomy, body: Body, fact: Binds) -> Bi
     term = anatomy.following[body.whole.label]
     region = replace(body.whole, points=body.core.points) if body.core else body.whole
     pose = movement(run, term._replace(region=region))
-    assert pose.history
     if body.is_chain:
         moves = pose.size >= WORTH_TELLING and fact.share >= WORTH_TELLING_SHARE
     else:

@@ -15,7 +15,7 @@ from ..molecule.composition import stretch_label
 from ..parts.bodies import Body, Region
 from ..parts.change import Shift, shift_between
 from ..parts.superposition import rms_length
-from ..records.facts import Fact, History, Rank, Term
+from ..records.facts import Fact, Followed, History, Rank, Term
 from ..thresholds import LARGE_CHANGE, WORTH_TELLING, WORTH_TELLING_SHARE
 from .causes import Refolding, backbone_flip, changing_interactions, refolding
 from .excursions import Excursions, Gap, gap_of, straying
@@ -39,7 +39,7 @@ _MAX_IN_GROUP, _N_FRAMES = 3, 10
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Moves(Fact):
+class Moves(Followed):
     """One part, or a few that move together, against what carries them."""
 
     region: Region  #: the first of them
@@ -54,7 +54,7 @@ class Moves(Fact):
 
     @property
     def is_news(self) -> bool:
-        has_states = bool(self.history and self.history.motion)
+        has_states = bool(self.history.motion)
         if self.region.kind == "tail":
             return bool(self.trend or has_states) and self.size >= _LARGE_FOR_A_TAIL
         return self.size >= LARGE_CHANGE or has_states
@@ -133,7 +133,7 @@ def _agree(first: Trend, second: Trend) -> bool:
 
 def _belongs(run: Observations, mover: Moves, group: list[Moves]) -> bool:
     first = group[0]
-    assert run.anatomy and first.history and mover.history
+    assert run.anatomy
     if mover.region.label in run.anatomy.collective.gaps.get(first.history.coordinate, ()) and not first.trend:
         return True
     if len(group) == _MAX_IN_GROUP or mover.size < WORTH_TELLING:
@@ -152,7 +152,6 @@ def in_detail(run: Observations, body: Body, group: list[Moves]) -> Moves:
     first = group[0]
     labels = [mover.region.label for mover in group]
     share = sum(mover.share for mover in group)
-    assert first.history and first.sides
     sides = [run.positions(side) for side in first.sides]
     shifts = [*first.shifts, *(shift_between(mover.region, *sides) for mover in group[1:])]
     history = first.history
@@ -193,8 +192,7 @@ def _without_change(run: Observations, body: Body, fact: Moves) -> Moves:
         return fact
     content = run.anatomy.collective.named[fact.region.label].get("helix")
     if fact.region.structure != "helix" or not content:
-        is_sampled = fact.history and fact.history.course.sampled
-        return replace(fact, excursions=straying(run, fact.region)) if is_sampled else fact
+        return replace(fact, excursions=straying(run, fact.region)) if fact.history.course.sampled else fact
     history = run.history(content)
     fewest, most = run.extremes(history)
     sides = history.trend.sides if history.trend else (most, fewest)

@@ -13,7 +13,7 @@ from ..kinetics.changes import even_places
 from ..kinetics.course import EVENT
 from ..molecule import graph
 from ..molecule.bonding.plausibility import ideal_lengths
-from ..records.facts import Fact, History, Rank
+from ..records.facts import Fact, Followed, History, Rank
 from ..trajectory.boxes import pair_lengths
 from .observations import Observations
 
@@ -30,7 +30,7 @@ class Atoms(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Reacts(Fact):
+class Reacts(Followed):
     atoms: Atoms  #: the two of a bond; or an atom between the two that hand it over
     forming: Sequence[Atoms] = ()  #: if it happens once
     breaking: Sequence[Atoms] = ()

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..records.facts import Fact, History
+from ..records.facts import Fact, Followed, History
 from ..thresholds import MIN_EXPLAINED
 from .observations import Observations
 
@@ -15,7 +15,7 @@ _N_RANGES = 10
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Size(Fact):
+class Size(Followed):
     """The history is of a radius of gyration."""
 
     is_resized: bool  #: by enough to say that it extends or collapses

@@ -11,7 +11,7 @@ from ..coordinates.coordinate import REACTIVE, Coordinate, choice_key, folded_pe
 from ..coordinates.kinds import is_remote, kind_of
 from ..kinetics.correlation import deviations
 from ..kinetics.course import FLUCTUATION
-from ..records.facts import Fact, History, Rank
+from ..records.facts import Fact, Followed, History, Rank
 from ..records.motions import Motion
 from ..records.ranking import is_terminal
 from ..thresholds import MIN_GAIN, MIN_GAIN_TURNING
@@ -36,7 +36,7 @@ class Crowd(Enum):
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Many(Fact):
+class Many(Followed):
     """One line for many small motions."""
 
     crowd: Crowd
@@ -87,7 +87,7 @@ def _crowd(run: Observations, crowd: Crowd, motions: list[Motion], rank: Rank) -
 def _skeleton(run: Observations, motions: list[Motion], ligand: str) -> list[Fact]:
     facts: list[Fact] = []
     joint = None if run.anatomy else turning_together(run, motions)
-    if joint and joint.history and joint.history.motion:
+    if joint and joint.history.motion:
         facts.append(joint)
         motions = [motion for motion in motions if choice_key(motion.coordinate) not in bonds_of(joint.history.motion)]
     rings = set[tuple[int, ...]]()

@@ -8,7 +8,7 @@ import numpy as np
 from ..coordinates.coordinate import Coordinate, choice_key, short_label
 from ..coordinates.kinds import kind_of
 from ..molecule.naming.names import DOUBLE_BOND
-from ..records.facts import Fact, History
+from ..records.facts import Followed, History
 from ..records.motions import Motion
 from ..records.ranking import is_terminal
 from .observations import Observations
@@ -30,7 +30,7 @@ class Shape(Enum):
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Turns(Fact):
+class Turns(Followed):
     """A torsion, a few that go together, or a ring. With a user's dictionary, any coordinate."""
 
     shape: Shape = Shape.BOND

@@ -82,3 +82,11 @@ class Fact:
     def interactions(self) -> list[Interaction]:
         """All that it names."""
         return [cause.interaction for cause in self.causes]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Followed(Fact):
+    """A fact that always has a coordinate. ``Observations.shown_by`` gives the fields that follow from it."""
+
+    history: History = field()
+    sides: tuple[IntArray, IntArray] = field()

@@ -1,12 +1,14 @@
 """The pieces that the sentences of findings are made of."""
 
+import re
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from .._arrays import FloatArray, IntArray
 from .._text import amount, capitalized, count, duration, error_percent, joined, percent
-from ..coordinates.coordinate import ANGSTROM, folded_period
+from ..coordinates.coordinate import ANGSTROM, Coordinate, folded_period
 from ..kinetics.changes import Change, Ending, Trend
 from ..kinetics.course import EVENT
 from ..kinetics.timeline import Rows
@@ -61,15 +63,24 @@ def _with_article(label: str) -> str:
 
 def agreeing(verbs: str, subjects: Sequence[object]) -> str:
     """The ending of each verb is marked, as in ``open|s and close|s``, and is dropped for several subjects."""
-    return " ".join(
-        word.replace("|", "") if len(subjects) == 1 else word.partition("|")[0] for word in verbs.split(" ")
-    )
+    return re.sub(r"\|\w+" if len(subjects) > 1 else r"\|", "", verbs)
 
 
 def residues_of(interaction: Interaction) -> tuple[str, str]:
     """The two that it joins."""
     first, _, second = interaction.label.removeprefix(f"{interaction.kind} ").partition("–")
     return first, second
+
+
+def measure_of(coordinate: Coordinate, subject: str) -> str:
+    """The coordinate's label without the subject's name, which the sentence has already."""
+    return re.sub(rf"( of| by)? {re.escape(subject)}", "", coordinate.label, count=1)
+
+
+def how_often(names: Sequence[str], shares: Sequence[float], verb: str) -> str:
+    """Such as ``a is open in 9% of the frames and b in 2%``."""
+    others = [f"{name} in {percent(share)}" for name, share in zip(names[1:], shares[1:], strict=True)]
+    return joined([f"{names[0]} {verb} in {percent(shares[0])} of the frames", *others])
 
 
 def lying(opens: int) -> str:
@@ -151,27 +162,57 @@ def _numbered(rows: Rows, runs: Sequence[int]) -> str:
     return f"run {numbers[0]}" if len(runs) == 1 else f"runs {joined(list(map(str, numbers)))}"
 
 
-def the_others(rows: Rows) -> str:
+def _the_others(rows: Rows) -> str:
     return "the other" if rows.n_runs == 2 else "the others"
 
 
 def when(rows: Rows, trend: Trend) -> str:
     """Of the first change; with several runs, also in which of them."""
-    if trend.in_series:
-        return "from run to run"
-    if trend.between_runs:
-        return f"in {run_names(rows, trend.runs)}, against {the_others(rows)}"
+    if trend.is_difference:
+        return f"in {run_names(rows, trend.runs)}, against {_the_others(rows)}"
     time = during(rows, trend.changes[0])
+    if trend.in_series:
+        return f"{time}, from run to run as in umbrella sampling"
     if rows.n_runs == 1:
         return time
     return f"in {run_names(rows, [rows.runs[trend.largest.middle]])}{' only' * (len(trend.runs) == 1)}, {time}"
+
+
+def differing(rows: Rows, trend: Trend, before: str, after: str) -> str:
+    """In place of a change, if the runs merely differ."""
+    return f"is {after} in {run_names(rows, trend.runs)}, and {before} in {_the_others(rows)}"
+
+
+class TwoStates(NamedTuple):
+    """The words for what a subject has or lacks, such as a fold, or its place in a pocket."""
+
+    has: str
+    lacks: str
+    gains: str
+    loses: str
+    both: str
+    regains: str = ""  #: if not that it gains it again
+    loses_again: str = ""
+
+
+def gained_or_lost(rows: Rows, fact: Fact, words: TwoStates, *, gains: bool) -> str:
+    """``gains`` says which it does first."""
+    if not fact.trend:
+        motion = fact.history and fact.history.motion
+        crosses = rows.timeline.ordered and (not motion or motion.crossings)
+        return words.both if crosses else f"is {words.has} in some frames only"
+    if fact.trend.is_difference:
+        return differing(rows, fact.trend, *((words.lacks, words.has) if gains else (words.has, words.lacks)))
+    again = words.loses_again or f"{words.loses} again" if gains else words.regains or f"{words.gains} again"
+    stays = f"stays {words.has if gains else words.lacks}"
+    return f"{words.gains if gains else words.loses} {when(rows, fact.trend)}{afterwards(rows, fact, again, stays)}"
 
 
 def afterwards(rows: Rows, fact: Fact, returns: str = _COMES_BACK, stays: str = "stay|s there") -> str:
     """Whether it came back, and what the other runs do; to follow :func:`when`."""
     trend = fact.trend
     if trend.between_runs:
-        return ""
+        return ", so no rate follows" if trend.in_series else ""
     words = {
         Ending.AWAY: stays if fact.kind == EVENT else "do|es not come back",
         Ending.BACK_AT_TIMES: "come|s back only at times",
@@ -181,7 +222,7 @@ def afterwards(rows: Rows, fact: Fact, returns: str = _COMES_BACK, stays: str = 
     }
     time = f" {during(rows, trend.changes[1])}" if trend.changes[1:] else ""
     time += "; that also happens at other times" if trend.recurs else ""
-    return f", and {agreeing(words[trend.ending], fact.subject)}{time}{in_other_runs(rows, trend)}"
+    return f", and {agreeing(words[trend.ending], fact.parts)}{time}{in_other_runs(rows, trend)}"
 
 
 def in_other_runs(rows: Rows, trend: Trend) -> str:
@@ -204,11 +245,11 @@ def states_with_shares(motion: Motion) -> str:
     return joined([f"{state.name} ({share_of(state, motion.sampled)})" for state in states], 4, "other states")
 
 
-def sampling(rows: Rows, history: History) -> str:
-    """How often and how fast. What was not sampled is said once, in a caution."""
-    motion, step = history.motion, rows.timeline.step
-    if not rows.timeline.ordered:
+def sampling(rows: Rows, fact: Fact) -> str:
+    """How often and how fast, unless each change is told. What was not sampled is said once, in a caution."""
+    if fact.trend or not (fact.history and rows.timeline.ordered):
         return ""
+    history, motion, step = fact.history, fact.history.motion, rows.timeline.step
     if not history.course.sampled:
         is_few = motion and motion.crossings < 2 * CROSSINGS_EACH_WAY * (len(motion.states) - 1)
         return f"{'only ' * bool(is_few)}{_crossings(rows, motion)}" if motion else ""

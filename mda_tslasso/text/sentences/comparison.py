@@ -12,17 +12,10 @@ from ...findings.differences import (
     OtherShares,
     OtherSpread,
 )
-from ..phrases import length, lying, part_names, sentences
+from ..phrases import length, lying, measure_of, part_names, sentences
 from .base import sentence
 
 _MAX_NAMED = 3
-
-
-def _measure(fact: Differs) -> str:
-    """The coordinate's label without the part's name, which the sentence has already."""
-    label, name = fact.coordinate.label, fact.subject[0]
-    mention = next((words for words in (f" of {name}", f" by {name}", f" {name}") if words in label), "")
-    return label.replace(mention, "", 1)
 
 
 def _doubt(fact: Differs, verb: str) -> str:
@@ -32,7 +25,7 @@ def _doubt(fact: Differs, verb: str) -> str:
 @sentence.register
 def _shares(fact: OtherShares, rows: None = None) -> str:
     name = part_names(fact.subject) if fact.subject else short_label(fact.coordinate)
-    verb = "is" if fact.is_named else f"has its {_measure(fact)} at"
+    verb = "is" if fact.is_named else f"has its {measure_of(fact.coordinate, fact.subject[0])} at"
     first, second = map(percent, fact.pair)
     return sentences(
         f"{name} {verb} {fact.state} in {second} of B and {first} of A{_doubt(fact, 'changes too seldom')}"
@@ -42,7 +35,7 @@ def _shares(fact: OtherShares, rows: None = None) -> str:
 @sentence.register
 def _mean(fact: OtherMean, rows: None = None) -> str:
     first, second = (amount(value, fact.coordinate.unit) for value in fact.pair)
-    story = f"has a mean {_measure(fact)} of {second} in B and {first} in A"
+    story = f"has a mean {measure_of(fact.coordinate, fact.subject[0])} of {second} in B and {first} in A"
     if fact.shift:
         place = lying(fact.shift.opens)
         story = f"lies {place} in B than in A, by {length(fact.shift.size)} on average"
@@ -52,9 +45,10 @@ def _mean(fact: OtherMean, rows: None = None) -> str:
 @sentence.register
 def _fold(fact: OtherFold, rows: None = None) -> str:
     lost, kept = (0, 1) if fact.pair[0] < fact.pair[1] else (1, 0)
+    radius = measure_of(fact.radius, fact.subject[0])
     return sentences(
         f"{part_names(fact.subject)} unfolds in {'AB'[lost]}, and keeps its fold in {'AB'[kept]}: on average it has "
-        f"{percent(fact.pair[lost])} of its native contacts against {percent(fact.pair[kept])}, and a {fact.radius} of "
+        f"{percent(fact.pair[lost])} of its native contacts against {percent(fact.pair[kept])}, and a {radius} of "
         f"{length(fact.radii[lost])} against {length(fact.radii[kept])}"
     )
 

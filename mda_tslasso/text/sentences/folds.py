@@ -2,17 +2,20 @@
 
 from itertools import pairwise
 
-from ..._text import joined, percent
+from ..._text import percent
 from ...coordinates.coordinate import ANGSTROM
 from ...findings.folds import Folding, Helices, Holds
 from ...findings.sizes import Size
 from ...kinetics.timeline import Rows
 from ..phrases import (
+    TwoStates,
     afterwards,
-    during,
+    gained_or_lost,
+    how_often,
     in_turn,
     length,
     levels,
+    measure_of,
     part_names,
     sampling,
     sentences,
@@ -23,12 +26,12 @@ from ..phrases import (
 )
 from .base import sentence
 
-#: By the name of a fold: losing it, gaining it, doing both, and having it.
-_FOLDING = {
-    "fold": ("unfolds", "folds", "folds and unfolds", "folded"),
-    "helix": ("loses its helix", "forms a helix", "forms a helix and melts again", "helical"),
-    "hairpin": ("loses its hairpin", "forms a hairpin", "forms a hairpin and loses it again", "folded"),
-    "sheet": ("loses its β sheet", "forms a β sheet", "forms a β sheet and loses it again", "folded"),
+_FOLDING = TwoStates("folded", "unfolded", "folds", "unfolds", "folds and unfolds")
+#: The folds that have a name: what it is, and the words for having it and for lacking it.
+_NAMED = {
+    "helix": ("helix", "helical", "melted"),
+    "hairpin": ("hairpin", "folded", "unfolded"),
+    "sheet": ("β sheet", "folded", "unfolded"),
 }
 
 
@@ -45,50 +48,43 @@ def _holds(fact: Holds, rows: Rows) -> str:
     return sentences(f"the fold holds: {stays}" if fact.is_fold else stays)
 
 
-def _radius(fact: Size) -> str:
-    assert fact.history
-    return fact.history.coordinate.label.partition(f" of {fact.subject[0]}")[0]
-
-
 def _resizing(fact: Size, rows: Rows) -> str:
     """To follow the name of the chain."""
     radii = levels(fact)
     verbs = ["extends" if after > before else "collapses" for before, after in pairwise(radii)]
-    if fact.trend.between_runs:
+    if fact.trend.is_difference:
         verbs = ["is larger" if radii[1] > radii[0] else "is more compact"]
-    then = f", and then {verbs[1]} {during(rows, fact.trend.changes[1])}" if verbs[1:] else ""
     first, *others = in_turn(radii, ANGSTROM)
-    sizes = f"its mean {_radius(fact)} goes from {first} to {' and back to '.join(others)}"
-    return f"{verbs[0]} {when(rows, fact.trend)}{then}: {sizes}"
+    radius = measure_of(fact.history.coordinate, fact.subject[0])
+    sizes = f"its mean {radius} goes from {first} to {' and back to '.join(others)}"
+    return f"{verbs[0]} {when(rows, fact.trend)}{afterwards(rows, fact, verbs[-1])}: {sizes}"
 
 
 @sentence.register
 def _size(fact: Size, rows: Rows) -> str:
-    assert fact.history
     name, motion = part_names(fact.subject), fact.history.motion
     if fact.trend and fact.is_resized:
         return sentences(f"{name} {_resizing(fact, rows)}")
     values = rows.timeline.sorted(fact.history.values)
     spread = f"near {states_with_shares(motion)}" if motion else f"mostly {usual_range(values, ANGSTROM)}"
+    radius = measure_of(fact.history.coordinate, fact.subject[0])
     lacks = "no rigid core" if fact.has_fold else "no one fold" if fact.parts else "no one shape"
-    return sentences(f"{name} has {lacks}: its {_radius(fact)} is {spread}", sampling(rows, fact.history))
+    return sentences(f"{name} has {lacks}: its {radius} is {spread}", sampling(rows, fact))
 
 
 @sentence.register
 def _folding(fact: Folding, rows: Rows) -> str:
-    assert fact.history
-    name, (loses, gains, both, folded) = part_names(fact.subject), _FOLDING.get(fact.fold, _FOLDING["fold"])
-    if not fact.trend:
-        motion = fact.history.motion
-        assert motion
-        verb = both if rows.timeline.ordered else f"is {folded} in some frames only"
-        share = share_of(motion.states[0], motion.sampled)
-        return sentences(f"{name} {verb}: {folded} {share}", sampling(rows, fact.history))
-    verb, again = (gains, loses) if fact.folds else (loses, gains)
+    words, motion = _FOLDING, fact.history.motion
+    if fact.fold in _NAMED:
+        fold, has, lacks = _NAMED[fact.fold]
+        words = TwoStates(has, lacks, f"forms a {fold}", f"loses its {fold}", f"forms a {fold} and loses it again")
+    story = f"{part_names(fact.subject)} {gained_or_lost(rows, fact, words, gains=fact.folds)}"
+    if motion and not fact.trend:
+        return sentences(f"{story}: {words.has} {share_of(motion.states[0], motion.sampled)}", sampling(rows, fact))
     before, after = map(percent, fact.ordered)
     ordered = "in helices and strands" if fact.has_strands else "in helices"
     return sentences(
-        f"{name} {verb} {when(rows, fact.trend)}{afterwards(rows, fact, f'{again} again', 'stays so')}",
+        story,
         f"the share of its residues {ordered} goes from {before} to {after}" * (before != after),
         f"it {_resizing(fact.resizing, rows)}" if fact.resizing else "",
     )
@@ -96,6 +92,4 @@ def _folding(fact: Folding, rows: Rows) -> str:
 
 @sentence.register
 def _helices(fact: Helices, rows: Rows) -> str:
-    shares = list(map(percent, fact.shares))
-    others = [f"{stretch} in {share}" for stretch, share in zip(fact.subject[1:], shares[1:], strict=True)]
-    return sentences(joined([f"residues {fact.subject[0]} are helical in {shares[0]} of the frames", *others]))
+    return sentences(f"residues {how_often(fact.subject, fact.shares, 'are helical')}")

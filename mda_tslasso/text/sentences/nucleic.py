@@ -5,38 +5,42 @@ from ...coordinates.coordinate import DEGREES
 from ...findings.nucleic import Opening, Pairing, Stacking
 from ...kinetics.course import STEADY
 from ...kinetics.timeline import Rows
-from ..phrases import afterwards, part_names, residues_of, sampling, sentences, usual_range, when
+from ..phrases import (
+    TwoStates,
+    gained_or_lost,
+    how_often,
+    part_names,
+    residues_of,
+    sampling,
+    sentences,
+    usual_range,
+)
 from .base import sentence
+
+_MELTING = TwoStates("paired", "melted", "pairs up", "melts", "is melted at times", regains="pairs again")
 
 
 @sentence.register
 def _pairing(fact: Pairing, rows: Rows) -> str:
-    assert fact.history
     name = part_names(fact.subject)
     shape = {"hairpin": " is a hairpin, whose stem", "stems": " folds into stems, and"}.get(fact.fold, "")
     pairs = count(fact.n_pairs, "base pair")
     if fact.melted:
         often = f"over half of its {pairs} are open in {percent(fact.melted)} of the frames"
-        if not fact.melts:
-            return sentences(f"{name} is melted at times: {often}", sampling(rows, fact.history))
-        verb, again = ("melts", "pairs again") if fact.melts > 0 else ("pairs up", "melts again")
-        return sentences(f"{name} {verb} {when(rows, fact.trend)}{afterwards(rows, fact, again, 'stays so')}", often)
+        story = gained_or_lost(rows, fact, _MELTING, gains=fact.starts_melted)
+        return sentences(f"{name} {story}", often, sampling(rows, fact))
     kept = f"all its {pairs}" if fact.n_always == fact.n_pairs else f"at least {fact.n_always} of its {pairs}"
     if fact.kind == STEADY:
         return sentences(f"{name}{shape} holds {kept}")
     bend = usual_range(180 - rows.timeline.sorted(fact.history.values), DEGREES)
-    return sentences(f"{name} holds {kept}, and mostly bends by {bend}", sampling(rows, fact.history))
+    return sentences(f"{name} holds {kept}, and mostly bends by {bend}", sampling(rows, fact))
 
 
 @sentence.register
 def _opening(fact: Opening, rows: Rows) -> str:
-    shares = list(map(percent, fact.shares))
-    others = [f"{pair} in {share}" for pair, share in zip(fact.subject[1:], shares[1:], strict=True)]
-    lead = (
-        "the duplex frays at its ends" if fact.at_ends else f"{len(shares)} of the {fact.n_pairs} base pairs can open"
-    )
-    first = f"{fact.subject[0]} is open in {shares[0]} of the frames"
-    return sentences(f"{lead}: {joined([first, *others])}")
+    some = f"{len(fact.shares)} of the {fact.n_pairs} base pairs can open"
+    lead = "the duplex frays at its ends" if fact.at_ends else some
+    return sentences(f"{lead}: {how_often(fact.subject, fact.shares, 'is open')}")
 
 
 @sentence.register

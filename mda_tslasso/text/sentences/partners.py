@@ -2,26 +2,24 @@
 
 from collections import defaultdict
 
-import numpy as np
-
 from ..._text import joined, percent
 from ...coordinates.coordinate import ANGSTROM
 from ...findings.partners import Binds
 from ...kinetics.timeline import Rows
 from ...parts.interactions import CONTACT, HYDROGEN_BOND, METAL, SALT_BRIDGE, STACKING
 from ..phrases import (
+    TwoStates,
     afterwards,
     agreeing,
+    gained_or_lost,
     in_turn,
     length,
     levels,
     part_names,
     residues_of,
-    run_names,
     sampling,
     sentences,
     share_of,
-    state_at,
     states_with_shares,
     when,
 )
@@ -46,16 +44,15 @@ def _binds(fact: Binds, rows: Rows) -> str:
     if not len(fact.binding.pairs):
         return sentences(f"{name} {_without_site(fact, hosts)}", _held(fact, "it is often held"))
     if fact.pose:
-        crossings = sampling(rows, fact.history) if fact.history.motion and not fact.trend else ""
+        crossings = sampling(rows, fact) if fact.history.motion else ""
         story, held = _pose(fact, rows, hosts), _held(fact, "it stays attached, held")
         return sentences(f"{name} {story}", crossings, with_it(fact.pose), held)
     if not fact.sides:
         return sentences(f"{name} {_stays(fact, hosts)}", _held(fact, "it is held"))
     if fact.history.coordinate.unit == ANGSTROM:
-        return sentences(f"{name} {_shells(fact, rows, hosts)}", "" if fact.trend else sampling(rows, fact.history))
-    story = _leaves_or_arrives(fact, rows, hosts) if fact.trend else _comes_and_goes(fact, rows, hosts)
-    crossings = "" if fact.trend else sampling(rows, fact.history)
-    return sentences(f"{name} {story}", crossings, _elsewhere(fact, hosts), _held(fact, "while bound, it is held"))
+        return sentences(f"{name} {_shells(fact, rows, hosts)}", sampling(rows, fact))
+    story, held = _comes_and_goes(fact, rows, hosts), _held(fact, "while bound, it is held")
+    return sentences(f"{name} {story}", sampling(rows, fact), _elsewhere(fact, hosts), held)
 
 
 def _held(fact: Binds, lead: str) -> str:
@@ -93,7 +90,7 @@ def _loosened(fact: Binds) -> str:
 
 def _pose(fact: Binds, rows: Rows, hosts: str) -> str:
     pose = fact.pose
-    assert pose and pose.history
+    assert pose
     if fact.trend:
         verb = f"swings on {hosts} by" if fact.is_chain else "stays bound, and changes its pose by"
         if fact.trend.is_difference:
@@ -104,37 +101,21 @@ def _pose(fact: Binds, rows: Rows, hosts: str) -> str:
     return f"rocks on {hosts}, with an RMSF of {length(pose.fluctuations[0])}{_loosened(fact)}"
 
 
-def _site(fact: Binds, hosts: str) -> str:
-    return "its pocket" if fact.binding.in_pocket else f"its place on {hosts}" if not fact.away.free else hosts
-
-
-def _leaves_or_arrives(fact: Binds, rows: Rows, hosts: str) -> str:
-    assert fact.history and fact.history.motion
-    change, site = fact.trend.changes[0], _site(fact, hosts)
-    before, after = (state_at(fact.history.motion, side).name for side in change[:2])
-    if fact.trend.in_series:
-        frame = int(rows.frames[change.middle])
-        n_before = len(np.unique(rows.runs[rows.runs < rows.runs[change.middle]]))
-        return (
-            f"is {before} in the first {n_before} of {rows.n_runs} runs, and {after} from frame {frame:,} on. It moves "
-            "from run to run, as in umbrella sampling, so no rate follows"
-        )
-    if fact.trend.between_runs:
-        return f"is {after} in {run_names(rows, fact.trend.runs)}, and {before} otherwise"
-    first, second, *_ = levels(fact)
-    if second < first:
-        return f"leaves {site} {when(rows, fact.trend)}{afterwards(rows, fact, 'returns', 'does not return')}"
-    verb = "enters" if fact.binding.in_pocket else "binds to"
-    site = site if fact.binding.in_pocket else hosts
-    return f"{verb} {site} {when(rows, fact.trend)}{afterwards(rows, fact, 'leaves again', 'stays')}"
-
-
 def _comes_and_goes(fact: Binds, rows: Rows, hosts: str) -> str:
     assert fact.history and fact.history.motion
-    motion = fact.history.motion
-    verb = "binds and unbinds" if fact.away.free else f"moves in and out of {_site(fact, hosts)}"
-    verb = verb if rows.timeline.ordered and motion.crossings else "is bound in some frames only"
-    return f"{verb}: bound {share_of(motion.states[1], motion.sampled)}"
+    motion, in_pocket = fact.history.motion, fact.binding.in_pocket
+    site = "its pocket" if in_pocket else f"its place on {hosts}"
+    words = TwoStates(
+        has="bound",
+        lacks="out",
+        gains=f"enters {site}" if in_pocket else f"binds to {hosts}",
+        loses=f"leaves {site}",
+        both="binds and unbinds" if fact.away.free else f"moves in and out of {site}",
+        regains="returns",
+        loses_again="leaves again",
+    )
+    story = gained_or_lost(rows, fact, words, gains=bool(fact.trend) and levels(fact)[1] > levels(fact)[0])
+    return story if fact.trend else f"{story}: bound {share_of(motion.states[1], motion.sampled)}"
 
 
 def _most_touched(fact: Binds) -> str:

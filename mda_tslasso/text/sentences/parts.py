@@ -41,12 +41,11 @@ _MAX_CHANGES = 3
 
 @sentence.register
 def _moves(fact: Moves, rows: Rows) -> str:
-    assert fact.history
     name = part_names(fact.subject)
     if fact.trend:
         return sentences(f"{name} {_change(fact, rows)}", _carried_by(fact), with_it(fact))
     story = _by_gap(fact, rows) if fact.gap else states(fact, rows) if fact.history.motion else _shaking(fact, rows)
-    return sentences(f"{name} {story}", with_it(fact), sampling(rows, fact.history))
+    return sentences(f"{name} {story}", with_it(fact), sampling(rows, fact))
 
 
 def how_far(fact: Moves) -> str:
@@ -83,7 +82,7 @@ def _carried_by(fact: Moves) -> str:
 
 def with_it(fact: Moves) -> str:
     """What else differs from the first side to the second."""
-    if not (fact.trend or (fact.history and fact.history.motion)):
+    if not (fact.trend or fact.history.motion):
         return ""
     changes = []
     if (refolding := fact.refolding) and not (fact.trend and _is_own_helix(fact)):
@@ -97,12 +96,12 @@ def with_it(fact: Moves) -> str:
     for (kind, forms), pairs in alike.items():
         plural = "s" * (len(pairs) > 1)
         changes.append(f"the {kind}{plural} {joined(pairs)} {agreeing('form|s' if forms else 'break|s', pairs)}")
-    lead = "there" if fact.trend.between_runs else "with that" if fact.trend else "in going to the rarer state"
+    lead = "there" if fact.trend.is_difference else "with that" if fact.trend else "in going to the rarer state"
     return f"{lead}, {joined(changes)}" if changes else ""
 
 
 def states(fact: Moves, rows: Rows, noun: str = "states") -> str:
-    assert fact.history and fact.history.motion and fact.sides
+    assert fact.history.motion
     motion, is_ordered = fact.history.motion, rows.timeline.ordered
     if fact.opens and len(motion.states) == 2 and not fact.refolding:
         share = share_of(state_at(motion, fact.sides[fact.opens > 0]), motion.sampled)
@@ -115,7 +114,7 @@ def states(fact: Moves, rows: Rows, noun: str = "states") -> str:
 
 
 def _by_gap(fact: Moves, rows: Rows) -> str:
-    assert fact.gap and fact.history
+    assert fact.gap
     gap, values = fact.gap, rows.timeline.sorted(fact.history.values)
     tips = f"the {gap.atoms or 'central'} atoms of {joined(gap.residues)}"
     if not (out := gap.excursions):

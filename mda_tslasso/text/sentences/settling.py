@@ -16,6 +16,18 @@ from ..phrases import at_row, length, part_names, sentences
 from .base import sentence
 from .torsions import bond_name, name_of
 
+#: The sentences of each outcome that has no start to drop.
+_VERDICTS = {
+    Outcome.UNORDERED: [],
+    Outcome.SETTLED: ["no relaxation is seen at the start", "{measured}"],
+    Outcome.PATH: ["this is a path and no equilibrium, since {because} changes for good"],
+    Outcome.GROWING: ["not settled: {measured}, and is still growing"],
+    Outcome.GROWN: ["not seen to settle: {measured}, more than in the first half"],
+    Outcome.CHANGING: ["not seen to settle: {because} changes and does not come back", "{measured}"],
+    Outcome.DRIFTING: ["not seen to settle: {because} keeps changing", "{measured}"],
+    Outcome.DIFFERING: ["they have not converged on one ensemble: {because} differs between them", "{measured}"],
+}
+
 
 def _name(fact: Fact) -> str:
     assert fact.history
@@ -44,22 +56,8 @@ def _settling(fact: Settling, rows: Rows) -> str:
     peak = f", but reaches {length(fact.peak[0])} {at_row(rows, fact.peak[1])}" if fact.peak else ""
     measured = f"{rmsd} averages {level}{peak}" * bool(fact.atoms)
     because = _name(fact.because) if fact.because else ""
-    if fact.outcome == Outcome.UNORDERED:
-        return sentences(runs)
-    if fact.outcome == Outcome.PATH:
-        return sentences(runs, f"this is a path and no equilibrium, since {because} changes for good")
-    if fact.outcome == Outcome.GROWING:
-        return sentences(runs, f"not settled: {measured}, and is still growing")
-    if fact.outcome == Outcome.GROWN:
-        return sentences(runs, f"not seen to settle: {measured}, more than in the first half")
-    if fact.outcome == Outcome.CHANGING:
-        return sentences(runs, f"not seen to settle: {because} changes and does not come back", measured)
-    if fact.outcome == Outcome.DRIFTING:
-        return sentences(runs, f"not seen to settle: {because} keeps changing", measured)
-    if fact.outcome == Outcome.DIFFERING:
-        return sentences(runs, f"they have not converged on one ensemble: {because} differs between them", measured)
-    if fact.outcome == Outcome.SETTLED:
-        return sentences(runs, "no relaxation is seen at the start", measured)
+    if fact.outcome in _VERDICTS:
+        return sentences(runs, *(text.format(because=because, measured=measured) for text in _VERDICTS[fact.outcome]))
     dropped = count(fact.cut, "frame")
     if rows.time_unit == PICOSECONDS:
         dropped += f", {duration(fact.cut * rows.timeline.step, PICOSECONDS)}"

@@ -1,7 +1,6 @@
 """What the bonds and rings of a molecule do: they turn, pucker, form and break."""
 
 from bisect import bisect
-from dataclasses import replace
 
 import numpy as np
 
@@ -21,16 +20,15 @@ from ...records.facts import Fact
 from ..phrases import (
     afterwards,
     agreeing,
+    differing,
     during,
     in_other_runs,
     levels,
     mean_at,
-    run_names,
     sampling,
     sentences,
     state_at,
     states_with_shares,
-    the_others,
     when,
 )
 from .base import sentence
@@ -45,7 +43,6 @@ _CROWDS = {
 
 
 def name_of(fact: Turns) -> str:
-    assert fact.history
     c, (first, *others) = fact.history.coordinate, fact.subject
     if fact.shape == Shape.RING:
         return f"the {fact.ring_size}-membered ring {first}…{others[0]}" if others else f"the ring of {first}"
@@ -58,7 +55,6 @@ def name_of(fact: Turns) -> str:
 
 @sentence.register
 def _turns(fact: Turns, rows: Rows) -> str:
-    assert fact.history
     name, motion = name_of(fact), fact.history.motion
     name = f"in {fact.parts[0]}, {name}" if fact.parts else name
     if fact.shape == Shape.BOND and fact.subject[1:]:
@@ -66,13 +62,12 @@ def _turns(fact: Turns, rows: Rows) -> str:
     if fact.trend and (motion or fact.shape != Shape.RING):
         return sentences(f"{name} {_goes(fact, rows)}")
     if not motion:
-        return sentences(f"{name} {_varies(fact, rows)}", sampling(rows, fact.history))
+        return sentences(f"{name} {_varies(fact, rows)}", sampling(rows, fact))
     verb = "jumps between" if rows.timeline.ordered and motion.crossings else "is found as"
-    return sentences(f"{name} {verb} {states_with_shares(motion)}", sampling(rows, fact.history))
+    return sentences(f"{name} {verb} {states_with_shares(motion)}", sampling(rows, fact))
 
 
 def _goes(fact: Turns, rows: Rows) -> str:
-    assert fact.history
     c, motion, changes = fact.history.coordinate, fact.history.motion, fact.trend.changes
     values = levels(fact)
     if len(changes) > 1 and not motion:
@@ -86,18 +81,13 @@ def _goes(fact: Turns, rows: Rows) -> str:
         states = [state_at(motion, side).name for side in (changes[0].before, *(change.after for change in changes))]
         places = states if states[0] != states[1] else places
     if fact.trend.is_difference:
-        return f"is {places[1]} in {run_names(rows, fact.trend.runs)}, and {places[0]} in {the_others(rows)}"
+        return differing(rows, fact.trend, *places[:2])
     start = f"{'twists' if c.group == DOUBLE_BOND else 'goes'} from {places[0]} to {places[1]} {when(rows, fact.trend)}"
-    if len(changes) > 1:
-        return f"{start}, and falls back to {places[2]} {during(rows, changes[1])}{in_other_runs(rows, fact.trend)}"
-    if motion:
-        return f"{start}, and stays there{in_other_runs(rows, fact.trend)}"
-    return start + afterwards(rows, replace(fact, subject=fact.subject[:1]))
+    return start + afterwards(rows, fact, f"falls back to {places[-1]}")
 
 
 def _furthest(fact: Turns, start: float) -> float:
     """The value at which a change that comes back turns round."""
-    assert fact.history
     there, back = fact.trend.changes
     values = fact.history.values[there.span[1] : back.span[0] + 1]
     offsets = wrapped(values - start, np.array(folded_period(fact.history.coordinate)))
@@ -105,7 +95,6 @@ def _furthest(fact: Turns, start: float) -> float:
 
 
 def _varies(fact: Turns, rows: Rows) -> str:
-    assert fact.history
     c, is_ordered = fact.history.coordinate, rows.timeline.ordered
     period, order = folded_period(c), rows.timeline.order
     if fact.shape == Shape.RING:
@@ -160,7 +149,7 @@ def bond_name(pair: Atoms) -> str:
 
 @sentence.register
 def _reacts(fact: Reacts, rows: Rows) -> str:
-    assert fact.history and fact.history.motion
+    assert fact.history.motion
     motion, names, is_ordered = fact.history.motion, fact.atoms.names, rows.timeline.ordered
     changes = [f"{bond_name(pair)} forms" for pair in fact.forming]
     changes += [f"{bond_name(pair)} breaks" for pair in fact.breaking]
@@ -172,7 +161,7 @@ def _reacts(fact: Reacts, rows: Rows) -> str:
     else:
         verb = "breaks and forms again" if is_ordered and not motion.one_way else "is there in some frames only"
         story = f"{bond_name(fact.atoms)} {verb}"
-    return sentences(f"{story}: {states_with_shares(motion)}", _times(fact, rows) or sampling(rows, fact.history))
+    return sentences(f"{story}: {states_with_shares(motion)}", _times(fact, rows) or sampling(rows, fact))
 
 
 def _times(fact: Fact, rows: Rows) -> str:
