@@ -84,7 +84,7 @@ def capitalized(text: str) -> str:
 
 def percent(share: Any) -> str:
     """Never 0% or 100% for what is not."""
-    if 0 < share < 0.005 or 0.995 <= share < 1:
+    if 0 < share <= 0.005 or 0.995 <= share < 1:
         return "under 1%" if share < 0.5 else "over 99%"
     return f"{share:.0%}"
 

@@ -10,7 +10,7 @@ import numpy as np
 from ..coordinates.coordinate import REACTIVE, Coordinate, choice_key, folded_period
 from ..coordinates.kinds import is_remote, kind_of
 from ..kinetics.correlation import deviations
-from ..kinetics.course import FLUCTUATION
+from ..kinetics.course import FLUCTUATION, has_one_visit
 from ..records.facts import Fact, Followed, History, Rank
 from ..records.motions import Motion
 from ..records.ranking import is_terminal
@@ -134,8 +134,16 @@ def _follows(history: History, motion: Motion | None) -> bool:
     return bool(means[motion.labels].var() > _RESTATES * values.var())
 
 
+def _moves(run: Observations, c: Coordinate) -> bool:
+    """Whether the fit chose it and it does more than vibrate; or it makes a visit too brief for the fit to notice."""
+    series = deviations(run.rows.timeline.sorted(run.values(c)), folded_period(c))
+    if has_one_visit(series) and run.history(c).trend:
+        return True
+    return any(choice.coordinate == c for choice in run.chosen) and series.std() >= kind_of(c).vibration(c)
+
+
 def _stateless(run: Observations, motions: list[Motion]) -> list[Fact]:
-    """For the chosen coordinates that go with none of the ``motions``: they drift, turn freely or swing."""
+    """For the coordinates that go with none of the ``motions``: they drift, turn freely, swing or make one visit."""
 
     def family(c: Coordinate) -> object:
         return ring_of(run, c) or kind_of(c).family(c)
@@ -144,10 +152,16 @@ def _stateless(run: Observations, motions: list[Motion]) -> list[Fact]:
     facts = dict[object, Fact]()
     has_reaction = any(motion.coordinate.group == REACTIVE for motion in motions)
     largest = max((motion for motion in motions if motion.sampled), key=lambda motion: motion.size, default=None)
-    for c, values, gain in sorted(run.chosen, key=lambda choice: -choice.gain):
-        is_small = deviations(values, folded_period(c)).std() < kind_of(c).vibration(c)
+    gains = dict.fromkeys(run.freedoms, 0.0) | {choice.coordinate: choice.gain for choice in run.chosen}
+    for c, gain in sorted(gains.items(), key=lambda entry: -entry[1]):
         is_told = family(c) in told or (c.group == REACTIVE and has_reaction)
-        if is_told or c.symmetry > 2 or is_small or run.history(c).motion or _follows(run.history(c), largest):
+        if (
+            is_told
+            or c.symmetry > 2
+            or not _moves(run, c)
+            or run.history(c).motion
+            or _follows(run.history(c), largest)
+        ):
             continue
         fact = facts.get(family(c)) or turning(run, run.history(c))
         # Beside a torsion that has states, one that only swings is a detail.

@@ -29,7 +29,7 @@ _LEAST_WINDOWS, _IN_SERIES = 5, 0.9
 _SAME_CHANGE = 0.5
 #: A change is gradual if it takes this share of the run; and steady if a ramp explains this much of it, too.
 GRADUAL, _EVEN = 0.6, 0.8
-#: It is two steps if they leave under this share of the variance that a ramp leaves.
+#: It is two steps, the same way or there and back, if they leave under this share of the variance that a ramp leaves.
 _LEFT_BY_STEPS = 0.5
 #: A subject is at a place again if it has come this share of the way there, on average over that share of the run.
 _ALL_THE_WAY, _A_WHILE = 0.7, 0.03
@@ -174,7 +174,9 @@ def _in_one_run(x: FloatArray, rows: IntArray) -> Trend:
     shortest = np.minimum(stay, np.minimum(counts[:, None], n - counts))
     three[(shortest < _LEAST_STAY) | ~_undoes(products)] = 0
     leaves, returns = (int(place) + 1 for place in np.unravel_index(np.argmax(three), three.shape))
-    if three.max() > max(one_way, two.max() + _WORTH_A_RETURN * total, _WORTH_TELLING * total):
+    # A return late in the run adds little, but leaves little.
+    needed = min(two.max() + _WORTH_A_RETURN * total, one_way + _LEFT_BY_STEPS * (total - one_way))
+    if three.max() > max(one_way, needed, _WORTH_TELLING * total):
         there, back = np.diff([part.mean(axis=0) for part in np.split(x, [leaves, returns])], axis=0)
         return _there_and_back(x, rows, (leaves, returns), (there, back))
     if one_way < _WORTH_TELLING * total:

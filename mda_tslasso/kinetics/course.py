@@ -85,11 +85,11 @@ def _without_states(series: FloatArray, period: float, timeline: Timeline) -> Co
         return Course(DRIFT, False, min(relaxation, timeline.longest) / _BOUND_MARGIN)
     if start:
         return Course(EVENT, False, relaxation, np.array([start]), start)
-    return Course(FLUCTUATION, not _has_one_visit(series), relaxation)
+    return Course(FLUCTUATION, not has_one_visit(series), relaxation)
 
 
-def _has_one_visit(series: FloatArray) -> bool:
-    """Whether much of its variance comes from one brief stretch. A short relaxation time then proves nothing."""
+def has_one_visit(series: FloatArray) -> bool:
+    """Whether one brief stretch has much of the variance of a centred series, so that its pace proves nothing."""
     window = max(1, round(MIN_STATE_SHARE * len(series)))
     squares = series.astype(float) ** 2
     return bool(window * uniform_filter1d(squares, window, mode="constant").max() > _ONE_VISIT * squares.sum())

@@ -55,3 +55,8 @@ def test_a_visit_is_said_to_recur_only_if_it_does(visits):
         series[start:stop] = 1
     for trend in (trend_of(series), trend_of(series[::-1])):
         assert (trend.ending, trend.recurs) == (Ending.BACK, len(visits) > 1)
+
+
+def test_a_return_in_the_last_frames_is_told():
+    trend = trend_of(((FRAMES >= 180) & (FRAMES < 294)).astype(float))
+    assert [change.middle for change in trend.changes] == [180, 294]
