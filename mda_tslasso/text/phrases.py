@@ -208,14 +208,14 @@ def gained_or_lost(rows: Rows, fact: Fact, words: TwoStates, *, gains: bool) -> 
     return f"{words.gains if gains else words.loses} {when(rows, fact.trend)}{afterwards(rows, fact, again, stays)}"
 
 
-def afterwards(rows: Rows, fact: Fact, returns: str = _COMES_BACK, stays: str = "stay|s there") -> str:
+def afterwards(rows: Rows, fact: Fact, returns: str = _COMES_BACK, stays: str = "") -> str:
     """Whether it came back, and what the other runs do; to follow :func:`when`."""
     trend = fact.trend
     if trend.between_runs:
         return ", so no rate follows" if trend.in_series else ""
     words = {
-        Ending.AWAY: stays if fact.kind == EVENT else "do|es not come back",
-        Ending.BACK_AT_TIMES: "come|s back only at times",
+        Ending.AWAY: stays or ("stay|s there" if fact.kind == EVENT else "do|es not come back"),
+        Ending.BACK_AT_TIMES: f"{returns} only at times",
         Ending.PARTLY_BACK: f"partly {returns}",
         Ending.BACK: returns,
         Ending.BEYOND: "go|es back past the start" if returns == _COMES_BACK else returns,

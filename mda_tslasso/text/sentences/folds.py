@@ -1,7 +1,5 @@
 """What a chain does as a whole."""
 
-from itertools import pairwise
-
 from ..._text import percent
 from ...coordinates.coordinate import ANGSTROM
 from ...findings.folds import Folding, Helices, Holds
@@ -51,13 +49,13 @@ def _holds(fact: Holds, rows: Rows) -> str:
 def _resizing(fact: Size, rows: Rows) -> str:
     """To follow the name of the chain."""
     radii = levels(fact)
-    verbs = ["extends" if after > before else "collapses" for before, after in pairwise(radii)]
+    verb, again = ("extends", "collapses") if radii[1] > radii[0] else ("collapses", "extends")
     if fact.trend.is_difference:
-        verbs = ["is larger" if radii[1] > radii[0] else "is more compact"]
+        verb = "is larger" if radii[1] > radii[0] else "is more compact"
     first, *others = in_turn(radii, ANGSTROM)
     radius = measure_of(fact.history.coordinate, fact.subject[0])
     sizes = f"its mean {radius} goes from {first} to {' and back to '.join(others)}"
-    return f"{verbs[0]} {when(rows, fact.trend)}{afterwards(rows, fact, verbs[-1])}: {sizes}"
+    return f"{verb} {when(rows, fact.trend)}{afterwards(rows, fact, again)}: {sizes}"
 
 
 @sentence.register

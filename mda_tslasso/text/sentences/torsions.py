@@ -83,7 +83,7 @@ def _goes(fact: Turns, rows: Rows) -> str:
     if fact.trend.is_difference:
         return differing(rows, fact.trend, *places[:2])
     start = f"{'twists' if c.group == DOUBLE_BOND else 'goes'} from {places[0]} to {places[1]} {when(rows, fact.trend)}"
-    return start + afterwards(rows, fact, f"falls back to {places[-1]}")
+    return start + afterwards(rows, fact, f"falls back to {places[2] if places[2:] else places[0]}")
 
 
 def _furthest(fact: Turns, start: float) -> float:
