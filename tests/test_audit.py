@@ -130,6 +130,7 @@ def test_a_large_change_is_told_however_brief(shut, ending):
     assert size == pytest.approx(rms(lid[is_shut].mean(axis=0) - lid[~is_shut].mean(axis=0)), abs=0.2)
     assert frame == pytest.approx(shut[0], abs=1)
     assert ending in finding.text
+    assert finding.kind == ("drift" if is_shut[-1] else "fluctuation")
     assert not finding.sampled
 
 

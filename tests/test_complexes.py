@@ -67,6 +67,12 @@ def test_a_restrained_start_is_no_equilibrium():
     assert results.equilibrated_from == pytest.approx(200, abs=5)
 
 
+def test_a_quiet_start_is_no_restraint_if_the_run_is_as_quiet_again():
+    is_quiet = (FRAMES < 100) | ((FRAMES >= 380) & (FRAMES < 440))
+    x = trace().positions + (swung() - trace().positions) * np.where(is_quiet, 0.2, 2)[:, None, None]
+    assert analyse(universe_of(x)).equilibrated_from == 0
+
+
 def test_a_label_keeps_its_insertion_codes():
     universe = universe_of(swung(LOOP, 75.0 * (FRAMES >= 400)))
     universe.add_TopologyAttr("icodes", [""] * 71 + list("ABCDEFGHI") + [""] * 134)

@@ -51,7 +51,10 @@ def judge_start(x: FloatArray) -> Start:
     rmsd = np.sqrt(np.maximum(np.diag(products) + np.diag(products)[:, None] - 2 * products, 0) / x.shape[1])
     steps = ndimage.median_filter(np.diag(rmsd, 1), 5, mode="mirror")
     is_free = steps > _RESTRAINED * np.median(steps[-(n // 4 or 1) :])
-    if (released := int(np.argmax(is_free))) >= LEAST_START and np.median(rmsd[1, :released]) < _HELD:
+    released = int(np.argmax(is_free))
+    # A quiet state, such as a folded peptide's, comes again. Restraints may be let go in stages, but are gone by then.
+    stays_free = is_free[(released + len(is_free)) // 2 :].all()
+    if released >= LEAST_START and stays_free and np.median(rmsd[1, :released]) < _HELD:
         return Start(released + 1, is_restrained=True)
     # The first few frames stand for the start, so that one odd frame does not.
     from_start = rmsd[: max(1, n // 50)].mean(axis=0)

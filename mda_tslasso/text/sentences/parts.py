@@ -29,7 +29,7 @@ from .base import sentence
 #: By what a part is: its verb for moving in, sideways and out.
 _VERBS = {
     "tail": ("swing|s in", "swing|s", "swing|s out"),
-    "end": ("come|s back on to the protein", "swing|s", "come|s away from the protein"),
+    "end": ("close|s on to the protein", "swing|s", "come|s away from the protein"),
     "loop": ("close|s", "shift|s", "open|s"),
     "domain": ("close|s", "swing|s", "open|s"),
     "chain": ("change|s shape",) * 3,

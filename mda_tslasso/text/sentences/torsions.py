@@ -1,6 +1,7 @@
 """What the bonds and rings of a molecule do: they turn, pucker, form and break."""
 
 from bisect import bisect
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from ...findings.held import Held, Still
 from ...findings.reactions import Atoms, Reacts
 from ...findings.torsions import Crowd, Many
 from ...findings.turns import Shape, Turns
+from ...kinetics.changes import Ending
 from ...kinetics.correlation import deviations
 from ...kinetics.course import DRIFT
 from ...kinetics.timeline import Rows
@@ -83,6 +85,8 @@ def _goes(fact: Turns, rows: Rows) -> str:
     if fact.trend.is_difference:
         return differing(rows, fact.trend, *places[:2])
     start = f"{'twists' if c.group == DOUBLE_BOND else 'goes'} from {places[0]} to {places[1]} {when(rows, fact.trend)}"
+    if places[2:] == places[:1]:
+        fact = replace(fact, trend=replace(fact.trend, ending=Ending.BACK))  # within one state, no return is partial
     return start + afterwards(rows, fact, f"falls back to {places[2] if places[2:] else places[0]}")
 
 
