@@ -15,7 +15,7 @@ from MDAnalysis.lib.distances import calc_dihedrals, distance_array
 from mda_tslasso import TSLassoAnalysis, datasets
 
 from .helpers import PENTANE, build, jumping, polyethylene, proton_transfer
-from .proteins import LOOP, N, hinged, swung, universe_of, with_ligand
+from .proteins import LOOP, N, hinged, swung, trace, universe_of, with_ligand
 
 NUMBER = r"(\d[\d,]*\.?\d*)"
 
@@ -85,6 +85,15 @@ def test_the_fold_that_holds_and_the_rmsd_of_the_whole():
     )
     last_quarter = from_first(run.atoms("name CA"))[-(len(run.x) // 4) :]
     assert run.said("RMSD from the first frame averages # Å in the last quarter") == rounded([last_quarter.mean()])
+
+
+def test_a_peptide_too_short_for_a_core_keeps_its_helix_unless_it_loses_it():
+    peptide, x = trace()[163:171], swung()[:, 163:171]
+    run = Run(universe_of(x, peptide))
+    first, last, size = run.said("keeps its helix: residues #–# stay within # Å Cα RMSD of the first frame")
+    assert size == rounded(from_first(run.atoms(f"resid {first:.0f}:{last:.0f}")).max())
+    x[400:] = swung()[400:, 0:8]  # a strand
+    assert "keeps its" not in Run(universe_of(x, peptide)).text
 
 
 def test_domains_that_open_and_the_salt_bridge_that_breaks():

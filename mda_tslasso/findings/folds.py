@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from .._arrays import IntArray
+from .._arrays import FloatArray, IntArray
 from ..anatomy.anatomy import Anatomy
+from ..coordinates.coordinate import Coordinate
 from ..kinetics.course import DRIFT
 from ..kinetics.states import divided_at
 from ..molecule.composition import point_name, stretch_label
@@ -15,7 +16,7 @@ from ..parts.bodies import Body
 from ..parts.secondary import HELIX, STRAND
 from ..parts.superposition import rms_length, superposed
 from ..records.facts import Fact, Followed, History, Rank
-from ..thresholds import MAX_PEPTIDE, WORTH_TELLING
+from ..thresholds import MAX_PEPTIDE, MIN_STATE_SHARE, WORTH_TELLING
 from .causes import structure_at
 from .observations import Observations
 from .parts import in_detail, movement
@@ -34,13 +35,26 @@ _MAX_FRAMES = 2000
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Holds(Fact):
-    """Cores, or whole chains, that keep their shape. The size is the largest RMSD from the first frame."""
+    """Cores that keep their shape. The size is the largest RMSD from the first frame."""
 
     atoms: str
     n_core: int
     n_residues: int
-    has_core: bool
     is_fold: bool  #: the cores are most of the residues, and keep their contacts
+
+    @property
+    def is_news(self) -> bool:
+        return False
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Keeps(Fact):
+    """A chain too small or too soft for a core, which keeps one structure. The size is as for a core."""
+
+    fold: str
+    atoms: str
+    residues: str  #: all but its ends
+    is_always: bool
 
     @property
     def is_news(self) -> bool:
@@ -77,26 +91,32 @@ def fold_facts(run: Observations, anatomy: Anatomy) -> list[Fact]:
     return [*facts, _holding(run, anatomy, held)] if held else facts
 
 
+def _from_first(x: FloatArray) -> float:
+    """The largest RMSD from the first frame."""
+    return float(rms_length(superposed(x, x[0]) - x[0]).max())
+
+
+def _radius(rmsd: Coordinate) -> float:
+    """The radius of gyration of the structure that it is measured from."""
+    return float(rms_length(np.reshape(rmsd.reference, (-1, 3))))
+
+
 def _holding(run: Observations, anatomy: Anatomy, bodies: list[Body]) -> Holds:
-    cores = [body.core or body.whole for body in bodies]
+    cores = [body.core for body in bodies if body.core]
     roles = [anatomy.collective.named[body.whole.label] for body in bodies]
     x = run.positions(run.rows.timeline.order, _MAX_FRAMES)
-    furthest = [
-        rms_length(superposed(x[:, core.points], x[0, core.points]) - x[0, core.points]).max() for core in cores
-    ]
+    furthest = [_from_first(x[:, core.points]) for core in cores]
     contacts = [run.values(by_role["native"]) for by_role in roles if "native" in by_role]
     n_core = sum(len(core.points) for core in cores)
     n_residues = sum(len(body.whole.points) for body in bodies)
-    loosest = roles[int(np.argmax(furthest))]
     return Holds(
         subject=[body.whole.label for body in bodies],
         parts=[body.listed[0].label for body in bodies],
-        history=run.history(loosest.get("core") or loosest["fold"]),
-        size=float(max(furthest)),
+        history=run.history(roles[int(np.argmax(furthest))]["core"]),
+        size=max(furthest),
         share=sum(anatomy.account.within[body.whole.label] for body in bodies),
         rank=Rank.DETAIL,
         atoms=point_name(run.kept, cores[0].points),
-        has_core=bool(bodies[0].core),
         n_core=n_core,
         n_residues=n_residues,
         is_fold=n_core >= _MOST * n_residues
@@ -116,10 +136,23 @@ def _coreless(run: Observations, anatomy: Anatomy, body: Body) -> Fact:
     if "fold" not in roles or resizing:
         return size
     deforms = movement(run, term)
-    if (deforms.trend or body.fold) and deforms.size >= WORTH_TELLING:
-        return in_detail(run, body, [deforms])
-    holds = _holding(run, anatomy, [body])
-    return replace(holds, rank=Rank.MAIN) if holds.size < _FOLDED * radius.values.mean() else size
+    if deforms.size >= WORTH_TELLING:
+        return in_detail(run, body, [deforms]) if deforms.trend or body.fold else size
+    order, points = run.rows.timeline.order, run.kept.places(roles["fold"].atoms)
+    is_astray = run.values(roles["fold"])[order] > _ASTRAY * _radius(roles["fold"])
+    if is_astray.mean() >= MIN_STATE_SHARE:
+        return size
+    return Keeps(
+        subject=[label],
+        parts=[label],
+        share=term.share,
+        history=run.history(roles["fold"]),
+        size=_from_first(run.positions(order, _MAX_FRAMES)[:, points]),
+        fold=body.fold,
+        atoms=point_name(run.kept, points),
+        residues=stretch_label(run.kept, points),
+        is_always=not is_astray.any(),
+    )
 
 
 def _folding(run: Observations, anatomy: Anatomy, body: Body) -> Folding | None:
@@ -130,7 +163,7 @@ def _folding(run: Observations, anatomy: Anatomy, body: Body) -> Folding | None:
     history, contacts = run.history(roles["fold"]), run.values(measure)
     if not history.motion and history.course.kind != DRIFT:
         # Few frames show no dip beside a broad unfolded state, so the two are then defined as the field does.
-        radius = float(rms_length(np.reshape(history.coordinate.reference, (-1, 3))))
+        radius = _radius(history.coordinate)
         divide, margin = (_FOLDED + _ASTRAY) / 2 * radius, (_ASTRAY - _FOLDED) / 2 * radius
         history = run.history(history.coordinate, divided_at(history.values, divide, margin))
     # An RMSD goes on growing as an unfolded chain swells, whereas the contacts say when the fold went.

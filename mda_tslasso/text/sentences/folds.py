@@ -2,7 +2,7 @@
 
 from ..._text import percent
 from ...coordinates.coordinate import ANGSTROM
-from ...findings.folds import Folding, Helices, Holds
+from ...findings.folds import Folding, Helices, Holds, Keeps
 from ...findings.sizes import Size
 from ...kinetics.timeline import Rows
 from ..phrases import (
@@ -33,17 +33,26 @@ _NAMED = {
 }
 
 
+def _near_first(fact: Holds | Keeps) -> str:
+    return " ".join(filter(None, [length(fact.size), fact.atoms, "RMSD of the first frame"]))
+
+
 @sentence.register
 def _holds(fact: Holds, rows: Rows) -> str:
-    rmsd = f"{fact.atoms} RMSD" if fact.atoms else "RMSD"
-    within = f"{length(fact.size)} {rmsd} of the first frame"
+    within = _near_first(fact)
     if fact.n_core == fact.n_residues and len(fact.subject) == 1:
-        if fact.has_core and fact.is_fold:
-            return sentences(f"the fold holds: all {fact.n_core:,} residues together stay within {within}")
-        return sentences(f"{part_names(fact.subject)} keeps its shape, within {within}")
-    core = "the core" if len(fact.subject) == 1 else "each chain's core"
-    stays = f"{core} ({fact.n_core:,} of {fact.n_residues:,} residues) stays within {within}"
+        stays = f"all {fact.n_core:,} residues together stay within {within}"
+    else:
+        core = "the core" if len(fact.subject) == 1 else "each chain's core"
+        stays = f"{core} ({fact.n_core:,} of {fact.n_residues:,} residues) stays within {within}"
     return sentences(f"the fold holds: {stays}" if fact.is_fold else stays)
+
+
+@sentence.register
+def _keeps(fact: Keeps, rows: Rows) -> str:
+    fold = _NAMED[fact.fold][0] if fact.fold in _NAMED else "shape"
+    keeps = f"{'keeps' if fact.is_always else 'mostly keeps'} its {fold}"
+    return sentences(f"{part_names(fact.subject)} {keeps}: residues {fact.residues} stay within {_near_first(fact)}")
 
 
 def _resizing(fact: Size, rows: Rows) -> str:

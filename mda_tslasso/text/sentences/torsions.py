@@ -87,7 +87,8 @@ def _goes(fact: Turns, rows: Rows) -> str:
     start = f"{'twists' if c.group == DOUBLE_BOND else 'goes'} from {places[0]} to {places[1]} {when(rows, fact.trend)}"
     if places[2:] == places[:1]:
         fact = replace(fact, trend=replace(fact.trend, ending=Ending.BACK))  # within one state, no return is partial
-    return start + afterwards(rows, fact, f"falls back to {places[2] if places[2:] else places[0]}")
+    verb = "then goes" if fact.trend.ending == Ending.BEYOND else "falls back"
+    return start + afterwards(rows, fact, f"{verb} to {places[2] if places[2:] else places[0]}")
 
 
 def _furthest(fact: Turns, start: float) -> float:
