@@ -90,7 +90,7 @@ def bias_for(terms: Sequence[Term], indices: IntArray, x: FloatArray, *, with_pa
 
 
 def plain_coordinates(terms: Sequence[Term]) -> list[Coordinate]:
-    """Few engines can fit on some atoms and measure others, and one RMSD pulls well only towards its reference."""
+    """Theirs, less each RMSD that is fitted on other atoms: few engines have that, and it pulls well only one way."""
     return [c for term in terms for c in term.merits if not c.n_fitted]
 
 

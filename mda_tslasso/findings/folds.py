@@ -42,10 +42,6 @@ class Holds(Fact):
     n_residues: int
     is_fold: bool  #: the cores are most of the residues, and keep their contacts
 
-    @property
-    def is_news(self) -> bool:
-        return False
-
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Keeps(Fact):
@@ -55,10 +51,6 @@ class Keeps(Fact):
     atoms: str
     residues: str  #: all but its ends
     is_always: bool
-
-    @property
-    def is_news(self) -> bool:
-        return False
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -155,13 +155,9 @@ def _stateless(run: Observations, motions: list[Motion]) -> list[Fact]:
     gains = dict.fromkeys(run.freedoms, 0.0) | {choice.coordinate: choice.gain for choice in run.chosen}
     for c, gain in sorted(gains.items(), key=lambda entry: -entry[1]):
         is_told = family(c) in told or (c.group == REACTIVE and has_reaction)
-        if (
-            is_told
-            or c.symmetry > 2
-            or not _moves(run, c)
-            or run.history(c).motion
-            or _follows(run.history(c), largest)
-        ):
+        if is_told or c.symmetry > 2 or not _moves(run, c):
+            continue
+        if run.history(c).motion or _follows(run.history(c), largest):
             continue
         fact = facts.get(family(c)) or turning(run, run.history(c))
         # Beside a torsion that has states, one that only swings is a detail.

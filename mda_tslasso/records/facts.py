@@ -76,7 +76,7 @@ class Fact:
     @property
     def is_news(self) -> bool:
         """Whether it says more than that a fold holds."""
-        return bool(self.history)
+        return self.kind != STEADY
 
     @property
     def interactions(self) -> list[Interaction]:

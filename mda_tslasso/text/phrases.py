@@ -196,16 +196,18 @@ class TwoStates(NamedTuple):
 
 
 def gained_or_lost(rows: Rows, fact: Fact, words: TwoStates, *, gains: bool) -> str:
-    """``gains`` says which it does first."""
+    """What a subject with two states does. ``gains`` says whether its first change is to the state that it *has*."""
     if not fact.trend:
         motion = fact.history and fact.history.motion
         crosses = rows.timeline.ordered and (not motion or motion.crossings)
         return words.both if crosses else f"is {words.has} in some frames only"
     if fact.trend.is_difference:
         return differing(rows, fact.trend, *((words.lacks, words.has) if gains else (words.has, words.lacks)))
-    again = words.loses_again or f"{words.loses} again" if gains else words.regains or f"{words.gains} again"
-    stays = f"stays {words.has if gains else words.lacks}"
-    return f"{words.gains if gains else words.loses} {when(rows, fact.trend)}{afterwards(rows, fact, again, stays)}"
+    if gains:
+        verb, again, state = words.gains, words.loses_again or f"{words.loses} again", words.has
+    else:
+        verb, again, state = words.loses, words.regains or f"{words.gains} again", words.lacks
+    return f"{verb} {when(rows, fact.trend)}{afterwards(rows, fact, again, f'stays {state}')}"
 
 
 def afterwards(rows: Rows, fact: Fact, returns: str = _COMES_BACK, stays: str = "") -> str:

@@ -63,8 +63,8 @@ def _resizing(fact: Size, rows: Rows) -> str:
         verb = "is larger" if radii[1] > radii[0] else "is more compact"
     first, *others = in_turn(radii, ANGSTROM)
     radius = measure_of(fact.history.coordinate, fact.subject[0])
-    sizes = f"its mean {radius} goes from {first} to {' and back to '.join(others)}"
-    return f"{verb} {when(rows, fact.trend)}{afterwards(rows, fact, again)}: {sizes}"
+    sizes = f"Its mean {radius} goes from {first} to {' and back to '.join(others)}"
+    return f"{verb} {when(rows, fact.trend)}{afterwards(rows, fact, again)}. {sizes}"
 
 
 @sentence.register
