@@ -78,6 +78,18 @@ def test_a_duplex_that_is_melted_throughout_one_run_is_not_said_to_melt(hairpin,
     assert finding.span is None
 
 
+@pytest.mark.parametrize(
+    ("apart", "words"),
+    [(range(0), "holds its 1 base pair."), (range(60, 100), "Its 1 base pair is open in 40% of the frames")],
+)
+def test_a_lone_base_pair_is_spoken_of_in_the_singular(hairpin, apart, words):
+    loop = hairpin.residues[7:16].atoms
+    along = np.clip((loop.resindices - 11) / 4, 0, 1)
+    out = loop.residues[-1].atoms.center_of_geometry() - loop.residues[0].atoms.center_of_geometry()
+    moves = np.outer(np.isin(np.arange(100), apart), along)[..., None] * 0.7 * out
+    assert words in text_of(analyse(shaken(loop, moves)))
+
+
 def test_a_single_strand_has_stacks_and_no_pairs(hairpin):
     results = analyse(shaken(hairpin.residues[:4].atoms))
     assert "stack" in results.findings[0].text

@@ -24,12 +24,13 @@ _MELTING = TwoStates("paired", "melted", "pairs up", "melts", "is melted at time
 def _pairing(fact: Pairing, rows: Rows) -> str:
     name = part_names(fact.subject)
     shape = {"hairpin": " is a hairpin, whose stem", "stems": " folds into stems, and"}.get(fact.fold, "")
-    pairs = count(fact.n_pairs, "base pair")
+    pairs = f"its {count(fact.n_pairs, 'base pair')}"
+    every, most_are = (pairs, f"{pairs} is") if fact.n_pairs == 1 else (f"all {pairs}", f"over half of {pairs} are")
     if fact.melted:
-        often = f"over half of its {pairs} are open in {percent(fact.melted)} of the frames"
+        often = f"{most_are} open in {percent(fact.melted)} of the frames"
         story = gained_or_lost(rows, fact, _MELTING, gains=fact.starts_melted)
         return sentences(f"{name} {story}", often, sampling(rows, fact))
-    kept = f"all its {pairs}" if fact.n_always == fact.n_pairs else f"at least {fact.n_always} of its {pairs}"
+    kept = every if fact.n_always == fact.n_pairs else f"at least {fact.n_always} of {pairs}"
     if fact.kind == STEADY:
         return sentences(f"{name}{shape} holds {kept}")
     bend = usual_range(180 - rows.timeline.sorted(fact.history.values), DEGREES)
