@@ -15,7 +15,7 @@ from ..coordinates.kinds import kind_of
 from ..coordinates.paths import path_coordinate
 from ..errors import Cure, InputError
 from ..kinetics.changes import even_places
-from ..kinetics.correlation import deviations
+from ..kinetics.correlation import deviations, predicted_shares
 from ..molecule.composition import Composition, residue_numbers
 from ..molecule.molecule import Molecule
 from ..molecule.topology.attributes import residue_selection
@@ -101,12 +101,9 @@ def _merits(
     x: FloatArray,
 ) -> dict[Coordinate, float]:
     """The share of a part's displacements that each of its coordinates accounts for, by a straight line."""
-    displacements = region.placed(x).reshape(len(x), -1)
-    displacements -= displacements.mean(axis=0)
     candidates = [c for c in candidates if c in series]
     values = np.array([deviations(series[c], c.period or 0) for c in candidates], np.float32)
-    scale = np.maximum(np.sum(values**2, axis=1) * np.sum(displacements**2), 1e-30)
-    explained = np.sum((values @ displacements) ** 2, axis=1) / scale
+    explained = predicted_shares(values, region.placed(x))
     merits = {
         c: float(r2) * (1 if collective.handicap(c) else _FAMILIAR) for c, r2 in zip(candidates, explained, strict=True)
     }

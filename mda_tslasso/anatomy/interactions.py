@@ -50,6 +50,11 @@ class Link:
         return np.asarray(self.criterion.holds(x, np.searchsorted(indices, self.ways)).any(axis=1))
 
 
+def atoms_of(links: list[Link]) -> list[int]:
+    """All that it takes to tell whether they are present."""
+    return [atom for link in links for atom in link.ways.ravel().tolist()]
+
+
 class _Candidate(NamedTuple):
     criterion: Criterion
     ways: IntArray
@@ -106,10 +111,9 @@ def _ways(
 
     if atomistic:
         sites = find_sites(solute, x)
-        rings = np.where(sites.rings < 0, sites.rings[:, :1], sites.rings)
-        centers = ring_centers(x, rings)
+        centers = ring_centers(x, sites.rings)
         near = _near(centers, centers, criteria.STACKS.reach)
-        stacked = rings[near[near[:, 0] < near[:, 1]]]
+        stacked = sites.rings[near[near[:, 0] < near[:, 1]]]
         yield criteria.STACKS, stacked.reshape(-1, 12), stacked
     if not composition:
         return

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
+
 from .._arrays import FloatArray, IntArray
 from ..coordinates.coordinate import Coordinate
 from ..coordinates.kinds import is_remote
@@ -43,6 +45,11 @@ class Subject:
         if self.composition is None:
             return set()
         return set(self.solute.indices[side_chain_atoms(self.solute, self.composition)].tolist())
+
+    def links_among(self, indices: IntArray) -> list[Link]:
+        """Those that can be measured from these atoms of the Universe."""
+        is_there = np.isin(np.arange(self.solute.indices[-1] + 1), indices)
+        return [link for link in self.links if is_there[link.ways].all()]
 
     def is_side_chain(self, coordinate: Coordinate) -> bool:
         """Whether it is a torsion or a pucker of an amino acid's side chain."""

@@ -15,7 +15,7 @@ from ..coordinates.coordinate import Coordinate
 from ..coordinates.dictionary import Dictionary
 from ..coordinates.kinds import kind_of
 from ..kinetics.changes import even_places
-from ..kinetics.correlation import deviations
+from ..kinetics.correlation import deviations, predicted_shares
 from ..manifold.lasso import GroupLasso
 from ..manifold.path import support_of_size
 from ..parts.superposition import superposed
@@ -38,9 +38,7 @@ def _series(coordinates: Sequence[Coordinate], indices: IntArray, x: FloatArray)
 
 def predictions(candidates: Sequence[Coordinate], indices: IntArray, x: FloatArray, moving: FloatArray) -> FloatArray:
     """The share of the displacements ``moving`` that each predicts, by a straight line."""
-    values = _series(candidates, indices, x)
-    moving = (moving - moving.mean(axis=0)).reshape(len(x), -1)
-    return np.sum((values @ moving) ** 2, axis=1) / np.maximum(np.sum(values**2, axis=1) * np.sum(moving**2), 1e-30)
+    return predicted_shares(_series(candidates, indices, x), moving)
 
 
 def along_the_motion(

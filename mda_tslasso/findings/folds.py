@@ -30,7 +30,6 @@ _FOLDED, _ASTRAY = 0.25, 0.45
 _LEAST_HELIX, _OFTEN_HELICAL, _N_FRAMES = 5, 0.3, 100
 #: A core is the fold if it has this share of the residues.
 _MOST = 0.5
-_MAX_FRAMES = 2000
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -96,7 +95,7 @@ def _radius(rmsd: Coordinate) -> float:
 def _holding(run: Observations, anatomy: Anatomy, bodies: list[Body]) -> Holds:
     cores = [body.core for body in bodies if body.core]
     roles = [anatomy.collective.named[body.whole.label] for body in bodies]
-    x = run.positions(run.rows.timeline.order, _MAX_FRAMES)
+    x = run.positions_throughout()
     furthest = [_from_first(x[:, core.points]) for core in cores]
     contacts = [run.values(by_role["native"]) for by_role in roles if "native" in by_role]
     n_core = sum(len(core.points) for core in cores)
@@ -139,7 +138,7 @@ def _coreless(run: Observations, anatomy: Anatomy, body: Body) -> Fact:
         parts=[label],
         share=term.share,
         history=run.history(roles["fold"]),
-        size=_from_first(run.positions(order, _MAX_FRAMES)[:, points]),
+        size=_from_first(run.positions_throughout()[:, points]),
         fold=body.fold,
         atoms=point_name(run.kept, points),
         residues=stretch_label(run.kept, points),

@@ -30,6 +30,8 @@ from .states import ShareBetweenStates, follow, make_motion, names_of_states, pa
 _EXTREME = 0.05
 #: Mean structures are taken of up to this many frames.
 _N_AVERAGED = 60
+#: The furthest that something strays in a run is looked for in up to this many frames.
+_N_THROUGHOUT = 2000
 #: Whole frames are read again until they hold this many atoms in all; at least and at most this many frames.
 _ATOMS_READ_AGAIN, _N_READ_AGAIN = 2**22, (100, 1000)
 
@@ -89,8 +91,7 @@ class Observations:
         measured, found = self.measurements, []
         weights = np.isin(measured.rows, self.rows.timeline.order).astype(float)
         weights *= 1 if self.rows.weights is None else self.rows.weights[measured.rows]
-        is_kept = np.isin(np.arange(self.subject.solute.indices[-1] + 1), measured.indices)
-        for link in (link for link in self.subject.links if is_kept[link.ways].all()):
+        for link in self.subject.links_among(measured.indices):
             present, c = link.presence(measured.positions, measured.indices), link.coordinate
             share = float(np.average(present, weights=weights))
             found.append(Observed(link, Interaction(link.criterion.kind, c.label, share, c), present))
@@ -116,6 +117,10 @@ class Observations:
         positions = np.zeros((len(x), len(self.kept), 3), np.float32)
         positions[:, self.kept.places(measurements.indices)] = x
         return positions
+
+    def positions_throughout(self) -> FloatArray:
+        """The kept atoms in many frames, from the first to the last."""
+        return self.positions(self.rows.timeline.order, _N_THROUGHOUT)
 
     def history(self, coordinate: Coordinate, partition: Partition | None = None) -> History:
         """With its states, if it has any, whether or not it leads a motion; or with those of ``partition``."""

@@ -24,7 +24,6 @@ _PARTLY = 0.6
 _HOLDS = 0.25
 #: Å. A ligand has another pose beyond this RMSD; within it, docking calls a pose the same.
 _OTHER_POSE = 2.5
-_MAX_FRAMES = 2000
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -113,7 +112,7 @@ def _staying(run: Observations, anatomy: Anatomy, body: Body, fact: Binds) -> Bi
         pose = in_detail(run, body, [pose])
         shown = {name: getattr(pose, name) for name in ("history", "kind", "trend", "sides", "size", "causes")}
         return replace(fact, **shown, pose=pose, terms=[term] if body.is_chain else [])
-    placed = region.placed(run.positions(run.rows.timeline.order, _MAX_FRAMES))
+    placed = region.placed(run.positions_throughout())
     fact = replace(fact, history=pose.history, size=float(rms_length(placed - placed[0]).max()))
     return fact if fact.rank == Rank.PINNED else replace(fact, rank=Rank.DETAIL, to_bias=None)
 

@@ -62,7 +62,8 @@ def _changes(run: Observations, history: History) -> tuple[list[Atoms], list[Ato
     reacting = [c for c in (history.coordinate, *history.motion.partners) if c.group == REACTIVE]
     bonds = np.vstack([list(pairwise(solute.places(c.atoms))) for c in reacting])
     pairs = graph.canonical(np.vstack([bonds, solute.bonds[np.isin(solute.bonds, bonds).any(axis=1)]]))
-    is_own = np.array([pair in graph.canonical(bonds).tolist() for pair in pairs.tolist()])
+    own = graph.canonical(bonds).tolist()
+    is_own = np.array([pair in own for pair in pairs.tolist()])
 
     def stretch(rows: IntArray) -> FloatArray:
         lengths = pair_lengths(run.look(rows[even_places(len(rows), _N_FRAMES)]), pairs)

@@ -102,14 +102,14 @@ def _runs(run: Observations) -> list[IntArray]:
 def _by_rmsd(run: Observations) -> Settling:
     anatomy = run.anatomy
     chains = [body.whole for body in anatomy.bodies if body.is_chain] if anatomy else []
-    if not chains or run.rows.n_copies > 1 or not _runs(run):
+    if not chains or run.rows.n_copies > 1 or not (replicas := _runs(run)):
         return Settling(outcome=Outcome.SETTLED)
     numbers = np.repeat(np.arange(len(chains)), [len(chain.points) for chain in chains])
     points = np.concatenate([chain.points for chain in chains])
     stays = staying_together(run.sample_positions[:, points], numbers)
     measured = [] if stays.all() else [chains[number].label for number in np.unique(numbers[stays])]
     points, starts, levels, peaks = points[stays], list[Start](), [], []
-    for replica in _runs(run):
+    for replica in replicas:
         rows = run.measurements.rows[run.places(replica)]
         rows = rows[even_places(len(rows))]
         x = run.positions(rows, len(rows))[:, points]

@@ -12,6 +12,7 @@ from scipy.ndimage import uniform_filter1d
 from scipy.stats import spearmanr
 
 from .._arrays import BoolArray, FloatArray, IntArray
+from ..manifold.connectivity import wrapped
 
 #: So many frames are looked at. The fits cost the square of this.
 MAX_DESCRIBED = 400
@@ -102,7 +103,7 @@ def winds_round(angles: FloatArray, period: float) -> bool:
     """Whether they go most of a full turn one way in small steps, as a torsion that is driven or scanned does."""
     if not period:
         return False
-    steps = (np.diff(angles) / period + 0.5) % 1 - 0.5
+    steps = wrapped(np.diff(angles), np.array(period)) / period
     return bool(np.abs(steps).max(initial=0) < _SMALL_STEP and abs(steps.sum()) > _ALL_THE_WAY)
 
 
@@ -118,7 +119,8 @@ def describe(x: FloatArray, rows: IntArray, runs: IntArray) -> Trend:
     # Replicas that start together and end apart differ because of what happens in them.
     firsts = x[[run_rows[0] for run_rows in members]]
     start_together = firsts.var(axis=0).sum() < _WORTH_TELLING * means.var(axis=0).sum()
-    if np.sum(means[which] ** 2) > _BETWEEN_RUNS * np.sum(x**2) and not start_together:
+    between, total = np.sum(means[which] ** 2), np.sum(x**2)
+    if between > _BETWEEN_RUNS * total and not start_together:
         return _between_runs(x, rows, means, members, numbers)
     trends = [_in_one_run(x[run_rows] - mean, rows[run_rows]) for run_rows, mean in zip(members, means, strict=True)]
     row_places = {row: place for place, row in enumerate(rows.tolist())}
@@ -130,14 +132,14 @@ def describe(x: FloatArray, rows: IntArray, runs: IntArray) -> Trend:
         return after - before
 
     shifts = np.array(list(map(shift, trends)))
-    best = int(np.argmax(np.sum(shifts**2, axis=1)))
     squares = np.sum(shifts**2, axis=1)
+    best = int(np.argmax(squares))
     sizes = np.array([1 / sum(1 / len(side) for side in trend.sides) if trend else 0 for trend in trends])
     moved = squares > _SAME_CHANGE**2 * squares[best]
     alike = shifts @ shifts[best] > _SAME_CHANGE * squares[best]
     # What is much in its own run may be little beside the others.
-    if (sizes * squares)[moved].sum() < _WORTH_TELLING / 2 * np.sum(x**2):
-        is_apart = np.sum(means[which] ** 2) > _WORTH_TELLING * np.sum(x**2)
+    if (sizes * squares)[moved].sum() < _WORTH_TELLING / 2 * total:
+        is_apart = between > _WORTH_TELLING * total
         return _between_runs(x, rows, means, members, numbers) if is_apart else Trend()
     return replace(trends[best], runs=numbers[moved].tolist(), diverges=bool((moved & ~alike).any()))
 

@@ -1,4 +1,4 @@
-"""How long a series remembers."""
+"""How long a series remembers, and how well it predicts a motion."""
 
 from collections.abc import Sequence
 
@@ -16,6 +16,13 @@ _MAX_LENGTH = 8192
 def deviations(values: FloatArray, period: float) -> FloatArray:
     """From the mean, which is circular if ``period`` is not zero."""
     return centered(values[:, None], np.array([period]))[1][:, 0] if period else values - values.mean(dtype=float)
+
+
+def predicted_shares(series: FloatArray, positions: FloatArray) -> FloatArray:
+    """The share of the motion in ``positions`` that each centred row of ``series`` predicts, by a straight line."""
+    moves = positions.reshape(len(positions), -1)
+    moves = moves - moves.mean(axis=0)
+    return np.sum((series @ moves) ** 2, axis=1) / np.maximum(np.sum(series**2, axis=1) * np.sum(moves**2), 1e-30)
 
 
 def inefficiency(series: FloatArray) -> float:

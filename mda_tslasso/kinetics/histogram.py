@@ -79,12 +79,10 @@ def may_have_states(table: FloatArray) -> BoolArray:
     """A lenient look for a dip in each row of ``table`` at once, for coordinates that have no period."""
     low, span = table.min(axis=1, keepdims=True), np.ptp(table, axis=1, keepdims=True)
     bins = ((table - low) * ((N_BINS - 0.01) / np.maximum(span, 1e-20))).astype(np.intp)
-    bins += N_BINS * np.arange(len(table))[:, None]
-    counts = np.bincount(bins.ravel(), minlength=N_BINS * len(table)).reshape(-1, N_BINS)
+    counts = _counts_by_row(bins)
     density = gaussian_filter1d(counts.astype(float), 1.2, mode="constant")
-    lower = np.minimum(np.maximum.accumulate(density, axis=1), np.maximum.accumulate(density[:, ::-1], axis=1)[:, ::-1])
-    below = np.cumsum(counts, axis=1) / table.shape[1]
-    parts_enough = np.minimum(below, 1 - below) > MIN_STATE_SHARE / 2
+    lower = _lower_flank(density)
+    parts_enough = _smaller_side(counts) > MIN_STATE_SHARE / 2
     dips = (density < 1.2 * DIP * lower) & (lower - density > np.sqrt(lower + density))
     return np.any(dips & parts_enough, axis=1)
 
@@ -95,17 +93,32 @@ def may_have_wells(table: FloatArray, periods: FloatArray) -> BoolArray:
     turns = table / periods + 0.5
     turns -= np.floor(turns)
     bins = np.minimum(turns * N_BINS, N_BINS - 1).astype(np.intp)
-    bins += N_BINS * np.arange(len(table))[:, None]
-    counts = np.bincount(bins.ravel(), minlength=N_BINS * len(table)).reshape(-1, N_BINS)
+    counts = _counts_by_row(bins)
     density = counts @ _smoother(smoothing, True).T
     # The circle is cut where it is lowest.
     order = (_BINS + density.argmin(axis=1, keepdims=True)) % N_BINS
     density, counts = np.take_along_axis(density, order, 1), np.take_along_axis(counts, order, 1)
-    lower = np.minimum(np.maximum.accumulate(density, axis=1), np.maximum.accumulate(density[:, ::-1], axis=1)[:, ::-1])
-    below = np.cumsum(counts, axis=1) / table.shape[1]
+    lower = _lower_flank(density)
     noise = np.sqrt((lower + density) / (2 * np.sqrt(np.pi) * smoothing))
     dips = (density <= _LENIENT * DIP * lower) & (_LENIENT * (lower - density) > DIP_SIGMAS * noise)
-    return np.any(dips & (_LENIENT * np.minimum(below, 1 - below) > MIN_STATE_SHARE), axis=1)
+    return np.any(dips & (_LENIENT * _smaller_side(counts) > MIN_STATE_SHARE), axis=1)
+
+
+def _counts_by_row(bins: IntArray) -> IntArray:
+    """A histogram of each row. ``bins`` is overwritten."""
+    bins += N_BINS * np.arange(len(bins))[:, None]
+    return np.bincount(bins.ravel(), minlength=N_BINS * len(bins)).reshape(-1, N_BINS)
+
+
+def _lower_flank(density: FloatArray) -> FloatArray:
+    """For each bin of each row, the lower of the highest points on its two sides."""
+    return np.minimum(np.maximum.accumulate(density, axis=1), np.maximum.accumulate(density[:, ::-1], axis=1)[:, ::-1])
+
+
+def _smaller_side(counts: IntArray) -> FloatArray:
+    """For each bin of each row, the smaller of the shares that a cut after it leaves."""
+    below = np.cumsum(counts, axis=1) / counts.sum(axis=1, keepdims=True)
+    return np.minimum(below, 1 - below)
 
 
 def _bulk(values: FloatArray) -> tuple[float, float]:

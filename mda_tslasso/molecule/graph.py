@@ -55,11 +55,8 @@ def rings(pairs: IntArray, n_atoms: int) -> list[tuple[int, ...]]:
     pairs = pairs[(degrees(pairs, n_atoms)[pairs] <= 4).all(axis=1)]
     for _ in range(_N_TRIMS):
         pairs = pairs[(degrees(pairs, n_atoms)[pairs] > 1).all(axis=1)]
-    atoms, skeleton, dummy = np.unique(pairs), Chem.RWMol(), Chem.Atom(0)
-    for _ in atoms:
-        skeleton.AddAtom(dummy)
-    for a, b in np.searchsorted(atoms, pairs).tolist():
-        skeleton.AddBond(a, b, Chem.BondType.SINGLE)
+    atoms = np.unique(pairs)
+    skeleton = _skeleton([0] * len(atoms), np.searchsorted(atoms, pairs))
     found = [tuple(atoms[list(ring)].tolist()) for ring in Chem.GetSymmSSSR(skeleton)]
     return sorted((ring for ring in found if len(ring) <= LARGEST_RING), key=sorted)
 
@@ -107,12 +104,18 @@ def breadth_first_tree(pairs: IntArray, n_atoms: int) -> IntArray:
 
 def automorphisms(labels: Any, pairs: IntArray, limit: int = 200) -> IntArray:
     """The renumberings ``(k, n_atoms)`` that leave a connected graph and its labels as they are; the identity first."""
-    skeleton = Chem.RWMol()
-    for number in np.unique(labels, return_inverse=True)[1].tolist():
-        skeleton.AddAtom(Chem.Atom(1 + number % 100))
-    for a, b in pairs.tolist():
-        skeleton.AddBond(a, b, Chem.BondType.SINGLE)
+    skeleton = _skeleton((1 + np.unique(labels, return_inverse=True)[1] % 100).tolist(), pairs)
     identity = tuple(range(len(labels)))
     is_connected = not pieces(pairs, len(labels)).any()
     found = skeleton.GetSubstructMatches(skeleton, uniquify=False, maxMatches=limit) if is_connected else ()
     return np.array([identity, *(match for match in found if match != identity)])
+
+
+def _skeleton(atomic_numbers: list[int], pairs: IntArray) -> Chem.RWMol:
+    """The graph as a molecule of RDKit's, with single bonds."""
+    skeleton, atoms = Chem.RWMol(), {number: Chem.Atom(number) for number in set(atomic_numbers)}
+    for number in atomic_numbers:
+        skeleton.AddAtom(atoms[number])
+    for a, b in pairs.tolist():
+        skeleton.AddBond(a, b, Chem.BondType.SINGLE)
+    return skeleton

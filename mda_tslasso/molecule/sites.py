@@ -26,7 +26,7 @@ class Sites(NamedTuple):
     acceptors: IntArray
     cations: IntArray  #: the nitrogens of ammonium, amidinium and guanidinium groups
     anions: IntArray  #: the oxygens of carboxylates, phosphates and sulfonates
-    rings: IntArray  #: (k, 6); a ring of five has −1 last
+    rings: IntArray  #: (k, 6); a ring of five has its first atom again in the sixth place
     metals: IntArray
 
 
@@ -42,7 +42,7 @@ def find_sites(molecule: Molecule, frames: FloatArray) -> Sites:
         for hydrogen in groups.hydrogens_of(atom, is_cation=atom in cations)
     ]
     acceptors = [atom for atom in polar if atom not in cations and groups.accepts(atom)]
-    rings = [[*ring, -1][:6] for ring in molecule.rings if groups.is_aromatic(ring)]
+    rings = [[*ring, ring[0]][:6] for ring in molecule.rings if groups.is_aromatic(ring)]
     return Sites(
         np.array(donors, dtype=int).reshape(-1, 4),
         np.array(acceptors, dtype=int),

@@ -31,11 +31,6 @@ class Region:
     def amplitude(self) -> float:
         return float(np.sqrt(np.mean(self.mobility**2)))
 
-    def fitted(self, positions: FloatArray) -> FloatArray:
-        """Its points and then its anchor, in these frames, after a fit of the anchor on the reference."""
-        both = np.concatenate([self.points, self.anchor])
-        return superposed(positions[:, both], self.reference[both], slice(len(self.points), None))
-
     def placed(self, positions: FloatArray) -> FloatArray:
         """Its points alone, after a fit of the carrier. Like atoms swap labels wherever that makes them move less."""
         both, n_points = np.concatenate([self.points, self.carrier]), len(self.points)

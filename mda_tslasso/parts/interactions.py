@@ -53,10 +53,11 @@ def _are_stacked(x: FloatArray, atoms: IntArray, *, reach: float) -> BoolArray:
     normals = [_normals(x, ring) for ring in rings]
     across = ring_centers(x, rings[1]) - ring_centers(x, rings[0])
     gap, tilt = np.linalg.norm(across, axis=2), np.abs(_cosine(*normals))
-    lies_over = np.maximum(*(np.abs(_cosine(normal, across)) for normal in normals)) >= np.cos(np.radians(_OVER))
+    alignments = [np.abs(_cosine(normal, across)) for normal in normals]
+    lies_over = np.maximum(*alignments) >= np.cos(np.radians(_OVER))
     face_to_face = (gap <= _FACE_TO_FACE) & (tilt >= np.cos(np.radians(_PARALLEL)))
     edge_to_face = (gap <= reach) & (tilt <= np.cos(np.radians(_EDGE_ON)))
-    heights = np.minimum(*(np.abs(_cosine(normal, across)) for normal in normals)) * gap
+    heights = np.minimum(*alignments) * gap
     edge_to_face &= heights <= _POINTS_AT * np.sqrt(np.maximum(1 - tilt**2, 0))
     return lies_over & (face_to_face | edge_to_face)
 
@@ -68,8 +69,8 @@ def _normals(x: FloatArray, rings: IntArray) -> FloatArray:
 
 
 def ring_centers(x: FloatArray, rings: IntArray) -> FloatArray:
-    """A ring of five has its first atom again in the sixth place, or −1."""
-    weights = (rings >= 0) & ((rings != rings[:, :1]) | (np.arange(rings.shape[1]) == 0))
+    """A ring of five has its first atom again in the sixth place."""
+    weights = (rings != rings[:, :1]) | (np.arange(rings.shape[1]) == 0)
     return np.einsum("...kij,ki->...kj", x[..., rings, :], weights / weights.sum(axis=1, keepdims=True))
 
 

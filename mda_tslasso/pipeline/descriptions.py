@@ -11,6 +11,7 @@ from scipy.spatial import cKDTree
 
 from .._arrays import BoolArray, FloatArray, IntArray
 from ..anatomy.anatomy import Anatomy
+from ..anatomy.interactions import atoms_of
 from ..anatomy.subject import Subject
 from ..coordinates.coordinate import REACTIVE, Coordinate
 from ..coordinates.dictionary import Dictionary
@@ -178,7 +179,7 @@ def _by_parts(subject: Subject, candidates: Candidates, anatomy: Anatomy, sample
     dictionary = dictionary.extended([*links, *distances])
 
     shaping = is_point | np.isin(kept.indices, subject.solute.indices[subject.base_pairs])
-    interacting = np.isin(kept.indices, [atom for link in subject.links for atom in link.ways.ravel().tolist()])
+    interacting = np.isin(kept.indices, atoms_of(subject.links))
     interacting &= anatomy.composition.in_chain & ~shaping
     used = np.isin(kept.indices, list({atom for c in dictionary.coordinates for atom in c.atoms}))
     atoms = (is_own & ~interacting) | used | shaping
@@ -210,7 +211,7 @@ def _by_parts(subject: Subject, candidates: Candidates, anatomy: Anatomy, sample
 
 def _changing_links(subject: Subject, kept: Molecule, sample: FloatArray) -> list[Coordinate]:
     """The interactions whose lengths vary most. One that always holds describes no motion."""
-    links = [link.coordinate for link in subject.links if np.isin(link.ways, kept.indices).all()]
+    links = [link.coordinate for link in subject.links_among(kept.indices)]
     spreads = Dictionary(links, kept.indices).table(sample[spread_rows(len(sample), 100)]).std(axis=1)
     return [links[j] for j in np.sort(np.argsort(-spreads, kind="stable")[:_MAX_LINKS])]
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._arrays import BoolArray, FloatArray, IntArray
+from ..anatomy.interactions import atoms_of
 from ..coordinates.coordinate import COLLECTIVE, INTERACTION, Coordinate
 from ..coordinates.dictionary import Dictionary
 from ..coordinates.kinds import is_remote, kind_of
@@ -39,8 +40,8 @@ def measure(
     indices = candidates.kept_atoms.indices
     freedoms = candidates.degrees_of_freedom
     anatomy = candidates.anatomy
-    links = [link for link in system.subject.links if np.isin(link.ways, indices).all()]
-    interacting = np.isin(indices, [atom for link in links for atom in link.ways.ravel().tolist()])
+    links = system.subject.links_among(indices)
+    interacting = np.isin(indices, atoms_of(links))
     if isinstance(candidates.scheme, ByOwnDictionary) or not (anatomy or candidates.scheme.offers_torsions):
         return _of_dictionary(candidates, reading, interacting)
 

@@ -7,6 +7,7 @@ import numpy as np
 from .._arrays import BoolArray, FloatArray, IntArray
 from .._text import listing
 from ..anatomy.anatomy import Anatomy
+from ..anatomy.interactions import atoms_of
 from ..anatomy.subject import Subject
 from ..coordinates.building import build_dictionary
 from ..coordinates.candidates import reactive_coordinates, turning_coordinates
@@ -140,8 +141,7 @@ def _on_solvent(subject: Subject) -> list[str]:
 
 def _with_interacting(keep: BoolArray, subject: Subject, n_held_rows: int) -> BoolArray:
     """With the atoms of the interactions, unless there is no room for them in frames that must all be held."""
-    atoms = [atom for link in subject.links for atom in link.ways.ravel().tolist()]
-    both = keep | np.isin(subject.solute.indices, atoms)
+    both = keep | np.isin(subject.solute.indices, atoms_of(subject.links))
     return both if 12 * n_held_rows * both.sum() <= limits.MAX_BYTES else keep
 
 

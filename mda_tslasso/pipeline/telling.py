@@ -58,9 +58,7 @@ def tell(story: Story, run: Observations, parts: list[Part]) -> Told:
 
 def _finding(fact: Fact, bias: Coordinate | None, rows: Rows, parts: list[Part]) -> Finding:
     history, trend, by_label = fact.history, fact.trend, {part.label: part for part in parts}
-    timescale = None
-    if history and rows.has_times and (history.motion or fact.kind != EVENT):
-        timescale = history.motion.timescale if history.motion else history.course.relaxation * rows.timeline.step
+    timescale = history.timescale(rows) if history and (history.motion or fact.kind != EVENT) else None
     first, last = rows.frames[list(trend.largest.span)].tolist() if trend else (0, 0)
     return Finding(
         text=sentence(fact, rows),

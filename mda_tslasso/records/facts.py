@@ -9,6 +9,7 @@ from .._arrays import FloatArray, IntArray
 from ..coordinates.coordinate import Coordinate
 from ..kinetics.changes import Trend
 from ..kinetics.course import STEADY, Course
+from ..kinetics.timeline import Rows
 from ..parts.bodies import Region
 from .findings import Interaction
 from .motions import Motion
@@ -32,6 +33,12 @@ class History:
     course: Course
     motion: Motion | None  #: its states, if it has any
     trend: Trend  #: when it changed, if that was too seldom to sample
+
+    def timescale(self, rows: Rows) -> float | None:
+        """Its relaxation time; None if the rows have no true times."""
+        if self.motion:
+            return self.motion.timescale
+        return self.course.relaxation * rows.timeline.step if rows.has_times else None
 
     def with_state_names(self, names: Sequence[str]) -> "History":
         assert self.motion

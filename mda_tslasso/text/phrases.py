@@ -22,7 +22,7 @@ from ..trajectory.clock import PICOSECONDS
 #: A change that takes under this share of its run is said to happen at one frame.
 _ABRUPT = 0.025
 _MAX_RUNS_NAMED = 3
-_COMES_BACK = "come|s back"
+COMES_BACK = "come|s back"
 #: What parts are called. Any other label is the user's own, and is left as it is.
 _NOUNS = {
     "domain",
@@ -210,7 +210,7 @@ def gained_or_lost(rows: Rows, fact: Fact, words: TwoStates, *, gains: bool) -> 
     return f"{verb} {when(rows, fact.trend)}{afterwards(rows, fact, again, f'stays {state}')}"
 
 
-def afterwards(rows: Rows, fact: Fact, returns: str = _COMES_BACK, stays: str = "") -> str:
+def afterwards(rows: Rows, fact: Fact, returns: str = COMES_BACK, stays: str = "") -> str:
     """Whether it came back, and what the other runs do; to follow :func:`when`."""
     trend = fact.trend
     if trend.between_runs:
@@ -220,7 +220,7 @@ def afterwards(rows: Rows, fact: Fact, returns: str = _COMES_BACK, stays: str = 
         Ending.BACK_AT_TIMES: f"{returns} only at times",
         Ending.PARTLY_BACK: f"partly {returns}",
         Ending.BACK: returns,
-        Ending.BEYOND: "go|es back past the start" if returns == _COMES_BACK else returns,
+        Ending.BEYOND: "go|es back past the start" if returns == COMES_BACK else returns,
     }
     time = f" {during(rows, trend.changes[1])}" if trend.changes[1:] else ""
     time += "; that also happens at other times" if trend.recurs else ""
@@ -256,7 +256,7 @@ def sampling(rows: Rows, fact: Fact) -> str:
         is_few = motion and motion.crossings < 2 * CROSSINGS_EACH_WAY * (len(motion.states) - 1)
         return f"{'only ' * bool(is_few)}{_crossings(rows, motion)}" if motion else ""
     facts = [_crossings(rows, motion)] if motion else []
-    timescale = motion.timescale if motion else history.course.relaxation * step if rows.has_times else None
+    timescale = history.timescale(rows)
     if timescale is not None:
         pace = f"relaxation time {duration(timescale, rows.time_unit)}"
         facts.append("faster than the frames are saved" if timescale < step else pace)

@@ -21,8 +21,10 @@ def without_unfinished(trajectory: Any, numbers: IntArray) -> tuple[IntArray, li
         path = getattr(reader, "filename", None)
         if last not in numbers or len(reader) < 2 or not (isinstance(path, str | Path) and Path(path).is_file()):
             continue
-        is_counted = not _can_read_last(reader) or _ends_in_a_number(reader, Path(path))
-        if is_counted or _has_uncounted_frame(reader, Path(path)):
+        is_readable = _can_read_last(reader)
+        is_uncounted = is_readable and _has_uncounted_frame(reader, Path(path))
+        is_counted = not is_readable or (not is_uncounted and _ends_in_a_number(reader, Path(path)))
+        if is_counted or is_uncounted:
             notes.append(HALF_WRITTEN.format(Path(path).name))
         numbers = numbers[numbers != last] if is_counted else numbers
     return numbers, notes
@@ -50,10 +52,11 @@ def _is_plain_text(reader: Any, path: Path) -> bool:
 
 def _ends_in_a_number(reader: Any, path: Path) -> bool:
     """Whether the file stops within the last number of its last frame, which would be read with fewer digits."""
-    if not _is_plain_text(reader, path) or _has_uncounted_frame(reader, path):
+    if not _is_plain_text(reader, path):
         return False
-    *earlier, last = (len(line.rpartition(b".")[2].strip()) for line in _tail(path).split(b"\n")[-4:])
-    return not _tail(path).endswith(b"\n") and len(set(earlier)) == 1 and last < earlier[0]
+    tail = _tail(path)
+    *earlier, last = (len(line.rpartition(b".")[2].strip()) for line in tail.split(b"\n")[-4:])
+    return not tail.endswith(b"\n") and len(set(earlier)) == 1 and last < earlier[0]
 
 
 def _has_uncounted_frame(reader: Any, path: Path) -> bool:

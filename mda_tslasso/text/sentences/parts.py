@@ -10,6 +10,7 @@ from ...kinetics.course import DRIFT
 from ...kinetics.timeline import Rows
 from ...parts.secondary import HELIX
 from ..phrases import (
+    COMES_BACK,
     afterwards,
     agreeing,
     in_turn,
@@ -64,7 +65,7 @@ def _is_own_helix(fact: Moves) -> bool:
 
 def _change(fact: Moves, rows: Rows) -> str:
     kind = "end" if fact.region.structure == "end" else fact.region.kind
-    verb, returns = agreeing(_VERBS[kind][fact.opens + 1], fact.subject), "come|s back"
+    verb, returns = agreeing(_VERBS[kind][fact.opens + 1], fact.subject), COMES_BACK
     if fact.trend.is_difference:
         place = lying(fact.opens)
         verb = "has another shape," if kind == "chain" else f"{agreeing('lie|s', fact.subject)} {place}"
