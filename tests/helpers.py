@@ -1,5 +1,6 @@
 """Molecules to test on, and the comparisons that many tests make."""
 
+import json
 from bisect import bisect
 from functools import cache
 from pathlib import Path
@@ -203,3 +204,10 @@ def proton_transfer():
     x = ring + np.random.default_rng(0).normal(scale=0.02, size=(N_FRAMES, 6, 3))
     x[:, 5, 0] += 0.35 * (2 * side - 1)
     return build(x, names=["O1", "C1", "C2", "C3", "O2", "H"]), side
+
+
+def public_case(public, name):
+    """The Universe of a case that has expected findings."""
+    cases = [case for file in ("findings.json", "stories.json") for case in json.loads((public / file).read_text())]
+    files = next(case["files"] for case in cases if case["name"] == name)
+    return mda.Universe(*(str(public / file) for file in files))

@@ -1,6 +1,5 @@
 """The numbers in each kind of sentence, measured again from its words with MDAnalysis and NumPy alone."""
 
-import json
 import re
 from functools import cache
 
@@ -14,7 +13,7 @@ from MDAnalysis.lib.distances import calc_dihedrals, distance_array
 
 from mda_tslasso import TSLassoAnalysis, datasets
 
-from .helpers import PENTANE, build, jumping, polyethylene, proton_transfer
+from .helpers import PENTANE, build, jumping, polyethylene, proton_transfer, public_case
 from .proteins import LOOP, N, hinged, swung, trace, universe_of, with_ligand
 
 NUMBER = r"(\d[\d,]*\.?\d*)"
@@ -51,9 +50,7 @@ def adk():
 
 
 def public_run(public, name):
-    cases = [case for file in ("findings.json", "stories.json") for case in json.loads((public / file).read_text())]
-    files = next(case["files"] for case in cases if case["name"] == name)
-    return Run(mda.Universe(*(str(public / file) for file in files)))
+    return Run(public_case(public, name))
 
 
 def from_first(x):

@@ -1,6 +1,5 @@
 """Awkward partners, assemblies and starts, each with a known right answer."""
 
-import json
 import re
 
 import MDAnalysis as mda
@@ -11,7 +10,7 @@ from scipy.spatial.transform import Rotation
 
 from mda_tslasso import compare
 
-from .helpers import analyse, build, embedded, from_z_matrix
+from .helpers import analyse, build, embedded, from_z_matrix, public_case
 from .proteins import LOOP, N, swung, trace, universe_of, with_ligand
 
 FRAMES = np.arange(N)
@@ -90,8 +89,7 @@ def test_a_hydrogen_that_shifts_to_the_next_carbon_is_no_damage_and_leads_the_co
 
 
 def test_a_comparison_of_a_cold_and_a_hot_run_opens_with_the_fold(public):
-    files = {case["name"]: case["files"] for case in json.loads((public / "stories.json").read_text())}
-    cold, hot = (mda.Universe(*(str(public / file) for file in files[f"myoglobin_{t}K"])) for t in (300, 500))
+    cold, hot = (public_case(public, f"myoglobin_{t}K") for t in (300, 500))
     assert "fold" in compare(analyse(cold), analyse(hot)).findings[0].text
 
 

@@ -1,18 +1,10 @@
 """Duplexes, hairpins and single strands."""
 
-import json
-
 import MDAnalysis as mda
 import numpy as np
 import pytest
 
-from .helpers import analyse
-
-
-def universe_of(public, name):
-    cases = [case for file in ("findings.json", "stories.json") for case in json.loads((public / file).read_text())]
-    files = next(case["files"] for case in cases if case["name"] == name)
-    return mda.Universe(*(str(public / file) for file in files))
+from .helpers import analyse, public_case
 
 
 def shaken(atoms, move=None):
@@ -97,11 +89,11 @@ def test_a_single_strand_has_stacks_and_no_pairs(hairpin):
 
 
 def test_a_duplex_bent_round_its_protein_stays_one_and_its_end_comes_off(public):
-    results = analyse(universe_of(public, "nucleosome"))
+    results = analyse(public_case(public, "nucleosome"))
     assert "146 base pairs" in text_of(results)
     assert "comes away from the protein" in results.findings[0].text
 
 
 def test_a_tail_and_a_loop_of_a_hairpin_are_parts(public):
-    labels = [part.label for part in analyse(universe_of(public, "dna_hairpin")).parts]
+    labels = [part.label for part in analyse(public_case(public, "dna_hairpin")).parts]
     assert {"tail 1–6", "hairpin loop 24–27"} <= set(labels)

@@ -1,7 +1,6 @@
 """The files around the code agree with it, and with each other."""
 
 import ast
-import json
 import re
 import tomllib
 from dataclasses import fields
@@ -18,6 +17,8 @@ import mda_tslasso
 from mda_tslasso.cli import main
 from mda_tslasso.coordinates.kinds import KINDS
 from mda_tslasso.records.record import Record
+
+from .helpers import public_case
 
 yaml = pytest.importorskip("yaml")
 ROOT = Path(__file__).parent.parent
@@ -76,8 +77,7 @@ def test_the_readme_shows_the_first_findings_of_the_protein():
 
 
 def test_the_readme_shows_the_first_findings_of_the_complex(public):
-    (case,) = (own for own in json.loads((public / "findings.json").read_text()) if own["name"] == "hif2a")
-    results = mda_tslasso.TSLassoAnalysis(mda.Universe(*(str(public / file) for file in case["files"]))).run().results
+    results = mda_tslasso.TSLassoAnalysis(public_case(public, "hif2a")).run().results
     assert results.summary().startswith(re.findall(r"```text\n(.*?)```", read("README.md"), re.DOTALL)[1])
 
 
