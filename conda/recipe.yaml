@@ -33,6 +33,7 @@ requirements:
     - rdkit >=2023.9.4
     - scikit-learn >=1.4
     - scipy >=1.11
+    - cloudpickle >=2.2
     - threadpoolctl >=3.1
 
 tests:

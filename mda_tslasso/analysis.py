@@ -1,22 +1,23 @@
 """The entry class: it walks the frames, then calls the stages in order."""
 
 import warnings
-from contextlib import nullcontext
+from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
 from MDAnalysis import AtomGroup, Universe
 
-from ._arrays import FloatArray, without_cycle_collection
+from ._arrays import without_cycle_collection
 from .errors import InputError, TSLassoWarning, check_flag
 from .explaining import explain_embedding
 from .molecule.checks.bulk import blaming_bulk
 from .pipeline import limits
 from .pipeline.inputs import check_inputs
 from .pipeline.run import Outcome, run_pipeline
-from .pipeline.system import read_kept_atoms, set_up_system
+from .pipeline.system import set_up_system
 from .results.explanation import Explanation
 from .results.results import TSLassoResults, results_from
-from .trajectory.walk import FrameReader, TrajectoryAnalysis
+from .trajectory.base import TrajectoryAnalysis
+from .trajectory.collector import Request
 
 
 class TSLassoAnalysis(TrajectoryAnalysis):
@@ -95,6 +96,7 @@ class TSLassoAnalysis(TrajectoryAnalysis):
     """
 
     results: TSLassoResults
+    _not_for_workers = ("_inputs", "_probe", "_system", "_outcome")
 
     def __init__(
         self,
@@ -150,13 +152,29 @@ class TSLassoAnalysis(TrajectoryAnalysis):
         super().__init__(self._inputs.universe.trajectory, self._inputs.box, verbose=verbose)
 
     @without_cycle_collection()
-    def _analyse(self, reader: FrameReader) -> tuple[TSLassoResults, FloatArray]:
-        limits.check_any_frames(len(reader.numbers))
-        probe = reader.probe()
-        with blaming_bulk(self._inputs.selection, probe) if self._inputs.dictionary is None else nullcontext():
-            system = set_up_system(self._inputs, reader, probe)
-            self._outcome = run_pipeline(self._inputs, system, reader, read_kept_atoms(system, reader))
-        return results_from(self._outcome.record), self._outcome.record.times[: len(reader.numbers)]
+    def _choose_atoms(self) -> Request:
+        """Find the solute, its bonds and the dictionary, from the topology and a few frames."""
+        limits.check_any_frames(len(self._reader.numbers))
+        self._probe = self._reader.probe()
+        with self._blaming_bulk():
+            self._system = set_up_system(self._inputs, self._reader, self._probe)
+        return self._system.request
+
+    def _prepare(self) -> None:
+        self._collector = self._new_collector()
+
+    def _single_frame(self) -> None:
+        self._keep_frame()
+
+    @without_cycle_collection()
+    def _conclude(self) -> None:
+        with self._blaming_bulk():
+            self._outcome = run_pipeline(self._inputs, self._system, self._reader, self._reading)
+        record = self._outcome.record
+        self._set_results(results_from(record), record.times[: self.n_frames])
+
+    def _blaming_bulk(self) -> AbstractContextManager[None]:
+        return blaming_bulk(self._inputs.selection, self._probe) if self._inputs.dictionary is None else nullcontext()
 
     def _cautions(self) -> list[str]:
         return self.results.cautions

@@ -8,17 +8,18 @@ import numpy as np
 from MDAnalysis import AtomGroup, Universe
 from MDAnalysis.lib.log import ProgressBar
 
-from ._arrays import FloatArray
 from .errors import InputError, check_flag
 from .molecule.topology.polymers import residue_groups
 from .molecule.topology.selection import make_selection
 from .pipeline import limits
 from .pipeline.inputs import check_inputs
 from .pipeline.run import run_pipeline
-from .pipeline.system import read_kept_atoms, set_up_system
+from .pipeline.system import System, set_up_system
 from .results.results import results_from
 from .results.scan import ScanResults
-from .trajectory.walk import FrameReader, Reading, TrajectoryAnalysis
+from .trajectory.base import TrajectoryAnalysis
+from .trajectory.collector import Request
+from .trajectory.walk import Reading
 
 
 class TSLassoScan(TrajectoryAnalysis):
@@ -51,6 +52,7 @@ class TSLassoScan(TrajectoryAnalysis):
     """
 
     results: ScanResults
+    _not_for_workers = ("_inputs", "_systems", "_errors")
 
     def __init__(
         self,
@@ -72,41 +74,49 @@ class TSLassoScan(TrajectoryAnalysis):
             raise InputError("The selections must come from the Universe that is scanned.")
         super().__init__(atoms.universe.trajectory, next(iter(self._inputs.values())).box, verbose=verbose)
 
-    def _analyse(self, reader: FrameReader) -> tuple[ScanResults, FloatArray]:
+    def _choose_atoms(self) -> Request:
+        """Set up each selection, and ask for the atoms of all of them together."""
+        reader = self._reader
         limits.check_any_frames(len(reader.numbers))
         probe = reader.probe()
-        systems, analyses, errors = {}, {}, {}
+        self._systems: dict[str, System] = {}
+        self._errors: dict[str, InputError] = {}
         for name, inputs in self._inputs.items():
             try:
-                systems[name] = set_up_system(inputs, reader, probe)
+                self._systems[name] = set_up_system(inputs, reader, probe)
             except InputError as error:
-                errors[name] = error
-        _require_some(systems, errors)
+                self._errors[name] = error
+        _require_some(self._systems, self._errors)
 
         # A selection that is too large to hold reads for itself.
-        held = {name: system for name, system in systems.items() if system.kept_rows is None}
-        indices = np.unique(
-            np.concatenate([system.kept_indices.ravel() for system in held.values()] or [np.zeros(1, int)])
-        )
+        held = [system for system in self._systems.values() if system.kept_rows is None]
+        indices = np.unique(np.concatenate([system.kept_indices.ravel() for system in held] or [np.zeros(1, int)]))
         limits.check_positions(len(reader.numbers), len(indices))
-        reductions = {name: system.reduction for name, system in held.items() if system.reduction}
-        frames, times, tables = reader.read(indices, list(reductions.values()))
-        reduced = dict(zip(reductions, tables, strict=True))
-        quiet = replace(reader, verbose=False)
-        for name, system in ProgressBar(systems.items(), desc="Selections", verbose=reader.verbose):
-            if name in held:
-                selected_frames = frames.of_copies(np.searchsorted(indices, system.kept_indices))
-                reading = Reading(selected_frames, times, [reduced[name]] if name in reduced else [])
+        return Request(indices, [system.reduction for system in held if system.reduction])
+
+    def _prepare(self) -> None:
+        self._collector = self._new_collector()
+
+    def _single_frame(self) -> None:
+        self._keep_frame()
+
+    def _conclude(self) -> None:
+        frames, times, tables = self._reading
+        unclaimed, quiet = list(tables), replace(self._reader, verbose=False)
+        analyses, errors = {}, self._errors
+        for name, system in ProgressBar(self._systems.items(), desc="Selections", verbose=self._reader.verbose):
+            if system.kept_rows is None:
+                selected_frames = frames.of_copies(np.searchsorted(self._request.indices, system.kept_indices))
+                reading = Reading(selected_frames, times, [unclaimed.pop(0)] if system.reduction else [])
             else:
-                reading = read_kept_atoms(system, quiet)
+                reading = quiet.read(system.request)
             try:
-                outcome = run_pipeline(self._inputs[name], system, quiet, reading)
-                analyses[name] = results_from(outcome.record)
+                analyses[name] = results_from(run_pipeline(self._inputs[name], system, quiet, reading).record)
             except InputError as error:
                 errors[name] = error
         _require_some(analyses, errors)
         skipped = {name: str(error) for name, error in errors.items()}
-        return ScanResults(names=list(self._inputs), analyses=analyses, skipped=skipped), times
+        self._set_results(ScanResults(names=list(self._inputs), analyses=analyses, skipped=skipped), times)
 
     def _cautions(self) -> list[str]:
         scan = self.results

@@ -17,6 +17,7 @@ from ..manifold.sampling import spread_rows
 from ..molecule.molecule import Molecule
 from ..records.scheme import ByOwnDictionary
 from ..thresholds import MAX_COORDINATES
+from ..trajectory.collector import Request
 from ..trajectory.walk import FrameReader, Reading
 from .reductions import collective_reduction
 from .system import Candidates, System
@@ -64,7 +65,7 @@ def measure(
     dictionary = dictionary.subset(numbers[c] for c in tracked)
     if system.kept_rows is not None and anatomy:
         arguments = candidates.kept_atoms, anatomy.composition, anatomy.binding_distances, dictionary, system.reduction
-        _, times, (table,) = reader.read(indices[:1], [collective_reduction(*arguments)])
+        _, times, (table,) = reader.read(Request(indices[:1], [collective_reduction(*arguments)]))
         return Measured(
             Measurements([*freedoms, *tracked], table, indices, positions, system.kept_rows), n_candidates, times
         )

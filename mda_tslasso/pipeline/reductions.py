@@ -13,7 +13,7 @@ from ..molecule.composition import Composition
 from ..molecule.molecule import Molecule
 from ..molecule.solute import Solute
 from ..trajectory.boxes import Frames
-from ..trajectory.walk import Reduction
+from ..trajectory.collector import Reduction
 from ..trajectory.whole import make_whole
 from . import limits
 

@@ -24,7 +24,8 @@ from ..molecule.topology.selection import MAX_COPIES
 from ..records.scheme import AsReaction, ByOwnDictionary, Scheme
 from ..thresholds import FEW_FRAMES, MAX_LASSO_DIMENSION
 from ..trajectory.boxes import Frames
-from ..trajectory.walk import FrameReader, Reading, Reduction
+from ..trajectory.collector import Reduction, Request
+from ..trajectory.walk import FrameReader
 from . import limits
 from .ensemble import weights_of_frames
 from .inputs import Inputs, Settings
@@ -62,6 +63,13 @@ class System:
     def kept_indices(self) -> IntArray:
         """The Universe's atoms to read, with a row for each copy."""
         return self.subject.copies[:, self.subject.solute.places(self.candidates.kept_atoms.indices)]
+
+    @property
+    def request(self) -> Request:
+        """What to keep from the pass through the frames. If that is only a sample, a second pass measures them all."""
+        if self.kept_rows is not None:
+            return Request(self.kept_indices, rows=self.kept_rows)
+        return Request(self.kept_indices, [self.reduction] if self.reduction else [])
 
 
 def set_up_system(inputs: Inputs, reader: FrameReader, probe: Frames) -> System:
@@ -121,12 +129,6 @@ def set_up_system(inputs: Inputs, reader: FrameReader, probe: Frames) -> System:
         (*inputs.notes, *chemistry.notes, *notes, *_on_solvent(subject), *left_out),
         cautions,
     )
-
-
-def read_kept_atoms(system: System, reader: FrameReader) -> Reading:
-    if system.kept_rows is None:
-        return reader.read(system.kept_indices, [system.reduction] if system.reduction else [])
-    return replace(reader, numbers=reader.numbers[system.kept_rows]).read(system.kept_indices)
 
 
 def _on_solvent(subject: Subject) -> list[str]:

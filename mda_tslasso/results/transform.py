@@ -20,9 +20,9 @@ from ..molecule.topology import attributes
 from ..molecule.topology.selection import select_atoms
 from ..records.record import Record
 from ..trajectory.boxes import Frames, pair_lengths
-from ..trajectory.frames import frame_numbers
+from ..trajectory.collector import Request
 from ..trajectory.stated_boxes import as_box
-from ..trajectory.walk import read_frames
+from ..trajectory.walk import open_reader
 
 _BLOCK = 5 * 10**7  # numbers
 _CURE = "Load the topology that was analysed, or pass an AtomGroup of just the analysed atoms, in the same order."
@@ -44,12 +44,13 @@ def transform(record: Record, atoms: Universe | AtomGroup, options: dict[str, An
     else:
         copies = _matching_atoms(molecule, group).indices[None]
     trajectory, box = group.universe.trajectory, None if box is None else as_box(box)
-    numbers = frame_numbers(trajectory, *(options.pop(name, None) for name in ("start", "stop", "step", "frames")))
-    # Copies come one after another, so only a single molecule can be read a stretch at a time.
-    stretches = blocks(len(numbers), copies.size * 3, _BLOCK if len(copies) == 1 else copies.size * 3 * len(numbers))
     values = [np.empty((0, record.dimension))]
-    for stretch in stretches:
-        values.append(_values(record, copies, read_frames(trajectory, copies, box, frames=numbers[stretch], **options)))
+    with open_reader(trajectory, box, **options) as reader:
+        # Copies come one after another, so only a single molecule can be read a stretch at a time.
+        n_frames = len(reader.numbers)
+        for stretch in blocks(n_frames, copies.size * 3, _BLOCK if len(copies) == 1 else copies.size * 3 * n_frames):
+            frames = reader.read(Request(copies, rows=np.arange(n_frames)[stretch])).frames
+            values.append(_values(record, copies, frames))
     return np.concatenate(values)
 
 

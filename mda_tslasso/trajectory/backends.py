@@ -6,6 +6,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+import cloudpickle
 from MDAnalysis.analysis.backends import BackendBase, BackendDask, BackendMultiprocessing, BackendSerial
 
 from .._arrays import IntArray
@@ -58,13 +59,9 @@ def shipped(read: Callable[[IntArray], Any], trajectory: Any) -> Callable[[IntAr
             "derive it from MDAnalysis's TransformationBase",
         )
     try:
-        return partial(_call_pickled, pickle.dumps(read))
+        return partial(_call_pickled, cloudpickle.dumps(read))
     except (pickle.PicklingError, AttributeError, TypeError) as error:
-        raise InputError(
-            f"The trajectory cannot be sent to workers ({error}).",
-            serial,
-            "define its transformations at the top level of a module",
-        ) from error
+        raise InputError(f"The analysis or its trajectory cannot be sent to workers ({error}).", serial) from error
 
 
 def _call_pickled(read: bytes, numbers: IntArray) -> Any:

@@ -1,5 +1,6 @@
 """Moving through a trajectory without disturbing it, with clear errors when it cannot be read."""
 
+import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -41,7 +42,9 @@ def timesteps(trajectory: Any, numbers: Iterable[int]) -> Iterator[Any]:
     previous = -2
     for number in numbers:
         try:
-            timestep = trajectory.next() if number == previous + 1 else trajectory[number]
+            # The caller may have looked at another frame in between.
+            is_next = number == previous + 1 and trajectory.ts.frame == previous
+            timestep = trajectory.next() if is_next else trajectory[number]
         except READ_ERRORS as error:
             raise InputError(
                 f"Frame {number} cannot be read: the file is truncated or damaged there"
@@ -55,6 +58,14 @@ def timesteps(trajectory: Any, numbers: Iterable[int]) -> Iterator[Any]:
             )
         previous = number
         yield timestep
+
+
+@contextmanager
+def without_time_warnings() -> Iterator[None]:
+    """Silence the reader's warning at every frame that it has no time step. The results say so once."""
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Reader has no dt information")
+        yield
 
 
 def check_readable(trajectory: Any) -> None:
