@@ -15,8 +15,8 @@ from .manifold.sampling import spread
 from .manifold.search import MAX_SEARCHED_FRAMES, Search
 from .manifold.validation import Functions, held_out_errors
 from .pipeline.inputs import Settings
-from .pipeline.parametrization import agreement
 from .pipeline.run import Outcome
+from .pipeline.votes import Ballot
 from .results.explanation import Explanation
 from .thresholds import (
     LOW_AGREEMENT,
@@ -76,7 +76,7 @@ def _by_lasso(outcome: Outcome, columns: FloatArray, size: int) -> Explanation:
         chosen.coordinates,
         loadings=contributions(problem.design[:, :dimension][:, :, functions], targets),
         explained=np.maximum(1 - errors / np.maximum(variances, 1e-300), 0),
-        shares=agreement(fit.shapes, functions, replicates.supports),
+        shares=Ballot(fit.shapes).agreement(functions, replicates.supports),
         supports=[tuple(places[j] for j in support) for support in replicates.supports],
         cautions=replicates.cautions(),
         refined=False,
@@ -133,7 +133,8 @@ def _refined(
                 refined=False,
             )
 
-    supports = search.replicate(functions, settings.n_replicates, np.random.default_rng(settings.random_state))
+    draws = search.resample(settings.n_replicates, np.random.default_rng(settings.random_state))
+    supports = search.replicate(functions, draws)
     totals = [explained(functions[:count]) for count in range(len(functions) + 1)]
     gains = np.maximum(np.diff(totals, axis=0), 1e-12)
     return _explanation(

@@ -11,6 +11,8 @@ FEW_FRAMES = 500
 
 #: Coordinates that predict under half of the shape variance do not describe the molecule.
 MIN_EXPLAINED = 0.5
+#: One coordinate that predicts this much alone is selected all the same, though the rest of the motion is diffuse.
+DOMINANT = 1 / 3
 #: Bonds and angles vibrate too, so a description that scores this much leaves out little else.
 WELL_EXPLAINED = 0.75
 #: A coordinate is kept if it adds this share of the variance, which a mere vibration seldom does.
@@ -29,6 +31,8 @@ HIDDEN_BY_MIRRORS = 4.0
 WORTH_A_PAIR = 0.015
 #: Scores this close differ by little more than their noise, so the simpler answer wins.
 NEAR_TIE = 0.02
+#: At most this much of the variance is given up to keep the lasso's choice, and to leave out arbitrary coordinates.
+SPARED = 0.04
 #: Neighbourhoods of 1/20 of the frames resolve tangent spaces of at most about this many dimensions.
 MAX_LASSO_DIMENSION = 6
 #: By unit, the standard deviation within one well. A coordinate that stays under it only vibrates.

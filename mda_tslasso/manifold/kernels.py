@@ -1,11 +1,13 @@
 """Neighbourhoods: distances between points, the kernel that weighs them, and its bandwidth."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from .._arrays import FloatArray, IntArray, blocks
 from ..errors import InputError
+from ..thresholds import NEAR_TIE
 from .sampling import spread
 
 KERNELS = ("gaussian", "epanechnikov", "constant")
@@ -65,6 +67,8 @@ def nearest_neighbors(points: FloatArray, rows: IntArray, count: int) -> tuple[F
 
 NEIGHBOR_SHARE = 1 / 20
 MIN_NEIGHBORS = 10
+#: Validation also tries these multiples of the automatic bandwidth.
+WIDENINGS = (1.5, 2.0, 4.0)
 # Bandwidth per unit of ball radius at which each kernel has the ball's variance on a surface.
 _BALL_EQUIVALENT = {"gaussian": 2**-0.5, "epanechnikov": 1.5**0.5, "constant": 1.0}
 
@@ -86,6 +90,22 @@ def choose_kernel(
             gaussian = geometric_bandwidth(points, weights, dimension)
         bandwidth = gaussian * _BALL_EQUIVALENT[name] / _BALL_EQUIVALENT["gaussian"]
     return Kernel.create(name, bandwidth, radius)
+
+
+def validated_kernel(kernel: Kernel, score: Callable[[Kernel], float], attainable: float) -> Kernel:
+    """``kernel`` if its score is the ``attainable`` one; otherwise the best of a few times its bandwidth.
+
+    No one bandwidth serves all data: wide neighbourhoods see across barriers, and narrow ones follow curves.
+    Of those that score alike, the middle one is furthest from failing, and least likely to change with the frames.
+    """
+    scores = {kernel: score(kernel)}
+    if scores[kernel] >= attainable - 1e-9:
+        return kernel
+    for factor in WIDENINGS:
+        wider = Kernel.create(kernel.name, factor * kernel.bandwidth)
+        scores[wider] = score(wider)
+    alike = [candidate for candidate in scores if scores[candidate] >= max(scores.values()) - NEAR_TIE]
+    return alike[len(alike) // 2]
 
 
 def neighbor_bandwidth(points: FloatArray, weights: FloatArray) -> float:

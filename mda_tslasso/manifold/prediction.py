@@ -88,6 +88,12 @@ class Predictor:
         """The share of the variance that they predict."""
         return float(1 - self.losses(functions).sum() / max(self.losses(()).sum(), 1e-300))
 
+    def error_of_gain(self, before: Sequence[int], after: Sequence[int]) -> float:
+        """The standard error of the difference between two scores, from its scatter among stretches of the rows."""
+        saved = (self.losses(before) - self.losses(after)) / max(self.losses(()).sum(), 1e-300)
+        by_stretch = [stretch.sum() for stretch in np.array_split(saved, N_STRETCHES // RESERVED_EVERY)]
+        return float(np.std(by_stretch, ddof=1) * np.sqrt(len(by_stretch)))
+
     def losses(self, functions: Sequence[int]) -> FloatArray:
         """The weighted squared error at each tested row."""
         key = frozenset(functions)

@@ -64,10 +64,12 @@ def tangent_problem(
     *,
     kernel: Kernel,
     dimension: int,
+    preference: FloatArray | None = None,
 ) -> TangentProblem:
     """Estimate tangent spaces at the rows ``samples`` and project the dictionary on them.
 
     ``gradients(rows)`` gives shape ``(len(rows), p, D)``. It is asked for a block of rows at a time.
+    ``preference`` divides each function's penalty, as in a weighted lasso.
     """
     centers, inverse = np.unique(samples, return_inverse=True)
     replicates = inverse.reshape(samples.shape)
@@ -82,6 +84,8 @@ def tangent_problem(
         design[block] = (ambient @ bases[block].astype(probe.dtype)).transpose(0, 2, 1)
 
     scale = normalization(lengths, np.bincount(replicates.ravel()))
+    if preference is not None:
+        scale *= preference
     design *= scale[:, None]
     lengths *= scale
     return TangentProblem(points, weights, kernel, centers, replicates, bases, neighbors, design, lengths)

@@ -85,21 +85,54 @@ class Search:
             settled = settled | {kept[place]} if chosen is kept else set()
         return tuple(chosen)
 
-    def replicate(self, functions: Functions, n_replicates: int, rng: np.random.Generator) -> list[Functions]:
-        """What resampled stretches put in each function's place: itself, one of its best rivals, or nothing."""
+    def in_order(self, functions: Sequence[int]) -> Functions:
+        """``functions`` with an opener first, and after it always the one that adds most to an additive fit."""
+        ordered = [j for j in self._openers if j in functions][:1]
+        while rest := [j for j in functions if j not in ordered]:
+            ordered.append(rest[int(np.argmax(self._ranker.gains(ordered)[rest]))])
+        return tuple(ordered)
+
+    def step_towards(self, functions: Functions, goal: Functions) -> Functions:
+        """``functions`` with one more member of ``goal``: added if there is room, or else by the best exchange."""
+        wanted = [j for j in goal if j not in functions]
+        if len(functions) < len(goal):
+            return (*functions, wanted[int(np.argmax(self._ranker.gains(list(functions))[wanted]))])
+        promises: dict[Functions, float] = {}
+        for leaving in (j for j in functions if j not in goal):
+            rest = [j for j in functions if j != leaving]
+            gains = self._ranker.gains(rest)
+            promises |= {(*rest, entering): gains[entering] - gains[leaving] for entering in wanted}
+        shortlist = sorted(promises, key=lambda exchange: -promises[exchange])[:_SHORTLIST]
+        self._predictor.prepare(shortlist)
+        return max(shortlist, key=self._worth)
+
+    def resample(self, n_replicates: int, rng: np.random.Generator) -> IntArray:
+        """How often each stretch of frames is drawn, with a row for each replicate."""
         n_stretches = self._stretches.max() + 1
-        draws = rng.multinomial(n_stretches, np.full(n_stretches, 1 / n_stretches), n_replicates)
-        variances = draws @ np.bincount(self._stretches, self._predictor.losses(()))
-        supports: list[set[int]] = [set() for _ in range(n_replicates)]
-        for place in range(len(functions)):
-            options = self._alternatives(list(functions), place)
-            losses = draws @ np.array([np.bincount(self._stretches, self._predictor.losses(o)) for o in options]).T
-            costs = losses / variances[:, None] + [self._needed[option].sum() for option in options]
-            costs[:, 0] -= NEAR_TIE if functions[place] in self._openers[:1] else _WORTH_A_SWAP
-            costs[:, 1] += self._needed[functions[place]]
+        return rng.multinomial(n_stretches, np.full(n_stretches, 1 / n_stretches), n_replicates)
+
+    def gains(self, functions: Functions, draws: IntArray) -> FloatArray:
+        """What each function adds to all the others in each resample, with a row for each resample."""
+        without = [[j for j in functions if j != left_out] for left_out in functions]
+        self._predictor.prepare(without)
+        return self._unexplained(without, draws) - self._unexplained([functions], draws)
+
+    def replicate(self, functions: Functions, draws: IntArray, only: Functions | None = None) -> list[Functions]:
+        """What each resample puts in the place of each function, or of ``only`` some: itself, a rival, or nothing."""
+        supports: list[set[int]] = [set() for _ in draws]
+        for function in functions if only is None else only:
+            options = self._alternatives(list(functions), functions.index(function))
+            costs = self._unexplained(options, draws) + [self._needed[option].sum() for option in options]
+            costs[:, 0] -= NEAR_TIE if function in self._openers[:1] else _WORTH_A_SWAP
+            costs[:, 1] += self._needed[function]
             for support, winner in zip(supports, costs.argmin(axis=1), strict=True):
                 support.update(set(options[winner]) - set(options[1]))
         return [tuple(sorted(support)) for support in supports]
+
+    def _unexplained(self, sets: Sequence[Sequence[int]], draws: IntArray) -> FloatArray:
+        """The share of the variance that each set of functions leaves, with a row for each resample."""
+        losses = draws @ np.array([np.bincount(self._stretches, self._predictor.losses(s)) for s in [(), *sets]]).T
+        return losses[:, 1:] / losses[:, :1]
 
     def _worth(self, functions: Sequence[int]) -> float:
         return self.score(functions) - float(self._needed[list(functions)].sum())

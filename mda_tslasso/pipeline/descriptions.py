@@ -68,6 +68,16 @@ class Description:
         known = [j for j, c in enumerate(coordinates) if c.name or c in self.preferred]
         return {self.groups[j]: j for j in sorted(known, key=lambda j: (bool(coordinates[j].name), -j))}
 
+    @cached_property
+    def obscurity(self) -> FloatArray:
+        """For each function, how much harder it is to read than the plainest. The openers are below zero."""
+        obscurity = np.array([self.handicaps.get(c, 0.0) for c in self.dictionary.coordinates])
+        places = {coordinate: j for j, coordinate in enumerate(self.dictionary.coordinates)}
+        openers = [places[c] for c in self.openers if c in places]
+        obscurity[openers] -= WORTH_A_PAIR / 2
+        obscurity[openers[:1]] = -WORTH_A_PAIR
+        return obscurity
+
     def as_reported(self, functions: Iterable[int]) -> tuple[int, ...]:
         """With the torsion that chemists know, such as φ, in place of any other of its group."""
         return tuple(sorted(self.leaders.get(self.groups[j], j) for j in functions))

@@ -10,17 +10,13 @@ from .._arrays import FloatArray, IntArray
 from ..manifold.connectivity import MAX_BASIN_POINTS, Basins, find_basins
 from ..manifold.problem import TangentProblem
 from ..manifold.replicates import Replicates
-from ..manifold.sampling import spread_rows
 from ..manifold.validation import Functions, choose_functions, explained_variance
-from ..thresholds import MAX_LASSO_DIMENSION, SAME_CHOICE
+from ..thresholds import MAX_LASSO_DIMENSION
 from .descriptions import Description
-from .ensemble import Ensemble
+from .features import ShapeData
 from .inputs import Settings
-from .tslasso import Shapes, shape_space, take_shapes, tslasso
-
-_MAX_BASIS_FRAMES = 3000
-#: So many frames give a correlation near one to within 0.01.
-_N_CORRELATED = 500
+from .tslasso import Shapes, tslasso
+from .votes import Ballot
 
 
 @dataclass(frozen=True)
@@ -38,23 +34,29 @@ class Parametrization:
     gains: FloatArray  #: what each adds to ``explained``
     explained: float
     scan: dict[int, float]  #: what the best set of each size explains
-    supports: list[Functions]  #: what each replicate of the lasso chose, or of the search if that decided
-    refined: bool
+    #: What each replicate of the lasso chose. Where the search replaced a member, its choice on resampled frames.
+    supports: list[Functions]
+    agreement: FloatArray  #: for each function, the share of ``supports`` that hold it or a twin
+    chosen_by: list[str]  #: for each function, "lasso" or "search"
+    #: Whether the one function is kept for what it predicts alone, though no set predicts enough of the shape.
+    is_dominant: bool = False
+
+    @property
+    def refined(self) -> bool:
+        """Whether the search chose any of the functions."""
+        return "search" in self.chosen_by
 
     @property
     def description(self) -> Description:
         return self.shapes.description
 
 
-def by_lasso_alone(
-    description: Description, ensemble: Ensemble, settings: Settings, *, verbose: bool
-) -> Parametrization:
-    positions, weights, dictionary = ensemble.positions, ensemble.weights, description.dictionary
-    rng = np.random.default_rng(settings.random_state)
-    space = shape_space(description, positions, weights, settings.n_components, _MAX_BASIS_FRAMES, rng)
-    shapes = take_shapes(description, space, positions, weights)
+def by_lasso_alone(data: ShapeData, settings: Settings, *, verbose: bool) -> Parametrization:
+    """The paper's algorithm, at the dimension that was asked for or at each up to ``MAX_LASSO_DIMENSION``."""
+    shapes, description = data.shapes, data.shapes.description
+    positions, weights, dictionary = shapes.positions, shapes.weights, description.dictionary
     dimensions = [settings.fixed_dimension] if settings.fixed_dimension else range(1, MAX_LASSO_DIMENSION + 1)
-    problem, runs = tslasso(shapes, settings, rng, dimensions, verbose=verbose)
+    problem, runs = tslasso(shapes, settings, data.rng, dimensions, verbose=verbose)
     if settings.fixed_dimension and settings.regularization is None:
         runs[0].require_choice()
     basins = basins_of(shapes, shapes.points)
@@ -77,7 +79,7 @@ def by_lasso_alone(
     return Parametrization(
         shapes=shapes,
         points=shapes.points,
-        ensemble_rows=ensemble.rows,
+        ensemble_rows=data.ensemble.rows,
         lasso_rows=np.arange(len(positions)),
         problem=problem,
         replicates=source,
@@ -89,7 +91,8 @@ def by_lasso_alone(
         explained=score(functions),
         scan={run.dimension: score(attempt) for run, attempt in zip(runs, attempts, strict=True)},
         supports=source.supports,
-        refined=False,
+        agreement=Ballot(shapes).agreement(functions, source.supports),
+        chosen_by=["lasso"] * len(functions),
     )
 
 
@@ -108,24 +111,6 @@ def gains_of(functions: Functions, order: Sequence[int], score: Callable[[Sequen
     """What each of ``functions`` adds to those before it in ``order``."""
     totals = [max(score(order[:count]), 0) for count in range(len(order) + 1)]
     return np.diff(totals)[[order.index(j) for j in functions]]
-
-
-def agreement(shapes: Shapes, functions: Functions, supports: list[Functions]) -> FloatArray:
-    """For each function, the share of ``supports`` that hold it, a torsion about its bond, or a near twin."""
-    if not functions:
-        return np.empty(0)
-    dictionary = shapes.description.dictionary
-    involved = tuple(sorted({*functions}.union(*supports)))
-    groups = shapes.description.groups[list(involved)]
-    same = groups[:, None] == groups
-    straight = np.flatnonzero(dictionary.periods[list(involved)] == 0)
-    if len(straight) > 1:
-        positions = shapes.positions[spread_rows(len(shapes.positions), _N_CORRELATED)]
-        with np.errstate(invalid="ignore", divide="ignore"):
-            correlation = np.corrcoef(dictionary.subset([involved[k] for k in straight]).table(positions))
-        same[np.ix_(straight, straight)] |= np.abs(correlation) >= SAME_CHOICE
-    rows = same[np.searchsorted(involved, functions)]
-    return np.mean([rows[:, np.isin(involved, support)].any(axis=1) for support in supports], axis=0)
 
 
 def _closest_run(runs: list[Replicates], functions: Functions, groups: IntArray) -> Replicates:

@@ -1,104 +1,78 @@
-"""The default way to a parametrization: the lasso proposes, held-out frames judge, and the search repairs."""
+"""The default way to a parametrization: the lasso chooses, and the search replaces what it can clearly better."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 
 import numpy as np
 
-from .._arrays import BoolArray, FloatArray
-from ..anatomy.subject import Subject
-from ..coordinates.dictionary import Dictionary
-from ..manifold.prediction import Predictor, reserved_round, split_rows
-from ..manifold.validation import Functions
-from ..thresholds import LOW_AGREEMENT, MIN_EXPLAINED, NEAR_TIE
-from .ensemble import Ensemble
-from .inputs import Inputs
-from .parametrization import Parametrization, agreement, basins_of, gains_of
-from .system import Candidates
-from .trials import Trial, best_trial, predicted_points
-from .tslasso import Shapes, take_shapes, tslasso
+from .._arrays import BoolArray, FloatArray, IntArray
+from ..manifold.prediction import Predictor, Round, cross_validation, reserved_round, split_rows
+from ..manifold.sampling import spread_rows
+from ..manifold.validation import MAX_TESTED, Functions
+from ..records.scheme import Scheme
+from ..thresholds import DOMINANT, LOW_AGREEMENT, MIN_EXPLAINED, MIN_GAIN_TURNING, NEAR_TIE, SPARED
+from .features import ShapeData
+from .inputs import Settings
+from .parametrization import Parametrization, basins_of, gains_of
+from .trials import Trial
+from .tslasso import Validation, tslasso
+from .votes import Ballot
 
-#: The lasso gets all its replicates only if this many come near the search.
-_N_PILOT_REPLICATES = 3
 #: A share of the variance that is not printed as 0%.
 _ADDS_SOMETHING = 0.006
+#: A replicate keeps a function that adds this share to all the others, which is half of what gets it chosen.
+_STILL_NEEDED = MIN_GAIN_TURNING / 2
 
 
 def by_lasso_and_search(
-    subject: Subject, candidates: Candidates, inputs: Inputs, ensemble: Ensemble, *, verbose: bool
+    data: ShapeData, trial: Trial, scheme: Scheme, settings: Settings, *, verbose: bool
 ) -> Parametrization:
-    settings = inputs.settings
-    rng = np.random.default_rng(settings.random_state)
-    stretches, reserved = split_rows(ensemble.copies)
-    open_rows = np.flatnonzero(~reserved)
-
-    trial = best_trial(subject, candidates, inputs, ensemble, stretches, open_rows, verbose=verbose)
-    description, search = trial.description, trial.search
-    shapes = take_shapes(description, trial.space, trial.positions, ensemble.weights)
-    points = predicted_points(shapes, trial.signed_space, settings.n_components)
-    open_shapes = shapes.at(open_rows)
-    basins = basins_of(shapes, points)
-    judge = _reserved_judge(shapes, points, reserved)
+    """The search has chosen the description, and now gives the dimension. The lasso chooses the functions."""
+    shapes, description, search = data.shapes, trial.description, trial.search
+    open_rows = np.flatnonzero(~data.reserved)
+    basins = basins_of(shapes, data.targets)
+    judge = _judge(data, reserved_round(data.reserved))
+    ballot = Ballot(shapes)
 
     def completed(functions: Sequence[int]) -> Functions:
         """With whatever tells unconnected basins apart, which local tangents cannot see."""
-        if settings.fixed_dimension or not description.as_asked or not candidates.scheme.separates_basins:
+        if settings.fixed_dimension or not description.as_asked or not scheme.separates_basins:
             return tuple(functions)
         added = description.as_reported(set(basins.completed(tuple(functions), description.groups)) - set(functions))
         return (*functions, *added)
 
-    polished = search.polish(trial.found, prune=not settings.fixed_dimension)
-    found = completed(trial.searched[list(polished)].tolist())
+    def cross_validated(functions: Functions) -> float:
+        return search.score(trial.to_search(description.as_reported(functions)))
 
-    def handicap(functions: Functions) -> float:
-        return sum(description.handicaps.get(description.dictionary.coordinates[j], 0) for j in functions)
-
-    def shortfall(functions: Functions) -> float:
-        if len(functions) != len(found) or (description.openers and found[0] not in functions):
-            return np.inf
-        # A tie is no reason to take coordinates that are harder to read.
-        harder = handicap(functions) - handicap(found)
-        lost = search.score(_in_search(trial, found)) - search.score(_in_search(trial, functions))
-        return lost + (harder + NEAR_TIE if harder > 1e-9 else 0)
-
-    for n_replicates in sorted({min(_N_PILOT_REPLICATES, settings.n_replicates), settings.n_replicates}):
-        is_pilot = n_replicates < settings.n_replicates
-        n_samples = -(-settings.n_samples // description.sample_divisor) if is_pilot else settings.n_samples
-        this_round = replace(settings, n_replicates=n_replicates, n_samples=n_samples)
-        problem, (replicates,) = tslasso(open_shapes, this_round, rng, [len(polished)], verbose=verbose)
-        proposed = completed(description.as_reported(replicates.consensus))
-        if shortfall(proposed) > NEAR_TIE and not _often_chosen(shapes, found, replicates.supports):
-            break
+    rival = trial.from_search(search.polish(trial.found, prune=not settings.fixed_dimension))
+    validation = Validation(cross_validated, cross_validated(rival))
+    problem, (replicates,) = tslasso(
+        shapes.at(open_rows), settings, data.rng, [len(rival)], validation=validation, verbose=verbose
+    )
     if settings.fixed_dimension:
         replicates.require_choice()
+    elected = ballot.elect(replicates.supports, len(rival), favoured=rival)
+    chosen = _repaired(elected, rival, trial, judge)
 
-    stands = (
-        n_replicates == settings.n_replicates
-        and shortfall(proposed) <= NEAR_TIE
-        and _often_chosen(shapes, proposed, list(map(completed, replicates.supports)))
-        # Or an answer at the very edge would come and go with the seed.
-        and (judge.score(proposed) >= MIN_EXPLAINED) == (judge.score(found) >= MIN_EXPLAINED)
-    )
-    if stands:
-        groups = description.groups[list(found)].tolist() + description.groups[list(proposed)].tolist()
-        order = sorted(proposed, key=lambda j: groups.index(description.groups[j]))
-        supports = replicates.supports
-    else:
-        draws = search.replicate(_in_search(trial, found), settings.n_replicates, rng)
-        order, supports = list(found), [tuple(trial.searched[list(support)].tolist()) for support in draws]
-
-    supports = [tuple(sorted(completed(support))) for support in supports]
+    draws = search.resample(settings.n_replicates, data.rng)
+    supports = _with_repairs(replicates.supports, elected, chosen, trial, ballot, draws)
+    order, dominant = completed(chosen), None
     if not settings.fixed_dimension:
-        order = _without_idlers(order, judge, completed)
-    gains = dict(zip(order, gains_of(tuple(order), order, judge.score), strict=True))
-    in_dictionary_order = description.as_asked and (stands or candidates.scheme.lists_along_chain)
-    functions = tuple(sorted(order, key=lambda j: j if in_dictionary_order else -gains[j]))
+        supports = _without_needless(supports, chosen, trial, ballot, draws)
+        supports = [completed(support) for support in supports]
+        order = _pruned(order, ballot.agreement(order, supports), judge, completed, judge.score(rival))
+        dominant = _dominant(order, data) if judge.score(order) < MIN_EXPLAINED else None
+        order = order if dominant is None else (dominant,)
+
+    gains = dict(zip(order, gains_of(order, order, judge.score), strict=True))
+    functions = tuple(sorted(order, key=lambda j: -gains[j]))
     if description.openers:
-        functions = (order[0], *sorted(order[1:], key=lambda j: -gains[j]))
+        functions = (order[0], *(j for j in functions if j != order[0]))
+    elif description.as_asked and (scheme.lists_along_chain or set(order) <= set(elected)):
+        functions = tuple(sorted(order))
     return Parametrization(
         shapes=shapes,
-        points=points,
-        ensemble_rows=ensemble.rows,
+        points=data.targets,
+        ensemble_rows=data.ensemble.rows,
         lasso_rows=open_rows,
         problem=problem,
         replicates=replicates,
@@ -107,23 +81,102 @@ def by_lasso_and_search(
         gains=np.array([gains[j] for j in functions]),
         explained=max(judge.score(functions), 0.0),
         scan={count: max(judge.score(order[:count]), 0.0) for count in range(1, len(order) + 1)},
-        supports=supports,
-        refined=not stands,
+        supports=[tuple(sorted(support)) for support in supports],
+        agreement=ballot.agreement(functions, supports),
+        chosen_by=["lasso" if j in elected else "search" for j in functions],
+        is_dominant=dominant is not None,
     )
 
 
-def _without_idlers(order: list[int], judge: Predictor, completed: Callable[[Sequence[int]], Functions]) -> list[int]:
-    """Without those that add nothing on the reserved frames, unless they tell basins apart."""
-    kept = order[:1]
-    for function in order[1:]:
-        if judge.score([*kept, function]) - max(judge.score(kept), 0) >= _ADDS_SOMETHING or function in completed(kept):
-            kept.append(function)
+def _repaired(elected: Functions, rival: Functions, trial: Trial, judge: Predictor) -> Functions:
+    """The lasso's choice, with members of the search's put in one by one for as long as that is clearly better.
+
+    The search tuned its choice on the cross-validated score, which flatters it. So the reserved frames must agree.
+    """
+    search, goal = trial.search, trial.to_search(rival)
+
+    def falls_short(functions: Functions) -> bool:
+        current = trial.from_search(functions)
+        ours, theirs = judge.score(current), judge.score(rival)
+        gain = search.score(goal) - search.score(functions)
+        clear = float(np.clip(2 * judge.error_of_gain(current, rival), NEAR_TIE, SPARED))
+        is_clear = gain >= clear / 2 and theirs - ours >= clear
+        return len(functions) < len(goal) or is_clear or (gain > 0 and ours < MIN_EXPLAINED <= theirs)
+
+    chosen = trial.to_search(elected)
+    while falls_short(chosen):
+        chosen = search.step_towards(chosen, goal)
+    return trial.from_search(search.in_order(chosen))
+
+
+def _with_repairs(
+    supports: list[Functions], elected: Functions, chosen: Functions, trial: Trial, ballot: Ballot, draws: IntArray
+) -> list[Functions]:
+    """Each replicate's support, with what the search finds on resampled frames where it replaced a member."""
+    added = [j for j in chosen if j not in elected]
+    if not added:
+        return supports
+    is_replaced = ballot.twins_of([j for j in elected if j not in chosen]).any(axis=0)
+    repairs = trial.search.replicate(trial.to_search(chosen), draws, only=trial.to_search(added))
+    return [
+        tuple({*(j for j in support if not is_replaced[j]), *trial.from_search(repair)})
+        for support, repair in zip(supports, repairs, strict=True)
+    ]
+
+
+def _without_needless(
+    supports: list[Functions], chosen: Functions, trial: Trial, ballot: Ballot, draws: IntArray
+) -> list[Functions]:
+    """Each replicate's support, less the chosen functions that add too little on its resample of the frames.
+
+    The lasso is told how many to choose, so its votes alone do not show that the last of them would be wanted again.
+    """
+    is_needless: BoolArray = trial.search.gains(trial.to_search(chosen), draws) < _STILL_NEEDED
+    is_needless[:, 0] = False
+    is_dropped: BoolArray = is_needless @ ballot.twins_of(chosen)
+    return [tuple(j for j in support if not dropped[j]) for support, dropped in zip(supports, is_dropped, strict=True)]
+
+
+def _pruned(
+    order: Functions,
+    agreement: FloatArray,
+    judge: Predictor,
+    completed: Callable[[Sequence[int]], Functions],
+    attainable: float,
+) -> Functions:
+    """Without the later functions that are arbitrary, as far as the answer can spare them.
+
+    A function is arbitrary if most replicates did not choose it, or if it adds nothing on the reserved frames.
+    One that tells basins apart is kept.
+    """
+    least = min(judge.score(order) - _ADDS_SOMETHING, max(attainable, judge.score(order)) - SPARED)
+    if judge.score(order) >= MIN_EXPLAINED:
+        least = max(least, MIN_EXPLAINED)
+    kept = order
+    for place in 1 + np.argsort(agreement[1:], kind="stable"):
+        function = order[place]
+        earlier, rest = kept[: kept.index(function)], tuple(j for j in kept if j != function)
+        is_idle = judge.score([*earlier, function]) - max(judge.score(earlier), 0) < _ADDS_SOMETHING
+        is_arbitrary = is_idle or agreement[place] < LOW_AGREEMENT
+        if is_arbitrary and judge.score(rest) >= least and function not in completed(rest):
+            kept = rest
     return kept
 
 
-def _reserved_judge(shapes: Shapes, points: FloatArray, reserved: BoolArray) -> Predictor:
-    """Predicts the reserved frames from all the others."""
-    dictionary: Dictionary = shapes.description.dictionary
+def _dominant(functions: Functions, data: ShapeData) -> int | None:
+    """The function that alone predicts a large share of the variance, if there is one.
+
+    Every frame is predicted in its turn, because a large motion that is rare may miss the reserved ones.
+    """
+    stretches = split_rows(data.ensemble.copies)[0]
+    judge = _judge(data, cross_validation(stretches, spread_rows(len(stretches), MAX_TESTED)))
+    best = max(functions, key=lambda j: judge.score([j]))
+    return best if judge.score([best]) >= DOMINANT else None
+
+
+def _judge(data: ShapeData, rounds: list[Round]) -> Predictor:
+    """Scores functions of the dictionary in these rounds, and evaluates only those that it is asked about."""
+    shapes, dictionary = data.shapes, data.shapes.description.dictionary
     columns: dict[int, FloatArray] = {}
 
     def values(functions: list[int]) -> FloatArray:
@@ -131,12 +184,4 @@ def _reserved_judge(shapes: Shapes, points: FloatArray, reserved: BoolArray) -> 
         columns.update(zip(missing, dictionary.subset(missing).table(shapes.positions), strict=True))
         return np.array([columns[j] for j in functions])
 
-    return Predictor(points, shapes.weights, values, dictionary.periods, reserved_round(reserved))
-
-
-def _in_search(trial: Trial, functions: Functions) -> Functions:
-    return tuple(np.searchsorted(trial.searched, functions).tolist())
-
-
-def _often_chosen(shapes: Shapes, functions: Functions, supports: list[Functions]) -> bool:
-    return bool(agreement(shapes, functions, supports).min(initial=1) >= LOW_AGREEMENT)
+    return Predictor(data.targets, shapes.weights, values, dictionary.periods, rounds)

@@ -18,8 +18,8 @@ from ..trajectory.boxes import Frames, is_real
 from ..trajectory.walk import FrameReader, Reading
 from .chronology import Outline, lay_out_rows, outline_of, replayed_in_table
 from .conformers import find_conformers, read_structures
-from .descriptions import as_asked
 from .ensemble import Ensemble, prepare_ensemble
+from .features import build_features
 from .inputs import Inputs, Settings
 from .inspection import inspect_system
 from .measuring import Measured, measure
@@ -49,11 +49,11 @@ def run_pipeline(inputs: Inputs, system: System, reader: FrameReader, reading: R
     system, history = inspect_system(system, frames, inputs)
     subject, candidates, scheme = system.subject, system.candidates, system.candidates.scheme
     ensemble = _ensemble(system, frames, history, settings)
-    if settings.lasso_alone:
-        plain = as_asked(subject, candidates, settings, ensemble.positions)
-        fit = by_lasso_alone(plain, ensemble, settings, verbose=reader.verbose)
+    data = build_features(inputs, system, ensemble, verbose=reader.verbose)
+    if data.trial is None:
+        fit = by_lasso_alone(data, settings, verbose=reader.verbose)
     else:
-        fit = by_lasso_and_search(subject, candidates, inputs, ensemble, verbose=reader.verbose)
+        fit = by_lasso_and_search(data, data.trial, scheme, settings, verbose=reader.verbose)
     chosen = fit.description.dictionary.subset(fit.functions)
 
     measured = measure(system, reader, reading, fit.description.dictionary, chosen.coordinates)

@@ -1,6 +1,7 @@
 """Trying descriptions with the search, and taking the simplest that works. No seed of the user's enters here."""
 
 import sys
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -55,9 +56,17 @@ class Trial:
     def score(self) -> float:
         return self.search.score(self.found)
 
+    def to_search(self, functions: Sequence[int]) -> Functions:
+        """From the dictionary's numbers to the search's."""
+        return tuple(np.searchsorted(self.searched, functions).tolist())
+
+    def from_search(self, functions: Sequence[int]) -> Functions:
+        """From the search's numbers to the dictionary's."""
+        return tuple(self.searched[list(functions)].tolist())
+
     @property
     def coordinates(self) -> list[Coordinate]:
-        return [self.description.dictionary.coordinates[j] for j in self.searched[list(self.found)]]
+        return [self.description.dictionary.coordinates[j] for j in self.from_search(self.found)]
 
 
 def best_trial(

@@ -1,7 +1,8 @@
 """The paper's algorithm, a line per stage: from whole frames to the functions that the lasso chooses."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from MDAnalysis.lib.log import ProgressBar
@@ -11,16 +12,22 @@ from ..coordinates.features import FEATURES
 from ..coordinates.pullback import PullBack
 from ..coordinates.shape_space import ShapeSpace, bead_centers, fit_shape_space
 from ..errors import Cure, InputError
-from ..manifold.kernels import choose_kernel
+from ..manifold.kernels import Kernel, choose_kernel, validated_kernel
 from ..manifold.problem import TangentProblem, tangent_problem
 from ..manifold.replicates import Replicates, run_replicates
 from ..manifold.sampling import draw_replicates, spread
-from ..thresholds import MAX_LASSO_DIMENSION
+from ..manifold.validation import Functions
+from ..thresholds import MAX_LASSO_DIMENSION, WORTH_A_PAIR
 from .descriptions import Description
 from .inputs import Settings
 
-_MANY_FUNCTIONS, _MANY_ATOMS = 1000, 60
-_POOL = 6  # times the frames of one replicate
+#: The pool has this many times the frames of one replicate. Where samples are small, it has one usual sample's frames.
+_POOL = 6
+#: Each bandwidth is tried on so many of the replicates.
+_N_PILOTS = 2
+#: A distance between two atoms is penalised this many times as much as a coordinate that names the parts.
+_PREFERENCE = 1.1
+_MAX_REMEMBERED = 2**24  # numbers
 
 
 @dataclass(frozen=True)
@@ -64,16 +71,42 @@ def take_shapes(description: Description, space: ShapeSpace, positions: FloatArr
     return Shapes(description, space, positions, weights, points - np.average(points, axis=0, weights=weights))
 
 
-def tslasso(
-    shapes: Shapes, settings: Settings, rng: np.random.Generator, dimensions: Sequence[int], *, verbose: bool
-) -> tuple[TangentProblem, list[Replicates]]:
-    """Algorithm 1 of the paper, replicated, at each of ``dimensions`` that the neighbourhoods can support."""
-    points, weights, dictionary = shapes.points, shapes.weights, shapes.description.dictionary
-    largest = _largest_dimension(shapes, settings)
-    pull_back = PullBack(shapes.space.features, shapes.space.basis)
+class Validation(NamedTuple):
+    """What held-out frames say of a choice of functions. It chooses the bandwidth."""
 
-    def gradients(rows: IntArray) -> FloatArray:
-        return pull_back.gradients(dictionary, shapes.positions[rows], shapes.description.beads)
+    score: Callable[[Functions], float]  #: the share of the variance that some functions predict
+    attainable: float  #: the best score that is known
+
+
+def tslasso(
+    shapes: Shapes,
+    settings: Settings,
+    rng: np.random.Generator,
+    dimensions: Sequence[int],
+    *,
+    validation: Validation | None = None,
+    verbose: bool,
+) -> tuple[TangentProblem, list[Replicates]]:
+    """Algorithm 1 of the paper, replicated, at each of ``dimensions`` that the neighbourhoods can support.
+
+    With a ``validation``, an automatic bandwidth is tuned by it, and plainer functions are penalised a little less.
+    """
+    points, weights, description = shapes.points, shapes.weights, shapes.description
+    largest = _largest_dimension(shapes, settings)
+    gradients, preference = _gradients(shapes), None
+    if validation:
+        largest = min(max(largest, *dimensions), points.shape[1])
+        gradients = _remembered(gradients)
+        preference = _PREFERENCE ** (-description.obscurity / WORTH_A_PAIR)
+
+    def problem_at(kernel: Kernel, samples: IntArray) -> TangentProblem:
+        return tangent_problem(
+            points, weights, gradients, samples, kernel=kernel, dimension=largest, preference=preference
+        )
+
+    def supported(problem: TangentProblem, dimension: int) -> int:
+        most = settings.fixed_dimension or int(np.clip(np.ceil(np.median(problem.neighbors)) - 1, 1, largest))
+        return min(dimension, most)
 
     kernel = choose_kernel(
         points,
@@ -84,21 +117,55 @@ def tslasso(
         dimension=settings.fixed_dimension or 1,
     )
     samples = _draw_samples(shapes, settings, rng)
-    problem = tangent_problem(points, weights, gradients, samples, kernel=kernel, dimension=largest)
-    supported = settings.fixed_dimension or int(np.clip(np.ceil(np.median(problem.neighbors)) - 1, 1, largest))
-    dimensions = sorted({min(dimension, supported) for dimension in dimensions})
+    if validation and settings.bandwidth == "auto" and settings.radius is None:
 
-    groups, penalty = shapes.description.groups, settings.regularization
+        def score(candidate: Kernel) -> float:
+            problem = problem_at(candidate, samples[:_N_PILOTS])
+            dimension = supported(problem, dimensions[0])
+            if (problem.neighbors[problem.replicates] <= dimension).all(axis=1).any():
+                return -np.inf
+            supports = run_replicates(problem, dimension, description.groups).supports
+            return float(np.mean([validation.score(support) for support in supports]))
+
+        kernel = validated_kernel(kernel, score, validation.attainable)
+
+    problem = problem_at(kernel, samples)
+    dimensions = sorted({supported(problem, dimension) for dimension in dimensions})
+    groups, penalty = description.groups, settings.regularization
     with ProgressBar(total=len(dimensions) * settings.n_replicates, desc="Replicates", verbose=verbose) as bar:
         return problem, [run_replicates(problem, d, groups, penalty=penalty, tick=bar.update) for d in dimensions]
 
 
+def _gradients(shapes: Shapes) -> Callable[[IntArray], FloatArray]:
+    """The function that gives the dictionary's gradients in the SVD coordinates, at some rows."""
+    pull_back, description = PullBack(shapes.space.features, shapes.space.basis), shapes.description
+    return lambda rows: pull_back.gradients(description.dictionary, shapes.positions[rows], description.beads)
+
+
+def _remembered(gradients: Callable[[IntArray], FloatArray]) -> Callable[[IntArray], FloatArray]:
+    """Every bandwidth that is tried needs the same gradients, so they are kept as long as there is room."""
+    known: dict[int, FloatArray] = {}
+
+    def remembered(rows: IntArray) -> FloatArray:
+        missing = np.setdiff1d(rows, list(known))
+        fresh = dict(zip(missing.tolist(), gradients(missing), strict=True)) if len(missing) else {}
+        table = np.array([fresh[row] if row in fresh else known[row] for row in rows.tolist()])
+        if (len(known) + len(fresh)) * table[0].size <= _MAX_REMEMBERED:
+            known.update(fresh)
+        return table
+
+    return remembered
+
+
 def _draw_samples(shapes: Shapes, settings: Settings, rng: np.random.Generator) -> IntArray:
-    """Where gradients are dear and the search checks the lasso anyway, the replicates draw on one pool of frames."""
-    dear = len(shapes.description.dictionary) > _MANY_FUNCTIONS or shapes.positions.shape[1] > _MANY_ATOMS
-    size = _POOL // shapes.description.sample_divisor if dear or shapes.description.sample_divisor > 1 else 0
-    pool, weights = spread(shapes.weights, size * settings.n_samples if size and not settings.lasso_alone else None)
-    return pool[draw_replicates(weights, settings.n_samples, settings.n_replicates, rng)]
+    """The rows of each replicate. Where the search checks the lasso, they are drawn from one pool of frames."""
+    if settings.lasso_alone:
+        pool, weights = spread(shapes.weights, None)
+        return pool[draw_replicates(weights, settings.n_samples, settings.n_replicates, rng)]
+    divisor = shapes.description.sample_divisor
+    n_samples = -(-settings.n_samples // divisor)
+    pool, weights = spread(shapes.weights, (_POOL if divisor == 1 else divisor) * n_samples)
+    return pool[draw_replicates(weights, n_samples, settings.n_replicates, rng)]
 
 
 def _largest_dimension(shapes: Shapes, settings: Settings) -> int:

@@ -29,7 +29,7 @@ from ..thresholds import (
     WELL_EXPLAINED,
 )
 from .inputs import Settings
-from .parametrization import Parametrization, agreement
+from .parametrization import Parametrization
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,7 @@ def judge(
     leading = fit.points[:, 0] - fit.points[:, 0].mean()
     thin = len(subject.copies) == 1 and is_thin_curve(fit.points) and (_only_vibrate(fit) or not _comes_back(leading))
     reason = _refusal(subject, scheme, fit, motions, settings, thin)
-    shares = agreement(fit.shapes, fit.functions, fit.supports)
+    shares = fit.agreement
     notes = [] if reason or not settings.lasso_alone else _provenance(fit)
     grave = [] if fit.refined else fit.replicates.cautions()
     if thin and not (reason and scheme.leads_with_parts):
@@ -66,7 +66,7 @@ def judge(
             "The frames trace one thin curve, as a single transition or very dense saving does, so the coordinates may "
             "describe only this path."
         )
-    if not reason and fit.explained < MIN_EXPLAINED:
+    if not reason and fit.explained < MIN_EXPLAINED and not fit.is_dominant:
         grave.append(
             f"The chosen coordinates explain only {fit.explained:.0%} of the shape variance, so they do not "
             "parametrize the data. Leave the dimension to be found, or try another dictionary."
@@ -110,6 +110,7 @@ def _trust(
     disputed = f"only {round(votes * len(fit.supports))} of {len(fit.supports)} replicates chose {label}"
     low = {
         "the frames trace a single path": thin,
+        "the rest is spread over many motions": fit.is_dominant,
         "a caution is grave": bool(grave) and not thin,
         disputed: votes < LOW_AGREEMENT,
         f"the weights leave under {MIN_FRAMES} effective frames": effective_size(fit.shapes.weights) < MIN_FRAMES,
@@ -149,7 +150,7 @@ def _refusal(
             "The molecule is rigid: its shape only vibrates about one structure. Ask for a dimension to see those "
             "vibrations all the same."
         )
-    if fit.explained >= MIN_EXPLAINED:
+    if fit.explained >= MIN_EXPLAINED or fit.is_dominant:
         return ""
     share = min(fit.explained, MIN_EXPLAINED - 0.01)  # or it might round to what is needed
     shortfall = f"the best coordinates explain {share:.0%} of the shape variance, and {MIN_EXPLAINED:.0%} is needed"
