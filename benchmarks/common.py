@@ -20,6 +20,7 @@ from mda_tslasso import Coordinate, Finding, Interaction, Part, TSLassoResults
 from mda_tslasso._text import Table
 
 VARIABLE = "MDA_TSLASSO_DATA"
+EXPECTATIONS = ("cases.json", "real.json", "findings.json", "stories.json", "series.json")
 #: Where the files of each case come from. A name such as a/b is a repository on GitHub.
 SOURCES = dict(list(csv.reader(Path(__file__).with_name("sources.csv").read_text(encoding="utf-8").splitlines()))[1:])
 
@@ -40,7 +41,7 @@ def workspace() -> Iterator[tuple[Path, dict[str, Any]]]:
     with tempfile.TemporaryDirectory() as name:
         folder, cases = Path(name), {}
         if source := os.environ.get(VARIABLE, ""):
-            for case in chain(*map(cases_in, ("cases.json", "real.json", "findings.json", "stories.json"))):
+            for case in chain(*map(cases_in, EXPECTATIONS)):
                 if case["name"] in cases or isinstance(case["files"], str):
                     cases[case["name"]] = {"options": {}, **case, **cases.get(case["name"], {"files": [PSF, DCD]})}
                     continue

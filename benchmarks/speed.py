@@ -20,7 +20,7 @@ from .solver import compare_solvers
 from .timing import Timing, measure
 
 COLUMNS = ["read (s)", "run (s)", "run / read", "peak (MB)"]
-RELEASE = "fb3e8dd"
+RELEASE = "31254ba"
 Cases = dict[str, Any]
 
 

@@ -65,7 +65,7 @@ def error_percent(error: float) -> int:
     return max(1, round(100 * error))
 
 
-def parts_html(parts: list[str | Table]) -> str:
+def parts_html(parts: Sequence[str | Table]) -> str:
     return "\n".join(f"<p>{escape(part)}</p>" if isinstance(part, str) else part.html() for part in parts)
 
 

@@ -6,13 +6,14 @@ from typing import Any
 
 from MDAnalysis import AtomGroup, Universe
 
-from ._arrays import without_cycle_collection
+from ._arrays import block_threads, without_cycle_collection
 from .errors import InputError, TSLassoWarning, check_flag
 from .explaining import explain_embedding
 from .molecule.checks.bulk import blaming_bulk
 from .pipeline import limits
+from .pipeline.features import build_features
 from .pipeline.inputs import check_inputs
-from .pipeline.run import Outcome, run_pipeline
+from .pipeline.run import Outcome, describe_run, prepare_frames, run_tslasso
 from .pipeline.system import set_up_system
 from .results.explanation import Explanation
 from .results.results import TSLassoResults, results_from
@@ -22,6 +23,9 @@ from .trajectory.collector import Request
 
 class TSLassoAnalysis(TrajectoryAnalysis):
     """Say what happened in a trajectory, and find the few coordinates that describe it.
+
+    This is an MDAnalysis :class:`~MDAnalysis.analysis.base.AnalysisBase`. A subclass may extend ``_prepare``,
+    ``_single_frame`` and ``_conclude``, and must call the parent's in each.
 
     Parameters
     ----------
@@ -34,24 +38,27 @@ class TSLassoAnalysis(TrajectoryAnalysis):
     hydrogens : bool
         False keeps the heavy atoms only, and so leaves out methyl and hydroxyl rotors.
     refine : bool
-        Try other descriptions of the shape, and repair the lasso's choice where held-out frames show a better one.
-        With False, as with ``distinct_bonds=False`` or a ``regularization``, the answer is the lasso's alone.
+        Let a greedy search choose the description of the shape and the dimension, and replace a member of the lasso's
+        choice where held-out frames show a clear gain. With False, as with ``distinct_bonds=False`` or a
+        ``regularization``, the lasso works alone, as in the paper.
     n_components : int
         How many principal components of the features make up the shape space.
     bandwidth : float, "auto" or "geometric"
         The ε of the kernel exp(−r²/ε²), in the units of the features. ``"auto"`` gives neighbourhoods of
-        about 1/20 of the frames; ``"geometric"`` is the method of Joncas, Meilă and McQueen.
+        about 1/20 of the frames, widened if held-out frames favour that (unless the lasso works alone);
+        ``"geometric"`` is the method of Joncas, Meilă and McQueen.
     n_samples, n_replicates : int
-        The lasso is run ``n_replicates`` times, on ``n_samples`` frames each.
+        The lasso is run ``n_replicates`` times, on ``n_samples`` frames each; for a biopolymer or a complex, on a
+        third as many.
     distinct_bonds : bool
         Pick at most one torsion about each bond. False is the paper's rule, the last functions to survive.
     random_state : int or None
-        Seeds the replicates.
+        Seeds the replicates. With None a seed is drawn, and ``results.settings`` has it.
     dictionary : optional
-        The candidates: the name of a family, a tuple of two to four atom indices or AtomGroups, a
-        :class:`Function`, or a list of these. The families are ``"torsions"`` (the default for a small molecule),
-        ``"collective"`` (the default for a biopolymer or a complex), ``"all_torsions"``, ``"angles"``, ``"distances"``,
-        ``"impropers"``, ``"puckering"`` and
+        The candidates: the name of a family, a tuple of two to four atom indices or AtomGroups, an AtomGroup of two to
+        four atoms, a :class:`Coordinate`, a :class:`Function`, or a list of these. The families are ``"torsions"``
+        (the default for a small molecule), ``"collective"`` (the default for a biopolymer or a complex),
+        ``"all_torsions"``, ``"angles"``, ``"distances"``, ``"impropers"``, ``"puckering"`` and
         ``"puckering_amplitudes"``.
     features : {"auto", "angles", "distances"}
         What describes a shape. ``"auto"`` is planar angles, or pairwise distances if the dictionary holds a length.
@@ -161,15 +168,23 @@ class TSLassoAnalysis(TrajectoryAnalysis):
         return self._system.request
 
     def _prepare(self) -> None:
+        """Make room for the frames."""
         self._collector = self._new_collector()
 
     def _single_frame(self) -> None:
+        """Keep the positions of the chosen atoms, and the box."""
         self._keep_frame()
 
+    @block_threads()
     @without_cycle_collection()
     def _conclude(self) -> None:
+        """Build the features and their SVD coordinates, run the TSLasso replicates, and say what happened."""
+        inputs, reader, reading = self._inputs, self._reader, self._reading
         with self._blaming_bulk():
-            self._outcome = run_pipeline(self._inputs, self._system, self._reader, self._reading)
+            system, ensemble = prepare_frames(inputs, self._system, reading.frames)
+            features = build_features(inputs, system, ensemble, verbose=reader.verbose)
+            fit = run_tslasso(inputs, system, features, verbose=reader.verbose)
+            self._outcome = describe_run(inputs, system, ensemble, fit, reader, reading)
         record = self._outcome.record
         self._set_results(results_from(record), record.times[: self.n_frames])
 

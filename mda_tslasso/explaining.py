@@ -46,7 +46,7 @@ def explain_embedding(
     _check_columns(columns, results.frames[results.fit_rows])
     # The number of coordinates found bounds what the lasso can name, but not a search that has the torsions too.
     found = len(fit.functions) or fit.replicates.dimension
-    size = n_functions or min(columns.shape[1], MAX_COORDINATES if fit.refined else found)
+    size = n_functions or min(columns.shape[1], MAX_COORDINATES if fit.refined or outcome.record.parts else found)
     n_choices = fit.description.groups.max() + 1
     if settings.lasso_alone:
         _check_size(size, n_choices)

@@ -8,18 +8,20 @@ import numpy as np
 from MDAnalysis import AtomGroup, Universe
 from MDAnalysis.lib.log import ProgressBar
 
+from ._arrays import block_threads
 from .errors import InputError, check_flag
 from .molecule.topology.polymers import residue_groups
 from .molecule.topology.selection import make_selection
 from .pipeline import limits
-from .pipeline.inputs import check_inputs
-from .pipeline.run import run_pipeline
+from .pipeline.features import build_features
+from .pipeline.inputs import Inputs, check_inputs
+from .pipeline.run import describe_run, prepare_frames, run_tslasso
 from .pipeline.system import System, set_up_system
-from .results.results import results_from
+from .results.results import TSLassoResults, results_from
 from .results.scan import ScanResults
 from .trajectory.base import TrajectoryAnalysis
 from .trajectory.collector import Request
-from .trajectory.walk import Reading
+from .trajectory.walk import FrameReader, Reading
 
 
 class TSLassoScan(TrajectoryAnalysis):
@@ -111,7 +113,7 @@ class TSLassoScan(TrajectoryAnalysis):
             else:
                 reading = quiet.read(system.request)
             try:
-                analyses[name] = results_from(run_pipeline(self._inputs[name], system, quiet, reading).record)
+                analyses[name] = _analyse(self._inputs[name], system, quiet, reading)
             except InputError as error:
                 errors[name] = error
         _require_some(analyses, errors)
@@ -124,6 +126,14 @@ class TSLassoScan(TrajectoryAnalysis):
         if not doubtful:
             return []
         return [f"{doubtful} of {len(scan.names)} selections have cautions or were skipped. See results.summary()."]
+
+
+@block_threads()
+def _analyse(inputs: Inputs, system: System, reader: FrameReader, reading: Reading) -> TSLassoResults:
+    """Take one selection through the stages of ``TSLassoAnalysis._conclude``."""
+    system, ensemble = prepare_frames(inputs, system, reading.frames)
+    fit = run_tslasso(inputs, system, build_features(inputs, system, ensemble, verbose=False), verbose=False)
+    return results_from(describe_run(inputs, system, ensemble, fit, reader, reading).record)
 
 
 def _require_some(analysable: Mapping[str, object], errors: dict[str, InputError]) -> None:

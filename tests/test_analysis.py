@@ -40,7 +40,7 @@ def test_defaults_find_both_rotors_of_the_bundled_ethanol():
         "C1-C2-O1-H6",
         "methyl rotor",
         "Symmetric rotors",
-        "Chosen by the lasso",
+        "TSLasso chose them",
         "25/25",
         f"{results.explained:.0%}",
     ):

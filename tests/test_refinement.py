@@ -3,6 +3,8 @@
 import numpy as np
 import pytest
 
+from mda_tslasso.pipeline.votes import Ballot
+
 from .helpers import analyse, bonds_of, build, ethanol, free_rotation, from_z_matrix, in_wells, turned_molecule
 
 N = 2000
@@ -29,9 +31,8 @@ def test_more_than_six_coordinates_are_taken_and_listed_by_what_each_adds(seven)
     assert bonds_of(seven) == [(k, k + 1) for k in range(1, 8)]
     assert seven.gains.sum() == pytest.approx(seven.explained)
     assert np.all(np.diff(seven.gains) <= 0)
-    assert seven.refined
+    assert seven.refined == ("search" in seven.chosen_by)
     assert seven.agreement.min() >= 0.8
-    assert "Refined by the search" in " ".join(seven.summary(verbose=True).split())
 
 
 def test_the_answer_does_not_change_with_the_seed(seven):
@@ -47,6 +48,8 @@ def test_without_refinement_the_answer_is_the_lassos_on_all_atoms():
 
 def test_the_lassos_choice_stands_where_it_is_as_good(clean):
     assert not clean.refined
+    assert clean.chosen_by == ["lasso", "lasso"]
+    assert "TSLasso chose them." in " ".join(clean.summary().split())
     assert bonds_of(clean) == bonds_of(analyse(ethanol(), refine=False))
 
 
@@ -89,3 +92,13 @@ def test_explicit_features_are_not_overridden(features):
     results = analyse(alkane(3), features=features)
     assert results.settings["features"] == features
     assert "mirror" not in results.description
+
+
+def test_the_search_replaces_a_poor_choice_of_the_lasso_and_says_so(monkeypatch):
+    monkeypatch.setattr(Ballot, "elect", lambda _, __, size, favoured: tuple(favoured[: size - 1]))
+    results = analyse(alkane(3))
+    assert sorted(results.chosen_by) == ["lasso", "lasso", "search"]
+    replaced = results.selected[results.chosen_by.index("search")].label
+    assert results.refined
+    assert f"TSLasso chose 2, and a greedy search {replaced}" in " ".join(results.summary().split())
+    assert f"A greedy search, and not TSLasso, selected {replaced}." in results.methods()

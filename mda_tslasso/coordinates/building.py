@@ -5,16 +5,16 @@ from collections.abc import Iterable
 import numpy as np
 
 from .._arrays import FloatArray
-from .._text import count, one_line
+from .._text import count
 from ..errors import Cure, InputError
 from ..molecule.molecule import Molecule
 from ..molecule.naming.names import Labeller
 from ..molecule.symmetry import LINEAR
-from .coordinate import DEGREES, Coordinate
+from .coordinate import DEGREES
 from .dictionary import Dictionary
 from .families import FAMILIES, Entry
-from .kinds import KINDS, geometry
-from .kinds.custom import check_gradient
+from .kinds import KINDS, geometry, kind_of
+from .kinds.custom import as_coordinate, check_gradient
 from .kinds.puckering import is_flat
 from .naming import Namer
 from .specification import DictionarySpec
@@ -43,17 +43,15 @@ def build_dictionary(
         if max(map(len, sites)) > 1:
             _places(molecule, sum(sites, ()))
             coordinates.append(namer.between_centers(_KIND_BY_SIZE[len(sites)], sites))
+    for coordinate in spec.coordinates:
+        _places(molecule, coordinate.atoms)
+    known = {kind_of(c).identity(c) for c in spec.coordinates}
+    coordinates = [*(c for c in coordinates if kind_of(c).identity(c) not in known), *dict.fromkeys(spec.coordinates)]
 
     functions = {}
     for function, atoms in spec.functions:
         check_gradient(function, positions[:, _places(molecule, atoms)].astype(float))
-        coordinate = Coordinate(
-            "custom",
-            atoms,
-            one_line(function.label),
-            one_line(function.unit),
-            function.period and float(function.period),
-        )
+        coordinate = as_coordinate(function, atoms)
         if coordinate in functions:
             raise InputError(f"Two functions in dictionary are labelled {function.label!r}. Give each its own label.")
         functions[coordinate] = function

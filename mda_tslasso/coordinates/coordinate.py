@@ -129,3 +129,9 @@ def value_range(coordinate: Coordinate, values: Any) -> tuple[float, float]:
 def choice_key(coordinate: Coordinate) -> object:
     """The same for the torsions about one bond, which count as one choice; otherwise its own."""
     return coordinate.bond or coordinate
+
+
+def coordinate_from(fields: dict[str, Any]) -> Coordinate:
+    """The Coordinate with these fields, in which JSON has turned tuples into lists."""
+    tuples: dict[str, Any] = {name: tuple(fields.get(name, ())) for name in ("atoms", "sites", "masses", "reference")}
+    return Coordinate(**fields | tuples)

@@ -14,10 +14,11 @@ from ..errors import optional_module
 from ..records.findings import FINDING_PLAIN, Finding
 from ..records.motions import MOTION_NUMBERS, Motion
 from ..records.record import Record
+from ..records.settings import plain_settings
 
 _PLAIN = (
     "dimension", "explained", "trust", "trust_reason", "reason", "description", "refined", "cautions", "notes",
-    "time_unit", "n_copies",
+    "time_unit", "n_copies", "chosen_by",
 )  # fmt: skip
 
 
@@ -80,7 +81,7 @@ def json_content(record: Record) -> dict[str, Any]:
         "recovery": {name: finite(value) for name, value in asdict(record.diagnostics.recovery).items()},
         "bandwidth": record.bandwidth,
         "n_frames": len(record.frames) // record.n_copies,
-        "settings": record.settings,
+        "settings": plain_settings(record.settings),
     }
 
 

@@ -1,6 +1,7 @@
 """The basins of two torsions together, and the names of those of a peptide's backbone."""
 
 from collections import Counter
+from dataclasses import replace
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from ..manifold.connectivity import wrapped
 from ..manifold.sampling import spread_rows
 from ..molecule.naming.conventions import PEPTIDE
 from ..records.facts import History
+from ..records.motions import Grid
 from .observations import Observations
 from .states import make_states, motion_from
 
@@ -67,7 +69,10 @@ def joint_history(run: Observations, pair: tuple[Coordinate, Coordinate]) -> His
     # A few heavy weights make so much noise that no dip stands out of it.
     known = region_name if is_backbone and rows.weights is not None else None
     basins = surface_basins(in_order, rows.weights_in_order, 360, timeline, known)
-    if basins is None or basins.labels.min() == basins.labels.max():
+    if basins is None:
+        return None
+    in_time = basins.labels(basins.bins(values), timeline)
+    if in_time.min() == in_time.max():
         return None
     names = [f"({amount(a, DEGREES)}, {amount(b, DEGREES)})" for a, b in basins.centers]
     regions = [region_name(*center) for center in basins.centers]
@@ -80,13 +85,13 @@ def joint_history(run: Observations, pair: tuple[Coordinate, Coordinate]) -> His
     def remoteness(state: int, members: IntArray) -> FloatArray:
         return np.linalg.norm(wrapped(values[:, members].T - basins.centers[state], np.array(360)), axis=1)
 
-    labels = np.argmin([remoteness(k, np.arange(values.shape[1])) for k in range(len(names))], axis=0).astype(np.int8)
-    labels[timeline.order] = basins.labels if rows.weights is None else basins.places
-    jumps = analyse_jumps(basins.labels, len(names), timeline)
+    labels = basins.basins[basins.bins(values)]
+    if rows.weights is None:
+        labels[timeline.order] = in_time
+    jumps = analyse_jumps(in_time, len(names), timeline)
     # A bias or a plot should follow the slowest jump.
     slow = jumps.slow_mode - jumps.slow_mode @ jumps.shares
     main = int(np.argmax(np.abs((slow * jumps.shares) @ np.exp(1j * np.radians(basins.centers)))))
     states = make_states(labels, jumps, basins.centers[:, main], names, remoteness, rows)
-    return run.history_of_motion(
-        motion_from(pair[main], [pair[1 - main]], states, labels, jumps, rows, run.size, classify(jumps, timeline))
-    )
+    motion = motion_from(pair[main], [pair[1 - main]], states, labels, jumps, rows, run.size, classify(jumps, timeline))
+    return run.history_of_motion(replace(motion, _grid=Grid(list(pair), basins)))

@@ -18,7 +18,7 @@ from ..kinetics.timeline import Rows, Timeline
 from ..manifold.connectivity import wrapped
 from ..manifold.sampling import spread_rows
 from ..molecule.molecule import Molecule
-from ..records.motions import Motion, State
+from ..records.motions import Grid, Motion, State
 from ..thresholds import DIP_SIGMAS, REMOTE_DIP_SIGMAS
 from ..trajectory.boxes import minimum_image
 from ..trajectory.walk import FrameReader
@@ -108,7 +108,8 @@ def make_motion(
         return np.abs(wrapped(values[members] - partition.centers[state], np.array(partition.period)))
 
     states = make_states(labels, series.jumps, partition.centers, names, remoteness, rows)
-    return motion_from(series.coordinate, list(partners), states, labels, series.jumps, rows, size, series.course)
+    motion = motion_from(series.coordinate, list(partners), states, labels, series.jumps, rows, size, series.course)
+    return replace(motion, _grid=Grid([series.coordinate], partition))
 
 
 def make_states(

@@ -1,7 +1,6 @@
 """The basins of two coordinates together, which neither may show alone."""
 
 from collections.abc import Callable
-from typing import NamedTuple
 
 import numpy as np
 from scipy.ndimage import gaussian_filter
@@ -10,7 +9,7 @@ from .._arrays import FloatArray, IntArray
 from ..manifold.connectivity import wrapped
 from ..thresholds import CORE_HEIGHT, MIN_STATE_SHARE
 from .correlation import inefficiency
-from .states import by_nearest_core
+from .states import NO_CORE, Partition, cells_of
 from .timeline import Timeline
 
 _N_BINS = 48
@@ -23,23 +22,16 @@ _NEIGHBORS = [(a, b) for a in (-1, 0, 1) for b in (-1, 0, 1) if a or b]
 Namer = Callable[[float, float], str]
 
 
-class SurfaceBasins(NamedTuple):
-    centers: FloatArray  #: (k, 2)
-    labels: IntArray  #: the basin whose core each frame is nearest to, in time
-    places: IntArray  #: the basin that each frame is in
-
-
 def surface_basins(
     values: FloatArray, weights: FloatArray | None, period: float, timeline: Timeline, name_of: Namer | None = None
-) -> SurfaceBasins | None:
+) -> Partition | None:
     """For two angles ``(2, n)`` in the timeline's order. None if there is only one basin.
 
     Peaks that ``name_of`` gives different names are wells that are known to exist, and need not stand out of the noise.
     """
     middles = period * ((np.arange(_N_BINS) + 0.5) / _N_BINS - 0.5)
     names = [name_of(a, b) if name_of else "" for a in middles for b in middles]
-    bins = ((values / period + 0.5) % 1 * _N_BINS).astype(int) % _N_BINS
-    cells = bins[0] * _N_BINS + bins[1]
+    cells = cells_of(values, period, _N_BINS)
     weights = np.ones(len(cells)) if weights is None else weights
     width = float(np.clip(5 * len(cells) ** (-1 / 6), 1.0, 2.0))
     counts, squares = (
@@ -53,16 +45,16 @@ def surface_basins(
         # As for one coordinate, frames that are correlated within a basin count for less than one each.
         offsets = [
             wrapped(axis_bins - peak[cells], np.array(_N_BINS))
-            for axis_bins, peak in zip(bins, np.divmod(peaks, _N_BINS), strict=True)
+            for axis_bins, peak in zip(np.divmod(cells, _N_BINS), np.divmod(peaks, _N_BINS), strict=True)
         ]
         steps = max(inefficiency(offset - offset.mean()) for offset in offsets)
         peaks = _flood(density, steps * variance, counts.ravel() / counts.sum(), names)
     tops, basins = np.unique(peaks, return_inverse=True)
     if len(tops) < 2:
         return None
-    places = basins[cells].astype(np.int8)
-    labels = by_nearest_core(places, (density > CORE_HEIGHT * density[peaks])[cells], timeline)
-    return SurfaceBasins(period * ((np.transpose(np.divmod(tops, _N_BINS)) + 0.5) / _N_BINS - 0.5), labels, places)
+    centers = period * ((np.transpose(np.divmod(tops, _N_BINS)) + 0.5) / _N_BINS - 0.5)
+    cores = np.where(density > CORE_HEIGHT * density[peaks], basins, NO_CORE)
+    return Partition(-period / 2, period / _N_BINS, period, centers, basins.astype(np.int8), cores.astype(np.int8))
 
 
 def _flood(density: FloatArray, variance: FloatArray, shares: FloatArray, names: list[str]) -> IntArray:

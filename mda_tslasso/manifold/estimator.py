@@ -2,24 +2,30 @@
 
 import warnings
 from collections.abc import Callable
+from functools import partial
 from typing import Any, ClassVar, Self
 
 import numpy as np
-from sklearn.base import BaseEstimator
+from sklearn.base import BaseEstimator, TransformerMixin
+from sklearn.neighbors import KNeighborsRegressor
 from sklearn.utils import check_array, check_random_state
 from sklearn.utils.metadata_routing import UNUSED
+from sklearn.utils.validation import check_is_fitted
 
-from .._arrays import FloatArray, IntArray, block_threads
+from .._arrays import BoolArray, FloatArray, IntArray, block_threads
 from ..errors import InputError, TSLassoWarning, as_floats, as_weights, check_integer
 from .diagnostics import diagnose
 from .kernels import choose_kernel
 from .problem import tangent_problem
 from .replicates import check_lasso_options, run_replicates
 from .sampling import draw_replicates
+from .validation import N_NEIGHBORS
 
 
-class TSLasso(BaseEstimator):
+class TSLasso(TransformerMixin, BaseEstimator):
     """Pick, from a dictionary of functions, those whose gradients span the tangent spaces of the data.
+
+    Given the ``dictionary``, it can be the selecting step of a Pipeline, and a GridSearchCV can tune it.
 
     Parameters
     ----------
@@ -38,6 +44,9 @@ class TSLasso(BaseEstimator):
         The lasso is run ``n_replicates`` times, on ``n_samples`` points each.
     random_state : int, RandomState or None
         Seeds the choice of those points.
+    dictionary : callable, optional
+        Takes points, shape ``(k, D)``, and returns the values of the p functions, shape ``(k, p)``. :meth:`transform`
+        and :meth:`score` use it, and :meth:`fit` differentiates it if it is given no gradients.
 
     Attributes
     ----------
@@ -66,6 +75,8 @@ class TSLasso(BaseEstimator):
 
     # The data are called points, which scikit-learn would take for metadata because it is not X.
     __metadata_request__fit: ClassVar = {"points": UNUSED}
+    __metadata_request__transform: ClassVar = {"points": UNUSED}
+    __metadata_request__score: ClassVar = {"points": UNUSED}
 
     def __init__(
         self,
@@ -78,6 +89,7 @@ class TSLasso(BaseEstimator):
         n_samples: int = 100,
         n_replicates: int = 25,
         random_state: Any = 0,
+        dictionary: Callable[[FloatArray], FloatArray] | None = None,
     ) -> None:
         self.dimension = dimension
         self.bandwidth = bandwidth
@@ -87,12 +99,13 @@ class TSLasso(BaseEstimator):
         self.n_samples = n_samples
         self.n_replicates = n_replicates
         self.random_state = random_state
+        self.dictionary = dictionary
 
     @block_threads()
     def fit(
         self,
         points: Any,
-        y: None = None,  # noqa: ARG002
+        y: Any = None,  # noqa: ARG002
         *,
         gradients: FloatArray | Callable[[FloatArray], FloatArray] | None = None,
         sample_weight: Any = None,
@@ -108,7 +121,8 @@ class TSLasso(BaseEstimator):
             Ignored.
         gradients : array_like of shape (n, p, D), or callable
             The gradient of each of p functions at each point. A callable takes some of the points, shape
-            ``(k, D)``, and returns ``(k, p, D)``; it is called for the sampled points only.
+            ``(k, D)``, and returns ``(k, p, D)``; it is called for the sampled points only. By default,
+            central differences of ``dictionary``.
         sample_weight : array_like of shape (n,), optional
             The statistical weight of each point.
         groups : array_like of shape (p,), optional
@@ -128,6 +142,8 @@ class TSLasso(BaseEstimator):
         weights = np.ones(len(points)) if sample_weight is None else as_weights("sample_weight", sample_weight)
         if len(weights) != len(points):
             raise InputError(f"sample_weight has {len(weights)} entries for {len(points)} points. Give one for each.")
+        if gradients is None and self.dictionary is not None:
+            gradients = partial(self._central_differences, step=1e-6 * float(points.std(axis=0).max()))
         gradients_at = _gradient_source(gradients, points)
         groups = _group_numbers(groups, gradients_at(np.arange(1)).shape[1])
         if self.dimension > min(points.shape[1], groups.max() + 1):
@@ -147,6 +163,7 @@ class TSLasso(BaseEstimator):
             replicates.require_choice()
 
         self.n_features_in_ = points.shape[1]
+        self._points = None if self.dictionary is None else points
         self.support_ = np.array(replicates.consensus, dtype=int)
         self.supports_ = replicates.supports
         chosen = np.array([j for support in self.supports_ for j in support], dtype=int)
@@ -157,6 +174,57 @@ class TSLasso(BaseEstimator):
         for caution in problem.cautions(self.dimension) + replicates.cautions():
             warnings.warn(caution, TSLassoWarning, stacklevel=3)
         return self
+
+    def transform(self, points: Any) -> FloatArray:
+        """The values of the selected functions, shape ``(n, len(support_))``.
+
+        Without a ``dictionary``, ``points`` must be the table of all the functions' values, a column for each.
+        """
+        check_is_fitted(self)
+        table = as_floats("points", points)
+        if self.dictionary is not None:
+            table = self._values(table)
+        if table.ndim != 2 or table.shape[1] != len(self.frequencies_):
+            raise InputError(
+                f"transform needs the values of the {len(self.frequencies_)} functions, and has a table of shape "
+                f"{table.shape}. Give TSLasso a dictionary=, which computes a column for each from the points."
+            )
+        return table[:, self.support_]
+
+    def score(self, points: Any, y: Any = None) -> float:  # noqa: ARG002
+        """The share of the variance of new ``points`` that the selected functions predict, by nearest neighbours."""
+        check_is_fitted(self)
+        if self._points is None:
+            raise InputError("score needs the values of the functions. Give TSLasso a dictionary=, and fit it again.")
+        points, known = as_floats("points", points), self.transform(self._points)
+        if not known.shape[1]:
+            return 0.0
+        scale = np.where(known.std(axis=0) > 0, known.std(axis=0), 1)
+        neighbors = KNeighborsRegressor(min(N_NEIGHBORS, len(known))).fit(known / scale, self._points)
+        errors = points - neighbors.predict(self.transform(points) / scale)
+        return float(1 - np.sum(errors**2) / np.sum((points - self._points.mean(axis=0)) ** 2))
+
+    def get_support(self, indices: bool = False) -> BoolArray | IntArray:
+        """A mask of the selected functions, or with ``indices`` their numbers, as scikit-learn's selectors give."""
+        check_is_fitted(self)
+        return self.support_ if indices else np.isin(np.arange(len(self.frequencies_)), self.support_)
+
+    def get_feature_names_out(self, input_features: Any = None) -> np.ndarray:  # noqa: ARG002
+        """``"function3"`` for entry 3 of the dictionary, and so on for each that was selected."""
+        return np.array([f"function{j}" for j in self.get_support(indices=True)], dtype=object)
+
+    def _values(self, points: FloatArray) -> FloatArray:
+        if not callable(self.dictionary):
+            raise InputError("dictionary must be a callable that takes points and returns a column for each function.")
+        values = as_floats("The values of dictionary", self.dictionary(points))
+        if values.ndim != 2 or len(values) != len(points):
+            raise InputError(f"dictionary returned shape {values.shape} for {len(points)} points. Give a row for each.")
+        return values
+
+    def _central_differences(self, points: FloatArray, step: float) -> FloatArray:
+        nudges = step * np.eye(points.shape[1])
+        changes = [self._values(points + nudge) - self._values(points - nudge) for nudge in nudges]
+        return np.stack(changes, axis=-1) / (2 * step)
 
 
 def _gradient_source(gradients: Any, points: FloatArray) -> Callable[[IntArray], FloatArray]:

@@ -9,8 +9,8 @@ from ..coordinates.images import follow_box
 from ..kinetics.jumps import shares_and_errors
 from ..kinetics.timeline import Rows
 from ..records.findings import Evidence
-from ..records.motions import Conformer
-from ..thresholds import CROSSINGS_EACH_WAY, MIN_GAIN_TURNING, MIN_STATE_SHARE
+from ..records.motions import Conformer, Motion, StateMap
+from ..thresholds import CROSSINGS_EACH_WAY, MIN_GAIN, MIN_GAIN_TURNING, MIN_STATE_SHARE
 from ..trajectory.walk import FrameReader
 from ..trajectory.whole import make_whole
 from .ensemble import Ensemble
@@ -19,15 +19,24 @@ MAX_MAIN_MOTIONS = 5
 MAX_CONFORMERS = 10
 
 
-def find_conformers(
-    evidence: list[Evidence], rows: Rows, ensemble: Ensemble, points: FloatArray, *, has_parts: bool
-) -> list[Conformer]:
-    """Most populated first. A molecule whose findings have no states has one."""
-    motions = [shown.motion for shown in evidence if shown.motion and not has_parts]
+def defining_motions(evidence: list[Evidence], motions: list[Motion], *, has_parts: bool) -> list[Motion]:
+    """The motions whose states make up the conformers: those of the main findings, or else the largest others."""
+    told = [shown.motion for shown in evidence if shown.motion]
     main = [shown.motion for shown in evidence if shown.motion and shown.matters]
-    main = [motion for motion in main if motion.size >= MIN_GAIN_TURNING or motion is main[0]] or motions[:1]
-    main = list({motion.coordinate: motion for motion in main}.values())[:MAX_MAIN_MOTIONS]
+    main = [motion for motion in main if motion.size >= MIN_GAIN_TURNING or motion is main[0]]
+    if not main and has_parts:
+        main = sorted((m for m in motions if m.size >= MIN_GAIN and m.sampled), key=lambda motion: -motion.size)
+    elif not main:
+        main = told[:1]
+    return list({motion.coordinate: motion for motion in main if motion._grid}.values())[:MAX_MAIN_MOTIONS]
 
+
+def state_maps(motions: list[Motion]) -> list[StateMap]:
+    return [StateMap(m.coordinate.label, [state.name for state in m.states], *m._grid) for m in motions if m._grid]
+
+
+def find_conformers(main: list[Motion], rows: Rows, ensemble: Ensemble, points: FloatArray) -> list[Conformer]:
+    """The common combinations of the states of the motions ``main``, most populated first."""
     shape, timeline = [len(motion.states) for motion in main], rows.timeline
     combinations = np.zeros(len(rows.frames), dtype=np.intp)
     for motion, n_states in zip(main, shape, strict=True):

@@ -1,7 +1,7 @@
 """The user's arguments, checked before any frame is read."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from pathlib import PurePath
 from typing import Any
 
@@ -18,7 +18,8 @@ from ..manifold.replicates import check_lasso_options
 from ..molecule.bonding.bonds import as_bonds
 from ..molecule.topology.attributes import names
 from ..molecule.topology.polymers import is_polymer
-from ..molecule.topology.selection import Selection, make_selection, select_atoms
+from ..molecule.topology.selection import Selection, index_selection, make_selection, select_atoms
+from ..records.settings import Entries
 from ..thresholds import MIN_FRAMES
 from ..trajectory.stated_boxes import as_box
 from . import limits
@@ -87,10 +88,28 @@ class Inputs:
     parts: dict[str, IntArray]  #: the user's own, as Universe indices
     notes: list[str]
     origin: dict[str, Any]  #: the files, the selection string and the package's version
+    is_group: bool  #: the user passed an AtomGroup that is less than the whole Universe
 
     @property
     def universe(self) -> Universe:
         return self.selection.atoms.universe
+
+    def as_given(self, analysed: IntArray) -> dict[str, Any]:
+        """The origin, and the arguments that repeat the analysis on this Universe. None of them refers to it.
+
+        If the user passed an AtomGroup, a selection of the atoms that were ``analysed`` stands for it.
+        """
+        options = asdict(self.settings)
+        return {
+            **self.origin,
+            **({"select": index_selection(analysed)} if self.is_group else {}),
+            **{name: value.item() if isinstance(value, np.generic) else value for name, value in options.items()},
+            "dictionary": self.dictionary and Entries(self.dictionary.entries),
+            "weights": self.weights,
+            "bonds": None if self.bonds is None else self.bonds.tolist(),
+            "box": None if self.box is None else self.box.tolist(),
+            "parts": {name: index_selection(indices) for name, indices in self.parts.items()} or None,
+        }
 
 
 def check_inputs(
@@ -106,6 +125,8 @@ def check_inputs(
 ) -> Inputs:
     """``options`` are the fields of :class:`Settings`."""
     settings, notes = _within_reason(Settings(**options))
+    if settings.random_state is None:
+        settings = replace(settings, random_state=int(np.random.default_rng().integers(2**31)))
     selection = make_selection(atoms, select)
     universe = selection.atoms.universe
     inputs = Inputs(
@@ -118,6 +139,7 @@ def check_inputs(
         parts={} if parts is None else _named_parts(parts, universe),
         notes=notes,
         origin={"version": __version__, "files": _file_names(universe), "select": select},
+        is_group=len(select_atoms(atoms, None)) < len(universe.atoms),
     )
     _refuse_early(selection, settings, inputs.dictionary)
     return inputs

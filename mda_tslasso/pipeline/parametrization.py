@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache
+from typing import Any
 
 import numpy as np
 
@@ -40,11 +41,21 @@ class Parametrization:
     chosen_by: list[str]  #: for each function, "lasso" or "search"
     #: Whether the one function is kept for what it predicts alone, though no set predicts enough of the shape.
     is_dominant: bool = False
+    explained_by_search: float = 0.0  #: by the choice that the search would have made alone
+    refined: bool = False  #: whether the search was let to replace members, and did
 
     @property
-    def refined(self) -> bool:
-        """Whether the search chose any of the functions."""
-        return "search" in self.chosen_by
+    def procedure(self) -> dict[str, Any]:
+        """The sizes that the lasso really worked with, for the paragraph on methods."""
+        return {
+            "features": self.description.features,
+            "n_components": self.shapes.points.shape[1],
+            "n_candidates": len(self.description.dictionary),
+            "n_frames": len(self.lasso_rows),
+            "n_samples": self.problem.replicates.shape[1],
+            "n_pooled": len(self.problem.design),
+            "tangent_dimension": self.replicates.dimension,
+        }
 
     @property
     def description(self) -> Description:
@@ -76,6 +87,7 @@ def by_lasso_alone(data: ShapeData, settings: Settings, *, verbose: bool) -> Par
     attempts = [description.as_reported(run.consensus) for run in runs]
     functions = attempts[0] if settings.fixed_dimension else choose_functions(attempts, score, completed)
     source = _closest_run(runs, functions, description.groups)
+    voted_for = {description.groups[j] for run in runs for j in run.consensus}
     return Parametrization(
         shapes=shapes,
         points=shapes.points,
@@ -92,7 +104,7 @@ def by_lasso_alone(data: ShapeData, settings: Settings, *, verbose: bool) -> Par
         scan={run.dimension: score(attempt) for run, attempt in zip(runs, attempts, strict=True)},
         supports=source.supports,
         agreement=Ballot(shapes).agreement(functions, source.supports),
-        chosen_by=["lasso"] * len(functions),
+        chosen_by=["lasso" if description.groups[j] in voted_for else "search" for j in functions],
     )
 
 

@@ -67,7 +67,7 @@ def by_lasso_and_search(
     functions = tuple(sorted(order, key=lambda j: -gains[j]))
     if description.openers:
         functions = (order[0], *(j for j in functions if j != order[0]))
-    elif description.as_asked and (scheme.lists_along_chain or set(order) <= set(elected)):
+    elif description.as_asked and (scheme.lists_along_chain or not set(order).isdisjoint(elected)):
         functions = tuple(sorted(order))
     return Parametrization(
         shapes=shapes,
@@ -85,6 +85,8 @@ def by_lasso_and_search(
         agreement=ballot.agreement(functions, supports),
         chosen_by=["lasso" if j in elected else "search" for j in functions],
         is_dominant=dominant is not None,
+        explained_by_search=max(judge.score(rival), 0.0),
+        refined=not set(functions) <= set(elected),
     )
 
 
@@ -133,8 +135,8 @@ def _without_needless(
     """
     is_needless: BoolArray = trial.search.gains(trial.to_search(chosen), draws) < _STILL_NEEDED
     is_needless[:, 0] = False
-    is_dropped: BoolArray = is_needless @ ballot.twins_of(chosen)
-    return [tuple(j for j in support if not dropped[j]) for support, dropped in zip(supports, is_dropped, strict=True)]
+    is_dropped = is_needless.astype(int) @ ballot.twins_of(chosen)
+    return [tuple(j for j in support if not is_dropped[k, j]) for k, support in enumerate(supports)]
 
 
 def _pruned(

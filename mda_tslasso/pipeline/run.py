@@ -1,11 +1,11 @@
-"""The steps in order, from the frames that were read to the results."""
+"""The stages of an analysis, from the frames that were read to the results. ``_conclude`` calls them in order."""
 
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from .._arrays import FloatArray, IntArray, block_threads
+from .._arrays import FloatArray, IntArray
 from ..anatomy.anatomy import public_parts
 from ..coordinates.dictionary import Dictionary
 from ..findings.observations import Chosen, Observations
@@ -17,9 +17,9 @@ from ..records.record import Record
 from ..trajectory.boxes import Frames, is_real
 from ..trajectory.walk import FrameReader, Reading
 from .chronology import Outline, lay_out_rows, outline_of, replayed_in_table
-from .conformers import find_conformers, read_structures
+from .conformers import defining_motions, find_conformers, read_structures, state_maps
 from .ensemble import Ensemble, prepare_ensemble
-from .features import build_features
+from .features import ShapeData
 from .inputs import Inputs, Settings
 from .inspection import inspect_system
 from .measuring import Measured, measure
@@ -42,18 +42,25 @@ class Outcome:
     fit: Parametrization
 
 
-@block_threads()
-def run_pipeline(inputs: Inputs, system: System, reader: FrameReader, reading: Reading) -> Outcome:
-    """``reading`` holds the system's kept atoms, a row for each frame of each copy. They are made whole in place."""
-    settings, frames = inputs.settings, reading.frames
+def prepare_frames(inputs: Inputs, system: System, frames: Frames) -> tuple[System, Ensemble]:
+    """Make the frames whole in place, find the reactions and parts that they show, and choose those to fit on."""
     system, history = inspect_system(system, frames, inputs)
-    subject, candidates, scheme = system.subject, system.candidates, system.candidates.scheme
-    ensemble = _ensemble(system, frames, history, settings)
-    data = build_features(inputs, system, ensemble, verbose=reader.verbose)
+    return system, _ensemble(system, frames, history, inputs.settings)
+
+
+def run_tslasso(inputs: Inputs, system: System, data: ShapeData, *, verbose: bool) -> Parametrization:
+    """Run the subsampled replicates of TSLasso, and count their votes."""
     if data.trial is None:
-        fit = by_lasso_alone(data, settings, verbose=reader.verbose)
-    else:
-        fit = by_lasso_and_search(data, data.trial, scheme, settings, verbose=reader.verbose)
+        return by_lasso_alone(data, inputs.settings, verbose=verbose)
+    return by_lasso_and_search(data, data.trial, system.candidates.scheme, inputs.settings, verbose=verbose)
+
+
+def describe_run(
+    inputs: Inputs, system: System, ensemble: Ensemble, fit: Parametrization, reader: FrameReader, reading: Reading
+) -> Outcome:
+    """Measure every frame, find the motions and the findings, and judge the chosen coordinates."""
+    settings, frames = inputs.settings, reading.frames
+    subject, candidates, scheme = system.subject, system.candidates, system.candidates.scheme
     chosen = fit.description.dictionary.subset(fit.functions)
 
     measured = measure(system, reader, reading, fit.description.dictionary, chosen.coordinates)
@@ -96,16 +103,14 @@ def run_pipeline(inputs: Inputs, system: System, reader: FrameReader, reading: R
     if anatomy and subject.composition:
         parts = public_parts(anatomy, subject.solute, subject.composition, kept, inputs.universe)
     story = tell(tell_story(observations), observations, parts)
-    conformers = find_conformers(story.evidence, rows, ensemble, fit.points, has_parts=bool(parts))
+    defining = defining_motions(story.evidence, motions, has_parts=bool(parts))
+    conformers, conformer_states = find_conformers(defining, rows, ensemble, fit.points), state_maps(defining)
     sampling_cautions, sampling_notes = sampling_remarks(motions, rows, is_ranked=reader.clock.is_ranked)
     cautions = [*system.cautions, *ensemble.cautions, *cautions, *story.cautions, *sampling_cautions]
     verdict = judge(subject, scheme, fit, motions, rows, settings, cautions)
 
     pictured = sorted({row for backing in story.evidence if backing.is_shown for row in backing.snapshots.values()})
     structures = look(np.array([*(rows.row_of(c.frame, c.copy) for c in conformers), *pictured], dtype=int))
-    options = {
-        name: value.item() if isinstance(value, np.generic) else value for name, value in asdict(settings).items()
-    }
     record = Record(
         **_fields_of_fit(fit, verdict, candidates.dictionary, series, is_void=bool(subject.disorder)),
         notes=[*reader.notes, *system.notes, *ensemble.notes, *notes, *sampling_notes, *verdict.notes],
@@ -124,7 +129,8 @@ def run_pipeline(inputs: Inputs, system: System, reader: FrameReader, reading: R
         times=rows.times,
         time_unit=rows.time_unit,
         weights=rows.weights,
-        settings={**inputs.origin, **options, "features": fit.description.features},
+        settings=inputs.as_given(subject.copies),
+        conformer_states=conformer_states,
         scheme=scheme,
         kept_atoms=candidates.kept_atoms,
         solute=subject.solute,
@@ -187,6 +193,8 @@ def _fields_of_fit(
         "cautions": verdict.cautions,
         "description": fit.description.name,
         "refined": fit.refined,
+        "chosen_by": fit.chosen_by[: len(selected)],
+        "procedure": fit.procedure,
         "best_attempt": attempt,
         "gains": fit.gains[: len(attempt)],
         "agreement": verdict.agreement[: len(attempt)],

@@ -60,7 +60,8 @@ def judge(
     reason = _refusal(subject, scheme, fit, motions, settings, thin)
     shares = fit.agreement
     notes = [] if reason or not settings.lasso_alone else _provenance(fit)
-    grave = [] if fit.refined else fit.replicates.cautions()
+    is_lassos = "lasso" in fit.chosen_by or settings.lasso_alone
+    grave = fit.replicates.cautions() if is_lassos else []
     if thin and not (reason and scheme.leads_with_parts):
         grave.append(
             "The frames trace one thin curve, as a single transition or very dense saving does, so the coordinates may "
@@ -71,7 +72,7 @@ def judge(
             f"The chosen coordinates explain only {fit.explained:.0%} of the shape variance, so they do not "
             "parametrize the data. Leave the dimension to be found, or try another dictionary."
         )
-    cautions = [*cautions, *([] if fit.refined else fit.problem.cautions(fit.replicates.dimension)), *grave]
+    cautions = [*cautions, *(fit.problem.cautions(fit.replicates.dimension) if is_lassos else []), *grave]
     at_limit = settings.lasso_alone and not settings.fixed_dimension and len(fit.functions) >= MAX_LASSO_DIMENSION
     if at_limit and not reason and fit.explained < WELL_EXPLAINED:
         cautions.append(

@@ -70,8 +70,8 @@ class Ballot:
                 break
             leader = int(np.lexsort((own_votes, votes))[-1])
             level = np.flatnonzero((votes >= _LEVEL * votes[leader]) & self.twins_of([leader])[0])
-            preferences = [[ranks.get(j, len(ranks)) for j in level], description.obscurity[level], -own_votes[level]]
-            winner = int(level[np.lexsort(preferences[::-1])[0]])
+            favour = np.array([ranks.get(j, len(ranks)) for j in level.tolist()])
+            winner = int(level[np.lexsort((-own_votes[level], description.obscurity[level], favour))[0]])
             elected.append(description.as_reported([winner])[0])
             unused[:, twins[:, winner]] = 0
             is_open &= ~self.twins_of([winner])[0]

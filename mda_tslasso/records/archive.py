@@ -14,7 +14,7 @@ from .._files import PathLike, replacing
 from ..errors import InputError
 from .migration import MIGRATIONS
 
-FORMAT_VERSION = 4
+FORMAT_VERSION = 5
 Arrays = dict[str, Any]
 _Loaded = TypeVar("_Loaded")
 # What zipfile, zlib, NumPy and json raise on a damaged file, and what a header of the wrong shape leads to.

@@ -97,5 +97,12 @@ def from_version_3(header: dict[str, Any], arrays: dict[str, Any]) -> None:
     )
 
 
+def from_version_4(header: dict[str, Any], arrays: dict[str, Any]) -> None:
+    """In place. In version 4, either the lasso or the search chose all the coordinates."""
+    chooser = "search" if header["refined"] else "lasso"
+    header.update(chosen_by=[chooser] * len(header["selected"]), procedure={}, conformer_states=None)
+    arrays.update(given_weights=np.empty(0))
+
+
 #: The step from each version to the next.
-MIGRATIONS = {1: from_version_1, 2: from_version_2, 3: from_version_3}
+MIGRATIONS = {1: from_version_1, 2: from_version_2, 3: from_version_3, 4: from_version_4}

@@ -11,7 +11,7 @@ from ..manifold.diagnostics import Diagnostics
 from ..molecule.composition import Composition
 from ..molecule.molecule import Molecule
 from .findings import Evidence, Finding, Interaction, Part
-from .motions import Conformer, Motion
+from .motions import Conformer, Motion, StateMap
 from .scheme import Scheme
 
 
@@ -55,9 +55,12 @@ class Record:
     parts: list[Part]
     equilibrated_from: int | None
     interactions: list[Interaction]
+    chosen_by: list[str]
 
     _: KW_ONLY
     scheme: Scheme
+    procedure: dict[str, Any]  #: the sizes that the lasso worked with; empty in a file older than version 5
+    conformer_states: list[StateMap] | None  #: what defines the conformers; None in a file older than version 5
     kept_atoms: Molecule  #: the atoms whose positions were kept in memory for the fit
     solute: Molecule  #: all the atoms of the first copy
     copy_indices: IntArray  #: (n_copies, len(solute)) those atoms in the Universe

@@ -6,21 +6,23 @@ from typing import Any
 import numpy as np
 
 from .._arrays import IntArray
-from ..coordinates.coordinate import Coordinate
+from ..coordinates.coordinate import Coordinate, coordinate_from
 from ..coordinates.measurements import Measurements
+from ..kinetics.states import Partition
 from ..kinetics.timeline import Timeline
 from ..manifold.diagnostics import Diagnostics, Recovery
 from ..molecule.composition import Composition
 from ..molecule.molecule import Molecule
 from .archive import Arrays, current_header, encoded
 from .findings import FINDING_PLAIN, Evidence, Finding, Interaction, Part
-from .motions import MOTION_NUMBERS, Conformer, Motion, State
+from .motions import MOTION_NUMBERS, Conformer, Motion, State, StateMap
 from .record import Record
 from .scheme import SCHEMES
+from .settings import plain_settings, restored_settings
 
 _PLAIN = (
-    "explained", "bandwidth", "trust", "trust_reason", "reason", "cautions", "notes", "settings", "description",
-    "refined", "time_unit", "equilibrated_from", "settling", "n_universe_atoms", "box_width",
+    "explained", "bandwidth", "trust", "trust_reason", "reason", "cautions", "notes", "description", "procedure",
+    "refined", "chosen_by", "time_unit", "equilibrated_from", "settling", "n_universe_atoms", "box_width",
 )  # fmt: skip
 _COORDINATES = ("selected", "best_attempt", "basin_separators")
 _ARRAYS = (
@@ -50,6 +52,8 @@ def to_arrays(record: Record) -> Arrays:
     shown = [c for finding in record.findings for c in (finding.coordinate, finding.bias_coordinate) if c]
     observed = list(record.presence)
     shown += [interaction.coordinate for interaction in observed]
+    maps = record.conformer_states
+    shown += [c for states in maps or [] for c in states.coordinates]
     others = [c for c in dict.fromkeys([*measured.coordinates, *shown]) if c not in known]
     own_motions = [backing.motion for backing in record.evidence if backing.motion]
     place = {c: j for j, c in enumerate([*record.dictionary, *others])}
@@ -60,6 +64,8 @@ def to_arrays(record: Record) -> Arrays:
         "other_coordinates": list(map(vars, others)),
         "measured": [place[c] for c in measured.coordinates],
         "motions": [_motion_entry(motion, place) for motion in record.motions],
+        "settings": plain_settings(record.settings),
+        "conformer_states": None if maps is None else [_states_entry(states, place) for states in maps],
         "scheme": record.scheme.name,
         "parts": [vars(part) | {"atoms": len(part.atoms)} for part in record.parts],
         "findings": [
@@ -79,6 +85,7 @@ def to_arrays(record: Record) -> Arrays:
         "header": encoded(header),
         "recovery": np.array(list(asdict(record.diagnostics.recovery).values())),
         "weights": np.empty(0) if record.weights is None else record.weights,
+        "given_weights": np.empty(0) if record.settings.get("weights") is None else record.settings["weights"],
         "labels": np.array([m.labels for m in [*record.motions, *own_motions]], np.int8).reshape(
             -1, len(record.frames)
         ),
@@ -104,6 +111,21 @@ def _motion_entry(motion: Motion, place: dict[Coordinate, int]) -> dict[str, Any
         "states": list(map(asdict, motion.states)),
         **{name: getattr(motion, name) for name in MOTION_NUMBERS},
     }
+
+
+def _states_entry(states: StateMap, place: dict[Coordinate, int]) -> dict[str, Any]:
+    return {
+        "coordinates": [place[c] for c in states.coordinates],
+        "label": states.label,
+        "names": states.names,
+        "partition": {name: np.asarray(value).tolist() for name, value in vars(states.partition).items()},
+    }
+
+
+def _state_map(entry: dict[str, Any], coordinates: list[Coordinate]) -> StateMap:
+    arrays = {name: np.array(entry["partition"][name]) for name in ("centers", "basins", "cores")}
+    partition = Partition(**entry["partition"] | arrays)
+    return StateMap(entry["label"], entry["names"], [coordinates[j] for j in entry["coordinates"]], partition)
 
 
 def _finding_entry(
@@ -166,13 +188,16 @@ def _composition(table: IntArray) -> Composition | None:
 
 def from_arrays(arrays: Arrays, version: int) -> Record:
     header = current_header(arrays, version)
-    coordinates = [_coordinate(entry) for entry in [*header["dictionary"], *header["other_coordinates"]]]
+    coordinates = [coordinate_from(entry) for entry in [*header["dictionary"], *header["other_coordinates"]]]
     content = {
         **{name: header[name] for name in _PLAIN},
         **{name: [coordinates[j] for j in header[name]] for name in _COORDINATES},
         **{name: arrays[name] for name in _ARRAYS},
         "kept_atoms": Molecule(*(arrays[f"molecule_{name}"] for name in _MOLECULE)),
         "solute": Molecule(*(arrays[f"solute_{name}"] for name in _MOLECULE)),
+        "settings": restored_settings(header["settings"], arrays["given_weights"]),
+        "conformer_states": header["conformer_states"]
+        and [_state_map(entry, coordinates) for entry in header["conformer_states"]],
         "scheme": SCHEMES[header["scheme"]],
         "dimension": len(header["selected"]),
         "dictionary": coordinates[: len(header["dictionary"])],
@@ -217,8 +242,3 @@ def _check_consistent(content: dict[str, Any], coordinates: list[Coordinate]) ->
         and all(atoms.issuperset(c.atoms) for c in coordinates)
     ):
         raise ValueError("its parts do not fit together")
-
-
-def _coordinate(entry: dict[str, Any]) -> Coordinate:
-    tuples: dict[str, Any] = {name: tuple(entry.get(name, ())) for name in ("atoms", "sites", "masses", "reference")}
-    return Coordinate(**entry | tuples)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from MDAnalysis import AtomGroup, Universe
 from MDAnalysis.analysis.results import Results
 
-from .._arrays import FloatArray
+from .._arrays import FloatArray, IntArray
 from .._files import PathLike, deliver
 from ..coordinates.coordinate import Coordinate
 from ..errors import InputError, TSLassoWarning, check_choice, check_integer, check_positive
@@ -23,9 +23,10 @@ from ..records.free_energy import FreeEnergy, free_energy
 from ..records.lookup import named, named_findings, named_motions, require_some
 from ..records.ranking import by_importance, for_surface, for_timeseries
 from ..records.record import Record
+from ..text.methods import methods_text
 from ..text.summary import summarize
 from ..trajectory.rows import at_fitted_rows
-from .transform import transform
+from .transform import assign, transform
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -66,8 +67,10 @@ class TSLassoResults(Results):
         What each of ``best_attempt`` adds to ``explained``.
     description : str
         Which atoms and features were taken as the shape.
+    chosen_by : list of str
+        For each of ``selected``, ``"lasso"`` or ``"search"``.
     refined : bool
-        Whether the search chose the coordinates, and not the lasso.
+        Whether the search replaced or added any of the lasso's coordinates.
     trust : {"high", "moderate", "low", "none"}
         One word for ``explained``, ``agreement`` and ``cautions`` together.
     trust_reason : str
@@ -84,7 +87,8 @@ class TSLassoResults(Results):
     dictionary : list of Coordinate
         Every candidate.
     supports : list of tuple of int
-        The dictionary indices that each replicate chose: of the search if ``refined``, or else of the lasso.
+        The dictionary indices that each replicate chose. Where the search replaced a member, its choice on
+        resampled frames stands in.
     explained_by_dimension : dict
         What the first one, two, ... coordinates explain; for the lasso alone, its consensus at each dimension.
     basin_shares : ndarray
@@ -108,25 +112,41 @@ class TSLassoResults(Results):
     points : ndarray of shape (len(fit_rows), n_components)
         Those frames in shape space: the principal components of the features.
     settings : dict
-        The options of the run, the names of its files, and the version of the package.
+        The names of the ``"files"``, the ``"version"`` of the package, and the arguments of :class:`TSLassoAnalysis`
+        that repeat the analysis on the same ``frames``.
     """
 
     def summary(self, verbose: bool = False) -> str:
         """Up to five findings and the coordinates, in words; with ``verbose``, also all that is behind them."""
         return summarize(record_of(self), verbose=verbose).text()
 
-    def transform(self, universe: Universe | AtomGroup, **options: Any) -> FloatArray:
-        """The chosen coordinates on other frames, shape ``(n_rows, dimension)``, copy by copy.
+    def methods(self) -> str:
+        """A paragraph for a paper that says what this run did and who chose each coordinate, with the references."""
+        return methods_text(record_of(self))
+
+    def transform(self, universe: Universe | AtomGroup, *, coordinates: Any = None, **options: Any) -> FloatArray:
+        """Coordinates on other frames, shape ``(n_rows, n_coordinates)``, copy by copy.
 
         Parameters
         ----------
         universe : Universe or AtomGroup
             It must have the analysed atoms, under the same names, at the same indices. If they are
             elsewhere, or to get one copy of several, pass an AtomGroup of just those atoms.
+        coordinates : optional
+            Labels, Coordinates, Findings, Interactions, Motions, Functions, or positions in ``selected``. By default
+            the selected. Results that were saved or pickled lack the code of a Function, so pass it here.
         **options
             As for :meth:`TSLassoAnalysis.run`: ``start``, ``stop``, ``step``, ``frames``, ``backend``; and ``box``.
         """
-        return transform(record_of(self), universe, options)
+        return transform(record_of(self), universe, coordinates, options)
+
+    def assign(self, universe: Universe | AtomGroup, **options: Any) -> list[IntArray]:
+        """The conformer of each new frame, as its position in ``conformers``; −1 if it is in none of them.
+
+        There is an array for each run and each copy of the molecule, as deeptime takes discrete trajectories.
+        ``universe`` and ``options`` are as for :meth:`transform`.
+        """
+        return assign(record_of(self), universe, options)
 
     def diffusion_map(self, n_components: int = 3, *, bandwidth: float | None = None) -> FloatArray:
         """A diffusion map of ``points``, shape ``(len(fit_rows), n_components)``.

@@ -2,6 +2,7 @@
 folded away.
 """
 
+import textwrap
 from collections.abc import Iterable
 from functools import partial
 from html import escape
@@ -26,17 +27,12 @@ from ..records.ranking import (
     worth_biasing,
 )
 from ..records.record import Record
+from ..records.settings import plain_settings
+from .methods import methods_text
 from .summary import conformers_table, motion_parts, parts_table, summarize
 
 _N_MOTIONS_LISTED, _N_POCKETS_SHOWN = 10, 2
 _MIN_RESIDUES_IN_SEQUENCE = 5
-_CITATIONS = (
-    "H. Zhang, S. Koelle and M. Meilă, “Dictionary-based Manifold Learning”, arXiv:2302.00263 (2023).",
-    "N. Michaud-Agrawal, E. J. Denning, T. B. Woolf and O. Beckstein, “MDAnalysis: A Toolkit for the Analysis of "
-    "Molecular Dynamics Simulations”, J. Comput. Chem. 32, 2319 (2011).",
-    "R. J. Gowers et al., “MDAnalysis: A Python Package for the Rapid Analysis of Molecular Dynamics Simulations”, "
-    "Proc. 15th Python in Science Conference, 98 (2016).",
-)
 
 
 @without_cycle_collection()
@@ -70,7 +66,7 @@ def report_html(record: Record) -> str:
         _folded("The motions: every coordinate that changes state", _motions(record), is_open=not told),
         _folded("How the coordinates were chosen", parts_html(summary.answer) + _method(record)),
         _folded("Settings", _settings(record)),
-        _folded("What to cite", f"<ul>{_items(_CITATIONS)}</ul>"),
+        _folded("Methods, and what to cite", parts_html(methods_text(record).split("\n")[::2])),
     ]
     body = "\n".join(filter(None, sections))
     return page("What happened in this run", ", ".join(record.settings["files"]), body, has_scripts=bool(viewer))
@@ -213,10 +209,7 @@ def _method(record: Record) -> str:
     # Among hundreds of distances between parts, the cosines show nothing.
     if not record.scheme.leads_with_parts:
         figures.append(axes_html(partial(method.cosines, record), "Dark cells mark functions that move together."))
-    if not record.refined:
-        figures.append(
-            axes_html(partial(method.path, record), "The lasso's regularization path in its first replicate.")
-        )
+    figures.append(axes_html(partial(method.path, record), "The lasso's regularization path in its first replicate."))
     html = f'<div class="plots">{"".join(figures)}</div>'
     if record.diagnostics.recovery.holds and not record.refined:
         html += "<p>The paper's sufficient condition for recovery holds.</p>"
@@ -224,12 +217,11 @@ def _method(record: Record) -> str:
 
 
 def _settings(record: Record) -> str:
-    settings = {**record.settings, "bandwidth used": f"{record.bandwidth:.4g}"}
-    settings["weights"] = "none" if record.weights is None else "given"
+    settings = {**plain_settings(record.settings), "bandwidth used": f"{record.bandwidth:.4g}"}
     settings["frames"] = (
         f"{len(record.frames) // record.n_copies:,}, from {record.frames.min()} to {record.frames.max()}"
     )
-    rows = [[name, str(value)] for name, value in settings.items() if name != "files"]
+    rows = [[name, textwrap.shorten(str(value), 200)] for name, value in settings.items() if name != "files"]
     return Table(["Setting", "Value"], rows).html()
 
 

@@ -79,16 +79,24 @@ def answer_parts(record: Record, *, verbose: bool) -> list[str | Table]:
     verb = "describes" if record.dimension == 1 else "describe"
     headline = f"{count(record.dimension, 'coordinate')} {verb} {record.explained:.0%} of the change in shape ({data})."
     verdict = f"Trust: {record.trust}{f', because {record.trust_reason}' if record.trust_reason else ''}."
-    if not verbose:
-        return [f"{headline} {verdict}", _coordinates(record, "Coordinate", verbose=False)]
-    chooser = "Chosen by the lasso."
-    if record.refined:
-        chooser = "Refined by the search: the lasso's choice predicted less, or changed between replicates."
-    return [
-        f"{headline} {verdict}",
-        _coordinates(record, "Coordinate", verbose=True),
-        f"Judged on held-out frames.{shape} {chooser}",
+    parts: list[str | Table] = [
+        f"{headline} {_who_chose(record)} {verdict}",
+        _coordinates(record, "Coordinate", verbose=verbose),
     ]
+    return [*parts, f"Judged on held-out frames.{shape}"] if verbose else parts
+
+
+def _who_chose(record: Record) -> str:
+    by_search = [
+        short_label(c) for c, chooser in zip(record.selected, record.chosen_by, strict=True) if chooser != "lasso"
+    ]
+    them = "it" if record.dimension == 1 else "them"
+    if not by_search:
+        return f"TSLasso chose {them}."
+    if len(by_search) == record.dimension:
+        return f"A greedy search chose {them}, not TSLasso."
+    named = by_search[0] if len(by_search) == 1 else str(len(by_search))
+    return f"TSLasso chose {record.dimension - len(by_search)}, and a greedy search {named}."
 
 
 def parts_table(record: Record) -> Table:

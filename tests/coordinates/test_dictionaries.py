@@ -59,8 +59,7 @@ def test_a_users_function_is_chosen_and_keeps_its_unit(clean):
     results = analyse(ethanol(), dictionary=[(3, 0, 1, 2), "angles", HYDROXYL])
     assert [c.kind for c in results.selected] == ["torsion", "custom"]
     assert_angles_close(np.degrees(results.timeseries[:, 1]), clean.timeseries[:, 1])
-    with pytest.raises(InputError, match="results keep no code"):
-        results.transform(ethanol())
+    np.testing.assert_allclose(results.transform(ethanol()), results.timeseries)
 
 
 def height_gradient(x):

@@ -4,6 +4,9 @@ import numpy as np
 import pytest
 from scipy.spatial import KDTree
 from sklearn.base import clone
+from sklearn.linear_model import LinearRegression
+from sklearn.model_selection import GridSearchCV
+from sklearn.pipeline import make_pipeline
 
 from mda_tslasso import InputError, TSLasso, TSLassoWarning, datasets
 
@@ -105,3 +108,37 @@ def test_bad_input_is_refused(options, arguments, message):
 
 def test_points_are_the_data_and_not_routed_metadata():
     assert "points" not in TSLasso().get_metadata_routing().fit.requests
+
+
+def cylinder(n=600):
+    angle, height = np.random.default_rng(0).uniform([-2, 0], [2, 3], (n, 2)).T
+    return np.column_stack([np.cos(angle), np.sin(angle), height]), angle + height
+
+
+def on_cylinder(points):
+    x, y, z = points.T
+    return np.column_stack([np.hypot(x, y), np.arctan2(y, x), x, z])
+
+
+def test_it_is_the_selecting_step_of_a_pipeline():
+    points, target = cylinder()
+    pipeline = make_pipeline(TSLasso(2, dictionary=on_cylinder, n_replicates=3), LinearRegression())
+    assert pipeline.fit(points, target).score(points, target) > 0.999
+    assert pipeline[0].get_support().tolist() == [False, True, False, True]
+    assert pipeline[:1].get_feature_names_out().tolist() == ["function1", "function3"]
+
+
+def test_a_grid_search_tunes_it_alone_or_in_a_pipeline():
+    points, target = cylinder()
+    model = TSLasso(dictionary=on_cylinder, n_replicates=3)
+    assert GridSearchCV(model, {"dimension": [1, 2]}, cv=2).fit(points).best_params_ == {"dimension": 2}
+    search = GridSearchCV(make_pipeline(model, LinearRegression()), {"tslasso__dimension": [1, 2]}, cv=2)
+    assert search.fit(points, target).best_params_ == {"tslasso__dimension": 2}
+
+
+def test_without_a_dictionary_it_selects_columns_of_a_table_of_values():
+    roll = datasets.swiss_roll(2000)
+    model = TSLasso(2, n_replicates=3).fit(roll.points, gradients=roll.gradients)
+    np.testing.assert_array_equal(model.transform(np.hstack([roll.coordinates, roll.points])), roll.coordinates)
+    with pytest.raises(InputError, match="dictionary="):
+        model.transform(roll.points)

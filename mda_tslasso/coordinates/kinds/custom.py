@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..._arrays import FloatArray
+from ..._text import one_line
 from ...errors import InputError, as_floats, check_positive
 from ..coordinate import Coordinate
 from .base import Kind
@@ -16,7 +17,7 @@ from .base import Kind
 class Function:
     """A function of some atoms' positions, with its gradient, for ``dictionary=``.
 
-    The gradient is checked against finite differences before the trajectory is read. The function must
+    A gradient is checked against finite differences before the trajectory is read. The function must
     not change when the molecule is moved or turned.
 
     Parameters
@@ -24,8 +25,9 @@ class Function:
     value : callable
         Takes positions in Å, shape ``(n_frames, n_atoms, 3)``, with the molecule made whole.
         Returns shape ``(n_frames,)``.
-    gradient : callable
-        Takes the same, and returns the shape that it took.
+    gradient : callable or None
+        Takes the same, and returns the shape that it took. With None, central differences of ``value`` are used,
+        which cost six calls for each atom.
     atoms : AtomGroup or sequence of int
         The atoms to pass, in this order.
     label : str
@@ -37,7 +39,7 @@ class Function:
     """
 
     value: Callable[[FloatArray], FloatArray]
-    gradient: Callable[[FloatArray], FloatArray]
+    gradient: Callable[[FloatArray], FloatArray] | None
     atoms: Any
     label: str
     _: KW_ONLY
@@ -45,14 +47,23 @@ class Function:
     period: float | None = None
 
     def __post_init__(self) -> None:
-        if not (callable(self.value) and callable(self.gradient) and isinstance(self.label, str)):
-            raise InputError("Function takes two callables, the atoms and a label, in that order.")
+        has_gradient = self.gradient is None or callable(self.gradient)
+        if not (callable(self.value) and has_gradient and isinstance(self.label, str)):
+            raise InputError("Function takes two callables (the second may be None), the atoms and a label, in order.")
         check_positive("period", self.period, also=[None])
+
+
+def as_coordinate(function: Function, atoms: tuple[int, ...]) -> Coordinate:
+    """What results hold of a function whose atoms have these indices."""
+    period = function.period and float(function.period)
+    return Coordinate("custom", atoms, one_line(function.label), one_line(function.unit), period)
 
 
 def evaluate(function: Function, x: FloatArray, *, gradient: bool) -> FloatArray:
     """The function's value or gradient at ``x``, checked for shape and finiteness."""
     part, call, shape = ("gradient", function.gradient, x.shape) if gradient else ("value", function.value, x.shape[:1])
+    if call is None:
+        return _central_differences(function, x)
     result = as_floats(f"The {part} of {function.label!r}", call(x.copy()))
     if result.shape != shape:
         raise InputError(
@@ -64,17 +75,27 @@ def evaluate(function: Function, x: FloatArray, *, gradient: bool) -> FloatArray
     return result
 
 
-def check_gradient(function: Function, x: FloatArray) -> None:
-    """Compare the gradient with central differences at the frames ``x``."""
+def _central_differences(function: Function, x: FloatArray) -> FloatArray:
     step = 1e-5
-    claimed, numerical = evaluate(function, x, gradient=True), np.empty(x.shape)
+    gradient = np.empty(x.shape)
     for atom, axis in np.ndindex(x.shape[1:]):
         nudge = np.zeros(x.shape[1:])
         nudge[atom, axis] = step
         change = evaluate(function, x + nudge, gradient=False) - evaluate(function, x - nudge, gradient=False)
         if function.period:
             change -= function.period * np.round(change / function.period)
-        numerical[:, atom, axis] = change / (2 * step)
+        gradient[:, atom, axis] = change / (2 * step)
+    return gradient
+
+
+def check_gradient(function: Function, x: FloatArray) -> None:
+    """Compare the gradient with central differences at the frames ``x``."""
+    claimed, numerical = evaluate(function, x, gradient=True), _central_differences(function, x)
+    if function.gradient is None and not numerical.any():
+        raise InputError(
+            f"{function.label!r} does not change when its atoms move by a little, so it has no gradient. "
+            "Make it smooth, and compute it in double precision."
+        )
     size = np.maximum(np.abs(numerical), np.abs(claimed)).max(axis=(1, 2))
     # The median forgives a frame that sits on a kink.
     error = np.median(np.abs(claimed - numerical).max(axis=(1, 2)) / np.maximum(size, 1e-6 * size.max() + 1e-300))
