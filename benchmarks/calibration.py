@@ -11,6 +11,7 @@ from itertools import islice
 
 import MDAnalysis as mda
 import numpy as np
+from mda_tslasso.kinetics.course import Course, classify
 from MDAnalysisTests.datafiles import DCD, PSF
 from scipy.signal import lfilter
 from scipy.spatial.transform import Rotation
@@ -19,7 +20,6 @@ from mda_tslasso import TSLassoAnalysis, TSLassoResults
 from mda_tslasso.coordinates.kinds.distance import Distance
 from mda_tslasso.findings.states import follow
 from mda_tslasso.kinetics.contrast import clear_shifts, contrast, occupancy
-from mda_tslasso.kinetics.course import Course, classify
 from mda_tslasso.kinetics.equilibration import relaxation_end
 from mda_tslasso.kinetics.levels import find_states
 from mda_tslasso.kinetics.timeline import Timeline

@@ -108,6 +108,8 @@ def untold(case: dict[str, Any], results: TSLassoResults, universe: mda.Universe
             "time": lambda time: time / 2 <= (finding.timescale or 0) <= 2 * time,
             "sampled": lambda sampled: finding.sampled == sampled,
             "words": lambda words: re.search(words, finding.text),
+            "not_words": lambda words: not re.search(words, finding.text),
+            "steps": lambda steps: all(any(a <= stage.first <= b for stage in finding.stages) for a, b in steps),
         }
         return all(checks[name](value) for name, value in wanted.items())
 

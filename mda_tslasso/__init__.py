@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from .manifold.diagnostics import Diagnostics, Recovery
     from .manifold.estimator import TSLasso
     from .records.difference import Difference
-    from .records.findings import Finding, Interaction, Part
+    from .records.findings import Finding, Interaction, Part, Stage
     from .records.free_energy import FreeEnergy
     from .records.motions import Conformer, Motion, State
     from .results import TSLassoResults, load
@@ -30,8 +30,9 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Comparison", "Conformer", "Coordinate", "Diagnostics", "Difference", "Explanation", "Finding", "FreeEnergy",
-    "Function", "InputError", "Interaction", "Motion", "Part", "Recovery", "ScanResults", "State", "TSLasso",
-    "TSLassoAnalysis", "TSLassoResults", "TSLassoScan", "TSLassoWarning", "__version__", "compare", "datasets", "load",
+    "Function", "InputError", "Interaction", "Motion", "Part", "Recovery", "ScanResults", "Stage", "State",
+    "TSLasso", "TSLassoAnalysis", "TSLassoResults", "TSLassoScan", "TSLassoWarning", "__version__", "compare",
+    "datasets", "load",
 ]  # fmt: skip
 _HOMES = {
     "analysis": ["TSLassoAnalysis"],
@@ -43,7 +44,7 @@ _HOMES = {
     "comparing": ["compare"],
     "results": ["TSLassoResults", "load"],
     "results.comparison": ["Comparison"],
-    "records.findings": ["Finding", "Interaction", "Part"],
+    "records.findings": ["Finding", "Interaction", "Part", "Stage"],
     "records.difference": ["Difference"],
     "results.explanation": ["Explanation"],
     "records.free_energy": ["FreeEnergy"],

@@ -90,7 +90,7 @@ def percent(share: Any) -> str:
 
 
 def amount(value: float, unit: str) -> str:
-    """Such as ``3.2 Å``, ``12 Å``, ``−60°`` or ``0.85``."""
-    digits = 0 if unit == "deg" or abs(value) >= 9.95 else 1 if unit == "Å" else 2
+    """Such as ``3.2 Å``, ``12.5 Å``, ``−60°`` or ``0.85``."""
+    digits = 0 if unit == "deg" or abs(value) >= 99.95 else 1 if unit == "Å" or abs(value) >= 9.995 else 2
     number = f"{round(value, digits) + 0:.{digits}f}".replace("-", "−")
     return f"{number}°" if unit == "deg" else f"{number} {unit}".strip()

@@ -79,12 +79,17 @@ FALSE_ALARMS = 0.05
 #: A part moves further in one run than in another if its standard deviation is at least this many times as large.
 WIDER = 1.4
 
-# The course of a series
+# The description of a series
+
 #: Two levels are states with no need of a histogram if they lie this many standard deviations apart, and the series
 #: forgets inside a level this many times as fast as it leaves one; or if they lie that many apart.
 LEVELS_APART, LEVELS_LAST, LEVELS_FAR_APART = 4.5, 8.0, 8.0
 #: A series with no states was sampled if the run is this many of its relaxation times. Random walks seldom seem so.
 RELAXATIONS_TO_FLUCTUATE = 30
+#: The halves of a run agree if their means differ by under this share of the spread. Thirty independent frames do.
+HALVES_AGREE = 0.4
+#: Nothing is called sampled on fewer frames.
+LEAST_TO_SAMPLE = 100
 #: A start is out of equilibrium if it lies this many standard deviations from the rest of the run.
 START_SIGMAS = 4.0
 #: A frame or two far out at the start, such as an unminimised structure, are not worth dropping.
@@ -98,6 +103,8 @@ WORTH_TELLING = 2.0
 WORTH_TELLING_SHARE = 0.04
 #: Å. A change of this size is news, also in a protein whose fold holds, and the run is not settled while it goes on.
 LARGE_CHANGE = 3.0
+#: Residues. A terminus this short does not lead the findings, and does not make a run unsettled.
+SHORT_TERMINUS = 3
 #: Residues. A chain this short is a peptide: alone, its helices are news, and bound, it is what the run is about.
 MAX_PEPTIDE = 30
 

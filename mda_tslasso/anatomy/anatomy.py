@@ -14,8 +14,8 @@ from ..coordinates.images import binding_distances, follow_box
 from ..coordinates.kinds import kind_of
 from ..coordinates.paths import path_coordinate
 from ..errors import Cure, InputError
-from ..kinetics.changes import even_places
 from ..kinetics.correlation import deviations, predicted_shares
+from ..manifold.sampling import even_places
 from ..molecule.composition import Composition, residue_numbers
 from ..molecule.molecule import Molecule
 from ..molecule.topology.attributes import residue_selection

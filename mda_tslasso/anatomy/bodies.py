@@ -7,7 +7,7 @@ import numpy as np
 from .._arrays import BoolArray, FloatArray, IntArray
 from .._text import count
 from ..errors import Cure, InputError
-from ..kinetics.changes import even_places
+from ..manifold.sampling import even_places
 from ..molecule import graph
 from ..molecule.base_pairs import OPEN
 from ..molecule.composition import (
@@ -27,8 +27,8 @@ from ..parts.pieces import MIN_DOMAIN, Piece, find_pieces, stretches
 from ..parts.pockets import count_contacts, lasting_pairs
 from ..parts.reference import bound_frames, commonest_structure, typical_positions
 from ..parts.rigid import mobility, mobility_against
-from ..parts.secondary import fold_name, is_segment, structure_name
-from ..parts.superposition import far_apart
+from ..parts.secondary import fold_name, has_little_structure, structure_name
+from ..parts.superposition import far_apart, rms_length, superposed
 from .nucleic import nucleic_pieces
 
 #: Points that are atoms touch within this many Å.
@@ -41,6 +41,8 @@ _HOST_SHARE = 0.1
 _LASTING = 0.3
 #: A part that was found is dropped unless the user's parts leave it this share of its residues.
 _STILL_ITSELF = 0.6
+#: Å. A domain keeps its own shape within this RMSF.
+_RIGID_DOMAIN = 2.0
 _MAX_ANCHOR = 30
 _MAX_POCKET_FRAMES = 200
 
@@ -55,6 +57,7 @@ class Assembly:
     named: dict[str, IntArray]  #: the points of each part that the user gave
     secondary: IntArray  #: (n_frames, n_atoms) the secondary structure at each point, in a few frames
     attached: BoolArray  #: marks the atoms of molecules that are bonded to a chain
+    has_dssp: bool = False  #: ``secondary`` is by DSSP, and so may name a helix or a strand
 
 
 def find_bodies(assembly: Assembly, x: FloatArray) -> list[Body]:
@@ -133,9 +136,7 @@ def _chain(assembly: Assembly, x: FloatArray, points: IntArray, earlier: list[Bo
     regions: list[Region] = []
     for piece, name in zip(pieces, names, strict=True):
         members = points[piece.members]
-        structure = piece.structure or (structure_name(assembly.secondary[:, members]) if regions else "")
-        if piece.kind in ("loop", "tail") and is_segment(assembly.secondary[:, members]):
-            structure = structure or "segment"
+        structure = piece.structure or (_name_of(assembly, piece, members, x) if regions else "")
         # The end of a duplex goes by one of its strands.
         named_by = members[: np.argmax(ends[piece.members]) + 1] if structure == "end" else members
         name = name or f"{structure or piece.kind} {stretch_label(atoms, named_by)}"
@@ -144,6 +145,18 @@ def _chain(assembly: Assembly, x: FloatArray, points: IntArray, earlier: list[Bo
         region = _region(piece.kind, name, members, x, typical, regions[piece.carrier] if regions else None)
         regions.append(replace(region, structure=structure))
     return replace(body, core=regions[0], moving=regions[1:]) if regions else body
+
+
+def _name_of(assembly: Assembly, piece: Piece, members: IntArray, x: FloatArray) -> str:
+    """What a moving piece is called in place of its kind, if anything. "Residues" is never wrong."""
+    codes = assembly.secondary[:, members]
+    if assembly.has_dssp and (name := structure_name(codes)):
+        return name
+    if piece.kind != "domain":
+        return "" if has_little_structure(codes) else "residues"
+    own = x[even_places(len(x), 50)][:, members]
+    own = superposed(own, own[len(own) // 2])
+    return "" if rms_length((own - own.mean(axis=0)).reshape(-1, 3)) < _RIGID_DOMAIN else "residues"
 
 
 def _by_base_pairs(

@@ -5,43 +5,56 @@ from typing import NamedTuple
 import numpy as np
 
 from .._arrays import FloatArray, IntArray
-from ..kinetics.changes import even_places
+from ..manifold.sampling import even_places
 from ..molecule.composition import PROTEIN_POINTS, Composition, residue_numbers
 from ..molecule.molecule import Molecule
-from ..parts.secondary import COIL, by_dssp, secondary_structure
+from ..parts.dssp import dssp
+from ..parts.secondary import secondary_structure
 
-#: DSSP costs the square of the residues. It gets as many frames as this many pairs allow, and at least this few.
-_PAIR_BUDGET, _LEAST_FRAMES = 100_000, 4
-#: It needs a few residues to see a turn.
+#: DSSP needs a few residues to see a turn.
 _LEAST_RESIDUES = 6
+#: Å. A peptide bond is shorter than this, so a residue that is further from the one before it starts a chain.
+_PEPTIDE_BOND = 2.0
 _BACKBONE = (("N",), ("CA",), ("C",), ("O", "OT1", "OC1", "O1", "OXT"))
+#: The parts are named from as many frames as hold this many residues in all, and at least this few.
+_RESIDUE_BUDGET, _LEAST_FRAMES = 4000, 6
 
 
 class SecondaryStructure(NamedTuple):
     frames: IntArray
     codes: IntArray  #: (len(frames), n_atoms), at the atom that stands for each residue
+    is_by_dssp: bool  #: and not from the Cα atoms alone
 
 
 def sampled_structure(
     solute: Molecule, composition: Composition | None, frames: IntArray, x: FloatArray
 ) -> SecondaryStructure:
-    """Of every chain, in some of these whole frames."""
-    chains = [composition.points_of(k) for k in range(composition.n_molecules)] if composition else []
-    n_pairs = sum(len(points) ** 2 for points in chains if solute.names[points[0]] in PROTEIN_POINTS)
-    rows = even_places(len(frames), max(_LEAST_FRAMES, _PAIR_BUDGET // max(n_pairs, 1)))
-    codes = np.zeros((len(rows), len(solute)), np.int8)
-    for points in chains:
-        if composition and composition.in_chain[points[0]]:
-            codes[:, points] = structure_of(solute, points, x[rows])
-    return SecondaryStructure(frames[rows], codes)
+    """The structure of all protein chains together, in some of these whole frames."""
+    points = amino_acids(solute, composition)
+    rows = even_places(len(frames), max(_LEAST_FRAMES, _RESIDUE_BUDGET // max(len(points), 1)))
+    codes, by_dssp = np.zeros((len(rows), len(solute)), np.int8), dssp_of(solute, points, x[rows])
+    if len(points):
+        codes[:, points] = secondary_structure(x[np.ix_(rows, points)]) if by_dssp is None else by_dssp
+    return SecondaryStructure(frames[rows], codes, by_dssp is not None)
 
 
-def structure_of(solute: Molecule, points: IntArray, x: FloatArray) -> IntArray:
-    """``COIL``, ``HELIX`` or ``STRAND`` for the residues of ``points``, in these whole frames of the solute."""
-    if len(points) < _LEAST_RESIDUES or solute.names[points[0]] not in PROTEIN_POINTS:
-        return np.full((len(x), len(points)), COIL, np.int8)
-    backbone = backbone_atoms(solute, points)
-    return secondary_structure(x[:, points]) if backbone is None else by_dssp(x[:, backbone])
+def amino_acids(solute: Molecule, composition: Composition | None) -> IntArray:
+    """The atom that stands for each residue of the protein chains; none if they are too few to have any structure."""
+    if composition is None:
+        return np.empty(0, dtype=int)
+    points = np.flatnonzero(composition.points & composition.in_chain & np.isin(solute.names, PROTEIN_POINTS))
+    return points if len(points) >= _LEAST_RESIDUES else points[:0]
+
+
+def dssp_of(solute: Molecule, points: IntArray, x: FloatArray) -> IntArray | None:
+    """The codes of the residues of ``points`` in these whole frames; None if the model lacks backbone atoms."""
+    backbone = backbone_atoms(solute, points) if len(points) else None
+    if backbone is None:
+        return None
+    links = np.linalg.norm(solute.positions[backbone[:, 0]] - solute.positions[np.roll(backbone[:, 2], 1)], axis=1)
+    is_donor = (links < _PEPTIDE_BOND) & (solute.resnames[points] != "PRO")
+    is_donor[0] = False
+    return dssp(x[:, backbone], is_donor)
 
 
 def backbone_atoms(solute: Molecule, points: IntArray) -> IntArray | None:
@@ -53,7 +66,8 @@ def backbone_atoms(solute: Molecule, points: IntArray) -> IntArray | None:
             found = np.flatnonzero(solute.names == name)
             atoms[residues[found], column] = found
     atoms = atoms[residues[points]]
-    # A selection of the backbone leaves out the oxygens of the last residue, which take part in nothing.
-    if atoms[-1, 3] < 0:
-        atoms[-1, 3] = atoms[-1, 2]
+    # A selection of the backbone leaves out the oxygens of each chain's last residue, which take part in nothing.
+    lacks_oxygen = atoms[:, 3] < 0
+    if lacks_oxygen.mean() < 0.5:
+        atoms[lacks_oxygen, 3] = atoms[lacks_oxygen, 2]
     return atoms if (atoms >= 0).all() else None

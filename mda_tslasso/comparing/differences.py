@@ -33,6 +33,7 @@ class Paired(NamedTuple):
     coordinate: Coordinate
     sides: list[Side]
     moves: bool  #: whether it may have states in one run that the two together hide
+    definition: str = ""  #: of an RMSD, whose coordinate does not say which frame its reference is
 
 
 def side_of(record: Record, values: FloatArray) -> Side:

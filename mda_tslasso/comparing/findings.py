@@ -7,20 +7,17 @@ import numpy as np
 from .._arrays import FloatArray
 from ..coordinates.coordinate import ANGSTROM, BINDING, DEGREES, folded_period
 from ..coordinates.kinds import is_remote
-from ..findings.differences import Alike, Differs, OnlyIn, OtherFold, OtherMean, OtherShares, OtherSpread
-from ..findings.folds import UNFOLDED
-from ..findings.sizes import are_other_sizes
-from ..kinetics.changes import even_places
+from ..findings.differences import Alike, Contrast, Differs, OnlyIn, OtherFold, OtherMean, OtherShares, OtherSpread
+from ..findings.series import RESIZED, SeriesMaker
 from ..kinetics.contrast import clear_shifts
 from ..kinetics.correlation import deviations
-from ..kinetics.course import DRIFT, FLUCTUATION, JUMPS
-from ..parts.bodies import Body, Region
-from ..parts.change import Shift, shift_between
+from ..kinetics.description import DRIFT, FLUCTUATION, JUMPS, mean_of
+from ..molecule.topology.attributes import index_selection
+from ..parts.bodies import Body
 from ..records.difference import Difference
-from ..records.facts import Fact
-from ..records.findings import Finding, Part
+from ..records.findings import Finding, Part, Stage
 from ..records.record import Record
-from ..text.sentences import sentence
+from ..text.differences import sentence
 from ..thresholds import FALSE_ALARMS
 from .differences import Paired
 from .interactions import changed_interactions
@@ -32,7 +29,9 @@ _LEAST = {ANGSTROM: 0.5, DEGREES: 4.0, "": 0.1}
 _LARGE_SHARE = 0.25
 #: With this share of the account, a difference is what the comparison is about, whether or not it can be tested.
 _DOMINANT = 0.5
-_MAX_TORSIONS, _MAX_DOUBTFUL_TORSIONS, _N_AVERAGED = 10, 3, 100
+#: A chain is unfolded in one run if it has under this share of the native contacts that it has in the other.
+_UNFOLDED = 0.75
+_MAX_TORSIONS, _MAX_DOUBTFUL_TORSIONS = 10, 3
 
 
 def comparison_findings(
@@ -48,24 +47,31 @@ def comparison_findings(
     local += [] if shared else list(filter(_is_large_but_unsampled, differences))[:_MAX_DOUBTFUL_TORSIONS]
     tested = [*of_parts, *map(_of_torsion, local)]
     doubtful = [fact for fact in tested if not fact.is_clear]
-    facts: list[Fact] = [fact for fact in of_parts if fact.is_clear or fact.share > _DOMINANT or not shared]
+    facts: list[Contrast] = [fact for fact in of_parts if fact.is_clear or fact.share > _DOMINANT or not shared]
     facts += [*changed_interactions(runs, atoms), *(fact for fact in tested[len(of_parts) :] if fact.is_clear)]
     if all(fact in doubtful for fact in facts):
         facts = [Alike(has_doubts=bool(doubtful))]
     facts += [*(fact for fact in doubtful if fact not in facts), *_missing_partners(runs, atoms)]
     parts = {part.label: part for part in runs[0].parts} | (shared.parts if shared else {})
-    return [_finding(fact, parts, series) for fact in facts]
+    return [_finding(fact, parts, series, runs) for fact in facts]
 
 
-def _finding(fact: Fact, parts: dict[str, Part], series: list[Paired]) -> Finding:
+def _finding(fact: Contrast, parts: dict[str, Part], series: list[Paired], runs: tuple[Record, Record]) -> Finding:
     its_parts = [parts[label] for label in fact.parts if label in parts]
     if not isinstance(fact, Differs):
         return Finding(sentence(fact), fact.kind, its_parts, None, None, None, None, False)
-    sides = next(paired.sides for paired in series if paired.coordinate == fact.coordinate)
+    c = fact.coordinate
+    _, sides, _, definition = next(paired for paired in series if paired.coordinate == c)
     values = np.concatenate([side.values for side in sides]).astype(float)
     kind = fact.kind if fact.is_clear else DRIFT
     is_sampled = kind != DRIFT and all(side.timeline.ordered for side in sides)
-    return Finding(sentence(fact), kind, its_parts, fact.coordinate, values, None, None, is_sampled, fact.share)
+    stages = [
+        Stage(int(run.frames.min()), int(run.frames.max()), mean_of(side.values, folded_period(c)))
+        for run, side in zip(runs, sides, strict=True)
+    ]
+    finding = Finding(sentence(fact), kind, its_parts, c, values, None, None, is_sampled, fact.share)
+    definition = definition or SeriesMaker(runs[0].solute, index_selection).define(c)
+    return replace(finding, label=c.label, unit=c.unit, definition=definition, stages=stages)
 
 
 def _is_large_but_unsampled(difference: Difference | None) -> bool:
@@ -105,10 +111,7 @@ def _of_parts(shared: SharedParts, differences: list[Difference]) -> list[Differ
             continue
         for region in (body.whole, *body.moving):
             label = region.label
-            found = [
-                _differs(region, shared, paired, with_states.get(paired.coordinate), level)
-                for paired in shared.series[label]
-            ]
+            found = [_differs(paired, with_states.get(paired.coordinate), level) for paired in shared.series[label]]
             found = [fact for fact in found if fact and (fact.is_clear or region.kind != "tail")]
             share = account.against.get(label, 0) + account.within.get(label, 0) * (
                 not body.core or body.fold == "duplex"
@@ -120,7 +123,11 @@ def _of_parts(shared: SharedParts, differences: list[Difference]) -> list[Differ
 
 def _of_size(series: list[Paired]) -> list[Differs]:
     """For a molecule with no parts."""
-    resized = [paired for paired in series if paired.coordinate.kind == "gyration" and are_other_sizes(*_means(paired))]
+    resized = [
+        paired
+        for paired in series
+        if paired.coordinate.kind == "gyration" and np.ptp(_means(paired)) > RESIZED * max(_means(paired))
+    ]
     facts = (_other_values(paired, FALSE_ALARMS) for paired in resized)
     return [replace(fact, subject=["molecule"]) for fact in facts if fact]
 
@@ -134,25 +141,20 @@ def _other_fold(shared: SharedParts, body: Body) -> OtherFold | None:
     """If one run keeps the fold in every frame, and the other lacks it in most. That needs no test."""
     if body.whole.label not in shared.folds:
         return None
-    contacts, radius = shared.folds[body.whole.label]
+    (contacts,) = shared.folds[body.whole.label]
     lost, kept = sorted((side.values for side in contacts.sides), key=np.mean)
-    if not np.median(lost) < UNFOLDED * np.median(kept) < kept.min():
+    if not np.median(lost) < _UNFOLDED * np.median(kept) < kept.min():
         return None
-    pair, radii = _means(contacts), _means(radius)
-    return OtherFold(coordinate=contacts.coordinate, kind=DRIFT, pair=pair, radii=radii, radius=radius.coordinate)
+    return OtherFold(coordinate=contacts.coordinate, kind=DRIFT, pair=_means(contacts))
 
 
-def _differs(
-    region: Region, shared: SharedParts, paired: Paired, states: Difference | None, level: float
-) -> Differs | None:
+def _differs(paired: Paired, states: Difference | None, level: float) -> Differs | None:
     """If the shares of its states, its mean or its spread differ beyond chance; or by much, in runs too short."""
     if states and states.significant:
-        return _of_states(region, shared, paired, states)
+        return _of_states(paired, states)
     fact = _other_values(paired, level)
     if states and _is_large_but_unsampled(states) and not (fact and fact.is_clear):
-        return _of_states(region, shared, paired, states)
-    if isinstance(fact, OtherMean) and region.kind not in ("chain", "ligand"):
-        return replace(fact, shift=_shift(region, *shared.frames))
+        return _of_states(paired, states)
     return fact
 
 
@@ -175,21 +177,12 @@ def _centered(paired: Paired) -> list[FloatArray]:
     return np.split(deviations(both, period) if period else both, [len(paired.sides[0].values)])
 
 
-def _shift(region: Region, *sides: FloatArray) -> Shift:
-    return shift_between(region, *(x[even_places(len(x), _N_AVERAGED)] for x in sides))
-
-
-def _of_states(region: Region, shared: SharedParts, paired: Paired, states: Difference) -> OtherShares:
+def _of_states(paired: Paired, states: Difference) -> OtherShares:
     c = paired.coordinate
     if c.group == BINDING:
         return _shares(states, 1, "bound")
-    if region.kind == "chain" and c.reference and not c.n_fitted:
-        return _shares(states, 0, "folded")
-    if len(states.states) == 2 and region.kind in ("loop", "domain"):
-        values, x = np.concatenate([side.values for side in paired.sides]), np.concatenate(shared.frames)
-        is_high = np.abs(values - states.centers[1]) < np.abs(values - states.centers[0])
-        if opens := _shift(region, x[~is_high], x[is_high]).opens:
-            return _shares(states, int(opens > 0), "open")
+    if len(states.states) == 2 and c.kind == "distance":
+        return _shares(states, 1, "open")
     return replace(_shares(states, states.states.index(states.state)), is_named=False)
 
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from .._arrays import BoolArray
 from ..findings.differences import InteractionShares, OtherInteractions
-from ..kinetics.course import JUMPS
+from ..kinetics.description import JUMPS
 from ..molecule.composition import residue_numbers
 from ..parts.interactions import CONTACT
 from ..records.findings import Interaction

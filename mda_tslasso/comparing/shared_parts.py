@@ -5,29 +5,29 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._arrays import FloatArray
 from ..anatomy.anatomy import Anatomy, find_anatomy, public_parts
 from ..anatomy.bodies import Assembly
 from ..coordinates.coordinate import Coordinate
 from ..coordinates.dictionary import Dictionary
+from ..findings.choosing import choose_series
+from ..findings.series import Sample, SeriesMaker
 from ..molecule import graph
 from ..molecule.base_pairs import base_pairs
 from ..molecule.composition import MIN_CHAIN, Composition
+from ..molecule.topology.attributes import index_selection
 from ..records.findings import Part
 from ..records.record import Record
 from ..trajectory.boxes import Frames
 from .differences import Paired, side_of
 
 _N_SAMPLED = 200
-_N_COMPARED = 2  # coordinates of each part
 
 
 class SharedParts(NamedTuple):
     anatomy: Anatomy
     parts: dict[str, Part]  #: by label, with A's atoms
     series: dict[str, list[Paired]]  #: the coordinates that are compared for each part
-    folds: dict[str, list[Paired]]  #: the native contacts and the radius of gyration of each chain that has a fold
-    frames: list[FloatArray]  #: the shared atoms in each run, in the order of its series
+    folds: dict[str, list[Paired]]  #: the native contacts of each chain that has a fold
 
 
 def shared_parts(a: Record, b: Record, atoms: dict[int, int]) -> SharedParts | None:
@@ -43,11 +43,14 @@ def shared_parts(a: Record, b: Record, atoms: dict[int, int]) -> SharedParts | N
         np.searchsorted(a.measurements.indices, indices),
         np.searchsorted(b.measurements.indices, [atoms[k] for k in indices]),
     ]
-    frames = []
-    for record, shared_places in zip((a, b), places, strict=True):
+    frames, sampled, names = [], [], []
+    for name, record, shared_places in zip("AB", (a, b), places, strict=True):
         rows = side_of(record, np.arange(len(record.measurements.rows))).values
         frames.append(record.measurements.positions[:, shared_places][rows])
-    pooled = np.concatenate([x[np.linspace(0, len(x) - 1, _N_SAMPLED).astype(int)] for x in frames])
+        some = np.linspace(0, len(rows) - 1, _N_SAMPLED).astype(int)
+        sampled.append(frames[-1][some])
+        names += [f"frame {number} of {name}" for number in record.frames[record.measurements.rows[rows[some]]]]
+    pooled = np.concatenate(sampled)
 
     molecule = a.solute.of_atoms(a.solute.places(indices))
     pairs = graph.within(a.solute.indices[base_pairs(a.solute, a.structures)], indices)
@@ -55,31 +58,30 @@ def shared_parts(a: Record, b: Record, atoms: dict[int, int]) -> SharedParts | N
     secondary = a.secondary[:, a.solute.places(indices)] if len(a.secondary) else np.zeros((1, len(indices)), np.int8)
     assembly = Assembly(molecule, composition, pairs, {}, secondary, attached=np.zeros(len(indices), dtype=bool))
     anatomy = find_anatomy(assembly, Frames(numbers, pooled, np.zeros((len(pooled), 6))), numbers)
-    # A distance between two moving parts would blame one for what the other does.
-    compared = {
-        label: [c for c in term.merits if c not in anatomy.collective.between][:_N_COMPARED]
-        for label, term in anatomy.following.items()
-    }
-    templates, folds = [side_of(record, np.zeros(len(record.measurements.rows))) for record in (a, b)], {}
+    sample = Sample(pooled, numbers, names, start="the start of A")
+    choices = choose_series(anatomy, SeriesMaker(molecule, index_selection), sample)
+    definitions = {one.coordinate: one.definition for one in [*choices.moving.values(), *choices.poses.values()]}
+    templates = [side_of(record, np.zeros(len(record.measurements.rows))) for record in (a, b)]
 
     def paired(coordinates: list[Coordinate]) -> list[Paired]:
         tables = [Dictionary(coordinates, indices).table(x) for x in frames]
-        return [
-            Paired(c, [side._replace(values=table[j]) for side, table in zip(templates, tables, strict=True)], True)
-            for j, c in enumerate(coordinates)
-        ]
+        sides = [[side._replace(values=row) for row in table] for side, table in zip(templates, tables, strict=True)]
+        return [Paired(c, [*both], True, definitions.get(c, "")) for c, *both in zip(coordinates, *sides, strict=True)]
 
+    series, folds = {}, {}
     for body in anatomy.bodies:
         label, roles = body.whole.label, anatomy.collective.named[body.whole.label]
-        wanted = ["bend", "contacts", "rmsd", *(() if body.core else ("fold", "gyration"))]
-        compared[label] = [roles[role] for role in wanted if role in roles]
+        for region in (body.whole, *body.moving):
+            shown = [by_label[region.label] for by_label in (choices.poses, choices.moving) if region.label in by_label]
+            series[region.label] = paired([one.coordinate for one in shown if one.coordinate])
+        wanted = ["bend", "contacts", *(() if body.core else ("gyration",))]
+        series[label][:0] = paired([roles[role] for role in wanted if role in roles])
         if "native" in roles and body.fold and not len(body.base_pairs):
-            folds[label] = paired([roles["native"], roles["gyration"]])
-    series = {label: paired(coordinates) for label, coordinates in compared.items()}
+            folds[label] = paired([roles["native"]])
     in_solute = np.isin(a.solute.indices, indices)
     kept = replace(a.composition, points=a.composition.points & in_solute)
     parts = public_parts(anatomy, a.solute, kept, molecule, None)
-    return SharedParts(anatomy, {part.label: part for part in parts}, series, folds, frames)
+    return SharedParts(anatomy, {part.label: part for part in parts}, series, folds)
 
 
 def _renumbered(composition: Composition) -> Composition | None:

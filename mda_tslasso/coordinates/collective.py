@@ -80,7 +80,7 @@ class Collective:
         return list({c.label: c for c in chain(named, *self.others.values())}.values())
 
 
-class _Maker:
+class Maker:
     """Makes coordinates from places among the kept atoms."""
 
     def __init__(self, atoms: Molecule) -> None:
@@ -120,7 +120,7 @@ class _Maker:
 
 def collective_coordinates(bodies: list[Body], atoms: Molecule, x: FloatArray) -> Collective:
     """``x`` has some frames of the kept ``atoms``."""
-    found, make = Collective(), _Maker(atoms)
+    found, make = Collective(), Maker(atoms)
     moving = [region for body in bodies for region in body.moving]
     n_patches = int(np.clip(_PATCH_BUDGET // max(len(moving) + len(bodies) - 1, 1), 3, _MAX_PATCHES))
     for body in bodies:
@@ -158,7 +158,7 @@ def _open_and_close(tips: FloatArray) -> bool:
     return bool(closed < _TIPS_TOUCH and parted > _TIPS_PART * closed)
 
 
-def _of_chain(make: _Maker, body: Body, x: FloatArray) -> dict[str, Coordinate]:
+def _of_chain(make: Maker, body: Body, x: FloatArray) -> dict[str, Coordinate]:
     points, label = body.whole.points, body.whole.label
     of = "" if label in ("chain", "duplex") else f" of {label}"
     roles = {"gyration": make.gyration(f"{point_name(make.atoms, points)} radius of gyration{of}".strip(), points)}
@@ -195,7 +195,7 @@ def _along_axis(atoms: Molecule, body: Body) -> list[IntArray]:
     return [points[np.isin(residues[points], residues[pairs[start : start + size]])] for start in starts]
 
 
-def _helix_content(make: _Maker, points: IntArray, label: str, x: FloatArray) -> dict[str, Coordinate]:
+def _helix_content(make: Maker, points: IntArray, label: str, x: FloatArray) -> dict[str, Coordinate]:
     """Only for residues that are helical now and then."""
     if len(points) < 6 or make.atoms.names[points[0]] not in PROTEIN_POINTS or is_helix(x[:, points]).mean() < 0.05:
         return {}
@@ -203,14 +203,14 @@ def _helix_content(make: _Maker, points: IntArray, label: str, x: FloatArray) ->
     return {"helix": make.contacts(label, pairs, np.full(len(pairs), _HELICAL))}
 
 
-def _between_stretches(make: _Maker, region: Region) -> list[Coordinate]:
+def _between_stretches(make: Maker, region: Region) -> list[Coordinate]:
     runs = np.array_split(region.points, int(np.clip(len(region.points) // 3, 1, 10)))
     names = [stretch_label(make.atoms, run) for run in runs]
     pairs = combinations(range(len(runs)), 2)
     return [make.distance(f"residues {names[a]} to {names[b]}", runs[a], runs[b]) for a, b in pairs]
 
 
-def _of_partner(make: _Maker, region: Region, binding: Binding) -> dict[str, Coordinate]:
+def _of_partner(make: Maker, region: Region, binding: Binding) -> dict[str, Coordinate]:
     has_pocket = len(binding.pairs) > 0
     place = "pocket" if binding.in_pocket else binding.hosts[0]
     roles = {"distance": make.distance(f"{region.label} to {place}", binding.face, binding.pocket, BINDING)}
@@ -226,7 +226,7 @@ def _of_partner(make: _Maker, region: Region, binding: Binding) -> dict[str, Coo
     return roles
 
 
-def _of_part(make: _Maker, region: Region, x: FloatArray) -> dict[str, Coordinate]:
+def _of_part(make: Maker, region: Region, x: FloatArray) -> dict[str, Coordinate]:
     points, label, frame, carrier = region.points, region.label, region.reference, region.carrier
     roles = {
         "distance": make.distance(f"{label} to {region.anchor_label}", points, carrier),
@@ -264,7 +264,7 @@ def _apex(region: Region) -> IntArray:
     return region.points[[np.argmax(np.convolve(region.mobility, np.ones(min(3, len(region.points))), "same"))]]
 
 
-def _to_patches(make: _Maker, region: Region, points: IntArray, name: str, number: int) -> list[Coordinate]:
+def _to_patches(make: Maker, region: Region, points: IntArray, name: str, number: int) -> list[Coordinate]:
     """Distances to places spread over the anchor, which between them see a motion in any direction."""
     if len(region.anchor) < 4:
         return []

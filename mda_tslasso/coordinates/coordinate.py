@@ -4,6 +4,8 @@ from dataclasses import dataclass, field
 from itertools import accumulate, pairwise, starmap
 from typing import Any
 
+import numpy as np
+
 #: The group of a distance between atoms whose bond forms or breaks.
 REACTIVE = "bond"
 #: The group of a coordinate that is built on the parts of a large molecule.
@@ -117,7 +119,7 @@ def folded_period(coordinate: Coordinate) -> float:
 
 def value_range(coordinate: Coordinate, values: Any) -> tuple[float, float]:
     """For an axis or a histogram: one period, or a little more than the values span."""
-    low, high, period = float(values.min()), float(values.max()), coordinate.period
+    low, high, period = float(np.nanmin(values)), float(np.nanmax(values)), coordinate.period
     if period:
         # A custom function may use any stretch of one period.
         start = -period / 2 if -period / 2 - 1e-3 <= low <= high <= period / 2 + 1e-3 else low

@@ -34,7 +34,11 @@ def choose(record: Record, program: str, which: Any, *, with_bias: bool) -> Choi
     if which is None:
         return _by_default(record, program, can_have, with_bias=with_bias)
     items = one_or_several(which)
-    defined = named(record, which)
+    # A series with no gradient cannot be written for an engine, so the finding's coordinate to bias stands for it.
+    items = [(item.bias_coordinate or item) if _has_no_gradient(item) else item for item in items]
+    defined = named(record, items[0] if len(items) == 1 else items)
+    for coordinate in (c for c in defined if not c.atoms):
+        raise InputError(f"{coordinate.label!r} has no gradient, so {program} cannot have it. Name another coordinate.")
     biased = list(dict.fromkeys(_to_bias(record, item, can_have) for item in items)) if with_bias else []
     defined = biased if program == OPENMM else list(dict.fromkeys([*defined, *biased]))
     for coordinate in (c for c in defined if not can_have(c)):
@@ -47,6 +51,10 @@ def choose(record: Record, program: str, which: Any, *, with_bias: bool) -> Choi
             "use PLUMED, which brings them together",
         )
     return Choice(defined, biased)
+
+
+def _has_no_gradient(item: Any) -> bool:
+    return isinstance(item, Finding) and item.coordinate is None
 
 
 def _by_default(record: Record, program: str, can_have: Callable[[Coordinate], bool], *, with_bias: bool) -> Choice:

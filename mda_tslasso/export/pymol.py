@@ -10,7 +10,7 @@ from .._text import one_line
 from ..coordinates.coordinate import BINDING, COLLECTIVE
 from ..coordinates.kinds import kind_of
 from ..coordinates.kinds.primitives import Terms
-from ..kinetics.course import DRIFT, EVENT
+from ..kinetics.description import DRIFT, EVENT
 from ..records.lookup import shown_findings
 from ..records.ranking import marked
 from ..records.record import Record

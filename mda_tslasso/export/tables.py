@@ -4,14 +4,14 @@ import csv
 import io
 import json
 import math
-from dataclasses import asdict
+from dataclasses import asdict, fields
 from typing import Any
 
 import numpy as np
 
 from ..coordinates.coordinate import Coordinate, axis_label
 from ..errors import optional_module
-from ..records.findings import FINDING_PLAIN, Finding
+from ..records.findings import FINDING_PLAIN, Finding, Interaction, axis_of
 from ..records.motions import MOTION_NUMBERS, Motion
 from ..records.record import Record
 from ..records.settings import plain_settings
@@ -28,7 +28,10 @@ def csv_text(record: Record) -> str:
     writer = csv.writer(text, lineterminator="\n")
     # A spreadsheet would run a cell that starts like a formula.
     writer.writerow(f"'{name}" if name.startswith(("=", "+", "-", "@", "\t", "\r")) else name for name in names)
-    writer.writerows(zip(*(column.tolist() for column in columns), strict=True))
+    cells = (
+        [None if value != value else value for value in column.tolist()] for column in columns
+    )  # NaN is left blank
+    writer.writerows(zip(*cells, strict=True))
     return text.getvalue()
 
 
@@ -52,6 +55,16 @@ def motions_dataframe(record: Record) -> Any:
     return import_pandas().DataFrame(rows, columns=columns).set_index("motion")
 
 
+def findings_dataframe(record: Record) -> Any:
+    columns = [*FINDING_PLAIN, "parts", "range", "stages", "states"]
+    return import_pandas().DataFrame(list(map(described_finding, record.findings)), columns=columns)
+
+
+def interactions_dataframe(record: Record) -> Any:
+    columns = [field.name for field in fields(Interaction) if field.name != "coordinate"]
+    return import_pandas().DataFrame(list(map(vars, record.interactions)), columns=columns).set_index("label")
+
+
 def import_pandas() -> Any:
     return optional_module("pandas", "A DataFrame", "pandas")
 
@@ -63,6 +76,8 @@ def json_content(record: Record) -> dict[str, Any]:
     ]
     return {
         "findings": list(map(described_finding, record.findings)),
+        "overview": list(map(described_finding, record.overview)),
+        "rmsf": record.rmsf,
         "interactions": [
             vars(interaction) | {"coordinate": described(interaction.coordinate)} for interaction in record.interactions
         ],
@@ -90,13 +105,19 @@ def json_text(content: dict[str, Any]) -> str:
 
 
 def described(coordinate: Coordinate) -> dict[str, Any]:
-    return {name: getattr(coordinate, name) for name in ("label", "kind", "atoms", "unit", "period", "symmetry")}
+    names = ["label", "kind", "atoms", "unit", "period", "symmetry"] + ["reference"] * (coordinate.kind == "contacts")
+    return {name: getattr(coordinate, name) for name in names}
 
 
 def described_finding(finding: Finding) -> dict[str, Any]:
     return {
         **{name: getattr(finding, name) for name in FINDING_PLAIN},
         "parts": [part.label for part in finding.parts],
+        "range": None
+        if finding.values is None
+        else [float(np.nanmin(finding.values)), float(np.nanmax(finding.values))],
+        "stages": [stage._asdict() for stage in finding.stages],
+        "states": list(map(asdict, finding.states)),
         "coordinate": finding.coordinate and described(finding.coordinate),
         "bias_coordinate": finding.bias_coordinate and described(finding.bias_coordinate),
     }
@@ -128,4 +149,6 @@ def _columns(record: Record) -> tuple[list[str], list[Any]]:
         present = np.full(len(record.frames), None)
         present[record.measurements.rows] = record.presence[interaction].astype(int).tolist()
         columns.append((interaction.label, present.astype(int) if record.measurements.has_every_row else present))
+    series = {axis_label(axis_of(f)): f.values for f in record.all_findings if f.values is not None and f.definition}
+    columns += [(name, values) for name, values in series.items() if name not in dict(columns)]
     return [name for name, _ in columns], [column for _, column in columns]

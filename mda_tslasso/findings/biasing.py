@@ -14,19 +14,20 @@ from ..anatomy.anatomy import Anatomy
 from ..coordinates.coordinate import Coordinate
 from ..coordinates.dictionary import Dictionary
 from ..coordinates.kinds import kind_of
-from ..kinetics.changes import even_places
 from ..kinetics.correlation import deviations, predicted_shares
 from ..manifold.lasso import GroupLasso
 from ..manifold.path import support_of_size
+from ..manifold.sampling import even_places
 from ..parts.superposition import superposed
 from ..records.facts import Term
 from ..thresholds import WORTH_TELLING_SHARE
-from .parts import TOGETHER
 
 #: Coordinates are on the short list if they predict at least this share of what the best does.
 _AS_WELL = 0.9
 #: The tangent at a frame is fitted to the frames within about this share of the motion's range.
 _BANDWIDTH = 0.3
+#: Parts move together if the series that show them share this much of their variance.
+_TOGETHER = 0.5
 _N_FRAMES, _N_LARGEST = 30, 6
 
 
@@ -102,7 +103,7 @@ def leading_coordinates(anatomy: Anatomy, indices: IntArray, x: FloatArray) -> l
     x = x[even_places(len(x))]
     series = _series([next(iter(term.merits)) for term in terms], indices, x)
     kinds = np.array([term.region.kind for term in terms])
-    together = (np.atleast_2d(np.corrcoef(series)) ** 2 > TOGETHER) & (kinds == kinds[:, None])
+    together = (np.atleast_2d(np.corrcoef(series)) ** 2 > _TOGETHER) & (kinds == kinds[:, None])
     group = list(compress(terms, together[np.argmax(together @ [term.share for term in terms])]))
     first = bias_for(group, indices, x, with_paths=False)
     return list(dict.fromkeys([first, *plain_coordinates(group)])) if first else []

@@ -1,21 +1,16 @@
 """What changes together with a part: interactions, a backbone torsion, and secondary structure."""
 
-from typing import NamedTuple
+from dataclasses import replace
 
 import numpy as np
 from scipy.ndimage import binary_dilation
-from scipy.spatial.distance import cdist
 
 from .._arrays import IntArray
-from ..anatomy.secondary import structure_of
-from ..coordinates.coordinate import Coordinate
-from ..kinetics.changes import even_places
-from ..molecule.composition import PROTEIN_POINTS, RESIDUE_REACH, residue_numbers, stretch_label
+from ..molecule.composition import residue_numbers, stretch_label
 from ..molecule.naming.conventions import MAIN_CHAIN
-from ..parts.bodies import Body
+from ..parts.dssp import HELIX, STRAND
 from ..parts.interactions import CONTACT
-from ..parts.secondary import HELIX, STRAND
-from ..records.facts import Cause
+from ..records.facts import Cause, Fact, Rank
 from .observations import Observations
 
 Sides = tuple[IntArray, IntArray]
@@ -23,42 +18,39 @@ Sides = tuple[IntArray, IntArray]
 _CLEARLY = 0.6
 #: A torsion flips with it if it turns by this many degrees, and this share of its variance lies between the sides.
 _FLIP, _SAME_CHANGE = 60.0, 0.75
-#: A side is widened to this many frames, since any one frame has or lacks an interaction by chance.
-_LEAST_FRAMES = 6
+#: Each side needs this many frames, since any one frame has or lacks an interaction by chance.
+_LEAST_FRAMES = 4
 #: This many residues must change their secondary structure, among those of a part and this many on either side.
 _LEAST_RESIDUES, _MARGIN = 3, 3
-#: A longer part is no one helix or hairpin.
-_LONGEST = 60
-_MAX_CAUSES = 2
+#: A residue gains or loses its structure if that share changes by this much. DSSP flickers, so it is lower.
+_REFOLDS = 0.45
+#: Residues. A torsion or a helix says little about a longer part.
+_LONGEST = 40
+_MAX_INTERACTIONS, _MAX_CAUSES = 2, 3
 
 
-class Refolding(NamedTuple):
-    structure: int  #: HELIX or STRAND
-    forms: bool
-    residues: str
-    is_most: bool  #: of the part
+def with_causes(run: Observations, fact: Fact) -> Fact:
+    """Add what differs between the stages around the fact's first change, or between its two commonest states."""
+    sides = fact.sides
+    if fact.rank == Rank.MINOR or not sides or min(map(len, sides)) < _LEAST_FRAMES or run.rows.n_runs > 1:
+        return fact
+    points = run.subject.solute.places(run.kept.indices[np.concatenate([term.region.points for term in fact.terms])])
+    atoms = _atoms_around(run, points)
+    local = _refolding(run, points, sides) or _flip(run, atoms, sides) if len(points) <= _LONGEST else []
+    return replace(fact, causes=[*local, *_interactions(run, atoms, sides)][:_MAX_CAUSES])
 
 
-def widened(run: Observations, sides: Sides) -> Sides:
-    """Each side with the rows beside it, if it has too few to tell anything by."""
-    rows = np.sort(run.rows.timeline.order)
-    nearest = [rows[np.argsort(np.abs(rows - np.median(side)), kind="stable")[:_LEAST_FRAMES]] for side in sides]
-    first, second = (side if len(side) >= _LEAST_FRAMES else near for side, near in zip(sides, nearest, strict=True))
-    return first, second
-
-
-def _atoms_of(run: Observations, points: IntArray) -> set[int]:
-    """Those of the residues of these points, and of their neighbours in the chain."""
+def _atoms_around(run: Observations, points: IntArray) -> set[int]:
+    """The atoms of the residues of these points, and of their neighbours in the chain."""
     solute, composition = run.subject.solute, run.subject.composition
     assert composition
-    residues, places = residue_numbers(solute), solute.places(run.kept.indices[points])
-    is_near = np.isin(residues, residues[places, None] + [-1, 0, 1])
-    return set(solute.indices[is_near & np.isin(composition.molecules, composition.molecules[places])].tolist())
+    residues = residue_numbers(solute)
+    is_near = np.isin(residues, residues[points, None] + [-1, 0, 1])
+    return set(solute.indices[is_near & np.isin(composition.molecules, composition.molecules[points])].tolist())
 
 
-def changing_interactions(run: Observations, points: IntArray, sides: Sides) -> list[Cause]:
-    """The clearest of those at these points that form or break from the first side to the second."""
-    atoms, (before, after) = _atoms_of(run, points), map(run.places, widened(run, sides))
+def _interactions(run: Observations, atoms: set[int], sides: Sides) -> list[Cause]:
+    before, after = map(run.places, sides)
     changes = {
         observed.interaction: observed.present[after].mean() - observed.present[before].mean()
         for observed in run.interactions
@@ -66,42 +58,35 @@ def changing_interactions(run: Observations, points: IntArray, sides: Sides) -> 
     }
     clear = [interaction for interaction, change in changes.items() if abs(change) >= _CLEARLY]
     clear.sort(key=lambda interaction: (interaction.kind == CONTACT, -abs(changes[interaction])))
-    return [Cause(interaction, bool(changes[interaction] > 0)) for interaction in clear[:_MAX_CAUSES]]
+    return [
+        Cause(f"the {one.label}", "forms" if changes[one] > 0 else "breaks", one) for one in clear[:_MAX_INTERACTIONS]
+    ]
 
 
-def backbone_flip(run: Observations, points: IntArray, sides: Sides) -> Coordinate | None:
-    atoms, merits = _atoms_of(run, points), {}
+def _flip(run: Observations, atoms: set[int], sides: Sides) -> list[Cause]:
+    merits = {}
     torsions = [c for motion in run.motions for c in (motion.coordinate, *motion.partners) if c.name in MAIN_CHAIN]
     for torsion in (c for c in torsions if c.atoms[1] in atoms):
-        before, after = (np.exp(1j * np.radians(run.values(torsion)[side])) for side in widened(run, sides))
+        before, after = (np.exp(1j * np.radians(run.values(torsion)[side])) for side in sides)
         between = abs(before.mean() - after.mean()) ** 2 / 4
         if abs(np.angle(before.mean() / after.mean(), deg=True)) > _FLIP:
             merits[torsion] = between / (between + (before.var() + after.var()) / 2)
     best = max(merits, key=merits.__getitem__, default=None)
-    return best if best and merits[best] > _SAME_CHANGE else None
+    return [Cause(best.label, "flips")] if best and merits[best] > _SAME_CHANGE else []
 
 
-def refolding(run: Observations, body: Body, points: IntArray, sides: Sides) -> Refolding | None:
-    """The helix or the strands that a part, with the residues beside it, gains or loses."""
-    chain, frame = body.whole.points, run.kept.positions
-    if len(points) > _LONGEST or run.kept.names[chain[0]] not in PROTEIN_POINTS:
-        return None
-    in_stretch = binary_dilation(np.isin(chain, points), iterations=_MARGIN)
-    around = binary_dilation(cdist(frame[chain], frame[chain[in_stretch]]).min(axis=1) < RESIDUE_REACH, iterations=2)
-    before, after = (structure_at(run, chain[around], side)[:, in_stretch[around]] for side in widened(run, sides))
-    for structure in (HELIX, STRAND):
-        change = np.mean(after == structure, axis=0) - np.mean(before == structure, axis=0)
-        changed = np.flatnonzero(np.sign(change.sum()) * change >= _CLEARLY)
+def _refolding(run: Observations, points: IntArray, sides: Sides) -> list[Cause]:
+    """The helix or the strands that a part, with the residues beside it, gains or loses by DSSP."""
+    if run.dssp is None:
+        return []
+    residues, codes = run.dssp
+    is_near = binary_dilation(np.isin(residues, points), iterations=_MARGIN)
+    before, after = (codes[np.ix_(np.isin(run.whole_frames[0], side), is_near)] for side in sides)
+    causes = []
+    for code, name in ((HELIX, "helix"), (STRAND, "strand pairing")) if len(before) and len(after) else ():
+        change = np.mean(after == code, axis=0) - np.mean(before == code, axis=0)
+        changed = np.flatnonzero(np.sign(change.sum()) * change >= _REFOLDS)
         if len(changed) >= _LEAST_RESIDUES:
-            stretch = chain[in_stretch][changed[0] : changed[-1] + 1]
-            return Refolding(
-                structure, bool(change.sum() > 0), stretch_label(run.kept, stretch), 2 * len(changed) > len(points)
-            )
-    return None
-
-
-def structure_at(run: Observations, points: IntArray, rows: IntArray, limit: int = _LEAST_FRAMES) -> IntArray:
-    """The secondary structure of these points' residues at some of these rows."""
-    solute = run.subject.solute
-    x = run.look(rows[even_places(len(rows), limit)])
-    return structure_of(solute, solute.places(run.kept.indices[points]), x)
+            where = stretch_label(run.subject.solute, residues[is_near][changed])
+            causes.append(Cause(f"the {name} at {where}", "forms" if change.sum() > 0 else "is lost"))
+    return causes

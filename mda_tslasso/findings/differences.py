@@ -5,12 +5,21 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from ..coordinates.coordinate import Coordinate
-from ..parts.change import Shift
-from ..records.facts import Fact
+from ..kinetics.description import STEADY
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Differs(Fact):
+class Contrast:
+    """Each kind is a subclass, with one template in ``text/differences.py``."""
+
+    subject: Sequence[str] = ()  #: the labels of the parts that it names
+    parts: Sequence[str] = ()
+    kind: str = STEADY
+    share: float = 0.0
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Differs(Contrast):
     coordinate: Coordinate
     pair: tuple[float, float]
     is_clear: bool = True  #: beyond chance; or else large, in runs too short to tell
@@ -24,15 +33,12 @@ class OtherShares(Differs):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class OtherMean(Differs):
-    shift: Shift | None = None  #: of a part, from A to B
+    """The pair is of means."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class OtherFold(Differs):
     """The pair is of native contacts, and one run has lost many of them."""
-
-    radii: tuple[float, float]
-    radius: Coordinate  #: of gyration, which those are the means of
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -47,15 +53,15 @@ class InteractionShares(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class OtherInteractions(Fact):
+class OtherInteractions(Contrast):
     changes: Sequence[InteractionShares]  #: the largest first
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class OnlyIn(Fact):
+class OnlyIn(Contrast):
     run: str
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Alike(Fact):
+class Alike(Contrast):
     has_doubts: bool

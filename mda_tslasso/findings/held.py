@@ -1,93 +1,107 @@
-"""What a chemist would ask about, and did not change."""
+"""The overview of a small molecule: what a chemist would ask about, and did not change."""
 
-from collections import defaultdict
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
-from ..coordinates.coordinate import DEGREES, REACTIVE, Coordinate, choice_key, short_label
-from ..kinetics.correlation import deviations
-from ..molecule.naming.conventions import GLYCAN
+from .._arrays import FloatArray, blocks
+from .._text import amount
+from ..coordinates.coordinate import ANGSTROM, DEGREES, Coordinate, short_label
 from ..molecule.naming.names import DOUBLE_BOND
-from ..records.facts import Fact, Rank
-from ..records.motions import Motion
-from ..thresholds import VIBRATION
+from ..records.facts import Fact, Measure, Rank, Series
+from ..trajectory.boxes import pair_lengths
 from .observations import Observations
-from .turns import bonds_of, ring_name, ring_of
 
-#: A six-membered ring is a chair while θ is within this many degrees of a pole.
-_CHAIR = 60.0
-
-
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Held(Fact):
-    """Rings, linkages and double bonds that keep their form."""
-
-    chairs: Sequence[str] = ()
-    linkages: Sequence[str] = ()  #: glycosidic, each with one conformer
-    double_bonds: Sequence[tuple[str, bool]] = ()  #: each with whether it is cis
-    closed_rings: int = 0  #: with no force field to keep them closed
+#: Degrees. A flat bond is cis or trans within the first of 0° or 180°, and a ring a chair within the second of a pole.
+_FLAT, _CHAIR = 90.0, 60.0
+#: Å. Further than this beyond its usual length, a bond may be breaking.
+_LONGEST_STRETCH = 0.8
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Still(Fact):
-    """A small molecule whose skeleton has nothing to tell."""
-
-    has_torsions: bool
-    by_torsions: bool  #: and not by the user's dictionary
-    has_rotors: bool
-    has_others: bool
-
-
-def held_facts(run: Observations, motions: list[Motion]) -> list[Fact]:
-    """Of what takes part in none of the ``motions``."""
+def held_facts(run: Observations) -> list[Fact]:
     if not run.subject.atomistic:
         return []  # a ring of beads is no chair
-    moved = bonds_of(*motions)
-    still = [c for c in run.freedoms if choice_key(c) not in moved and not run.subject.is_side_chain(c)]
-    chairs = [c for c in still if c.kind == "puckering angle" and np.abs(run.values(c) - 90).min() > 90 - _CHAIR]
-    has_reaction = any(motion.coordinate.group == REACTIVE for motion in motions)
-    fact = Held(
-        history=run.history(chairs[0]) if chairs else None,
-        rank=Rank.MINOR if run.scheme.leads_with_parts else Rank.DETAIL,
-        chairs=[ring_name(run, ring_of(run, c))[0] for c in chairs],
-        linkages=_still_linkages(run.freedoms, set(still)),
-        double_bonds=[] if has_reaction else _double_bonds(run, still),
-        closed_rings=0 if has_reaction else _rings_that_could_open(run),
-    )
-    return [fact] if fact.chairs or fact.linkages or fact.double_bonds or fact.closed_rings else []
+    facts = []
+    for noun, form, limit, coordinates in _groups(run):
+        held = {
+            c: away
+            for c in coordinates
+            if (away := _away_from(form, run.values(c)))[run.rows.timeline.order].max() < limit
+        }
+        if held:
+            facts.append(_group_fact(run, noun, form, held, len(coordinates)))
+    return [*facts, *_no_reaction(run)]
 
 
-def _still_linkages(freedoms: list[Coordinate], still: set[Coordinate]) -> list[str]:
-    torsions = defaultdict[str, set[Coordinate]](set)
-    for c in freedoms:
-        if c.group == GLYCAN and "→" in c.label:
-            torsions[c.label.removeprefix(f"{c.name} ")].add(c)
-    return [name for name, bonds in torsions.items() if bonds <= still]
+def _groups(run: Observations) -> Iterator[tuple[str, str, float, list[Coordinate]]]:
+    """A kind of group, the form that it may keep, how far it may stray from that, and the groups of that kind."""
+    is_large = run.scheme.leads_with_parts
+    composition, solute = run.subject.composition, run.subject.solute
+    in_chain = set(solute.indices[composition.in_chain].tolist()) if composition and is_large else set()
+    freedoms = [c for c in run.freedoms if c.symmetry == 1 and c.atoms[0] not in in_chain]
+    amides = [c for c in freedoms if c.group == "amide" or (c.name, c.group) == ("ω", "peptide")]
+    for noun, coordinates in (("amide", amides), ("double bond", [c for c in freedoms if c.group == DOUBLE_BOND])):
+        # Whether a torsion near 0° is cis depends on the atoms that it runs through, unless each end has only one.
+        plain = [c for c in coordinates if c.name or _has_one_arm_at_each_end(run, c)]
+        yield noun, "trans", _FLAT, plain
+        yield noun, "cis", _FLAT, plain
+    yield "ring", "a chair", _CHAIR, [c for c in freedoms if c.kind == "puckering angle"]
 
 
-def _double_bonds(run: Observations, still: list[Coordinate]) -> list[tuple[str, bool]]:
-    """Those that are cis throughout, or trans. One that the fit chose has a finding of its own."""
-    chosen = {choice_key(choice.coordinate) for choice in run.chosen}
-    are_cis = {c: np.abs(run.values(c)) < 90 for c in still if c.group == DOUBLE_BOND and c.bond not in chosen}
-    return [(short_label(c), bool(is_cis[0])) for c, is_cis in are_cis.items() if is_cis.all() or not is_cis.any()]
+def _has_one_arm_at_each_end(run: Observations, torsion: Coordinate) -> bool:
+    """Whether the torsion runs through the only heavy atom on each side, leaving aside the oxygen of an amide."""
+    solute = run.subject.solute
+    first, second, third, fourth = solute.places(torsion.atoms)
+    for outer, inner, across in ((first, second, third), (fourth, third, second)):
+        arms = [atom for atom in solute.neighbors[inner] if solute.heavy[atom] and atom != across]
+        if torsion.group == "amide":
+            arms = [atom for atom in arms if solute.elements[atom] != "O"]
+        if arms != [outer]:
+            return False
+    return True
 
 
-def _rings_that_could_open(run: Observations) -> int:
-    """A file that names no residues is no force field's, and its bonds can break."""
-    resnames = set(run.subject.solute.resnames)
-    if resnames not in ({""}, {"UNK"}) or not run.rows.timeline.ordered:
-        return 0
-    return len({ring_of(run, c) for c in run.freedoms} - {()})
+def _away_from(form: str, angles: FloatArray) -> FloatArray:
+    if form == "a chair":
+        return angles if angles[0] < 90 else 180 - angles
+    return np.abs(angles) if form == "cis" else 180 - np.abs(angles)
 
 
-def still_fact(run: Observations, *, has_others: bool) -> Still:
-    spins = [c.symmetry > 1 and deviations(values, 360).std() > VIBRATION[DEGREES] for c, values, _ in run.chosen]
-    return Still(
-        rank=Rank.DETAIL,
-        has_torsions=bool(run.freedoms),
-        by_torsions=run.scheme.offers_torsions,
-        has_rotors=any(spins),
-        has_others=has_others,
-    )
+def _group_fact(run: Observations, noun: str, form: str, held: dict[Coordinate, FloatArray], n_all: int) -> Fact:
+    if len(held) == 1:
+        (only,) = held
+        subject, keeps = f"the {noun}" + f" {short_label(only)}" * (noun != "ring" or n_all > 1), f"stays {form}"
+    else:
+        number = f"{len(held)} of the {n_all}" if len(held) < n_all else f"all {n_all}" if n_all > 2 else "both"
+        subject = f"{number} {noun}s"
+        keeps = f"stay {'chairs' if form == 'a chair' else form}"
+    ideal = {"trans": "180°", "cis": "0°"}.get(form, "the nearer of 0° and 180°")
+    definition = f"The largest departure from {ideal} of these. " + " ".join(map(run.make.define, held))
+    label = f"largest departure of {'an' if noun == 'amide' else 'a'} {noun} from {form}"
+    values = np.max(list(held.values()), axis=0).astype(float)
+    series = Series(Measure.OTHER, label, f"departure from {form}", DEGREES, definition, _FLAT / 3, values=values)
+    brief = subject, f"{keeps}, within {amount(float(values[run.rows.timeline.order].max()), DEGREES)}"
+    return run.follow(subject, series, keeps=keeps, in_brief=brief, rank=Rank.DETAIL)
+
+
+def _no_reaction(run: Observations) -> list[Fact]:
+    """A file that names no residues is no force field's, so its bonds could have broken."""
+    kept, rows = run.kept, run.rows
+    could_react = set(kept.resnames) in ({""}, {"UNK"}) and len(kept.bonds) and not run.scheme.leads_with_parts
+    if not could_react or run.has_reactions:
+        return []
+    x = run.kept_positions
+    usual = np.median(pair_lengths(run.sample_positions, kept.bonds), axis=1, keepdims=True)
+    stretches = [(pair_lengths(x[block], kept.bonds) - usual).max(axis=0) for block in blocks(len(x), len(kept.bonds))]
+    values = run.at_every_row(run.measurements.rows, np.concatenate(stretches))
+    if np.nanmax(values) > _LONGEST_STRETCH or len(rows.timeline) < len(rows.frames):
+        return []
+    listed = ", ".join(f'"index {a} {b}"' for a, b in kept.indices[kept.bonds].tolist())
+    definition = f"The most by which one of these bonds is longer than its median length: {listed}."
+    series = Series(Measure.OTHER, "largest stretch of a bond", "largest stretch of a bond", ANGSTROM, definition, 0.3)
+    subject = "no bond" if len(kept) == len(run.subject.solute) else "no bond between heavy atoms"
+    brief = series.caption, f"{subject} breaks or forms"
+    return [
+        run.follow(subject, replace(series, values=values), keeps="breaks or forms", in_brief=brief, rank=Rank.DETAIL)
+    ]

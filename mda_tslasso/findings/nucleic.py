@@ -1,117 +1,94 @@
-"""What bases do: they pair into a duplex or stems, which bend, fray or melt; or they stack."""
+"""What bases do: they pair, open and stack; and a duplex bends."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import replace
 
 import numpy as np
 
 from ..anatomy.anatomy import Anatomy
-from ..coordinates.coordinate import BASE_PAIR
-from ..kinetics.changes import Trend
-from ..kinetics.course import STEADY
+from ..coordinates.coordinate import BASE_PAIR, Coordinate
 from ..molecule.base_pairs import OPEN, is_nucleotide
 from ..parts.bodies import Body
 from ..parts.interactions import STACKING
-from ..records.facts import Fact, Followed, Rank
-from ..records.findings import Interaction
+from ..records.facts import Fact, Measure, Rank, Series
 from ..thresholds import MIN_STATE_SHARE
 from .observations import Observations
 
 #: Bases are said to stack if they do in this share of the frames.
 _OFTEN_STACKED = 0.15
+#: A strand gains or loses pairs if their number changes by this share, and by at least two.
+_SOME_PAIRS = 0.15
+_MAX_PAIRS_SHOWN = 2
+_NAMES = {"duplex": "the duplex", "hairpin": "the hairpin"}
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Pairing(Followed):
-    """A duplex, a hairpin or a fold of stems as a whole. The history is of a pair if it melts, or of its bend."""
-
-    fold: str
-    n_pairs: int
-    n_always: int  #: the fewest that are closed in any frame
-    melted: float  #: the share of frames in which over half are open
-    starts_melted: bool  #: before its first change
+def _pairs_of(anatomy: Anatomy, body: Body) -> list[Coordinate]:
+    return [c for c in anatomy.collective.named[body.whole.label].values() if c.group == BASE_PAIR]
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Opening(Followed):
-    """The subject names the base pairs that open, the most often first."""
-
-    shares: Sequence[float]
-    n_pairs: int
-    at_ends: bool  #: they are all at the ends of a duplex
-
-
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Stacking(Followed):
-    stacks: Sequence[Interaction]
-
-    @property
-    def interactions(self) -> list[Interaction]:
-        return list(self.stacks)
-
-
-def pairing_facts(run: Observations, anatomy: Anatomy) -> list[Fact]:
-    return [fact for body in anatomy.bodies if len(body.base_pairs) for fact in _pairing(run, anatomy, body)]
-
-
-def _pairing(run: Observations, anatomy: Anatomy, body: Body) -> list[Fact]:
-    label = body.whole.label
-    roles = anatomy.collective.named[body.whole.label]
-    order = run.rows.timeline.order
-    pairs = [c for c in roles.values() if c.group == BASE_PAIR]
-    is_open = np.array([run.values(c)[order] > OPEN for c in pairs])
-    n_open, shares = is_open.sum(axis=0), np.average(is_open, axis=1, weights=run.rows.weights_in_order)
-    is_melted = n_open > len(pairs) / 2
-    telling = pairs[int(np.argmax(np.mean(is_open == is_melted, axis=1)))]
-    history = run.history(telling if is_melted.any() else roles.get("bend", roles["gyration"]))
-    shown = run.shown_by(history)
-    was_melted, gets_melted = (is_melted[np.isin(order, side)].mean() > 0.5 for side in shown["sides"])
-    if is_melted.any() and was_melted == gets_melted:
-        shown["trend"] = Trend()  # a change of that one pair, and not of the whole
-    if not (is_melted.any() or "bend" in roles):
-        shown["kind"] = STEADY
-    whole = Pairing(
-        **shown,
-        subject=[label],
-        parts=[body.listed[0].label],
-        share=anatomy.account.within[label] * bool(body.core),
-        rank=Rank.DETAIL if not is_melted.any() and (body.binding or body.fold != "duplex") else Rank.MAIN,
-        to_bias=None if shown["kind"] == STEADY else history.coordinate,
-        fold=body.fold,
-        n_pairs=len(pairs),
-        n_always=len(pairs) - int(n_open.max()),
-        melted=float(is_melted.mean()),
-        starts_melted=was_melted,
+def pairing_fact(run: Observations, anatomy: Anatomy, body: Body) -> Fact:
+    """The number of base pairs that are closed."""
+    label, pairs = body.whole.label, _pairs_of(anatomy, body)
+    name = _NAMES.get(body.fold, "the chain") if " " not in label else label
+    listed = ", ".join(f'"index {c.atoms[0]} {c.atoms[1]}"' for c in pairs)
+    series = Series(
+        Measure.PAIRING,
+        f"closed base pairs of {name}",
+        f"closed, of {len(pairs)} base pairs",
+        "",
+        f"How many of these pairs of atoms are within {OPEN} Å: {listed}.",
+        least=max(2, _SOME_PAIRS * len(pairs)),
+        values=np.sum([run.values(c) <= OPEN for c in pairs], axis=0).astype(float),
     )
-    opening = [k for k in np.argsort(-shares, kind="stable") if shares[k] >= MIN_STATE_SHARE]
-    closed = np.flatnonzero(shares < MIN_STATE_SHARE)
-    if not (opening and len(closed)):
-        return [whole]
-    tails = [region.label for region in body.moving if body.fold == "duplex" and not region.structure]
-    fraying = Opening(
-        **run.shown_by(run.history(pairs[opening[0]])),
-        subject=["–".join(run.kept.residues[body.base_pairs[k]]) for k in opening],
-        parts=tails or whole.parts,
-        share=sum(anatomy.account.against[tail] for tail in tails),
-        rank=Rank.MAIN if tails and not body.binding else Rank.DETAIL,
-        to_bias=pairs[opening[0]],
-        shares=shares[opening].tolist(),
-        n_pairs=len(pairs),
-        at_ends=body.fold == "duplex" and not any(closed[0] < k < closed[-1] for k in opening),
+    fact = run.follow(name, series, parts=[body.listed[0].label], to_bias=pairs[len(pairs) // 2])
+    fewest = int(fact.values[fact.description.rows].min())
+    if 2 * fewest < len(pairs) or fact.description.changes:
+        return replace(fact, share=anatomy.account.within[label])
+    return replace(
+        fact,
+        keeps=f"keeps {'all' if fewest == len(pairs) else f'at least {fewest} of'} its {len(pairs)} base pairs",
+        rank=Rank.DETAIL,
     )
-    return [whole, fraying]
+
+
+def pair_facts(run: Observations, anatomy: Anatomy, body: Body) -> list[Fact]:
+    """Each base pair that opens, the most often first; and the bend of a duplex."""
+    label, order = body.whole.label, run.rows.timeline.order
+    shares = {c: float(np.mean(run.values(c)[order] > OPEN)) for c in _pairs_of(anatomy, body)}
+    opening = sorted((c for c in shares if shares[c] >= MIN_STATE_SHARE), key=lambda c: -shares[c])
+    tails = [region for region in body.moving if body.fold == "duplex" and not region.structure]
+    facts = []
+    for place, c in enumerate(opening[:10]):
+        residues = run.subject.solute.residues[run.subject.solute.places(c.atoms)]
+        ends = [tail.label for tail in tails if np.isin(run.kept.residues[tail.points], residues).any()]
+        is_shown = place < _MAX_PAIRS_SHOWN and not body.binding
+        fact = run.follow(f"base pair {'–'.join(residues)}", run.make.of(c, Measure.PAIR, "distance across it"))
+        share = sum(anatomy.account.against[end] for end in ends) / max(len(opening), 1)
+        rank = Rank.DETAIL if is_shown else Rank.MINOR
+        facts += [replace(fact, parts=ends or [body.listed[0].label], share=share, rank=rank, to_bias=c)] * bool(
+            fact.motion
+        )
+    if (bend := anatomy.collective.named[label].get("bend")) and not body.binding:
+        name = "the duplex" if label == "duplex" else label
+        fact = run.follow(f"the bend of {name}", run.make.of(bend, caption="angle at its middle"), to_bias=bend)
+        facts.append(replace(fact, parts=[body.listed[0].label], share=anatomy.account.within[label]))
+    return facts
 
 
 def stacking_facts(run: Observations) -> list[Fact]:
     """For a short strand with no stem, in which stacking is all the structure that there is."""
     solute = run.subject.solute
-    bases = set(solute.indices[is_nucleotide(solute)].tolist())
-    stacks = [observed.interaction for observed in run.interactions if bases.issuperset(observed.link.ends)]
-    stacks = sorted(
-        (stack for stack in stacks if stack.kind == STACKING and stack.share >= _OFTEN_STACKED),
-        key=lambda stack: -stack.share,
-    )
-    if not stacks or (run.anatomy and any(body.fold for body in run.anatomy.bodies)):
+    if run.anatomy and any(body.fold for body in run.anatomy.bodies):
         return []
-    loosest = min(stacks, key=lambda stack: abs(stack.share - 0.5)).coordinate
-    return [Stacking(**run.shown_by(run.history(loosest)), rank=Rank.PINNED, to_bias=loosest, stacks=stacks)]
+    bases, facts = set(solute.indices[is_nucleotide(solute)].tolist()), list[Fact]()
+    for link, stack, present in sorted(run.interactions, key=lambda observed: -observed.interaction.share):
+        if stack.kind == STACKING and stack.share >= _OFTEN_STACKED and bases.issuperset(link.ends):
+            values = run.at_every_row(run.measurements.rows, present)
+            definition = f'1 where the rings among "{run.make.selection(link.ways)}" stack, and 0 elsewhere.'
+            series = Series(
+                Measure.PRESENCE, f"presence of {stack.label}", "stacked", "", definition, 0.5, values=values
+            )
+            rank = Rank.PINNED if len(facts) < _MAX_PAIRS_SHOWN else Rank.DETAIL
+            facts.append(
+                run.follow(stack.label, series, rank=rank, to_bias=stack.coordinate, holding=[(stack, stack.share)])
+            )
+    return facts

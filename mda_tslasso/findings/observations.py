@@ -1,8 +1,9 @@
-"""What the makers of facts are given."""
+"""What was measured in a run, and the way from a subject and its series to a fact."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,30 +11,29 @@ import numpy as np
 from .._arrays import BoolArray, FloatArray, IntArray
 from ..anatomy.anatomy import Anatomy
 from ..anatomy.interactions import Link
+from ..anatomy.secondary import amino_acids, dssp_of
 from ..anatomy.subject import Subject
-from ..coordinates.coordinate import Coordinate, folded_period
+from ..coordinates.coordinate import BINDING, Coordinate
+from ..coordinates.dictionary import Dictionary
+from ..coordinates.kinds import is_remote
 from ..coordinates.measurements import Measurements
-from ..kinetics.changes import Change, Ending, Trend, describe, even_places, winds_round
-from ..kinetics.correlation import deviations
-from ..kinetics.course import DRIFT, EVENT, FLUCTUATION, JUMPS, Course, classify
-from ..kinetics.jumps import analyse_jumps
+from ..kinetics.description import Description, describe, halves_agree, without_rows
 from ..kinetics.states import Partition
 from ..kinetics.timeline import Rows
+from ..manifold.sampling import even_places
 from ..molecule.molecule import Molecule
-from ..records.facts import History
+from ..records.facts import Fact, Measure, Series
 from ..records.findings import Interaction
 from ..records.motions import Motion
 from ..records.scheme import Scheme
-from .states import ShareBetweenStates, follow, make_motion, names_of_states, partition_of
+from .choosing import Choices
+from .series import SeriesMaker
+from .states import ShareBetweenStates, follow_states, make_motion, names_of_states, partition_of
 
-#: The extremes of a series with no states, and the start of a relaxation, are this share of their frames.
-_EXTREME = 0.05
-#: Mean structures are taken of up to this many frames.
-_N_AVERAGED = 60
-#: The furthest that something strays in a run is looked for in up to this many frames.
-_N_THROUGHOUT = 2000
 #: Whole frames are read again until they hold this many atoms in all; at least and at most this many frames.
-_ATOMS_READ_AGAIN, _N_READ_AGAIN = 2**22, (100, 1000)
+_ATOMS_READ_AGAIN, _N_READ_AGAIN = 2**21, (60, 500)
+#: A subject is back if it is left with under this share of the way that it had gone.
+_BACK = 0.5
 
 
 class Chosen(NamedTuple):
@@ -52,31 +52,36 @@ class Observed(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Observations:
-    """What was measured in a run, and the history of any of its coordinates."""
-
     subject: Subject
     anatomy: Anatomy | None
     scheme: Scheme
-    kept: Molecule  #: the atoms whose positions were kept
+    make: SeriesMaker
+    choices: Choices
     freedoms: list[Coordinate]  #: a torsion for each bond that can turn, and the puckers
     measurements: Measurements
+    kept_positions: FloatArray  #: of the kept atoms, at ``measurements.rows``
     rows: Rows
     motions: list[Motion]
     chosen: list[Chosen]
     size: ShareBetweenStates
+    has_reactions: bool  #: whether any bond forms or breaks
     look: Callable[[IntArray], FloatArray]  #: reads the whole solute again, at some rows
-    _histories: dict[Coordinate, History] = field(default_factory=dict)
+
+    @property
+    def kept(self) -> Molecule:
+        """The atoms whose positions were kept."""
+        return self.make.kept
 
     @cached_property
     def sample(self) -> IntArray:
-        """The rows, in order of time, from which a part's changes are described."""
+        """A few hundred rows whose positions were kept, in order of time."""
         order = self.rows.timeline.order
         order = order if self.measurements.has_every_row else order[np.isin(order, self.measurements.rows)]
         return order[even_places(len(order))]
 
     @cached_property
     def sample_positions(self) -> FloatArray:
-        return self.positions(self.sample, len(self.sample))
+        return self.kept_positions[self.places(self.sample)]
 
     @cached_property
     def whole_frames(self) -> tuple[IntArray, FloatArray]:
@@ -84,22 +89,49 @@ class Observations:
         order = self.rows.timeline.order
         n_frames = np.clip(_ATOMS_READ_AGAIN // len(self.subject.solute), *_N_READ_AGAIN)
         rows = order[even_places(len(order), int(n_frames))]
-        return rows, self.look(rows)
+        is_at_hand = len(self.kept) == len(self.subject.solute) and self.measurements.has_every_row
+        return rows, self.kept_positions[rows] if is_at_hand else self.look(rows)
+
+    @cached_property
+    def dssp(self) -> tuple[IntArray, IntArray] | None:
+        """The atoms of the solute that stand for amino acids, and their codes in ``whole_frames``."""
+        if not self.subject.secondary.is_by_dssp:
+            return None
+        points = amino_acids(self.subject.solute, self.subject.composition)
+        codes = dssp_of(self.subject.solute, points, self.whole_frames[1])
+        return None if codes is None else (points, codes)
 
     @cached_property
     def interactions(self) -> list[Observed]:
         measured, found = self.measurements, []
         weights = np.isin(measured.rows, self.rows.timeline.order).astype(float)
         weights *= 1 if self.rows.weights is None else self.rows.weights[measured.rows]
-        for link in self.subject.links_among(measured.indices):
-            present, c = link.presence(measured.positions, measured.indices), link.coordinate
+        for link in self.subject.links_among(self.kept.indices):
+            present, c = link.presence(self.kept_positions, self.kept.indices), link.coordinate
             share = float(np.average(present, weights=weights))
             found.append(Observed(link, Interaction(link.criterion.kind, c.label, share, c), present))
         return found
 
     def values(self, coordinate: Coordinate) -> FloatArray:
-        chosen = [choice.values for choice in self.chosen if choice.coordinate == coordinate]
-        return chosen[0] if chosen else self.measurements.of(coordinate)
+        for choice in self.chosen:
+            if choice.coordinate == coordinate:
+                return choice.values
+        if coordinate in self.measurements.places:
+            return self.measurements.of(coordinate)
+        return self.at_every_row(
+            self.measurements.rows, Dictionary([coordinate], self.kept.indices).table(self.kept_positions)[0]
+        )
+
+    def at_every_row(self, rows: IntArray, values: FloatArray) -> FloatArray:
+        """A series with these values at ``rows``, and NaN elsewhere."""
+        series = np.full(len(self.rows.frames), np.nan)
+        series[rows] = values
+        return series
+
+    def on_sample(self, rows: IntArray) -> str:
+        """The end of the definition of a series that was measured only at these rows."""
+        is_all = len(rows) >= len(self.rows.timeline)
+        return "" if is_all else f" It is measured in {len(rows):,} frames spread over the run."
 
     def places(self, rows: IntArray) -> IntArray:
         """Where these rows are among those whose positions were kept; or the nearest, if none of them is."""
@@ -108,95 +140,73 @@ class Observations:
         places = np.flatnonzero(np.isin(self.measurements.rows, rows))
         return places if len(places) else np.argmin(np.abs(self.measurements.rows - rows[0]), keepdims=True)
 
-    def positions(self, rows: IntArray, limit: int = _N_AVERAGED) -> FloatArray:
-        """The kept atoms at some of these rows. Those that no coordinate needs may be at zero."""
-        measurements, places = self.measurements, self.places(rows)
-        x = measurements.positions[places[even_places(len(places), limit)]]
-        if x.shape[1] == len(self.kept):
-            return x
-        positions = np.zeros((len(x), len(self.kept), 3), np.float32)
-        positions[:, self.kept.places(measurements.indices)] = x
-        return positions
+    def mean_structure(self, structure: FloatArray, rows: IntArray) -> FloatArray:
+        """The mean over these rows of something that is given at the rows of ``sample``."""
+        is_among = np.isin(self.sample, rows)
+        return structure[is_among if is_among.any() else [np.argmin(np.abs(self.sample - rows[0]))]].mean(axis=0)
 
-    def positions_throughout(self) -> FloatArray:
-        """The kept atoms in many frames, from the first to the last."""
-        return self.positions(self.rows.timeline.order, _N_THROUGHOUT)
+    def follow(
+        self,
+        subject: str,
+        series: Series,
+        *,
+        structure: FloatArray | None = None,
+        partition: Partition | None = None,
+        **fields: Any,
+    ) -> Fact:
+        """Describe a subject's series. ``fields`` are further fields of the fact.
 
-    def history(self, coordinate: Coordinate, partition: Partition | None = None) -> History:
-        """With its states, if it has any, whether or not it leads a motion; or with those of ``partition``."""
-        if partition or coordinate not in self._histories:
-            values, timeline, solute = self.values(coordinate), self.rows.timeline, self.subject.solute
-            in_order, weights = timeline.sorted(values), self.rows.weights_in_order
-            states = partition or partition_of(coordinate, in_order, weights, solute, timeline)
-            if series := states and follow(coordinate, states, states.bins(values), timeline):
-                names = names_of_states(coordinate, series.partition, values, solute)
-                found = self.history_of_motion(make_motion(series, values, self.rows, self.size, names))
-            else:
-                course = classify(in_order, timeline, folded_period(coordinate))
-                found = History(coordinate, values, course, None, self._trend(coordinate, course, None))
-            if partition:
-                return found
-            self._histories[coordinate] = found
-        return self._histories[coordinate]
+        ``structure`` has the positions of a part at the rows of ``sample``. It is asked before the part is called
+        sampled, or is said to return. ``partition`` gives the states, if they are not to be found from the series.
+        """
+        c, timeline, solute = series.coordinate, self.rows.timeline, self.subject.solute
+        values = self.values(c) if c and series.values is None else np.asarray(series.values)
+        motion, states = None, None
+        if c and np.isfinite(values).all():
+            tidy = values.copy()
+            tidy[timeline.order] = without_rows(values, series.reference_rows, timeline)
+            partition = partition or partition_of(c, tidy[timeline.order], self.rows.weights_in_order, solute, timeline)
+            if states := partition and follow_states(c, partition, partition.bins(tidy), timeline):
+                names = names_of_states(c, states.partition, tidy, solute)
+                motion = make_motion(states, tidy, self.rows, self.size, names)
+        description = describe(
+            values,
+            self.rows,
+            least=series.least,
+            period=series.period,
+            jumps=states.jumps if states else None,
+            is_sharp=bool(c and (c.group == BINDING or series.measure == Measure.PAIR or not is_remote(c))),
+            reference_rows=series.reference_rows,
+        )
+        if structure is not None and description.sampled:
+            description = replace(description, sampled=self._halves_agree(structure))
+        return Fact(
+            subject=subject,
+            series=series,
+            values=values,
+            description=description,
+            motion=motion and replace(motion, sampled=description.sampled),
+            partition=states.partition if states else None,
+            returns=self._returns(description, structure),
+            **fields,
+        )
 
-    def history_of_motion(self, motion: Motion) -> History:
-        timeline, c = self.rows.timeline, motion.coordinate
-        jumps = analyse_jumps(timeline.sorted(motion.labels), len(motion.states), timeline)
-        course = classify(jumps, timeline, has_wells=bool(c.bond))
-        if course.kind == EVENT and self.rows.n_copies > 1:
-            course = replace(course, kind=JUMPS)  # one molecule of many changed, and not the system
-        course = replace(course, sampled=motion.sampled)
-        return History(c, self.values(c), course, motion, self._trend(c, course, motion))
+    def _halves_agree(self, structure: FloatArray) -> bool:
+        in_time = np.argsort(self.rows.frames[self.sample], kind="stable")
+        return halves_agree(
+            structure[in_time], None if self.rows.weights is None else self.rows.weights[self.sample[in_time]]
+        )
 
-    def trend_of(self, x: FloatArray, course: Course, motion: Motion | None) -> Trend:
-        """Of ``x`` at the sample's rows. None for what was sampled, or went back and forth more often than it tells."""
-        if course.sampled or not self.rows.timeline.ordered or self.rows.n_copies > 1:
-            return Trend()
-        trend = describe(x, self.sample, self.rows.runs[self.sample])
-        is_busier = motion and course.kind == JUMPS and motion.crossings > len(trend.changes) * len(trend.runs)
-        return Trend() if is_busier and not trend.between_runs else trend
-
-    def _trend(self, coordinate: Coordinate, course: Course, motion: Motion | None) -> Trend:
-        order, runs = self.rows.timeline.order, self.rows.timeline.sorted(self.rows.runs)
-        if course.kind != EVENT or self.rows.n_copies > 1:
-            series = deviations(self.values(coordinate), folded_period(coordinate))
-            if not motion and winds_round(series[order], folded_period(coordinate)):
-                return Trend()  # it would seem to leap back where its values wrap
-            return self.trend_of(series[self.sample], course, motion)
-        event = int(course.events[0])
-        in_run = np.flatnonzero(runs == runs[event])
-        before, after, start = in_run[in_run < event], in_run[in_run >= event], event - 1
-        if motion:
-            labels = motion.labels[order]
-            before, after = (side[labels[side] == labels[in_run[end]]] for side, end in ((before, 0), (after, -1)))
-        else:
-            before, start = before[: max(1, round(_EXTREME * event))], 0
-        span = int(order[start]), int(order[event])
-        change = Change(order[before], order[after], span, span[1], (event - start) / len(in_run))
-        return Trend([change], runs=np.unique(runs[course.events]).tolist())
-
-    def shown_by(self, history: History, trend: Trend | None = None) -> dict[str, Any]:
-        """The fields of a fact that follow from its coordinate, and from the trend of its whole subject."""
-        trend, kind, order = trend or history.trend, history.course.kind, self.rows.timeline.order
-        if trend.in_series and history.motion:
-            kind = EVENT
-        elif kind == EVENT and trend and trend.largest.is_steady:
-            kind = DRIFT  # among many views of a steady change, one shows a step by chance
-        elif kind == FLUCTUATION and trend and trend.ending != Ending.BACK:
-            kind = DRIFT
-        if trend:
-            sides = trend.sides
-        elif history.motion:
-            labels = history.motion.labels[order]
-            first, second = np.argsort(-np.bincount(labels), kind="stable")[:2]
-            sides = order[labels == first], order[labels == second]
-        else:
-            sides = self.extremes(history)
-        return {"history": history, "kind": kind, "trend": trend, "sides": sides}
-
-    def extremes(self, history: History) -> tuple[IntArray, IntArray]:
-        """The rows with the lowest values, and those with the highest."""
-        order = self.rows.timeline.order
-        ranked = order[np.argsort(deviations(history.values[order], folded_period(history.coordinate)))]
-        size = max(1, round(_EXTREME * len(order)))
-        return ranked[:size], ranked[-size:]
+    def _returns(self, description: Description, structure: FloatArray | None) -> list[int]:
+        """The changes that undo the one before: in the series, and in the whole structure if there is one."""
+        changes, found = description.changes, []
+        for number, (there, back) in enumerate(pairwise(changes), start=1):
+            is_back = there.before.run == back.after.run and abs(there.step + back.step) < _BACK * abs(there.step)
+            if is_back and structure is not None:
+                home, away, now = (
+                    self.mean_structure(structure, s.rows) for s in (there.before, there.after, back.after)
+                )
+                is_back = bool(np.linalg.norm(now - home) < _BACK * np.linalg.norm(away - home))
+            if is_back:
+                found.append(number)
+        return found

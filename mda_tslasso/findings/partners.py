@@ -1,124 +1,118 @@
-"""What a ligand, an ion or a further chain does: where it is, how that changes, and what holds it."""
+"""What a ligand, an ion or a further chain does: whether it is bound, how it moves on its host, and what holds it."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
+from scipy.spatial import cKDTree
 
-from .._arrays import IntArray
+from .._arrays import FloatArray, IntArray
+from .._text import joined
 from ..anatomy.anatomy import Anatomy
-from ..kinetics.course import EVENT, STEADY
-from ..parts.bodies import Binding, Body
+from ..anatomy.interactions import contact_criterion
+from ..coordinates.coordinate import ANGSTROM
 from ..parts.interactions import CONTACT
-from ..parts.superposition import rms_length
-from ..records.facts import Fact, Rank
+from ..records.facts import Fact, Measure, Rank, Series
 from ..records.findings import Interaction
-from ..thresholds import MAX_PEPTIDE, MIN_STATE_SHARE, WORTH_TELLING, WORTH_TELLING_SHARE
+from ..thresholds import MAX_PEPTIDE
+from .causes import with_causes
+from .choosing import pose_of
 from .observations import Observations
-from .parts import Moves, in_detail, movement
-from .whereabouts import Whereabouts, whereabouts
+from .parts import movement
 
-#: With under this share of the contacts of its pocket, a partner is partly detached.
-_PARTLY = 0.6
 #: An interaction holds a partner if it is there in this share of the frames in which the partner is bound.
 _HOLDS = 0.25
 #: Å. A ligand has another pose beyond this RMSD; within it, docking calls a pose the same.
 _OTHER_POSE = 2.5
+#: A partner that never has under this share of its contacts stays bound.
+_OUT = 0.2
+#: Å. The smallest step of a gap: about one layer of water.
+LEAST_GAP = 3.0
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Binds(Fact):
-    """If it leaves or arrives, the history is of its contacts, and the second of their states is the bound one."""
-
-    binding: Binding
-    is_chain: bool
-    has_core: bool
-    is_atom: bool
-    holding: Sequence[tuple[Interaction, float]] = ()  #: each with its share of the frames in which it is bound
-    partly_detached: float = 0.0  #: a share of all frames
-    away: Whereabouts = field(default_factory=Whereabouts)
-    pose: Moves | None = None  #: how it moves while it stays; with none, the size is its RMSD from the first frame
-
-    @property
-    def interactions(self) -> list[Interaction]:
-        return [*(interaction for interaction, _ in self.holding), *super().interactions]
-
-    @property
-    def is_news(self) -> bool:
-        return self.pose.is_news if self.pose else self.away.share > 0
+class Partner(NamedTuple):
+    leading: Fact  #: the one that says most about it
+    standard: list[Fact]  #: those for the overview
 
 
-def partner_facts(run: Observations, anatomy: Anatomy) -> list[Fact]:
-    facts = [_partner(run, anatomy, number) for number, body in enumerate(anatomy.bodies) if body.binding]
-    # What merely stays is told in one line: the ligands, and the chains of an assembly.
-    for rank in (Rank.PINNED, Rank.DETAIL):
-        staying = [
-            partner for partner in facts if partner.rank == rank and partner.kind == STEADY and not partner.away.share
-        ]
-        if len(staying) > 1 + (rank == Rank.PINNED):
-            labels = [partner.subject[0] for partner in staying]
-            size = max(partner.size for partner in staying)
-            one = replace(staying[0], subject=labels, parts=labels, size=size, holding=(), partly_detached=0.0)
-            each = [replace(partner, rank=Rank.MINOR, share=0.0) for partner in staying]
-            facts = [*(partner for partner in facts if partner not in staying), *each]
-            facts.append(replace(one, share=sum(partner.share for partner in staying)))
-    return list(facts)
-
-
-def _partner(run: Observations, anatomy: Anatomy, number: int) -> Binds:
-    body, order = anatomy.bodies[number], run.rows.timeline.order
+def partner_facts(run: Observations, anatomy: Anatomy, number: int) -> Partner:
+    body = anatomy.bodies[number]
     assert body.binding
     label, roles = body.whole.label, anatomy.collective.named[body.whole.label]
     is_ligand = not body.is_chain or len(body.whole.points) <= MAX_PEPTIDE
-    fact = Binds(
-        subject=[label],
-        parts=[label],
-        share=anatomy.account.against[label],
-        rank=Rank.PINNED if is_ligand else Rank.MAIN,
-        to_bias=roles["distance"],
-        binding=body.binding,
-        is_chain=body.is_chain,
-        has_core=bool(body.core),
-        is_atom=len(body.whole.points) == 1,
-    )
-    distance = run.history(roles["distance"])
-    if "contacts" not in roles:
-        fact = replace(fact, history=distance, away=whereabouts(run, number, order))
-        fact = replace(fact, holding=_holding(run, number, order))
-        return replace(fact, kind=distance.course.kind if fact.away.on_surface else STEADY)
-    contacts = run.history(roles["contacts"])
-    is_bound = contacts.motion.labels > 0 if contacts.motion else np.ones(len(contacts.values), dtype=bool)
-    fact = replace(fact, holding=_holding(run, number, order[is_bound[order]]))
-    # A single atom that comes and goes has shells of solvent, which say more than bound and free.
-    if fact.is_atom and distance.motion and not body.binding.in_pocket and contacts.course.kind != EVENT:
-        return replace(fact, **run.shown_by(distance))
-    if contacts.motion:
-        return replace(fact, **run.shown_by(contacts), away=whereabouts(run, number, order[~is_bound[order]]))
-    loose = float(np.mean(contacts.values[order] < _PARTLY))
-    fact = replace(fact, partly_detached=loose if loose >= MIN_STATE_SHARE else 0.0)
-    return _staying(run, anatomy, body, fact)
+    hosts = joined([f"the {host}" if " " not in host else host for host in body.binding.hosts], 3)
+    bound = run.rows.timeline.order
 
-
-def _staying(run: Observations, anatomy: Anatomy, body: Body, fact: Binds) -> Binds:
-    # A chain's loops and tails have findings of their own, so its pose is that of its core.
-    term = anatomy.following[body.whole.label]
-    region = replace(body.whole, points=body.core.points) if body.core else body.whole
-    pose = movement(run, term._replace(region=region))
-    if body.is_chain:
-        moves = pose.size >= WORTH_TELLING and fact.share >= WORTH_TELLING_SHARE
+    if "contacts" in roles:
+        series = run.make.of(roles["contacts"], Measure.SITE, "contacts with its site")
+        leading = run.follow(label, series, parts=[label], place="its pocket" if body.binding.in_pocket else hosts)
+        standard = [leading]
+        if leading.motion:
+            bound = bound[leading.motion.labels[bound] > 0]
+            standard.append(_gap(run, anatomy, number, hosts))
+        elif leading.values[bound].min() > _OUT:
+            leading = standard[0] = replace(
+                leading,
+                keeps="stays bound" + f" to {hosts}" * body.is_chain,
+                in_brief=(f"contacts of {label}", "stays bound"),
+            )
     else:
-        moves = pose.size >= _OTHER_POSE and bool(pose.trend or pose.history.motion)
-    if moves and len(body.whole.carrier) > 2:
-        pose = in_detail(run, body, [pose])
-        shown = {name: getattr(pose, name) for name in ("history", "kind", "trend", "sides", "size", "causes")}
-        return replace(fact, **shown, pose=pose, terms=[term] if body.is_chain else [])
-    placed = region.placed(run.positions_throughout())
-    fact = replace(fact, history=pose.history, size=float(rms_length(placed - placed[0]).max()))
-    return fact if fact.rank == Rank.PINNED else replace(fact, rank=Rank.DETAIL, to_bias=None)
+        leading = _gap(run, anatomy, number, hosts)
+        standard = [leading]
+    if len(body.whole.points) == 1 and not body.binding.in_pocket and not anatomy.bodies[0].is_chain:
+        # Beside a small host, a single atom has shells of solvent, which say more than bound and free.
+        shells = run.follow(f"the distance of {label} from {hosts}", run.make.of(roles["distance"]), parts=[label])
+        leading = shells if shells.motion else leading
+
+    rank = Rank.PINNED if is_ligand else Rank.MINOR if leading.keeps else Rank.MAIN
+    leading = replace(leading, rank=rank, to_bias=roles["distance"])
+    if label in run.choices.poses and "contacts" in roles:
+        term = anatomy.following[label]._replace(region=pose_of(body))
+        pose = movement(run, label, run.choices.poses[label], [term])
+        pose = replace(pose, place="in its pocket" if body.binding.in_pocket else f"against {hosts}")
+        standard += [replace(pose, in_brief=(f"RMSD of {label}", ""))] * is_ligand
+        has_moved = pose.size >= _OTHER_POSE and (pose.description.changes or pose.motion)
+        if leading.keeps and (pose.rank == Rank.MAIN if not is_ligand else has_moved):
+            pose = with_causes(run, replace(pose, rank=Rank.PINNED if is_ligand else Rank.MAIN))
+            leading = pose if body.is_chain else replace(pose, terms=[], to_bias=roles["distance"])
+    leading = replace(leading, share=anatomy.account.against[label], holding=_holding(run, number, bound))
+    return Partner(leading, standard)
+
+
+def _gap(run: Observations, anatomy: Anatomy, number: int, hosts: str) -> Fact:
+    """The shortest distance between the heavy atoms of a partner and of its hosts."""
+    solute, composition, body = run.subject.solute, run.subject.composition, anatomy.bodies[number]
+    assert composition and body.binding
+    host_numbers = [k for k, other in enumerate(anatomy.bodies) if other.whole.label in body.binding.hosts]
+    guest, host = (
+        np.flatnonzero(solute.heavy & np.isin(composition.molecules, some)) for some in (number, host_numbers)
+    )
+    rows, frames = run.whole_frames
+    first, second = (run.make.selection(solute.indices[atoms]) for atoms in (guest, host))
+    series = Series(
+        Measure.GAP,
+        f"shortest distance from {body.whole.label} to {hosts}",
+        "shortest distance",
+        ANGSTROM,
+        f'The shortest distance between "{first}" and "{second}".{run.on_sample(rows)}',
+        LEAST_GAP,
+        values=run.at_every_row(rows, np.array([shortest_distance(x[guest], x[host]) for x in frames])),
+        reach=contact_criterion(solute, composition, atomistic=run.subject.atomistic).reach,
+    )
+    label = body.whole.label
+    return run.follow(label, series, parts=[label], place=hosts, in_brief=(f"gap of {label}", ""))
+
+
+def shortest_distance(first: FloatArray, second: FloatArray) -> float:
+    small, large = sorted((first, second), key=len)
+    # No atom of the larger set can be the nearest if it is further from the smaller set's centre than this.
+    to_center = np.linalg.norm(large - small.mean(axis=0), axis=1)
+    reach = to_center.min() + 2 * np.linalg.norm(small - small.mean(axis=0), axis=1).max()
+    return float(cKDTree(small).query(large[to_center <= reach + 1e-3])[0].min())
 
 
 def _holding(run: Observations, number: int, bound: IntArray) -> list[tuple[Interaction, float]]:
-    """The specific ones first, and then the commonest."""
+    """The specific interactions first, and then the commonest."""
     places = run.places(bound)
     weights = None if run.rows.weights is None else run.rows.weights[run.measurements.rows[places]] + 1e-300
     solute = run.subject.solute

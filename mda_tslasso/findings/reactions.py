@@ -1,76 +1,75 @@
-"""Which bonds form and break."""
+"""Which bonds form and break. Each has its own series, and so its own time."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import pairwise
-from typing import NamedTuple
 
 import numpy as np
 
-from .._arrays import FloatArray, IntArray
-from ..coordinates.coordinate import REACTIVE
-from ..kinetics.changes import even_places
-from ..kinetics.course import EVENT
+from .._arrays import IntArray
+from ..coordinates.coordinate import REACTIVE, Coordinate
+from ..kinetics.states import divided_at
 from ..molecule import graph
 from ..molecule.bonding.plausibility import ideal_lengths
-from ..records.facts import Fact, Followed, History, Rank
-from ..trajectory.boxes import pair_lengths
+from ..records.facts import Fact, Measure, Rank
+from ..records.motions import Motion
 from .observations import Observations
 
-#: At one end of a reaction a bond is within the first of its ideal length, in Å, and at the other beyond the second.
+#: A bond is whole within the first of these Å of its ideal length, and is not yet or no longer there beyond the second.
 _WHOLE, _STRETCHED = 0.2, 0.45
-#: The start and the end of a path are this share of the frames on each side of its event.
-_END = 0.1
-_N_FRAMES = 40
-
-
-class Atoms(NamedTuple):
-    elements: list[str]
-    names: list[str]
-
-
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Reacts(Followed):
-    atoms: Atoms  #: the two of a bond; or an atom between the two that hand it over
-    forming: Sequence[Atoms] = ()  #: if it happens once
-    breaking: Sequence[Atoms] = ()
+#: With more crossings than this, an atom that two others hand over is one subject, and not two bonds.
+_MANY_HOPS = 2
 
 
 def reaction_facts(run: Observations) -> list[Fact]:
-    facts: list[Fact] = []
+    facts = dict[frozenset[int], Fact]()
     for motion in (motion for motion in run.motions if motion.coordinate.group == REACTIVE):
-        history = run.history_of_motion(motion)
-        forming, breaking = _changes(run, history) if history.course.kind == EVENT else ([], [])
-        atoms = _atoms(run, run.subject.solute.places(motion.coordinate.atoms))
-        fact = Reacts(**run.shown_by(history), atoms=atoms, forming=forming, breaking=breaking)
-        facts.append(replace(fact, share=motion.size, rank=Rank.PINNED, to_bias=motion.coordinate))
-    return facts
+        is_hopping = len(motion.coordinate.atoms) == 3 and motion.crossings > _MANY_HOPS
+        found = [_hops(run, motion.coordinate)] if is_hopping else _bonds(run, motion)
+        for fact in found:
+            assert fact.series.coordinate
+            ranked = replace(fact, share=motion.size / len(found), rank=Rank.PINNED, to_bias=motion.coordinate)
+            facts.setdefault(frozenset(fact.series.coordinate.atoms), ranked)
+    return list(facts.values())
 
 
-def _atoms(run: Observations, places: IntArray) -> Atoms:
-    return Atoms(run.subject.solute.elements[places].tolist(), [run.subject.namer.labeller.names[k] for k in places])
+def _hops(run: Observations, transfer: Coordinate) -> Fact:
+    mover = run.subject.solute.places(transfer.atoms)[1]
+    noun = "the proton" if run.subject.solute.elements[mover] == "H" else "the atom"
+    series = run.make.of(transfer, caption="difference of its two bonds")
+    return run.follow(f"{noun} {run.subject.namer.labeller.names[mover]}", series)
 
 
-def _changes(run: Observations, history: History) -> tuple[list[Atoms], list[Atoms]]:
-    """What happens to each bond at the reacting atoms.
+def _bonds(run: Observations, motion: Motion) -> list[Fact]:
+    """The bonds of a reaction, in the order in which they change.
 
     A path that starts at a transition state never shows the new bond as absent, only as stretched. So the other bonds
-    of those atoms are looked at too, where the run starts and ends.
+    of the reacting atoms are looked at too.
     """
-    assert history.motion
-    solute, (before, after, *_) = run.subject.solute, history.trend.largest
-    reacting = [c for c in (history.coordinate, *history.motion.partners) if c.group == REACTIVE]
-    bonds = np.vstack([list(pairwise(solute.places(c.atoms))) for c in reacting])
-    pairs = graph.canonical(np.vstack([bonds, solute.bonds[np.isin(solute.bonds, bonds).any(axis=1)]]))
-    own = graph.canonical(bonds).tolist()
-    is_own = np.array([pair in own for pair in pairs.tolist()])
+    solute = run.subject.solute
+    reacting = [c for c in (motion.coordinate, *motion.partners) if c.group == REACTIVE]
+    own = graph.canonical(np.vstack([list(pairwise(solute.places(c.atoms))) for c in reacting]))
+    others = [
+        pair for pair in solute.bonds[np.isin(solute.bonds, own).any(axis=1)] if pair.tolist() not in own.tolist()
+    ]
+    facts = [_bond(run, pair, is_own=True) for pair in own]
+    if motion.one_way:
+        facts += [
+            _bond(run, pair, is_own=False) for pair in others if np.isin(solute.indices[pair], run.kept.indices).all()
+        ]
+    found = [fact for fact in facts if fact and fact.motion]
+    return sorted(found, key=lambda fact: min((change.row for change in fact.description.changes), default=0))
 
-    def stretch(rows: IntArray) -> FloatArray:
-        lengths = pair_lengths(run.look(rows[even_places(len(rows), _N_FRAMES)]), pairs)
-        return np.median(lengths, axis=1) - ideal_lengths(solute.elements, pairs)
 
-    start = stretch(before[: max(3, int(_END * len(before)))])
-    end = stretch(after[-max(3, int(_END * len(after))) :])
-    forms = np.where(is_own, end < start, (stretch(after) < _WHOLE) & (start > _STRETCHED))
-    breaks = np.where(is_own, end > start, (stretch(before) < _WHOLE) & (end > _STRETCHED))
-    return [_atoms(run, pair) for pair in pairs[forms]], [_atoms(run, pair) for pair in pairs[breaks]]
+def _bond(run: Observations, pair: IntArray, *, is_own: bool) -> Fact | None:
+    solute, namer = run.subject.solute, run.subject.namer
+    length, partition = namer.reactive(solute.indices[pair].tolist()), None
+    if not is_own:
+        ideal = float(ideal_lengths(solute.elements, pair[None])[0])
+        partition = divided_at(run.values(length), ideal + (_WHOLE + _STRETCHED) / 2, (_STRETCHED - _WHOLE) / 2)
+        if partition is None:
+            return None
+    elements, names = "–".join(solute.elements[pair]), "–".join(namer.labeller.names[atom] for atom in pair)
+    subject = f"the {elements} bond" + f" ({names})" * (names != elements)
+    fact = run.follow(subject, run.make.of(length, Measure.BOND, f"distance {names}"), partition=partition)
+    # A hot bond that is stretched now and then has not reacted.
+    return fact if is_own or len(fact.description.changes) == 1 else None

@@ -1,6 +1,6 @@
 """From one coordinate's values to its states, and from those to a Motion."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,15 +10,16 @@ from ..anatomy.subject import Subject
 from ..coordinates.coordinate import Coordinate, folded_period
 from ..coordinates.kinds import kind_of
 from ..coordinates.kinds.puckering import BOAT_OR_SKEW, BOAT_OR_TWIST, equator_name
-from ..kinetics.course import Course, are_sampled, classify
 from ..kinetics.jumps import Jumps, analyse_jumps, shares_and_errors
 from ..kinetics.levels import find_states
+from ..kinetics.pace import Pace, are_sampled, pace_of_jumps
 from ..kinetics.states import Partition, before_and_after, divided_at
 from ..kinetics.timeline import Rows, Timeline
 from ..manifold.connectivity import wrapped
 from ..manifold.sampling import spread_rows
 from ..molecule.molecule import Molecule
-from ..records.motions import Grid, Motion, State
+from ..records.facts import Fact
+from ..records.motions import Motion, State
 from ..thresholds import DIP_SIGMAS, REMOTE_DIP_SIGMAS
 from ..trajectory.boxes import minimum_image
 from ..trajectory.walk import FrameReader
@@ -35,7 +36,7 @@ class StateSeries:
     partition: Partition
     labels: IntArray  #: in the timeline's order
     jumps: Jumps
-    course: Course
+    pace: Pace
 
 
 def partition_of(
@@ -59,17 +60,18 @@ def names_of_states(coordinate: Coordinate, partition: Partition, values: FloatA
     return kind_of(coordinate).state_names(coordinate, partition.centers, members, solute)
 
 
-def follow(coordinate: Coordinate, partition: Partition, bins: IntArray, timeline: Timeline) -> StateSeries | None:
+def follow_states(
+    coordinate: Coordinate, partition: Partition, bins: IntArray, timeline: Timeline
+) -> StateSeries | None:
     labels = partition.labels(bins, timeline)
     jumps = analyse_jumps(labels, len(partition.centers), timeline)
     has_wells = bool(coordinate.bond)
     if len(partition.centers) > 2 and not (has_wells or timeline.runs[-1]) and jumps.one_way:
-        return follow(coordinate, before_and_after(partition, labels[0], labels[-1]), bins, timeline)
-    course = classify(jumps, timeline, has_wells=has_wells)
+        return follow_states(coordinate, before_and_after(partition, labels[0], labels[-1]), bins, timeline)
     # A threefold rotor has little room for states, and a few swings look like them.
     if labels.min() == labels.max() or (coordinate.symmetry > 2 and not (are_sampled(jumps) and jumps.relaxation > 1)):
         return None
-    return StateSeries(coordinate, partition, labels, jumps, course)
+    return StateSeries(coordinate, partition, labels, jumps, pace_of_jumps(jumps, timeline))
 
 
 class ShareBetweenStates:
@@ -89,6 +91,10 @@ class ShareBetweenStates:
         between = np.sum((members @ self._weighted) ** 2, axis=1) / np.maximum(members @ self._weights, 1e-300)
         return float(max(between.sum() / self._total - (n_states - 1) * self._by_chance, 0))
 
+    def of_series(self, values: FloatArray) -> float:
+        """The share that lies between ten equally common ranges of a series with no states."""
+        return self(np.searchsorted(np.quantile(values, np.arange(1, 10) / 10), values), 10)
+
 
 def make_motion(
     series: StateSeries,
@@ -104,56 +110,25 @@ def make_motion(
     if rows.weights is None:
         labels[timeline.order] = series.labels
 
-    def remoteness(state: int, members: IntArray) -> FloatArray:
-        return np.abs(wrapped(values[members] - partition.centers[state], np.array(partition.period)))
-
-    states = make_states(labels, series.jumps, partition.centers, names, remoteness, rows)
-    motion = motion_from(series.coordinate, list(partners), states, labels, series.jumps, rows, size, series.course)
-    return replace(motion, _grid=Grid([series.coordinate], partition))
-
-
-def make_states(
-    labels: IntArray,
-    jumps: Jumps,
-    centers: FloatArray,
-    names: list[str],
-    remoteness: Callable[[int, IntArray], FloatArray],
-    rows: Rows,
-) -> list[State]:
-    """``remoteness(state, rows)`` says how far those rows are from being typical of the state."""
-    timeline, states = rows.timeline, []
-    in_order = timeline.sorted(labels)
-    shares, errors = shares_and_errors(in_order, len(centers), rows.weights_in_order, jumps.variances)
-    for k, center in enumerate(centers.tolist()):
+    in_order, states = timeline.sorted(labels), []
+    shares, errors = shares_and_errors(in_order, len(names), rows.weights_in_order, series.jumps.variances)
+    for k, center in enumerate(partition.centers.tolist()):
         members = timeline.order[np.flatnonzero(in_order == k)] if shares[k] else timeline.order
         members = members[:: max(1, len(members) // 1000)]
-        row = int(members[np.argmin(remoteness(k, members))])
+        row = int(members[np.argmin(np.abs(wrapped(values[members] - center, np.array(partition.period))))])
         states.append(
             State(center, float(shares[k]), float(errors[k]), int(rows.frames[row]), rows.copy_at(row), names[k])
         )
-    return states
-
-
-def motion_from(
-    coordinate: Coordinate,
-    partners: list[Coordinate],
-    states: list[State],
-    labels: IntArray,
-    jumps: Jumps,
-    rows: Rows,
-    size: ShareBetweenStates,
-    course: Course,
-) -> Motion:
     return Motion(
-        coordinate=coordinate,
-        partners=partners,
+        coordinate=series.coordinate,
+        partners=list(partners),
         states=states,
         labels=labels,
-        crossings=int(jumps.crossings.sum()),
-        timescale=course.relaxation * rows.timeline.step if rows.has_times else None,
+        crossings=int(series.jumps.crossings.sum()),
+        timescale=series.pace.relaxation * timeline.step if rows.has_times else None,
         size=size(labels, len(states)),
-        sampled=course.sampled,
-        one_way=jumps.one_way and rows.timeline.ordered,
+        sampled=series.pace.is_long_enough,
+        one_way=series.jumps.one_way and timeline.ordered,
     )
 
 
@@ -170,3 +145,9 @@ def with_equator_names(motion: Motion, subject: Subject, rows: Rows, reader: Fra
             x = minimum_image(frames.positions - frames.positions[:, :1], boxes)
             states[k] = replace(state, name=equator_name(state.name, x))
     return replace(motion, states=states)
+
+
+def with_state_names(fact: Fact, names: Sequence[str]) -> Fact:
+    assert fact.motion
+    states = [replace(state, name=name) for state, name in zip(fact.motion.states, names, strict=True)]
+    return replace(fact, motion=replace(fact.motion, states=states))

@@ -1,72 +1,106 @@
-"""All the facts of a run, the largest first."""
+"""All the facts of a run: the findings, with the largest first, and the overview."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import NamedTuple
 
+from ..anatomy.anatomy import Anatomy
 from ..coordinates.coordinate import Coordinate
-from ..records.facts import Fact, Rank
+from ..records.facts import Fact, Measure, Rank
 from ..records.findings import MAX_FINDINGS_SHOWN
+from ..thresholds import LARGE_CHANGE, MIN_EXPLAINED
 from .biasing import bias_for, plain_coordinates
-from .folds import Holds, fold_facts
-from .nucleic import pairing_facts, stacking_facts
+from .folds import chain_facts, core_fact
+from .held import held_facts
+from .nucleic import pair_facts, pairing_fact, stacking_facts
 from .observations import Observations
+from .overview import whole_facts
 from .partners import partner_facts
 from .parts import part_facts
 from .reactions import reaction_facts
-from .settling import Settling, judge_settling
-from .sizes import size_facts
-from .torsions import local_facts
+from .torsions import torsion_facts
 
-#: The makers of facts about chains and complexes. To add a subject, write its file and list it here.
-_OF_ANATOMY = (partner_facts, fold_facts, pairing_facts, part_facts)
-
-
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Disordered(Fact):
-    """The trajectory's atoms are not in the topology's order, so every name would be wrong."""
+#: Å. Tails always move, so it takes a larger change of one to be news.
+_LARGE_FOR_A_TAIL = 4.5
 
 
 class Story(NamedTuple):
     facts: list[Fact]
     n_shown: int
-    biases: list[Coordinate | None]  #: for each fact
-    settling: Settling | None
+    overview: list[Fact]
 
 
 def tell_story(run: Observations) -> Story:
-    if run.subject.disorder:
-        return Story([Disordered()], 1, [None], None)
-    facts = [*reaction_facts(run), *stacking_facts(run), *size_facts(run)]
-    if run.anatomy:
-        facts += [fact for make in _OF_ANATOMY for fact in make(run, run.anatomy)]
-    facts += local_facts(run, facts)
+    facts, overview = _of_anatomy(run, run.anatomy) if run.anatomy else _of_size(run)
+    facts += [*reaction_facts(run), *stacking_facts(run)]
+    facts += torsion_facts(run, facts)
     # Torsions that turn together each account for the same change in shape.
     total = max(1.0, sum(fact.share for fact in facts))
     facts = _ranked([replace(fact, share=float(fact.share / total)) for fact in facts])
-    n_shown = min(MAX_FINDINGS_SHOWN, sum(fact.rank < Rank.MINOR for fact in facts)) or 1
-    biases = [_bias(run, fact, is_shown=place < n_shown) for place, fact in enumerate(facts)]
-    return Story(facts, n_shown, biases, judge_settling(run, facts[:n_shown]))
+    # What did not change is in the overview, unless it is the first thing to say.
+    shown = [*facts[:1], *(fact for fact in facts[1:] if not _is_for_overview(fact))][:MAX_FINDINGS_SHOWN]
+    return Story([*shown, *(fact for fact in facts if fact not in shown)], len(shown), [*overview, *held_facts(run)])
+
+
+def _is_for_overview(fact: Fact) -> bool:
+    return fact.rank == Rank.MINOR or (fact.rank == Rank.DETAIL and bool(fact.keeps))
+
+
+def _of_anatomy(run: Observations, anatomy: Anatomy) -> tuple[list[Fact], list[Fact]]:
+    overview = whole_facts(run, anatomy)
+    facts = [*chain_facts(run, anatomy), *part_facts(run, anatomy)]
+    # A change of size or of secondary structure is a finding too, also of a chain that has a core.
+    for fact in overview[1:]:
+        if fact.description.changes and not any(other.series.label == fact.series.label for other in facts):
+            facts.append(replace(fact, rank=Rank.DETAIL, to_bias=fact.series.coordinate))
+    for body in (body for body in anatomy.bodies if len(body.base_pairs)):
+        overview.append(pairing_fact(run, anatomy, body))
+        facts += [overview[-1], *pair_facts(run, anatomy, body)]
+    if core := core_fact(run, anatomy):
+        overview.append(core)
+        facts.append(core)
+    for number in (number for number, body in enumerate(anatomy.bodies) if body.binding):
+        partner = partner_facts(run, anatomy, number)
+        facts.append(partner.leading)
+        overview += partner.standard
+    return facts, overview
+
+
+def _of_size(run: Observations) -> tuple[list[Fact], list[Fact]]:
+    """A molecule with many torsions has its size in the overview. It is a finding if they leave most motion untold."""
+    radius = run.measurements.overall_size
+    if radius is None:
+        return [], []
+    fact = run.follow("the molecule", run.make.of(radius, Measure.SIZE, "radius of gyration"), to_bias=radius)
+    fact = replace(fact, share=run.size.of_series(fact.values))
+    is_untold = sum(choice.gain for choice in run.chosen) < MIN_EXPLAINED
+    return [fact] * (is_untold and all(motion.size < fact.share for motion in run.motions)), [fact]
 
 
 def _ranked(facts: list[Fact]) -> list[Fact]:
-    """By share, with the details after the stories. Facts of equal share keep the order that they were made in."""
+    """By share, with the details after the stories. If nothing is news, what holds comes first."""
     facts = sorted(facts, key=lambda fact: (max(fact.rank, Rank.MAIN), -fact.share))
-    holds = next((fact for fact in facts if isinstance(fact, Holds)), None)
-    if holds and not any(fact.is_news for fact in facts if fact.rank <= Rank.MAIN):
-        facts.insert(0, facts.pop(facts.index(holds)))
-    elif holds and holds.rank == Rank.DETAIL:
-        # Of the details it is the first; and it is a story of its own if the core has more of the motion than one.
-        facts.remove(holds)
-        later = (k for k, other in enumerate(facts) if other.rank > Rank.MAIN or (k and 0 < other.share < holds.share))
-        facts.insert(next(later, len(facts)), holds)
-    for number, fact in enumerate(fact for fact in facts.copy() if fact.rank == Rank.PINNED):
+    holds = [fact for fact in facts if fact.keeps and fact.rank == Rank.DETAIL]
+    if holds and not any(map(_is_news, facts)):
+        first = min(holds, key=lambda fact: fact.series.measure != Measure.PAIRING)
+        facts.insert(0, facts.pop(facts.index(first)))
+    for number, fact in enumerate([fact for fact in facts if fact.rank == Rank.PINNED]):
         # One other fact may stand before them, if it is the larger.
         place = min(facts.index(fact), number + (facts[0].rank != Rank.PINNED))
         facts.insert(place, facts.pop(facts.index(fact)))
     return facts
 
 
-def _bias(run: Observations, fact: Fact, *, is_shown: bool) -> Coordinate | None:
+def _is_news(fact: Fact) -> bool:
+    if fact.rank > Rank.MAIN or fact.keeps:
+        return False
+    if not fact.terms:
+        return bool(fact.motion or fact.description.changes)
+    if fact.terms[0].region.kind == "tail":
+        return bool(fact.description.changes or fact.motion) and fact.size >= _LARGE_FOR_A_TAIL
+    return fact.size >= LARGE_CHANGE or bool(fact.motion)
+
+
+def bias_of(run: Observations, fact: Fact, *, is_shown: bool) -> Coordinate | None:
     """The lasso takes time, so it chooses only for what is printed."""
     if fact.terms and is_shown:
         return bias_for(fact.terms, run.kept.indices, run.sample_positions)

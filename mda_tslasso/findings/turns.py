@@ -1,58 +1,41 @@
-"""What one bond or ring does, or two bonds together."""
+"""The fact of one bond or ring, under the name that a chemist would give it and its states."""
 
-from dataclasses import dataclass, replace
-from enum import Enum, auto
+from collections import Counter
+from dataclasses import replace
 
 import numpy as np
 
-from ..coordinates.coordinate import Coordinate, choice_key, short_label
+from ..coordinates.coordinate import Coordinate, short_label
 from ..coordinates.kinds import kind_of
+from ..manifold.sampling import spread_rows
+from ..molecule.naming.conventions import PEPTIDE
 from ..molecule.naming.names import DOUBLE_BOND
-from ..records.facts import Followed, History
+from ..records.facts import Cause, Fact
 from ..records.motions import Motion
-from ..records.ranking import is_terminal
 from .observations import Observations
-from .ramachandran import backbone_pair, joint_history, with_region_names
+from .states import with_state_names
 
 #: Degrees. Two states are mirror images if their torsions add up to under the first, and none is past the second.
 _MIRRORED, _NEAR_TRANS = 25.0, 160.0
 #: Fewer torsions make no turn of a helix.
 _LEAST_IN_TWIST = 3
+#: A state is named for the regions that each have this share of its frames, if together they have that share.
+_NAMED_REGION, _COVERED = 0.25, 0.6
 
 
-class Shape(Enum):
-    """What the subject of a fact is."""
-
-    BOND = auto()  #: or any other coordinate, under its label
-    RING = auto()
-    BACKBONE = auto()  #: φ and ψ of one residue
-    TWIST = auto()  #: all the torsions of a chain, which have one hand or the other
-
-
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Turns(Followed):
-    """A torsion, a few that go together, or a ring. With a user's dictionary, any coordinate."""
-
-    shape: Shape = Shape.BOND
-    in_words: str = ""  #: which bond it is, if the atoms' names do not say
-    ring_size: int = 0
-
-
-def turning(run: Observations, history: History) -> Turns:
-    """The fact about one coordinate, and the torsions that change state with it."""
-    c, motion, hands = history.coordinate, history.motion, _with_hands(run, history)
-    partners = [partner for partner in motion.partners if partner.bond not in (None, c.bond)] if motion else []
-    fact = Turns(
-        **run.shown_by(hands or with_region_names(run, history)),
-        subject=[short_label(partner) for partner in (c, *partners)],
-        share=motion.size if motion else 0.0,
-        to_bias=c,
-    )
-    if ring := ring_of(run, c):
-        return replace(fact, shape=Shape.RING, subject=ring_name(run, ring), ring_size=len(ring))
-    if hands:
-        return replace(fact, shape=Shape.TWIST)
-    return replace(fact, in_words=_bond_in_words(run, c))
+def turning(run: Observations, c: Coordinate, motion: Motion | None = None) -> Fact:
+    """``motion`` is the one that ``c`` leads, if any."""
+    fact = run.follow(name_of(run, c), run.make.of(c), to_bias=c)
+    if ring_of(run, c) and not fact.motion:
+        fact = replace(fact, subject=f"the {c.kind} of {fact.subject}")
+    if not (motion and fact.motion and len(motion.states) == len(fact.motion.states)):
+        return fact
+    fact = replace(fact, motion=replace(motion, sampled=fact.motion.sampled), share=motion.size)
+    if hands := _hands(run, motion):
+        return with_state_names(replace(fact, subject="the chain's twist"), hands)
+    partners = [p for p in motion.partners if p.bond not in (None, c.bond) and not ring_of(run, c)]
+    fact = replace(fact, causes=[Cause(short_label(partner), "changes state") for partner in partners[:2]])
+    return with_state_names(fact, regions) if (regions := _regions(run, motion)) else fact
 
 
 def ring_of(run: Observations, coordinate: Coordinate) -> tuple[int, ...]:
@@ -64,60 +47,58 @@ def ring_of(run: Observations, coordinate: Coordinate) -> tuple[int, ...]:
     return next((ring for ring in solute.rings if atoms.issubset(ring)), ())
 
 
-def ring_name(run: Observations, ring: tuple[int, ...]) -> list[str]:
-    """Its residue, if that tells it from the rest of the molecule; or else its first and last atoms."""
-    labels = run.subject.solute.residues
-    residues = set(labels[list(ring)].tolist())
-    if len(residues) == 1 < len(set(labels)) and "" not in residues:
-        return list(residues)
-    return [run.subject.namer.labeller.names[atom] for atom in (min(ring), max(ring))]
-
-
-def _bond_in_words(run: Observations, torsion: Coordinate) -> str:
-    """For a double bond, and for one whose atoms have no names of their own."""
-    if not (torsion.bond and run.subject.atomistic) or torsion.group not in ("", DOUBLE_BOND):
-        return ""
+def name_of(run: Observations, c: Coordinate) -> str:
     solute, labeller = run.subject.solute, run.subject.namer.labeller
-    ends = solute.places(torsion.bond).tolist()
+    if ring := ring_of(run, c):
+        residues = set(solute.residues[list(ring)].tolist())
+        if len(residues) == 1 < len(set(solute.residues)) and "" not in residues:
+            return f"the ring of {residues.pop()}"
+        return f"the {len(ring)}-membered ring {labeller.names[min(ring)]}…{labeller.names[max(ring)]}"
+    if not c.bond or c.name or c.group.startswith("across"):
+        return c.label
+    ends = solute.places(c.bond).tolist()
     is_unnamed = any(solute.names[atom] != labeller.names[atom] for atom in ends)
-    return labeller.bond_in_words(*ends) if is_unnamed or torsion.group else ""
+    words = c.group
+    if run.subject.atomistic and (c.group == DOUBLE_BOND or (is_unnamed and not c.group)):
+        words = labeller.bond_in_words(*ends)
+    return f"the {words} ({short_label(c)})" if words else c.label
 
 
-def turning_together(run: Observations, motions: list[Motion]) -> Turns | None:
-    """If the two main torsions have basins that their own states do not show; always, for one amino acid's φ and ψ."""
-    solute = run.subject.solute
-    ranked = [choice.coordinate for choice in sorted(run.chosen, key=lambda choice: -choice.gain)]
-    torsions = [c for c in ranked if c.bond and c.symmetry == 1 and not (is_terminal(solute, c) or ring_of(run, c))]
-    residues = [pair for pair in {backbone_pair(run, c) for c in run.freedoms} if pair]
-    is_residue = len(residues) == 1
-    if not is_residue and len(torsions) < 2:
-        return None
-    pair = residues[0] if is_residue else (torsions[0], torsions[1])
-    known = [motion for motion in motions if bonds_of(motion) & set(map(choice_key, pair))]
-    history = joint_history(run, pair) if is_residue or len(known) < 2 else None
-    n_known = max((len(motion.states) for motion in known), default=1)
-    if not (history and history.motion and len(history.motion.states) + is_residue > n_known):
-        return None
-    fact = Turns(**run.shown_by(history), share=history.motion.size, to_bias=history.coordinate)
-    if is_residue:
-        return replace(fact, shape=Shape.BACKBONE, subject=[solute.residues[solute.places(pair[0].atoms)[2]]])
-    return replace(fact, subject=list(map(short_label, pair)))
+def region_name(phi: float, psi: float) -> str:
+    """The part of the Ramachandran plot that a pair of angles in degrees is in."""
+    if 0 < phi < 150:
+        return "αL" if -15 <= psi < 110 else "C7ax" if -110 <= psi < -15 else "ε"
+    if -110 <= psi < 35:
+        return "αR"
+    if phi < -110 or phi >= 150:
+        return "β"
+    return "C7eq" if 35 <= psi < 105 else "PPII"
 
 
-def bonds_of(*motions: Motion) -> set[object]:
-    """The bonds that they turn, and those of their coordinates that turn none."""
-    return {choice_key(c) for motion in motions for c in (motion.coordinate, *motion.partners)}
+def _regions(run: Observations, motion: Motion) -> list[str]:
+    """Names for the states of a φ or ψ, by the regions that most of their frames are in, if those tell them apart."""
+    torsion = motion.coordinate
+    pair = {c.name: c for c in run.freedoms if c.group == PEPTIDE and c.label[1:] == torsion.label[1:]}
+    if torsion.name not in ("φ", "ψ") or not {"φ", "ψ"} <= set(pair):
+        return []
+    names = []
+    for state in range(len(motion.states)):
+        rows = np.flatnonzero(motion.labels == state)
+        rows = rows[spread_rows(len(rows), 300)] if len(rows) else rows
+        counts = Counter(map(region_name, *(run.values(pair[name])[rows] for name in "φψ")))
+        common = [name for name, number in counts.most_common(2) if number > _NAMED_REGION * len(rows)]
+        names.append(common if sum(counts[name] for name in common) > _COVERED * len(rows) else [])
+    are_distinct = len({name for some in names for name in some}) == sum(map(len, names))
+    return ["/".join(some) for some in names] if all(names) and are_distinct else []
 
 
-def _with_hands(run: Observations, history: History) -> History | None:
+def _hands(run: Observations, motion: Motion) -> list[str]:
     """Two states in which several torsions all have the one sign, and then the other, are two hands of a helix."""
-    motion = history.motion
-    torsions = [c for c in (history.coordinate, *motion.partners) if c.bond] if motion else []
-    if not motion or len(motion.states) != 2 or len(torsions) < _LEAST_IN_TWIST:
-        return None
+    torsions = [c for c in (motion.coordinate, *motion.partners) if c.bond]
+    if len(motion.states) != 2 or len(torsions) < _LEAST_IN_TWIST:
+        return []
     turns = np.exp(1j * np.radians([run.values(c) for c in torsions]))
     first, second = (np.angle(turns[:, motion.labels == k].mean(axis=1), deg=True) for k in range(2))
     if np.abs(first + second).max() > _MIRRORED or np.abs(first).max() > _NEAR_TRANS or len(set(np.sign(first))) > 1:
-        return None
-    names = ["left-handed", "right-handed"]
-    return history.with_state_names(names if first[0] < 0 else names[::-1])
+        return []
+    return ["left-handed", "right-handed"] if first[0] < 0 else ["right-handed", "left-handed"]

@@ -10,8 +10,8 @@ from scipy.special import stdtr
 from .._arrays import BoolArray, FloatArray, IntArray
 from ..thresholds import WIDER
 from .correlation import inefficiency
-from .course import are_sampled, classify
 from .jumps import N_BATCHES, analyse_jumps, shares_and_errors
+from .pace import are_sampled, pace_of_values
 from .timeline import Timeline
 
 
@@ -108,9 +108,9 @@ def clear_shifts(
 
     A mean must move by ``least``. Neither is believed unless both series were sampled.
     """
-    courses = [classify(values, timeline) for values, timeline in zip(series, timelines, strict=True)]
-    if any(timeline.ordered and not course.sampled for course, timeline in zip(courses, timelines, strict=True)):
-        return {}
+    for values, timeline in zip(series, timelines, strict=True):
+        if timeline.ordered and not pace_of_values(values, 0, timeline).is_long_enough:
+            return {}
     mean, spread = mean_shift(series, weights), spread_shift(series, weights)
     narrow, wide = sorted(spread[:2])
     matters = {

@@ -13,23 +13,17 @@ NO_CORE = -1
 
 @dataclass(frozen=True, eq=False)
 class Partition:
-    """Equal bins from ``low`` on, each with its state. Values beyond the ends wrap around, or count as the end.
-
-    For two angles together, the bins are the cells of a square grid, row by row.
-    """
+    """Equal bins from ``low`` on, each with its state. Values beyond the ends wrap around, or count as the end."""
 
     low: float
     width: float
     period: float
-    centers: FloatArray  #: of each state; for two angles, a row for each
+    centers: FloatArray  #: of each state
     basins: IntArray  #: the state of each bin
     cores: IntArray  #: the same, but ``NO_CORE`` outside the states' cores
 
     def bins(self, values: FloatArray) -> IntArray:
-        """``values`` has an entry for each frame; for two angles, a row of those for each angle."""
-        if self.centers.ndim == 1:
-            return bins_of(values, self.low, self.width, self.period)
-        return cells_of(values, self.period, round(self.period / self.width))
+        return bins_of(values, self.low, self.width, self.period)
 
     def labels(self, bins: IntArray, timeline: Timeline) -> IntArray:
         """In the timeline's order. A frame between cores has the state of the nearer, in time."""
@@ -42,12 +36,6 @@ def bins_of(values: FloatArray, low: float, width: float, period: float) -> IntA
     if period:
         places -= N_BINS * np.floor(places * np.float32(1 / N_BINS))
     return np.minimum(np.maximum(places, 0), N_BINS - 1).astype(np.intp)
-
-
-def cells_of(angles: FloatArray, period: float, n_bins: int) -> IntArray:
-    """The cell of a square grid that each pair of ``angles``, of shape ``(2, n)``, falls in."""
-    rows, columns = ((angles / period + 0.5) % 1 * n_bins).astype(int) % n_bins
-    return rows * n_bins + columns
 
 
 def by_nearest_core(basins: IntArray, in_core: BoolArray, timeline: Timeline) -> IntArray:

@@ -47,3 +47,9 @@ def draw_replicates(weights: FloatArray, n_samples: int, n_replicates: int, rng:
         return rng.choice(n_rows, (n_replicates, n_samples), p=weights / weights.sum())
     replace = n_rows < 4 * n_samples
     return np.array([rng.choice(n_rows, n_samples, replace=replace) for _ in range(n_replicates)])
+
+
+def even_places(n_places: int, limit: int = 400) -> IntArray:
+    """Up to ``limit`` places from the first to the last, which are the same when counted from the end."""
+    half = np.rint(np.linspace(0, n_places - 1, min(n_places, limit))[: (limit + 1) // 2]).astype(int)
+    return np.union1d(half, n_places - 1 - half)

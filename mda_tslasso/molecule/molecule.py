@@ -43,6 +43,10 @@ class Molecule:
         return self.elements != "H"
 
     @cached_property
+    def is_beads(self) -> bool:
+        return bool((self.elements == UNKNOWN).all())
+
+    @cached_property
     def is_nitrogen(self) -> list[bool]:
         return (self.elements == "N").tolist()
 

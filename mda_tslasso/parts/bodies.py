@@ -24,7 +24,7 @@ class Region:
     reference: FloatArray  #: (n_kept, 3) a typical frame
     mobility: FloatArray  #: of each point, in Å
     carrier: IntArray  #: all the points of what it moves against, of which the anchor is a few
-    structure: str = ""  #: "helix", "strand", "hairpin", "stem", "hairpin loop" or "end", if it is one
+    structure: str = ""  #: "helix", "strand", "β hairpin", "stem", "hairpin loop", "end" or "residues"
     symmetries: IntArray | None = None  #: the orders of its points that leave it as it is, if it has several
 
     @property

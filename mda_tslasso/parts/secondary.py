@@ -1,20 +1,20 @@
-"""Helices and strands: by DSSP where there is a backbone, and otherwise from the Cα atoms alone.
+"""Helices and strands from the Cα atoms alone, and the names of stretches that have them.
 
 ``x`` has shape ``(n_frames, n_residues, 3)``. The ranges of the distances, in Å, cover α and 3₁₀ helices.
 """
 
 import numpy as np
-from MDAnalysis.analysis.dssp import assign
 from scipy.spatial import cKDTree
 
 from .._arrays import BoolArray, FloatArray, IntArray
+from .dssp import COIL, HELIX, STRAND
 
-COIL, HELIX, STRAND = 0, 1, 2
-#: A stretch is named for what over this share of its residues are, in at least this share of the frames.
-_MOSTLY, _FOR_A_WHILE = 0.5, 0.25
+#: A stretch is named for what over the first share of its residues are. Under the second, it is a loop or a tail.
+_MOSTLY, _LITTLE = 0.5, 0.35
+#: A residue belongs to a helix or a strand if it is in one for this share of the frames.
+_FOR_A_WHILE = 0.25
 #: Residues. One helix or hairpin is no longer than the first, and chance orders fewer than the second.
 _LONGEST_ELEMENT, _LEAST_FOLD = 40, 12
-_LEAST_SEGMENT = 20
 _PAIRED = 5.8  # Å between the Cα atoms of neighbouring strands
 
 
@@ -50,25 +50,18 @@ def secondary_structure(x: FloatArray) -> IntArray:
     return codes
 
 
-def by_dssp(backbone: FloatArray) -> IntArray:
-    """The same from N, Cα, C and O, shape ``(n_frames, n_residues, 4, 3)``."""
-    return np.array([assign(frame).argmax(axis=1) for frame in backbone], np.int8)
-
-
 def structure_name(codes: IntArray) -> str:
-    """ "helix", "hairpin" or "strand", if most of a stretch is that for a good part of the run; else nothing."""
-    if np.mean(np.mean(codes == HELIX, axis=1) > _MOSTLY) >= _FOR_A_WHILE and codes.shape[1] <= _LONGEST_ELEMENT:
-        is_helical = np.mean(codes == HELIX, axis=0) >= _FOR_A_WHILE
-        return "helix" * bool(np.sum(np.diff(is_helical, prepend=False) & is_helical) == 1)
-    if np.mean(np.mean(codes == STRAND, axis=1) > _MOSTLY) >= _FOR_A_WHILE and codes.shape[1] <= _LONGEST_ELEMENT:
-        is_extended = np.mean(codes == STRAND, axis=0) >= _FOR_A_WHILE
-        return {1: "strand", 2: "hairpin"}.get(int(np.sum(np.diff(is_extended, prepend=False) & is_extended)), "")
+    """The name of a stretch that is mostly one helix, one strand or two strands; otherwise nothing."""
+    for code, names in ((HELIX, {1: "helix"}), (STRAND, {1: "strand", 2: "β hairpin"})):
+        if np.mean(codes == code) > _MOSTLY and codes.shape[1] <= _LONGEST_ELEMENT:
+            is_in = np.mean(codes == code, axis=0) >= _FOR_A_WHILE
+            return names.get(int(np.sum(np.diff(is_in, prepend=False) & is_in)), "")
     return ""
 
 
-def is_segment(codes: IntArray) -> bool:
-    """Whether a stretch is too long and too ordered to be called a loop or a tail."""
-    return codes.shape[1] >= _LEAST_SEGMENT and bool(np.mean(codes != COIL) > _MOSTLY)
+def has_little_structure(codes: IntArray) -> bool:
+    """Whether a stretch may be called a loop or a tail."""
+    return bool(np.mean(codes != COIL) < _LITTLE)
 
 
 def fold_name(x: FloatArray, *, strict: bool = False) -> str:

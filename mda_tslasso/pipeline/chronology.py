@@ -11,12 +11,12 @@ from .._text import listing
 from ..coordinates.coordinate import ANGSTROM, folded_period
 from ..coordinates.measurements import Measurements
 from ..findings.states import StateSeries
-from ..kinetics.changes import even_places
 from ..kinetics.correlation import memory, shows_order
 from ..kinetics.coupling import jump_together, recalls_old_states
 from ..kinetics.joins import continuing, leaps
 from ..kinetics.repeats import join_period, repeated_rows
 from ..kinetics.timeline import Rows, Timeline, make_timeline
+from ..manifold.sampling import even_places
 from ..thresholds import MIN_FRAMES, SWAP_RATE
 from ..trajectory.boxes import pair_lengths
 from ..trajectory.walk import FrameReader

@@ -8,8 +8,8 @@ from ..coordinates.coordinate import Coordinate
 from ..coordinates.images import follow_box
 from ..kinetics.jumps import shares_and_errors
 from ..kinetics.timeline import Rows
-from ..records.findings import Evidence
-from ..records.motions import Conformer, Motion, StateMap
+from ..records.findings import Finding
+from ..records.motions import Conformer, Motion
 from ..thresholds import CROSSINGS_EACH_WAY, MIN_GAIN, MIN_GAIN_TURNING, MIN_STATE_SHARE
 from ..trajectory.walk import FrameReader
 from ..trajectory.whole import make_whole
@@ -19,20 +19,16 @@ MAX_MAIN_MOTIONS = 5
 MAX_CONFORMERS = 10
 
 
-def defining_motions(evidence: list[Evidence], motions: list[Motion], *, has_parts: bool) -> list[Motion]:
+def defining_motions(findings: list[Finding], *, has_parts: bool) -> list[Motion]:
     """The motions whose states make up the conformers: those of the main findings, or else the largest others."""
-    told = [shown.motion for shown in evidence if shown.motion]
-    main = [shown.motion for shown in evidence if shown.motion and shown.matters]
+    told = [finding._evidence.motion for finding in findings if finding._evidence.motion]
+    main = [finding._evidence.motion for finding in findings if finding._evidence.motion and finding._evidence.matters]
     main = [motion for motion in main if motion.size >= MIN_GAIN_TURNING or motion is main[0]]
     if not main and has_parts:
-        main = sorted((m for m in motions if m.size >= MIN_GAIN and m.sampled), key=lambda motion: -motion.size)
+        main = sorted((m for m in told if m.size >= MIN_GAIN and m.coordinate.bond), key=lambda motion: -motion.size)
     elif not main:
         main = told[:1]
-    return list({motion.coordinate: motion for motion in main if motion._grid}.values())[:MAX_MAIN_MOTIONS]
-
-
-def state_maps(motions: list[Motion]) -> list[StateMap]:
-    return [StateMap(m.coordinate.label, [state.name for state in m.states], *m._grid) for m in motions if m._grid]
+    return list({motion.coordinate: motion for motion in main}.values())[:MAX_MAIN_MOTIONS]
 
 
 def find_conformers(main: list[Motion], rows: Rows, ensemble: Ensemble, points: FloatArray) -> list[Conformer]:

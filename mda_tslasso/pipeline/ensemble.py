@@ -30,6 +30,7 @@ class Ensemble:
     sound: BoolArray  #: for every frame that was read, whether it is undamaged and no replay of another
     notes: list[str]
     cautions: list[str]
+    few_frames: str  #: a caution on their number, which bears only on the choice of coordinates
 
 
 def weights_of_frames(weights: FloatArray | None, numbers: IntArray, n_frames: int, n_copies: int) -> FloatArray | None:
@@ -82,9 +83,10 @@ def prepare_ensemble(
     if len(chosen) < np.count_nonzero(usable):
         notes.append(f"Fitted on {len(chosen):,} frames spread over the run (max_frames); the motions use all.")
     size = round(float(effective_size(fit_weights / fit_weights.max())))
+    few_frames = ""
     if size < FEW_FRAMES:
         what = f"There are only {size} frames" if weights is None else f"The weights leave only {size} effective frames"
-        cautions.append(f"{what}; with fewer than {FEW_FRAMES}, coordinates are easily missed.")
+        few_frames = f"{what}; with fewer than {FEW_FRAMES}, coordinates are easily missed."
     rows = order[chosen]
     return Ensemble(
         rows,
@@ -94,6 +96,7 @@ def prepare_ensemble(
         intact & ~replayed,
         notes,
         cautions,
+        few_frames,
     )
 
 

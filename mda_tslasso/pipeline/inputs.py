@@ -16,9 +16,9 @@ from ..coordinates.specification import DictionarySpec, parse_dictionary
 from ..errors import Cure, InputError, as_weights, check_choice, check_flag, check_integer
 from ..manifold.replicates import check_lasso_options
 from ..molecule.bonding.bonds import as_bonds
-from ..molecule.topology.attributes import names
+from ..molecule.topology.attributes import index_selection, names
 from ..molecule.topology.polymers import is_polymer
-from ..molecule.topology.selection import Selection, index_selection, make_selection, select_atoms
+from ..molecule.topology.selection import Selection, make_selection, select_atoms
 from ..records.settings import Entries
 from ..thresholds import MIN_FRAMES
 from ..trajectory.stated_boxes import as_box

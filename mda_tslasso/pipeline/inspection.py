@@ -64,6 +64,7 @@ def _with_parts(
         base_pairs=graph.within(pairs, kept.indices),
         named=points_of_named(inputs.parts, solute, composition, kept),
         secondary=subject.secondary.codes[:, places],
+        has_dssp=subject.secondary.is_by_dssp,
         attached=np.isin(pieces, pieces[composition.in_chain])[places],
     )
     n_frames = len(frames.numbers) // len(subject.copies)

@@ -34,9 +34,17 @@ class Measured(NamedTuple):
 
 
 def measure(
-    system: System, reader: FrameReader, reading: Reading, offered: Dictionary, chosen: list[Coordinate]
+    system: System,
+    reader: FrameReader,
+    reading: Reading,
+    offered: Dictionary,
+    chosen: list[Coordinate],
+    shown: list[Coordinate],
 ) -> Measured:
-    """The fit had ``offered``, and took ``chosen``. If only some frames were kept, this reads the trajectory again."""
+    """The fit had ``offered``, and took ``chosen``. The findings will show the series of ``shown``.
+
+    If only some frames were kept, this reads the trajectory again.
+    """
     candidates, positions = system.candidates, reading.frames.positions
     indices = candidates.kept_atoms.indices
     freedoms = candidates.degrees_of_freedom
@@ -59,7 +67,7 @@ def measure(
     if system.kept_rows is not None and anatomy:
         # With only some positions kept, all that a finding may later name must be measured now.
         paths = [c for term in anatomy.terms for c in term.paths]
-        tracked = list(dict.fromkeys([*tracked, *paths, *(link.coordinate for link in links)]))
+        tracked = list(dict.fromkeys([*tracked, *shown, *paths, *(link.coordinate for link in links)]))
     dictionary = candidates.dictionary.extended(tracked)
     numbers = {c: j for j, c in enumerate(dictionary.coordinates)}
     dictionary = dictionary.subset(numbers[c] for c in tracked)

@@ -12,7 +12,7 @@ from .._arrays import FloatArray, IntArray, blocks
 from ..anatomy.subject import Subject
 from ..coordinates.coordinate import BASE_PAIR, BINDING, REACTIVE, Coordinate, folded_period, is_atom_pair
 from ..coordinates.kinds import is_remote, kind_of
-from ..findings.states import ShareBetweenStates, StateSeries, follow, make_motion, names_of_states, partition_of
+from ..findings.states import ShareBetweenStates, StateSeries, follow_states, make_motion, names_of_states, partition_of
 from ..kinetics.coupling import gather_partners
 from ..kinetics.histogram import may_have_states, may_have_wells
 from ..kinetics.states import Partition
@@ -79,7 +79,9 @@ def find_motions(
             motion = make_motion(leader, values, rows, size, names, [series.coordinate for series in partners])
             # A side chain moves no atom of a trace, and its few flips line up with the trace's drift by chance.
             is_incidental = (
-                not size.sees_side_chains and not leader.course.sampled and subject.is_side_chain(leader.coordinate)
+                not size.sees_side_chains
+                and not leader.pace.is_long_enough
+                and subject.is_side_chain(leader.coordinate)
             )
             motions.append(replace(motion, size=0.0) if is_incidental else motion)
     motions.sort(key=lambda motion: -motion.size)
@@ -118,7 +120,7 @@ def _gather(
     partitioned: list[_Partitioned], subject: Subject, scheme: Scheme, timeline: Timeline
 ) -> list[list[StateSeries]]:
     """The candidates of each motion, its leader first."""
-    moving = [series for entry in partitioned if (series := follow(*entry, timeline))]
+    moving = [series for entry in partitioned if (series := follow_states(*entry, timeline))]
     if not moving:
         return []
 

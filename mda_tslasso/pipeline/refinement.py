@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from .._arrays import BoolArray, FloatArray, IntArray
+from .._arrays import FloatArray, IntArray
 from ..manifold.prediction import Predictor, Round, cross_validation, reserved_round, split_rows
 from ..manifold.sampling import spread_rows
 from ..manifold.validation import MAX_TESTED, Functions
@@ -133,9 +133,9 @@ def _without_needless(
 
     The lasso is told how many to choose, so its votes alone do not show that the last of them would be wanted again.
     """
-    is_needless: BoolArray = trial.search.gains(trial.to_search(chosen), draws) < _STILL_NEEDED
+    is_needless = np.array(trial.search.gains(trial.to_search(chosen), draws) < _STILL_NEEDED)
     is_needless[:, 0] = False
-    is_dropped = is_needless.astype(int) @ ballot.twins_of(chosen)
+    is_dropped = np.tensordot(is_needless, ballot.twins_of(chosen), 1)
     return [tuple(j for j in support if not is_dropped[k, j]) for k, support in enumerate(supports)]
 
 

@@ -7,6 +7,7 @@ from .._text import listing
 from ..coordinates.coordinate import short_label
 from ..kinetics.contrast import contrast, occupancy
 from ..kinetics.timeline import Rows, Timeline
+from ..records.findings import Finding
 from ..records.motions import Motion
 from ..thresholds import FALSE_ALARMS, MIN_FRAMES, MIN_GAIN
 
@@ -16,8 +17,10 @@ _MAX_COMPARED_MOTIONS = 30
 _GROSS_DIFFERENCE = 0.5
 
 
-def sampling_remarks(motions: list[Motion], rows: Rows, *, is_ranked: bool) -> tuple[list[str], list[str]]:
-    """Cautions and notes."""
+def sampling_remarks(findings: list[Finding], rows: Rows, *, is_ranked: bool) -> tuple[list[str], list[str]]:
+    """Cautions and notes. Replicas are compared only in the shares that the summary prints."""
+    printed = [one._evidence for one in findings if one._evidence.is_shown and not one._evidence.events]
+    motions = [evidence.motion for evidence in printed if evidence.motion and evidence.motion.crossings]
     timeline, weights = rows.timeline, rows.weights
     cautions: list[str] = []
     notes: list[str] = []

@@ -1,6 +1,7 @@
 """The stages of an analysis, from the frames that were read to the results. ``_conclude`` calls them in order."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -8,16 +9,20 @@ import numpy as np
 from .._arrays import FloatArray, IntArray
 from ..anatomy.anatomy import public_parts
 from ..coordinates.dictionary import Dictionary
+from ..findings.choosing import Choices, choose_series
 from ..findings.observations import Chosen, Observations
+from ..findings.series import Sample, SeriesMaker
 from ..findings.states import ShareBetweenStates, with_equator_names
-from ..findings.story import tell_story
 from ..manifold.diagnostics import Diagnostics, diagnose
+from ..manifold.sampling import even_places
 from ..molecule.checks.bond_history import BondHistory
+from ..molecule.topology.attributes import atom_selection
+from ..records.findings import Finding
 from ..records.record import Record
 from ..trajectory.boxes import Frames, is_real
 from ..trajectory.walk import FrameReader, Reading
 from .chronology import Outline, lay_out_rows, outline_of, replayed_in_table
-from .conformers import defining_motions, find_conformers, read_structures, state_maps
+from .conformers import defining_motions, find_conformers, read_structures
 from .ensemble import Ensemble, prepare_ensemble
 from .features import ShapeData
 from .inputs import Inputs, Settings
@@ -63,7 +68,11 @@ def describe_run(
     subject, candidates, scheme = system.subject, system.candidates, system.candidates.scheme
     chosen = fit.description.dictionary.subset(fit.functions)
 
-    measured = measure(system, reader, reading, fit.description.dictionary, chosen.coordinates)
+    anatomy, kept = candidates.anatomy, candidates.kept_atoms
+    make = SeriesMaker(kept, partial(atom_selection, inputs.universe))
+    choices = choose_series(anatomy, make, _sample(system, frames, ensemble)) if anatomy else Choices()
+
+    measured = measure(system, reader, reading, fit.description.dictionary, chosen.coordinates, choices.coordinates)
     sound = ensemble.sound if system.kept_rows is None else ~replayed_in_table(measured.measurements, reader.numbers)
     rows, notes = lay_out_rows(reader, measured.times, system.weights, sound, _outline(system, measured, frames))
     size = ShareBetweenStates(
@@ -80,7 +89,6 @@ def describe_run(
         series = answer.values(frames.positions)
     else:
         series = np.array([measured.measurements.of(c) for c in answer.coordinates], float).reshape(len(answer), -1).T
-    anatomy, kept = candidates.anatomy, candidates.kept_atoms
     distances = anatomy.binding_distances if anatomy else []
 
     def look(some: IntArray) -> FloatArray:
@@ -90,7 +98,10 @@ def describe_run(
         subject=subject,
         anatomy=anatomy,
         scheme=scheme,
-        kept=kept,
+        make=make,
+        choices=choices,
+        kept_positions=frames.positions,
+        has_reactions=system.has_reactions,
         freedoms=candidates.degrees_of_freedom,
         measurements=measured.measurements,
         rows=rows,
@@ -102,25 +113,24 @@ def describe_run(
     parts = []
     if anatomy and subject.composition:
         parts = public_parts(anatomy, subject.solute, subject.composition, kept, inputs.universe)
-    story = tell(tell_story(observations), observations, parts)
-    defining = defining_motions(story.evidence, motions, has_parts=bool(parts))
-    conformers, conformer_states = find_conformers(defining, rows, ensemble, fit.points), state_maps(defining)
-    sampling_cautions, sampling_notes = sampling_remarks(motions, rows, is_ranked=reader.clock.is_ranked)
-    cautions = [*system.cautions, *ensemble.cautions, *cautions, *story.cautions, *sampling_cautions]
-    verdict = judge(subject, scheme, fit, motions, rows, settings, cautions)
+    story = tell(observations, parts)
+    findings: list[Finding] = story["findings"]
+    conformers = find_conformers(defining_motions(findings, has_parts=bool(parts)), rows, ensemble, fit.points)
+    sampling_cautions, sampling_notes = sampling_remarks(findings, rows, is_ranked=reader.clock.is_ranked)
+    cautions = [*system.cautions, *ensemble.cautions, *cautions, *sampling_cautions]
+    verdict = judge(subject, scheme, fit, motions, rows, settings, cautions, ensemble.few_frames)
 
-    pictured = sorted({row for backing in story.evidence if backing.is_shown for row in backing.snapshots.values()})
+    pictured = sorted(
+        {row for shown in findings if shown._evidence.is_shown for row in shown._evidence.snapshots.values()}
+    )
     structures = look(np.array([*(rows.row_of(c.frame, c.copy) for c in conformers), *pictured], dtype=int))
     record = Record(
         **_fields_of_fit(fit, verdict, candidates.dictionary, series, is_void=bool(subject.disorder)),
         notes=[*reader.notes, *system.notes, *ensemble.notes, *notes, *sampling_notes, *verdict.notes],
-        findings=story.findings,
+        **story,
         parts=parts,
-        interactions=story.interactions,
-        presence=story.presence,
         secondary_frames=subject.secondary.frames,
         secondary=subject.secondary.codes,
-        equilibrated_from=story.equilibrated_from,
         motions=motions,
         conformers=conformers,
         frames=rows.frames,
@@ -130,7 +140,6 @@ def describe_run(
         time_unit=rows.time_unit,
         weights=rows.weights,
         settings=inputs.as_given(subject.copies),
-        conformer_states=conformer_states,
         scheme=scheme,
         kept_atoms=candidates.kept_atoms,
         solute=subject.solute,
@@ -140,14 +149,21 @@ def describe_run(
         measurements=measured.measurements,
         timeline=rows.timeline,
         runs=rows.runs,
-        settling=story.settling,
-        evidence=story.evidence,
         snapshots=dict(zip(pictured, structures[len(conformers) :], strict=True)),
         composition=subject.composition if candidates.anatomy else None,
         n_universe_atoms=len(inputs.universe.atoms),
         box_width=float(frames.boxes[0, :3].min()) if is_real(frames.boxes[:1])[0] else 0.0,
     )
     return Outcome(record, system, ensemble, fit)
+
+
+def _sample(system: System, frames: Frames, ensemble: Ensemble) -> Sample:
+    """Some sound frames of the first copy of the molecule."""
+    order = np.argsort(frames.numbers[: len(frames.numbers) // len(system.subject.copies)], kind="stable")
+    order = order[ensemble.sound[order]] if ensemble.sound[order].any() else order
+    places = order[even_places(len(order))]
+    rows = places if system.kept_rows is None else system.kept_rows[places]
+    return Sample(frames.positions[places], rows, [f"frame {number}" for number in frames.numbers[places]])
 
 
 def _outline(system: System, measured: Measured, frames: Frames) -> Outline:

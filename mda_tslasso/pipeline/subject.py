@@ -6,7 +6,7 @@ from .._arrays import FloatArray
 from ..anatomy.interactions import find_links
 from ..anatomy.subject import Subject
 from ..coordinates.naming import Namer
-from ..kinetics.changes import even_places
+from ..manifold.sampling import even_places
 from ..molecule.base_pairs import base_pairs, is_nucleotide
 from ..molecule.composition import Composition, compose, in_order_of_contact, with_strands_joined
 from ..molecule.molecule import Molecule

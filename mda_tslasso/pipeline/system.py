@@ -58,6 +58,7 @@ class System:
     weights: FloatArray | None  #: of each row
     notes: tuple[str, ...]
     cautions: tuple[str, ...]
+    has_reactions: bool = False  #: whether a bond forms or breaks, once all the frames were looked at
 
     @property
     def kept_indices(self) -> IntArray:
@@ -180,7 +181,8 @@ def with_reactions(system: System, pairs: IntArray, inputs: Inputs) -> System:
             candidates = replace(
                 candidates, dictionary=candidates.dictionary.extended(coordinates), features="distances"
             )
-    return replace(system, candidates=candidates, notes=(*system.notes, f"Bonds form or break: {listing(bonds, 6)}."))
+    note = f"Bonds form or break: {listing(bonds, 6)}."
+    return replace(system, candidates=candidates, notes=(*system.notes, note), has_reactions=True)
 
 
 def check_choices(subject: Subject, candidates: Candidates, inputs: Inputs) -> None:

@@ -1,99 +1,136 @@
 """From the facts of a run to its findings: the words, and what the pictures and the exports need besides."""
 
-from typing import NamedTuple
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from .._arrays import BoolArray, IntArray
-from .._text import amount
-from ..coordinates.coordinate import Coordinate, folded_period
+from .._arrays import IntArray
+from .._text import amount, capitalized
 from ..findings.observations import Observations
-from ..findings.story import Story
+from ..findings.overview import fluctuations
+from ..findings.settling import Outcome, judge_settling
+from ..findings.story import bias_of, tell_story
 from ..kinetics.correlation import deviations
-from ..kinetics.course import EVENT, STEADY
+from ..kinetics.description import EVENT, STEADY
 from ..kinetics.timeline import Rows
-from ..records.facts import Fact, Rank
-from ..records.findings import Evidence, Finding, Interaction, Part
-from ..text.sentences import not_sampled, sentence
+from ..records.facts import Fact, Measure, Rank
+from ..records.findings import Evidence, Finding, Part, Stage
+from ..text.opening import opening_line
+from ..text.sentences import numbers, predicate, sentence, settling_sentence
 
 _MAX_STATES_PICTURED = 3
+#: The extremes of a series with no states are this share of its frames.
+_EXTREME = 0.05
+_DISORDERED = "Nothing can be said, because the trajectory's atoms are not in the topology's order."
 
 
-class Told(NamedTuple):
-    findings: list[Finding]
-    evidence: list[Evidence]
-    interactions: list[Interaction]
-    presence: dict[Interaction, BoolArray]
-    equilibrated_from: int | None
-    settling: str
-    cautions: list[str]
+def tell(run: Observations, parts: list[Part]) -> dict[str, Any]:
+    """The fields of the record that say what happened."""
+    rows = run.rows
+    told: dict[str, Any] = {"overview": [], "interactions": [], "presence": {}, "rmsf": {}, "equilibrated_from": None}
+    if run.subject.disorder:
+        return told | {"findings": [_without_series(_DISORDERED)], "opening": "", "settling": ""}
 
-
-def tell(story: Story, run: Observations, parts: list[Part]) -> Told:
-    rows, facts = run.rows, story.facts
-    findings = [_finding(fact, bias, rows, parts) for fact, bias in zip(facts, story.biases, strict=True)]
-    evidence = [_evidence(fact, rows, is_shown=place < story.n_shown) for place, fact in enumerate(facts)]
-    named = list(dict.fromkeys(interaction for fact in facts for interaction in fact.interactions))
-    # A comparison needs all that touch between molecules, also those too rare to be named.
-    presence = {
-        observed.interaction: observed.present
-        for observed in run.interactions
-        if observed.interaction in named or len(set(observed.link.molecules)) > 1
-    }
-    unsampled = [
-        fact
-        for fact, finding, backing in zip(facts, findings, evidence, strict=True)
-        if backing.is_shown and backing.matters and not finding.sampled and rows.timeline.ordered
+    facts, n_shown, overview = tell_story(run)
+    findings = [finding_of(run, fact, parts, is_shown=place < n_shown) for place, fact in enumerate(facts)]
+    named = [
+        one for fact in facts for one in (*(held for held, _ in fact.holding), *(c.interaction for c in fact.causes))
     ]
-    return Told(
-        findings=findings,
-        evidence=evidence,
-        interactions=named,
-        presence=presence,
-        equilibrated_from=story.settling.first_frame(rows) if story.settling else None,
-        settling=sentence(story.settling, rows) if story.settling else "",
-        cautions=[not_sampled(unsampled)] if unsampled else [],
-    )
+    named = list(dict.fromkeys(filter(None, named)))
+    settling = judge_settling(run, overview, facts[:n_shown])
+    is_settled = settling.outcome == Outcome.SETTLED
+    return {
+        "opening": opening_line(run.subject, run.anatomy, rows),
+        "findings": findings or [_without_series(_nothing_changes(run))],
+        "overview": [_overview_entry(run, fact, parts) for fact in overview],
+        "interactions": named,
+        # A comparison needs all that touch between molecules, also those too rare to be named.
+        "presence": {
+            observed.interaction: observed.present
+            for observed in run.interactions
+            if observed.interaction in named or len(set(observed.link.molecules)) > 1
+        },
+        "rmsf": fluctuations(run, run.anatomy) if run.anatomy else {},
+        "equilibrated_from": int(rows.frames[rows.timeline.order[settling.cut]]) if is_settled else None,
+        "settling": settling_sentence(settling, rows) if rows.timeline.ordered else "",
+    }
 
 
-def _finding(fact: Fact, bias: Coordinate | None, rows: Rows, parts: list[Part]) -> Finding:
-    history, trend, by_label = fact.history, fact.trend, {part.label: part for part in parts}
-    timescale = history.timescale(rows) if history and (history.motion or fact.kind != EVENT) else None
-    first, last = rows.frames[list(trend.largest.span)].tolist() if trend else (0, 0)
+def _nothing_changes(run: Observations) -> str:
+    if not run.scheme.offers_torsions:
+        return "No coordinate of the dictionary changes state."
+    if not run.freedoms:
+        return "Nothing changes state: the molecule has no bond to turn about, and no ring that puckers."
+    return "No torsion of the skeleton changes state."
+
+
+def _without_series(text: str) -> Finding:
+    return Finding(text, STEADY, [], None, None, None, None, False, _evidence=Evidence(is_shown=True))
+
+
+def finding_of(run: Observations, fact: Fact, parts: list[Part], *, is_shown: bool) -> Finding:
+    rows, description, series = run.rows, fact.description, fact.series
+    change = description.largest if description.changes and not fact.keeps else None
+    is_timed = rows.has_times and not fact.keeps and (fact.motion or fact.kind != EVENT)
     return Finding(
         text=sentence(fact, rows),
         kind=fact.kind,
-        parts=[by_label[label] for label in fact.parts if label in by_label],
-        coordinate=history.coordinate if history else None,
-        values=history.values.astype(float) if history else None,
-        frame=int(rows.frames[trend.largest.middle]) if trend and fact.kind == EVENT else None,
-        timescale=timescale,
-        sampled=bool(history and history.course.sampled and fact.kind != EVENT),
+        parts=[part for label in fact.parts for part in parts if part.label == label],
+        coordinate=series.coordinate,
+        values=fact.values.astype(float),
+        frame=int(rows.frames[description.event_row]) if fact.kind == EVENT else None,
+        timescale=description.relaxation * rows.timeline.step if is_timed else None,
+        sampled=description.sampled,
         share=fact.share,
-        span=(first, last) if trend and not trend.is_difference else None,
-        bias_coordinate=bias,
+        span=(int(rows.frames[change.span[0]]), int(rows.frames[change.span[1]])) if change else None,
+        bias_coordinate=bias_of(run, fact, is_shown=is_shown),
+        label=series.label,
+        unit=series.unit,
+        definition=series.definition,
+        stages=[
+            Stage(int(rows.frames[stage.rows].min()), int(rows.frames[stage.rows].max()), stage.level)
+            for stage in description.stages
+        ],
+        states=fact.motion.states if fact.motion else [],
+        _evidence=Evidence(
+            motion=fact.motion,
+            partition=fact.partition,
+            snapshots={} if fact.keeps else _snapshots(fact, rows),
+            events=[change.row for change in description.changes],
+            matters=fact.rank <= Rank.MAIN and not fact.keeps,
+            is_shown=is_shown,
+            caption=series.caption,
+            numbers=numbers(fact, rows),
+            least=series.least,
+        ),
     )
 
 
-def _evidence(fact: Fact, rows: Rows, *, is_shown: bool) -> Evidence:
-    if not fact.history or fact.kind == STEADY:
-        return Evidence(is_shown=is_shown)
-    events = [change.middle for change in fact.trend.changes if not (change.is_steady or fact.trend.is_difference)]
-    return Evidence(fact.history.motion, _snapshots(fact, rows), events, fact.rank <= Rank.MAIN, is_shown)
+def _overview_entry(run: Observations, fact: Fact, parts: list[Part]) -> Finding:
+    """The overview has one line for each series, with a few words or its numbers."""
+    finding = finding_of(run, replace(fact, rank=Rank.MINOR, share=0.0), parts, is_shown=False)
+    caption, words = fact.in_brief or (fact.series.caption, "")
+    if not (fact.keeps or fact.parts):
+        finding = replace(finding, text=f"{capitalized(fact.series.label)}: {finding._evidence.numbers}.")
+    if fact.series.measure == Measure.SITE and not fact.in_brief:
+        caption, words = f"contacts of {fact.subject}", predicate(fact, run.rows)
+    evidence = replace(finding._evidence, caption=caption, numbers=words or finding._evidence.numbers)
+    return replace(finding, _evidence=evidence)
 
 
 def _snapshots(fact: Fact, rows: Rows) -> dict[str, int]:
-    history = fact.history
-    assert history
-    if history.motion and not fact.trend:
-        states = sorted(history.motion.states, key=lambda state: -state.share)[:_MAX_STATES_PICTURED]
+    """The row of a typical frame of each state, of the stages around the largest change, or of the two extremes."""
+    description, period = fact.description, fact.series.period
+    if fact.motion and not description.changes:
+        states = sorted(fact.motion.states, key=lambda state: -state.share)[:_MAX_STATES_PICTURED]
         return {state.name: rows.row_of(state.frame, state.copy) for state in states}
 
     def typical(side: IntArray) -> int:
-        return int(side[np.argmin(np.abs(deviations(history.values[side], folded_period(history.coordinate))))])
+        return int(side[np.argmin(np.abs(deviations(fact.values[side], period)))])
 
-    chosen = list(map(typical, fact.trend.largest[:2] if fact.trend else fact.sides or ()))
-    names = [amount(history.values[row], history.coordinate.unit) for row in chosen]
-    if fact.trend:
-        names = ["other runs", "this run"] if fact.trend.is_difference else ["before", "after"]
-    return dict(zip(names, chosen, strict=True))
+    if description.changes:
+        return {"before": typical(description.largest.before.rows), "after": typical(description.largest.after.rows)}
+    ranked = description.rows[np.argsort(deviations(fact.values[description.rows], period))]
+    size = max(1, round(_EXTREME * len(ranked)))
+    return {amount(fact.values[row], fact.series.unit): row for row in map(typical, (ranked[:size], ranked[-size:]))}

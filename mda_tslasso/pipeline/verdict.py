@@ -51,18 +51,21 @@ def judge(
     rows: Rows,
     settings: Settings,
     cautions: list[str],
+    few_frames: str,
 ) -> Verdict:
-    """``cautions`` are those of the earlier steps."""
+    """``cautions`` are those of the earlier steps, and ``few_frames`` is one more if there is anything to doubt."""
     description = fit.description
     # Frames that are saved densely lie next to their neighbours in time too, and yet come back again and again.
     leading = fit.points[:, 0] - fit.points[:, 0].mean()
     thin = len(subject.copies) == 1 and is_thin_curve(fit.points) and (_only_vibrate(fit) or not _comes_back(leading))
     reason = _refusal(subject, scheme, fit, motions, settings, thin)
     shares = fit.agreement
+    # A protein's few smooth coordinates do not need many frames, so there the replicates' votes say enough.
+    cautions = [*cautions, few_frames] if few_frames and not scheme.leads_with_parts else cautions
     notes = [] if reason or not settings.lasso_alone else _provenance(fit)
-    is_lassos = "lasso" in fit.chosen_by or settings.lasso_alone
+    is_lassos = settings.lasso_alone or ("lasso" in fit.chosen_by and not reason)
     grave = fit.replicates.cautions() if is_lassos else []
-    if thin and not (reason and scheme.leads_with_parts):
+    if thin and not reason:
         grave.append(
             "The frames trace one thin curve, as a single transition or very dense saving does, so the coordinates may "
             "describe only this path."

@@ -1,6 +1,7 @@
 """Coordinates over the trajectory: time series, motions and embeddings."""
 
 import textwrap
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ from .._text import error_percent
 from ..coordinates.coordinate import Coordinate, folded_period, value_range
 from ..manifold.connectivity import wrapped
 from ..manifold.sampling import spread_rows
+from ..records.findings import Finding, Stage, axis_of
 from ..records.lookup import values_of
 from ..records.motions import Motion, State
 from ..records.record import Record
@@ -32,6 +34,7 @@ class _Lane(NamedTuple):
     motion: Motion | None
     remark: str
     events: list[int]  #: rows
+    stages: Sequence[Stage] = ()
 
 
 def embedding(
@@ -85,10 +88,8 @@ def motions(record: Record, ax: Axes, shown: list[Motion], **style: Any) -> None
     )
 
 
-def findings(record: Record, ax: Axes, shown: list[int], **style: Any) -> None:
-    """``shown`` are places in ``record.findings``."""
-    pairs = [(record.findings[k], record.evidence[k]) for k in shown]
-    lanes = [_Lane(f.coordinate, backing.motion, "", backing.events) for f, backing in pairs if f.coordinate]
+def findings(record: Record, ax: Axes, shown: list[Finding], **style: Any) -> None:
+    lanes = [_Lane(axis_of(one), one._evidence.motion, "", one._evidence.events, one.stages) for one in shown]
     if not lanes:
         return say(ax, "No finding has a series.")
     _lanes(record, ax, lanes, style)
@@ -99,7 +100,7 @@ def findings(record: Record, ax: Axes, shown: list[int], **style: Any) -> None:
             ax.axvline(np.interp(row, rows, x), color="0.75", linewidth=0.7, zorder=0)
         if (record.equilibrated_from or 0) > record.frames[order[0]]:
             end = float(np.interp(np.argmax(record.frames == record.equilibrated_from), rows, x))
-            ax.axvspan(x.min(), end, color="#fbe9d0", zorder=0, linewidth=0, label="Not equilibrated")
+            ax.axvspan(x.min(), end, color="#fbe9d0", zorder=0, linewidth=0, label="Not settled")
     return legend_below(ax, n_columns=2)
 
 
@@ -109,21 +110,22 @@ def _lanes(record: Record, ax: Axes, lanes: list[_Lane], style: dict[str, Any]) 
     start, span = x.min(), max(np.ptp(x), 1e-9) / _SERIES_END
     across = ax.get_yaxis_transform()
     ticks: dict[float, str] = {}
-    for lane, (coordinate, motion, remark, events) in enumerate(lanes):
+    for lane, (coordinate, motion, remark, events, stages) in enumerate(lanes):
         color, states = color_of(record, coordinate), motion.states if motion else []
         values, centers, limits = _unbroken(coordinate, states, values_of(record, coordinate))
         title = ", ".join(filter(None, [_title(coordinate), remark]))
-        for k, place in enumerate(np.interp(events, rows, x)):
-            is_first = not k and not any(other.events for other in lanes[:lane])
-            ax.plot(
-                [place] * 2, [-lane, _LANE - lane], "k--", linewidth=1, label="Change" if is_first else None, zorder=3
-            )
+        for stage in stages if events else ():
+            ends = np.interp([np.argmax(record.frames == frame) for frame in stage[:2]], rows, x)
+            level = (stage.level - limits[0]) % (folded_period(coordinate) or np.inf) + limits[0]
+            ax.plot(ends, _in_lane(np.full(2, level), lane, limits), color="black", linewidth=1, zorder=3)
         if len(lanes) == 1:
             ax.set_ylabel(textwrap.fill(title, _LABEL_WIDTH), fontsize="small")
         ticks |= _open_lane(ax, lane, title * (len(lanes) > 1), color, limits, folded_period(coordinate))
-        ax.plot(x, _in_lane(values[rows], lane, limits), **_dots(style, color, len(rows)))
+        # A series that was measured in only some frames is drawn in all of those.
+        drawn = rows if np.isfinite(values[rows]).all() else np.flatnonzero(np.isfinite(values))
+        ax.plot(np.interp(drawn, rows, x), _in_lane(values[drawn], lane, limits), **_dots(style, color, len(drawn)))
 
-        counts, edges = np.histogram(values, 72, limits, weights=record.weights)
+        counts, edges = np.histogram(np.nan_to_num(values, nan=np.inf), 72, limits, weights=record.weights)
         density = gaussian_filter1d(counts.astype(float), 1)
         left = _SERIES_END + 0.01
         reach = left + (_DENSITY_END - left) * density / density.max()

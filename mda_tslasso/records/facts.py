@@ -1,18 +1,38 @@
-"""What a finding is before it is put into words."""
+"""What a finding is before it is put into words: one subject, one series, and the description of that series."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
-from enum import IntEnum
+from dataclasses import dataclass, field
+from enum import Enum, IntEnum, auto
 from typing import NamedTuple
 
+import numpy as np
+
 from .._arrays import FloatArray, IntArray
-from ..coordinates.coordinate import Coordinate
-from ..kinetics.changes import Trend
-from ..kinetics.course import STEADY, Course
-from ..kinetics.timeline import Rows
+from ..coordinates.coordinate import Coordinate, folded_period
+from ..kinetics.description import STEADY, Description
+from ..kinetics.states import Partition
 from ..parts.bodies import Region
 from .findings import Interaction
 from .motions import Motion
+
+
+class Measure(Enum):
+    """What kind of series it is. That decides which verbs may be used."""
+
+    RMSD = auto()
+    SEPARATION = auto()  #: the distance between two parts
+    APPROACH = auto()  #: the distance of a tail from its core
+    PLACE = auto()  #: the distance of a part from a patch of what carries it
+    SIZE = auto()  #: a radius of gyration
+    FOLD = auto()  #: the share of native contacts
+    ORDER = auto()  #: the share of helix and strand
+    PAIRING = auto()  #: the number of base pairs
+    SITE = auto()  #: a partner's share of the contacts with its site
+    GAP = auto()  #: the shortest distance between two sets of atoms
+    BOND = auto()
+    PAIR = auto()  #: the length of one base pair
+    PRESENCE = auto()  #: 1 where an interaction is there, and 0 where it is not
+    OTHER = auto()  #: a torsion, a pucker, or anything else that is told by its values
 
 
 class Rank(IntEnum):
@@ -25,25 +45,23 @@ class Rank(IntEnum):
 
 
 @dataclass(frozen=True, eq=False)
-class History:
-    """One coordinate over the run."""
+class Series:
+    """What is measured of a subject. It has a ``coordinate``, or else its own ``values``."""
 
-    coordinate: Coordinate
-    values: FloatArray  #: at each row
-    course: Course
-    motion: Motion | None  #: its states, if it has any
-    trend: Trend  #: when it changed, if that was too seldom to sample
+    measure: Measure
+    label: str  #: unique in the run
+    caption: str  #: the label without the subject's name
+    unit: str
+    definition: str
+    least: float  #: the smallest step that counts as a change
+    coordinate: Coordinate | None = None
+    values: FloatArray | None = None
+    reference_rows: IntArray = field(default_factory=lambda: np.empty(0, dtype=int))  #: where an RMSD is zero
+    reach: float = 0.0  #: for a gap, the distance within which the two sides touch
 
-    def timescale(self, rows: Rows) -> float | None:
-        """Its relaxation time; None if the rows have no true times."""
-        if self.motion:
-            return self.motion.timescale
-        return self.course.relaxation * rows.timeline.step if rows.has_times else None
-
-    def with_state_names(self, names: Sequence[str]) -> "History":
-        assert self.motion
-        states = [replace(state, name=name) for state, name in zip(self.motion.states, names, strict=True)]
-        return replace(self, motion=replace(self.motion, states=states))
+    @property
+    def period(self) -> float:
+        return folded_period(self.coordinate) if self.coordinate else 0.0
 
 
 class Term(NamedTuple):
@@ -57,43 +75,50 @@ class Term(NamedTuple):
 
 
 class Cause(NamedTuple):
-    """An interaction that changes together with a subject."""
+    """Something that changes together with a subject, such as "the salt bridge GLY1–ASP39", and how."""
 
-    interaction: Interaction
-    forms: bool
+    name: str
+    verb: str
+    interaction: Interaction | None = None
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Fact:
-    """Something that a subject did. Each kind of fact is a subclass, and has one template in ``text/``."""
+    """``Observations.follow`` makes one from a subject and its series. The makers then add what ranks it."""
 
-    subject: Sequence[str] = ()  #: what it is called: the labels of parts, or the name of a bond or a ring
+    subject: str  #: such as "loop 32–36"
+    series: Series
+    values: FloatArray  #: at each row
+    description: Description
+    motion: Motion | None = None  #: its states, if it has any
+    partition: Partition | None = None
+    returns: Sequence[int] = ()  #: the changes that take the subject back to where it was
+
     parts: Sequence[str] = ()  #: the labels of the parts that it is about
-    history: History | None = None  #: of the coordinate that shows it best
-    kind: str = STEADY
-    trend: Trend = field(default_factory=Trend)  #: before, after and span, from the whole subject if it is a part
-    sides: tuple[IntArray, IntArray] | None = None  #: the rows before and after its first change; or of two states
-    size: float = 0.0  #: in Å, for a part
-    share: float = 0.0
+    place: str = ""  #: what it moves against or is bound to, such as "its pocket"
+    keeps: str = ""  #: if nothing happens to it, how to say so, such as "stays trans"
+    in_brief: tuple[str, str] | None = None  #: then, for the overview: what stands before and after its sparkline
     causes: Sequence[Cause] = ()
+    holding: Sequence[tuple[Interaction, float]] = ()  #: each with its share of the frames in which it is bound
+
     rank: Rank = Rank.MAIN
+    share: float = 0.0
+    size: float = 0.0  #: how far a part moves, in Å
     terms: Sequence[Term] = ()  #: of the account; a bias is chosen from their coordinates
     to_bias: Coordinate | None = None  #: if it has no terms
 
     @property
-    def is_news(self) -> bool:
-        """Whether it says more than that a fold holds."""
-        return self.kind != STEADY
+    def kind(self) -> str:
+        return STEADY if self.keeps else self.description.kind
 
     @property
-    def interactions(self) -> list[Interaction]:
-        """All that it names."""
-        return [cause.interaction for cause in self.causes]
-
-
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Followed(Fact):
-    """A fact that always has a coordinate. ``Observations.shown_by`` gives the fields that follow from it."""
-
-    history: History = field()
-    sides: tuple[IntArray, IntArray] = field()
+    def sides(self) -> tuple[IntArray, IntArray] | None:
+        """The rows before and after its first change, or those of its two commonest states."""
+        if self.description.changes:
+            return self.description.changes[0].before.rows, self.description.changes[0].after.rows
+        if not self.motion:
+            return None
+        rows = self.description.rows
+        first, second = np.argsort([-state.share for state in self.motion.states], kind="stable")[:2]
+        sides = rows[self.motion.labels[rows] == first], rows[self.motion.labels[rows] == second]
+        return sides if all(map(len, sides)) else None

@@ -1,10 +1,12 @@
 """The parts of a large molecule, and the findings that say what happened."""
 
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from .._arrays import FloatArray, IntArray
 from ..coordinates.coordinate import Coordinate
-from .motions import Motion
+from ..kinetics.states import Partition
+from .motions import Motion, State
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -39,9 +41,40 @@ class Part:
         return f"<Part {self.label!r}, {self.amplitude:.1f} Å>"
 
 
+class Stage(NamedTuple):
+    """A stretch of one run in which a series keeps one level.
+
+    Attributes
+    ----------
+    first, last : int
+        Its first and last frame in the trajectory.
+    level : float
+        The mean of the series in it.
+    """
+
+    first: int
+    last: int
+    level: float
+
+
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    """What summaries, pictures and biases need to know of a finding besides."""
+
+    motion: Motion | None = None  #: its states, if it has any
+    partition: Partition | None = None  #: the bounds of those; None in a file older than version 5
+    snapshots: dict[str, int] = field(default_factory=dict)  #: the row of a typical frame, by what it shows
+    events: list[int] = field(default_factory=list)  #: the row in the middle of each change
+    matters: bool = False  #: whether it changes the skeleton, the fold or the binding
+    is_shown: bool = False  #: whether the default summary has it; those that it has come first
+    caption: str = ""  #: what stands before its sparkline
+    numbers: str = ""  #: and after it
+    least: float = 0.0  #: the smallest step of the series that counts as a change
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Finding:
-    """Something that happened, or did not, with the measurement behind it.
+    """One subject, one series that measures it, and what that series shows.
 
     Attributes
     ----------
@@ -52,24 +85,32 @@ class Finding:
         tell), ``"fluctuation"`` (about one state) or ``"steady"`` (what did not change).
     parts : list of Part
         Those that it is about; empty for a small molecule's torsion, and for a side chain.
-    coordinate : Coordinate or None
-        What shows it best. ``free_energy`` takes it, or the finding itself.
     values : ndarray of shape (n_rows,) or None
-        That coordinate at each row of the time series.
+        The series at each row of the time series. One that needs all the atoms, as DSSP does, is NaN in the frames of
+        a long run that it leaves out.
+    label, unit : str
+        Of the series. They make its column in the CSV.
+    definition : str
+        How to compute the series again, with the atoms as MDAnalysis selections. Molecules are made whole first.
+    coordinate : Coordinate or None
+        The series as a function of the positions; None if it has no gradient.
+    stages : list of Stage
+        In order of time. Each run has its own, and only one if nothing changes in it.
+    states : list of State
+        Empty if the series has none.
     frame : int or None
         The trajectory frame of an event.
     span : tuple of int or None
-        The first and last trajectory frame of the stretch in which most of a one-way change happens. Of a change and
-        its return, the larger.
+        The trajectory frames between which its largest change happens.
     share : float
         The share of the run's motion that it accounts for, from 0 to 1. A detail of another finding has none.
     bias_coordinate : Coordinate or None
         What the exports bias for it: of the coordinates that follow its motion, the one whose gradient lies along it.
     timescale : float or None
-        The relaxation time, in ``results.time_unit``; only a lower bound unless ``sampled``. None if the frames are
-        weighted or not in time order.
+        The relaxation time, in ``results.time_unit``; it may be only a lower bound unless ``sampled``. None if the
+        frames are weighted or not in time order.
     sampled : bool
-        Whether the run went back and forth often enough for its figures to describe the molecule.
+        Whether more of the run should look the same: it went back and forth often, and its two halves agree.
     """
 
     text: str
@@ -83,6 +124,12 @@ class Finding:
     share: float = 0.0
     span: tuple[int, int] | None = None
     bias_coordinate: Coordinate | None = None
+    label: str = ""
+    unit: str = ""
+    definition: str = ""
+    stages: list[Stage] = field(default_factory=list)
+    states: list[State] = field(default_factory=list)
+    _evidence: Evidence = field(default_factory=Evidence)
 
     def __str__(self) -> str:
         return self.text
@@ -119,18 +166,17 @@ class Interaction:
         return f"<Interaction {self.label!r}, {self.share:.0%}>"
 
 
-@dataclass(frozen=True, eq=False)
-class Evidence:
-    """What summaries, pictures and biases need to know of a finding besides."""
+def axis_of(finding: Finding) -> Coordinate:
+    """Its coordinate; or for a series with no gradient, a stand-in with its label and unit."""
+    return finding.coordinate or stand_in(finding.label, finding.unit)
 
-    motion: Motion | None = None  #: its states, if it has any
-    snapshots: dict[str, int] = field(default_factory=dict)  #: the row of a typical frame, by what it shows
-    events: list[int] = field(default_factory=list)  #: the row in the middle of each change
-    matters: bool = False  #: whether it changes the skeleton, the fold or the binding
-    is_shown: bool = False  #: whether the default summary has it; those that it has come first
+
+def stand_in(label: str, unit: str) -> Coordinate:
+    """What plots and free energies call a series that is no function with a gradient."""
+    return Coordinate("custom", (), label, unit, None)
 
 
 #: At most so many findings are printed and pictured.
 MAX_FINDINGS_SHOWN = 5
 #: The fields of a Finding that are plain words and numbers.
-FINDING_PLAIN = ("text", "kind", "frame", "timescale", "sampled", "share", "span")
+FINDING_PLAIN = ("text", "kind", "frame", "timescale", "sampled", "share", "span", "label", "unit", "definition")

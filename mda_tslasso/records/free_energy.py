@@ -50,6 +50,8 @@ def free_energy(record: Record, coordinates: list[Coordinate], temperature: floa
         raise InputError("A free energy is along one or two coordinates. Name at most two.")
     order = record.timeline.order
     values = np.array([values_of(record, c)[order] for c in coordinates]).T
+    is_measured = np.isfinite(values).all(axis=1)
+    order, values = order[is_measured], values[is_measured]
     weights = np.ones(len(order)) if record.weights is None else record.weights[order]
     size = float(effective_size(weights))
     n_bins = int(np.clip(size**0.5, 16, 72) if len(coordinates) == 1 else np.clip(size**0.4, 12, 60))

@@ -12,7 +12,7 @@ from ..coordinates.coordinate import Coordinate, choice_key, short_label
 from ..coordinates.kinds import is_remote
 from ..coordinates.kinds.distance import Distance
 from ..errors import Cure, InputError
-from .findings import Finding
+from .findings import Finding, axis_of
 from .motions import Motion
 from .record import Record
 
@@ -21,7 +21,7 @@ N_MOTIONS_SHOWN = 5
 
 def shown_findings(record: Record) -> list[Finding]:
     """Those of the default summary, which are the first."""
-    return [finding for finding, backing in zip(record.findings, record.evidence, strict=True) if backing.is_shown]
+    return [finding for finding in record.findings if finding._evidence.is_shown]
 
 
 def one_or_several(which: Any) -> list[Any]:
@@ -37,14 +37,17 @@ def named(record: Record, which: Any) -> list[Coordinate]:
     leaders = [motion.coordinate for motion in record.motions]
     known: dict[object, Coordinate] = {}
     offered = [c for c in record.dictionary if is_remote(c) and record.measurements.can_measure(c)]
-    told = [c for finding in record.findings for c in (finding.coordinate, finding.bias_coordinate) if c]
+    told = [c for finding in record.all_findings for c in (axis_of(finding), finding.bias_coordinate) if c and c.label]
     told += [interaction.coordinate for interaction in record.presence]
     for c in [*offered, *told, *record.measurements.coordinates, *record.selected]:
         known |= dict.fromkeys(
             [*_earlier_labels(c), short_label(c), c.label.removesuffix(f" ({c.group})"), c.label, c], c
         )
     known |= dict(enumerate(record.selected or leaders))
-    items = [getattr(item, "coordinate", item) for item in one_or_several(which)]
+    items = [
+        axis_of(item) if isinstance(item, Finding) else getattr(item, "coordinate", item)
+        for item in one_or_several(which)
+    ]
     known |= {
         item: pair
         for item in items
@@ -97,7 +100,7 @@ def values_of(record: Record, coordinate: Coordinate) -> FloatArray:
     """At every row of the time series."""
     if coordinate in record.selected:
         return record.timeseries[:, record.selected.index(coordinate)]
-    found = [finding.values for finding in record.findings if finding.coordinate == coordinate]
+    found = [finding.values for finding in record.all_findings if axis_of(finding) == coordinate]
     return found[0] if found and found[0] is not None else record.measurements.of(coordinate).astype(float)
 
 
@@ -110,14 +113,14 @@ def require_some(coordinates: list[Coordinate], purpose: str) -> list[Coordinate
     return coordinates
 
 
-def named_findings(record: Record, which: Any) -> list[int]:
-    """Places in ``findings``, given Findings or positions; by default the first few that have a series."""
-    findings = record.findings
-    if which is None:
-        return [k for k, finding in enumerate(shown_findings(record)) if finding.coordinate]
-    places = [findings.index(item) if item in findings else item for item in one_or_several(which)]
-    if not all(isinstance(place, Integral) and -len(findings) <= int(place) < len(findings) for place in places):
-        raise InputError(
-            f"{which!r} does not name findings. Give Findings of these results, or positions below {len(findings)}."
-        )
-    return [int(place) for place in places]
+def named_findings(record: Record, which: Any) -> list[Finding]:
+    """Those with a series, given Findings or positions in ``findings``; by default the summary's."""
+    findings, chosen = record.findings, []
+    for item in shown_findings(record) if which is None else one_or_several(which):
+        is_place = isinstance(item, Integral) and -len(findings) <= int(item) < len(findings)
+        if not (is_place or any(item is finding for finding in record.all_findings)):
+            raise InputError(
+                f"{which!r} does not name findings. Give Findings of these results, or positions below {len(findings)}."
+            )
+        chosen.append(item if isinstance(item, Finding) else findings[item])
+    return [finding for finding in chosen if finding.values is not None]

@@ -98,9 +98,15 @@ def from_version_3(header: dict[str, Any], arrays: dict[str, Any]) -> None:
 
 
 def from_version_4(header: dict[str, Any], arrays: dict[str, Any]) -> None:
-    """In place. In version 4, either the lasso or the search chose all the coordinates."""
+    """In place. Version 4 has no overview, definitions or stages, and one method chose all its coordinates."""
     chooser = "search" if header["refined"] else "lasso"
-    header.update(chosen_by=[chooser] * len(header["selected"]), procedure={}, conformer_states=None)
+    header.update(chosen_by=[chooser] * len(header["selected"]), procedure={}, overview=[], rmsf={}, opening="")
+    coordinates = [*header["dictionary"], *header["other_coordinates"]]
+    for entry in header["findings"]:
+        has_values = entry["coordinate"] is not None
+        shown = coordinates[entry["coordinate"]] if has_values else {"label": "", "unit": ""}
+        entry.update(label=shown["label"], unit=shown["unit"], definition="", stages=[], has_values=has_values)
+        entry["evidence"]["partition"] = None
     arrays.update(given_weights=np.empty(0))
 
 

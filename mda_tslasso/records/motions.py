@@ -1,27 +1,9 @@
 """What changes state, and the conformers that the states make up."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
 
 from .._arrays import IntArray
 from ..coordinates.coordinate import Coordinate
-from ..kinetics.states import Partition
-
-
-class Grid(NamedTuple):
-    """One coordinate, or two angles, and the state that each bin of their values belongs to."""
-
-    coordinates: list[Coordinate]
-    partition: Partition
-
-
-class StateMap(NamedTuple):
-    """How to tell, in any frame, the state of one of the motions that define the conformers."""
-
-    label: str  #: the key in ``Conformer.states``
-    names: list[str]  #: of the states
-    coordinates: list[Coordinate]
-    partition: Partition
 
 
 @dataclass(frozen=True)
@@ -85,7 +67,6 @@ class Motion:
     size: float
     sampled: bool
     one_way: bool
-    _grid: Grid | None = None  #: it is not saved
 
     def __repr__(self) -> str:
         states = ", ".join(f"{state.name} {state.share:.0%}" for state in self.states)

@@ -5,9 +5,11 @@ import numpy as np
 from ..coordinates.coordinate import Coordinate, choice_key, folded_period
 from ..coordinates.kinds import is_remote, kind_of
 from ..kinetics.correlation import deviations
-from ..kinetics.course import STEADY, classify
+from ..kinetics.description import STEADY, describe
+from ..kinetics.timeline import Rows
 from ..molecule.molecule import Molecule
 from ..thresholds import MIN_GAIN_TURNING
+from .findings import Finding, axis_of
 from .lookup import N_MOTIONS_SHOWN, shown_findings, values_of
 from .record import Record
 
@@ -47,8 +49,10 @@ def worth_biasing(record: Record) -> list[Coordinate]:
 
     A run cannot show a barrier that it never crossed, so a torsion that stayed put still ranks above a hydroxyl.
     """
-    pairs = [(f, backing) for f, backing in zip(record.findings, record.evidence, strict=True) if f.bias_coordinate]
-    findings = [f for f, backing in pairs if backing.matters or (f.parts and f.kind == STEADY and backing.is_shown)]
+    findings = [f for f in record.findings if f.bias_coordinate and f._evidence.matters]
+    # A tail that only fluctuates, or a ligand that stays, is biased only if nothing else matters.
+    findings = [f for f in findings if not _is_floppy_tail(f)] or findings
+    findings = findings or [f for f in shown_findings(record) if f.bias_coordinate and f.parts and f.kind == STEADY]
     unsampled = [f.bias_coordinate for f in findings if not f.sampled or f.kind == STEADY]
     sampled = [f.bias_coordinate for f in sorted(findings, key=lambda f: -(f.timescale or 0))]
     shaping = [m.coordinate for m in record.motions if m.size >= MIN_GAIN_TURNING and not record.findings]
@@ -65,6 +69,10 @@ def worth_biasing(record: Record) -> list[Coordinate]:
     return _one_per_bond(sorted(ranked, key=lambda c: is_terminal(record.solute, c) or bool(c.n_fitted)))
 
 
+def _is_floppy_tail(finding: Finding) -> bool:
+    return bool(finding.parts) and finding.parts[0].kind == "tail" and not (finding.span or finding.states)
+
+
 def for_surface(record: Record) -> list[Coordinate]:
     """The two most important that were sampled, along the chain; or if none was, the most important."""
     ranked = by_importance(record)
@@ -72,7 +80,7 @@ def for_surface(record: Record) -> list[Coordinate]:
     told = [f for f in told if f.parts or f.coordinate == record.measurements.overall_size]
     if told:
         # A tail that wags says nothing of the rest, so it is an axis only if it is all that moves.
-        told = [f for f in told if f is told[0] or f.parts[0].kind != "tail"]
+        told = [f for f in told if f is told[0] or not f.parts or f.parts[0].kind != "tail"]
         told = [f for f in told if f.sampled or not record.timeline.ordered][:2] or told[:1]
         return _one_per_bond([f.coordinate for f in told if f.coordinate])
     if record.selected:
@@ -84,12 +92,17 @@ def for_surface(record: Record) -> list[Coordinate]:
 
 
 def is_sampled(record: Record, coordinate: Coordinate) -> bool:
-    """As its finding or its motion is; or, if it has neither, whether the run is many of its relaxation times."""
-    for motion in [*(backing.motion for backing in record.evidence if backing.motion), *record.motions]:
+    """As its finding or its motion is; or, if it has neither, as its own series says."""
+    for finding in record.all_findings:
+        if choice_key(axis_of(finding)) == choice_key(coordinate):
+            return finding.sampled
+    for motion in record.motions:
         if choice_key(coordinate) in [choice_key(c) for c in (motion.coordinate, *motion.partners)]:
             return motion.sampled
-    values = record.timeline.sorted(values_of(record, coordinate))
-    return classify(values, record.timeline, folded_period(coordinate)).sampled
+    rows = Rows(
+        record.timeline, record.frames, record.n_copies, record.weights, record.times, record.time_unit, record.runs
+    )
+    return describe(values_of(record, coordinate), rows, least=0, period=folded_period(coordinate)).sampled
 
 
 def _one_per_bond(coordinates: list[Coordinate]) -> list[Coordinate]:

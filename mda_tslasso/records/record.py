@@ -10,8 +10,8 @@ from ..kinetics.timeline import Timeline
 from ..manifold.diagnostics import Diagnostics
 from ..molecule.composition import Composition
 from ..molecule.molecule import Molecule
-from .findings import Evidence, Finding, Interaction, Part
-from .motions import Conformer, Motion, StateMap
+from .findings import Finding, Interaction, Part
+from .motions import Conformer, Motion
 from .scheme import Scheme
 
 
@@ -56,11 +56,12 @@ class Record:
     equilibrated_from: int | None
     interactions: list[Interaction]
     chosen_by: list[str]
+    overview: list[Finding]
+    rmsf: dict[str, float]
 
     _: KW_ONLY
     scheme: Scheme
     procedure: dict[str, Any]  #: the sizes that the lasso worked with; empty in a file older than version 5
-    conformer_states: list[StateMap] | None  #: what defines the conformers; None in a file older than version 5
     kept_atoms: Molecule  #: the atoms whose positions were kept in memory for the fit
     solute: Molecule  #: all the atoms of the first copy
     copy_indices: IntArray  #: (n_copies, len(solute)) those atoms in the Universe
@@ -69,9 +70,9 @@ class Record:
     measurements: Measurements
     timeline: Timeline
     runs: IntArray  #: the separate run that each row is of
-    settling: str  #: a sentence on the runs and on equilibration
-    evidence: list[Evidence]  #: for each finding
-    snapshots: dict[int, FloatArray]  #: the whole solute at the rows that the first findings' evidence names
+    opening: str  #: a line on what the system is, and how long the run
+    settling: str  #: a sentence on equilibration
+    snapshots: dict[int, FloatArray]  #: the whole solute at the rows that picture the first findings
     #: For those interactions, and all between molecules: whether each is there, at the rows of ``measurements.rows``.
     presence: dict[Interaction, BoolArray]
     secondary_frames: IntArray  #: a few frames of the trajectory; none in an older file
@@ -79,3 +80,7 @@ class Record:
     composition: Composition | None
     n_universe_atoms: int  #: zero if it is not known
     box_width: float  #: the shortest edge of the box in Å; zero if there is none, or it is not known
+
+    @property
+    def all_findings(self) -> list[Finding]:
+        return [*self.findings, *self.overview]

@@ -14,15 +14,16 @@ from ..manifold.diagnostics import Diagnostics, Recovery
 from ..molecule.composition import Composition
 from ..molecule.molecule import Molecule
 from .archive import Arrays, current_header, encoded
-from .findings import FINDING_PLAIN, Evidence, Finding, Interaction, Part
-from .motions import MOTION_NUMBERS, Conformer, Motion, State, StateMap
+from .findings import FINDING_PLAIN, Evidence, Finding, Interaction, Part, Stage
+from .motions import MOTION_NUMBERS, Conformer, Motion, State
 from .record import Record
 from .scheme import SCHEMES
 from .settings import plain_settings, restored_settings
 
 _PLAIN = (
     "explained", "bandwidth", "trust", "trust_reason", "reason", "cautions", "notes", "description", "procedure",
-    "refined", "chosen_by", "time_unit", "equilibrated_from", "settling", "n_universe_atoms", "box_width",
+    "refined", "opening", "rmsf", "chosen_by", "time_unit",
+    "equilibrated_from", "settling", "n_universe_atoms", "box_width",
 )  # fmt: skip
 _COORDINATES = ("selected", "best_attempt", "basin_separators")
 _ARRAYS = (
@@ -49,13 +50,12 @@ _DIAGNOSTICS = tuple(field.name for field in fields(Diagnostics) if field.name n
 def to_arrays(record: Record) -> Arrays:
     measured, timeline = record.measurements, record.timeline
     known = set(record.dictionary)
-    shown = [c for finding in record.findings for c in (finding.coordinate, finding.bias_coordinate) if c]
+    shown = [c for finding in record.all_findings for c in (finding.coordinate, finding.bias_coordinate) if c]
     observed = list(record.presence)
     shown += [interaction.coordinate for interaction in observed]
-    maps = record.conformer_states
-    shown += [c for states in maps or [] for c in states.coordinates]
     others = [c for c in dict.fromkeys([*measured.coordinates, *shown]) if c not in known]
-    own_motions = [backing.motion for backing in record.evidence if backing.motion]
+    own_motions = [finding._evidence.motion for finding in record.all_findings if finding._evidence.motion]
+    series = [finding.values for finding in record.all_findings if finding.values is not None]
     place = {c: j for j, c in enumerate([*record.dictionary, *others])}
     header = {
         **{name: getattr(record, name) for name in _PLAIN},
@@ -65,12 +65,10 @@ def to_arrays(record: Record) -> Arrays:
         "measured": [place[c] for c in measured.coordinates],
         "motions": [_motion_entry(motion, place) for motion in record.motions],
         "settings": plain_settings(record.settings),
-        "conformer_states": None if maps is None else [_states_entry(states, place) for states in maps],
         "scheme": record.scheme.name,
         "parts": [vars(part) | {"atoms": len(part.atoms)} for part in record.parts],
-        "findings": [
-            _finding_entry(*pair, record.parts, place) for pair in zip(record.findings, record.evidence, strict=True)
-        ],
+        "findings": [_finding_entry(finding, record.parts, place) for finding in record.findings],
+        "overview": [_finding_entry(finding, record.parts, place) for finding in record.overview],
         "observed": [vars(interaction) | {"coordinate": place[interaction.coordinate]} for interaction in observed],
         "interactions": list(map(observed.index, record.interactions)),
         "conformers": list(map(asdict, record.conformers)),
@@ -91,7 +89,7 @@ def to_arrays(record: Record) -> Arrays:
         ),
         "presence": np.array(list(record.presence.values()), dtype=bool).reshape(-1, len(measured.rows)),
         "part_atoms": np.concatenate([np.empty(0, dtype=int), *(part.atoms for part in record.parts)]),
-        "finding_values": np.array([f.values for f in record.findings if f.coordinate]).reshape(-1, len(record.frames)),
+        "finding_values": np.reshape(series, (-1, len(record.frames))),
         "snapshot_rows": np.array(list(record.snapshots), dtype=int),
         "snapshots": np.array(list(record.snapshots.values()), np.float32).reshape(-1, len(record.solute), 3),
         "composition": np.array(astuple(record.composition) if record.composition else np.empty((0, 0)), dtype=int),
@@ -113,31 +111,28 @@ def _motion_entry(motion: Motion, place: dict[Coordinate, int]) -> dict[str, Any
     }
 
 
-def _states_entry(states: StateMap, place: dict[Coordinate, int]) -> dict[str, Any]:
-    return {
-        "coordinates": [place[c] for c in states.coordinates],
-        "label": states.label,
-        "names": states.names,
-        "partition": {name: np.asarray(value).tolist() for name, value in vars(states.partition).items()},
-    }
-
-
-def _state_map(entry: dict[str, Any], coordinates: list[Coordinate]) -> StateMap:
-    arrays = {name: np.array(entry["partition"][name]) for name in ("centers", "basins", "cores")}
-    partition = Partition(**entry["partition"] | arrays)
-    return StateMap(entry["label"], entry["names"], [coordinates[j] for j in entry["coordinates"]], partition)
-
-
-def _finding_entry(
-    finding: Finding, evidence: Evidence, parts: list[Part], place: dict[Coordinate, int]
-) -> dict[str, Any]:
+def _finding_entry(finding: Finding, parts: list[Part], place: dict[Coordinate, int]) -> dict[str, Any]:
+    evidence = finding._evidence
+    bounds = (
+        {name: np.asarray(value).tolist() for name, value in vars(evidence.partition).items()}
+        if evidence.partition
+        else None
+    )
     return {
         **{name: getattr(finding, name) for name in FINDING_PLAIN},
         "parts": list(map(parts.index, finding.parts)),
         "coordinate": finding.coordinate and place[finding.coordinate],
         "bias_coordinate": finding.bias_coordinate and place[finding.bias_coordinate],
-        "evidence": vars(evidence) | {"motion": evidence.motion and _motion_entry(evidence.motion, place)},
+        "has_values": finding.values is not None,
+        "stages": finding.stages,
+        "evidence": vars(evidence)
+        | {"motion": evidence.motion and _motion_entry(evidence.motion, place), "partition": bounds},
     }
+
+
+def _partition(bounds: dict[str, Any]) -> Partition:
+    basins, cores = (np.array(bounds[name], np.int8) for name in ("basins", "cores"))
+    return Partition(bounds["low"], bounds["width"], bounds["period"], np.array(bounds["centers"]), basins, cores)
 
 
 def _motions_and_findings(header: dict[str, Any], arrays: Arrays, coordinates: list[Coordinate]) -> dict[str, Any]:
@@ -156,22 +151,27 @@ def _motions_and_findings(header: dict[str, Any], arrays: Arrays, coordinates: l
     parts = [
         Part(**entry | {"atoms": part_atoms}) for entry, part_atoms in zip(header["parts"], atoms[:-1], strict=True)
     ]
-    findings, evidence = [], []
-    for entry in header["findings"]:
-        shown, behind = coordinate(entry["coordinate"]), entry["evidence"]
+
+    def finding(entry: dict[str, Any]) -> Finding:
+        behind = entry["evidence"]
         plain = {name: entry[name] for name in FINDING_PLAIN}
         plain["span"] = entry["span"] and tuple(entry["span"])
-        findings.append(
-            Finding(
-                **plain,
-                parts=[parts[k] for k in entry["parts"]],
-                coordinate=shown,
-                values=values.pop(0) if shown else None,
-                bias_coordinate=coordinate(entry["bias_coordinate"]),
-            )
+        own_motion = behind["motion"] and motion(behind["motion"])
+        return Finding(
+            **plain,
+            parts=[parts[k] for k in entry["parts"]],
+            coordinate=coordinate(entry["coordinate"]),
+            values=values.pop(0) if entry["has_values"] else None,
+            bias_coordinate=coordinate(entry["bias_coordinate"]),
+            stages=[Stage(*stage) for stage in entry["stages"]],
+            states=own_motion.states if own_motion else [],
+            _evidence=Evidence(
+                **behind | {"motion": own_motion, "partition": behind["partition"] and _partition(behind["partition"])}
+            ),
         )
-        evidence.append(Evidence(**behind | {"motion": behind["motion"] and motion(behind["motion"])}))
-    return {"motions": motions, "parts": parts, "findings": findings, "evidence": evidence}
+
+    findings, overview = (list(map(finding, header[name])) for name in ("findings", "overview"))
+    return {"motions": motions, "parts": parts, "findings": findings, "overview": overview}
 
 
 def _interactions(header: dict[str, Any], arrays: Arrays, coordinates: list[Coordinate]) -> dict[str, Any]:
@@ -196,8 +196,6 @@ def from_arrays(arrays: Arrays, version: int) -> Record:
         "kept_atoms": Molecule(*(arrays[f"molecule_{name}"] for name in _MOLECULE)),
         "solute": Molecule(*(arrays[f"solute_{name}"] for name in _MOLECULE)),
         "settings": restored_settings(header["settings"], arrays["given_weights"]),
-        "conformer_states": header["conformer_states"]
-        and [_state_map(entry, coordinates) for entry in header["conformer_states"]],
         "scheme": SCHEMES[header["scheme"]],
         "dimension": len(header["selected"]),
         "dictionary": coordinates[: len(header["dictionary"])],

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from .._arrays import FloatArray, IntArray
-from ..kinetics.course import STEADY
+from ..kinetics.description import STEADY
 from ..molecule import graph
 from ..molecule.composition import chain_ends
 from ..parts.superposition import superposed
@@ -85,7 +85,7 @@ def steady_atoms(record: Record, finding: Finding | None = None) -> IntArray:
 
 def overlay(record: Record, number: int) -> dict[str, FloatArray]:
     """The structures that show the finding with this number, by name, all fitted on the first conformer."""
-    rows, fitted = record.evidence[number].snapshots, steady_atoms(record, record.findings[number])
+    rows, fitted = record.findings[number]._evidence.snapshots, steady_atoms(record, record.findings[number])
     shown = {name: record.snapshots[row] for name, row in rows.items() if row in record.snapshots}
     return {name: superposed(x, record.structures[0], fitted) for name, x in shown.items()}
 

@@ -34,6 +34,12 @@ if TYPE_CHECKING:
 
 #: The key of each field of a record. Those that are not public start with an underscore.
 _KEYS = {field.name: "_" * bool(field.kw_only) + field.name for field in fields(Record)}
+_TABLES = {
+    "timeseries": tables.dataframe,
+    "findings": tables.findings_dataframe,
+    "motions": tables.motions_dataframe,
+    "interactions": tables.interactions_dataframe,
+}
 
 
 class TSLassoResults(Results):
@@ -43,13 +49,18 @@ class TSLassoResults(Results):
     ----------
     findings : list of Finding
         What happened, most important first. Empty only for a file that was saved before format version 3.
+    overview : list of Finding
+        The standard series of this kind of system, whatever happened: for chains the RMSD, the radius of gyration,
+        the secondary structure or base pairs, the core and each partner; for a small molecule, what held.
+    rmsf : dict of str to float
+        The RMSF in Å of each residue of the chains, by its label, after a fit of them all on the first frame.
     interactions : list of Interaction
         Those that hold a partner, and those that form or break with a finding.
     parts : list of Part
         The core, domains, loops, tails, further chains and ligands. Empty for one small molecule.
     equilibrated_from : int or None
-        The first trajectory frame after the initial relaxation, or the run's first if there is none. None if the run
-        was not seen to settle, or has no time order. No frames are dropped: pass it as ``start=``.
+        The trajectory frame from which the run has settled; its first if nothing relaxes. None if it is still
+        changing, or if that cannot be judged. No frames are dropped: pass it as ``start=``.
     selected : list of Coordinate
         The chosen coordinates; empty when nothing parametrizes the data.
     dimension : int
@@ -187,13 +198,13 @@ class TSLassoResults(Results):
         return deliver(report_html(record_of(self)), path)
 
     def to_csv(self, path: PathLike | None = None) -> str:
-        """The time series with frame numbers and times, as CSV; also written to ``path``, if given."""
+        """The selected coordinates and the series of every finding, as CSV; also written to ``path``, if given."""
         return deliver(tables.csv_text(record_of(self)), path)
 
     def to_dataframe(self, table: str = "timeseries") -> Any:
-        """A pandas DataFrame of the ``"timeseries"``, indexed by frame, or of the ``"motions"``, by label."""
-        check_choice("table", table, ["timeseries", "motions"])
-        return tables.dataframe(record_of(self)) if table == "timeseries" else tables.motions_dataframe(record_of(self))
+        """A pandas DataFrame: ``"timeseries"`` by frame, ``"findings"``, ``"motions"`` or ``"interactions"``."""
+        check_choice("table", table, list(_TABLES))
+        return _TABLES[table](record_of(self))
 
     def to_json(self, path: PathLike | None = None) -> str:
         """The answer with every motion, without the arrays, as JSON; also written to ``path``, if given."""
@@ -280,9 +291,10 @@ class TSLassoResults(Results):
         return self._draw(ax, picture.parts, True, **style)
 
     def plot_findings(self, ax: "Axes | None" = None, *, findings: Any = None, **style: Any) -> "Axes":
-        """A lane for each finding: its series with the events and an unequilibrated start marked, and its distribution.
+        """A lane for each finding: its series with the stages and an unsettled start marked, and its distribution.
 
-        ``findings`` are Findings or positions in ``findings``; by default the summary's. ``style`` goes to ``plot``.
+        ``findings`` are Findings, such as those of ``overview``, or positions in ``findings``; by default the
+        summary's. ``style`` goes to ``plot``.
         """
         from ..plotting import series
 

@@ -21,6 +21,7 @@ from ..molecule.checks.bond_history import inspect_frames
 from ..molecule.molecule import Molecule
 from ..molecule.topology import attributes
 from ..molecule.topology.selection import select_atoms
+from ..records.findings import axis_of
 from ..records.lookup import named, one_or_several
 from ..records.record import Record
 from ..records.settings import functions_at_hand
@@ -57,21 +58,25 @@ def transform(record: Record, atoms: Universe | AtomGroup, which: Any, options: 
 
 def assign(record: Record, atoms: Universe | AtomGroup, options: dict[str, Any]) -> list[IntArray]:
     """The place in ``record.conformers`` of each new frame, or −1, as an array for each run."""
-    maps = record.conformer_states
-    if maps is None:
+    with_states = {finding.label: finding for finding in reversed(record.findings) if finding._evidence.partition}
+    defining = [with_states.get(label) for label in record.conformers[0].states] if record.conformers else [None]
+    if not all(defining):
         raise InputError("These results were saved without the bounds of their states. Run the analysis again.")
-    coordinates = [c for states in maps for c in states.coordinates]
+    findings = list(filter(None, defining))
+    coordinates = list(map(axis_of, findings))
     values, timeline, runs = _measure(record, atoms, coordinates, _code_at_hand(record), options)
     # As in the analysis, a frame on a barrier has the state that it is nearest to in time, if time means anything.
     timeline = replace(timeline, ordered=record.timeline.ordered and record.weights is None)
     is_member = np.ones((len(record.conformers), len(values)), dtype=bool)
-    for states in maps:
-        columns = values[:, [coordinates.index(c) for c in states.coordinates]].T.astype(np.float32)
-        bins = states.partition.bins(columns if len(columns) > 1 else columns[0])
-        labels = states.partition.basins[bins]
-        labels[timeline.order] = states.partition.labels(bins, timeline)
+    for finding, column in zip(findings, values.T.astype(np.float32), strict=True):
+        partition = finding._evidence.partition
+        assert partition
+        bins = partition.bins(column)
+        labels = partition.basins[bins]
+        labels[timeline.order] = partition.labels(bins, timeline)
+        names = np.array([state.name for state in finding.states])[labels]
         for number, conformer in enumerate(record.conformers):
-            is_member[number] &= np.array(states.names)[labels] == conformer.states[states.label]
+            is_member[number] &= names == conformer.states[finding.label]
     numbers = np.where(is_member.any(axis=0), is_member.argmax(axis=0), -1)
     return np.split(numbers, np.flatnonzero(np.diff(runs)) + 1)
 
@@ -118,6 +123,8 @@ def _measure(
 def _atoms_to_read(record: Record, coordinates: list[Coordinate], functions: dict[Coordinate, Function]) -> Molecule:
     """The atoms that the analysis kept, if they will do; otherwise the whole solute."""
     for coordinate in coordinates:
+        if not coordinate.atoms:
+            raise InputError(f"{coordinate.label!r} is no coordinate. Compute it from its finding's definition.")
         if not (kind_of(coordinate).is_builtin or coordinate in functions):
             raise InputError(
                 f"{coordinate.label!r} is a function of yours, and saved results keep no code. "

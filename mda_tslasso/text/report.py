@@ -10,12 +10,13 @@ from html import escape
 from .._arrays import without_cycle_collection
 from .._text import Table, capitalized, count, parts_html
 from ..coordinates.coordinate import choice_key, short_label
-from ..plotting import interactions, method, molecule, overview, picture, polymer, series, surface
+from ..plotting import fluctuations, interactions, method, molecule, picture, polymer, series, surface
 from ..plotting.molecule import is_drawable
 from ..plotting.page import axes_html, figure_html, page
 from ..plotting.picture import finding_picture
 from ..plotting.series import lanes_size
 from ..plotting.viewer import viewer_html
+from ..records.findings import Finding
 from ..records.free_energy import free_energy
 from ..records.lookup import N_MOTIONS_SHOWN, shown_findings
 from ..records.ranking import (
@@ -29,7 +30,7 @@ from ..records.ranking import (
 from ..records.record import Record
 from ..records.settings import plain_settings
 from .methods import methods_text
-from .summary import conformers_table, motion_parts, parts_table, summarize
+from .summary import conformers_table, motion_parts, overview_besides, parts_table, summarize
 
 _N_MOTIONS_LISTED, _N_POCKETS_SHOWN = 10, 2
 _MIN_RESIDUES_IN_SEQUENCE = 5
@@ -41,17 +42,18 @@ def report_html(record: Record) -> str:
     told = [finding.text for finding in record.findings]
     n_shown = len(shown_findings(record))
     sections = [
-        f'<ol class="lead">{_items(told[:n_shown])}</ol>' if told else "",
+        parts_html([record.opening] * bool(record.opening)),
+        _findings(record),
+        _overview(record),
         parts_html([record.settling] * bool(record.settling)),
         molecule_figure(record),
         _folded("Turn the structure (drag it, and choose a finding)", viewer, is_open=bool(record.parts))
         if viewer
         else "",
-        _findings(record),
         _folded(f"{count(len(told) - n_shown, 'more finding')}", f"<ul>{_items(told[n_shown:])}</ul>")
         if told[n_shown:]
         else "",
-        _overview(record),
+        _fluctuations(record),
         _interactions(record),
         "<h2>Coordinates that describe the shape</h2>",
         parts_html(summarize(record).answer),
@@ -79,16 +81,18 @@ def _items(texts: Iterable[str]) -> str:
 def _findings(record: Record) -> str:
     blocks = []
     for number, finding in enumerate(shown_findings(record)):
-        # A line that sums up many side chains has no one picture.
-        if finding.coordinate and (finding.parts or not record.scheme.leads_with_parts):
-            over_time = partial(series.findings, record, shown=[number])
-            figures = axes_html(over_time, f"The {finding.coordinate.label} over the run", (5.3, 2.4), captioned=False)
+        figures = ""
+        if finding.values is not None:
             shown = partial(finding_picture, record, number=number)
-            figures += axes_html(
+            figures = _series_figure(record, finding, (5.3, 2.2)) + axes_html(
                 shown, "The molecule, with what the finding is about in colour", (2.9, 2.9), captioned=False
             )
-            blocks.append(f'<h3>{number + 1}. {escape(finding.text)}</h3><div class="pair">{figures}</div>')
-    return "<h2>The findings, one by one</h2>" + "\n".join(blocks) if blocks else ""
+        blocks.append(f'<h3>{number + 1}. {escape(finding.text)}</h3><div class="pair">{figures}</div>')
+    return "\n".join(blocks)
+
+
+def _series_figure(record: Record, finding: Finding, size: tuple[float, float]) -> str:
+    return axes_html(partial(series.findings, record, shown=[finding]), finding.definition or finding.label, size)
 
 
 def _interactions(record: Record) -> str:
@@ -104,16 +108,17 @@ def _interactions(record: Record) -> str:
 
 
 def _overview(record: Record) -> str:
-    if not (view := overview.overview_of(record)):
+    entries = overview_besides(record, shown_findings(record))
+    figures = [f"<div><p>{escape(one.text)}</p>{_series_figure(record, one, (4.4, 1.9))}</div>" for one in entries]
+    return f'<h2>Overview</h2><div class="plots">{"".join(figures)}</div>' if figures else ""
+
+
+def _fluctuations(record: Record) -> str:
+    if not record.rmsf:
         return ""
-    panels = {"RMSD from the first frame": overview.rmsd, "Radius of gyration": overview.gyration}
-    panels |= {"Secondary structure": overview.secondary} if view.has_protein else {}
-    small = (axes_html(partial(draw, view), name, (3.4, 2.3), captioned=False) for name, draw in panels.items())
-    caption = "RMSF about the mean of each run, after a fit of all residues. The findings' parts are shaded."
-    caption += " Below, helix is purple and strand yellow." * view.has_protein
-    wide = figure_html(partial(overview.along_sequence, view), caption, (7.2, 2.8))
-    scope = "" if view.has_all else "<p>Chains that are apart from the largest in some frames are left out.</p>"
-    return f'<h2>Overview</h2>{scope}<div class="plots small">{"".join(small)}</div>{wide}'
+    caption = "The RMSF of each residue, after a fit of them all. The findings' parts are shaded."
+    caption += " Below, helix is purple and strand yellow." * bool(record.secondary.any())
+    return figure_html(partial(fluctuations.along_sequence, record), caption, (7.2, 2.8))
 
 
 def molecule_figure(record: Record) -> str:
@@ -187,7 +192,7 @@ def _next_steps(record: Record) -> list[str]:
     steps = []
     if (record.equilibrated_from or 0) > record.frames.min():
         steps.append(f"Drop the start, with <code>run(start={record.equilibrated_from})</code>.")
-    matters = [finding for finding, backing in zip(record.findings, record.evidence, strict=True) if backing.matters]
+    matters = [finding for finding in record.findings if finding._evidence.matters]
     is_short = record.timeline.ordered and any(not finding.sampled for finding in matters)
     if ranked := worth_biasing(record):
         aim = "To sample what this run did not" if is_short else "To look for other states"

@@ -3,16 +3,19 @@
 import textwrap
 from dataclasses import dataclass
 from html import escape
+from typing import NamedTuple
 
 import numpy as np
 
 from .._text import Table, amount, count, duration, error_percent, filled, parts_html, parts_text, percent
 from ..coordinates.coordinate import ANGSTROM, Coordinate, short_label
+from ..records.findings import Finding
 from ..records.lookup import N_MOTIONS_SHOWN, shown_findings
 from ..records.motions import Motion
 from ..records.ranking import is_rotor, listing_order
 from ..records.record import Record
 from ..thresholds import CROSSINGS_EACH_WAY, MIN_GAIN
+from .sparkline import series_line
 
 _N_STATES_SHOWN = 3
 _N_COORDINATES_SHOWN, _N_COLLECTIVE_SHOWN = 7, 4
@@ -20,9 +23,25 @@ _N_COORDINATES_SHOWN, _N_COLLECTIVE_SHOWN = 7, 4
 _ROUTINE = ("Guessed", "Ignored", "Fitted on", "Bonds form or break", "The data are disconnected")
 
 
+class Entry(NamedTuple):
+    """A finding in the summary. One of the overview has no sentence."""
+
+    sentence: str
+    series: str  #: its caption, sparkline and numbers, laid out for a terminal
+
+    def text(self) -> str:
+        return "\n".join(filter(None, [filled(self.sentence), self.series]))
+
+    def html(self) -> str:
+        return f"{escape(self.sentence)}<pre>{escape(self.series)}</pre>" if self.series else escape(self.sentence)
+
+
 @dataclass(frozen=True)
 class Summary:
-    findings: list[str]
+    opening: str
+    findings: list[Entry]
+    overview: list[str]
+    settling: str
     answer: list[str | Table]
     details: list[str | Table]
     cautions: list[str]
@@ -30,18 +49,26 @@ class Summary:
 
     def text(self) -> str:
         remarks = [f"Caution: {text}" for text in self.cautions] + [f"Note: {text}" for text in self.notes]
-        answer = "\n".join(parts_text([part]) for part in self.answer)
+        overview = [*["Overview"] * bool(self.overview), *self.overview, filled(self.settling)]
         blocks = [
-            "\n".join(map(filled, self.findings)),
-            answer,
+            filled(self.opening),
+            "\n".join(entry.text() for entry in self.findings),
+            "\n".join(filter(None, overview)),
+            "\n".join(parts_text([part]) for part in self.answer),
             parts_text(self.details),
             "\n".join(map(filled, remarks)),
         ]
         return "\n\n".join(filter(None, blocks))
 
     def html(self) -> str:
-        findings = "".join(f"<li>{escape(text)}</li>" for text in self.findings)
-        body = [f"<ul>{findings}</ul>", parts_html(self.answer), parts_html(self.details)]
+        findings = "".join(f"<li>{entry.html()}</li>" for entry in self.findings)
+        overview = escape("\n".join(self.overview))
+        body = [
+            parts_html([self.opening] * bool(self.opening)),
+            f"<ul>{findings}</ul>",
+            f"<p>Overview</p><pre>{overview}</pre>" if overview else "",
+            parts_html([*[self.settling] * bool(self.settling), *self.answer, *self.details]),
+        ]
         return "\n".join([*body, self.cautions_html(), self.notes_html()])
 
     def cautions_html(self) -> str:
@@ -53,31 +80,38 @@ class Summary:
 
 def summarize(record: Record, *, verbose: bool = False) -> Summary:
     """Results of an older format have no findings, so they always get the table of motions."""
-    findings = [finding.text for finding in (record.findings if verbose else shown_findings(record))]
-    findings += [record.settling] * bool(record.settling)
+    told = record.findings if verbose else shown_findings(record)
+    findings = [Entry(finding.text, series_line(record, finding)) for finding in told]
+    overview = [series_line(record, finding) for finding in overview_besides(record, told)]
+    story = record.opening, findings, overview, record.settling
     if verbose or not record.findings:
         details: list[str | Table] = [parts_table(record)] * bool(record.parts)
         details += [interactions_table(record)] * bool(record.interactions)
         details += motion_parts(record, 2 * N_MOTIONS_SHOWN if verbose else N_MOTIONS_SHOWN)
         details += [conformers_table(record)] if verbose and len(record.conformers) > 1 else []
-        return Summary(findings, answer_parts(record, verbose=True), details, record.cautions, record.notes)
+        return Summary(*story, answer_parts(record, verbose=True), details, record.cautions, record.notes)
     notes = " ".join(note for note in record.notes if not note.startswith(_ROUTINE))
-    return Summary(findings, answer_parts(record, verbose=False), [], record.cautions, [notes] * bool(notes))
+    return Summary(*story, answer_parts(record, verbose=False), [], record.cautions, [notes] * bool(notes))
+
+
+def overview_besides(record: Record, told: list[Finding]) -> list[Finding]:
+    """The overview without the series that these findings show, so that nothing is printed twice."""
+    labels = {finding.label for finding in told}
+    return [finding for finding in record.overview if finding.label not in labels]
 
 
 def answer_parts(record: Record, *, verbose: bool) -> list[str | Table]:
     """The coordinates that describe the shape, and how far to trust them."""
-    data = count(len(record.frames) // record.n_copies, "frame")
-    if record.n_copies > 1:
-        data += f" of {record.n_copies:,} copies"
+    # A file from before version 5 has no opening line to give the number of frames.
+    data = "" if record.opening else f" ({count(len(record.frames) // record.n_copies, 'frame')})"
     shape = f" The shape is {record.description}."
     if not record.selected:
         if not (verbose and record.best_attempt):
-            return [f"No few coordinates describe the whole shape ({data}). {record.reason}"]
-        headline = f"No few coordinates describe the whole shape ({data}). {record.reason}{shape}"
+            return [f"No few coordinates describe the whole shape{data}. {record.reason}"]
+        headline = f"No few coordinates describe the whole shape{data}. {record.reason}{shape}"
         return [headline, _coordinates(record, "Best attempt (not selected)", verbose=True)]
     verb = "describes" if record.dimension == 1 else "describe"
-    headline = f"{count(record.dimension, 'coordinate')} {verb} {record.explained:.0%} of the change in shape ({data})."
+    headline = f"{count(record.dimension, 'coordinate')} {verb} {record.explained:.0%} of the change in shape{data}."
     verdict = f"Trust: {record.trust}{f', because {record.trust_reason}' if record.trust_reason else ''}."
     parts: list[str | Table] = [
         f"{headline} {_who_chose(record)} {verdict}",
@@ -117,7 +151,7 @@ def conformers_table(record: Record) -> Table:
     labels = list(record.conformers[0].states)
     motions = {
         m.coordinate.label: m
-        for m in [*record.motions, *(backing.motion for backing in record.evidence if backing.motion)]
+        for m in [*record.motions, *(one._evidence.motion for one in record.findings if one._evidence.motion)]
     }
     sampled = all(motions[label].sampled for label in labels)
     rows = [

@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-
 from mda_tslasso.kinetics.changes import Ending, describe
 
 FRAMES = np.arange(300)

@@ -2,9 +2,9 @@
 
 import numpy as np
 import pytest
+from mda_tslasso.kinetics.course import are_sampled, classify
 
 from mda_tslasso.kinetics.contrast import contrast, occupancy
-from mda_tslasso.kinetics.course import are_sampled, classify
 from mda_tslasso.kinetics.histogram import Histogram
 from mda_tslasso.kinetics.jumps import analyse_jumps, shares_and_errors
 from mda_tslasso.kinetics.timeline import make_timeline

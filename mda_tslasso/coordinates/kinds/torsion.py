@@ -15,9 +15,9 @@ from .improper import Improper
 
 _ROTAMERS = {-150: "trans", -100: "skew−", -30: "gauche−", 30: "cis", 100: "gauche+", 150: "skew+", 181: "trans"}
 #: The upper end of each range of angles, with its name, for a bond that is flat at rest.
-CIS_OR_TRANS = {-120: "trans", -60: "twisted", 60: "cis", 120: "twisted", 181: "trans"}
+_CIS_OR_TRANS = {-120: "trans", -60: "twisted", 60: "cis", 120: "twisted", 181: "trans"}
 _SPECIAL = {
-    (DOUBLE_BOND, ""): CIS_OR_TRANS,
+    (DOUBLE_BOND, ""): _CIS_OR_TRANS,
     (GLYCAN, "ω"): {-120: "tg", 0: "gg", 120: "gt", 181: "tg"},
     (NUCLEOTIDE, "χ"): {-30: "anti", 110: "syn", 181: "anti"},
     (GLYCAN, "φ"): {},
@@ -56,6 +56,11 @@ class Torsion(Improper):
 
     def family(self, coordinate: Coordinate) -> object:
         return choice_key(coordinate)
+
+
+def cis_or_trans(angle: float) -> str:
+    """The name of this torsion about a double bond; empty if it is twisted."""
+    return "cis" if abs(angle) < 60 else "trans" if abs(angle) > 120 else ""
 
 
 def _sugar_hand(omega: Coordinate, solute: Molecule) -> int:

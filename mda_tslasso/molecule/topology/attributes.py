@@ -149,7 +149,30 @@ def residue_selection(universe: Universe | None, indices: IntArray) -> str:
             text = f"segid {' '.join(sorted(segids))} and {text}"
         if (matching == is_selected).all() and numbers[0] >= 0 and _fills_residues(universe, indices):
             return text
-    return f"index {_ranges(indices)}"
+    return index_selection(indices)
+
+
+def atom_selection(universe: Universe, indices: Any) -> str:
+    """A selection of just these atoms: by their names and residues if that gives no others, and else by index."""
+    indices = np.unique(indices)
+    atoms = universe.atoms[indices]
+    if (
+        len(indices) > 1
+        and hasattr(atoms, "names")
+        and (residues := residue_selection(universe, indices))[:5] != "index"
+    ):
+        around, own_names = atoms.residues.atoms, sorted(set(atoms.names))
+        if len(around) == len(atoms):
+            return residues
+        is_plain = len(own_names) <= 4 and all(name.replace("'", "").isalnum() for name in own_names)
+        if is_plain and np.isin(around.names, own_names).sum() == len(atoms):
+            return f"name {' '.join(own_names)} and {residues}"
+    return index_selection(indices)
+
+
+def index_selection(indices: Any) -> str:
+    """The selection string for just these atoms of the Universe, such as ``index 0:8 12``."""
+    return f"index {_ranges(np.unique(indices))}"
 
 
 def _fills_residues(universe: Universe, indices: IntArray) -> bool:

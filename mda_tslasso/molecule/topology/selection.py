@@ -7,7 +7,7 @@ from MDAnalysis import AtomGroup, Universe
 from MDAnalysis.core.groups import UpdatingAtomGroup
 from MDAnalysis.exceptions import NoDataError, SelectionError
 
-from ..._arrays import BoolArray, IntArray
+from ..._arrays import BoolArray
 from ...errors import Cure, InputError
 from .attributes import texts
 from .elements import is_virtual
@@ -140,10 +140,3 @@ def is_stray_calcium(atoms: AtomGroup) -> BoolArray:
     among_alpha_carbons = (texts(atoms, "names") == "CA").all()
     ions = is_lone_ion(atoms) & among_alpha_carbons
     return ions & (not ions.all())
-
-
-def index_selection(indices: IntArray) -> str:
-    """The selection string for just these atoms of the Universe, such as ``index 0:8 12``."""
-    indices = np.unique(indices)
-    stretches = np.split(indices, np.flatnonzero(np.diff(indices) > 1) + 1)
-    return "index " + " ".join(f"{some[0]}:{some[-1]}" if len(some) > 1 else f"{some[0]}" for some in stretches)

@@ -1,9 +1,14 @@
 """What differs between two runs."""
 
-from ..._text import amount, joined, percent
-from ...coordinates.coordinate import short_label
-from ...findings.differences import (
+import re
+from collections.abc import Sequence
+from functools import singledispatch
+
+from .._text import amount, joined, percent
+from ..coordinates.coordinate import Coordinate, short_label
+from ..findings.differences import (
     Alike,
+    Contrast,
     Differs,
     OnlyIn,
     OtherFold,
@@ -12,10 +17,23 @@ from ...findings.differences import (
     OtherShares,
     OtherSpread,
 )
-from ..phrases import length, lying, measure_of, part_names, sentences
-from .base import sentence
+from .phrases import sentences
 
 _MAX_NAMED = 3
+
+
+@singledispatch
+def sentence(fact: Contrast) -> str:
+    raise NotImplementedError(f"{type(fact).__name__} has no template")
+
+
+def part_names(labels: Sequence[str]) -> str:
+    return joined([label if " " in label else f"the {label}" for label in labels], _MAX_NAMED)
+
+
+def measure_of(coordinate: Coordinate, subject: str) -> str:
+    """The coordinate's label without the subject's name, which the sentence has already."""
+    return re.sub(rf"( of| by)? {re.escape(subject)}", "", coordinate.label, count=1)
 
 
 def _doubt(fact: Differs, verb: str) -> str:
@@ -23,7 +41,7 @@ def _doubt(fact: Differs, verb: str) -> str:
 
 
 @sentence.register
-def _shares(fact: OtherShares, rows: None = None) -> str:
+def _shares(fact: OtherShares) -> str:
     name = part_names(fact.subject) if fact.subject else short_label(fact.coordinate)
     verb = "is" if fact.is_named else f"has its {measure_of(fact.coordinate, fact.subject[0])} at"
     first, second = map(percent, fact.pair)
@@ -33,28 +51,23 @@ def _shares(fact: OtherShares, rows: None = None) -> str:
 
 
 @sentence.register
-def _mean(fact: OtherMean, rows: None = None) -> str:
+def _mean(fact: OtherMean) -> str:
     first, second = (amount(value, fact.coordinate.unit) for value in fact.pair)
     story = f"has a mean {measure_of(fact.coordinate, fact.subject[0])} of {second} in B and {first} in A"
-    if fact.shift:
-        place = lying(fact.shift.opens)
-        story = f"lies {place} in B than in A, by {length(fact.shift.size)} on average"
     return sentences(f"{part_names(fact.subject)} {story}{_doubt(fact, 'moves too slowly')}")
 
 
 @sentence.register
-def _fold(fact: OtherFold, rows: None = None) -> str:
+def _fold(fact: OtherFold) -> str:
     lost, kept = (0, 1) if fact.pair[0] < fact.pair[1] else (1, 0)
-    radius = measure_of(fact.radius, fact.subject[0])
     return sentences(
         f"{part_names(fact.subject)} unfolds in {'AB'[lost]}, and keeps its fold in {'AB'[kept]}: on average it has "
-        f"{percent(fact.pair[lost])} of its native contacts against {percent(fact.pair[kept])}, and a {radius} of "
-        f"{length(fact.radii[lost])} against {length(fact.radii[kept])}"
+        f"{percent(fact.pair[lost])} of its native contacts against {percent(fact.pair[kept])}"
     )
 
 
 @sentence.register
-def _spread(fact: OtherSpread, rows: None = None) -> str:
+def _spread(fact: OtherSpread) -> str:
     ratio = fact.pair[1] / fact.pair[0]
     far = {0.5: "half", 2.0: "twice"}.get(round(ratio, 1), f"{ratio:.2g} times")
     first, second = (amount(value, fact.coordinate.unit) for value in fact.pair)
@@ -65,7 +78,7 @@ def _spread(fact: OtherSpread, rows: None = None) -> str:
 
 
 @sentence.register
-def _interactions(fact: OtherInteractions, rows: None = None) -> str:
+def _interactions(fact: OtherInteractions) -> str:
     clauses = []
     for verb, sign in (("loses", -1), ("gains", 1)):
         changes = [change for change in fact.changes if sign * (change.second - change.first) > 0]
@@ -80,12 +93,12 @@ def _interactions(fact: OtherInteractions, rows: None = None) -> str:
 
 
 @sentence.register
-def _only_in(fact: OnlyIn, rows: None = None) -> str:
+def _only_in(fact: OnlyIn) -> str:
     return f"Only {fact.run} has {part_names(fact.subject)}."
 
 
 @sentence.register
-def _alike(fact: Alike, rows: None = None) -> str:
+def _alike(fact: Alike) -> str:
     if fact.has_doubts:
         return "No difference is certain: the runs are too short to test what follows."
     return "No difference beyond the noise."

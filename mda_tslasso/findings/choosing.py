@@ -1,0 +1,138 @@
+"""Choosing the one series that shows each part's motion best, from a sample of frames.
+
+An RMSD is blind to a move between two places that are equally far from its reference. So the choice looks at the
+part's whole displacement, and may take another reference frame or a distance.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+from scipy.ndimage import uniform_filter1d
+
+from .._arrays import FloatArray, IntArray
+from ..anatomy.anatomy import Anatomy
+from ..coordinates.collective import Maker
+from ..coordinates.coordinate import Coordinate
+from ..coordinates.dictionary import Dictionary
+from ..kinetics.correlation import predicted_shares
+from ..kinetics.description import halves_agree
+from ..molecule.together import staying_together
+from ..parts.bodies import Body, Region
+from ..parts.superposition import rms_length
+from ..records.facts import Measure, Series
+from .series import Sample, SeriesMaker
+
+#: A more familiar series is taken if it predicts this share of what the best does: the RMSD from the first frame, the
+#: distance of a domain or a tail from its core, and the gap between two loops.
+_FROM_THE_START, _TO_THE_CORE, _BETWEEN_TIPS = 0.6, 0.85, 0.5
+#: A domain opens only if its distance from the core varies by this share of its whole motion.
+_OUTWARDS = 0.3
+#: The slow motion is what is left by averages over one of so many blocks of the run.
+_N_BLOCKS = 20
+
+
+@dataclass
+class Choices:
+    """The series that need positions in every frame. A long run must know them before it reads its frames again."""
+
+    moving: dict[str, Series] = field(default_factory=dict)  #: by the label of each part, or of a chain with no core
+    gaps: dict[Coordinate, Series] = field(default_factory=dict)  #: between the tips of two loops
+    poses: dict[str, Series] = field(default_factory=dict)  #: each partner on its host, from the first frame
+    cores: dict[str, Series] = field(default_factory=dict)  #: by the label of the molecule, from the first frame
+    whole: list[Series] = field(default_factory=list)  #: the RMSD and the size of the chains that stay together
+    points: IntArray = field(default_factory=lambda: np.empty(0, dtype=int))  #: of those chains
+
+    @property
+    def coordinates(self) -> list[Coordinate]:
+        by_label = [*self.moving.values(), *self.gaps.values(), *self.poses.values(), *self.cores.values()]
+        return [series.coordinate for series in [*by_label, *self.whole] if series.coordinate]
+
+
+def choose_series(anatomy: Anatomy, make: SeriesMaker, sample: Sample) -> Choices:
+    choices = Choices()
+    for body in anatomy.bodies:
+        label = body.whole.label
+        for region in body.moving:
+            choices.moving[region.label] = _for_part(anatomy, region, make, sample)
+        if label in anatomy.shaping:
+            choices.moving[label] = _for_part(anatomy, anatomy.shaping[label].region, make, sample)
+        if body.core and body.is_chain:
+            name = "the core" if body.core.label == "core" else body.core.label
+            choices.cores[label] = make.rmsd(name, body.core.points, None, sample, 0)
+        if body.binding and len(body.whole.carrier) > 2:
+            pose = pose_of(body)
+            name = f"{label} on its host" if body.is_chain else label
+            choices.poses[label] = make.rmsd(name, pose.points, pose.carrier, sample, 0)
+    for gap, labels in anatomy.collective.gaps.items():
+        merits = max((anatomy.following[label] for label in labels), key=lambda term: term.share).merits
+        if merits[gap] >= _BETWEEN_TIPS * max(merits.values()):
+            tips = "–".join(make.kept.residues[make.kept.places(gap.atoms)])
+            choices.gaps[gap] = make.of(gap, Measure.SEPARATION, f"distance {tips}")
+    _add_whole(choices, anatomy, make, sample)
+    return choices
+
+
+def pose_of(body: Body) -> Region:
+    """A partner against its host. A chain's loops and tails have findings of their own, so its pose is its core's."""
+    return replace(body.whole, points=body.core.points) if body.core else body.whole
+
+
+def _for_part(anatomy: Anatomy, region: Region, make: SeriesMaker, sample: Sample) -> Series:
+    placed = replace(region, symmetries=None).placed(sample.positions)
+    references = list(_references(placed))
+    table = np.array([rms_length(placed - placed[k]) for k in references])
+    for series, k in zip(table, references, strict=True):
+        series[k] = series[k - 1 if k else 1]
+    is_stationary = halves_agree(placed)
+    # Of a part that changes, it is the slow motion that a series should show.
+    window = 1 if is_stationary else max(1, len(placed) // _N_BLOCKS)
+
+    def merits_of(rows: FloatArray) -> FloatArray:
+        slow = uniform_filter1d(rows - rows.mean(axis=1, keepdims=True), window, axis=1)
+        signal = slow.var(axis=1) / np.maximum(rows.var(axis=1), 1e-30)
+        return predicted_shares(slow, uniform_filter1d(placed, window, axis=0)) * np.sqrt(signal)
+
+    merits, distance = merits_of(table), anatomy.collective.named[region.label].get("distance")
+    if distance and (region.kind == "tail" or (region.kind == "domain" and not region.structure)):
+        lengths = Dictionary([distance], make.kept.indices).table(sample.positions)
+        is_outwards = lengths.std() > _OUTWARDS * rms_length((placed - placed.mean(axis=0)).reshape(-1, 3))
+        if is_outwards and merits_of(lengths)[0] >= _TO_THE_CORE * merits.max():
+            measure = Measure.SEPARATION if region.kind == "domain" else Measure.APPROACH
+            return make.of(distance, measure, f"distance to {region.anchor_label}")
+
+    # The first frame means nothing special to a part that only fluctuates; there the second reference is a typical one.
+    usual = 1 if is_stationary else 0
+    best = usual if merits[usual] >= _FROM_THE_START * merits.max() else int(np.argmax(merits))
+    fitted = None if np.array_equal(region.carrier, region.points) else region.carrier
+    name = region.label if fitted is not None else f"{region.label} by itself"
+    return make.rmsd(name, region.points, fitted, sample, references[best])
+
+
+def _references(placed: FloatArray) -> Iterator[int]:
+    """The first frame, the most typical one, the last, and the one furthest along the part's main motion."""
+    moves = (placed - placed.mean(axis=0)).reshape(len(placed), -1)
+    yield 0
+    yield int(np.argmin(rms_length(placed - np.median(placed, axis=0))))
+    yield len(placed) - 1
+    along = moves @ moves[np.argmax(np.sum(moves**2, axis=1))]
+    for _ in range(4):
+        along = moves @ (moves.T @ (along / max(np.abs(along).max(), 1e-30)))
+    # Of the two ends of the motion, the one nearer to where the part mostly is.
+    yield int(np.argmin(along * (1 if np.median(along) < 0 else -1)))
+
+
+def _add_whole(choices: Choices, anatomy: Anatomy, make: SeriesMaker, sample: Sample) -> None:
+    chains = [body.whole for body in anatomy.bodies if body.is_chain] or [anatomy.bodies[0].whole]
+    numbers = np.repeat(np.arange(len(chains)), [len(chain.points) for chain in chains])
+    points = np.concatenate([chain.points for chain in chains])
+    stays = staying_together(sample.positions[:, points], numbers)
+    choices.points = np.sort(points[stays])
+    if len(choices.points) < 3:
+        return
+    is_all = stays.all() and anatomy.bodies[0].is_chain
+    name = "" if is_all else " and ".join(chains[k].label for k in np.unique(numbers[stays]))
+    label = f"{make.atoms_name(choices.points)} radius of gyration{f' of {name}' if name else ''}"
+    rmsd = make.rmsd(name, choices.points, None, sample, 0)
+    size = make.of(Maker(make.kept).gyration(label, choices.points), Measure.SIZE, label)
+    choices.whole = [replace(rmsd, caption=rmsd.label), size]

@@ -1,0 +1,93 @@
+"""The standard series of a system of chains, which are shown whatever happened; and the RMSF of its residues."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from .._arrays import FloatArray, IntArray, blocks
+from ..anatomy.anatomy import Anatomy
+from ..parts.dssp import COIL
+from ..parts.superposition import rms_length, superposed
+from ..records.facts import Fact, Measure, Series
+from .observations import Observations
+
+#: The smallest change in the share of helix and strand that counts.
+_LEAST_ORDER = 0.1
+
+
+def whole_facts(run: Observations, anatomy: Anatomy) -> list[Fact]:
+    """The RMSD from the start, the radius of gyration, and the secondary structure."""
+    if not run.choices.whole:
+        return []
+    rmsd, size = run.choices.whole
+    chains = [body.whole.label for body in anatomy.bodies if body.is_chain] or [anatomy.bodies[0].whole.label]
+    name = "the whole" if len(chains) > 1 else chains[0] if " " in chains[0] else f"the {chains[0]}"
+    if run.measurements.has_every_row and (run.rows.n_runs > 1 or run.rows.n_copies > 1):
+        values, starts = rmsd_within_runs(run, run.choices.points)
+        start = "the first frame of each run" + " of each copy" * (run.rows.n_copies > 1)
+        definition = run.make.define_rmsd(run.choices.points, None, start)
+        rmsd = replace(rmsd, coordinate=None, values=values, reference_rows=starts, definition=definition)
+    x = run.sample_positions[:, run.choices.points]
+    facts = [run.follow(name, series, structure=superposed(x, x[0])) for series in (rmsd, size)]
+    return [*facts, *_secondary_structure(run, name)]
+
+
+def rows_by_run(run: Observations) -> list[IntArray]:
+    """The rows of each run of each copy whose positions were kept, in order of time."""
+    order = run.rows.timeline.order
+    order = order[np.isin(order, run.measurements.rows)]
+    copies = order // (len(run.rows.frames) // run.rows.n_copies)
+    return np.split(order, np.flatnonzero((np.diff(run.rows.runs[order]) != 0) | (np.diff(copies) != 0)) + 1)
+
+
+def rmsd_within_runs(
+    run: Observations, points: IntArray, fitted: IntArray | None = None
+) -> tuple[FloatArray, IntArray]:
+    """The RMSD of these points from the first frame of each run, and the rows of those frames."""
+    values, runs = np.full(len(run.rows.frames), np.nan), rows_by_run(run)
+    both = points if fitted is None else np.concatenate([points, fitted])
+    fit = slice(None) if fitted is None else slice(len(points), None)
+    for rows in runs:
+        places = run.places(rows)
+        first = run.kept_positions[places[0], both]
+        for block in blocks(len(rows), 3 * len(both)):
+            x = superposed(run.kept_positions[np.ix_(places[block], both)], first, fit, slice(len(points)))
+            values[rows[block]] = rms_length(x - first[: len(points)])
+    return values, np.array([rows[0] for rows in runs])
+
+
+def _secondary_structure(run: Observations, name: str) -> list[Fact]:
+    if run.dssp is None:
+        return []
+    (points, codes), rows = run.dssp, run.whole_frames[0]
+    residues = run.make.selection(run.subject.solute.indices[points])
+    series = Series(
+        Measure.ORDER,
+        "share of helix and strand",
+        "share of helix and strand",
+        "",
+        f'The share of the residues of "{residues}" that DSSP puts in a helix or a strand, run on all chains together.'
+        + run.on_sample(rows),
+        _LEAST_ORDER,
+        values=run.at_every_row(rows, np.mean(codes != COIL, axis=1)),
+    )
+    return [run.follow(name, series)]
+
+
+def fluctuations(run: Observations, anatomy: Anatomy) -> dict[str, float]:
+    """The RMSF of each residue about its mean position, after a fit of all residues on the first frame.
+
+    A chain that comes off the others is fitted by itself.
+    """
+    chains = [body.whole.points for body in anatomy.bodies if body.is_chain]
+    groups = [points for points in chains if points[0] not in run.choices.points] + [run.choices.points] * bool(chains)
+    places, found = run.places(np.concatenate(rows_by_run(run))), dict[int, float]()
+    weights = np.ones(len(places)) if run.rows.weights is None else run.rows.weights[run.measurements.rows[places]]
+    for points in groups:
+        first, means, squares = run.kept_positions[places[0], points], np.zeros((len(points), 3)), np.zeros(len(points))
+        for block in blocks(len(places), 3 * len(points)):
+            moves = superposed(run.kept_positions[np.ix_(places[block], points)], first) - first
+            means += np.tensordot(weights[block], moves, 1) / weights.sum()
+            squares += weights[block] @ np.sum(moves**2, axis=2) / weights.sum()
+        found |= dict(zip(points.tolist(), np.sqrt(np.maximum(squares - np.sum(means**2, axis=1), 0)), strict=True))
+    return {str(run.kept.residues[point]): float(found[point]) for point in sorted(found)}

@@ -1,0 +1,72 @@
+"""Helices and strands by DSSP's hydrogen bonds, for many frames at once.
+
+The rules are those of ``MDAnalysis.analysis.dssp``, and a test compares the two. That takes one frame at a time and
+builds a table of all pairs of residues, which is too slow for a series (``python -m benchmarks.speed dssp``).
+"""
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from .._arrays import BoolArray, FloatArray, IntArray
+
+COIL, HELIX, STRAND = 0, 1, 2
+#: Kabsch and Sander's coupling constant, and the energy under which there is a hydrogen bond, in kcal/mol.
+_COUPLING, _BONDED = 0.084 * 332, -0.5
+_REACH, _NH_LENGTH = 5.0, 1.01  # Å
+
+
+def dssp(backbone: FloatArray, is_donor: BoolArray) -> IntArray:
+    """``COIL``, ``HELIX`` or ``STRAND`` for each residue in each frame.
+
+    ``backbone`` has N, Cα, C and O, shape ``(n_frames, n_residues, 4, 3)``, of all chains together. ``is_donor`` is
+    False for prolines and for the first residue of each chain.
+    """
+    n_frames, n_residues = backbone.shape[:2]
+    frames, acceptors, donors = _hydrogen_bonds(backbone, is_donor)
+    codes = np.zeros((n_frames, n_residues), np.int8)
+
+    # A bridge is two hydrogen bonds. From either, the other has its donor here and its acceptor at one of three places.
+    known = (frames * n_residues + acceptors) * n_residues + donors
+    for acceptor_shift, donor_shift, first_shift, second_shift in ((0, 2, 1, 0), (0, 0, 0, 0), (-2, 2, 1, -1)):
+        other_acceptors, other_donors = donors + acceptor_shift, acceptors + donor_shift
+        first, second = acceptors + first_shift, donors + second_shift
+        is_bridge = np.isin((frames * n_residues + other_acceptors) * n_residues + other_donors, known)
+        is_bridge &= (np.minimum(first, second) > 0) & (np.maximum(first, second) < n_residues - 1)
+        codes[frames[is_bridge], first[is_bridge]] = codes[frames[is_bridge], second[is_bridge]] = STRAND
+
+    def helix_starts(length: int) -> BoolArray:
+        turns = np.zeros((n_frames, n_residues), dtype=bool)
+        turns[frames[donors - acceptors == length], acceptors[donors - acceptors == length]] = True
+        return turns & np.roll(turns, 1, axis=1)
+
+    def covered(starts: BoolArray, length: int) -> BoolArray:
+        return np.logical_or.reduce([np.roll(starts, shift, axis=1) for shift in range(length)])
+
+    alpha = covered(helix_starts(4), 4)
+    is_free = ~(alpha | np.roll(alpha, -1, axis=1))
+    codes[alpha | covered(helix_starts(3) & is_free, 3) | covered(helix_starts(5) & is_free, 5)] = HELIX
+    return codes
+
+
+def _hydrogen_bonds(backbone: FloatArray, is_donor: BoolArray) -> tuple[IntArray, IntArray, IntArray]:
+    """The frame, the residue of the C=O and the residue of the N–H of each."""
+    n, alpha, c, o = np.moveaxis(backbone, 2, 0)
+    hydrogens = n + _NH_LENGTH * _unit(_unit(n - np.roll(c, 1, axis=1)) + _unit(n - alpha))
+    found = []
+    for frame, (nitrogens, oxygens) in enumerate(zip(n, o, strict=True)):
+        near = cKDTree(oxygens[:-1]).sparse_distance_matrix(cKDTree(nitrogens), _REACH, output_type="ndarray")
+        found.append(np.array([np.full(len(near), frame), near["i"], near["j"]]))
+    frames, acceptors, donors = np.hstack(found)
+    wanted = is_donor[donors] & (np.abs(donors - 1 - acceptors) >= 2)
+    frames, acceptors, donors = frames[wanted], acceptors[wanted], donors[wanted]
+
+    def closeness(of_acceptor: FloatArray, of_donor: FloatArray) -> FloatArray:
+        return 1 / np.linalg.norm(of_acceptor[frames, acceptors] - of_donor[frames, donors], axis=1)
+
+    energies = _COUPLING * (closeness(o, n) + closeness(c, hydrogens) - closeness(o, hydrogens) - closeness(c, n))
+    is_bond = energies < _BONDED
+    return frames[is_bond], acceptors[is_bond], donors[is_bond]
+
+
+def _unit(vectors: FloatArray) -> FloatArray:
+    return vectors / np.maximum(np.linalg.norm(vectors, axis=-1, keepdims=True), 1e-6)

@@ -1,0 +1,63 @@
+"""The first line of a summary: what the system is, and how long the run."""
+
+from collections import Counter
+
+import numpy as np
+
+from .._text import count, duration, joined
+from ..anatomy.anatomy import Anatomy
+from ..anatomy.subject import Subject
+from ..kinetics.timeline import Rows
+from ..molecule.base_pairs import is_nucleotide
+from ..trajectory.clock import PICOSECONDS
+from .phrases import sentences
+
+_FOLDS = {"duplex": "a duplex", "hairpin": "a hairpin", "stems": "stems"}
+#: Residues. A shorter chain is not expected to have a core.
+_LEAST_WITH_CORE = 30
+
+
+def opening_line(subject: Subject, anatomy: Anatomy | None, rows: Rows) -> str:
+    system = _chains(subject, anatomy) if anatomy and anatomy.bodies[0].is_chain else _molecules(subject, anatomy)
+    if rows.n_copies > 1:
+        system = f"{rows.n_copies:,} copies, each of {system}"
+    n_frames = len(rows.frames) // rows.n_copies
+    length = count(n_frames, "frame") + (f" in {rows.n_runs} runs" if rows.n_runs > 1 else "")
+    if rows.time_unit == PICOSECONDS and rows.timeline.ordered:
+        total = sum(np.ptp(rows.times[rows.runs == run]) for run in np.unique(rows.runs))
+        length += f", {duration(total, PICOSECONDS, 3)}{' in all' * (rows.n_runs > 1)}"
+    return sentences(system, length)
+
+
+def _molecules(subject: Subject, anatomy: Anatomy | None) -> str:
+    solute = subject.solute
+    if not subject.atomistic:
+        return count(len(solute), "bead")
+    if anatomy:
+        return f"{count(len(solute), 'atom')}: {joined([body.whole.label for body in anatomy.bodies])}"
+    counts = Counter(solute.elements.tolist())
+    in_hill_order = sorted(counts, key=lambda element: (element != "C", element != "H" or "C" not in counts, element))
+    formula = "".join(f"{element}{counts[element] if counts[element] > 1 else ''}" for element in in_hill_order)
+    return f"{count(len(solute), 'atom')}, {formula}"
+
+
+def _chains(subject: Subject, anatomy: Anatomy) -> str:
+    composition = subject.composition
+    assert composition
+    is_base = is_nucleotide(subject.solute)
+    chains = [(k, body) for k, body in enumerate(anatomy.bodies) if body.is_chain]
+    nucleic = [body for k, body in chains if is_base[composition.points_of(k)].mean() > 0.5]
+    others = [body for _, body in chains if body not in nucleic]
+    words = []
+    if others:
+        n_residues = sum(len(body.whole.points) for body in others)
+        words.append(
+            f"{count(n_residues, 'residue')} in {'one chain' if len(others) == 1 else f'{len(others)} chains'}"
+        )
+        if not any(body.core for body in others) and n_residues >= _LEAST_WITH_CORE:
+            words[-1] += " with no rigid core"
+    for body in nucleic:
+        fold = f" in {_FOLDS[body.fold]}" if body.fold in _FOLDS else ""
+        words.append(f"{count(len(body.whole.points), 'nucleotide')}{fold}")
+    small = [body.whole.label for body in anatomy.bodies if not body.is_chain]
+    return joined(words) + (f", with {joined(small)}" if small else "")
