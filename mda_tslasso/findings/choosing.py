@@ -16,11 +16,12 @@ from ..coordinates.collective import Maker
 from ..coordinates.coordinate import Coordinate
 from ..coordinates.dictionary import Dictionary
 from ..kinetics.correlation import predicted_shares
-from ..kinetics.description import halves_agree
+from ..kinetics.description import between_halves
 from ..molecule.together import staying_together
 from ..parts.bodies import Body, Region
 from ..parts.superposition import rms_length
-from ..records.facts import Measure, Series
+from ..records.facts import Measure, Series, Term
+from ..thresholds import HALVES_AGREE
 from .series import Sample, SeriesMaker
 
 #: A more familiar series is taken if it predicts this share of what the best does: the RMSD from the first frame, the
@@ -78,20 +79,30 @@ def pose_of(body: Body) -> Region:
     return replace(body.whole, points=body.core.points) if body.core else body.whole
 
 
+def distances_of(anatomy: Anatomy, term: Term) -> list[Coordinate]:
+    """The distances of a part from its core and from patches of that, with the best for following it first."""
+    return [c for c in term.merits if c.kind == "distance" and c.sites and c not in anatomy.collective.between]
+
+
+def place_series(make: SeriesMaker, distance: Coordinate) -> Series:
+    return make.of(distance, Measure.PLACE, f"distance to {distance.label.rpartition(' to ')[2]}")
+
+
 def _for_part(anatomy: Anatomy, region: Region, make: SeriesMaker, sample: Sample) -> Series:
     placed = replace(region, symmetries=None).placed(sample.positions)
-    references = list(_references(placed))
+    is_stationary = between_halves(placed) <= HALVES_AGREE
+    # Of a part that changes, it is the slow motion that a series should show.
+    window = 1 if is_stationary else max(1, len(placed) // _N_BLOCKS)
+    slow_motion = uniform_filter1d(placed, window, axis=0)
+    references = list(_references(placed, slow_motion))
     table = np.array([rms_length(placed - placed[k]) for k in references])
     for series, k in zip(table, references, strict=True):
         series[k] = series[k - 1 if k else 1]
-    is_stationary = halves_agree(placed)
-    # Of a part that changes, it is the slow motion that a series should show.
-    window = 1 if is_stationary else max(1, len(placed) // _N_BLOCKS)
 
     def merits_of(rows: FloatArray) -> FloatArray:
         slow = uniform_filter1d(rows - rows.mean(axis=1, keepdims=True), window, axis=1)
         signal = slow.var(axis=1) / np.maximum(rows.var(axis=1), 1e-30)
-        return predicted_shares(slow, uniform_filter1d(placed, window, axis=0)) * np.sqrt(signal)
+        return predicted_shares(slow, slow_motion) * np.sqrt(signal)
 
     merits, distance = merits_of(table), anatomy.collective.named[region.label].get("distance")
     if distance and (region.kind == "tail" or (region.kind == "domain" and not region.structure)):
@@ -101,6 +112,11 @@ def _for_part(anatomy: Anatomy, region: Region, make: SeriesMaker, sample: Sampl
             measure = Measure.SEPARATION if region.kind == "domain" else Measure.APPROACH
             return make.of(distance, measure, f"distance to {region.anchor_label}")
 
+    if region.kind != "chain" and (others := distances_of(anatomy, anatomy.following[region.label])):
+        theirs = merits_of(Dictionary(others, make.kept.indices).table(sample.positions))
+        if merits.max() < _FROM_THE_START * theirs.max():
+            return place_series(make, others[int(np.argmax(theirs))])
+
     # The first frame means nothing special to a part that only fluctuates; there the second reference is a typical one.
     usual = 1 if is_stationary else 0
     best = usual if merits[usual] >= _FROM_THE_START * merits.max() else int(np.argmax(merits))
@@ -109,17 +125,17 @@ def _for_part(anatomy: Anatomy, region: Region, make: SeriesMaker, sample: Sampl
     return make.rmsd(name, region.points, fitted, sample, references[best])
 
 
-def _references(placed: FloatArray) -> Iterator[int]:
-    """The first frame, the most typical one, the last, and the one furthest along the part's main motion."""
-    moves = (placed - placed.mean(axis=0)).reshape(len(placed), -1)
+def _references(placed: FloatArray, slow_motion: FloatArray) -> Iterator[int]:
+    """The first frame, the most typical one, the last, and a typical one at each end of the part's main motion."""
     yield 0
     yield int(np.argmin(rms_length(placed - np.median(placed, axis=0))))
     yield len(placed) - 1
+    moves = (slow_motion - slow_motion.mean(axis=0)).reshape(len(placed), -1)
     along = moves @ moves[np.argmax(np.sum(moves**2, axis=1))]
-    for _ in range(4):
+    for _ in range(4):  # the power method, for the first principal component
         along = moves @ (moves.T @ (along / max(np.abs(along).max(), 1e-30)))
-    # Of the two ends of the motion, the one nearer to where the part mostly is.
-    yield int(np.argmin(along * (1 if np.median(along) < 0 else -1)))
+    for end in (np.argmin(along), np.argmax(along)):
+        yield int(np.argmin(rms_length(placed - slow_motion[end])))
 
 
 def _add_whole(choices: Choices, anatomy: Anatomy, make: SeriesMaker, sample: Sample) -> None:

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,7 +16,7 @@ from ..coordinates.coordinate import BINDING, Coordinate
 from ..coordinates.dictionary import Dictionary
 from ..coordinates.kinds import is_remote
 from ..coordinates.measurements import Measurements
-from ..kinetics.description import Description, describe, halves_agree, without_rows
+from ..kinetics.description import DRIFT, FLUCTUATION, Description, between_halves, describe, without_rows
 from ..kinetics.states import Partition
 from ..kinetics.timeline import Rows
 from ..manifold.sampling import even_places
@@ -26,6 +25,7 @@ from ..records.facts import Fact, Measure, Series
 from ..records.findings import Interaction
 from ..records.motions import Motion
 from ..records.scheme import Scheme
+from ..thresholds import HALVES_AGREE
 from .choosing import Choices
 from .series import SeriesMaker
 from .states import ShareBetweenStates, follow_states, make_motion, names_of_states, partition_of
@@ -34,6 +34,8 @@ from .states import ShareBetweenStates, follow_states, make_motion, names_of_sta
 _ATOMS_READ_AGAIN, _N_READ_AGAIN = 2**21, (60, 500)
 #: A subject is back if it is left with under this share of the way that it had gone.
 _BACK = 0.5
+#: A subject does not merely fluctuate if the halves of the run differ by this share of its spread.
+_HALVES_DIFFER = 0.75
 
 
 class Chosen(NamedTuple):
@@ -178,8 +180,8 @@ class Observations:
             is_sharp=bool(c and (c.group == BINDING or series.measure == Measure.PAIR or not is_remote(c))),
             reference_rows=series.reference_rows,
         )
-        if structure is not None and description.sampled:
-            description = replace(description, sampled=self._halves_agree(structure))
+        if structure is not None and timeline.ordered:
+            description = self._by_whole_structure(description, structure)
         return Fact(
             subject=subject,
             series=series,
@@ -191,22 +193,24 @@ class Observations:
             **fields,
         )
 
-    def _halves_agree(self, structure: FloatArray) -> bool:
+    def _by_whole_structure(self, description: Description, structure: FloatArray) -> Description:
+        """A series may look stationary while its subject moves in a way that it does not see."""
         in_time = np.argsort(self.rows.frames[self.sample], kind="stable")
-        return halves_agree(
-            structure[in_time], None if self.rows.weights is None else self.rows.weights[self.sample[in_time]]
-        )
+        weights = None if self.rows.weights is None else self.rows.weights[self.sample[in_time]]
+        shift = between_halves(structure[in_time], weights)
+        kind = DRIFT if description.kind == FLUCTUATION and shift > _HALVES_DIFFER else description.kind
+        return replace(description, kind=kind, sampled=description.sampled and shift <= HALVES_AGREE)
 
     def _returns(self, description: Description, structure: FloatArray | None) -> list[int]:
-        """The changes that undo the one before: in the series, and in the whole structure if there is one."""
-        changes, found = description.changes, []
-        for number, (there, back) in enumerate(pairwise(changes), start=1):
-            is_back = there.before.run == back.after.run and abs(there.step + back.step) < _BACK * abs(there.step)
-            if is_back and structure is not None:
-                home, away, now = (
-                    self.mean_structure(structure, s.rows) for s in (there.before, there.after, back.after)
-                )
-                is_back = bool(np.linalg.norm(now - home) < _BACK * np.linalg.norm(away - home))
-            if is_back:
+        """The changes that lead back to the first stage: in the series, and in the whole structure if there is one."""
+        found = []
+        for number, change in enumerate(description.changes):
+            stages = [stage for stage in description.stages if stage.run == change.after.run]
+            stages = stages[: next(k for k, stage in enumerate(stages) if stage is change.after) + 1]
+            views = [[np.array(stage.level) for stage in stages]]
+            if structure is not None:
+                views.append([self.mean_structure(structure, stage.rows) for stage in stages])
+            ways = ([float(np.linalg.norm(place - view[0])) for place in view] for view in views)
+            if all(way[-1] < _BACK * max(way) for way in ways):
                 found.append(number)
         return found

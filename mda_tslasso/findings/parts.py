@@ -11,6 +11,7 @@ from ..parts.superposition import rms_length
 from ..records.facts import Fact, Measure, Rank, Series, Term
 from ..thresholds import SHORT_TERMINUS, WORTH_TELLING, WORTH_TELLING_SHARE
 from .causes import with_causes
+from .choosing import distances_of, place_series
 from .observations import Observations
 from .states import with_state_names
 
@@ -55,11 +56,12 @@ def movement(run: Observations, subject: str, series: Series, terms: list[Term])
     placed = np.concatenate([term.region.placed(run.sample_positions) for term in terms], axis=1)
     labels, share = [term.region.label for term in terms], sum(term.share for term in terms)
     fact = run.follow(subject, series, structure=placed, parts=labels, share=share, terms=terms)
-    if series.measure == Measure.RMSD and not fact.motion and (distance := _with_states(run, terms[0])):
-        series = run.make.of(distance, Measure.PLACE, f"distance to {distance.label.rpartition(' to ')[2]}")
-        other = run.follow(subject, series, structure=placed, parts=labels, share=share, terms=terms)
+    if series.measure != Measure.SEPARATION and not fact.motion and (distance := _with_states(run, terms[0])):
+        other = run.follow(
+            subject, place_series(run.make, distance), structure=placed, parts=labels, share=share, terms=terms
+        )
         fact = other if other.motion else fact
-    if series.measure == Measure.APPROACH:
+    if fact.series.measure == Measure.APPROACH:
         fact = replace(fact, place=named(terms[0].region.anchor_label).replace("core of", "the core of"))
     if series.measure == Measure.SEPARATION and fact.motion and len(fact.motion.states) == 2:
         fact = with_state_names(fact, ["closed", "open"])
@@ -78,8 +80,7 @@ def _with_states(run: Observations, term: Term) -> Coordinate | None:
     assert run.anatomy
     moving = {c for motion in run.motions for c in (motion.coordinate, *motion.partners)}
     good = [c for c, merit in term.merits.items() if merit >= _GOOD_ENOUGH * max(term.merits.values())]
-    own = (c for c in good if c.kind == "distance" and c.sites and c not in run.anatomy.collective.between)
-    return next((c for c in own if c in moving), None)
+    return next((c for c in distances_of(run.anatomy, term) if c in good and c in moving), None)
 
 
 def is_short_terminus(region: Region) -> bool:

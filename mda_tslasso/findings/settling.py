@@ -7,11 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from .._arrays import FloatArray, IntArray
+from ..kinetics.correlation import relaxation_time
 from ..kinetics.description import DRIFT, EVENT, JUMPS
 from ..kinetics.equilibration import keeps_changing, plateau_start, relaxation_end
 from ..manifold.connectivity import centered
 from ..records.facts import Fact, Measure, Rank
-from ..thresholds import LARGE_CHANGE, MIN_FRAMES
+from ..thresholds import LARGE_CHANGE, MIN_FRAMES, RELAXATIONS_NEEDED
 from .observations import Observations
 from .overview import rmsd_within_runs
 from .parts import is_short_terminus
@@ -61,7 +62,7 @@ def _judge(run: Observations, fact: Fact, *, is_standard: bool) -> Settling:
     if description.kind == JUMPS and not description.changes:
         is_busy = description.jumps and description.jumps.crossings.sum() >= _LEAST_CROSSINGS * run.rows.n_runs
         return Settling(Outcome.SETTLED) if is_busy else Settling(Outcome.UNKNOWN, because=fact)
-    if fact.returns and len(description.changes) == 2:
+    if len(description.changes) - 1 in fact.returns:
         # One excursion is no relaxation. If it is large, the run is too short to tell how usual it is.
         return Settling(Outcome.SETTLED) if is_standard else Settling(Outcome.UNKNOWN, because=fact)
     is_rmsd = is_standard and fact.series.measure == Measure.RMSD
@@ -71,11 +72,17 @@ def _judge(run: Observations, fact: Fact, *, is_standard: bool) -> Settling:
         cuts = np.minimum(cuts, _cuts(run, inner, is_rmsd=True))
     if np.mean(np.isinf(cuts)) >= _OF_THE_RUNS:
         return Settling(Outcome.CHANGING, because=fact)
-    is_tail = any(term.region.kind == "tail" for term in fact.terms)
     cut = int(cuts[np.isfinite(cuts)].max()) if np.mean(cuts > 0) >= _OF_THE_RUNS else 0
-    if description.kind == DRIFT and not (cut or is_standard or is_tail):
+    if description.kind == DRIFT and not is_standard and not (cut and _is_quick_after(run, fact, cut)):
         return Settling(Outcome.UNKNOWN, because=fact)
     return Settling(Outcome.SETTLED, cut)
+
+
+def _is_quick_after(run: Observations, fact: Fact, cut: int) -> bool:
+    """Whether the rest of the first run is many relaxation times long. A slow wander may seem to pause at any time."""
+    order = run.rows.timeline.order
+    rest, _ = _in_time(fact.values[order[run.rows.runs[order] == run.rows.runs[order[0]]][cut:]], fact.series.period, 1)
+    return len(rest) > 0 and len(rest) >= RELAXATIONS_NEEDED * relaxation_time(rest - rest.mean())
 
 
 def _cuts(run: Observations, fact: Fact, *, is_rmsd: bool) -> FloatArray:

@@ -140,8 +140,8 @@ def without_rows(values: FloatArray, unwanted: IntArray | None, timeline: Timeli
     return series
 
 
-def halves_agree(x: FloatArray, weights: FloatArray | None = None) -> bool:
-    """Whether the mean of the first half of ``x`` is near that of the second, beside the spread of ``x``.
+def between_halves(x: FloatArray, weights: FloatArray | None = None) -> float:
+    """How far the mean of the first half of ``x`` is from that of the second, as a share of the spread of ``x``.
 
     ``x`` has a row for each frame: a value, or all the positions of a part.
     """
@@ -150,7 +150,7 @@ def halves_agree(x: FloatArray, weights: FloatArray | None = None) -> bool:
         np.average(x[half], axis=0, weights=weights[half]) for half in np.array_split(np.arange(len(x)), 2)
     )
     variance = np.average(np.sum((x - np.average(x, axis=0, weights=weights)) ** 2, axis=1), weights=weights)
-    return bool(np.sum((second - first) ** 2) <= HALVES_AGREE**2 * variance)
+    return float(np.sqrt(np.sum((second - first) ** 2) / max(variance, 1e-30)))
 
 
 def _where_measured(timeline: Timeline, is_measured: np.ndarray) -> Timeline:
@@ -247,4 +247,4 @@ def _would_repeat(found: Description, series: FloatArray, weights: FloatArray | 
     if found.visits and found.visits.number < 2 * CROSSINGS_EACH_WAY:
         return False
     spreads = sorted(series[half].std() for half in halves)
-    return halves_agree(series[in_time], weights[in_time]) and bool(spreads[1] <= 1.5 * spreads[0])
+    return between_halves(series[in_time], weights[in_time]) <= HALVES_AGREE and bool(spreads[1] <= 1.5 * spreads[0])

@@ -16,7 +16,8 @@ MAX_STAGES = 4
 _MAX_BLOCKS = 300
 #: A stage has at least so many frames, since one alone may be a fault of the file; and its run that many.
 _LEAST_STAGE, _LEAST_FRAMES = 2, 12
-#: A step is at least this many times the scatter about the stages on its two sides, and that share of the largest.
+#: A step is at least this many times the scatter about the stages on its two sides, and that share of the largest step.
+#: The scatter is of means over a hundredth of the run.
 _STEP_OVER_SCATTER, _OF_THE_LARGEST = 2.0, 0.3
 #: The stages explain the first share of the variance, and the second if the series reaches their levels at other times.
 _EXPLAINED, _EXPLAINED_IF_REVISITED = 0.3, 0.5
@@ -47,12 +48,15 @@ def edges_by_level(series: FloatArray, least: float) -> list[int]:
     best, left = [0, len(series)], total
     if len(series) < _LEAST_FRAMES or np.ptp(series) < least:
         return best
+    smooth = uniform_filter1d(series, max(1, len(series) // 100))
     for edges in _least_squares_splits(series[:, None]):
         stages = np.split(series, edges[1:-1])
         residual = sum(len(stage) * stage.var() for stage in stages)
         needed = _EXPLAINED_IF_REVISITED if _is_revisited(series, edges) else _EXPLAINED
         smallest = max(least, _OF_THE_LARGEST * np.abs(np.diff([stage.mean() for stage in stages])).max())
-        are_steps = all(_is_step(earlier, later, smallest) for earlier, later in pairwise(stages))
+        are_steps = all(
+            _is_step(earlier, later, smallest) for earlier, later in pairwise(np.split(smooth, edges[1:-1]))
+        )
         if are_steps and residual < min((1 - needed) * total, (1 - _OF_THE_REST) * left, left - _OF_ALL * total):
             best, left = edges, residual
     return best
