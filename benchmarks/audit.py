@@ -5,6 +5,7 @@ then check all that it printed, with plain MDAnalysis.
 """
 
 import sys
+import traceback
 import warnings
 from collections import Counter
 from collections.abc import Iterator
@@ -105,8 +106,9 @@ def audit_case(case: dict[str, Any], number: int, seed: int) -> Verdict:
             try:
                 verdict = audit(universe, start, stop, **case["options"])
             except InputError:
-                tally["refused"] += 1
-                continue
+                verdict = Verdict([], Counter(["refused"]))
+            except Exception:
+                verdict = Verdict([traceback.format_exc(limit=-2)], Counter(["failed"]))
             faults += [
                 f"{case['name']} {'←' if backwards else '→'} {start}:{stop}: {fault}" for fault in verdict.faults
             ]

@@ -11,18 +11,19 @@ from itertools import islice
 
 import MDAnalysis as mda
 import numpy as np
-from mda_tslasso.kinetics.course import Course, classify
 from MDAnalysisTests.datafiles import DCD, PSF
 from scipy.signal import lfilter
 from scipy.spatial.transform import Rotation
 
 from mda_tslasso import TSLassoAnalysis, TSLassoResults
 from mda_tslasso.coordinates.kinds.distance import Distance
-from mda_tslasso.findings.states import follow
+from mda_tslasso.findings.states import follow_states
 from mda_tslasso.kinetics.contrast import clear_shifts, contrast, occupancy
+from mda_tslasso.kinetics.description import Description, describe
 from mda_tslasso.kinetics.equilibration import relaxation_end
 from mda_tslasso.kinetics.levels import find_states
-from mda_tslasso.kinetics.timeline import Timeline
+from mda_tslasso.kinetics.pace import are_sampled
+from mda_tslasso.kinetics.timeline import Rows, Timeline
 from mda_tslasso.thresholds import FALSE_ALARMS, REMOTE_DIP_SIGMAS
 
 from .common import report
@@ -72,12 +73,13 @@ def one_run(n: int) -> Timeline:
     return Timeline(np.arange(n), np.arange(n) == 0, 1.0)
 
 
-def course(values: np.ndarray) -> tuple[Course, bool]:
-    """As a finding gets it, and whether it has states."""
-    timeline, values = one_run(len(values)), values.astype(np.float32)
+def course(values: np.ndarray) -> tuple[Description, bool]:
+    """The description that a finding would get, and whether it has states."""
+    timeline, values, steps = one_run(len(values)), values.astype(np.float32), np.arange(len(values))
     partition = find_states(values, None, 0, timeline, REMOTE_DIP_SIGMAS)
-    series = partition and follow(Distance().make([0, 1], "x"), partition, partition.bins(values), timeline)
-    return (series.course, True) if series else (classify(values, timeline), False)
+    series = partition and follow_states(Distance().make([0, 1], "x"), partition, partition.bins(values), timeline)
+    rows = Rows(timeline, steps, 1, None, steps, "frames", np.zeros_like(steps))
+    return describe(values, rows, least=0, jumps=series.jumps if series else None), bool(series)
 
 
 def jumping_has_states(rng: Rng) -> bool | None:
@@ -97,7 +99,7 @@ def one_step(rng: Rng) -> bool:
     n = length(rng)
     place = int(n * rng.uniform(0.15, 0.85))
     found = course(in_wells(rng, np.arange(n) >= place))[0]
-    return found.kind == "event" and abs(found.events[0] - place) <= 0.02 * n + 1
+    return found.kind == "event" and abs(found.event_row - place) <= 0.02 * n + 1
 
 
 def relaxing(rng: Rng, n: int, time: float) -> np.ndarray:
@@ -120,13 +122,14 @@ def bound_over_truth(rng: Rng) -> float | None:
     n = length(rng)
     time = n / between(rng, 1, 40)
     found = course(relaxing(rng, n, time))[0]
-    return None if found.sampled else found.relaxation / time
+    is_long_enough = are_sampled(found.jumps) if found.jumps else found.kind != "drift"
+    return None if is_long_enough else found.relaxation / time
 
 
 def settled_from(values: np.ndarray) -> int | None:
     found, has_states = course(values)
     if has_states and found.kind == "event":
-        return int(found.events[0]) if found.events[0] <= len(values) / 2 else None
+        return found.event_row if found.event_row <= len(values) / 2 else None
     return None if found.kind == "drift" else relaxation_end(values)
 
 

@@ -30,7 +30,7 @@ VERBS = {
     "forms": ("The distance", False),
 }
 CLAUSE = re.compile(r"(.*?)(?:at (?:[^()]*?\()?frame ([\d,]*\d)|over frames ([\d,]+)–([\d,]*\d))")
-#: The frames after a window look the same if the mean is within this many standard deviations, or each share this close.
+#: The frames after a window look the same if the mean is within so many standard deviations, or each share so close.
 SAME_MEAN, SAME_SHARE = 0.75, 0.25
 TOUCHING = {"atoms": 5.0, "trace": 9.0}  # Å
 
@@ -68,14 +68,15 @@ def faults_of_verbs(finding: Any, values: np.ndarray, frames: np.ndarray) -> Ite
             yield f"it does the opposite of '{verb}'"
         elif re.search(r"\b(moves?|returns?)\b", words) and abs(after.mean() - before) < 0.5:
             yield "it hardly moves then"
-        if number == len(clauses) - 1 and re.search(r"and stays?\b", story) and finding.unit != "deg":
-            if np.mean(np.abs(after - before) < 0.25 * abs(after.mean() - before)) > 0.05:
-                yield "it does not stay"
+        stays = number == len(clauses) - 1 and re.search(r"and stays?\b", story) and finding.unit != "deg"
+        if stays and np.mean(np.abs(after - before) < 0.25 * abs(after.mean() - before)) > 0.05:
+            yield "it does not stay"
 
 
 def faults_of_binding(finding: Any, ruler: Ruler, frames: np.ndarray) -> Iterator[str]:
     if "stays bound" not in finding.text:
         return
+    frames = frames[frames >= (finding.frame or 0)]
     atoms = ruler.universe.select_atoms("not name H* [0-9]H*")
     guest = atoms & ruler.universe.atoms[finding.parts[0].atoms]
     reach = TOUCHING["trace" if len(atoms) < 3 * atoms.n_residues else "atoms"]

@@ -78,7 +78,7 @@ def test_defaults_give_a_useful_answer_on_the_harder_cases(public, harder, name)
     assert unmet(harder[name], results) == []
 
 
-@pytest.mark.parametrize("listing", ["findings.json", "stories.json"])
+@pytest.mark.parametrize("listing", ["findings.json", "stories.json", "series.json"])
 def test_the_listed_parts_and_findings_are_told(public, listing):
     datafiles = pytest.importorskip("MDAnalysisTests.datafiles")
     missing = {}
@@ -149,4 +149,4 @@ def test_a_mirrored_glycan_has_the_same_rotamers_and_a_skew_boat_is_no_boat(publ
 def test_written_structures_keep_the_strands_apart_and_separate_runs_are_counted(public, harder, tmp_path):
     analysed(public, *harder["dna"]["files"]).write_conformers(tmp_path / "dna.pdb")
     assert set(mda.Universe(tmp_path / "dna.pdb").atoms.chainIDs) == {"A", "B"}
-    assert "3 separate runs" in analysed(public, *harder["receptor"]["files"]).summary()
+    assert "in 3 runs" in analysed(public, *harder["receptor"]["files"]).summary()

@@ -73,7 +73,7 @@ def _of_size(run: Observations) -> tuple[list[Fact], list[Fact]]:
     fact = run.follow("the molecule", run.make.of(radius, Measure.SIZE, "radius of gyration"), to_bias=radius)
     fact = replace(fact, share=run.size.of_series(fact.values))
     is_untold = sum(choice.gain for choice in run.chosen) < MIN_EXPLAINED
-    return [fact] * (is_untold and all(motion.size < fact.share for motion in run.motions)), [fact]
+    return [fact] if is_untold and all(motion.size < fact.share for motion in run.motions) else [], [fact]
 
 
 def _ranked(facts: list[Fact]) -> list[Fact]:

@@ -27,7 +27,7 @@ _NORMAL_WIDTH = 1.4826
 #: Runs make up one path if this many in a row are in one state, and as many after them in another.
 _IN_A_ROW = 4
 #: Shares in the two halves of a run agree if they are this close.
-_SAME_SHARE = 0.25
+_SAME_SHARE = 0.18
 
 
 class Stretch(NamedTuple):

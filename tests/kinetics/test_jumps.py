@@ -2,11 +2,11 @@
 
 import numpy as np
 import pytest
-from mda_tslasso.kinetics.course import are_sampled, classify
 
 from mda_tslasso.kinetics.contrast import contrast, occupancy
 from mda_tslasso.kinetics.histogram import Histogram
 from mda_tslasso.kinetics.jumps import analyse_jumps, shares_and_errors
+from mda_tslasso.kinetics.pace import are_sampled
 from mda_tslasso.kinetics.timeline import make_timeline
 
 from ..helpers import in_wells, markov, two_states
@@ -79,10 +79,3 @@ def test_one_long_visit_and_a_few_brief_ones_are_not_sampled():
     labels[1000:1300] = labels[2000::400] = 1
     jumps = analyse_jumps(labels, 2, timeline_of(len(labels)))
     assert (jumps.crossings.sum(), are_sampled(jumps)) == (18, False)
-
-
-def test_one_brief_visit_is_not_sampled_and_noise_is():
-    for series in np.random.default_rng(0).normal(size=(20, 600)):
-        assert classify(series, timeline_of(600)).sampled
-        series[300:306] += 12
-        assert not classify(series, timeline_of(600)).sampled
