@@ -76,6 +76,9 @@ class Ruler:
             return lambda: sum(calc_bonds(*pair.positions, self.box) <= limit for pair in groups)
         if definition.startswith("The share of the residues"):
             return lambda: np.mean(self.dssp(groups[0].residues) > 0)
+        if definition.startswith("The share of helix"):
+            is_within = np.isin(groups[1].residues.resindices, groups[0].resindices)
+            return lambda: np.mean(self.dssp(groups[1].residues)[is_within] == 1)
         if definition.startswith("The distance between the first two"):
             return lambda: float(calc_bonds(*groups[:2], self.box)[0] - calc_bonds(*groups[1:], self.box)[0])
         if kind := re.match(r"The (distance|angle|torsion) between", definition):

@@ -89,7 +89,8 @@ def test_a_molecule_that_only_vibrates_gives_none_and_keeps_the_attempt():
     assert (results.selected, results.dimension, results.trust) == ([], 0, "none")
     assert results.timeseries.shape == (N_FRAMES, 0)
     assert results.best_attempt
-    assert results.summary().startswith("No torsion of the skeleton changes state.\n\nNo few coordinates")
+    assert results.findings[0].text == "No torsion of the skeleton changes state."
+    assert "No few coordinates" in results.summary()
 
 
 def test_an_explicit_dimension_is_kept_with_a_warning():

@@ -198,11 +198,12 @@ def test_a_torsion_that_passes_once_through_three_wells_keeps_all_three():
 
 
 def test_a_torsion_that_is_driven_all_the_way_round_does_not_fall_back():
-    assert "all the way round" in turned_pentane(np.linspace(180, 540, 600)).findings[0].text
+    finding = turned_pentane(np.linspace(180, 540, 600)).findings[0]
+    assert finding.text.count("steadily") == finding.text.count(" to ") - 1 == 1
 
 
 @pytest.mark.parametrize(
-    ("turned", "ending"), [(range(595, 600), "does not come back"), (range(300, 306), "falls back")]
+    ("turned", "ending"), [(range(595, 600), "to 55° at 595 ps"), (range(300, 306), "(frame 306)")]
 )
 def test_a_torsion_that_changes_for_a_few_frames_is_not_called_still(turned, ending):
     finding = turned_pentane(np.where(np.isin(np.arange(600), turned), 60, 180)).findings[0]

@@ -8,14 +8,13 @@ import numpy as np
 import pytest
 
 from benchmarks.calibration import wobble
-from mda_tslasso import compare, datasets
+from mda_tslasso import compare, datasets, load
 
 from .helpers import (
     PENTANE,
     analyse,
     build,
     chain_positions,
-    from_z_matrix,
     in_wells,
     polyethylene,
     proton_transfer,
@@ -34,7 +33,7 @@ def test_a_hinge_that_opens_and_closes_jumps_with_its_time():
     results = hinge_results()
     finding = results.findings[0]
     assert (finding.kind, finding.sampled, finding.frame) == ("jumps", True, None)
-    assert "opens and closes" in finding.text
+    assert "is by turns open" in finding.text
     assert 40 < finding.timescale < 160
     assert {conformer.name.split()[-1] for conformer in results.conformers} == {"open", "closed"}
     assert results.equilibrated_from == 0
@@ -44,10 +43,10 @@ def test_a_hinge_that_opens_and_closes_jumps_with_its_time():
 def test_every_output_opens_with_the_findings():
     results = hinge_results()
     text = results.findings[0].text
-    assert " ".join(results.summary().split()).startswith(text)
+    assert " ".join(results.summary().split()).startswith(f"214 residues in one chain. 600 frames, 5.99 ns. {text}")
     assert json.loads(results.to_json())["findings"][0]["text"] == text
     page = results.to_html()
-    assert page.index("opens and closes") < page.index("Replicates")
+    assert page.index("is by turns open") < page.index("Replicates")
     assert len(results.summary().splitlines()) <= 25
 
 
@@ -88,7 +87,8 @@ def test_a_start_in_a_rare_state_is_dropped_only_if_that_never_comes_again(visit
 def test_a_protein_that_does_nothing_is_said_to_hold():
     results = analyse(universe_of(swung()))
     assert [finding.kind for finding in results.findings] == ["steady"]
-    assert results.summary().startswith("The fold holds")
+    assert results.findings[0].text.startswith("The fold holds")
+    assert results.summary().lower().count("the fold holds") == 1
 
 
 def test_shuffled_frames_have_no_event_and_are_not_sampled():
@@ -102,8 +102,8 @@ def test_shuffled_frames_have_no_event_and_are_not_sampled():
     ("away", "kind", "words"),
     [
         (30.0 * (FRAMES >= 400), "event", "leaves its pocket at 4 ns (frame 400)"),
-        (30.0 * (FRAMES < 400), "event", "enters its pocket at 4 ns (frame 400)"),
-        (30.0 * two_states(0.4, 8, N), "jumps", "binds and unbinds"),
+        (30.0 * (FRAMES < 400), "event", "binds to its pocket at 4 ns (frame 400)"),
+        (30.0 * two_states(0.4, 8, N), "jumps", "is by turns bound"),
         (0.0, "steady", "stays bound"),
         (45.0, "steady", "never touches"),
     ],
@@ -169,7 +169,7 @@ def test_a_large_difference_that_cannot_be_tested_is_not_called_noise():
 def test_a_coil_is_told_and_compared_by_its_size():
     stiff, floppy = (analyse(polyethylene(share)) for share in (0.1, 0.5))
     finding = floppy.findings[0]
-    assert finding.text.startswith("The molecule has no one shape")
+    assert finding.text.startswith("The molecule fluctuates in size")
     assert finding.bias_coordinate.kind == "gyration"
     assert "GYRATION" in floppy.to_plumed()
     assert "radius of gyration" in compare(stiff, floppy).findings[0].text
@@ -186,7 +186,7 @@ def test_a_fold_that_creeps_everywhere_has_not_settled():
     creep = np.random.default_rng(0).normal(0, 0.5, (214, 3)) * np.linspace(0, 1, N)[:, None, None]
     results = analyse(universe_of(swung() + creep))
     assert results.equilibrated_from is None
-    assert "still growing" in results.summary()
+    assert "Still changing: the Cα RMSD" in results.summary()
 
 
 def test_the_two_halves_of_a_chain_with_a_gap_have_their_own_labels():
@@ -198,9 +198,42 @@ def test_the_two_halves_of_a_chain_with_a_gap_have_their_own_labels():
     assert len(set(labels)) == len(labels) > 1
 
 
-def test_a_helix_in_a_disordered_chain_is_named():
-    rng = np.random.default_rng(0)
-    turns = [50 + rng.normal(0, 4, N) if 10 <= k < 20 else rng.uniform(120, 300, N) for k in range(30)]
-    x = from_z_matrix([(k + 2, k + 1, k, 3.8, 91 if 9 <= k < 21 else 120, turn) for k, turn in enumerate(turns)])[:, 3:]
-    results = analyse(build(x, names=["CA"] * 30, residues=[("ALA", 1)] * 30))
-    assert re.match(r"Residues (9|1\d)–(19|2\d) are helical in 100%", results.findings[1].text)
+def test_a_short_terminus_neither_leads_nor_unsettles_the_run():
+    x = swung()[:, :60]
+    x[500:, -3:] += np.arange(1, 4)[:, None] * [3.0, 0, 0]
+    results = analyse(universe_of(x, trace()[:60]))
+    assert results.findings[0].text.startswith("The fold holds")
+    assert results.equilibrated_from == 0
+
+
+def test_every_output_has_the_same_series(tmp_path):
+    results = hinge_results()
+    results.save(tmp_path / "run.npz")
+    table, content = results.to_dataframe(), json.loads(results.to_json())
+    entries, loaded = content["findings"] + content["overview"], load(tmp_path / "run.npz")
+    for finding, entry, saved in zip(
+        results.findings + results.overview, entries, loaded.findings + loaded.overview, strict=True
+    ):
+        np.testing.assert_allclose(table[f"{finding.label} ({finding.unit})"], finding.values, atol=1e-4)
+        assert (entry["definition"], entry["range"]) == (
+            finding.definition,
+            [finding.values.min(), finding.values.max()],
+        )
+        assert (saved.stages, saved.states, saved.definition) == (finding.stages, finding.states, finding.definition)
+    assert loaded.summary() == results.summary()
+    assert results.to_dataframe("findings")["text"].tolist() == [finding.text for finding in results.findings]
+
+
+def test_the_overview_of_a_chain_is_never_cut_and_nothing_is_printed_twice():
+    results = hinge_results()
+    labels = ["Cα RMSD from the start", "Cα radius of gyration", "Cα RMSD of the core from the start"]
+    assert [finding.label for finding in results.overview] == labels
+    assert len(re.findall("[▁-█]{30}", results.summary())) == len(
+        {finding.label for finding in [results.findings[0], *results.overview]}
+    )
+
+
+def test_a_small_molecules_overview_says_what_held():
+    assert [finding.text for finding in analyse(datasets.alanine_dipeptide()).overview] == ["Both amides stay trans."]
+    assert "no bond breaks or forms" in analyse(build(jumping(), names=PENTANE["names"])).summary()
+    assert "no bond" not in analyse(proton_transfer()[0]).summary()

@@ -6,7 +6,7 @@ import MDAnalysis as mda
 import numpy as np
 import pytest
 
-from mda_tslasso import TSLassoAnalysis, TSLassoWarning
+from mda_tslasso import TSLassoAnalysis
 
 from .helpers import (
     PENTANE,
@@ -82,8 +82,8 @@ def test_a_rigid_molecule_has_no_motion_and_says_that_it_is_rigid():
 )
 def test_a_motion_with_few_crossings_is_called_not_sampled(lengths, phrase):
     states = np.repeat(np.arange(len(lengths)) % 2, lengths)
-    with pytest.warns(TSLassoWarning, match="Not sampled: C1-C2-C3-C4"):
-        results = analyse(pentane(chain_positions(in_wells(states), in_wells(two_states(0.5, 5, 1000), seed=1))))
+    results = analyse(pentane(chain_positions(in_wells(states), in_wells(two_states(0.5, 5, 1000), seed=1))))
+    assert not results.findings[0].sampled
     assert [motion.sampled for motion in results.motions] == [False, True]
     assert phrase in words(results)
     assert "lower bound" in words(results)
@@ -135,7 +135,7 @@ def test_chained_files_are_separate_runs_unless_their_times_continue(tmp_path, s
     results = analyse(on_disk(tmp_path, parts, [0, second_start]))
     assert (results.time_unit, results.motions[0].crossings) == ("ps", crossings)
     assert results.motions[1].timescale == pytest.approx(10, rel=0.5)
-    assert ("replicas disagree" in words(results)) == (not crossings)
+    assert ("is trans in run 1, and gauche" in words(results)) == (not crossings)
 
 
 @pytest.mark.parametrize("kind", ["XYZ", "LAMMPSDUMP"])

@@ -25,7 +25,7 @@ def text_of(results):
 
 def test_a_hairpin_is_called_one_and_its_pairs_are_counted(hairpin):
     text = text_of(analyse(shaken(hairpin)))
-    assert "is a hairpin" in text
+    assert "The hairpin keeps" in text
     # Seven Watson-Crick pairs and the wobble G7–U17. G8 and C16 are too far apart in this structure.
     assert "all its 8 base pairs" in text
 
@@ -48,16 +48,16 @@ def parted(hairpin, frames):
 @pytest.mark.parametrize(
     ("apart", "words", "frame"),
     [
-        (range(60, 100), "melts", 60),
-        (range(12, 100), "melts", 12),
-        (range(40), "pairs up", 40),
-        (range(88), "pairs up", 88),
+        (range(60, 100), "loses base pairs", 60),
+        (range(12, 100), "loses base pairs", 12),
+        (range(40), "forms base pairs", 40),
+        (range(88), "forms base pairs", 88),
     ],
 )
 def test_a_duplex_melts_or_pairs_up_at_its_frame(hairpin, apart, words, frame):
     finding = analyse(parted(hairpin, apart)).findings[0]
     assert finding.text.startswith(f"The duplex {words} at")
-    assert f"open in {len(apart)}% of the frames" in finding.text
+    assert np.flatnonzero(finding.values < finding.values.max() / 2).tolist() == list(apart)
     assert finding.frame == frame
 
 
@@ -66,13 +66,13 @@ def test_a_duplex_that_is_melted_throughout_one_run_is_not_said_to_melt(hairpin,
     for file, frames in zip(files, (slice(50), slice(50, None)), strict=True):
         universe.atoms.write(file, frames=universe.trajectory[frames])
     finding = analyse(universe.load_new(files)).findings[0]
-    assert finding.text.startswith("The duplex is melted in run 2 of 2, and paired in the other.")
+    assert finding.text.startswith("The duplex differs between the runs")
     assert finding.span is None
 
 
 @pytest.mark.parametrize(
     ("apart", "words"),
-    [(range(0), "holds its 1 base pair."), (range(60, 100), "Its 1 base pair is open in 40% of the frames")],
+    [(range(0), "keeps its 1 base pair."), (range(60, 100), "opens at")],
 )
 def test_a_lone_base_pair_is_spoken_of_in_the_singular(hairpin, apart, words):
     loop = hairpin.residues[7:16].atoms
@@ -84,14 +84,14 @@ def test_a_lone_base_pair_is_spoken_of_in_the_singular(hairpin, apart, words):
 
 def test_a_single_strand_has_stacks_and_no_pairs(hairpin):
     results = analyse(shaken(hairpin.residues[:4].atoms))
-    assert "stack" in results.findings[0].text
+    assert "Stacking" in results.findings[0].text
     assert "pair" not in text_of(results)
 
 
 def test_a_duplex_bent_round_its_protein_stays_one_and_its_end_comes_off(public):
     results = analyse(public_case(public, "nucleosome"))
     assert "146 base pairs" in text_of(results)
-    assert "comes away from the protein" in results.findings[0].text
+    assert results.findings[0].text.startswith("The end I:62–73 moves")
 
 
 def test_a_tail_and_a_loop_of_a_hairpin_are_parts(public):

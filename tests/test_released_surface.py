@@ -1,4 +1,4 @@
-"""What the releases e3098ef, 460297c and fb3e8dd offered. None of it may be removed, reordered or changed."""
+"""What the releases e3098ef, 460297c, fb3e8dd and 31254ba offered. None of it may be removed, reordered or changed."""
 
 import dataclasses
 import importlib
@@ -101,7 +101,9 @@ def test_a_scan_has_the_defaults_of_an_analysis():
     assert all(field.default == defaults[field.name].default for field in dataclasses.fields(Settings))
 
 
-LATER = {commit: json.loads((DATA / f"surface_{commit}.json").read_text()) for commit in ("460297c", "fb3e8dd")}
+LATER = {
+    commit: json.loads((DATA / f"surface_{commit}.json").read_text()) for commit in ("460297c", "fb3e8dd", "31254ba")
+}
 
 
 @pytest.mark.parametrize(

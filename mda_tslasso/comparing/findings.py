@@ -181,7 +181,7 @@ def _of_states(paired: Paired, states: Difference) -> OtherShares:
     c = paired.coordinate
     if c.group == BINDING:
         return _shares(states, 1, "bound")
-    if len(states.states) == 2 and c.kind == "distance":
+    if len(states.states) == 2 and len(c.sites) == 2:
         return _shares(states, 1, "open")
     return replace(_shares(states, states.states.index(states.state)), is_named=False)
 

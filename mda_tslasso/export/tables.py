@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..coordinates.coordinate import Coordinate, axis_label
+from ..coordinates.kinds import kind_of
 from ..errors import optional_module
 from ..records.findings import FINDING_PLAIN, Finding, Interaction, axis_of
 from ..records.motions import MOTION_NUMBERS, Motion
@@ -105,7 +106,7 @@ def json_text(content: dict[str, Any]) -> str:
 
 
 def described(coordinate: Coordinate) -> dict[str, Any]:
-    names = ["label", "kind", "atoms", "unit", "period", "symmetry"] + ["reference"] * (coordinate.kind == "contacts")
+    names = ["label", "kind", "atoms", "unit", "period", "symmetry"] + ["reference"] * kind_of(coordinate).saturates
     return {name: getattr(coordinate, name) for name in names}
 
 

@@ -81,7 +81,7 @@ def pose_of(body: Body) -> Region:
 
 def distances_of(anatomy: Anatomy, term: Term) -> list[Coordinate]:
     """The distances of a part from its core and from patches of that, with the best for following it first."""
-    return [c for c in term.merits if c.kind == "distance" and c.sites and c not in anatomy.collective.between]
+    return [c for c in term.merits if len(c.sites) == 2 and c not in anatomy.collective.between]
 
 
 def place_series(make: SeriesMaker, distance: Coordinate) -> Series:

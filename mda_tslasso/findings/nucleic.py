@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from .._text import count
 from ..anatomy.anatomy import Anatomy
 from ..coordinates.coordinate import BASE_PAIR, Coordinate
 from ..molecule.base_pairs import OPEN, is_nucleotide
@@ -33,7 +34,7 @@ def pairing_fact(run: Observations, anatomy: Anatomy, body: Body) -> Fact:
     series = Series(
         Measure.PAIRING,
         f"closed base pairs of {name}",
-        f"closed, of {len(pairs)} base pairs",
+        f"closed, of {count(len(pairs), 'base pair')}",
         "",
         f"How many of these pairs of atoms are within {OPEN} Å: {listed}.",
         least=max(2, _SOME_PAIRS * len(pairs)),
@@ -43,11 +44,8 @@ def pairing_fact(run: Observations, anatomy: Anatomy, body: Body) -> Fact:
     fewest = int(fact.values[fact.description.rows].min())
     if 2 * fewest < len(pairs) or fact.description.changes:
         return replace(fact, share=anatomy.account.within[label])
-    return replace(
-        fact,
-        keeps=f"keeps {'all' if fewest == len(pairs) else f'at least {fewest} of'} its {len(pairs)} base pairs",
-        rank=Rank.DETAIL,
-    )
+    kept = f"at least {fewest} of " if fewest < len(pairs) else "all " * (fewest > 1)
+    return replace(fact, keeps=f"keeps {kept}its {count(len(pairs), 'base pair')}", rank=Rank.DETAIL)
 
 
 def pair_facts(run: Observations, anatomy: Anatomy, body: Body) -> list[Fact]:

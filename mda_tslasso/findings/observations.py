@@ -34,6 +34,8 @@ from .states import ShareBetweenStates, follow_states, make_motion, names_of_sta
 _ATOMS_READ_AGAIN, _N_READ_AGAIN = 2**21, (60, 500)
 #: A subject is back if it is left with under this share of the way that it had gone.
 _BACK = 0.5
+#: Shares of two states that differ by a quarter shift the mean structure by this share of its spread.
+_HALVES_AGREE_IN_STATES = 0.55
 #: A subject does not merely fluctuate if the halves of the run differ by this share of its spread.
 _HALVES_DIFFER = 0.75
 
@@ -168,7 +170,7 @@ class Observations:
             tidy = values.copy()
             tidy[timeline.order] = without_rows(values, series.reference_rows, timeline)
             partition = partition or partition_of(c, tidy[timeline.order], self.rows.weights_in_order, solute, timeline)
-            if states := partition and follow_states(c, partition, partition.bins(tidy), timeline):
+            if states := partition and follow_states(c, partition, partition.bins(tidy), timeline, keeps_all=True):
                 names = names_of_states(c, states.partition, tidy, solute)
                 motion = make_motion(states, tidy, self.rows, self.size, names)
         description = describe(
@@ -198,8 +200,9 @@ class Observations:
         in_time = np.argsort(self.rows.frames[self.sample], kind="stable")
         weights = None if self.rows.weights is None else self.rows.weights[self.sample[in_time]]
         shift = between_halves(structure[in_time], weights)
+        limit = _HALVES_AGREE_IN_STATES if description.jumps else HALVES_AGREE
         kind = DRIFT if description.kind == FLUCTUATION and shift > _HALVES_DIFFER else description.kind
-        return replace(description, kind=kind, sampled=description.sampled and shift <= HALVES_AGREE)
+        return replace(description, kind=kind, sampled=description.sampled and shift <= limit)
 
     def _returns(self, description: Description, structure: FloatArray | None) -> list[int]:
         """The changes that lead back to the first stage: in the series, and in the whole structure if there is one."""

@@ -6,13 +6,18 @@ import numpy as np
 
 from .._arrays import FloatArray, IntArray, blocks
 from ..anatomy.anatomy import Anatomy
-from ..parts.dssp import COIL
+from ..molecule.composition import stretch_label
+from ..parts.dssp import COIL, HELIX
 from ..parts.superposition import rms_length, superposed
 from ..records.facts import Fact, Measure, Series
+from ..thresholds import MAX_PEPTIDE
 from .observations import Observations
 
 #: The smallest change in the share of helix and strand that counts.
 _LEAST_ORDER = 0.1
+#: A stretch is shown if this many residues are helical in this share of the frames.
+_LEAST_HELIX, _OFTEN_HELICAL = 4, 0.3
+_MAX_HELICES = 3
 
 
 def whole_facts(run: Observations, anatomy: Anatomy) -> list[Fact]:
@@ -72,6 +77,30 @@ def _secondary_structure(run: Observations, name: str) -> list[Fact]:
         values=run.at_every_row(rows, np.mean(codes != COIL, axis=1)),
     )
     return [run.follow(name, series)]
+
+
+def helix_facts(run: Observations, anatomy: Anatomy) -> list[Fact]:
+    """The stretches of a peptide, or of a chain with no core, that are often helical, whatever the rest does."""
+    if run.dssp is None:
+        return []
+    (points, codes), rows, solute = run.dssp, run.whole_frames[0], run.subject.solute
+    loose = [
+        b.whole.points for b in anatomy.bodies if b.is_chain and (not b.core or len(b.whole.points) <= MAX_PEPTIDE)
+    ]
+    is_loose = np.isin(solute.indices[points], run.kept.indices[np.concatenate([points[:0], *loose])])
+    is_helical = is_loose & (np.mean(codes == HELIX, axis=0) > _OFTEN_HELICAL)
+    ends = np.flatnonzero(np.diff(is_helical, prepend=False, append=False)).reshape(-1, 2)
+    facts = []
+    for start, stop in sorted(ends.tolist(), key=lambda pair: pair[0] - pair[1])[:_MAX_HELICES]:
+        if stop - start >= _LEAST_HELIX:
+            name = f"residues {stretch_label(solute, points[start:stop])}"
+            within, among = (run.make.selection(solute.indices[some]) for some in (points[start:stop], points))
+            definition = f'The share of helix among "{within}", by DSSP on "{among}".{run.on_sample(rows)}'
+            values = run.at_every_row(rows, np.mean(codes[:, start:stop] == HELIX, axis=1))
+            label = f"share of helix in {name}"
+            series = Series(Measure.ORDER, label, f"helix in {name}", "", definition, 0.3, values=values)
+            facts.append(run.follow(name, series))
+    return facts
 
 
 def fluctuations(run: Observations, anatomy: Anatomy) -> dict[str, float]:

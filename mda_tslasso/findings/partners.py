@@ -51,9 +51,10 @@ def partner_facts(run: Observations, anatomy: Anatomy, number: int) -> Partner:
             bound = bound[leading.motion.labels[bound] > 0]
             standard.append(_gap(run, anatomy, number, hosts))
         elif leading.values[bound].min() > _OUT:
+            state = "bonded" if body.binding.is_covalent else "bound"
             leading = standard[0] = replace(
                 leading,
-                keeps="stays bound" + f" to {hosts}" * body.is_chain,
+                keeps=f"stays {state}" + f" to {hosts}" * body.is_chain,
                 in_brief=(f"contacts of {label}", "stays bound"),
             )
     else:
@@ -100,7 +101,10 @@ def _gap(run: Observations, anatomy: Anatomy, number: int, hosts: str) -> Fact:
         reach=contact_criterion(solute, composition, atomistic=run.subject.atomistic).reach,
     )
     label = body.whole.label
-    return run.follow(label, series, parts=[label], place=hosts, in_brief=(f"gap of {label}", ""))
+    fact = run.follow(label, series, parts=[label], place=hosts, in_brief=(f"gap of {label}", ""))
+    if np.nanmin(fact.values) > series.reach and not run.on_sample(rows):
+        return replace(fact, keeps=f"never touches {hosts}", in_brief=(f"gap of {label}", "never touches"))
+    return fact
 
 
 def shortest_distance(first: FloatArray, second: FloatArray) -> float:

@@ -7,10 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._arrays import FloatArray, IntArray
-from .._text import joined
 from ..coordinates.collective import Maker
-from ..coordinates.coordinate import ANGSTROM, COLLECTIVE, DEGREES, Coordinate, short_label, site_slices
-from ..coordinates.kinds import is_remote
+from ..coordinates.coordinate import ANGSTROM, COLLECTIVE, DEGREES, Coordinate, short_label
+from ..coordinates.kinds import is_remote, kind_of
 from ..molecule.composition import point_name
 from ..molecule.molecule import Molecule
 from ..records.facts import Measure, Series
@@ -20,7 +19,6 @@ LEAST_LENGTH, _LEAST_BOND, _LEAST_TURN, _LEAST_BEND, LEAST_SHARE = 1.0, 0.3, 30.
 #: A chain collapses or extends if its radius of gyration changes by this share. A fold that only deforms changes less.
 RESIZED = 0.1
 _LONGEST_CAPTION = 25
-_PUCKERS = {"puckering angle": "angle θ", "puckering phase": "phase φ{}", "puckering amplitude": "amplitude Q"}
 
 
 class Sample(NamedTuple):
@@ -50,13 +48,13 @@ class SeriesMaker:
         """The series of any coordinate but an RMSD."""
         c, name = coordinate, short_label(coordinate)
         least = {ANGSTROM: LEAST_LENGTH, DEGREES: _LEAST_BEND, "": LEAST_SHARE}.get(c.unit, 0.0)
-        if c.kind == "custom":
+        if not kind_of(c).is_builtin:
             least = 0.0
         elif c.unit == DEGREES and c.period and c.group != COLLECTIVE:
             least = _LEAST_TURN
         elif c.unit == ANGSTROM and not is_remote(c):
             least = _LEAST_BOND
-        elif c.kind == "gyration":
+        elif measure == Measure.SIZE:
             x = self.kept.positions[self.kept.places(c.atoms)]
             least = RESIZED * float(np.sqrt(x.var(axis=0).sum()))
         return Series(
@@ -82,26 +80,5 @@ class SeriesMaker:
         fit = "them" if fitted is None else self.quoted(fitted)
         return f"The RMSD of {self.quoted(points)} from {reference}, after a least-squares fit on {fit}."
 
-    def define(self, c: Coordinate) -> str:
-        if c.kind == "gyration":
-            return f'The radius of gyration of "{self.selection(c.atoms)}", with equal weights.'
-        if c.kind == "contacts":
-            ours, theirs = (self.selection(c.atoms[side::2]) for side in (0, 1))
-            return (
-                f'The mean of 1 / (1 + (r / r0)^{c.order}) over {len(c.reference)} pairs of atoms, one of "{ours}" and '
-                f'one of "{theirs}". Its coordinate has the pairs in atoms, and each r0 in reference.'
-            )
-        if c.kind.startswith("rmsd"):
-            return f'The {c.kind} of "{self.selection(c.atoms)}", from the reference that its coordinate has.'
-        sites = joined([f'"{self.selection(c.atoms[site])}"' for site in site_slices(c)], len(c.atoms))
-        if c.kind in _PUCKERS:
-            return f"The Cremer–Pople {_PUCKERS[c.kind].format(c.order)} of the ring of {sites}, in this order."
-        if c.kind == "distance difference":
-            return f"The distance between the first two of {sites}, less that between the last two."
-        if c.kind == "custom":
-            return f"Your function of {sites}."
-        if max(c.sites, default=1) > 1:
-            is_even = all(len(set(c.masses[site])) == 1 for site in site_slices(c))
-            sites = f"the centres of {'geometry' if is_even else 'mass'} of {sites}"
-        folded = f" Its states and levels are modulo {360 / c.symmetry:g}°." if c.symmetry > 1 else ""
-        return f"The {'torsion' if c.kind == 'improper' else c.kind} between {sites}.{folded}"
+    def define(self, coordinate: Coordinate) -> str:
+        return kind_of(coordinate).definition(coordinate, self.selection)

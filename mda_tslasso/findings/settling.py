@@ -94,7 +94,7 @@ def _cuts(run: Observations, fact: Fact, *, is_rmsd: bool) -> FloatArray:
         if len(series) < MIN_FRAMES / 2:
             continue
         ends = [int(np.argmax(in_run == c.span[1])) for c in fact.description.changes if c.before.run == number]
-        cut = max([steps[plateau_start(series) if is_rmsd else relaxation_end(series)], *ends])
+        cut = max(ends) if ends else steps[plateau_start(series) if is_rmsd else relaxation_end(series)]
         least = max(_GROWS * series.mean(), _LEAST_GROWTH) if is_rmsd else fact.series.least / 2
         cuts.append(
             np.inf

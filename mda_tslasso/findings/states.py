@@ -61,12 +61,13 @@ def names_of_states(coordinate: Coordinate, partition: Partition, values: FloatA
 
 
 def follow_states(
-    coordinate: Coordinate, partition: Partition, bins: IntArray, timeline: Timeline
+    coordinate: Coordinate, partition: Partition, bins: IntArray, timeline: Timeline, *, keeps_all: bool = False
 ) -> StateSeries | None:
+    """A length that drifts through several states is taken as before and after, unless ``keeps_all``."""
     labels = partition.labels(bins, timeline)
     jumps = analyse_jumps(labels, len(partition.centers), timeline)
     has_wells = bool(coordinate.bond)
-    if len(partition.centers) > 2 and not (has_wells or timeline.runs[-1]) and jumps.one_way:
+    if len(partition.centers) > 2 and not (has_wells or keeps_all or timeline.runs[-1]) and jumps.one_way:
         return follow_states(coordinate, before_and_after(partition, labels[0], labels[-1]), bins, timeline)
     # A threefold rotor has little room for states, and a few swings look like them.
     if labels.min() == labels.max() or (coordinate.symmetry > 2 and not (are_sampled(jumps) and jumps.relaxation > 1)):

@@ -3,6 +3,8 @@
 from dataclasses import replace
 from typing import NamedTuple
 
+import numpy as np
+
 from ..anatomy.anatomy import Anatomy
 from ..coordinates.coordinate import Coordinate
 from ..records.facts import Fact, Measure, Rank
@@ -13,7 +15,7 @@ from .folds import chain_facts, core_fact
 from .held import held_facts
 from .nucleic import pair_facts, pairing_fact, stacking_facts
 from .observations import Observations
-from .overview import whole_facts
+from .overview import helix_facts, whole_facts
 from .partners import partner_facts
 from .parts import part_facts
 from .reactions import reaction_facts
@@ -52,6 +54,7 @@ def _of_anatomy(run: Observations, anatomy: Anatomy) -> tuple[list[Fact], list[F
     for fact in overview[1:]:
         if fact.description.changes and not any(other.series.label == fact.series.label for other in facts):
             facts.append(replace(fact, rank=Rank.DETAIL, to_bias=fact.series.coordinate))
+    overview += helix_facts(run, anatomy)
     for body in (body for body in anatomy.bodies if len(body.base_pairs)):
         overview.append(pairing_fact(run, anatomy, body))
         facts += [overview[-1], *pair_facts(run, anatomy, body)]
@@ -72,7 +75,7 @@ def _of_size(run: Observations) -> tuple[list[Fact], list[Fact]]:
         return [], []
     fact = run.follow("the molecule", run.make.of(radius, Measure.SIZE, "radius of gyration"), to_bias=radius)
     fact = replace(fact, share=run.size.of_series(fact.values))
-    is_untold = sum(choice.gain for choice in run.chosen) < MIN_EXPLAINED
+    is_untold = sum(choice.gain for choice in run.chosen) < MIN_EXPLAINED and np.ptp(fact.values) > fact.series.least
     return [fact] if is_untold and all(motion.size < fact.share for motion in run.motions) else [], [fact]
 
 

@@ -97,7 +97,7 @@ def _stateless(run: Observations) -> list[Fact]:
         fact, gain = turning(run, c), max(gains.get(c, 0.0), 0.0)
         if is_wide or fact.description.changes:
             # Beside a torsion that has states, one that only fluctuates is a detail.
-            has_rival = any(motion.size >= MIN_GAIN for motion in run.motions) and not fact.description.changes
+            has_rival = any(motion.size >= MIN_GAIN for motion in run.motions) and not fact.sides
             rank = Rank.DETAIL if has_rival or _is_on_the_rim(run, c) else Rank.MAIN
             facts.append(replace(fact, share=gain, rank=rank))
             told.add(family(c))

@@ -7,16 +7,21 @@ import numpy as np
 
 from ..coordinates.coordinate import Coordinate, short_label
 from ..coordinates.kinds import kind_of
+from ..kinetics.correlation import deviations, inefficiency
+from ..kinetics.histogram import Histogram
+from ..kinetics.states import Partition
 from ..manifold.sampling import spread_rows
 from ..molecule.naming.conventions import PEPTIDE
 from ..molecule.naming.names import DOUBLE_BOND
 from ..records.facts import Cause, Fact
 from ..records.motions import Motion
+from ..thresholds import DIP_SIGMAS
 from .observations import Observations
 from .states import with_state_names
 
 #: Degrees. Two states are mirror images if their torsions add up to under the first, and none is past the second.
 _MIRRORED, _NEAR_TRANS = 25.0, 160.0
+_KNOWN_DIP = 0.75
 #: Fewer torsions make no turn of a helix.
 _LEAST_IN_TWIST = 3
 #: A state is named for the regions that each have this share of its frames, if together they have that share.
@@ -25,7 +30,8 @@ _NAMED_REGION, _COVERED = 0.25, 0.6
 
 def turning(run: Observations, c: Coordinate, motion: Motion | None = None) -> Fact:
     """``motion`` is the one that ``c`` leads, if any."""
-    fact = run.follow(name_of(run, c), run.make.of(c), to_bias=c)
+    fact = run.follow(name_of(run, c), run.make.of(c), partition=None if motion else _known_wells(run, c), to_bias=c)
+    motion = motion or fact.motion
     if ring_of(run, c) and not fact.motion:
         fact = replace(fact, subject=f"the {c.kind} of {fact.subject}")
     if not (motion and fact.motion and len(motion.states) == len(fact.motion.states)):
@@ -36,6 +42,15 @@ def turning(run: Observations, c: Coordinate, motion: Motion | None = None) -> F
     partners = [p for p in motion.partners if p.bond not in (None, c.bond) and not ring_of(run, c)]
     fact = replace(fact, causes=[Cause(short_label(partner), "changes state") for partner in partners[:2]])
     return with_state_names(fact, regions) if (regions := _regions(run, motion)) else fact
+
+
+def _known_wells(run: Observations, torsion: Coordinate) -> Partition | None:
+    """The wells of a peptide's φ and ψ are known to exist, so a shallower dip between them will do."""
+    if torsion.group != PEPTIDE or torsion.name not in ("φ", "ψ"):
+        return None
+    values = run.rows.timeline.sorted(run.values(torsion))
+    sigmas = DIP_SIGMAS * np.sqrt(inefficiency(deviations(values, 360)))
+    return Histogram(values, run.rows.weights_in_order, 360).partition(sigmas, _KNOWN_DIP)
 
 
 def ring_of(run: Observations, coordinate: Coordinate) -> tuple[int, ...]:

@@ -18,6 +18,8 @@ from .timeline import Rows, Timeline
 JUMPS, EVENT, DRIFT, FLUCTUATION, STEADY = "jumps", "event", "drift", "fluctuation", "steady"
 #: A change that takes this share of its run is no event.
 _GRADUAL = 0.3
+#: A step from one frame to the next is an event, even with no states, if it holds this share of the variance.
+_PLAIN_STEP = 0.9
 #: A change lasts if the series keeps its new level for this share of the run, to the end.
 _LASTING = 0.1
 #: A series makes a visit once it is the first of these many usual widths out, and is back under the second.
@@ -27,7 +29,7 @@ _NORMAL_WIDTH = 1.4826
 #: Runs make up one path if this many in a row are in one state, and as many after them in another.
 _IN_A_ROW = 4
 #: Shares in the two halves of a run agree if they are this close.
-_SAME_SHARE = 0.18
+_SAME_SHARE = 0.25
 
 
 class Stretch(NamedTuple):
@@ -118,7 +120,14 @@ def describe(
         changes += _changes(series[places], labels, own, edges, period, may_ramp=not (jumps and is_sharp))
 
     visits = None if jumps or changes or not timeline.ordered else _visits(series, timeline, least, period)
-    kind = _kind(stages, changes, jumps, pace, timeline, relaxes=start > 0)
+    kind = _kind(
+        stages,
+        changes,
+        jumps,
+        pace,
+        timeline,
+        is_plain=(start > 0 and pace.is_long_enough) or _is_one_step(series, changes),
+    )
     found = Description(
         kind, order, stages, changes, jumps, visits, pace.relaxation * timeline.step / rows.timeline.step
     )
@@ -183,7 +192,8 @@ def _changes(
     series: FloatArray, labels: IntArray, stages: list[Stretch], edges: list[int], period: float, *, may_ramp: bool
 ) -> list[Change]:
     rows, changes = np.concatenate([stage.rows for stage in stages]), []
-    may_join = not period or np.ptp(series) < period / 2  # or the short way round would not be the way that it went
+    # An angle that jumps all the way round has not gone the short way from its first level to its last.
+    may_join = not period or np.ptp(series) < period / 2 or np.abs(np.diff(series)).max() < period / 8
     for first, last, (begins, ends) in steps_between(series, edges, may_ramp=may_ramp, may_join=may_join):
         before, after = stages[first], stages[last]
         levels = [series[edges[k] : edges[k + 1]].mean() for k in (first, last)]
@@ -199,9 +209,17 @@ def _changes(
     return changes
 
 
+def _is_one_step(series: FloatArray, changes: list[Change]) -> bool:
+    if len(changes) != 1 or changes[0].share_of_run or not changes[0].lasts:
+        return False
+    share = len(changes[0].before.rows) / len(series)
+    return bool(share * (1 - share) * changes[0].step ** 2 > _PLAIN_STEP * series.var())
+
+
 def _kind(
-    stages: list[Stretch], changes: list[Change], jumps: Jumps | None, pace: Pace, timeline: Timeline, *, relaxes: bool
+    stages: list[Stretch], changes: list[Change], jumps: Jumps | None, pace: Pace, timeline: Timeline, *, is_plain: bool
 ) -> str:
+    """``is_plain`` says that a change with no states is a clear relaxation or step, which a slow wander seldom is."""
     if not timeline.ordered:
         return JUMPS if jumps else FLUCTUATION
     is_once = len({change.before.run for change in changes}) == len(changes) > 0
@@ -211,8 +229,8 @@ def _kind(
         switches = np.flatnonzero(np.diff([stage.state for stage in stages])) + 1
         return EVENT if len(switches) == 1 and _IN_A_ROW <= switches[0] <= len(stages) - _IN_A_ROW else DRIFT
     if jumps:
-        return JUMPS
-    if relaxes and changes and pace.is_long_enough:
+        return DRIFT if jumps.one_way and not is_once else JUMPS
+    if is_plain and changes:
         return EVENT
     ends_elsewhere = abs(sum(change.step for change in changes)) > max((abs(c.step) for c in changes), default=0) / 2
     return FLUCTUATION if pace.is_long_enough and not ends_elsewhere else DRIFT

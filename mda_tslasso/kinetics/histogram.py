@@ -35,9 +35,9 @@ class Histogram:
         self._valley = partial(_valley, self._heights * 2)
         self._partitions: dict[tuple[int, ...], Partition] = {}
 
-    def partition(self, sigmas: float = DIP_SIGMAS) -> Partition | None:
-        """None if there is only one state. A dip must be ``sigmas`` times its noise."""
-        peaks = self._distinct_peaks(sigmas)
+    def partition(self, sigmas: float = DIP_SIGMAS, dip: float = DIP) -> Partition | None:
+        """None if there is only one state. A valley must be under ``dip`` of its peaks, by ``sigmas`` times its noise."""
+        peaks = self._distinct_peaks(sigmas, dip)
         if len(peaks) < 2:
             return None
         if tuple(peaks) not in self._partitions:
@@ -54,7 +54,7 @@ class Histogram:
         ends = [*peaks[1:], peaks[0] + N_BINS] if self._period else peaks[1:]
         return list(map(self._valley, peaks, ends))
 
-    def _distinct_peaks(self, sigmas: float) -> list[int]:
+    def _distinct_peaks(self, sigmas: float, dip: float) -> list[int]:
         """Give up the lower peak across each dip that is shallow or mere noise, and then those that hold too little."""
         peaks, heights, variances = list(self._peaks), self._heights, (sigmas**2 * self._variance).tolist()
         while len(peaks) > 1:
@@ -62,7 +62,7 @@ class Histogram:
             for left, valley, right in zip(peaks, valleys, [*peaks[1:], peaks[0]], strict=False):
                 lower = left if heights[left] <= heights[right] else right
                 depth, noise = heights[valley] / heights[lower], sqrt(variances[lower] + variances[valley])
-                if depth > DIP or heights[lower] - heights[valley] < noise:
+                if depth > dip or heights[lower] - heights[valley] < noise:
                     shallow.setdefault(depth, lower)
             if shallow:
                 peaks.remove(shallow[max(shallow)])

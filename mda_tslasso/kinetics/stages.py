@@ -88,7 +88,8 @@ def steps_between(series: FloatArray, edges: list[int], *, may_ramp: bool, may_j
             if last > first + 1 and edges[last] - edges[last - 1] < _A_PAUSE * len(series):
                 step = Step(first, last, (step.span[0], edges[last]))
             step = _as_ramp(series, edges, first, last) or step
-        steps.append(step)
+        begins = max(step.span[0], steps[-1].span[1]) if steps else step.span[0]
+        steps.append(step._replace(span=(min(begins, step.span[1] - 1), step.span[1])))
         first = step.after
     return steps
 

@@ -77,3 +77,10 @@ def in_some_runs(rows: Rows, changes: Sequence[Change]) -> str:
     return (
         f"in {len(changes)} of {rows.n_runs} runs, {spread} from the start of {'each' if changes[1:] else 'that run'}"
     )
+
+
+def run_names(numbers: Sequence[int]) -> str:
+    """Such as ``run 2``, ``runs 1 and 3`` or ``runs 1–7``."""
+    in_a_row = np.split(np.array(numbers), np.flatnonzero(np.diff(numbers) > 1) + 1)
+    words = [word for some in in_a_row for word in ([f"{some[0]}–{some[-1]}"] if len(some) > 2 else map(str, some))]
+    return f"run{'s' * (len(numbers) > 1)} {joined(words, 6)}"

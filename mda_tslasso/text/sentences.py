@@ -1,12 +1,13 @@
 """A fact in words. The sentence reads the description of its one series, with the verbs that the measure allows."""
 
 import re
-from collections import Counter, defaultdict
+from collections import defaultdict
 from typing import NamedTuple
 
 import numpy as np
 
 from .._text import amount, count, duration, joined, percent
+from ..coordinates.kinds import kind_of
 from ..coordinates.kinds.torsion import cis_or_trans
 from ..findings.settling import Outcome, Settling
 from ..kinetics.correlation import deviations
@@ -15,7 +16,7 @@ from ..kinetics.timeline import Rows
 from ..molecule.naming.names import DOUBLE_BOND
 from ..parts.interactions import CONTACT, HYDROGEN_BOND, METAL, SALT_BRIDGE, STACKING
 from ..records.facts import Fact, Measure
-from .phrases import in_some_runs, in_turn, moment, residues_of, sentences, states_with_shares, when
+from .phrases import in_some_runs, in_turn, moment, residues_of, run_names, sentences, states_with_shares, when
 
 
 class Verbs(NamedTuple):
@@ -105,6 +106,8 @@ def numbers(fact: Fact, rows: Rows) -> str:
         return f"{', '.join(earlier)}, then {last}"
     if period:
         return f"mean {amount(mean_of(values, period), unit)}" if _has_a_mean(fact) and not fact.motion else ""
+    if fact.series.measure == Measure.ORDER:
+        return f"mean {values.mean():.2f}, {values.min():.2f} to {values.max():.2f}"
     if fact.series.measure == Measure.RMSD:
         mean, most = in_turn([values.mean(), values.max()], unit)
         return f"mean {mean}, at most {most}"
@@ -180,9 +183,12 @@ def _between_states(fact: Fact, rows: Rows) -> str:
     if not rows.timeline.ordered or (not motion.crossings and (rows.n_copies > 1 or rows.n_runs == 1)):
         return f"is found as {states_with_shares(motion, 'or')}"
     if not motion.crossings:
-        n_runs = Counter(stage.state for stage in fact.description.stages).most_common()
-        places = [f"{motion.states[state].name} in {number}" for state, number in n_runs]
-        return f"differs between the {rows.n_runs} runs: it is {'at ' * places[0][0].isdigit()}{joined(places)}"
+        runs = defaultdict[str, list[int]](list)
+        for number, stage in enumerate(fact.description.stages, start=1):
+            runs[motion.states[stage.state].name].append(number)
+        return "is " + ", and ".join(
+            f"{'at ' * name[0].isdigit()}{name} in {run_names(some)}" for name, some in runs.items()
+        )
     verb = _VERBS[fact.series.measure].jumps
     if verb == "is by turns" and motion.states[0].name[0].isdigit():
         verb = "moves between"
@@ -198,11 +204,9 @@ def _without_change(fact: Fact, rows: Rows) -> str:
         return f"is there in {percent(np.average(values, weights=weights))} of {frames}"
     if series.measure == Measure.GAP:
         share = float(np.average(values <= series.reach, weights=weights))
-        if not share and frames == "the frames":
-            return "never touches {}"
         return f"is within {series.reach:g} Å of {{}} in {percent(share)} of {frames}"
     if series.period and not _has_a_mean(fact):
-        is_pucker = series.coordinate and series.coordinate.kind.startswith("puckering")
+        is_pucker = series.coordinate and kind_of(series.coordinate).outline == "ring"
         return f"takes {'many puckers' if is_pucker else 'every angle'}, with no distinct states"
     if description.visits and rows.n_runs == 1 and series.measure in (Measure.RMSD, Measure.SEPARATION, Measure.OTHER):
         return _visits(fact)
@@ -294,4 +298,9 @@ def settling_sentence(settling: Settling, rows: Rows) -> str:
         return sentences(f"whether the run has settled cannot be judged: {reason}")
     if rows.n_runs > 1 and settling.cut:
         return sentences(f"settled from {count(settling.cut, 'frame')} into each run")
-    return sentences(f"settled from {moment(rows, rows.timeline.order[settling.cut]) if settling.cut else 'the start'}")
+    if not settling.cut:
+        return "Settled from the start."
+    row = rows.timeline.order[settling.cut]
+    return sentences(
+        f"settled from {moment(rows, row)}", f"to leave out what comes before, use start={rows.frames[row]}"
+    )

@@ -1,4 +1,5 @@
 import io
+import json
 import pickle
 from dataclasses import asdict, is_dataclass
 
@@ -77,7 +78,7 @@ def test_a_truncated_file_is_refused(tmp_path, length):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"format_version": np.array(5)}, "newer release"),
+        ({"format_version": np.array(6)}, "newer release"),
         ({"timeseries": np.zeros((3, 2))}, "do not fit"),
         ({"times": np.array([io.StringIO()], dtype=object)}, "damaged"),
         ({"header": np.frombuffer(b"[]", np.uint8)}, "damaged"),
@@ -124,6 +125,11 @@ def test_a_version_4_file_of_a_complex_has_its_interactions_and_shares(tmp_path)
     assert [(own.label, round(own.share, 2)) for own in results.interactions] == [("salt bridge LIG300–LYS157", 0.54)]
     assert results.findings[0].share > 0.5
     assert "What holds it" in results.to_html()
+    with np.load(DATA / "version4.npz") as arrays:
+        saved = json.loads(arrays["header"].tobytes())["findings"]
+    assert [finding.text for finding in results.findings] == [entry["text"] for entry in saved]
+    assert " ".join(results.summary().split()).startswith(saved[0]["text"])
+    assert (results.overview, results.findings[0].label) == ([], results.findings[0].coordinate.label)
     assert "DISTANCE" in results.to_plumed(tmp_path / "plumed.dat", metadynamics=True)
 
 

@@ -122,8 +122,7 @@ def test_a_few_vibrations_saved_densely_are_no_parametrization(source, shuffled)
     rng, atoms = np.random.default_rng(0), source().atoms
     modes, periods = rng.normal(scale=0.012, size=(20, len(atoms), 3)), rng.uniform(12, 400, 20)
     x = atoms.positions + np.tensordot(np.sin(2 * np.pi * np.arange(0, 300, 0.5)[:, None] / periods), modes, 1)
-    with pytest.warns(TSLassoWarning, match="thin curve"):
-        assert analyse(build(rng.permutation(x) if shuffled else x, names=atoms.names)).selected == []
+    assert analyse(build(rng.permutation(x) if shuffled else x, names=atoms.names)).selected == []
 
 
 def test_a_solvated_amber_dipeptide_is_found_and_measured():

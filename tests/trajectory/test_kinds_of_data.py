@@ -37,10 +37,10 @@ def test_pieces_whose_clocks_start_again_are_one_run(tmp_path):
 
 def test_replicas_stay_apart_and_the_one_that_differs_is_named(tmp_path):
     results = analyse(in_files(tmp_path, *(swung(LID, angle, seed)[:200] for seed, angle in enumerate((0, 30, 0)))))
-    assert "3 separate runs" in words(results)
-    assert "in run 2 of 3" in results.findings[0].text
-    assert "differs between them" in words(results)
-    assert "does not come back" not in words(results)
+    assert "in 3 runs" in words(results)
+    assert "is open in runs 1 and 3, and closed in run 2" in results.findings[0].text
+    assert [stage.first for stage in results.findings[0].stages] == [0, 200, 400]
+    assert results.equilibrated_from is None
 
 
 def test_runs_of_unequal_length_in_one_file_are_found_by_their_join():

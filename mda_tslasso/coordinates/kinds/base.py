@@ -1,17 +1,20 @@
 """What every kind of coordinate knows."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, ClassVar
 
 import numpy as np
 
 from ..._arrays import FloatArray
+from ..._text import joined
 from ...molecule.molecule import Molecule
 from ...molecule.naming.names import Labeller
 from ...thresholds import COLLECTIVE_VIBRATION, VIBRATION
-from ..coordinate import BINDING, COLLECTIVE, DEGREES, Coordinate, folded_period
+from ..coordinate import BINDING, COLLECTIVE, DEGREES, Coordinate, folded_period, site_slices
 from .primitives import Primitive
+
+Selector = Callable[[Sequence[int]], str]
 
 
 class Kind(ABC):
@@ -52,6 +55,19 @@ class Kind(ABC):
         """Its ``label``, and any other naming fields of a Coordinate, for these places in the molecule."""
         return {"label": f"{self.name}{f' {order}' if order > 2 else ''} {labeller.atoms(atoms)}"}
 
+    def definition(self, coordinate: Coordinate, selection: Selector) -> str:
+        """How a user can compute it, in a sentence. ``selection`` gives the MDAnalysis selection of some atoms."""
+        sites = quoted_sites(coordinate, selection)
+        if max(coordinate.sites, default=1) > 1:
+            is_even = all(len(set(coordinate.masses[site])) == 1 for site in site_slices(coordinate))
+            sites = f"the centres of {'geometry' if is_even else 'mass'} of {sites}"
+        period = folded_period(coordinate)
+        folded = f" Its states and levels are modulo {period:g}°." if coordinate.symmetry > 1 else ""
+        if self.outline == "ring":
+            order = f" of order {coordinate.order}" if coordinate.order else ""
+            return f"The Cremer–Pople {self.name}{order} of the ring of {sites}, in this order."
+        return f"The {self.name} between {sites}.{folded}"
+
     def state_names(
         self, coordinate: Coordinate, centers: FloatArray, members: list[FloatArray], solute: Molecule
     ) -> list[str]:
@@ -87,6 +103,11 @@ class Kind(ABC):
 
     def is_remote(self, coordinate: Coordinate) -> bool:
         return coordinate.group == COLLECTIVE
+
+
+def quoted_sites(coordinate: Coordinate, selection: Selector) -> str:
+    """The selection of each atom or centre of a coordinate, in a list."""
+    return joined([f'"{selection(coordinate.atoms[site])}"' for site in site_slices(coordinate)], len(coordinate.atoms))
 
 
 def _angle_name(coordinate: Coordinate, center: float, values: FloatArray) -> str:

@@ -5,7 +5,7 @@ import numpy as np
 from ..._arrays import FloatArray
 from ...molecule.molecule import Molecule
 from ..coordinate import BINDING, Coordinate
-from .base import Kind
+from .base import Kind, Selector
 from .geometry import divide, dot
 from .primitives import Primitive, SwitchedPairs
 
@@ -24,6 +24,13 @@ class Contacts(Kind):
         formed, squares = _switched(coordinate, vectors)
         pull = divide(coordinate.order * formed * (1 - formed) * vectors, squares * len(coordinate.reference))
         return np.stack([pull, -pull], axis=-2).reshape(x.shape)
+
+    def definition(self, coordinate: Coordinate, selection: Selector) -> str:
+        ours, theirs = (selection(coordinate.atoms[side::2]) for side in (0, 1))
+        return (
+            f"The mean of 1 / (1 + (r / r0)^{coordinate.order}) over {len(coordinate.reference)} pairs of atoms, one "
+            f'of "{ours}" and one of "{theirs}". Its coordinate has the pairs in atoms, and each r0 in reference.'
+        )
 
     def primitive(self, coordinate: Coordinate) -> Primitive:
         return SwitchedPairs(coordinate.reference, coordinate.order)

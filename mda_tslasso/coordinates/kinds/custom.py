@@ -10,7 +10,7 @@ from ..._arrays import FloatArray
 from ..._text import one_line
 from ...errors import InputError, as_floats, check_positive
 from ..coordinate import Coordinate
-from .base import Kind
+from .base import Kind, Selector
 
 
 @dataclass(frozen=True)
@@ -119,6 +119,9 @@ class Custom(Kind):
 
     def gradients(self, coordinate: Coordinate, x: FloatArray) -> FloatArray:
         return evaluate(self._function, x[:, 0], gradient=True)[:, None]
+
+    def definition(self, coordinate: Coordinate, selection: Selector) -> str:
+        return f'Your function of "{selection(coordinate.atoms)}".'
 
     def primitive(self, coordinate: Coordinate) -> None:
         return None

@@ -8,7 +8,7 @@ from ...molecule.molecule import Molecule
 from ...molecule.naming.names import Labeller
 from ..coordinate import ANGSTROM, Coordinate
 from . import geometry
-from .base import Kind
+from .base import Kind, Selector, quoted_sites
 from .primitives import Primitive, Term, Terms
 
 
@@ -23,6 +23,11 @@ class DistanceDifference(Kind):
         gradient[..., :2, :] += geometry.distance_gradient(x[..., :2, :])
         gradient[..., 1:, :] -= geometry.distance_gradient(x[..., 1:, :])
         return gradient
+
+    def definition(self, coordinate: Coordinate, selection: Selector) -> str:
+        return (
+            f"The distance between the first two of {quoted_sites(coordinate, selection)}, less that of the last two."
+        )
 
     def primitive(self, coordinate: Coordinate) -> Primitive:
         return Terms([Term("distance", (0, 1)), Term("distance", (1, 2), -1)])

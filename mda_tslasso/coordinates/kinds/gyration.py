@@ -3,7 +3,7 @@
 from ..._arrays import FloatArray
 from ...parts.superposition import centroid, rms_length
 from ..coordinate import ANGSTROM, Coordinate
-from .base import Kind
+from .base import Kind, Selector
 from .geometry import divide
 from .primitives import Primitive, Radius
 
@@ -17,6 +17,9 @@ class Gyration(Kind):
     def gradients(self, coordinate: Coordinate, x: FloatArray) -> FloatArray:
         centered = x - centroid(x)
         return divide(centered, x.shape[-2] * rms_length(centered)[..., None, None])
+
+    def definition(self, coordinate: Coordinate, selection: Selector) -> str:
+        return f'The radius of gyration of "{selection(coordinate.atoms)}", with equal weights.'
 
     def primitive(self, coordinate: Coordinate) -> Primitive:
         return Radius()

@@ -5,7 +5,7 @@ import numpy as np
 from ..._arrays import FloatArray
 from ...parts.superposition import best_rotations, centroid, rms_length, superposed
 from ..coordinate import ANGSTROM, Coordinate
-from .base import Kind
+from .base import Kind, Selector
 from .geometry import divide
 from .primitives import Deviation
 
@@ -40,6 +40,9 @@ class Rmsd(Kind):
             push = centroid(gradient) * (x.shape[-2] / coordinate.n_fitted)
             gradient[..., fitted, :] = np.cross(reference[fitted], spin) - push
         return gradient @ rotation.swapaxes(-1, -2)
+
+    def definition(self, coordinate: Coordinate, selection: Selector) -> str:
+        return f'The RMSD of "{selection(self.subject(coordinate))}" from the reference that its coordinate has.'
 
     def primitive(self, coordinate: Coordinate) -> Deviation:
         fitted = slice(coordinate.n_fitted or None)
