@@ -11,11 +11,14 @@ from timeit import repeat
 from typing import Any
 
 import numpy as np
+from MDAnalysis.analysis.dssp import assign
+from MDAnalysisTests.datafiles import DCD, PSF
 
+from mda_tslasso.parts.dssp import dssp
 from mda_tslasso.parts.rotations import fitting_rotations, rotations_by_svd
 
 from . import systems
-from .common import VARIABLE, report, workspace
+from .common import VARIABLE, load, report, workspace
 from .solver import compare_solvers
 from .timing import Timing, measure
 
@@ -107,8 +110,18 @@ def rotations(*_: object) -> None:
     report("Best-fit rotations", ["frames", "SVD / closed form"], rows)
 
 
+def secondary(*_: object) -> None:
+    universe = load([PSF, DCD])
+    solute = universe.select_atoms("name N CA C O OT1")
+    x = universe.trajectory.timeseries(solute, order="fac").reshape(len(universe.trajectory), -1, 4, 3)
+    is_donor = solute.residues.resnames != "PRO"
+    ours = min(repeat(lambda: dssp(x, is_donor), number=1))
+    theirs = min(repeat(lambda: [assign(frame, is_donor) for frame in x], number=1))
+    report("DSSP of adenylate kinase", ["frames", "MDAnalysis / ours"], [[len(x), f"{theirs / ours:.1f}"]])
+
+
 if __name__ == "__main__":
-    every = public, reading, frames, atoms, solvent, protein, million, copies, solver, rotations
+    every = public, reading, frames, atoms, solvent, protein, million, copies, solver, rotations, secondary
     tables = {table.__name__: table for table in every}
     print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
     with workspace() as (folder, cases):

@@ -10,7 +10,7 @@ import pytest
 from benchmarks.calibration import wobble
 from mda_tslasso import compare, datasets, load
 
-from .helpers import (
+from .helpers import jumping, (
     PENTANE,
     analyse,
     build,

@@ -102,9 +102,10 @@ def _gap(run: Observations, anatomy: Anatomy, number: int, hosts: str) -> Fact:
     )
     label = body.whole.label
     fact = run.follow(label, series, parts=[label], place=hosts, in_brief=(f"gap of {label}", ""))
-    if np.nanmin(fact.values) > series.reach and not run.on_sample(rows):
-        return replace(fact, keeps=f"never touches {hosts}", in_brief=(f"gap of {label}", "never touches"))
-    return fact
+    if np.nanmin(fact.values) <= series.reach:
+        return fact
+    measured = f" in the {len(rows):,} frames that were measured" * bool(run.on_sample(rows))
+    return replace(fact, keeps=f"never touches {hosts}{measured}", in_brief=(f"gap of {label}", "never touches"))
 
 
 def shortest_distance(first: FloatArray, second: FloatArray) -> float:

@@ -36,7 +36,7 @@ class Histogram:
         self._partitions: dict[tuple[int, ...], Partition] = {}
 
     def partition(self, sigmas: float = DIP_SIGMAS, dip: float = DIP) -> Partition | None:
-        """None if there is only one state. A valley must be under ``dip`` of its peaks, by ``sigmas`` times its noise."""
+        """None if there is one state. A valley must be under ``dip`` of its peaks, by ``sigmas`` times its noise."""
         peaks = self._distinct_peaks(sigmas, dip)
         if len(peaks) < 2:
             return None

@@ -1,7 +1,7 @@
 """Helices and strands by DSSP's hydrogen bonds, for many frames at once.
 
 The rules are those of ``MDAnalysis.analysis.dssp``, and a test compares the two. That takes one frame at a time and
-builds a table of all pairs of residues, which is too slow for a series (``python -m benchmarks.speed dssp``).
+builds a table of all pairs of residues, which is too slow for a series (``python -m benchmarks.speed secondary``).
 """
 
 import numpy as np

@@ -134,9 +134,9 @@ def _without_needless(
     The lasso is told how many to choose, so its votes alone do not show that the last of them would be wanted again.
     """
     is_needless = np.array(trial.search.gains(trial.to_search(chosen), draws) < _STILL_NEEDED)
-    is_needless[:, 0] = False
-    is_dropped = np.tensordot(is_needless, ballot.twins_of(chosen), 1)
-    return [tuple(j for j in support if not is_dropped[k, j]) for k, support in enumerate(supports)]
+    is_needless &= np.arange(len(chosen)) > 0
+    is_dropped = np.tensordot(is_needless, ballot.twins_of(chosen), 1).tolist()
+    return [tuple(j for j in support if not is_dropped[k][j]) for k, support in enumerate(supports)]
 
 
 def _pruned(
