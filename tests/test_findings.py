@@ -10,12 +10,13 @@ import pytest
 from benchmarks.calibration import wobble
 from mda_tslasso import compare, datasets, load
 
-from .helpers import jumping, (
+from .helpers import (
     PENTANE,
     analyse,
     build,
     chain_positions,
     in_wells,
+    jumping,
     polyethylene,
     proton_transfer,
     two_states,
@@ -169,7 +170,7 @@ def test_a_large_difference_that_cannot_be_tested_is_not_called_noise():
 def test_a_coil_is_told_and_compared_by_its_size():
     stiff, floppy = (analyse(polyethylene(share)) for share in (0.1, 0.5))
     finding = floppy.findings[0]
-    assert finding.text.startswith("The molecule fluctuates in size")
+    assert finding.text.startswith("The molecule varies in size")
     assert finding.bias_coordinate.kind == "gyration"
     assert "GYRATION" in floppy.to_plumed()
     assert "radius of gyration" in compare(stiff, floppy).findings[0].text
