@@ -73,7 +73,10 @@ class Ruler:
             return lambda: distance_array(*groups, self.box).min()
         if definition.startswith("How many of these pairs"):
             limit = float(re.search(r"within ([\d.]+)", definition)[1])
-            return lambda: sum(calc_bonds(*pair.positions, self.box) <= limit for pair in groups)
+            pairs = [
+                list(map(self.universe.select_atoms, re.findall(r'"(.*?)"', one))) for one in definition.split(", ")
+            ]
+            return lambda: sum(any(calc_bonds(*way.positions, self.box) <= limit for way in ways) for ways in pairs)
         if definition.startswith("The share of the residues"):
             return lambda: np.mean(self.dssp(groups[0].residues) > 0)
         if definition.startswith("The share of helix"):

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from .errors import InputError, TSLassoWarning
     from .manifold.diagnostics import Diagnostics, Recovery
     from .manifold.estimator import TSLasso
+    from .opening import open_universe
     from .records.difference import Difference
     from .records.findings import Finding, Interaction, Part, Stage
     from .records.free_energy import FreeEnergy
@@ -32,7 +33,7 @@ __all__ = [
     "Comparison", "Conformer", "Coordinate", "Diagnostics", "Difference", "Explanation", "Finding", "FreeEnergy",
     "Function", "InputError", "Interaction", "Motion", "Part", "Recovery", "ScanResults", "Stage", "State",
     "TSLasso", "TSLassoAnalysis", "TSLassoResults", "TSLassoScan", "TSLassoWarning", "__version__", "compare",
-    "datasets", "load",
+    "datasets", "load", "open_universe",
 ]  # fmt: skip
 _HOMES = {
     "analysis": ["TSLassoAnalysis"],
@@ -42,6 +43,7 @@ _HOMES = {
     "manifold.diagnostics": ["Diagnostics", "Recovery"],
     "manifold.estimator": ["TSLasso"],
     "comparing": ["compare"],
+    "opening": ["open_universe"],
     "results": ["TSLassoResults", "load"],
     "results.comparison": ["Comparison"],
     "records.findings": ["Finding", "Interaction", "Part", "Stage"],

@@ -184,7 +184,7 @@ class TSLassoAnalysis(TrajectoryAnalysis):
             system, ensemble = prepare_frames(inputs, self._system, reading.frames)
             features = build_features(inputs, system, ensemble, verbose=reader.verbose)
             fit = run_tslasso(inputs, system, features, verbose=reader.verbose)
-            self._outcome = describe_run(inputs, system, ensemble, fit, reader, reading)
+            self._outcome = describe_run(inputs, system, features, fit, reader, reading)
         record = self._outcome.record
         self._set_results(results_from(record), record.times[: self.n_frames])
 

@@ -38,7 +38,7 @@ def explain_embedding(
     """``n_frames`` is the length of the trajectory."""
     check_integer("n_functions", n_functions, 1, also=[None])
     fit, results = outcome.fit, outcome.record
-    if outcome.system.subject.disorder:
+    if outcome.system.subject.disorder or fit is None:
         raise InputError(results.reason)
     columns = at_fitted_rows(
         embedding, results.fit_rows, results.frames, n_frames=n_frames if results.n_copies == 1 else None
@@ -58,6 +58,7 @@ def explain_embedding(
 def _by_lasso(outcome: Outcome, columns: FloatArray, size: int) -> Explanation:
     """ManifoldLasso, in the tangent spaces of the run."""
     fit = outcome.fit
+    assert fit
     problem, description = fit.problem, fit.description
     dimension = min(max(fit.replicates.dimension, len(fit.functions), size), problem.design.shape[1])
     dimension = max(1, min(dimension, int(np.ceil(np.median(problem.neighbors))) - 1))
@@ -122,7 +123,7 @@ def _refined(
     if proposed and len(proposed.supports) == settings.n_replicates and proposed.agreement.min() >= LOW_AGREEMENT:
         theirs = tuple(map(candidates.coordinates.index, proposed.selected))
         if search.score(theirs) >= search.score(functions) - NEAR_TIE:
-            cautions = [] if outcome.fit.refined else outcome.fit.replicates.cautions()
+            cautions = outcome.fit.replicates.cautions() if outcome.fit and not outcome.fit.refined else []
             return _explanation(
                 proposed.selected,
                 proposed.loadings,

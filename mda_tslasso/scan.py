@@ -132,8 +132,9 @@ class TSLassoScan(TrajectoryAnalysis):
 def _analyse(inputs: Inputs, system: System, reader: FrameReader, reading: Reading) -> TSLassoResults:
     """Take one selection through the stages of ``TSLassoAnalysis._conclude``."""
     system, ensemble = prepare_frames(inputs, system, reading.frames)
-    fit = run_tslasso(inputs, system, build_features(inputs, system, ensemble, verbose=False), verbose=False)
-    return results_from(describe_run(inputs, system, ensemble, fit, reader, reading).record)
+    features = build_features(inputs, system, ensemble, verbose=False)
+    fit = run_tslasso(inputs, system, features, verbose=False)
+    return results_from(describe_run(inputs, system, features, fit, reader, reading).record)
 
 
 def _require_some(analysable: Mapping[str, object], errors: dict[str, InputError]) -> None:

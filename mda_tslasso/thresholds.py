@@ -4,6 +4,8 @@
 
 #: Held-out stretches and ten nearest neighbours need about this many frames.
 MIN_FRAMES = 50
+#: With fewer frames than that, but at least this many, there are findings and no selected coordinates.
+LEAST_FRAMES = 5
 #: With fewer frames, neighbourhoods are so coarse that coordinates are easily missed.
 FEW_FRAMES = 500
 

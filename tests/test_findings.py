@@ -234,7 +234,14 @@ def test_the_overview_of_a_chain_is_never_cut_and_nothing_is_printed_twice():
     )
 
 
+def without_residues(x):
+    """As an XYZ file is."""
+    universe = build(x, names=PENTANE["names"])
+    universe.residues.resnames = "UNK"
+    return universe
+
+
 def test_a_small_molecules_overview_says_what_held():
     assert [finding.text for finding in analyse(datasets.alanine_dipeptide()).overview] == ["Both amides stay trans."]
-    assert "no bond breaks or forms" in analyse(build(jumping(), names=PENTANE["names"])).summary()
+    assert "no bond breaks or forms" in analyse(without_residues(jumping())).summary()
     assert "no bond" not in analyse(proton_transfer()[0]).summary()

@@ -25,7 +25,7 @@ ROOT = Path(__file__).parent.parent
 LAYERS = [
     "_version", "_arrays", "_text", "thresholds", "errors", "_files", "datasets", "trajectory", "molecule", "parts",
     "coordinates", "manifold", "kinetics", "records", "anatomy", "findings", "export", "plotting", "text", "results",
-    "pipeline", "explaining", "comparing", "analysis", "scan", "cli", "__init__", "__main__",
+    "pipeline", "explaining", "comparing", "opening", "analysis", "scan", "cli", "__init__", "__main__",
 ]  # fmt: skip
 
 

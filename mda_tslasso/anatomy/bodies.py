@@ -21,7 +21,7 @@ from ..molecule.composition import (
     stretch_label,
 )
 from ..molecule.molecule import Molecule
-from ..molecule.topology.elements import NONMETALS, UNKNOWN
+from ..molecule.topology.elements import NONMETALS, UNKNOWN, is_polymer_name
 from ..parts.bodies import Binding, Body, Region
 from ..parts.pieces import MIN_DOMAIN, Piece, find_pieces, stretches
 from ..parts.pockets import count_contacts, lasting_pairs
@@ -43,6 +43,8 @@ _LASTING = 0.3
 _STILL_ITSELF = 0.6
 #: Å. A domain keeps its own shape within this RMSF.
 _RIGID_DOMAIN = 2.0
+#: Two tetrads have this many pairs.
+_LEAST_IN_QUADRUPLEX = 8
 _MAX_ANCHOR = 30
 _MAX_POCKET_FRAMES = 200
 
@@ -56,6 +58,7 @@ class Assembly:
     base_pairs: IntArray
     named: dict[str, IntArray]  #: the points of each part that the user gave
     secondary: IntArray  #: (n_frames, n_atoms) the secondary structure at each point, in a few frames
+    pieces: IntArray  #: the same number for atoms that bonds join
     attached: BoolArray  #: marks the atoms of molecules that are bonded to a chain
     has_dssp: bool = False  #: ``secondary`` is by DSSP, and so may name a helix or a strand
 
@@ -111,6 +114,9 @@ def _small_molecule(assembly: Assembly, x: FloatArray, points: IntArray, *, is_h
     element = atoms.elements[points[0]]
     is_ion = len(points) == 1 and (element not in NONMETALS or element in ("F", "Cl", "Br", "I"))
     label = _molecule_label(assembly, points, "ion" if is_ion else "host" if is_host else "ligand")
+    if is_polymer_name(atoms.resnames[points]).all() and label not in assembly.named:
+        residues = list(dict.fromkeys(atoms.residues[points].tolist()))
+        label = f"residue {residues[0]}" if len(residues) == 1 else f"piece {residues[0]}–{residues[-1]}"
     whole = _region("core" if is_host else "ligand", label, points, x, 0)
     if UNKNOWN not in atoms.elements[points]:
         orders = graph.automorphisms(atoms.elements[points], graph.within(atoms.bonds, points))
@@ -119,11 +125,11 @@ def _small_molecule(assembly: Assembly, x: FloatArray, points: IntArray, *, is_h
 
 
 def _chain(assembly: Assembly, x: FloatArray, points: IntArray, earlier: list[Body]) -> Body:
-    atoms, trace, ends = assembly.atoms, x[:, points], chain_ends(assembly.atoms, points)
+    atoms, trace, ends = assembly.atoms, x[:, points], chain_ends(assembly.atoms, points, assembly.pieces)
     typical, alike, has_fold = commonest_structure(trace)
     molecules = assembly.composition.molecules[assembly.base_pairs]
     pairs = assembly.base_pairs[(molecules == _of(assembly, points)).all(axis=1)]
-    pieces, fold = _by_base_pairs(atoms, x, points, pairs, earlier) if len(pairs) else ([], "")
+    pieces, fold = _by_base_pairs(atoms, x, points, pairs, earlier, ends) if len(pairs) else ([], "")
     pieces, names = _with_named(pieces or find_pieces(trace, ends), points, ends, assembly.named)
     if atoms.names[points[0]] in PROTEIN_POINTS:
         # A chain that unfolds at once, or folds at the last, has its fold in too few frames to be the commonest.
@@ -160,7 +166,7 @@ def _name_of(assembly: Assembly, piece: Piece, members: IntArray, x: FloatArray)
 
 
 def _by_base_pairs(
-    atoms: Molecule, x: FloatArray, points: IntArray, pairs: IntArray, earlier: list[Body]
+    atoms: Molecule, x: FloatArray, points: IntArray, pairs: IntArray, earlier: list[Body], ends: BoolArray
 ) -> tuple[list[Piece], str]:
     residues, on_host = residue_numbers(atoms), None
     open_shares = np.mean(np.linalg.norm(x[:, pairs[:, 0]] - x[:, pairs[:, 1]], axis=2) > OPEN, axis=0)
@@ -168,7 +174,12 @@ def _by_base_pairs(
         both = np.concatenate([points, *hosts])
         on_host = mobility_against(x[:, both], np.arange(len(points), len(both)))[: len(points)]
     places = np.searchsorted(residues[points], residues[pairs])
-    return nucleic_pieces(x[:, points], places, open_shares, chain_ends(atoms, points), on_host)
+    # A base of a tetrad pairs with two others. Such bases make no stem.
+    in_tetrad = (np.bincount(places.ravel())[places] > 1).all(axis=1)
+    if in_tetrad.sum() >= _LEAST_IN_QUADRUPLEX:
+        return [], "quadruplex"
+    is_single = (np.bincount(places.ravel())[places] == 1).all(axis=1)
+    return nucleic_pieces(x[:, points], places[is_single], open_shares[is_single], ends, on_host)
 
 
 def _of(assembly: Assembly, points: IntArray) -> int:

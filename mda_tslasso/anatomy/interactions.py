@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import NamedTuple
 
@@ -29,8 +29,12 @@ _MOVES_BACKBONE = 1.0
 _LEAST_SEPARATION = 3
 #: The most to measure: between molecules, within chains, and plain contacts for each partner.
 _MAX_BETWEEN, _MAX_WITHIN, _MAX_CONTACTS = 300, 60, 5
+#: All the contacts of a ligand are tabulated, and those of a chain that it mostly has; up to so many.
+_HOLDS_A_CHAIN, _MAX_TABULATED = 0.5, 300
 #: Pairs are looked for in this many frames, with this many Å to spare for the others.
 _N_SEARCHED, _SPARE = 10, 0.5
+#: A ligand may roam, and each residue that it touches is listed. So all frames of the sample are searched, more widely.
+_SPARE_FOR_A_LIGAND = 2.5
 #: Atoms. In a strand of up to about a dozen nucleotides, which bases stack is the whole story.
 _SHORT_STRAND = 400
 
@@ -44,6 +48,7 @@ class Link:
     coordinate: Coordinate  #: the distance from the group of the first residue to that of the second
     molecules: tuple[int, int]  #: of the two residues; between molecules, the partner comes first
     ends: tuple[int, int]  #: an atom of each
+    is_telling: bool = True  #: False for the many plain contacts of a partner, which are only tabulated
 
     def presence(self, x: FloatArray, indices: IntArray) -> BoolArray:
         """In each of these frames of the atoms ``indices``."""
@@ -76,7 +81,7 @@ def find_links(solute: Molecule, composition: Composition | None, x: FloatArray,
     if composition:
         points = np.flatnonzero(composition.points & composition.in_chain)
         backbone[residues[points]] = points
-    between, within, bases = [], [], is_nucleotide(solute)
+    between, within, of_partners, bases = [], [], [], is_nucleotide(solute)
     for criterion, ways, ends in _ways(solute, composition, x, atomistic):
         first, second = ends[:, 0, 0], ends[:, 1, 0]
         apart = np.abs(residues[first] - residues[second]) >= _LEAST_SEPARATION
@@ -85,6 +90,10 @@ def find_links(solute: Molecule, composition: Composition | None, x: FloatArray,
         wanted &= (molecules[first] >= 0) & (molecules[second] >= 0)
         for candidate in _by_residues(criterion, ways[wanted], ends[wanted], (molecules, residues), x):
             a, b = (side[0] for side in candidate.sides)
+            if molecules[a] != molecules[b] and (backbone[residues[a]] < 0 or candidate.share >= _HOLDS_A_CHAIN):
+                of_partners.append(candidate)
+            if candidate.share < _SEEN:
+                continue
             if molecules[a] != molecules[b]:
                 between.append(candidate)
             elif bases[a] and bases[b] and criterion.kind == STACKING and bases.sum() < _SHORT_STRAND:
@@ -97,7 +106,13 @@ def find_links(solute: Molecule, composition: Composition | None, x: FloatArray,
         [*_telling(between, molecules, residues, backbone[residues] >= 0), *moving[:_MAX_WITHIN]], residues
     )
     names = _residue_names(solute)
-    return [_link(solute, candidate, molecules, names) for candidate in chosen]
+    taken = set(map(id, chosen))
+    rest = [
+        one for one in of_partners if id(one) not in taken and (one.criterion.kind == CONTACT or 0 < one.share < _SEEN)
+    ]
+    rest = sorted(rest, key=lambda candidate: -candidate.share)[:_MAX_TABULATED]
+    links = [_link(solute, candidate, molecules, names) for candidate in [*chosen, *rest]]
+    return [*links[: len(chosen)], *(replace(link, is_telling=False) for link in links[len(chosen) :])]
 
 
 def _ways(
@@ -122,6 +137,12 @@ def _ways(
         ways = np.column_stack([sites.donors[near[:, 0]], sites.acceptors[near[:, 1]]])
         yield criteria.HYDROGEN_BONDS, ways, ways[:, [2, 4], None]
         lone_pairs = np.flatnonzero(np.isin(solute.elements, ("N", "O", "S")))
+        near = paired(criteria.HALOGEN_BONDS, sites.halogens[:, 1], lone_pairs)
+        ways = np.column_stack([sites.halogens[near[:, 0]], lone_pairs[near[:, 1]]])
+        yield criteria.HALOGEN_BONDS, ways, ways[:, 1:, None]
+        near = _near(centers, x[:, sites.cations], criteria.CATIONS_ON_RINGS.reach)
+        rings, cations = sites.rings[near[:, 0]], sites.cations[near[:, 1], None]
+        yield criteria.CATIONS_ON_RINGS, np.hstack([rings, cations]), np.stack([rings, cations.repeat(6, 1)], axis=1)
         for criterion, first, second in (
             (criteria.SALT_BRIDGES, sites.cations, sites.anions),
             (criteria.METAL_BONDS, sites.metals, lone_pairs),
@@ -136,7 +157,9 @@ def _ways(
         # With no hydrogen bonds to go by, contacts within a chain say what changes.
         reached = composition.molecules < number + (criterion is not criteria.ATOM_CONTACTS)
         others = np.flatnonzero(is_wanted & reached & (composition.molecules >= 0))
-        near = _near(some[::3, in_molecule], some[::3, others], criterion.reach + _SPARE)
+        is_ligand = not composition.in_chain[in_molecule].any()
+        searched, spare = (x, _SPARE_FOR_A_LIGAND) if is_ligand else (some[::3], _SPARE)
+        near = _near(searched[:, in_molecule], searched[:, others], criterion.reach + spare)
         ways = graph.canonical(np.column_stack([in_molecule[near[:, 0]], others[near[:, 1]]]))
         yield criterion, ways, ways[..., None]
 
@@ -179,7 +202,9 @@ def _by_residues(
     is_usual = np.empty(len(ways), dtype=bool)
     is_usual[order] = 2 * counts[order] >= np.repeat(np.maximum.reduceat(counts[order], starts), list(map(len, groups)))
     shares = is_present.mean(axis=1)
-    for k in np.flatnonzero(shares >= _SEEN):
+    leaders = order[starts]
+    is_between = molecules[ends[leaders, 0, 0]] != molecules[ends[leaders, 1, 0]]
+    for k in np.flatnonzero((shares >= _SEEN) | (is_between & ((shares > 0) | (criterion.kind == CONTACT)))):
         ours, theirs = (
             np.array(sorted(set(side.flat))) for side in ends[groups[k][is_usual[groups[k]]]].swapaxes(0, 1)
         )

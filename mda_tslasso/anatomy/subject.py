@@ -28,6 +28,7 @@ class Subject:
     disorder: str  #: what shows that the trajectory's atoms are not in the topology's order, if anything
     composition: Composition | None  #: None for one small molecule, which has no parts
     base_pairs: IntArray
+    other_pairings: IntArray  #: a hydrogen bond of each of those pairs that also pairs by another edge
     links: list[Link]  #: the interactions that are worth measuring in every frame
     sample_frames: IntArray  #: some frames, spread over the run
     sample: FloatArray  #: the whole solute in those

@@ -20,6 +20,7 @@ class Columns:
     values: FloatArray  #: (n_rows, n_columns); NaN for a cell that is no number
     lines: list[int]  #: where each row is in the file
     plumed: bool
+    notes: list[str]  #: on a line that was left out
 
     def column(self, wanted: str) -> FloatArray:
         """By its name, in any case, or by its number from 1."""
@@ -62,8 +63,9 @@ def read_columns(path: str) -> Columns:
     """The header is PLUMED's FIELDS line, or the last line of words before the numbers that has one for each column."""
     rows: dict[int, list[float]] = {}
     headers: list[list[str]] = []
-    plumed, width = False, 0
-    for number, line in enumerate(_text(path).splitlines(), start=1):
+    plumed, width, notes, doubtful = False, 0, [], dict[int, int]()
+    lines = (text := read_text(path)).splitlines()
+    for number, line in enumerate(lines, start=1):
         data, _, remark = line.lstrip("\ufeff").partition("#")
         cells = _cells(data)
         if remark.startswith("! FIELDS") or (rows and headers and _cells(remark)[:1] == ["step"]):
@@ -78,6 +80,10 @@ def read_columns(path: str) -> Columns:
         elif not rows and _are_words(cells):
             if not plumed:
                 headers.append(cells)
+            if cells[1:] and all(map(_looks_numeric, cells[1:])):
+                doubtful[len(cells)] = number
+        elif rows and len(cells) < width and number == len(lines) and not text.endswith("\n"):
+            notes.append(f"The last line of {Path(path).name} is only half written, and was left out.")
         elif rows and len(cells) != width:
             raise InputError(
                 f"Line {number} of {path} is {line.strip()[:60]!r}. It must have {count(width, 'number')}, as above."
@@ -86,11 +92,13 @@ def read_columns(path: str) -> Columns:
             rows[number], width = list(map(_number, cells)), len(cells)
     if not rows:
         raise InputError(f"{path} holds no numbers. Check that it is the file that you meant.")
+    if number := doubtful.get(width, 0):
+        raise InputError(f"Line {number} of {path} is {lines[number - 1].strip()[:60]!r}. Mend its first number.")
     names = next((header for header in headers[::-1] if len(header) == width), [])
-    return Columns(path, names, np.array(list(rows.values())), list(rows), plumed)
+    return Columns(path, names, np.array(list(rows.values())), list(rows), plumed, notes)
 
 
-def _text(path: str) -> str:
+def read_text(path: str) -> str:
     if not Path(path).is_file():
         raise InputError(f"There is no file {path}. Check the path.")
     content = Path(path).read_bytes()

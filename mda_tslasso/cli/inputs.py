@@ -1,18 +1,18 @@
 """Bonds and frames, from the files and lists that the flags name."""
 
+import os
 import re
-from pathlib import Path
 
 import numpy as np
 
 from .._arrays import FloatArray, IntArray
 from ..errors import InputError
-from .columns import read_columns
+from .columns import read_columns, read_text
 
 
 def _listed(text: str, flag: str, example: str) -> list[list[int]] | None:
     """The ends of each entry of a typed list; None if the text names a file."""
-    if not re.fullmatch(r"[\d\s,;:–-]+", text) or Path(text).is_file():
+    if not re.fullmatch(r"[\d\s,;:–-]+", text) or os.path.isfile(text):  # noqa: PTH113
         return None
     entries = re.split(r"[\s,;]+", re.sub(r"\s*[-–]\s*", "-", text).strip(" \t\n,;"))
     if bad := [entry for entry in entries if not re.fullmatch(r"\d+(-\d+)?", entry)]:
@@ -31,7 +31,10 @@ def read_bonds(text: str) -> FloatArray:
 
 def read_frame_numbers(text: str, n_frames: int) -> IntArray:
     """From a file of numbers, or from a list such as ``0-811,813-999``."""
-    if (ranges := _listed(text, "--frames", "0-811,813-999")) is None:
+    typed = re.sub(r"#.*", "", read_text(text)) if os.path.isfile(text) else text  # noqa: PTH113  # it may be too long
+    # A table of several rows and columns is no list, and is refused below.
+    is_table = sum(len(line.split()) > 1 for line in typed.splitlines()) > 1 and "-" not in typed
+    if (ranges := None if is_table else _listed(typed, "--frames", "0-811,813-999")) is None:
         values = read_columns(text).every_column()
         if min(values.shape) > 1 or not np.array_equal(values, np.abs(np.round(values))):
             raise InputError(f"{text} must hold frame numbers, counted from 0, in one column or one row.")

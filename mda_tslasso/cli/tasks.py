@@ -3,6 +3,7 @@
 import argparse
 import os
 import sys
+import zipfile
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -13,13 +14,13 @@ from ..analysis import TSLassoAnalysis
 from ..comparing import compare
 from ..errors import InputError, check_positive
 from ..molecule.topology.selection import select_atoms
+from ..opening import load_files
 from ..results import load
 from ..results.results import TSLassoResults
 from ..scan import TSLassoScan
 from ..trajectory.clock import state_time_step
 from . import inputs
 from .arguments import ANALYSIS_OPTIONS, OUTPUTS, as_flag, parse
-from .loading import load_universe, with_whole_frames
 from .weights import read_bias, read_weights
 
 _DEFAULT_TEMPERATURE = 300.0
@@ -49,7 +50,7 @@ def carry_out(arguments: argparse.Namespace, *, verbose: bool) -> None:
     _check_paths([*files, *tables, *(arguments.compare or [])], outputs)
 
     runs = [load(path) for path in arguments.compare or []]
-    if files and files[0].endswith(".npz"):
+    if files and (files[0].endswith(".npz") or zipfile.is_zipfile(files[0])):
         runs.append(_saved(arguments))
     elif files or arguments.example:
         runs.append(_analyse(files, arguments, verbose))
@@ -81,8 +82,7 @@ def _analyse(files: list[str], arguments: argparse.Namespace, verbose: bool) -> 
     if arguments.example:
         universe, notes = getattr(datasets, arguments.example.replace("-", "_"))(), list[str]()
     else:
-        files, notes = with_whole_frames(files)
-        universe = load_universe(files, arguments.topology_format, arguments.format)
+        universe, notes = load_files(files, arguments.topology_format, arguments.format)
     options = {name: value for name in ANALYSIS_OPTIONS if (value := getattr(arguments, name)) is not None}
     if options.get("max_frames") == "all":
         options["max_frames"] = None
@@ -169,4 +169,6 @@ def _write(results: Any, outputs: dict[str, str], arguments: argparse.Namespace,
             write(path, **options)
         except InputError as error:
             failures.append(f"{path} was not written. {error.worded(as_flag)}")
+        except OSError as error:
+            failures.append(f"{path} was not written: {error.strerror or error}. Choose another place.")
     return failures

@@ -10,7 +10,7 @@ from .._arrays import FloatArray, IntArray
 from ..errors import InputError
 from ..export.colvars import UNITS
 from ..records.free_energy import KJ_PER_MOL_KELVIN
-from ..trajectory.energies import stated_energies
+from ..trajectory.energies import energy_unit, stated_energies
 from ..trajectory.formats import content_format
 from .columns import Columns, read_columns
 from .matching import rows_of_frames
@@ -18,7 +18,7 @@ from .matching import rows_of_frames
 _GROWING = 1.0  # kT over the run
 #: A bias has filled the wells once it has made this share of its growth. At most half of a run is given up for that.
 _FILLED = 2 / 3
-_HARTREE = 2625.4996  # kJ/mol
+_IN_KJ_PER_MOL = {"hartree": 2625.4996, "eV": 96.485332, "kcal/mol": 4.184, "kJ/mol": 1.0}
 _ENERGY_UNITS = {energy_name: size for _, energy_name, _, size in UNITS.values()}
 
 
@@ -37,7 +37,7 @@ def read_weights(path: str, column: str | None, temperature: float | None, traje
     if column is None and not named and (table.values.shape[1] > 1 or counts_frames):
         raise InputError(f"It is not clear which column of {path} holds the weights. {table.advice()}")
     rows, cautions = rows_of_frames(table, trajectory)
-    return Weights(table.column(column or [*named, "1"][0])[rows], cautions)
+    return Weights(table.column(column or [*named, "1"][0])[rows], cautions, table.notes)
 
 
 def _of_energies(path: str, temperature: float | None) -> Weights:
@@ -48,8 +48,11 @@ def _of_energies(path: str, temperature: float | None) -> Weights:
         )
     if temperature is None:
         raise InputError(f"To weigh by the energies in {path}, give --temperature as well.")
-    note = f"The energies in {Path(path).name} were taken as hartree, and weighed at {temperature:g} K."
-    return Weights(np.exp((energies.min() - energies) * _HARTREE / (KJ_PER_MOL_KELVIN * temperature)), notes=[note])
+    unit = energy_unit(path)
+    note = f"The energies in {Path(path).name} were taken as {unit}, and weighed at {temperature:g} K."
+    return Weights(
+        np.exp((energies.min() - energies) * _IN_KJ_PER_MOL[unit] / (KJ_PER_MOL_KELVIN * temperature)), notes=[note]
+    )
 
 
 def read_bias(
@@ -70,7 +73,7 @@ def read_bias(
     bias, name = table.column(column)[rows] * in_kt, table.name_of(column).lower()
     if name.endswith(".rbias") or "opes" in name:
         advice = _on_the_start(_offset(table, name, rows) * in_kt, start)
-        return Weights(np.exp(bias - bias.max()), cautions, [advice] * bool(advice))
+        return Weights(np.exp(bias - bias.max()), cautions, [*table.notes, *[advice] * bool(advice)])
     if np.ptp(growth := _growth(bias)) > _GROWING and ("meta" in name or _keeps_rising(bias)):
         bias = bias - growth
         cautions.append(
@@ -78,7 +81,7 @@ def read_bias(
             f"smooth growth was taken off, which is approximate: PLUMED's rbias (CALC_RCT) is better. "
             f"{_on_the_start(growth, start)}".strip()
         )
-    return Weights(np.exp(bias - bias.max()), cautions)
+    return Weights(np.exp(bias - bias.max()), cautions, table.notes)
 
 
 def _offset(table: Columns, name: str, rows: IntArray | slice) -> FloatArray:

@@ -100,6 +100,6 @@ def _checked(results: object) -> Record:
         raise InputError("compare takes the results of two analyses. Call run() on each, or load() their files.")
     if not results.conformers:
         raise InputError("Results of format version 1 hold too little to be compared. Run that analysis again.")
-    if not results.best_attempt and results.reason:
+    if not results.best_attempt and results.reason and results.supports:
         raise InputError(results.reason)
     return record_of(results)

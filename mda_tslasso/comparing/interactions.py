@@ -33,7 +33,7 @@ def changed_interactions(runs: tuple[Record, Record], atoms: dict[int, int]) -> 
         ]
         first, second = (interaction.share if interaction else 0.0 for interaction in both)
         named = next(filter(None, both))
-        # Only the commonest plain contacts are measured, so one that is not listed may be there all the same.
+        # Not every plain contact is measured, so one that is not listed may be there all the same.
         is_known = all(both) or named.kind != CONTACT
         if is_known and abs(second - first) >= _GAINED and np.abs(np.subtract.outer(*halves)).min() >= _IN_EVERY_HALF:
             changes.append(InteractionShares(named.label, first, second))

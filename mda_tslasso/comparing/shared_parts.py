@@ -53,10 +53,13 @@ def shared_parts(a: Record, b: Record, atoms: dict[int, int]) -> SharedParts | N
     pooled = np.concatenate(sampled)
 
     molecule = a.solute.of_atoms(a.solute.places(indices))
-    pairs = graph.within(a.solute.indices[base_pairs(a.solute, a.structures)], indices)
+    pairs = graph.within(a.solute.indices[base_pairs(a.solute, a.structures)[0]], indices)
     numbers = np.arange(len(pooled))
     secondary = a.secondary[:, a.solute.places(indices)] if len(a.secondary) else np.zeros((1, len(indices)), np.int8)
-    assembly = Assembly(molecule, composition, pairs, {}, secondary, attached=np.zeros(len(indices), dtype=bool))
+    pieces = graph.pieces(a.solute.bonds, len(a.solute))[a.solute.places(indices)]
+    assembly = Assembly(
+        molecule, composition, pairs, {}, secondary, pieces, attached=np.zeros(len(indices), dtype=bool)
+    )
     anatomy = find_anatomy(assembly, Frames(numbers, pooled, np.zeros((len(pooled), 6))), numbers)
     sample = Sample(pooled, numbers, names, start="the start of A")
     choices = choose_series(anatomy, SeriesMaker(molecule, index_selection), sample)

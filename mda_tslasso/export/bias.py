@@ -53,9 +53,9 @@ def extent_of(record: Record, coordinate: Coordinate) -> Extent:
         width, upper = max(float(near.std()), 0.35), float(np.median(near)) + _WAY_OUT
         # Past half the box, the ligand would be nearer to another image of its pocket.
         upper = min(upper, max(0.45 * record.box_width, float(near.max())) if record.box_width else np.inf)
+    upper = max(upper, float(values.max()) + width)  # a wall inside what the run visited would undo that motion
     walls = (lower if np.isinf(lowest) else None, upper)
-    # The grid holds all that the run visited, also beyond the wall, so that a bias can start from any frame.
-    high = max(upper, float(values.max())) + _BEYOND_WALL
+    high = upper + _BEYOND_WALL
     return Extent(width, lower - _BEYOND_WALL if np.isinf(lowest) else lowest, high, walls)
 
 

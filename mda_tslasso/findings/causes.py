@@ -54,7 +54,7 @@ def _interactions(run: Observations, atoms: set[int], sides: Sides) -> list[Caus
     changes = {
         observed.interaction: observed.present[after].mean() - observed.present[before].mean()
         for observed in run.interactions
-        if not atoms.isdisjoint(observed.link.ends)
+        if observed.link.is_telling and not atoms.isdisjoint(observed.link.ends)
     }
     clear = [interaction for interaction, change in changes.items() if abs(change) >= _CLEARLY]
     clear.sort(key=lambda interaction: (interaction.kind == CONTACT, -abs(changes[interaction])))

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from .._arrays import BoolArray
 from .._text import count
 from ..anatomy.anatomy import Anatomy
 from ..coordinates.coordinate import BASE_PAIR, Coordinate
@@ -13,24 +14,39 @@ from ..parts.interactions import STACKING
 from ..records.facts import Fact, Measure, Rank, Series
 from ..thresholds import MIN_STATE_SHARE
 from .observations import Observations
+from .states import with_state_names
 
 #: Bases are said to stack if they do in this share of the frames.
 _OFTEN_STACKED = 0.15
 #: A strand gains or loses pairs if their number changes by this share, and by at least two.
 _SOME_PAIRS = 0.15
 _MAX_PAIRS_SHOWN = 2
-_NAMES = {"duplex": "the duplex", "hairpin": "the hairpin"}
+_BY_EDGE = ("Watson–Crick pairing", "pairing by another edge")
+_NAMES = {"duplex": "the duplex", "hairpin": "the hairpin", "quadruplex": "the quadruplex"}
 
 
 def _pairs_of(anatomy: Anatomy, body: Body) -> list[Coordinate]:
     return [c for c in anatomy.collective.named[body.whole.label].values() if c.group == BASE_PAIR]
 
 
+def _ways_to_pair(run: Observations, pair: Coordinate) -> list[Coordinate]:
+    """Its usual hydrogen bond, and that of another edge if the same two bases also pair by one."""
+    solute = run.subject.solute
+    bases = solute.residues[solute.places(pair.atoms)].tolist()
+    others = [ends for ends in run.subject.other_pairings if solute.residues[ends].tolist() == bases]
+    return [pair, *(run.subject.namer.coordinate("distance", solute.indices[ends].tolist()) for ends in others)]
+
+
+def _is_closed(run: Observations, pair: Coordinate) -> BoolArray:
+    return np.asarray(np.any([run.values(way) <= OPEN for way in _ways_to_pair(run, pair)], axis=0))
+
+
 def pairing_fact(run: Observations, anatomy: Anatomy, body: Body) -> Fact:
     """The number of base pairs that are closed."""
     label, pairs = body.whole.label, _pairs_of(anatomy, body)
     name = _NAMES.get(body.fold, "the chain") if " " not in label else label
-    listed = ", ".join(f'"index {c.atoms[0]} {c.atoms[1]}"' for c in pairs)
+    ways = [" or ".join(f'"index {way.atoms[0]} {way.atoms[1]}"' for way in _ways_to_pair(run, c)) for c in pairs]
+    listed = ", ".join(ways)
     series = Series(
         Measure.PAIRING,
         f"closed base pairs of {name}",
@@ -38,7 +54,7 @@ def pairing_fact(run: Observations, anatomy: Anatomy, body: Body) -> Fact:
         "",
         f"How many of these pairs of atoms are within {OPEN} Å: {listed}.",
         least=max(2, _SOME_PAIRS * len(pairs)),
-        values=np.sum([run.values(c) <= OPEN for c in pairs], axis=0).astype(float),
+        values=np.sum([_is_closed(run, c) for c in pairs], axis=0).astype(float),
     )
     fact = run.follow(name, series, parts=[body.listed[0].label], to_bias=pairs[len(pairs) // 2])
     fewest = int(fact.values[fact.description.rows].min())
@@ -60,6 +76,9 @@ def pair_facts(run: Observations, anatomy: Anatomy, body: Body) -> list[Fact]:
         ends = [tail.label for tail in tails if np.isin(run.kept.residues[tail.points], residues).any()]
         is_shown = place < _MAX_PAIRS_SHOWN and not body.binding
         fact = run.follow(f"base pair {'–'.join(residues)}", run.make.of(c, Measure.PAIR, "distance across it"))
+        if np.mean(_is_closed(run, c)[order]) > 1 - shares[c] / 2 and fact.motion:
+            # Where that bond is broken, the bases are mostly paired by another edge.
+            fact = with_state_names(replace(fact, series=replace(fact.series, measure=Measure.OTHER)), _BY_EDGE)
         share = sum(anatomy.account.against[end] for end in ends) / max(len(opening), 1)
         rank = Rank.DETAIL if is_shown else Rank.MINOR
         facts += [replace(fact, parts=ends or [body.listed[0].label], share=share, rank=rank, to_bias=c)] * bool(

@@ -113,6 +113,8 @@ class Observations:
         for link in self.subject.links_among(self.kept.indices):
             present, c = link.presence(self.kept_positions, self.kept.indices), link.coordinate
             share = float(np.average(present, weights=weights))
+            if not (link.is_telling or present.any()):
+                continue
             found.append(Observed(link, Interaction(link.criterion.kind, c.label, share, c), present))
         return found
 

@@ -21,7 +21,7 @@ from .observations import Observations
 from .parts import movement
 
 #: An interaction holds a partner if it is there in this share of the frames in which the partner is bound.
-_HOLDS = 0.25
+_HOLDS = 0.1
 #: Å. A ligand has another pose beyond this RMSD; within it, docking calls a pose the same.
 _OTHER_POSE = 2.5
 #: A partner that never has under this share of its contacts stays bound.
@@ -59,6 +59,10 @@ def partner_facts(run: Observations, anatomy: Anatomy, number: int) -> Partner:
             )
     else:
         leading = _gap(run, anatomy, number, hosts)
+        rmsd = run.choices.poses.get(label)
+        stays = rmsd and rmsd.coordinate and run.values(rmsd.coordinate)[bound].max() < _OTHER_POSE
+        if stays and np.nanmax(leading.values) <= leading.series.reach:
+            leading = replace(leading, keeps=f"stays bound to {hosts}", in_brief=(f"gap of {label}", "stays bound"))
         standard = [leading]
     if len(body.whole.points) == 1 and not body.binding.in_pocket and not anatomy.bodies[0].is_chain:
         # Beside a small host, a single atom has shells of solvent, which say more than bound and free.

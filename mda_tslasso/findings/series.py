@@ -42,7 +42,10 @@ class SeriesMaker:
 
     def atoms_name(self, points: IntArray) -> str:
         """Such as "Cα" or "heavy-atom"."""
-        return point_name(self.kept, points) or ("bead" if self.kept.is_beads else "heavy-atom")
+        is_trace = len(set(self.kept.residues[points])) == len(points) > 1
+        return point_name(self.kept, points) or (
+            "bead" if self.kept.is_beads else "trace" if is_trace else "heavy-atom"
+        )
 
     def of(self, coordinate: Coordinate, measure: Measure = Measure.OTHER, caption: str = "") -> Series:
         """The series of any coordinate but an RMSD."""

@@ -92,7 +92,9 @@ def _stateless(run: Observations) -> list[Fact]:
         values = run.values(c)
         spread = deviations(values, folded_period(c))
         is_wide = (c in gains or not gains) and spread.std() >= kind_of(c).vibration(c)
-        if not (is_wide or np.abs(spread).max() > _FAR) or (largest and _follows(values, folded_period(c), largest)):
+        if not (is_wide or c in gains or np.abs(spread).max() > _FAR) or (
+            largest and _follows(values, folded_period(c), largest)
+        ):
             continue
         fact, gain = turning(run, c), max(gains.get(c, 0.0), 0.0)
         if is_wide or fact.description.changes:

@@ -16,12 +16,20 @@ _BY_CHANCE = 0.03
 _MOVED_ON = 1.5
 #: Of more joins than this, half must be ordinary. Among the windows of one path, a few are by chance.
 _FEW = 4
+#: Two frames are the same one if they differ by under this share of the usual step.
+_SHARED = 0.05
 #: A step is judged by this quantile of the changes of the distances. An event moves one part, and a join all.
 _EVERYWHERE = 0.3
 #: A leap is this many times the usual step on either side of it, and that many times the largest of the others.
 _BEYOND_USUAL, _BEYOND_LARGEST = 2.5, 1.5
 #: The usual step is that of this many frames, and a run has at least half as many.
 _NEARBY = 20
+
+
+def sharing_a_frame(lengths: FloatArray, starts: IntArray) -> IntArray:
+    """Those of ``starts`` at which a piece begins with the very frame that the last one ended with."""
+    steps = np.linalg.norm(np.diff(lengths, axis=0), axis=1)
+    return starts[steps[starts - 1] < _SHARED * np.median(steps)]
 
 
 def continuing(lengths: FloatArray, starts: IntArray) -> IntArray:

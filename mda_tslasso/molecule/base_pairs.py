@@ -1,4 +1,7 @@
-"""The Watson–Crick and wobble pairs of a nucleic acid, and the stems that they form."""
+"""The base pairs of a nucleic acid, and the stems that they form."""
+
+from collections import Counter, defaultdict
+from functools import partial
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
@@ -15,6 +18,8 @@ PAIRED, OPEN = 3.4, 4.5
 _FACING = 0.5
 #: A pair is counted if it is formed in this share of the frames.
 _LASTING = 0.2
+#: Any other pair must be formed in this share. Its hydrogen bonds rise under that many Å out of the plane of each base.
+_MOSTLY, _IN_PLANE = 0.5, 1.8
 #: A stem goes on across a bulge or a mismatch of up to this many bases, and has at least this many pairs.
 _LONGEST_BULGE, _LEAST_STEM = 3, 3
 
@@ -25,8 +30,56 @@ def is_nucleotide(solute: Molecule) -> BoolArray:
     return np.isin(residues, residues[np.isin(solute.names, ("C1'", "C1*"))])
 
 
-def base_pairs(solute: Molecule, positions: FloatArray) -> IntArray:
-    """The two atoms ``(k, 2)`` of the middle hydrogen bond of each pair, from some whole frames; along the strand."""
+def base_pairs(solute: Molecule, positions: FloatArray) -> tuple[IntArray, IntArray]:
+    """The two atoms ``(k, 2)`` of one hydrogen bond of each pair, from some whole frames; along the strand.
+
+    The second array has those of another bond of each pair that also pairs another way, as by its Hoogsteen edge.
+    """
+    residues, usual = residue_numbers(solute), _watson_crick(solute, positions)
+    is_taken = np.isin(residues, residues[usual])
+    known = {tuple(residues[pair].tolist()): pair for pair in usual}
+    further, other_ways = [], []
+    for bases, bonds_in_frames in _edge_to_edge(solute, positions).items():
+        if bases in known:
+            gaps = np.linalg.norm(np.subtract(*positions[:, known[bases]].swapaxes(0, 1)), axis=1)
+            bonds_in_frames = {frame: bonds for frame, bonds in bonds_in_frames.items() if gaps[frame] > OPEN}
+        counts = Counter(bond for bonds in bonds_in_frames.values() for bond in bonds)
+        if counts and bases in known:
+            other_ways.append(counts.most_common(1)[0][0])
+        elif len(bonds_in_frames) >= _MOSTLY * len(positions) and not is_taken[list(next(iter(counts)))].any():
+            further.append(counts.most_common(1)[0][0])
+    as_array = partial(np.array, dtype=int)
+    return graph.canonical(np.vstack([usual, as_array(further).reshape(-1, 2)])), as_array(other_ways).reshape(-1, 2)
+
+
+def _edge_to_edge(solute: Molecule, positions: FloatArray) -> dict[tuple[int, ...], dict[int, list[tuple[int, int]]]]:
+    """By two residues, and then by frame: the hydrogen bonds of bases that have at least two, in their own planes."""
+    residues, found = residue_numbers(solute), defaultdict[tuple[int, ...], dict[int, list[tuple[int, int]]]](dict)
+    in_sugar = np.char.endswith(solute.names, "'") | np.char.endswith(solute.names, "*")
+    in_base = is_nucleotide(solute) & solute.heavy & ~in_sugar & (np.char.find(solute.names, "P") < 0)
+    polar = np.flatnonzero(in_base & np.isin(solute.elements, ("N", "O")))
+    if not len(polar):
+        return found
+    normals = np.zeros((len(positions), residues.max() + 1, 3))
+    for base in graph.members(np.where(in_base, residues, -1)):
+        if in_base[base[0]]:
+            x = positions[:, base] - positions[:, base].mean(axis=1, keepdims=True)
+            normals[:, residues[base[0]]] = np.linalg.eigh(x.swapaxes(1, 2) @ x)[1][..., 0]
+    for frame, x in enumerate(positions):
+        pairs = polar[cKDTree(x[polar]).query_pairs(PAIRED, output_type="ndarray")]
+        pairs = pairs[(np.diff(residues[pairs]).ravel() != 0) & (solute.elements[pairs] == "N").any(axis=1)]
+        rises = np.einsum("kj,kij->ki", x[pairs[:, 1]] - x[pairs[:, 0]], normals[frame, residues[pairs]])
+        bonds = defaultdict[tuple[int, ...], list[tuple[int, int]]](list)
+        for first, second in pairs[np.abs(rises).max(axis=1, initial=0) < _IN_PLANE].tolist():
+            bonds[int(residues[first]), int(residues[second])].append((first, second))
+        for bases, own in bonds.items():
+            if min(len(set(ends)) for ends in zip(*own, strict=True)) >= 2:
+                found[bases][frame] = sorted(own, key=lambda bond: np.linalg.norm(x[bond[0]] - x[bond[1]]))
+    return found
+
+
+def _watson_crick(solute: Molecule, positions: FloatArray) -> IntArray:
+    """The middle hydrogen bond of each Watson–Crick or wobble pair."""
     residues, nucleotide = residue_numbers(solute), is_nucleotide(solute)
 
     def atom_named(name: str) -> IntArray:

@@ -11,7 +11,7 @@ from .._arrays import BoolArray, FloatArray, IntArray
 from ..trajectory.boxes import Frames, link_lengths
 from . import graph
 from .molecule import Molecule
-from .topology.elements import NONMETALS, UNKNOWN
+from .topology.elements import NONMETALS, UNKNOWN, is_polymer_name
 from .topology.selection import ABUNDANT, MAX_COPIES
 
 #: With fewer residues than this, a peptide is a ligand and not a chain.
@@ -72,6 +72,8 @@ def compose(solute: Molecule, trace: BoolArray, pieces: IntArray, frames: Frames
     most = max(MAX_COPIES + 1 if len(chains) else ABUNDANT, len(np.unique(chains)) + 1)
     groups = [a for a in groups if in_chain[a[0]] or copies[solute.resnames[a[0]], len(a)] < most]
     is_protein = points & in_chain & np.isin(solute.names, PROTEIN_POINTS)
+    # Where there is no chain, a piece of a protein is the host of whatever else there is.
+    is_protein |= is_polymer_name(solute.resnames) & (not len(chains))
     groups.sort(key=lambda atoms: (not in_chain[atoms[0]], not is_protein[atoms].any(), -points[atoms].sum()))
     molecules = np.full(len(solute), -1)
     for number, atoms in enumerate(groups):
@@ -119,12 +121,17 @@ def residue_numbers(solute: Molecule) -> IntArray:
     return np.cumsum(np.append(False, (solute.residues[1:] != solute.residues[:-1]) | (np.diff(solute.resids) != 0)))
 
 
-def chain_ends(solute: Molecule, trace: IntArray) -> BoolArray:
-    """Marks the residues of one chain after which others are missing, and its last."""
+def chain_ends(solute: Molecule, trace: IntArray, pieces: IntArray) -> BoolArray:
+    """Marks the residues of one chain after which others are missing, and its last.
+
+    ``pieces`` has the same number for atoms that bonds join. It says nothing of a model that lacks those bonds.
+    """
     steps = np.diff(solute.resids[trace])
     spans = np.linalg.norm(np.diff(solute.positions[trace], axis=0), axis=1)
     chains = np.array([chain_name(label) for label in solute.residues[trace]])
     is_gap = (steps != np.median(steps)) & (spans > 1.3 * np.median(spans))
+    is_unbonded = np.diff(pieces[trace]) != 0
+    is_gap |= is_unbonded & (is_unbonded.mean() < 0.5 if len(is_unbonded) else False)
     return np.append(is_gap | (chains[1:] != chains[:-1]), True)
 
 

@@ -1,6 +1,7 @@
 """The atoms that can interact: donors, acceptors, charged groups, aromatic rings and metals.
 
-They are told from elements, neighbours and bond lengths, so that a molecule needs neither hydrogens nor bond orders.
+A small molecule's charges come from its bond graph if it has its hydrogens. All else is told from elements, neighbours
+and bond lengths, and from a residue's name where that gives its protonation.
 """
 
 from typing import NamedTuple
@@ -8,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._arrays import FloatArray, IntArray
+from .charges import charged_atoms
 from .composition import residue_numbers
 from .molecule import Molecule
 from .topology.elements import NONMETALS
@@ -16,6 +18,9 @@ from .topology.elements import NONMETALS
 _SINGLE_TO_OXYGEN, _SINGLE_TO_NITROGEN = 1.31, 1.425
 #: Å. No bond of an aromatic ring is longer on average, unless it is to sulfur.
 _AROMATIC = 1.47
+#: The names that force fields give to residues that are not in their usual protonation state.
+_NEUTRAL = ("ASH", "ASPP", "ASPH", "GLH", "GLUP", "GLUH", "LYN", "LSN", "LYSN", "ARN", "ARGN")
+_CHARGED_HISTIDINE = ("HIP", "HSP", "HISH", "HISP", "HIS2")
 
 
 class Sites(NamedTuple):
@@ -24,10 +29,11 @@ class Sites(NamedTuple):
     #: (k, 4): two heavy neighbours (one twice, if it has no more), the donor, and a hydrogen (the donor, if none).
     donors: IntArray
     acceptors: IntArray
-    cations: IntArray  #: the nitrogens of ammonium, amidinium and guanidinium groups
-    anions: IntArray  #: the oxygens of carboxylates, phosphates and sulfonates
+    cations: IntArray  #: such as the nitrogens of ammonium and guanidinium groups
+    anions: IntArray  #: such as the oxygens of carboxylates and phosphates
     rings: IntArray  #: (k, 6); a ring of five has its first atom again in the sixth place
     metals: IntArray
+    halogens: IntArray  #: (k, 2) the atom that bears each chlorine, bromine or iodine, and that
 
 
 def find_sites(molecule: Molecule, frames: FloatArray) -> Sites:
@@ -35,10 +41,13 @@ def find_sites(molecule: Molecule, frames: FloatArray) -> Sites:
     groups = _Groups(molecule, frames)
     polar = np.flatnonzero(np.isin(molecule.elements, ("N", "O"))).tolist()
     cations, anions = set(filter(groups.is_cation, polar)), list(filter(groups.is_anion, polar))
+    positive, negative, judged = (set(atoms.tolist()) for atoms in charged_atoms(molecule))
+    cations, anions = (cations - judged) | positive, sorted((set(anions) - judged) | negative)
+    halogens = np.flatnonzero(np.isin(molecule.elements, ("Cl", "Br", "I"))).tolist()
     donors = [
-        [groups.heavy[atom][0], groups.heavy[atom][-1], atom, hydrogen]
+        [(groups.heavy[atom] or [atom])[0], (groups.heavy[atom] or [atom])[-1], atom, hydrogen]
         for atom in polar
-        if groups.heavy[atom]
+        if groups.heavy[atom] or groups.hydrogens[atom]
         for hydrogen in groups.hydrogens_of(atom, is_cation=atom in cations)
     ]
     acceptors = [atom for atom in polar if atom not in cations and groups.accepts(atom)]
@@ -50,6 +59,7 @@ def find_sites(molecule: Molecule, frames: FloatArray) -> Sites:
         np.array(anions, dtype=int),
         np.array(rings, dtype=int).reshape(-1, 6),
         np.flatnonzero(~np.isin(molecule.elements, NONMETALS)),
+        np.array([[groups.heavy[atom][0], atom] for atom in halogens if groups.heavy[atom]], dtype=int).reshape(-1, 2),
     )
 
 
@@ -58,6 +68,7 @@ class _Groups:
 
     def __init__(self, molecule: Molecule, frames: FloatArray) -> None:
         self.elements = molecule.elements.tolist()
+        self.resnames = molecule.resnames.tolist()
         covalent = np.isin(molecule.elements, NONMETALS).tolist()
         self.heavy = [[k for k in near if self.elements[k] != "H" and covalent[k]] for near in molecule.neighbors]
         self.hydrogens = [[k for k in near if self.elements[k] == "H"] for near in molecule.neighbors]
@@ -78,8 +89,10 @@ class _Groups:
 
     def is_cation(self, atom: int) -> bool:
         near = self.heavy[atom]
-        if self.elements[atom] != "N" or not near:
+        if self.elements[atom] != "N" or not near or self._is_named_neutral(atom):
             return False
+        if not self.has_hydrogens[atom] and self.resnames[atom] in _CHARGED_HISTIDINE and atom in self.in_ring:
+            return True
         for carbon in (k for k in near if self.elements[k] == "C"):
             nitrogens = [k for k in self.heavy[carbon] if self.elements[k] == "N"]
             if len(nitrogens) < 2:
@@ -97,9 +110,14 @@ class _Groups:
     def is_anion(self, atom: int) -> bool:
         if self.elements[atom] != "O" or len(self.heavy[atom]) != 1 or self.hydrogens[atom]:
             return False
+        if self._is_named_neutral(atom):
+            return False
         center = self.heavy[atom][0]
         n_bare = sum(not self.hydrogens[k] for k in self.terminal(center, "O"))
         return n_bare >= {"C": 2, "P": 2, "S": 3}.get(self.elements[center], 5)
+
+    def _is_named_neutral(self, atom: int) -> bool:
+        return not self.has_hydrogens[atom] and self.resnames[atom] in _NEUTRAL
 
     def hydrogens_of(self, atom: int, *, is_cation: bool) -> list[int]:
         """The hydrogens that it can give; itself, if it should have one that the model lacks."""

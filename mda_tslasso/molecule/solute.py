@@ -15,6 +15,7 @@ from ..errors import InputError
 from ..trajectory.boxes import Frames, link_lengths
 from ..trajectory.whole import make_whole
 from . import graph
+from .backbone import with_bonded_residues
 from .bonding.bonds import Chemistry, perceive
 from .bonding.close_pairs import shadows
 from .bonding.links import spanning_tree, usual_lengths
@@ -58,7 +59,8 @@ class Solute:
     @cached_property
     def trace(self) -> BoolArray:
         """Marks the atom that stands for each residue of a biopolymer."""
-        return trace_atoms(self.atoms)
+        chemistry = self.chemistry
+        return with_bonded_residues(trace_atoms(self.atoms), self.atoms.resindices, chemistry.elements, chemistry.bonds)
 
     @cached_property
     def residue_labels(self) -> Any:

@@ -10,9 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._arrays import BoolArray, FloatArray, IntArray
+from .._arrays import BoolArray, FloatArray, IntArray, blocks
 
 HYDROGEN_BOND, SALT_BRIDGE, STACKING, METAL, CONTACT = "hydrogen bond", "salt bridge", "stacking", "metal", "contact"
+HALOGEN_BOND, CATION_PI = "halogen bond", "cation–π"
+#: Degrees. The least angle at a halogen, and the most between a ring's normal and the way to a cation over it.
+_AT_HALOGEN, _OFF_AXIS = 130.0, 30.0
 #: Degrees. The least angle at the hydrogen; and with no hydrogens, at the donor, from its one or two heavy neighbours.
 _AT_HYDROGEN, _FROM_ONE, _FROM_TWO = 130.0, 90.0, 120.0
 #: Rings stack face to face within the first of these Å, if their planes are at under that many degrees.
@@ -29,7 +32,8 @@ class Criterion(NamedTuple):
     test: Callable[..., BoolArray]
 
     def holds(self, x: FloatArray, atoms: IntArray) -> BoolArray:
-        return self.test(x, atoms, reach=self.reach)
+        parts = blocks(len(x), 3 * atoms.size, 2**22)
+        return np.concatenate([self.test(x[block], atoms, reach=self.reach) for block in parts])
 
 
 def _are_near(x: FloatArray, atoms: IntArray, *, reach: float) -> BoolArray:
@@ -62,6 +66,20 @@ def _are_stacked(x: FloatArray, atoms: IntArray, *, reach: float) -> BoolArray:
     return lies_over & (face_to_face | edge_to_face)
 
 
+def _are_halogen_bonded(x: FloatArray, atoms: IntArray, *, reach: float) -> BoolArray:
+    """The columns are the atom that bears the halogen, the halogen, and the acceptor."""
+    bearer, halogen, acceptor = (x.take(column, axis=1) for column in atoms.T)
+    is_straight = _cosine(bearer - halogen, acceptor - halogen) <= np.cos(np.radians(_AT_HALOGEN))
+    return is_straight & (np.linalg.norm(acceptor - halogen, axis=2) <= reach)
+
+
+def _are_over_ring(x: FloatArray, atoms: IntArray, *, reach: float) -> BoolArray:
+    """The columns are the six places of a ring, and a cation."""
+    across = x.take(atoms[:, 6], axis=1) - ring_centers(x, atoms[:, :6])
+    is_on_axis = np.abs(_cosine(_normals(x, atoms[:, :6]), across)) >= np.cos(np.radians(_OFF_AXIS))
+    return is_on_axis & (np.linalg.norm(across, axis=2) <= reach)
+
+
 def _normals(x: FloatArray, rings: IntArray) -> FloatArray:
     """Of the area that each ring encloses, which does not depend on where its numbering starts."""
     a, b, c, d, e, f = (x[:, column] for column in rings.T)
@@ -82,6 +100,8 @@ def _cosine(a: FloatArray, b: FloatArray) -> FloatArray:
 HYDROGEN_BONDS = Criterion(HYDROGEN_BOND, 3.5, _are_hydrogen_bonded)
 SALT_BRIDGES = Criterion(SALT_BRIDGE, 4.0, _are_near)
 STACKS = Criterion(STACKING, 6.5, _are_stacked)
+HALOGEN_BONDS = Criterion(HALOGEN_BOND, 3.5, _are_halogen_bonded)
+CATIONS_ON_RINGS = Criterion(CATION_PI, 4.5, _are_over_ring)
 METAL_BONDS = Criterion(METAL, 2.8, _are_near)
 #: Between heavy atoms; between beads; and between residues that are one point each.
 ATOM_CONTACTS, BEAD_CONTACTS, TRACE_CONTACTS = (Criterion(CONTACT, reach, _are_near) for reach in (4.5, 6.0, 8.0))

@@ -13,7 +13,7 @@ from ..coordinates.measurements import Measurements
 from ..findings.states import StateSeries
 from ..kinetics.correlation import memory, shows_order
 from ..kinetics.coupling import jump_together, recalls_old_states
-from ..kinetics.joins import continuing, leaps
+from ..kinetics.joins import continuing, leaps, sharing_a_frame
 from ..kinetics.repeats import join_period, repeated_rows
 from ..kinetics.timeline import Rows, Timeline, make_timeline
 from ..manifold.sampling import even_places
@@ -54,11 +54,14 @@ def lay_out_rows(
         may_leap = outline.shows_leaps and usable.all() and len(order) >= MIN_FRAMES
         lengths = outline.measure()[order] if may_leap or len(starts) else np.empty((0, 0))
         numbers = reader.numbers[order]
-        joined = continuing(lengths, starts) if len(starts) and lengths.shape[1] else starts[:0]
+        shared = joined = starts[:0]
+        if len(starts) and lengths.shape[1]:
+            shared = sharing_a_frame(lengths, starts)
+            joined = np.union1d(continuing(lengths, starts), shared)
         gaps = np.flatnonzero(timeline.starts[1 : len(order)]) + 1
         cuts = leaps(lengths, gaps) if may_leap else starts[:0]
         if len(joined) or len(cuts):
-            times = _carried_on(times, reader.numbers, order, joined, timeline.step)
+            times = _carried_on(times, reader.numbers, order, joined, timeline.step * ~np.isin(joined, shared))
             run_starts = np.sort(numbers[np.union1d(np.setdiff1d(starts, joined), cuts).astype(int)])
             timeline, runs, notes[0] = make_timeline(reader.numbers, times, n_copies, run_starts)
         notes += _on_joins(numbers[joined], numbers[cuts])
@@ -68,10 +71,12 @@ def lay_out_rows(
     return Rows(timeline, frames, n_copies, weights, times, clock.unit, runs), list(filter(None, notes))
 
 
-def _carried_on(times: FloatArray, numbers: IntArray, order: IntArray, joined: IntArray, step: float) -> FloatArray:
-    """With a clock that goes on at each of the places ``joined``."""
+def _carried_on(
+    times: FloatArray, numbers: IntArray, order: IntArray, joined: IntArray, steps: FloatArray
+) -> FloatArray:
+    """With a clock that goes on at each of the places ``joined``, by its step."""
     times = times.copy()
-    for place in joined:
+    for place, step in zip(joined, steps, strict=True):
         times[numbers >= numbers[order[place]]] += times[order[place - 1]] + step - times[order[place]]
     return times
 

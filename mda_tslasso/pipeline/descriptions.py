@@ -221,7 +221,7 @@ def _by_parts(subject: Subject, candidates: Candidates, anatomy: Anatomy, sample
 
 def _changing_links(subject: Subject, kept: Molecule, sample: FloatArray) -> list[Coordinate]:
     """The interactions whose lengths vary most. One that always holds describes no motion."""
-    links = [link.coordinate for link in subject.links_among(kept.indices)]
+    links = [link.coordinate for link in subject.links_among(kept.indices) if link.is_telling]
     spreads = Dictionary(links, kept.indices).table(sample[spread_rows(len(sample), 100)]).std(axis=1)
     return [links[j] for j in np.sort(np.argsort(-spreads, kind="stable")[:_MAX_LINKS])]
 

@@ -11,7 +11,7 @@ from ..kinetics.repeats import repeated_rows
 from ..manifold.sampling import effective_size, spread
 from ..molecule import graph
 from ..molecule.checks.bond_history import BondHistory
-from ..thresholds import FEW_FRAMES, MIN_FRAMES
+from ..thresholds import FEW_FRAMES, LEAST_FRAMES, MIN_FRAMES
 from ..trajectory.boxes import Frames, pair_lengths
 from ..trajectory.rows import sole_reading
 from . import limits
@@ -44,7 +44,7 @@ def weights_of_frames(weights: FloatArray | None, numbers: IntArray, n_frames: i
         )
     weights = sole_reading("weights", weights, [(n_frames, numbers), (len(numbers), np.arange(len(numbers)))])
     weights = np.tile(weights, n_copies)
-    limits.check_frames(int(np.count_nonzero(weights)), "frames with a weight above zero")
+    limits.check_frames(int(np.count_nonzero(weights)), "frames with a weight above zero", _least_of(len(weights)))
     return weights
 
 
@@ -65,7 +65,7 @@ def prepare_ensemble(
     replayed = np.tile(replayed_rows(frames.positions, order[:n_frames]), n_copies)
     np.maximum.at(usable, firsts, ~replayed * (1.0 if weights is None else weights))
     n_distinct = int(np.count_nonzero(usable))
-    limits.check_frames(n_distinct, "distinct frames")
+    limits.check_frames(n_distinct, "distinct frames", _least_of(len(order)))
     n_repeats = (len(order) if weights is None else int(np.count_nonzero(weights))) - n_distinct
     if replayed.any():
         notes.append(
@@ -79,7 +79,7 @@ def prepare_ensemble(
         cautions[-1] += " Those frames are left out of the fit."
 
     chosen, fit_weights = spread(usable[order], max_frames)
-    limits.check_frames(len(chosen), "frames that carry nearly all the weight")
+    limits.check_frames(len(chosen), "frames that carry nearly all the weight", _least_of(len(order)))
     if len(chosen) < np.count_nonzero(usable):
         notes.append(f"Fitted on {len(chosen):,} frames spread over the run (max_frames); the motions use all.")
     size = round(float(effective_size(fit_weights / fit_weights.max())))
@@ -98,6 +98,11 @@ def prepare_ensemble(
         cautions,
         few_frames,
     )
+
+
+def _least_of(n_frames: int) -> int:
+    """A run that is long enough for a fit must still be so without the frames that count for nothing."""
+    return MIN_FRAMES if n_frames >= MIN_FRAMES else LEAST_FRAMES
 
 
 def _first_occurrences(positions: FloatArray, order: IntArray) -> IntArray:

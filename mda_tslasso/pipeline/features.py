@@ -6,6 +6,7 @@ import numpy as np
 
 from .._arrays import BoolArray, FloatArray
 from ..manifold.prediction import split_rows
+from ..thresholds import MIN_FRAMES
 from .descriptions import as_asked
 from .ensemble import Ensemble
 from .inputs import Inputs
@@ -37,7 +38,7 @@ def build_features(inputs: Inputs, system: System, ensemble: Ensemble, *, verbos
     """
     settings, positions, weights = inputs.settings, ensemble.positions, ensemble.weights
     rng = np.random.default_rng(settings.random_state)
-    if settings.lasso_alone:
+    if settings.lasso_alone or len(positions) < MIN_FRAMES:
         description = as_asked(system.subject, system.candidates, settings, positions)
         space = shape_space(description, positions, weights, settings.n_components, _MAX_BASIS_FRAMES, rng)
         shapes = take_shapes(description, space, positions, weights)

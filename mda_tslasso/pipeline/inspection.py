@@ -16,7 +16,7 @@ from ..records.scheme import AsReaction
 from ..thresholds import MIN_FRAMES
 from ..trajectory.boxes import Frames
 from .inputs import Inputs
-from .system import Candidates, System, check_choices, with_reactions
+from .system import Candidates, System, check_choices, with_bonds_and_angles, with_reactions
 
 
 def inspect_system(system: System, frames: Frames, inputs: Inputs) -> tuple[System, BondHistory]:
@@ -38,6 +38,7 @@ def inspect_system(system: System, frames: Frames, inputs: Inputs) -> tuple[Syst
             system = replace(
                 system, candidates=_with_parts(system, subject.composition, frames, history.intact, inputs)
             )
+    system = with_bonds_and_angles(system, inputs)
     check_choices(subject, system.candidates, inputs)
     return system, history
 
@@ -65,6 +66,7 @@ def _with_parts(
         named=points_of_named(inputs.parts, solute, composition, kept),
         secondary=subject.secondary.codes[:, places],
         has_dssp=subject.secondary.is_by_dssp,
+        pieces=pieces[places],
         attached=np.isin(pieces, pieces[composition.in_chain])[places],
     )
     n_frames = len(frames.numbers) // len(subject.copies)

@@ -3,7 +3,7 @@
 from ..coordinates.families import combinatorial_size
 from ..coordinates.specification import DictionarySpec
 from ..errors import Cure, InputError
-from ..thresholds import MIN_FRAMES
+from ..thresholds import LEAST_FRAMES
 from ..trajectory.memory import BYTES_PER_ROW, check_memory
 
 MAX_ATOMS = 500
@@ -37,11 +37,11 @@ def check_functions(n_functions: int) -> None:
         )
 
 
-def check_frames(n_frames: int, what: str = "frames") -> None:
-    if n_frames < MIN_FRAMES:
+def check_frames(n_frames: int, what: str = "frames", least: int = LEAST_FRAMES) -> None:
+    if n_frames < least:
         there = "there is only 1 frame" if n_frames == 1 else f"there are {n_frames} {what}"
         raise InputError(
-            f"Too few frames: {there}, and at least {MIN_FRAMES} are needed (a few thousand are better).",
+            f"Too few frames: {there}, and at least {least} are needed (a few thousand are better).",
             "give a trajectory after the topology" if n_frames == 1 else "load more of the trajectory",
             Cure("widen {}, {} and {}", start=..., stop=..., step=...),
         )

@@ -118,10 +118,10 @@ def _with_repairs(
     added = [j for j in chosen if j not in elected]
     if not added:
         return supports
-    is_replaced = ballot.twins_of([j for j in elected if j not in chosen]).any(axis=0)
+    replaced = set(np.nonzero(ballot.twins_of([j for j in elected if j not in chosen]))[1].tolist())
     repairs = trial.search.replicate(trial.to_search(chosen), draws, only=trial.to_search(added))
     return [
-        tuple({*(j for j in support if not is_replaced[j]), *trial.from_search(repair)})
+        tuple({*(j for j in support if j not in replaced), *trial.from_search(repair)})
         for support, repair in zip(supports, repairs, strict=True)
     ]
 

@@ -2,25 +2,25 @@
 
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
 
 import numpy as np
+from MDAnalysis.lib.mdamath import triclinic_vectors
 
 from .._arrays import FloatArray, IntArray
 from ..anatomy.anatomy import public_parts
-from ..coordinates.dictionary import Dictionary
 from ..findings.choosing import Choices, choose_series
 from ..findings.observations import Chosen, Observations
 from ..findings.series import Sample, SeriesMaker
 from ..findings.states import ShareBetweenStates, with_equator_names
-from ..manifold.diagnostics import Diagnostics, diagnose
 from ..manifold.sampling import even_places
 from ..molecule.checks.bond_history import BondHistory
 from ..molecule.topology.attributes import atom_selection
 from ..records.findings import Finding
 from ..records.record import Record
+from ..thresholds import MIN_FRAMES
 from ..trajectory.boxes import Frames, is_real
 from ..trajectory.walk import FrameReader, Reading
+from .answer import fields_of_fit, fields_without_fit
 from .chronology import Outline, lay_out_rows, outline_of, replayed_in_table
 from .conformers import defining_motions, find_conformers, read_structures
 from .ensemble import Ensemble, prepare_ensemble
@@ -34,7 +34,7 @@ from .refinement import by_lasso_and_search
 from .replicas import sampling_remarks
 from .system import System
 from .telling import tell
-from .verdict import Verdict, judge
+from .verdict import judge
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,7 @@ class Outcome:
     record: Record
     system: System
     ensemble: Ensemble
-    fit: Parametrization
+    fit: Parametrization | None
 
 
 def prepare_frames(inputs: Inputs, system: System, frames: Frames) -> tuple[System, Ensemble]:
@@ -53,30 +53,33 @@ def prepare_frames(inputs: Inputs, system: System, frames: Frames) -> tuple[Syst
     return system, _ensemble(system, frames, history, inputs.settings)
 
 
-def run_tslasso(inputs: Inputs, system: System, data: ShapeData, *, verbose: bool) -> Parametrization:
-    """Run the subsampled replicates of TSLasso, and count their votes."""
+def run_tslasso(inputs: Inputs, system: System, data: ShapeData, *, verbose: bool) -> Parametrization | None:
+    """Run the subsampled replicates of TSLasso, and count their votes. None if the frames are too few for that."""
+    if len(data.targets) < MIN_FRAMES:
+        return None
     if data.trial is None:
         return by_lasso_alone(data, inputs.settings, verbose=verbose)
     return by_lasso_and_search(data, data.trial, system.candidates.scheme, inputs.settings, verbose=verbose)
 
 
 def describe_run(
-    inputs: Inputs, system: System, ensemble: Ensemble, fit: Parametrization, reader: FrameReader, reading: Reading
+    inputs: Inputs, system: System, data: ShapeData, fit: Parametrization | None, reader: FrameReader, reading: Reading
 ) -> Outcome:
     """Measure every frame, find the motions and the findings, and judge the chosen coordinates."""
     settings, frames = inputs.settings, reading.frames
     subject, candidates, scheme = system.subject, system.candidates, system.candidates.scheme
-    chosen = fit.description.dictionary.subset(fit.functions)
+    ensemble, description = data.ensemble, data.shapes.description
+    chosen = description.dictionary.subset(fit.functions if fit else ())
 
     anatomy, kept = candidates.anatomy, candidates.kept_atoms
     make = SeriesMaker(kept, partial(atom_selection, inputs.universe))
     choices = choose_series(anatomy, make, _sample(system, frames, ensemble)) if anatomy else Choices()
 
-    measured = measure(system, reader, reading, fit.description.dictionary, chosen.coordinates, choices.coordinates)
+    measured = measure(system, reader, reading, description.dictionary, chosen.coordinates, choices.coordinates)
     sound = ensemble.sound if system.kept_rows is None else ~replayed_in_table(measured.measurements, reader.numbers)
     rows, notes = lay_out_rows(reader, measured.times, system.weights, sound, _outline(system, measured, frames))
     size = ShareBetweenStates(
-        ensemble.rows, ensemble.weights, fit.points, sees_side_chains=fit.description.sees_side_chains
+        ensemble.rows, ensemble.weights, data.targets, sees_side_chains=description.sees_side_chains
     )
     motions, rows, cautions = find_motions(
         subject, scheme, measured, rows, size, chosen.coordinates, verbose=reader.verbose
@@ -88,7 +91,9 @@ def describe_run(
     if system.kept_rows is None:
         series = answer.values(frames.positions)
     else:
-        series = np.array([measured.measurements.of(c) for c in answer.coordinates], float).reshape(len(answer), -1).T
+        series = (
+            np.array([measured.measurements.of(c) for c in answer.coordinates], float).reshape(-1, len(rows.frames)).T
+        )
     distances = anatomy.binding_distances if anatomy else []
 
     def look(some: IntArray) -> FloatArray:
@@ -106,7 +111,7 @@ def describe_run(
         measurements=measured.measurements,
         rows=rows,
         motions=motions,
-        chosen=[Chosen(*entry) for entry in zip(answer.coordinates, series.T, fit.gains, strict=True)],
+        chosen=[Chosen(*entry) for entry in zip(answer.coordinates, series.T, fit.gains if fit else (), strict=True)],
         size=size,
         look=look,
     )
@@ -115,18 +120,24 @@ def describe_run(
         parts = public_parts(anatomy, subject.solute, subject.composition, kept, inputs.universe)
     story = tell(observations, parts)
     findings: list[Finding] = story["findings"]
-    conformers = find_conformers(defining_motions(findings, has_parts=bool(parts)), rows, ensemble, fit.points)
+    conformers = find_conformers(defining_motions(findings, has_parts=bool(parts)), rows, ensemble, data.targets)
     sampling_cautions, sampling_notes = sampling_remarks(findings, rows, is_ranked=reader.clock.is_ranked)
     cautions = [*system.cautions, *ensemble.cautions, *cautions, *sampling_cautions]
-    verdict = judge(subject, scheme, fit, motions, rows, settings, cautions, ensemble.few_frames)
+    if fit:
+        verdict = judge(subject, scheme, fit, motions, rows, settings, cautions, ensemble.few_frames)
+        choice = fields_of_fit(fit, verdict, candidates.dictionary, series, is_void=bool(subject.disorder))
+        sampling_notes += verdict.notes
+    else:
+        choice = fields_without_fit(data, series, cautions)
 
     pictured = sorted(
         {row for shown in findings if shown._evidence.is_shown for row in shown._evidence.snapshots.values()}
     )
     structures = look(np.array([*(rows.row_of(c.frame, c.copy) for c in conformers), *pictured], dtype=int))
+    has_box = bool(is_real(frames.boxes[:1])[0])
     record = Record(
-        **_fields_of_fit(fit, verdict, candidates.dictionary, series, is_void=bool(subject.disorder)),
-        notes=[*reader.notes, *system.notes, *ensemble.notes, *notes, *sampling_notes, *verdict.notes],
+        **choice,
+        notes=[*reader.notes, *system.notes, *ensemble.notes, *notes, *sampling_notes],
         **story,
         parts=parts,
         secondary_frames=subject.secondary.frames,
@@ -152,7 +163,8 @@ def describe_run(
         snapshots=dict(zip(pictured, structures[len(conformers) :], strict=True)),
         composition=subject.composition if candidates.anatomy else None,
         n_universe_atoms=len(inputs.universe.atoms),
-        box_width=float(frames.boxes[0, :3].min()) if is_real(frames.boxes[:1])[0] else 0.0,
+        box_width=float(np.diag(triclinic_vectors(frames.boxes[0])).min()) if has_box else 0.0,
+        is_box_skewed=has_box and not np.allclose(frames.boxes[0, 3:], 90, atol=0.01),
     )
     return Outcome(record, system, ensemble, fit)
 
@@ -186,48 +198,3 @@ def _ensemble(system: System, frames: Frames, history: BondHistory, settings: Se
     return replace(
         ensemble, rows=kept[ensemble.rows], notes=[note, *(text for text in ensemble.notes if "replay" in text)]
     )
-
-
-def _fields_of_fit(
-    fit: Parametrization, verdict: Verdict, asked: Dictionary, series: FloatArray, *, is_void: bool
-) -> dict[str, Any]:
-    """The fields of the record that say which coordinates were chosen. ``is_void`` withholds even the best attempt."""
-    offered = fit.description.dictionary.coordinates
-    dictionary = list(dict.fromkeys([*asked.coordinates, *offered]))
-    numbers = {coordinate: j for j, coordinate in enumerate(dictionary)}
-    places = np.array([numbers[coordinate] for coordinate in offered])
-    attempt = [offered[j] for j in fit.functions if not is_void]
-    selected = [] if verdict.reason else attempt
-    return {
-        "selected": selected,
-        "dimension": len(selected),
-        "timeseries": series[:, : len(selected)],
-        "explained": 0.0 if is_void else fit.explained,
-        "trust": verdict.trust,
-        "trust_reason": verdict.trust_reason,
-        "reason": verdict.reason,
-        "cautions": verdict.cautions,
-        "description": fit.description.name,
-        "refined": fit.refined,
-        "chosen_by": fit.chosen_by[: len(selected)],
-        "procedure": fit.procedure,
-        "best_attempt": attempt,
-        "gains": fit.gains[: len(attempt)],
-        "agreement": verdict.agreement[: len(attempt)],
-        "dictionary": dictionary,
-        "supports": [tuple(sorted(places[list(support)].tolist())) for support in fit.supports],
-        "explained_by_dimension": fit.scan,
-        "basin_shares": fit.basins.shares,
-        "basin_separators": [offered[j] for j in verdict.separators],
-        "bandwidth": fit.problem.kernel.bandwidth,
-        "diagnostics": _diagnostics(fit, places),
-        "fit_rows": fit.ensemble_rows,
-        "points": fit.points.astype(np.float32),
-    }
-
-
-def _diagnostics(fit: Parametrization, places: IntArray) -> Diagnostics:
-    """The lasso's diagnostics, with its function j renumbered as entry ``places[j]`` of the results' dictionary."""
-    functions = fit.replicates.consensus if fit.refined else fit.functions
-    found = diagnose(fit.problem, fit.replicates, functions, fit.description.groups)
-    return replace(found, cosine_functions=places[found.cosine_functions], path_functions=places[found.path_functions])

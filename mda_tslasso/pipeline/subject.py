@@ -34,7 +34,7 @@ def make_subject(solute: Solute, inputs: Inputs, reader: FrameReader) -> tuple[S
     needs_sample = has_parts(solute) or is_nucleotide(whole).any()
     sample = _sample(whole, reader) if needs_sample else None
     numbers, x = (sample.numbers, sample.positions) if sample else (solute.frames.numbers, positions)
-    pairs = base_pairs(whole, x)
+    pairs, other_ways = base_pairs(whole, x)
     composition = _composition(solute, whole, pairs, positions[0]) if has_parts(solute) else None
     is_sound = needs_sample and not chemistry.disorder
     subject = Subject(
@@ -46,6 +46,7 @@ def make_subject(solute: Solute, inputs: Inputs, reader: FrameReader) -> tuple[S
         disorder=chemistry.disorder,
         composition=composition,
         base_pairs=pairs,
+        other_pairings=other_ways,
         links=find_links(whole, composition, x, atomistic=chemistry.atomistic) if is_sound else [],
         sample_frames=numbers,
         sample=x,

@@ -22,7 +22,7 @@ from ..molecule.molecule import Molecule
 from ..molecule.solute import find_solute
 from ..molecule.topology.selection import MAX_COPIES
 from ..records.scheme import AsReaction, ByOwnDictionary, Scheme
-from ..thresholds import FEW_FRAMES, MAX_LASSO_DIMENSION
+from ..thresholds import FEW_FRAMES, LEAST_FRAMES, MAX_LASSO_DIMENSION, MIN_FRAMES
 from ..trajectory.boxes import Frames
 from ..trajectory.collector import Reduction, Request
 from ..trajectory.walk import FrameReader
@@ -80,13 +80,16 @@ def set_up_system(inputs: Inputs, reader: FrameReader, probe: Frames) -> System:
     solute = find_solute(inputs.selection, probe, inputs.bonds, as_one=as_one)
     chemistry, n_copies = solute.chemistry, len(solute.copies)
     n_rows = len(numbers) * n_copies
-    limits.check_frames(n_rows, "frames" if n_copies == 1 else "frames, counting each copy")
+    least = MIN_FRAMES if settings.fixed_dimension else LEAST_FRAMES
+    limits.check_frames(n_rows, "frames" if n_copies == 1 else "frames, counting each copy", least)
     weights = weights_of_frames(inputs.weights, numbers, len(inputs.universe.trajectory), n_copies)
     if len(solute.atoms) < (2 if solute.is_complex else 3):
         raise _nothing_to_choose(len(solute.atoms), inputs, chemistry.atomistic, [])
 
     subject, whole_positions = make_subject(solute, inputs, reader)
-    scheme, keep, spec, notes = choose_plan(solute, subject.composition, subject.base_pairs, inputs)
+    scheme, keep, spec, notes = choose_plan(
+        solute, subject.composition, np.vstack([subject.base_pairs, subject.other_pairings]), inputs
+    )
     if spec.is_collective:
         keep = _with_interacting(keep, subject, n_rows if spec.functions else 0)
     kept_rows = _rows_to_keep(numbers, int(keep.sum()), spec)
@@ -183,6 +186,19 @@ def with_reactions(system: System, pairs: IntArray, inputs: Inputs) -> System:
             )
     note = f"Bonds form or break: {listing(bonds, 6)}."
     return replace(system, candidates=candidates, notes=(*system.notes, note), has_reactions=True)
+
+
+def with_bonds_and_angles(system: System, inputs: Inputs) -> System:
+    """A molecule that has no torsion, and does not react, is described by its bonds and angles."""
+    candidates, kept = system.candidates, system.candidates.kept_atoms
+    is_one_molecule = len(kept.bonds) >= len(kept) - 1 and system.subject.atomistic
+    if len(candidates.dictionary) or inputs.dictionary or not is_one_molecule or inputs.settings.features == "angles":
+        return system
+    spec = DictionarySpec(["angles", "impropers"], [((a,), (b,)) for a, b in kept.indices[kept.bonds].tolist()])
+    dictionary = build_dictionary(spec, kept, kept.positions[None], system.subject.namer, keep_flat=True)[0]
+    candidates = replace(candidates, scheme=ByOwnDictionary(), dictionary=dictionary, features="distances")
+    note = "The molecule has no torsion, so it is described by its bonds and angles."
+    return replace(system, candidates=candidates, notes=(*system.notes, note))
 
 
 def check_choices(subject: Subject, candidates: Candidates, inputs: Inputs) -> None:

@@ -34,20 +34,19 @@ def tell(run: Observations, parts: list[Part]) -> dict[str, Any]:
 
     facts, n_shown, overview = tell_story(run)
     findings = [finding_of(run, fact, parts, is_shown=place < n_shown) for place, fact in enumerate(facts)]
-    named = [
-        one for fact in facts for one in (*(held for held, _ in fact.holding), *(c.interaction for c in fact.causes))
-    ]
-    named = list(dict.fromkeys(filter(None, named)))
+    holding = {held: replace(held, bound_share=share) for fact in facts for held, share in fact.holding}
+    causes = [cause.interaction for fact in facts for cause in fact.causes if cause.interaction]
+    named = {interaction: holding.get(interaction, interaction) for interaction in [*holding, *causes]}
     settling = judge_settling(run, overview, facts[:n_shown])
     is_settled = settling.outcome == Outcome.SETTLED
     return {
         "opening": opening_line(run.subject, run.anatomy, rows),
         "findings": findings or [_without_series(_nothing_changes(run))],
         "overview": [_overview_entry(run, fact, parts) for fact in overview],
-        "interactions": named,
+        "interactions": list(named.values()),
         # A comparison needs all that touch between molecules, also those too rare to be named.
         "presence": {
-            observed.interaction: observed.present
+            named.get(observed.interaction, observed.interaction): observed.present
             for observed in run.interactions
             if observed.interaction in named or len(set(observed.link.molecules)) > 1
         },
@@ -59,7 +58,7 @@ def tell(run: Observations, parts: list[Part]) -> dict[str, Any]:
 
 def _nothing_changes(run: Observations) -> str:
     if not run.scheme.offers_torsions:
-        return "No coordinate of the dictionary changes state."
+        return "No coordinate changes state."
     if not run.freedoms:
         return "Nothing changes state: the molecule has no bond to turn about, and no ring that puckers."
     return "No torsion of the skeleton changes state."

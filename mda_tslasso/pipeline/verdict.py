@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.stats import spearmanr
 
 from .._arrays import FloatArray
 from .._text import count, listing
@@ -30,6 +31,9 @@ from ..thresholds import (
 )
 from .inputs import Settings
 from .parametrization import Parametrization
+
+#: A path has at least this rank correlation with the order of its frames.
+_ONE_WAY = 0.98
 
 
 @dataclass(frozen=True)
@@ -144,7 +148,7 @@ def _refusal(
         return ""
     if _are_flat_rings(fit):
         return "The molecule's rings are flat: they only vibrate, so there is no pucker to select."
-    vibrates = _only_vibrate(fit)
+    vibrates = _only_vibrate(fit) and not _is_path(fit)
     stays = vibrates and not any(motion.size >= MIN_GAIN for motion in motions)
     by_default = scheme.offers_torsions and not settings.lasso_alone
     if (stays and (by_default or fit.explained < MIN_EXPLAINED)) or (
@@ -159,6 +163,13 @@ def _refusal(
     share = min(fit.explained, MIN_EXPLAINED - 0.01)  # or it might round to what is needed
     shortfall = f"the best coordinates explain {share:.0%} of the shape variance, and {MIN_EXPLAINED:.0%} is needed"
     return scheme.why_no_answer(shortfall, bool(motions))
+
+
+def _is_path(fit: Parametrization) -> bool:
+    """Whether the shape goes one way from the first frame to the last, as in a scan, however little."""
+    leading = fit.points[:, 0]
+    is_one_way = abs(spearmanr(leading, np.arange(len(leading)))[0]) > _ONE_WAY
+    return bool(is_one_way and leading.var() > fit.points.var(axis=0).sum() / 2)
 
 
 def _are_flat_rings(fit: Parametrization) -> bool:

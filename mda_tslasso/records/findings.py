@@ -145,19 +145,23 @@ class Interaction:
     Attributes
     ----------
     kind : str
-        ``"hydrogen bond"``, ``"salt bridge"``, ``"stacking"``, ``"metal"`` or ``"contact"``.
+        ``"hydrogen bond"``, ``"salt bridge"``, ``"stacking"``, ``"cation–π"``, ``"halogen bond"``, ``"metal"`` or
+        ``"contact"``.
     label : str
         Such as ``"salt bridge LIG1–ASP129"``.
     share : float
         The (weighted) share of the frames that have it.
     coordinate : Coordinate
         The distance between the two groups that interact. The exports and ``free_energy`` take it, or the interaction.
+    bound_share : float or None
+        For one that holds a partner, its share of the frames in which that is bound. A finding's sentence gives this.
     """
 
     kind: str
     label: str
     share: float
     coordinate: Coordinate
+    bound_share: float | None = None
 
     def __str__(self) -> str:
         return self.label

@@ -101,6 +101,7 @@ def from_version_4(header: dict[str, Any], arrays: dict[str, Any]) -> None:
     """In place. Version 4 has no overview, definitions or stages, and one method chose all its coordinates."""
     chooser = "search" if header["refined"] else "lasso"
     header.update(chosen_by=[chooser] * len(header["selected"]), procedure={}, overview=[], rmsf={}, opening="")
+    header.update(is_box_skewed=False)
     coordinates = [*header["dictionary"], *header["other_coordinates"]]
     for entry in header["findings"]:
         has_values = entry["coordinate"] is not None

@@ -79,7 +79,8 @@ class Record:
     secondary: IntArray  #: (len(secondary_frames), len(solute)) their secondary structure, at each residue's point
     composition: Composition | None
     n_universe_atoms: int  #: zero if it is not known
-    box_width: float  #: the shortest edge of the box in Å; zero if there is none, or it is not known
+    box_width: float  #: the least height of the box in Å; zero if there is none, or it is not known
+    is_box_skewed: bool
 
     @property
     def all_findings(self) -> list[Finding]:

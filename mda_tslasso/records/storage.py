@@ -23,7 +23,7 @@ from .settings import plain_settings, restored_settings
 _PLAIN = (
     "explained", "bandwidth", "trust", "trust_reason", "reason", "cautions", "notes", "description", "procedure",
     "refined", "opening", "rmsf", "chosen_by", "time_unit",
-    "equilibrated_from", "settling", "n_universe_atoms", "box_width",
+    "equilibrated_from", "settling", "n_universe_atoms", "box_width", "is_box_skewed",
 )  # fmt: skip
 _COORDINATES = ("selected", "best_attempt", "basin_separators")
 _ARRAYS = (

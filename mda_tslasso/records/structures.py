@@ -53,9 +53,10 @@ def backbones(record: Record) -> list[IntArray]:
     if record.composition is None:
         return []
     composition, stretches = record.composition, []
+    pieces = graph.pieces(record.solute.bonds, len(record.solute))
     for number in np.unique(composition.molecules[composition.in_chain]):
         points = composition.points_of(number)
-        stretches += np.split(points, np.flatnonzero(chain_ends(record.solute, points)[:-1]) + 1)
+        stretches += np.split(points, np.flatnonzero(chain_ends(record.solute, points, pieces)[:-1]) + 1)
     return stretches
 
 

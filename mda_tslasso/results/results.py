@@ -414,6 +414,8 @@ class TSLassoResults(Results):
     ) -> "Axes":
         from ..plotting.style import drawing_on
 
+        if plot.__module__.endswith(".method") and not self.supports:
+            raise InputError(f"The lasso was not run, so there is nothing to plot. {self.reason}")
         with drawing_on(ax, size) as target:
             plot(record_of(self), target, *arguments, **style)
         return target

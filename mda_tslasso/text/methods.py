@@ -45,6 +45,8 @@ def _on_shape(record: Record) -> str:
 
 def _on_lasso(record: Record) -> str:
     sizes, settings = record.procedure, record.settings
+    if not record.supports:
+        return ""
     if not sizes:
         return f"TSLasso [1] was run with a kernel bandwidth of {record.bandwidth:.3g}."
     kernel = settings["kernel"] if settings["kernel"] == "constant" else settings["kernel"].capitalize()
@@ -64,7 +66,11 @@ def _on_lasso(record: Record) -> str:
 def _on_search(record: Record) -> str:
     is_given = record.settings["dimension"] != "auto"
     if _works_alone(record):
-        return "" if is_given else "The dimension was chosen by the variance predicted on held-out frames."
+        return (
+            ""
+            if is_given or not record.supports
+            else "The dimension was chosen by the variance predicted on held-out frames."
+        )
     if not record.procedure:
         return ""
     chosen = "description" if is_given else "description and the dimension"

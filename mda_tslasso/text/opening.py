@@ -12,7 +12,7 @@ from ..molecule.base_pairs import is_nucleotide
 from ..trajectory.clock import PICOSECONDS
 from .phrases import sentences
 
-_FOLDS = {"duplex": "a duplex", "hairpin": "a hairpin", "stems": "stems"}
+_FOLDS = {"duplex": "a duplex", "hairpin": "a hairpin", "stems": "stems", "quadruplex": "a quadruplex"}
 #: Residues. A shorter chain is not expected to have a core.
 _LEAST_WITH_CORE = 30
 

@@ -66,7 +66,9 @@ def report_html(record: Record) -> str:
         summary.notes_html(),
         _folded("The parts", parts_table(record).html()) if record.parts else "",
         _folded("The motions: every coordinate that changes state", _motions(record), is_open=not told),
-        _folded("How the coordinates were chosen", parts_html(summary.answer) + _method(record)),
+        _folded("How the coordinates were chosen", parts_html(summary.answer) + _method(record))
+        if record.supports
+        else "",
         _folded("Settings", _settings(record)),
         _folded("Methods, and what to cite", parts_html(methods_text(record).split("\n")[::2])),
     ]

@@ -14,7 +14,7 @@ from ..kinetics.correlation import deviations
 from ..kinetics.description import DRIFT, Change, Stretch, mean_of
 from ..kinetics.timeline import Rows
 from ..molecule.naming.names import DOUBLE_BOND
-from ..parts.interactions import CONTACT, HYDROGEN_BOND, METAL, SALT_BRIDGE, STACKING
+from ..parts.interactions import CATION_PI, CONTACT, HALOGEN_BOND, HYDROGEN_BOND, METAL, SALT_BRIDGE, STACKING
 from ..records.facts import Fact, Measure
 from .phrases import in_some_runs, in_turn, moment, residues_of, run_names, sentences, states_with_shares, when
 
@@ -49,13 +49,16 @@ _HOLDING = {
     HYDROGEN_BOND: ("a hydrogen bond", "hydrogen bonds", "to"),
     SALT_BRIDGE: ("a salt bridge", "salt bridges", "to"),
     STACKING: ("stacking", "stacking", "on"),
+    HALOGEN_BOND: ("a halogen bond", "halogen bonds", "to"),
+    CATION_PI: ("a cation–π interaction", "cation–π interactions", "with"),
     METAL: ("a metal bond", "metal bonds", "to"),
     CONTACT: ("a contact", "contacts", "with"),
 }
 #: These say that a part moves, but not which way.
 _MOVES = (Measure.RMSD, Measure.PLACE)
 _PLURALS = {"approaches": "approach", "varies": "vary", "is": "are"}
-_MAX_HOLDING = 4
+#: So many of the interactions that hold a partner are named, if it has them in this share of the bound frames.
+_MAX_HOLDING, _WORTH_NAMING = 4, 0.25
 #: An angle takes all values if its standard deviation is this share of its period. An even spread has 0.29.
 _ALL_THE_WAY = 0.22
 
@@ -271,7 +274,12 @@ def _causes(fact: Fact) -> str:
 
 
 def _holding(fact: Fact) -> str:
-    named = fact.holding[:_MAX_HOLDING] if fact.series.measure != Measure.PRESENCE else []
+    named, residues = [], set[tuple[str, str]]()
+    for interaction, share in fact.holding if fact.series.measure != Measure.PRESENCE else ():
+        is_echo = interaction.kind == CONTACT and residues_of(interaction) in residues
+        if share >= _WORTH_NAMING and not is_echo and len(named) < _MAX_HOLDING:
+            named.append((interaction, share))
+            residues.add(residues_of(interaction))
     is_one_residue = len({residues_of(interaction)[0] for interaction, _ in named}) == 1 and "chain" not in fact.subject
     by_kind, words = defaultdict[str, list[str]](list), []
     for interaction, share in named:

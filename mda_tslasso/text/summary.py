@@ -107,7 +107,8 @@ def answer_parts(record: Record, *, verbose: bool) -> list[str | Table]:
     shape = f" The shape is {record.description}."
     if not record.selected:
         if not (verbose and record.best_attempt):
-            return [f"No few coordinates describe the whole shape{data}. {record.reason}"]
+            verdict = "No few coordinates describe the whole shape" if record.supports else "No coordinates were chosen"
+            return [f"{verdict}{data}. {record.reason}"]
         headline = f"No few coordinates describe the whole shape{data}. {record.reason}{shape}"
         return [headline, _coordinates(record, "Best attempt (not selected)", verbose=True)]
     verb = "describes" if record.dimension == 1 else "describe"
@@ -142,8 +143,11 @@ def parts_table(record: Record) -> Table:
 
 def interactions_table(record: Record) -> Table:
     return Table(
-        ["Interaction", "Frames"],
-        [[interaction.label, percent(interaction.share)] for interaction in record.interactions],
+        ["Interaction", "Frames", "While bound"],
+        [
+            [one.label, percent(one.share), "" if one.bound_share is None else percent(one.bound_share)]
+            for one in record.interactions
+        ],
     )
 
 

@@ -1,6 +1,7 @@
 """Whether a trajectory's times are real, and where one file's run ends and another's begins."""
 
 import warnings
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
@@ -8,11 +9,14 @@ from typing import Any
 import numpy as np
 
 from .._arrays import IntArray
+from .._text import count
 from .energies import is_sorted_by_energy
+from .frames import without_time_warnings
 
 PICOSECONDS, FRAMES = "ps", "frames"
 _AKMA = 0.04888821  # ps; the time unit of DCD files
 _SHORTEST = 1e-4  # ps; no integrator of nuclei takes a shorter step
+_SAME_POSITION = 0.05  # Å
 _NO_STEP = 1e-7  # ps; what is left in a field that was never set
 
 
@@ -61,9 +65,48 @@ def _has_true_time(reader: Any, *, chained: bool) -> bool:
 
 
 def _continues(earlier: Any, later: Any) -> bool:
-    """Whether the later file starts at the earlier one's last time, or a step after it."""
+    """Whether the later file starts a step after the earlier one's end, or at one of its frames, as a restart does."""
     try:
         first, last, start = earlier[0].time, earlier[len(earlier) - 1].time, later[0].time
+        if first < start < last - 0.5 * earlier.dt:
+            return _restart_frame(earlier, later) is not None
     except (OSError, EOFError, ValueError, StopIteration):
         return False  # the walk names the damaged frame
-    return bool(first < start and last - 0.5 * earlier.dt <= start <= last + 1.5 * earlier.dt)
+    return bool(first < start <= last + 1.5 * earlier.dt)
+
+
+def _restart_frame(earlier: Any, later: Any) -> int | None:
+    """The frame of the earlier file that the later one begins with, at the same time and with the same positions."""
+    frame = round((later[0].time - earlier[0].time) / earlier.dt) if earlier.dt > 0 else 0
+    is_inside = 0 < frame < len(earlier) - 1
+    return (
+        frame if is_inside and np.allclose(earlier[frame].positions, later[0].positions, atol=_SAME_POSITION) else None
+    )
+
+
+def without_overlaps(trajectory: Any, numbers: IntArray) -> tuple[IntArray, list[str]]:
+    """``numbers`` less the end of each file that the next one wrote again after a restart; and a note if there is any."""
+    readers, repeated = getattr(trajectory, "readers", [trajectory]), list[int]()
+    ends = np.cumsum(list(map(len, readers)))
+    # A chain that was opened with continuous=True has cut its overlaps already.
+    for earlier, later, end in zip(readers, readers[1:], ends, strict=False) if ends[-1] == len(trajectory) else ():
+        with suppress(OSError, EOFError, ValueError, StopIteration), without_time_warnings():
+            if frame := _restart_frame(earlier, later):
+                repeated += range(end - len(earlier) + frame, end)
+    is_repeated = np.isin(numbers, repeated)
+    note = f"The files overlap, as after a restart. Left out {count(is_repeated.sum(), 'frame')} that the next file repeats."
+    return numbers[~is_repeated], [note] * bool(is_repeated.any())
+
+
+def on_default_step(trajectory: Any) -> list[str]:
+    """A note if the frames are 1 ps apart and the file does not show an integrator's steps between them."""
+    reader = getattr(trajectory, "readers", [trajectory])[0]
+    header = getattr(getattr(reader, "_file", None), "header", None)
+    if hasattr(trajectory, "stated_time_step") or len(reader) < 2 or not getattr(reader, "filename", None):
+        return []
+    with suppress(OSError, EOFError, ValueError, StopIteration), without_time_warnings():
+        steps = [reader[frame].data.get("step") for frame in (0, 1)]
+        is_bare = header["nsavc"] == 1 if isinstance(header, dict) else None not in steps and steps[1] - steps[0] <= 1
+        if is_bare and np.isclose(reader.dt, 1, rtol=1e-4):
+            return ["The time step of 1 ps may be the default of the program that wrote the file. Check it."]
+    return []

@@ -35,3 +35,12 @@ def is_sorted_by_energy(path: object) -> bool:
             return False
         n_rises, n_falls = n_rises + (later > earlier), n_falls + (later < earlier)
     return n_falls < _OUT_OF_ORDER * n_rises
+
+
+def energy_unit(path: str | Path) -> str:
+    """The unit that the first comment line names. Extended XYZ is in eV, and conformer searches write hartree."""
+    with openany(str(path), "rb") as file:
+        comment = [file.readline(), file.readline()][1].decode("latin-1")
+    if named := re.search(r"\b(eV|kcal|kJ|hartree|Eh)\b", comment, re.IGNORECASE):
+        return {"ev": "eV", "kcal": "kcal/mol", "kj": "kJ/mol"}.get(named[1].lower(), "hartree")
+    return "eV" if re.search(r"\b(Properties|Lattice|pbc)=", comment) else "hartree"

@@ -46,10 +46,11 @@ def timesteps(trajectory: Any, numbers: Iterable[int]) -> Iterator[Any]:
             is_next = number == previous + 1 and trajectory.ts.frame == previous
             timestep = trajectory.next() if is_next else trajectory[number]
         except READ_ERRORS as error:
+            first = _first_unreadable(trajectory, previous if 0 <= previous < number else 0, number)
             raise InputError(
-                f"Frame {number} cannot be read: the file is truncated or damaged there"
+                f"Frame {first} cannot be read: {_file_of(trajectory, first)} is truncated or damaged there"
                 f"{f' ({error})' if str(error) else ''}.",
-                Cure("pass {} to leave it out", stop=number),
+                Cure("pass {} to leave it out", stop=first),
             ) from error
         if not timestep.has_positions:
             raise InputError(
@@ -58,6 +59,24 @@ def timesteps(trajectory: Any, numbers: Iterable[int]) -> Iterator[Any]:
             )
         previous = number
         yield timestep
+
+
+def _first_unreadable(trajectory: Any, good: int, bad: int) -> int:
+    """Where the damage begins between two frames, by bisection."""
+    while bad - good > 1:
+        middle = (good + bad) // 2
+        try:
+            trajectory[middle]
+            good = middle
+        except READ_ERRORS:
+            bad = middle
+    return bad
+
+
+def _file_of(trajectory: Any, frame: int) -> str:
+    if len(getattr(trajectory, "readers", ())) < 2:
+        return "the file"
+    return str(trajectory.filenames[np.searchsorted(trajectory._start_frames, frame, side="right") - 1])
 
 
 @contextmanager

@@ -13,7 +13,7 @@ from MDAnalysis.lib.log import ProgressBar
 from .._arrays import FloatArray, IntArray
 from .backends import choose_backend, shipped
 from .boxes import Frames
-from .clock import PICOSECONDS, Clock, read_clock
+from .clock import PICOSECONDS, Clock, on_default_step, read_clock, without_overlaps
 from .collector import Collected, FrameCollector, Request, join_parts
 from .endings import without_unfinished
 from .frames import check_readable, frame_numbers, keeping_place, timesteps, without_time_warnings
@@ -103,6 +103,9 @@ def open_reader(
     with keeping_place(trajectory), refusing_for_memory(len(trajectory), step):
         numbers, notes = without_unfinished(trajectory, frame_numbers(trajectory, start, stop, step, frames))
         clock, boxes = read_clock(trajectory), stated_boxes(trajectory, box)
+        if clock.unit == PICOSECONDS:
+            numbers, on_overlaps = without_overlaps(trajectory, numbers)
+            notes += [*on_overlaps, *on_default_step(trajectory)]
         yield FrameReader(
             trajectory, numbers, clock, boxes, backend, n_parts, bool(verbose), progressbar_kwargs or {}, notes
         )

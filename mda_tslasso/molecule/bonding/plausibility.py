@@ -19,6 +19,8 @@ FORMING = 0.5  # the same for a bond that is forming or breaking
 _FORMING_HYDROGEN = 0.25  # less, or a short hydrogen bond would count
 _BOHR_SPACING = 2.95  # the longest bond between light atoms, in bohr; beads lie further apart
 _BACKBONE = (("N", "CA"), ("CA", "C"), ("C", "O"), ("CA", "CB"), ("C5'", "C4'"), ("C4'", "O4'"), ("C1'", "C2'"))
+#: Positions that were rounded coarsely give an odd bond in so many atoms by chance. That many odd ones are no chance.
+_ATOMS_PER_ODD_BOND, _MOST_SIGNS = 200, 50
 ORDER_CURE = "load the topology that the trajectory was written with"
 _MAX_BONDS = {"H": 1, "F": 1, "O": 3, "C": 4, "N": 4, UNKNOWN: 6}
 
@@ -139,20 +141,22 @@ def find_disorder(atoms: AtomGroup, frames: Frames, elements: Any, bonds: IntArr
     n_atoms, labels = len(atoms), names(atoms)
     is_organic = np.isin(elements, ("C", "N", "O"))[bonds].all(axis=1)
     organic, lengths = bonds[is_organic], np.median(link_lengths(frames, bonds), axis=0)
-    for k in np.flatnonzero((elements == "O") & (graph.degrees(organic, n_atoms) > 2)):
-        return f"the oxygen {describe(atoms, atoms.indices[k])} has three heavy neighbours"
-
-    # A carbon that ends a chain at the length of a double bond, on a flat centre, is a carbonyl's oxygen.
     degrees = graph.degrees(bonds, n_atoms)
+    crowded = np.flatnonzero((elements == "O") & (graph.degrees(organic, n_atoms) > 2))
+    signs = [
+        f"the oxygen {describe(atoms, atoms.indices[k])} has three heavy neighbours" for k in crowded[:_MOST_SIGNS]
+    ]
+    # A carbon that ends a chain at the length of a double bond, on a flat centre, is a carbonyl's oxygen.
     short = bonds[(lengths < 1.27) & (elements[bonds] != "H").all(axis=1)]
     for end, center in [*short, *short[:, ::-1]]:
-        if elements[end] == "C" and degrees[end] == 1 and degrees[center] == 3:
-            return f"the carbon {describe(atoms, atoms.indices[end])} sits where a carbonyl's oxygen would"
-
+        if elements[end] == "C" and degrees[end] == 1 and degrees[center] == 3 and len(signs) < _MOST_SIGNS:
+            signs.append(f"the carbon {describe(atoms, atoms.indices[end])} sits where a carbonyl's oxygen would")
     shortest = bonds[(lengths < 1.12) & is_organic]
     for end, center in [*shortest, *shortest[:, ::-1]]:
-        if degrees[end] == 1 and degrees[center] > 2:
-            return f"{describe(atoms, atoms.indices[end])} sits where a hydrogen would"
+        if degrees[end] == 1 and degrees[center] > 2 and len(signs) < _MOST_SIGNS:
+            signs.append(f"{describe(atoms, atoms.indices[end])} sits where a hydrogen would")
+    if len(signs) > min(n_atoms // _ATOMS_PER_ODD_BOND, _MOST_SIGNS - 1):
+        return signs[0]
     joined = set(map(tuple, bonds.tolist()))
     in_polymer = np.flatnonzero(is_polymer_residue(atoms))
     resindices = atoms.resindices

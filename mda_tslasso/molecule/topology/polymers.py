@@ -12,11 +12,22 @@ from .elements import is_polymer_name
 from .selection import is_alternate
 
 _TRACE_NAMES = ("CA", "BB", "C4'", "C4*", "BB1", "P")  # in order of preference
+_BACKBONES = (("N", "CA", "C"), ("CA", "C", "O"), ("C5'", "C4'", "C3'", "O3'"), ("C5*", "C4*", "C3*", "O3*"), ("BB",))
 
 
 def is_polymer_residue(atoms: AtomGroup) -> BoolArray:
-    """Marks the atoms of amino acids, nucleotides and their caps."""
-    return is_polymer_name(texts(atoms, "resnames"))
+    """Marks the atoms of amino acids, nucleotides and their caps: by the residue's name, or by its backbone atoms.
+
+    A residue of an unknown name counts only beside another such, since a free amino acid or nucleotide is a ligand.
+    """
+    is_named, labels, resindices = is_polymer_name(texts(atoms, "resnames")), texts(atoms, "names"), atoms.resindices
+    if is_named.all():
+        return is_named
+    has_backbone = np.zeros(resindices.max() + 3, dtype=bool)
+    for signature in _BACKBONES:
+        counts = sum(np.bincount(resindices[labels == name] + 1, minlength=len(has_backbone)) > 0 for name in signature)
+        has_backbone |= counts == len(signature)
+    return is_named | (has_backbone[resindices + 1] & (has_backbone[resindices] | has_backbone[resindices + 2]))
 
 
 def is_polymer(atoms: AtomGroup) -> bool:

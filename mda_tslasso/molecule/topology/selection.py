@@ -47,7 +47,7 @@ def make_selection(atoms: Universe | AtomGroup, select: str | None) -> Selection
     explicit = select is not None or len(group) < len(group.universe.atoms)
     notes, left_out = [], group[:0]
     if select is None:
-        solvent = _is_solvent(group)
+        solvent = is_solvent(group)
         if solvent.all():
             raise InputError(
                 NOT_FOR.format("water or ions, with no solute"), Cure("name a pair of ions with {}", select=...)
@@ -119,7 +119,7 @@ def select_atoms(atoms: Universe | AtomGroup, select: str | None) -> AtomGroup:
     return group.universe.atoms[np.unique(group.indices)]
 
 
-def _is_solvent(atoms: AtomGroup) -> BoolArray:
+def is_solvent(atoms: AtomGroup) -> BoolArray:
     sizes = np.bincount(atoms.universe.atoms.resindices)[atoms.resindices]
     return np.isin(np.char.upper(texts(atoms, "resnames")), _SOLVENT) & (sizes <= _MAX_SOLVENT_ATOMS)
 
@@ -132,7 +132,7 @@ MAX_COPIES = 20
 
 def is_lone_ion(atoms: AtomGroup) -> BoolArray:
     """Atoms that are a residue of their own, with an ion's name."""
-    return _is_solvent(atoms) & (np.bincount(atoms.universe.atoms.resindices)[atoms.resindices] == 1)
+    return is_solvent(atoms) & (np.bincount(atoms.universe.atoms.resindices)[atoms.resindices] == 1)
 
 
 def is_stray_calcium(atoms: AtomGroup) -> BoolArray:
