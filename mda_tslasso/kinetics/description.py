@@ -128,9 +128,9 @@ def describe(
         timeline,
         is_plain=(start > 0 and pace.is_long_enough) or _is_one_step(series, changes),
     )
-    found = Description(
-        kind, order, stages, changes, jumps, visits, pace.relaxation * timeline.step / rows.timeline.step
-    )
+    # A series that was measured in only some frames has longer steps than the run.
+    frames_in_step = timeline.step / rows.timeline.step if rows.timeline.step else 1.0
+    found = Description(kind, order, stages, changes, jumps, visits, pace.relaxation * frames_in_step)
     is_stationary = pace.is_long_enough and not (changes or start) and len(order) >= LEAST_TO_SAMPLE
     weights = None if rows.weights is None else rows.weights[order]
     return replace(found, sampled=is_stationary and _would_repeat(found, series, weights, rows))

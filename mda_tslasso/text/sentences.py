@@ -16,6 +16,7 @@ from ..kinetics.timeline import Rows
 from ..molecule.naming.names import DOUBLE_BOND
 from ..parts.interactions import CATION_PI, CONTACT, HALOGEN_BOND, HYDROGEN_BOND, METAL, SALT_BRIDGE, STACKING
 from ..records.facts import Fact, Measure
+from ..records.findings import Interaction
 from .phrases import in_some_runs, in_turn, moment, residues_of, run_names, sentences, states_with_shares, when
 
 
@@ -274,7 +275,7 @@ def _causes(fact: Fact) -> str:
 
 
 def _holding(fact: Fact) -> str:
-    named, residues = [], set[tuple[str, str]]()
+    named, residues = list[tuple[Interaction, float]](), set[tuple[str, str]]()
     for interaction, share in fact.holding if fact.series.measure != Measure.PRESENCE else ():
         is_echo = interaction.kind == CONTACT and residues_of(interaction) in residues
         if share >= _WORTH_NAMING and not is_echo and len(named) < _MAX_HOLDING:

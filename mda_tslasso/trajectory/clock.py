@@ -85,7 +85,7 @@ def _restart_frame(earlier: Any, later: Any) -> int | None:
 
 
 def without_overlaps(trajectory: Any, numbers: IntArray) -> tuple[IntArray, list[str]]:
-    """``numbers`` less the end of each file that the next one wrote again after a restart; and a note if there is any."""
+    """``numbers`` less the end of each file that the next one wrote again after a restart, and a note on that."""
     readers, repeated = getattr(trajectory, "readers", [trajectory]), list[int]()
     ends = np.cumsum(list(map(len, readers)))
     # A chain that was opened with continuous=True has cut its overlaps already.
@@ -94,7 +94,8 @@ def without_overlaps(trajectory: Any, numbers: IntArray) -> tuple[IntArray, list
             if frame := _restart_frame(earlier, later):
                 repeated += range(end - len(earlier) + frame, end)
     is_repeated = np.isin(numbers, repeated)
-    note = f"The files overlap, as after a restart. Left out {count(is_repeated.sum(), 'frame')} that the next file repeats."
+    left_out = count(is_repeated.sum(), "frame")
+    note = f"The files overlap, as after a restart. Left out {left_out} that the next file repeats."
     return numbers[~is_repeated], [note] * bool(is_repeated.any())
 
 

@@ -30,7 +30,7 @@ def fitting_subset(system: Universe, positions: FloatArray, box: Any) -> tuple[s
     if len(fitting) > 1:
         raise InputError(
             f"The trajectory has {len(positions):,} of the topology's atoms, and several selections fit those: "
-            f"{joined([name for name, _ in fitting.values()], 6)}. Write a topology of just the right ones, and give that."
+            f"{joined([name for name, _ in fitting.values()], 6)}. Give a topology of just the right ones."
         )
     return next(iter(fitting.values()), None)
 
