@@ -58,6 +58,19 @@ def deliver(text: str, path: PathLike | None) -> str:
     return text
 
 
+def distinct_names(paths: list[str]) -> list[str]:
+    """A short name for each file: its stem, after as many of its folders as it takes to tell the files apart.
+
+    If that cannot be done, the names are "run 1", "run 2" and so on.
+    """
+    parts = [(*Path(path).parent.parts, Path(path).stem) for path in paths]
+    for depth in range(1, max(map(len, parts), default=0) + 1):
+        names = ["/".join(some[-depth:]) for some in parts]
+        if all(names) and len(set(names)) == len(names):
+            return names
+    return [f"run {number}" for number in range(1, len(paths) + 1)]
+
+
 def _draft(target: Path) -> Path:
     return target.with_name(f".tslasso-{secrets.token_hex(8)}.tmp")
 

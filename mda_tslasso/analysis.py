@@ -7,8 +7,10 @@ from typing import Any
 from MDAnalysis import AtomGroup, Universe
 
 from ._arrays import block_threads, without_cycle_collection
+from ._progress import step
 from .errors import InputError, TSLassoWarning, check_flag
 from .explaining import explain_embedding
+from .findings.watched import check_questions
 from .molecule.checks.bulk import blaming_bulk
 from .pipeline import limits
 from .pipeline.features import build_features
@@ -78,6 +80,12 @@ class TSLassoAnalysis(TrajectoryAnalysis):
     parts : dict, optional
         Your own parts of a protein or complex: a name for each selection string or AtomGroup, such as
         ``{"lid": "resid 122:159"}``. The others are found around them. One named ``"core"`` is what they move against.
+    watch : dict, optional
+        Your own questions: a name for each thing to follow, such as ``{"bridge": ("resid 36", "resid 158")}``. One
+        selection (a string or an AtomGroup) gives its RMSD from the start, after a fit on the core. Two give the
+        shortest distance between their heavy atoms, and their interactions. Three or four give the angle or torsion
+        of their centres of mass. A :class:`Coordinate` or a :class:`Function` will do too. Watching changes no other
+        result.
     max_frames : int or None
         Fit on at most this many frames, spread over the run; None fits on all. The time series and the motions
         cover all.
@@ -128,6 +136,7 @@ class TSLassoAnalysis(TrajectoryAnalysis):
         bonds: Any = None,
         box: Any = None,
         parts: dict[str, Any] | None = None,
+        watch: dict[str, Any] | None = None,
         max_frames: int | None = 10_000,
         verbose: bool = False,
     ) -> None:
@@ -139,6 +148,7 @@ class TSLassoAnalysis(TrajectoryAnalysis):
             bonds=bonds,
             box=box,
             parts=parts,
+            watch=watch,
             weights=weights,
             dimension=dimension,
             hydrogens=hydrogens,
@@ -162,9 +172,11 @@ class TSLassoAnalysis(TrajectoryAnalysis):
     def _choose_atoms(self) -> Request:
         """Find the solute, its bonds and the dictionary, from the topology and a few frames."""
         limits.check_any_frames(len(self._reader.numbers))
-        self._probe = self._reader.probe()
-        with self._blaming_bulk():
-            self._system = set_up_system(self._inputs, self._reader, self._probe)
+        with step("Finding the solute", verbose=self._reader.verbose):
+            self._probe = self._reader.probe()
+            with self._blaming_bulk():
+                self._system = set_up_system(self._inputs, self._reader, self._probe)
+        check_questions(self._inputs.questions, self._system.subject)
         return self._system.request
 
     def _prepare(self) -> None:
@@ -181,10 +193,14 @@ class TSLassoAnalysis(TrajectoryAnalysis):
         """Build the features and their SVD coordinates, run the TSLasso replicates, and say what happened."""
         inputs, reader, reading = self._inputs, self._reader, self._reading
         with self._blaming_bulk():
-            system, ensemble = prepare_frames(inputs, self._system, reading.frames)
-            features = build_features(inputs, system, ensemble, verbose=reader.verbose)
-            fit = run_tslasso(inputs, system, features, verbose=reader.verbose)
-            self._outcome = describe_run(inputs, system, features, fit, reader, reading)
+            with step("Finding the parts", verbose=reader.verbose):
+                system, ensemble = prepare_frames(inputs, self._system, reading.frames)
+            with step("Building the features", verbose=reader.verbose):
+                features = build_features(inputs, system, ensemble, verbose=reader.verbose)
+            with step("Running TSLasso", verbose=reader.verbose):
+                fit = run_tslasso(inputs, system, features, verbose=reader.verbose)
+            with step("Describing the run", verbose=reader.verbose):
+                self._outcome = describe_run(inputs, system, features, fit, reader, reading)
         record = self._outcome.record
         self._set_results(results_from(record), record.times[: self.n_frames])
 

@@ -99,7 +99,7 @@ def test_progress_is_shown_on_a_terminal(capsys, monkeypatch):
         (["junk.pdb", "e.dcd"], "cannot load"),
         (["other.gro", "e.dcd"], "cannot load"),
         ([*FILES, "--select", "nmae C"], "--select 'nmae C'"),
-        ([*FILES, "--no-hydrogens"], "drop --no-hydrogens"),
+        ([*FILES, "--watch", "x=name ZZ"], "Cannot watch 'x'"),
         ([*FILES, "--dimension", "two"], "not a whole number or auto"),
         ([*FILES, "--step", "0"], "step not zero"),
         ([*FILES, "--dimenson", "2"], "did you mean --dimension?"),
@@ -258,11 +258,9 @@ def test_a_cut_netcdf_and_a_legacy_code_page_are_named(folder, capsys):
         assert cause in capsys.readouterr().err
 
 
-def test_the_dictionary_that_is_advised_for_three_atoms_works(capsys):
-    assert main([*FILES, "--no-hydrogens"]) == 1
-    advice = capsys.readouterr().err.partition("try ")[2].rstrip(".\n").split()
-    assert advice
-    assert main([*FILES, "--no-hydrogens", *advice]) == 0
+def test_three_atoms_are_described_by_their_bonds_and_angle(capsys):
+    assert main([*FILES, "--no-hydrogens", "--json"]) == 0
+    assert {c["kind"] for c in json.loads(capsys.readouterr().out)["best_attempt"]} <= {"distance", "angle"}
 
 
 def test_a_column_is_found_in_any_case_and_a_growing_bias_gets_a_start(folder, capsys):
@@ -271,3 +269,12 @@ def test_a_column_is_found_in_any_case_and_a_growing_bias_gets_a_start(folder, c
     np.savetxt(folder / "COLVAR", rows, header="! FIELDS time metad.bias metad.rbias", comments="#")
     assert main([*FILES, "--bias", "COLVAR", "--temperature", "300", "--column", "METAD.RBIAS"]) == 0
     assert "--start" in capsys.readouterr().out
+
+
+def test_help_leads_with_the_common_flags_and_a_longer_form_has_the_rest(capsys):
+    assert status(["--help"]) == 0
+    short = capsys.readouterr().out
+    assert status(["--help-all"]) == 0
+    assert "--watch" in short
+    assert "--bandwidth" not in short
+    assert "--bandwidth" in capsys.readouterr().out

@@ -67,7 +67,7 @@ def test_a_state_that_one_run_never_visits_is_listed(planted):
     still = run(chain_positions(in_wells(np.zeros(3000, int)), in_wells(two_states(0.5, 6, 3000), seed=1)))
     found = compare(planted, still)
     assert found.differences[0].only_in_a == ["gauche+"]
-    assert "Only A visits" in found.summary()
+    assert "Only the first run visits" in found.summary()
 
 
 def test_a_mutant_is_matched_on_the_backbone_and_the_rest_is_listed():
@@ -86,7 +86,7 @@ def test_it_has_a_table_a_plot_and_a_report(planted, shifted):
     drawn = [patch.get_data().values for patch in found.plot().axes[0].patches]
     pyplot.close("all")
     np.testing.assert_array_equal(drawn, found.differences[0].densities)
-    assert found.to_html().count("<img") == 1
+    assert found.to_html().index("<img") < found.to_html().index("<table")
 
 
 def test_what_cannot_be_compared_is_refused(planted, clean):

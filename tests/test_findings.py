@@ -157,7 +157,7 @@ def test_a_comparison_names_the_part_also_for_a_shorter_mutant():
 def test_a_comparison_sees_a_domain_that_moves_half_as_far():
     rng = np.random.default_rng(0)
     wide, narrow = (analyse(universe_of(swung(LID, size * wobble(rng, N, 1.5)))) for size in (16, 8))
-    assert "as far in B as in A" in compare(wide, narrow).findings[0].text
+    assert "as far in the second run as in the first run" in compare(wide, narrow).findings[0].text
 
 
 def test_a_large_difference_that_cannot_be_tested_is_not_called_noise():
@@ -180,7 +180,10 @@ def test_a_coil_is_told_and_compared_by_its_size():
 def test_runs_of_one_process_do_not_differ_and_a_missing_ligand_is_named():
     assert compare(hinge_results(), analyse(universe_of(hinged(seed=1)))).findings[0].kind == "steady"
     found = compare(analyse(with_ligand(0.0)), analyse(universe_of(swung(seed=1), trace()))).findings
-    assert [finding.text for finding in found] == ["No difference beyond the noise.", "Only A has ligand LIG."]
+    assert [finding.text for finding in found] == [
+        "No difference beyond the noise.",
+        "Only the first run has ligand LIG.",
+    ]
 
 
 def test_a_fold_that_creeps_everywhere_has_not_settled():

@@ -141,3 +141,21 @@ def test_interactions_are_in_every_output_and_survive_saving(tmp_path):
 def test_a_comparison_says_which_interaction_is_lost():
     held, loose = (analyse(complex_of(salt_bridge, np.full(N, own))) for own in (True, False))
     assert "salt bridge LIG300–LYS157" in " ".join(own.text for own in compare(held, loose).findings)
+
+
+def halogen_bond():
+    oxygens = protein().select_atoms("name O")
+    oxygen = oxygens[np.argmax(np.linalg.norm(oxygens.positions - position("all"), axis=1))]
+    out = unit(oxygen.position - position(f"resid {oxygen.resid} and name C"))
+    return *pointing("Brc1ccccc1", 0, 1, oxygen.position, out, 3.1), out
+
+
+def cation_on_ring():
+    ring, out = position("resid 137 and name CG CD1 CD2 CE1 CE2 CZ"), stacking()[2]
+    return *pointing("[NH3+]CC", 0, 1, ring, out, 3.6), out
+
+
+@pytest.mark.parametrize(("make", "kind"), [(halogen_bond, "halogen bond"), (cation_on_ring, "cation–π")])
+def test_halogen_bonds_and_cations_on_rings_have_their_shares(make, kind):
+    shares = [one.share for one in analyse(complex_of(make)).interactions if one.kind == kind]
+    assert shares == pytest.approx([IS_THERE.mean()])

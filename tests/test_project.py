@@ -23,7 +23,8 @@ from .helpers import public_case
 yaml = pytest.importorskip("yaml")
 ROOT = Path(__file__).parent.parent
 LAYERS = [
-    "_version", "_arrays", "_text", "thresholds", "errors", "_files", "datasets", "trajectory", "molecule", "parts",
+    "_version", "_arrays", "_text", "_progress", "thresholds", "errors", "_files", "datasets", "trajectory",
+    "molecule", "parts",
     "coordinates", "manifold", "kinetics", "records", "anatomy", "findings", "export", "plotting", "text", "results",
     "pipeline", "explaining", "comparing", "opening", "analysis", "scan", "cli", "__init__", "__main__",
 ]  # fmt: skip

@@ -80,14 +80,14 @@ def test_a_residue_scan_offers_phi_and_psi_and_gives_a_table(adk):
     assert "<td" in results._repr_html_()
 
 
-def test_a_selection_with_no_torsion_is_skipped_with_its_reason():
+def test_a_selection_with_no_shape_is_skipped_with_its_reason():
     universe = dipeptide()
     with pytest.warns(TSLassoWarning, match="skipped"):
-        results = TSLassoScan(universe, {"methyl": "name CB HB*", "all": universe.atoms}, **QUICK).run().results
-    assert "no torsion" in results.skipped["methyl"]
+        results = TSLassoScan(universe, {"methyl": "name CB", "all": universe.atoms}, **QUICK).run().results
+    assert "atom" in results.skipped["methyl"]
     assert list(results.analyses) == ["all"]
     with pytest.raises(InputError, match="No selection can be analysed"):
-        TSLassoScan(universe, ["name CB HB*"]).run()
+        TSLassoScan(universe, ["name CB"]).run()
 
 
 @pytest.mark.parametrize("selections", [[], "resid 1", ["name XX"], [ethanol().atoms]], ids=range(4))

@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -115,41 +116,29 @@ def find_links(solute: Molecule, composition: Composition | None, x: FloatArray,
     return [*links[: len(chosen)], *(replace(link, is_telling=False) for link in links[len(chosen) :])]
 
 
+def links_between(solute: Molecule, x: FloatArray, first: IntArray, second: IntArray) -> list[Link]:
+    """The specific interactions of these frames that join two sets of atoms, which are places in the solute."""
+    residues, sides = residue_numbers(solute), np.full(len(solute), -1)
+    sides[first], sides[second] = 1, 0
+    candidates: list[_Candidate] = []
+    for criterion, ways, ends in _specific_ways(solute, x):
+        joins = (np.sort(sides[ends].max(axis=2), axis=1) == [0, 1]).all(axis=1)
+        # One end of a ring may lie outside its selection, so each end takes the side of any of its atoms.
+        owners = sides.copy()
+        owners[ends[joins]] = sides[ends[joins]].max(axis=2, keepdims=True)
+        candidates += _by_residues(criterion, ways[joins], ends[joins], (owners, residues), x)
+    return [_link(solute, one, sides, _residue_names(solute)) for one in _without_echoes(candidates, residues)]
+
+
 def _ways(
     solute: Molecule, composition: Composition | None, x: FloatArray, atomistic: bool
 ) -> Iterator[tuple[Criterion, IntArray, IntArray]]:
     """For each criterion: the ways ``(k, m)`` that come near, and the atoms ``(k, 2, j)`` at the two ends of each."""
-    some = x[:: -(-len(x) // _N_SEARCHED)]
-
-    def paired(criterion: Criterion, first: IntArray, second: IntArray) -> IntArray:
-        return _near(some[:, first], some[:, second], criterion.reach + _SPARE)
-
     if atomistic:
-        sites = find_sites(solute, x)
-        centers = ring_centers(x, sites.rings)
-        near = _near(centers, centers, criteria.STACKS.reach)
-        stacked = sites.rings[near[near[:, 0] < near[:, 1]]]
-        yield criteria.STACKS, stacked.reshape(-1, 12), stacked
+        yield from islice(_specific_ways(solute, x), None if composition else 1)
     if not composition:
         return
-    if atomistic:
-        near = paired(criteria.HYDROGEN_BONDS, sites.donors[:, 2], sites.acceptors)
-        ways = np.column_stack([sites.donors[near[:, 0]], sites.acceptors[near[:, 1]]])
-        yield criteria.HYDROGEN_BONDS, ways, ways[:, [2, 4], None]
-        lone_pairs = np.flatnonzero(np.isin(solute.elements, ("N", "O", "S")))
-        near = paired(criteria.HALOGEN_BONDS, sites.halogens[:, 1], lone_pairs)
-        ways = np.column_stack([sites.halogens[near[:, 0]], lone_pairs[near[:, 1]]])
-        yield criteria.HALOGEN_BONDS, ways, ways[:, 1:, None]
-        near = _near(centers, x[:, sites.cations], criteria.CATIONS_ON_RINGS.reach)
-        rings, cations = sites.rings[near[:, 0]], sites.cations[near[:, 1], None]
-        yield criteria.CATIONS_ON_RINGS, np.hstack([rings, cations]), np.stack([rings, cations.repeat(6, 1)], axis=1)
-        for criterion, first, second in (
-            (criteria.SALT_BRIDGES, sites.cations, sites.anions),
-            (criteria.METAL_BONDS, sites.metals, lone_pairs),
-        ):
-            near = paired(criterion, first, second)
-            ways = np.column_stack([first[near[:, 0]], second[near[:, 1]]])
-            yield criterion, ways, ways[..., None]
+    some = x[:: -(-len(x) // _N_SEARCHED)]
     criterion = contact_criterion(solute, composition, atomistic=atomistic)
     for number in range(criterion is criteria.ATOM_CONTACTS, composition.n_molecules):
         is_wanted = solute.heavy if criterion is criteria.ATOM_CONTACTS or number else composition.points
@@ -161,6 +150,40 @@ def _ways(
         searched, spare = (x, _SPARE_FOR_A_LIGAND) if is_ligand else (some[::3], _SPARE)
         near = _near(searched[:, in_molecule], searched[:, others], criterion.reach + spare)
         ways = graph.canonical(np.column_stack([in_molecule[near[:, 0]], others[near[:, 1]]]))
+        yield criterion, ways, ways[..., None]
+
+
+def _specific_ways(solute: Molecule, x: FloatArray) -> Iterator[tuple[Criterion, IntArray, IntArray]]:
+    """The same for every criterion but a plain contact. Stacking comes first."""
+    some, sites = x[:: -(-len(x) // _N_SEARCHED)], find_sites(solute, x)
+
+    def paired(criterion: Criterion, first: IntArray, second: IntArray) -> IntArray:
+        return _near(some[:, first], some[:, second], criterion.reach + _SPARE)
+
+    centers = ring_centers(x, sites.rings)
+    near = _near(centers, centers, criteria.STACKS.reach)
+    stacked = sites.rings[near[near[:, 0] < near[:, 1]]]
+    yield criteria.STACKS, stacked.reshape(-1, 12), stacked
+
+    near = paired(criteria.HYDROGEN_BONDS, sites.donors[:, 2], sites.acceptors)
+    ways = np.column_stack([sites.donors[near[:, 0]], sites.acceptors[near[:, 1]]])
+    yield criteria.HYDROGEN_BONDS, ways, ways[:, [2, 4], None]
+
+    lone_pairs = np.flatnonzero(np.isin(solute.elements, ("N", "O", "S")))
+    near = paired(criteria.HALOGEN_BONDS, sites.halogens[:, 1], lone_pairs)
+    ways = np.column_stack([sites.halogens[near[:, 0]], lone_pairs[near[:, 1]]])
+    yield criteria.HALOGEN_BONDS, ways, ways[:, 1:, None]
+
+    near = _near(centers, x[:, sites.cations], criteria.CATIONS_ON_RINGS.reach)
+    rings, cations = sites.rings[near[:, 0]], sites.cations[near[:, 1], None]
+    yield criteria.CATIONS_ON_RINGS, np.hstack([rings, cations]), np.stack([rings, cations.repeat(6, 1)], axis=1)
+
+    for criterion, first, second in (
+        (criteria.SALT_BRIDGES, sites.cations, sites.anions),
+        (criteria.METAL_BONDS, sites.metals, lone_pairs),
+    ):
+        near = paired(criterion, first, second)
+        ways = np.column_stack([first[near[:, 0]], second[near[:, 1]]])
         yield criterion, ways, ways[..., None]
 
 

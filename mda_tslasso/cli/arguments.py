@@ -1,6 +1,7 @@
 """The flags of the command."""
 
 import argparse
+import re
 import shlex
 from collections.abc import Callable, Sequence
 from difflib import get_close_matches
@@ -28,30 +29,49 @@ ANALYSIS_OPTIONS = (
     "select", "dimension", "hydrogens", "refine", "dictionary", "features", "bandwidth", "radius", "regularization",
     "n_components", "n_samples", "n_replicates", "distinct_bonds", "max_frames", "random_state", "box",
 )  # fmt: skip
-_OTHER_OPTIONS = ("start", "stop", "step", "frames", "bonds", "weights", "coordinates", "copy", "parts")
+_OTHER_OPTIONS = ("start", "stop", "step", "frames", "bonds", "weights", "coordinates", "copy", "parts", "watch")
 OUTPUTS = {
-    "save": "all results, as .npz",
+    "save": "all results, as .npz; for --runs, the folder for them",
     "report": "a self-contained HTML report",
     "csv": "the time series",
     "conformers": "a model for each conformer, as .pdb or .xyz",
+    "structures": "a finding's structures, before and after, as .pdb or .xyz",
+    "table": "a table with a row for each run, as CSV",
     "pymol": "a PyMOL script that shows the conformers",
     "plumed": "PLUMED input",
     "colvars": "Colvars input",
 }
+#: What --help shows. The rest is for --help-all.
+_COMMON = (
+    "help", "help_all", "topology", "trajectory", "example", "select", "watch", "start", "stop", "step", "workers",
+    "compare", "runs", "verbose", "save", "report", "csv", "structures", "table", "plumed",
+)  # fmt: skip
 _EXAMPLES = f"""examples:
   {PROGRAM} --example enkephalin
   {PROGRAM} md.tpr md.xtc --report report.html --save md.npz
+  {PROGRAM} md.tpr md.xtc --watch "bridge=resid 36; resid 158"
   {PROGRAM} md.tpr md.xtc --select "resname LIG" --plumed plumed.dat --metadynamics
   {PROGRAM} md.tpr metad.xtc --bias COLVAR --temperature 300
-  {PROGRAM} md.tpr md.xtc --select "resid 10:20" --scan
-  {PROGRAM} md.npz --conformers conformers.pdb
+  {PROGRAM} md.npz --structures before_after.pdb --finding 2
   {PROGRAM} --compare free.npz bound.npz --report changes.html
+  {PROGRAM} --runs runs.csv --workers 4
 """
 
 
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         self.exit(2, f"{PROGRAM}: error: {one_line(message)}. See {PROGRAM} --help.\n")
+
+
+class _Help(argparse.Action):
+    """Print the flags that most people need, or all of them."""
+
+    def __call__(self, parser: argparse.ArgumentParser, *_: object, **__: object) -> None:
+        for action in parser._actions:
+            if self.dest == "help" and action.dest not in _COMMON:
+                action.help = argparse.SUPPRESS
+        parser.print_help()
+        parser.exit()
 
 
 def parse(argv: Sequence[str] | None) -> argparse.Namespace:
@@ -67,18 +87,27 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     n_sources = bool(arguments.example) + bool(arguments.topology)
     scanning = arguments.scan or arguments.part
     other_outputs = [f"--{name}" for name in OUTPUTS if getattr(arguments, name) and name != "report"]
+    of_one_run = set(other_outputs) - {"--table"}
     exports = arguments.plumed or arguments.colvars
     n_runs = len(arguments.compare or []) + n_sources
     beyond_a_scan = set(other_outputs) - {"--save"} or arguments.compare
     faults = {
-        "give either a TOPOLOGY or --example": n_sources != 1 and not arguments.compare,
-        "--compare takes two saved files, or one with a run to compare it with": arguments.compare and n_runs != 2,
+        "give either a TOPOLOGY or --example": n_sources != 1 and not (arguments.compare or arguments.runs),
+        "--runs takes no other input, and no scan": arguments.runs and (n_runs or scanning),
+        "--runs can write only --save, --table and --report": arguments.runs and of_one_run - {"--save"},
+        "--scheduler needs --runs": arguments.scheduler and not arguments.runs,
+        "--finding needs --structures": arguments.finding and not arguments.structures,
+        "--compare takes two saved files or more, or one with a run": arguments.compare
+        and (n_runs < 2 or n_sources > 1),
+        "a scan cannot --watch": scanning and arguments.watch,
         "--metadynamics needs --plumed or --colvars": arguments.metadynamics and not exports,
         "--bias needs the --temperature of the biased run": arguments.bias and arguments.temperature is None,
         "give --weights or --bias, not both": arguments.bias and arguments.weights,
         "--column needs --weights or --bias": arguments.column and not (arguments.bias or arguments.weights),
         "a scan can write only --save and --report": scanning and beyond_a_scan,
-        "a comparison of two saved files can write only --report": not n_sources and other_outputs,
+        "a comparison of saved files can write only --report and --table": arguments.compare
+        and not n_sources
+        and of_one_run,
     }
     for message, found in faults.items():
         if found:
@@ -87,7 +116,7 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
 
 
 def parser() -> argparse.ArgumentParser:
-    forms = ["TOPOLOGY [TRAJECTORY ...]", "--example NAME", "SAVED.npz", "--compare A.npz B.npz"]
+    forms = ["TOPOLOGY [TRAJECTORY ...]", "--example NAME", "SAVED.npz", "--compare A.npz B.npz", "--runs FILE"]
     commands = _Parser(
         prog=PROGRAM,
         usage="\n       ".join(f"{PROGRAM} {form} [options]" for form in forms),
@@ -97,7 +126,10 @@ def parser() -> argparse.ArgumentParser:
         epilog=_EXAMPLES,
         formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,
+        add_help=False,
     )
+    commands.add_argument("-h", "--help", action=_Help, nargs=0, help="show the common flags")
+    commands.add_argument("--help-all", action=_Help, nargs=0, help="show every flag, those of the method too")
     commands.add_argument("--version", action="version", version=f"{PROGRAM} {__version__}")
 
     add = commands.add_argument_group("input").add_argument
@@ -107,6 +139,13 @@ def parser() -> argparse.ArgumentParser:
     add("--topology-format", metavar="NAME", help="MDAnalysis's name for it, if neither name nor content tells")
     add("--format", metavar="NAME", help="the same for the trajectories")
     add("--select", metavar="TEXT", help="an MDAnalysis selection (default: the solute)")
+    add(
+        "--watch",
+        action="append",
+        type=_question,
+        metavar="NAME=TEXT",
+        help="follow one selection (its RMSD), or with ; between them two (distance), three (angle) or four (torsion)",
+    )
     add(
         "--name-part",
         action="append",
@@ -128,7 +167,9 @@ def parser() -> argparse.ArgumentParser:
     add("--step", type=int, metavar="N", help="read every Nth frame")
     add("--frames", metavar="FILE", help="the frames to read; or a list such as 0-811,813-999")
     add("--dt", type=float, metavar="PS", help="the time between frames, for files that have none or a wrong one")
-    add("--workers", type=int, default=1, metavar="N", help="processes that read frames (default: 1)")
+    add(
+        "--workers", type=int, default=1, metavar="N", help="processes that read frames, or analyse --runs (default: 1)"
+    )
 
     add = commands.add_argument_group("biased runs").add_argument
     add(
@@ -143,7 +184,11 @@ def parser() -> argparse.ArgumentParser:
     add = commands.add_argument_group("other questions").add_argument
     add("--scan", action="store_true", help="analyse each residue of the selection on its own")
     add("--part", action="append", metavar="TEXT", help="scan this selection; repeat it for each")
-    add("--compare", nargs="+", metavar="FILE", help="what changed between two saved files, or from one to this run")
+    add("--compare", nargs="+", metavar="FILE", help="what differs between saved files, or from them to this run")
+    add(
+        "--runs", metavar="FILE", help="analyse each run of a CSV file: name, topology, trajectory and optionally group"
+    )
+    add("--scheduler", metavar="ADDRESS", help="send those runs to the Dask cluster at this address")
 
     add = commands.add_argument_group("method").add_argument
     add("--dimension", type=_number_or(int, "auto"), metavar="N", help="how many coordinates (default: auto)")
@@ -168,6 +213,7 @@ def parser() -> argparse.ArgumentParser:
     add("--json", action="store_true", help="print JSON in place of the summary")
     for name, what in OUTPUTS.items():
         add(f"--{name}", metavar="FILE", help=f"write {what}")
+    add("--finding", metavar="N", help="for --structures: its number from 1, or a watched name (default: the first)")
     add("--metadynamics", action="store_true", help="add a bias to the PLUMED and Colvars input")
     add(
         "--coordinates",
@@ -199,6 +245,14 @@ def _named_part(text: str) -> tuple[str, str]:
     if not (name.strip() and selection.strip()):
         raise argparse.ArgumentTypeError(f'{text!r} is not a name and a selection, such as lid="resid 122:159"')
     return name.strip(), selection
+
+
+def _question(text: str) -> tuple[str, list[str]]:
+    """A name and its selections. A comma may part them too, since no selection has one outside a SMARTS pattern."""
+    name, _, rest = text.partition("=")
+    if not (name.strip() and rest.strip()):
+        raise argparse.ArgumentTypeError(f'{text!r} is not a name and selections, such as "bridge=resid 36; resid 158"')
+    return name.strip(), [selection.strip(" \"'") for selection in re.split(r"[;,](?![^\[]*\])", rest)]
 
 
 def _number_or(kind: Callable[[str], float], *words: str) -> Callable[[str], float | str]:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._arrays import FloatArray
+from .._arrays import FloatArray, IntArray
 from ..coordinates.coordinate import REACTIVE, Coordinate, folded_period, value_range
 from ..findings.states import names_of_states, partition_of
 from ..kinetics.contrast import Occupancy, contrast, occupancy
@@ -36,11 +36,11 @@ class Paired(NamedTuple):
     definition: str = ""  #: of an RMSD, whose coordinate does not say which frame its reference is
 
 
-def side_of(record: Record, values: FloatArray) -> Side:
-    """``values`` has every row, or those whose positions were kept."""
+def side_of(record: Record, values: FloatArray, rows: IntArray | None = None) -> Side:
+    """``values`` has every row, or else ``rows``, which are by default those whose positions were kept."""
     timeline, weights = record.timeline, record.weights
     if len(values) < len(record.frames):
-        rows = record.measurements.rows
+        rows = record.measurements.rows if rows is None else rows
         runs = timeline.run_of_rows(len(record.frames))[rows]
         timeline = Timeline(np.arange(len(rows)), np.diff(runs, prepend=-2) != 0, timeline.step, timeline.ordered)
         weights = None if weights is None else weights[rows]

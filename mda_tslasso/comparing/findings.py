@@ -15,7 +15,7 @@ from ..kinetics.description import DRIFT, FLUCTUATION, JUMPS, mean_of
 from ..molecule.topology.attributes import index_selection
 from ..parts.bodies import Body
 from ..records.difference import Difference
-from ..records.findings import Finding, Part, Stage
+from ..records.findings import Evidence, Finding, Part, Stage
 from ..records.record import Record
 from ..text.differences import sentence
 from ..thresholds import FALSE_ALARMS
@@ -40,6 +40,7 @@ def comparison_findings(
     shared: SharedParts | None,
     series: list[Paired],
     differences: list[Difference],
+    names: list[str],
 ) -> list[Finding]:
     """The parts, then what holds them, then torsions; and last what the runs are too short to judge."""
     of_parts = _of_parts(shared, differences) if shared else _of_size(series)
@@ -51,15 +52,17 @@ def comparison_findings(
     facts += [*changed_interactions(runs, atoms), *(fact for fact in tested[len(of_parts) :] if fact.is_clear)]
     if all(fact in doubtful for fact in facts):
         facts = [Alike(has_doubts=bool(doubtful))]
-    facts += [*(fact for fact in doubtful if fact not in facts), *_missing_partners(runs, atoms)]
+    facts += [*(fact for fact in doubtful if fact not in facts), *_missing_partners(runs, atoms, names)]
     parts = {part.label: part for part in runs[0].parts} | (shared.parts if shared else {})
-    return [_finding(fact, parts, series, runs) for fact in facts]
+    return [_finding(fact, sentence(fact, names), parts, series, runs) for fact in facts]
 
 
-def _finding(fact: Contrast, parts: dict[str, Part], series: list[Paired], runs: tuple[Record, Record]) -> Finding:
+def _finding(
+    fact: Contrast, text: str, parts: dict[str, Part], series: list[Paired], runs: tuple[Record, Record]
+) -> Finding:
     its_parts = [parts[label] for label in fact.parts if label in parts]
     if not isinstance(fact, Differs):
-        return Finding(sentence(fact), fact.kind, its_parts, None, None, None, None, False)
+        return Finding(text, fact.kind, its_parts, None, None, None, None, False)
     c = fact.coordinate
     _, sides, _, definition = next(paired for paired in series if paired.coordinate == c)
     values = np.concatenate([side.values for side in sides]).astype(float)
@@ -69,9 +72,11 @@ def _finding(fact: Contrast, parts: dict[str, Part], series: list[Paired], runs:
         Stage(int(run.frames.min()), int(run.frames.max()), mean_of(side.values, folded_period(c)))
         for run, side in zip(runs, sides, strict=True)
     ]
-    finding = Finding(sentence(fact), kind, its_parts, c, values, None, None, is_sampled, fact.share)
+    finding = Finding(text, kind, its_parts, c, values, None, None, is_sampled, fact.share)
     definition = definition or SeriesMaker(runs[0].solute, index_selection).define(c)
-    return replace(finding, label=c.label, unit=c.unit, definition=definition, stages=stages)
+    # The values of the second run start at this place.
+    evidence = Evidence(events=[len(sides[0].values)])
+    return replace(finding, label=c.label, unit=c.unit, definition=definition, stages=stages, _evidence=evidence)
 
 
 def _is_large_but_unsampled(difference: Difference | None) -> bool:
@@ -186,11 +191,11 @@ def _of_states(paired: Paired, states: Difference) -> OtherShares:
     return replace(_shares(states, states.states.index(states.state)), is_named=False)
 
 
-def _missing_partners(runs: tuple[Record, Record], atoms: dict[int, int]) -> list[OnlyIn]:
+def _missing_partners(runs: tuple[Record, Record], atoms: dict[int, int], names: list[str]) -> list[OnlyIn]:
     facts = []
-    for name, record, matched in zip("AB", runs, (set(atoms), set(atoms.values())), strict=True):
+    for name, record, matched in zip(names, runs, (set(atoms), set(atoms.values())), strict=True):
         alone = [
             p.label for p in record.parts if p.kind in ("ligand", "chain") and matched.isdisjoint(p.atoms.tolist())
         ]
-        facts += [OnlyIn(subject=alone, parts=alone if name == "A" else [], run=name)] * bool(alone)
+        facts += [OnlyIn(subject=alone, parts=alone if name == names[0] else [], run=name)] * bool(alone)
     return facts

@@ -53,4 +53,4 @@ def _between_molecules(record: Record, numbers: dict[int, int]) -> dict[object, 
 
 
 def _in_halves(record: Record, present: BoolArray) -> list[float]:
-    return [float(half.mean()) for half in np.array_split(side_of(record, present).values, 2)]
+    return [float(half.mean()) for half in np.array_split(side_of(record, present, record.presence_rows).values, 2)]

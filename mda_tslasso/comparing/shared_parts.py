@@ -30,7 +30,7 @@ class SharedParts(NamedTuple):
     folds: dict[str, list[Paired]]  #: the native contacts of each chain that has a fold
 
 
-def shared_parts(a: Record, b: Record, atoms: dict[int, int]) -> SharedParts | None:
+def shared_parts(a: Record, b: Record, atoms: dict[int, int], run_names: list[str]) -> SharedParts | None:
     """``atoms`` has B's counterpart of each of A's. None unless both have parts, and share a chain or a complex."""
     if not (a.composition and b.composition):
         return None
@@ -44,7 +44,7 @@ def shared_parts(a: Record, b: Record, atoms: dict[int, int]) -> SharedParts | N
         np.searchsorted(b.measurements.indices, [atoms[k] for k in indices]),
     ]
     frames, sampled, names = [], [], []
-    for name, record, shared_places in zip("AB", (a, b), places, strict=True):
+    for name, record, shared_places in zip(run_names, (a, b), places, strict=True):
         rows = side_of(record, np.arange(len(record.measurements.rows))).values
         frames.append(record.measurements.positions[:, shared_places][rows])
         some = np.linspace(0, len(rows) - 1, _N_SAMPLED).astype(int)
@@ -61,7 +61,7 @@ def shared_parts(a: Record, b: Record, atoms: dict[int, int]) -> SharedParts | N
         molecule, composition, pairs, {}, secondary, pieces, attached=np.zeros(len(indices), dtype=bool)
     )
     anatomy = find_anatomy(assembly, Frames(numbers, pooled, np.zeros((len(pooled), 6))), numbers)
-    sample = Sample(pooled, numbers, names, start="the start of A")
+    sample = Sample(pooled, numbers, names, start=f"the start of {run_names[0]}")
     choices = choose_series(anatomy, SeriesMaker(molecule, index_selection), sample)
     definitions = {one.coordinate: one.definition for one in [*choices.moving.values(), *choices.poses.values()]}
     templates = [side_of(record, np.zeros(len(record.measurements.rows))) for record in (a, b)]

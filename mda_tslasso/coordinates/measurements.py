@@ -1,7 +1,7 @@
 """The candidates for motions, with their values at every row of the time series."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -43,6 +43,15 @@ class Measurements:
             return self.values([self.places[coordinate]])[0]
         return Dictionary([coordinate], self.indices).table(self.positions)[0]
 
+    def with_table(self, series: dict[Coordinate, FloatArray]) -> "Measurements":
+        """With the values of some more coordinates."""
+        new = {coordinate: values for coordinate, values in series.items() if coordinate not in self.places}
+        if not new:
+            return self
+        tabulated, others = self.coordinates[: len(self.table)], self.coordinates[len(self.table) :]
+        table = np.vstack([self.table, *new.values()], dtype=np.float32)
+        return replace(self, coordinates=[*tabulated, *new, *others], table=table)
+
     @property
     def has_every_row(self) -> bool:
         return len(self.rows) == self.table.shape[1]
@@ -54,3 +63,7 @@ class Measurements:
 
     def can_measure(self, coordinate: Coordinate) -> bool:
         return coordinate in self.places or bool(self.has_every_row and np.isin(coordinate.atoms, self.indices).all())
+
+    def has_atoms_of(self, coordinate: Coordinate) -> bool:
+        """Whether it can be measured at least in the frames whose positions were kept."""
+        return coordinate in self.places or bool(np.isin(coordinate.atoms, self.indices).all())

@@ -36,7 +36,9 @@ class Extent(NamedTuple):
 
 def extent_of(record: Record, coordinate: Coordinate) -> Extent:
     values = values_of(record, coordinate)
-    width = hill_width(values, record.weights, coordinate.period)
+    is_measured = np.isfinite(values)
+    values, weights = values[is_measured], None if record.weights is None else record.weights[is_measured]
+    width = hill_width(values, weights, coordinate.period)
     lowest, highest = kind_of(coordinate).limits
     if coordinate.unit != ANGSTROM:
         return Extent(width if coordinate.unit else max(width, 0.01), lowest, highest, (None, None))

@@ -33,7 +33,9 @@ def choose(record: Record, program: str, which: Any, *, with_bias: bool) -> Choi
 
     if which is None:
         return _by_default(record, program, can_have, with_bias=with_bias)
-    items = one_or_several(which)
+    items: list[Any] = [
+        record.watched.get(item, item) if isinstance(item, str) else item for item in one_or_several(which)
+    ]
     # A series with no gradient cannot be written for an engine, so the finding's coordinate to bias stands for it.
     items = [(item.bias_coordinate or item) if _has_no_gradient(item) else item for item in items]
     defined = named(record, items[0] if len(items) == 1 else items)

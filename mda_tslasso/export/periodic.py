@@ -40,10 +40,10 @@ def has_nearest_image(record: Record, coordinate: Coordinate) -> bool:
         return False
     if record.is_box_skewed:
         # There an engine's nearest image is sure only up to half the height of the box.
-        return coordinate.unit == ANGSTROM and bool(values_of(record, coordinate).max() < record.box_width / 2)
+        return coordinate.unit == ANGSTROM and bool(np.nanmax(values_of(record, coordinate)) < record.box_width / 2)
     if coordinate.group == BINDING or coordinate.unit != ANGSTROM or not record.box_width:
         return True
-    return bool(values_of(record, coordinate).max() < record.box_width / 2)
+    return bool(np.nanmax(values_of(record, coordinate)) < record.box_width / 2)
 
 
 def ways_out(record: Record, coordinate: Coordinate) -> list[Coordinate]:

@@ -32,7 +32,7 @@ def pymol_text(record: Record) -> str:
     events = [k for k, finding in enumerate(shown_findings(record)) if finding.kind in (EVENT, DRIFT)]
     scenes: dict[str, Any] = {}
     for k in events:
-        shown = overlay(record, k)
+        shown = overlay(record, record.findings[k])
         scenes |= {
             f"finding{k + 1}_{name}": (k, x) for name, x in zip(distinct_names(shown), shown.values(), strict=True)
         }

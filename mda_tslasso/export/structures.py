@@ -17,18 +17,38 @@ from ..errors import InputError, optional_module
 from ..molecule.composition import chain_name
 from ..molecule.topology.elements import UNKNOWN
 from ..parts.superposition import superposed
+from ..records.findings import Finding
 from ..records.ranking import marked
 from ..records.record import Record
-from ..records.structures import COLORS, part_colors, steady_atoms
+from ..records.structures import COLORS, overlay, part_colors, steady_atoms
 
 MANY_ATOMS = 500
 
 
 def write_conformers(record: Record, path: PathLike) -> None:
+    deliver(models_text(record, _suffix(path), fitted_conformers(record)), path)
+
+
+def write_finding(record: Record, finding: Finding, path: PathLike) -> dict[str, int]:
+    """Write a model for each structure that shows a finding. Returns the frame of each, by what it shows."""
+    suffix, structures = _suffix(path), overlay(record, finding)
+    if not structures:
+        raise InputError(f"The finding {finding.text!r} has no structures. Choose one in which something changes.")
+    frames = {name: int(record.frames[finding._evidence.snapshots[name]]) for name in structures}
+    text = models_text(record, suffix, np.array(list(structures.values())))
+    if suffix == ".pdb":
+        models = enumerate(frames.items(), start=1)
+        remarks = [f"REMARK     Model {number}: {name}, frame {frame}" for number, (name, frame) in models]
+        text = "\n".join([*(remark.encode("ascii", "ignore").decode() for remark in remarks), text])
+    deliver(text, path)
+    return frames
+
+
+def _suffix(path: PathLike) -> str:
     suffix = Path(path).suffix.lower()
     if suffix not in (".pdb", ".xyz"):
-        raise InputError(f"Conformers are written as PDB or XYZ. End the name {Path(path).name} with .pdb or .xyz.")
-    deliver(models_text(record, suffix, fitted_conformers(record)), path)
+        raise InputError(f"Structures are written as PDB or XYZ. End the name {Path(path).name} with .pdb or .xyz.")
+    return suffix
 
 
 def view(record: Record, conformer: int | None) -> Any:

@@ -4,7 +4,9 @@ import csv
 import io
 import json
 import math
+from collections.abc import Iterable, Sequence
 from dataclasses import asdict, fields
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -15,6 +17,7 @@ from ..errors import optional_module
 from ..records.findings import FINDING_PLAIN, Finding, Interaction, axis_of
 from ..records.motions import MOTION_NUMBERS, Motion
 from ..records.record import Record
+from ..records.runs import Run, run_table
 from ..records.settings import plain_settings
 
 _PLAIN = (
@@ -25,14 +28,20 @@ _PLAIN = (
 
 def csv_text(record: Record) -> str:
     names, columns = _columns(record)
+    return as_csv(names, zip(*(column.tolist() for column in columns), strict=True))
+
+
+def as_csv(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
+    """A table as CSV. A number that is missing is left blank."""
+
+    def cell(value: Any) -> Any:
+        # A spreadsheet would run a text that starts like a formula.
+        if isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r")):
+            return f"'{value}"
+        return None if value != value else value
+
     text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    # A spreadsheet would run a cell that starts like a formula.
-    writer.writerow(f"'{name}" if name.startswith(("=", "+", "-", "@", "\t", "\r")) else name for name in names)
-    cells = (
-        [None if value != value else value for value in column.tolist()] for column in columns
-    )  # NaN is left blank
-    writer.writerows(zip(*cells, strict=True))
+    csv.writer(text, lineterminator="\n").writerows(map(cell, row) for row in chain([header], rows))
     return text.getvalue()
 
 
@@ -58,7 +67,13 @@ def motions_dataframe(record: Record) -> Any:
 
 def findings_dataframe(record: Record) -> Any:
     columns = [*FINDING_PLAIN, "parts", "range", "stages", "states"]
-    return import_pandas().DataFrame(list(map(described_finding, record.findings)), columns=columns)
+    findings = [*record.watched.values(), *record.findings]
+    return import_pandas().DataFrame(list(map(described_finding, findings)), columns=columns)
+
+
+def runs_dataframe(runs: list[Run]) -> Any:
+    header, rows = run_table(runs).cells()
+    return import_pandas().DataFrame(rows, columns=header).set_index(header[0])
 
 
 def interactions_dataframe(record: Record) -> Any:
@@ -76,6 +91,7 @@ def json_content(record: Record) -> dict[str, Any]:
         for c, share, gain in zip(record.best_attempt, record.agreement, record.gains, strict=True)
     ]
     return {
+        "watched": {name: described_finding(finding) for name, finding in record.watched.items()},
         "findings": list(map(described_finding, record.findings)),
         "overview": list(map(described_finding, record.overview)),
         "rmsf": record.rmsf,
@@ -138,18 +154,20 @@ def _motion(motion: Motion) -> dict[str, Any]:
 
 
 def _columns(record: Record) -> tuple[list[str], list[Any]]:
-    columns = [("frame", record.frames)]
+    columns: list[tuple[str, Any]] = [("frame", record.frames)]
     if record.n_copies > 1:
         columns.append(("copy", record.copies))
     columns.append((f"time ({record.time_unit})", record.times))
+    columns += [(axis_label(axis_of(finding)), finding.values) for finding in record.watched.values()]
     columns += zip(map(axis_label, record.selected), record.timeseries.T, strict=True)
     if record.weights is not None:
         columns.append(("weight", record.weights))
     for interaction in record.interactions:
         # A long run has them only in the frames whose positions were kept.
         present = np.full(len(record.frames), None)
-        present[record.measurements.rows] = record.presence[interaction].astype(int).tolist()
-        columns.append((interaction.label, present.astype(int) if record.measurements.has_every_row else present))
+        present[record.presence_rows] = record.presence[interaction].astype(int).tolist()
+        is_whole = len(record.presence_rows) == len(record.frames)
+        columns.append((interaction.label, present.astype(int) if is_whole else present))
     series = {axis_label(axis_of(f)): f.values for f in record.all_findings if f.values is not None and f.definition}
     columns += [(name, values) for name, values in series.items() if name not in dict(columns)]
     return [name for name, _ in columns], [column for _, column in columns]

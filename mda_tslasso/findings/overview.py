@@ -27,14 +27,22 @@ def whole_facts(run: Observations, anatomy: Anatomy) -> list[Fact]:
     rmsd, size = run.choices.whole
     chains = [body.whole.label for body in anatomy.bodies if body.is_chain] or [anatomy.bodies[0].whole.label]
     name = "the whole" if len(chains) > 1 else chains[0] if " " in chains[0] else f"the {chains[0]}"
-    if run.measurements.has_every_row and (run.rows.n_runs > 1 or run.rows.n_copies > 1):
-        values, starts = rmsd_within_runs(run, run.choices.points)
-        start = "the first frame of each run" + " of each copy" * (run.rows.n_copies > 1)
-        definition = run.make.define_rmsd(run.choices.points, None, start)
-        rmsd = replace(rmsd, coordinate=None, values=values, reference_rows=starts, definition=definition)
+    rmsd = from_start_of_each_run(run, rmsd)
     x = run.sample_positions[:, run.choices.points]
     facts = [run.follow(name, series, structure=superposed(x, x[0])) for series in (rmsd, size)]
     return [*facts, *_secondary_structure(run, name)]
+
+
+def from_start_of_each_run(run: Observations, rmsd: Series) -> Series:
+    """An RMSD from the first frame of all, measured anew from the first frame of each run if there are several."""
+    is_pooled = run.rows.n_runs > 1 or run.rows.n_copies > 1
+    if not (is_pooled and run.measurements.has_every_row and rmsd.coordinate and rmsd.label.endswith("the start")):
+        return rmsd
+    fitted, points = np.split(run.kept.places(rmsd.coordinate.atoms), [rmsd.coordinate.n_fitted])
+    values, starts = rmsd_within_runs(run, points, fitted if len(fitted) else None)
+    start = "the first frame of each run" + " of each copy" * (run.rows.n_copies > 1)
+    definition = run.make.define_rmsd(points, fitted if len(fitted) else None, start)
+    return replace(rmsd, coordinate=None, values=values, reference_rows=starts, definition=definition)
 
 
 def rows_by_run(run: Observations) -> list[IntArray]:

@@ -18,6 +18,7 @@ from ..thresholds import MAX_PEPTIDE
 from .causes import with_causes
 from .choosing import pose_of
 from .observations import Observations
+from .overview import from_start_of_each_run
 from .parts import movement
 
 #: An interaction holds a partner if it is there in this share of the frames in which the partner is bound.
@@ -75,11 +76,13 @@ def partner_facts(run: Observations, anatomy: Anatomy, number: int) -> Partner:
         term = anatomy.following[label]._replace(region=pose_of(body))
         pose = movement(run, label, run.choices.poses[label], [term])
         pose = replace(pose, place="in its pocket" if body.binding.in_pocket else f"against {hosts}")
-        standard += [replace(pose, in_brief=(f"RMSD of {label}", ""))] * is_ligand
         has_moved = pose.size >= _OTHER_POSE and (pose.description.changes or pose.motion)
         if leading.keeps and (pose.rank == Rank.MAIN if not is_ligand else has_moved):
             pose = with_causes(run, replace(pose, rank=Rank.PINNED if is_ligand else Rank.MAIN))
             leading = pose if body.is_chain else replace(pose, terms=[], to_bias=roles["distance"])
+        elif (in_runs := from_start_of_each_run(run, pose.series)) is not pose.series:
+            pose = run.follow(label, in_runs, parts=[label], place=pose.place)
+        standard += [replace(pose, in_brief=(f"RMSD of {label}", ""), causes=())] * is_ligand
     leading = replace(leading, share=anatomy.account.against[label], holding=_holding(run, number, bound))
     return Partner(leading, standard)
 

@@ -12,6 +12,7 @@ from .._arrays import FloatArray, IntArray
 from .._text import joined, one_line
 from .._version import __version__
 from ..coordinates.features import FEATURES
+from ..coordinates.questions import Question, parse_questions
 from ..coordinates.specification import DictionarySpec, parse_dictionary
 from ..errors import Cure, InputError, as_weights, check_choice, check_flag, check_integer
 from ..manifold.replicates import check_lasso_options
@@ -19,7 +20,7 @@ from ..molecule.bonding.bonds import as_bonds
 from ..molecule.topology.attributes import index_selection, names
 from ..molecule.topology.polymers import is_polymer
 from ..molecule.topology.selection import Selection, make_selection, select_atoms
-from ..records.settings import Entries
+from ..records.settings import Entries, Watched
 from ..thresholds import MIN_FRAMES
 from ..trajectory.stated_boxes import as_box
 from . import limits
@@ -86,6 +87,7 @@ class Inputs:
     weights: FloatArray | None
     box: FloatArray | None
     parts: dict[str, IntArray]  #: the user's own, as Universe indices
+    questions: list[Question]  #: what the user wants watched
     notes: list[str]
     origin: dict[str, Any]  #: the files, the selection string and the package's version
     is_group: bool  #: the user passed an AtomGroup that is less than the whole Universe
@@ -109,6 +111,7 @@ class Inputs:
             "bonds": None if self.bonds is None else self.bonds.tolist(),
             "box": None if self.box is None else self.box.tolist(),
             "parts": {name: index_selection(indices) for name, indices in self.parts.items()} or None,
+            "watch": Watched({question.name: question.entry for question in self.questions}) or None,
         }
 
 
@@ -121,6 +124,7 @@ def check_inputs(
     weights: Any = None,
     box: Any = None,
     parts: Any = None,
+    watch: Any = None,
     **options: Any,
 ) -> Inputs:
     """``options`` are the fields of :class:`Settings`."""
@@ -137,6 +141,7 @@ def check_inputs(
         weights=None if weights is None else as_weights("weights", weights),
         box=None if box is None else as_box(box),
         parts={} if parts is None else _named_parts(parts, universe),
+        questions=[] if watch is None else parse_questions(watch, universe),
         notes=notes,
         origin={"version": __version__, "files": _file_names(universe), "select": select},
         is_group=len(select_atoms(atoms, None)) < len(universe.atoms),

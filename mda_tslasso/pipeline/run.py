@@ -2,16 +2,20 @@
 
 from dataclasses import dataclass, replace
 from functools import partial
+from pathlib import PurePath
+from typing import Any
 
 import numpy as np
 from MDAnalysis.lib.mdamath import triclinic_vectors
 
 from .._arrays import FloatArray, IntArray
+from .._files import distinct_names
 from ..anatomy.anatomy import public_parts
 from ..findings.choosing import Choices, choose_series
 from ..findings.observations import Chosen, Observations
 from ..findings.series import Sample, SeriesMaker
 from ..findings.states import ShareBetweenStates, with_equator_names
+from ..kinetics.timeline import Rows
 from ..manifold.sampling import even_places
 from ..molecule.checks.bond_history import BondHistory
 from ..molecule.topology.attributes import atom_selection
@@ -33,7 +37,7 @@ from .parametrization import Parametrization, by_lasso_alone
 from .refinement import by_lasso_and_search
 from .replicas import sampling_remarks
 from .system import System
-from .telling import tell
+from .telling import answer_questions, tell
 from .verdict import judge
 
 
@@ -120,6 +124,7 @@ def describe_run(
         parts = public_parts(anatomy, subject.solute, subject.composition, kept, inputs.universe)
     story = tell(observations, parts)
     findings: list[Finding] = story["findings"]
+    watched, measurements = answer_questions(observations, inputs, reader)
     conformers = find_conformers(defining_motions(findings, has_parts=bool(parts)), rows, ensemble, data.targets)
     sampling_cautions, sampling_notes = sampling_remarks(findings, rows, is_ranked=reader.clock.is_ranked)
     cautions = [*system.cautions, *ensemble.cautions, *cautions, *sampling_cautions]
@@ -130,15 +135,15 @@ def describe_run(
     else:
         choice = fields_without_fit(data, series, cautions)
 
-    pictured = sorted(
-        {row for shown in findings if shown._evidence.is_shown for row in shown._evidence.snapshots.values()}
-    )
+    pictured = sorted({row for one in [*watched.values(), *findings] for row in one._evidence.snapshots.values()})
     structures = look(np.array([*(rows.row_of(c.frame, c.copy) for c in conformers), *pictured], dtype=int))
     has_box = bool(is_real(frames.boxes[:1])[0])
     record = Record(
         **choice,
         notes=[*reader.notes, *system.notes, *ensemble.notes, *notes, *sampling_notes],
         **story,
+        watched=watched,
+        run_names=_run_names(inputs.universe.trajectory, rows),
         parts=parts,
         secondary_frames=subject.secondary.frames,
         secondary=subject.secondary.codes,
@@ -157,7 +162,8 @@ def describe_run(
         copy_indices=subject.copies,
         serials=subject.serials,
         structures=structures[: len(conformers)],
-        measurements=measured.measurements,
+        measurements=measurements,
+        presence_rows=measurements.rows,
         timeline=rows.timeline,
         runs=rows.runs,
         snapshots=dict(zip(pictured, structures[len(conformers) :], strict=True)),
@@ -167,6 +173,15 @@ def describe_run(
         is_box_skewed=has_box and not np.allclose(frames.boxes[0, 3:], 90, atol=0.01),
     )
     return Outcome(record, system, ensemble, fit)
+
+
+def _run_names(trajectory: Any, rows: Rows) -> list[str]:
+    """The name of the file that each run starts in, with as many of its folders as it takes to tell them apart."""
+    readers = getattr(trajectory, "readers", [trajectory])
+    firsts = [rows.frames[rows.runs == run].min() for run in np.unique(rows.runs[rows.timeline.order])]
+    numbers = np.searchsorted(np.cumsum(list(map(len, readers))), firsts, side="right")
+    paths = [getattr(readers[min(number, len(readers) - 1)], "filename", None) for number in numbers]
+    return distinct_names([str(path) if isinstance(path, str | PurePath) else "" for path in paths])
 
 
 def _sample(system: System, frames: Frames, ensemble: Ensemble) -> Sample:

@@ -7,17 +7,22 @@ import numpy as np
 
 from .._arrays import IntArray
 from .._text import amount, capitalized
+from ..coordinates.measurements import Measurements
 from ..findings.observations import Observations
 from ..findings.overview import fluctuations
 from ..findings.settling import Outcome, judge_settling
 from ..findings.story import bias_of, tell_story
+from ..findings.watched import Watcher
 from ..kinetics.correlation import deviations
 from ..kinetics.description import EVENT, STEADY
 from ..kinetics.timeline import Rows
+from ..molecule.topology.attributes import names
 from ..records.facts import Fact, Measure, Rank
 from ..records.findings import Evidence, Finding, Part, Stage
 from ..text.opening import opening_line
 from ..text.sentences import numbers, predicate, sentence, settling_sentence
+from ..trajectory.walk import FrameReader
+from .inputs import Inputs
 
 _MAX_STATES_PICTURED = 3
 #: The extremes of a series with no states are this share of its frames.
@@ -54,6 +59,25 @@ def tell(run: Observations, parts: list[Part]) -> dict[str, Any]:
         "equilibrated_from": int(rows.frames[rows.timeline.order[settling.cut]]) if is_settled else None,
         "settling": settling_sentence(settling, rows) if rows.timeline.ordered else "",
     }
+
+
+def answer_questions(run: Observations, inputs: Inputs, reader: FrameReader) -> tuple[dict[str, Finding], Measurements]:
+    """A finding for each thing that the user watches, and the measurements with what their exports need."""
+    if run.subject.disorder or not inputs.questions:
+        return {}, run.measurements
+
+    def heavy_among(indices: IntArray) -> IntArray:
+        is_hydrogen = np.char.startswith(np.char.lstrip(names(inputs.universe.atoms[indices]), "123"), "H")
+        return indices if is_hydrogen.all() else indices[~is_hydrogen]
+
+    watcher, watched = Watcher(run, reader.look_at), {}
+    for question in inputs.questions:
+        fact = watcher.answer(question, heavy_among)
+        finding = finding_of(run, replace(fact, to_bias=None), [], is_shown=True)
+        has_gradient = finding.coordinate and finding.coordinate.atoms
+        coordinate = finding.coordinate if has_gradient else None
+        watched[question.name] = replace(finding, coordinate=coordinate, bias_coordinate=fact.to_bias)
+    return watched, run.measurements.with_table(watcher.substitutes)
 
 
 def _nothing_changes(run: Observations) -> str:

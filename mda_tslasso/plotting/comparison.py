@@ -2,14 +2,21 @@
 
 from typing import Any
 
+import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import PercentFormatter
 
+from ..manifold.sampling import spread_rows
 from ..records.difference import Difference
+from ..records.findings import Finding
 from ..records.structures import COLORS
-from .style import literal, name_of, say, styled
+from .style import legend_below, literal, name_of, open_frame, say, styled
+
+_MAX_DOTS = 1000
 
 
-def plot_differences(shown: list[Difference], figure: Figure, **style: Any) -> None:
+def plot_differences(shown: list[Difference], names: list[str], figure: Figure, **style: Any) -> None:
     if not shown:
         return say(figure.subplots(), "No coordinate has more than one state.")
     n_columns = min(len(shown), 2)
@@ -17,7 +24,7 @@ def plot_differences(shown: list[Difference], figure: Figure, **style: Any) -> N
     figure.set_size_inches(7.2 if n_columns > 1 else 5.0, 0.6 + 2.0 * n_rows)
     for k, difference in enumerate(shown):
         ax = figure.add_subplot(n_rows, n_columns, k + 1)
-        for run, density, color in zip("AB", difference.densities, COLORS, strict=False):
+        for run, density, color in zip(map(literal, names), difference.densities, COLORS, strict=False):
             ax.stairs(density, difference.edges, **styled(style, fill=True, alpha=0.5, color=color, label=run))
         ax.set_title(f"{literal(difference.state)} {difference.change:+.0%}, {difference.verdict}", fontsize="medium")
         unit = f" ({literal(difference.coordinate.unit)})" if difference.coordinate.unit else ""
@@ -25,3 +32,15 @@ def plot_differences(shown: list[Difference], figure: Figure, **style: Any) -> N
         ax.spines[["top", "right", "left"]].set_visible(False)
     figure.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=2, frameon=False)
     return None
+
+
+def both_series(finding: Finding, names: list[str], n_first: int, ax: Axes) -> None:
+    """The series of a finding in each of two runs, the first of which has ``n_first`` of its values."""
+    assert finding.values is not None
+    for name, values, color in zip(names, np.split(finding.values, [n_first]), COLORS, strict=False):
+        drawn = spread_rows(len(values), _MAX_DOTS)
+        ax.plot(drawn / max(len(values) - 1, 1), values[drawn], ".", ms=3, color=color, label=literal(name))
+    ax.set(xlabel="Share of the run", ylabel=literal(finding.unit))
+    ax.xaxis.set_major_formatter(PercentFormatter(1))
+    open_frame(ax)
+    legend_below(ax)

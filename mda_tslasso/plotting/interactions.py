@@ -18,19 +18,19 @@ from .picture import ELEMENT_COLORS, Strokes, draw_strokes, viewpoint
 from .series import time_axis
 from .style import literal, say, styled
 
-_MAX_LANES, _MAX_COLUMNS, _MAX_RESIDUES = 20, 600, 5
+MAX_LANES, _MAX_COLUMNS, _MAX_RESIDUES = 20, 600, 5
 
 
 def size_of(record: Record) -> tuple[float, float]:
-    return 7.2, 0.7 + 0.23 * int(np.clip(len(record.interactions), 2, _MAX_LANES))
+    return 7.2, 0.7 + 0.23 * int(np.clip(len(record.interactions), 2, MAX_LANES))
 
 
 def lanes(record: Record, ax: Axes, **style: Any) -> None:
     """Where frames are many, a column's shade is the share of its frames that have the interaction."""
-    shown = record.interactions[:_MAX_LANES]
+    shown = record.interactions[:MAX_LANES]
     if not shown:
         return say(ax, "No interaction holds a partner, or changes with a finding.")
-    order = np.argsort(record.measurements.rows)
+    order = np.argsort(record.presence_rows)
     present = np.array([record.presence[interaction][order] for interaction in shown], dtype=float)
     edges = np.linspace(0, len(order), min(len(order), _MAX_COLUMNS) + 1).astype(int)
     shares = np.add.reduceat(present, edges[:-1], axis=1) / np.diff(edges)

@@ -81,10 +81,9 @@ def parts(record: Record, ax: Axes, every: bool, /, **style: Any) -> None:
     legend_below(ax, [_key(label, colors[label]) for label in shown], n_columns=3, gap=0.2)
 
 
-def finding_picture(record: Record, ax: Axes, number: int) -> None:
+def finding_picture(record: Record, ax: Axes, finding: Finding) -> None:
     """Its parts, or the side of its torsion that turns, in a colour for each state, on the rest in grey."""
-    finding, structures = record.findings[number], overlay(record, number)
-    colored = colored_atoms(record, finding)
+    structures, colored = overlay(record, finding), colored_atoms(record, finding)
     layers, colors, widths = [], [], []
     for k, x in enumerate(structures.values() or record.structures[:1]):
         strokes = strokes_of(record, x)
@@ -106,12 +105,12 @@ def finding_picture(record: Record, ax: Axes, number: int) -> None:
 
 
 def colored_atoms(record: Record, finding: Finding) -> BoolArray:
-    solute, coordinate = record.solute, finding.coordinate
+    solute, coordinate = record.solute, finding.coordinate or finding.bias_coordinate
     if finding.parts:
         return np.isin(solute.indices, np.concatenate([part.atoms for part in finding.parts]))
     if coordinate and record.scheme.leads_with_parts:
         residues = residue_numbers(solute)
-        return np.isin(residues, residues[solute.places(coordinate.atoms)])
+        return np.isin(residues, residues[solute.places(coordinate.atoms[coordinate.n_fitted :])])
     colored = np.ones(len(solute), dtype=bool)
     if coordinate and coordinate.bond and len(still := steady_atoms(record, finding)) == 3:
         near, far = still[1:] if still[0] == solute.places(coordinate.atoms)[0] else still[1::-1]

@@ -88,11 +88,15 @@ def motions(record: Record, ax: Axes, shown: list[Motion], **style: Any) -> None
     )
 
 
-def findings(record: Record, ax: Axes, shown: list[Finding], **style: Any) -> None:
+def findings(record: Record, ax: Axes, shown: list[Finding], *, is_titled: bool = False, **style: Any) -> None:
+    """A lane for each finding. If a title above already names a single series, its axis has a short label."""
     lanes = [_Lane(axis_of(one), one._evidence.motion, "", one._evidence.events, one.stages) for one in shown]
     if not lanes:
         return say(ax, "No finding has a series.")
     _lanes(record, ax, lanes, style)
+    if is_titled and len(f"{shown[0].label} ({shown[0].unit})") > _LABEL_WIDTH:
+        caption = shown[0]._evidence.caption.partition(" from ")[0]
+        ax.set_ylabel(textwrap.fill(literal(f"{caption} ({shown[0].unit})".removesuffix(" ()")), _LABEL_WIDTH - 6))
     rows, x = time_axis(record, ax, labelled=False)
     if record.n_copies == 1 and record.timeline.ordered:
         order = record.timeline.order
@@ -196,7 +200,7 @@ def _open_lane(
 
 
 def _close_lanes(ax: Axes, ticks: dict[float, str], n_lanes: int) -> None:
-    ax.set_yticks(list(ticks), list(ticks.values()), fontsize="x-small")
+    ax.set_yticks(list(ticks), list(ticks.values()), fontsize="small")
     ax.set_ylim(0.92 - n_lanes, 0.92 if n_lanes > 1 else _LANE + 0.04)
 
 

@@ -1,5 +1,6 @@
 """A structure that can be turned in a page. The viewer is plotly's, and the page holds all of its code."""
 
+import json
 from html import escape
 from itertools import chain
 from typing import Any
@@ -7,10 +8,21 @@ from typing import Any
 import numpy as np
 
 from .._arrays import FloatArray
-from ..records.lookup import shown_findings
+from ..records.lookup import leading_findings
 from ..records.record import Record
 from ..records.structures import COLORS, CORE_COLOR, overlay, part_colors, part_of_atoms, portrait
 from .picture import colored_atoms, strokes_of
+
+MISSING_VIEWER = 'For a 3D view in the report, install plotly: pip install "mda_tslasso[view]".'
+#: From here, a sphere that just fits the scene's cube fills the view.
+_CAMERA = {"eye": {"x": 0.8, "y": 0.8, "z": 0.75}, "up": {"x": 0, "y": 0, "z": 1}, "center": dict.fromkeys("xyz", 0)}
+#: The cover takes the wheel and the finger until it is clicked, so that the page scrolls. Leaving puts it back.
+_FRAME = """<h2>The structure</h2>
+<div style="position:relative;border:1px solid #ddd" onmouseleave="this.lastElementChild.hidden = false">{}
+<button id="cover" onclick="this.hidden = true" style="position:absolute;inset:0;width:100%;border:0;background:none;
+cursor:pointer;z-index:2000">
+<span style="position:absolute;top:.5rem;right:.7rem">Click to turn it</span></button></div>
+<button id="reset" onclick='Plotly.relayout("viewer", {{"scene.camera": {}}})'>Reset the view</button>"""
 
 
 def viewer_html(record: Record) -> str:
@@ -25,13 +37,13 @@ def viewer_html(record: Record) -> str:
     labels = np.array([names.get(colors.get(label, ""), label) for label in labels])
     colors = {name: color for color, name in names.items()}
     scenes = {"Parts" if record.parts else "Molecule": _lines(record, portrait(record), labels, colors)}
-    for number in range(len(shown_findings(record))):
-        colored, lines = colored_atoms(record, record.findings[number]), []
-        for k, (name, x) in enumerate(overlay(record, number).items()):
+    for number, finding in enumerate(leading_findings(record), start=1):
+        colored, lines = colored_atoms(record, finding), []
+        for k, (name, x) in enumerate(overlay(record, finding).items()):
             groups = np.where(colored, name, "" if k else "the rest")
             lines += _lines(record, x, groups, {name: COLORS[k], "the rest": CORE_COLOR})
         if lines:
-            scenes[f"Finding {number + 1}"] = lines
+            scenes[f"Finding {number}"] = lines
 
     owners = [title for title, lines in scenes.items() for _ in lines]
     traces = [
@@ -42,20 +54,23 @@ def viewer_html(record: Record) -> str:
         {"label": title, "method": "restyle", "args": [{"visible": [owner == title for owner in owners]}]}
         for title in scenes
     ]
-    hidden = {f"{axis}axis": {"visible": False} for axis in "xyz"}
+    points = np.hstack([np.array([trace[axis] for axis in "xyz"], dtype=float) for trace in traces]).T
+    points = points[np.isfinite(points[:, 0])]
+    middle = (points.min(axis=0) + points.max(axis=0)) / 2
+    radius = float(np.linalg.norm(points - middle, axis=1).max()) + 0.5
+    cube = {
+        f"{axis}axis": {"visible": False, "range": [center - radius, center + radius]}
+        for axis, center in zip("xyz", middle.tolist(), strict=True)
+    }
     layout = {
-        "scene": {
-            **hidden,
-            "aspectmode": "data",
-            "dragmode": "orbit",
-            "camera": {"eye": {"x": 1.0, "y": 1.0, "z": 0.9}},
-        },
+        "scene": {**cube, "aspectmode": "cube", "dragmode": "orbit", "camera": _CAMERA},
         "updatemenus": [{"buttons": buttons, "x": 0, "y": 1, "xanchor": "left"}],
         "margin": dict.fromkeys("lrtb", 0),
         "legend": {"orientation": "h"},
     }
     options = {"full_html": False, "default_height": "28rem", "config": {"displayModeBar": False}, "div_id": "viewer"}
-    return str(plotly.io.to_html({"data": traces, "layout": layout}, include_plotlyjs=True, validate=False, **options))
+    view = plotly.io.to_html({"data": traces, "layout": layout}, include_plotlyjs=True, validate=False, **options)
+    return _FRAME.format(view, json.dumps(_CAMERA))
 
 
 def _lines(record: Record, x: FloatArray, groups: Any, colors: dict[str, str]) -> list[dict[str, Any]]:

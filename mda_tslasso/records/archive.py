@@ -15,6 +15,7 @@ from ..errors import InputError
 from .migration import MIGRATIONS
 
 FORMAT_VERSION = 5
+_MOST_COMPRESSED = 10**6
 Arrays = dict[str, Any]
 _Loaded = TypeVar("_Loaded")
 # What zipfile, zlib, NumPy and json raise on a damaged file, and what a header of the wrong shape leads to.
@@ -25,8 +26,14 @@ _DAMAGE = (
 
 
 def write(arrays: Arrays, path: PathLike) -> None:
-    with replacing(path) as file:
-        np.savez_compressed(file, format_version=np.array(FORMAT_VERSION), **arrays)
+    """Write a file that ``numpy.load`` reads. Large tables of floats hardly compress, so they are left as they are."""
+    with replacing(path) as file, zipfile.ZipFile(file, "w") as archive:
+        for name, content in {"format_version": FORMAT_VERSION, **arrays}.items():
+            array, member = np.asarray(content), zipfile.ZipInfo(f"{name}.npy")
+            is_dense = array.dtype == np.float32 and array.nbytes > _MOST_COMPRESSED
+            member.compress_type = zipfile.ZIP_STORED if is_dense else zipfile.ZIP_DEFLATED
+            with archive.open(member, "w", force_zip64=True) as stream:
+                np.lib.format.write_array(stream, array, allow_pickle=False)
 
 
 def read(path: PathLike, build: Callable[[Arrays, int], _Loaded]) -> _Loaded:

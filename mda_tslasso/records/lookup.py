@@ -1,5 +1,6 @@
 """Finding the coordinates and motions that a user names, and their values."""
 
+import warnings
 from collections.abc import Sequence
 from numbers import Integral
 from typing import Any
@@ -11,7 +12,7 @@ from .._text import listing
 from ..coordinates.coordinate import Coordinate, choice_key, short_label
 from ..coordinates.kinds import is_remote
 from ..coordinates.kinds.distance import Distance
-from ..errors import Cure, InputError
+from ..errors import Cure, InputError, TSLassoWarning
 from .findings import Finding, axis_of
 from .motions import Motion
 from .record import Record
@@ -22,6 +23,11 @@ N_MOTIONS_SHOWN = 5
 def shown_findings(record: Record) -> list[Finding]:
     """Those of the default summary, which are the first."""
     return [finding for finding in record.findings if finding._evidence.is_shown]
+
+
+def leading_findings(record: Record) -> list[Finding]:
+    """What the user watches, and then the findings of the default summary."""
+    return [*record.watched.values(), *shown_findings(record)]
 
 
 def one_or_several(which: Any) -> list[Any]:
@@ -36,13 +42,14 @@ def named(record: Record, which: Any) -> list[Coordinate]:
     """
     leaders = [motion.coordinate for motion in record.motions]
     known: dict[object, Coordinate] = {}
-    offered = [c for c in record.dictionary if is_remote(c) and record.measurements.can_measure(c)]
+    offered = [c for c in record.dictionary if is_remote(c) and record.measurements.has_atoms_of(c)]
     told = [c for finding in record.all_findings for c in (axis_of(finding), finding.bias_coordinate) if c and c.label]
     told += [interaction.coordinate for interaction in record.presence]
     for c in [*offered, *told, *record.measurements.coordinates, *record.selected]:
         known |= dict.fromkeys(
             [*_earlier_labels(c), short_label(c), c.label.removesuffix(f" ({c.group})"), c.label, c], c
         )
+    known |= {name: axis_of(finding) for name, finding in record.watched.items()}
     known |= dict(enumerate(record.selected or leaders))
     items = [
         axis_of(item) if isinstance(item, Finding) else getattr(item, "coordinate", item)
@@ -74,7 +81,7 @@ def _atom_pair(record: Record, label: str) -> Coordinate | None:
         for k in solute.places(record.measurements.indices)
     }
     for cut in (k for k, letter in enumerate(text) if letter == "-"):
-        if text[:cut] in atoms and text[cut + 1 :] in atoms and record.measurements.has_every_row:
+        if text[:cut] in atoms and text[cut + 1 :] in atoms:
             return Distance().make([atoms[text[:cut]], atoms[text[cut + 1 :]]], f"distance {text}")
     return None
 
@@ -97,11 +104,20 @@ def named_motions(record: Record, which: Any) -> list[Motion]:
 
 
 def values_of(record: Record, coordinate: Coordinate) -> FloatArray:
-    """At every row of the time series."""
+    """Its value at every row of the time series; NaN where it needs positions that a long run did not keep."""
     if coordinate in record.selected:
         return record.timeseries[:, record.selected.index(coordinate)]
     found = [finding.values for finding in record.all_findings if axis_of(finding) == coordinate]
-    return found[0] if found and found[0] is not None else record.measurements.of(coordinate).astype(float)
+    if found and found[0] is not None:
+        return found[0]
+    measured = record.measurements
+    if coordinate in measured.places or measured.has_every_row:
+        return measured.of(coordinate).astype(float)
+    message = f"{coordinate.label!r} is measured in the {len(measured.rows):,} frames whose positions were kept."
+    warnings.warn(f"{message} For all frames, use transform().", TSLassoWarning, stacklevel=4)
+    values = np.full(len(record.frames), np.nan)
+    values[measured.rows] = measured.of(coordinate)
+    return values
 
 
 def require_some(coordinates: list[Coordinate], purpose: str) -> list[Coordinate]:
@@ -114,13 +130,15 @@ def require_some(coordinates: list[Coordinate], purpose: str) -> list[Coordinate
 
 
 def named_findings(record: Record, which: Any) -> list[Finding]:
-    """Those with a series, given Findings or positions in ``findings``; by default the summary's."""
+    """Those with a series, given Findings, watched names or positions in ``findings``; by default the summary's."""
     findings, chosen = record.findings, []
-    for item in shown_findings(record) if which is None else one_or_several(which):
+    for given in leading_findings(record) if which is None else one_or_several(which):
+        item: Any = record.watched.get(given, given) if isinstance(given, str) else given
         is_place = isinstance(item, Integral) and -len(findings) <= int(item) < len(findings)
         if not (is_place or any(item is finding for finding in record.all_findings)):
             raise InputError(
-                f"{which!r} does not name findings. Give Findings of these results, or positions below {len(findings)}."
+                f"{which!r} does not name findings. Give Findings of these results, the name of something that is "
+                f"watched, or positions below {len(findings)}."
             )
         chosen.append(item if isinstance(item, Finding) else findings[item])
     return [finding for finding in chosen if finding.values is not None]

@@ -101,14 +101,14 @@ def from_version_4(header: dict[str, Any], arrays: dict[str, Any]) -> None:
     """In place. Version 4 has no overview, definitions or stages, and one method chose all its coordinates."""
     chooser = "search" if header["refined"] else "lasso"
     header.update(chosen_by=[chooser] * len(header["selected"]), procedure={}, overview=[], rmsf={}, opening="")
-    header.update(is_box_skewed=False)
+    header.update(is_box_skewed=False, watched={}, run_names=[])
     coordinates = [*header["dictionary"], *header["other_coordinates"]]
     for entry in header["findings"]:
         has_values = entry["coordinate"] is not None
         shown = coordinates[entry["coordinate"]] if has_values else {"label": "", "unit": ""}
         entry.update(label=shown["label"], unit=shown["unit"], definition="", stages=[], has_values=has_values)
         entry["evidence"]["partition"] = None
-    arrays.update(given_weights=np.empty(0))
+    arrays.update(given_weights=np.empty(0), presence_rows=arrays["measured_rows"])
 
 
 #: The step from each version to the next.

@@ -58,6 +58,7 @@ class Record:
     chosen_by: list[str]
     overview: list[Finding]
     rmsf: dict[str, float]
+    watched: dict[str, Finding]
 
     _: KW_ONLY
     scheme: Scheme
@@ -70,11 +71,13 @@ class Record:
     measurements: Measurements
     timeline: Timeline
     runs: IntArray  #: the separate run that each row is of
+    run_names: list[str]  #: after the files; empty in a file older than version 5
     opening: str  #: a line on what the system is, and how long the run
     settling: str  #: a sentence on equilibration
     snapshots: dict[int, FloatArray]  #: the whole solute at the rows that picture the first findings
-    #: For those interactions, and all between molecules: whether each is there, at the rows of ``measurements.rows``.
+    #: For those interactions, and all between molecules: whether each is there, at the rows ``presence_rows``.
     presence: dict[Interaction, BoolArray]
+    presence_rows: IntArray
     secondary_frames: IntArray  #: a few frames of the trajectory; none in an older file
     secondary: IntArray  #: (len(secondary_frames), len(solute)) their secondary structure, at each residue's point
     composition: Composition | None
@@ -84,4 +87,4 @@ class Record:
 
     @property
     def all_findings(self) -> list[Finding]:
-        return [*self.findings, *self.overview]
+        return [*self.watched.values(), *self.findings, *self.overview]

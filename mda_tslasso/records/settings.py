@@ -3,6 +3,7 @@
 Only a user's own :class:`~mda_tslasso.Function` is code. It stays with the results for as long as they are in memory.
 """
 
+from dataclasses import replace
 from typing import Any
 
 from ..coordinates.coordinate import Coordinate, coordinate_from
@@ -16,16 +17,27 @@ class Entries(list[Any]):
         return list, ([_without_code(entry) for entry in self],)
 
 
+class Watched(dict[str, Any]):
+    """The same for the entries of ``watch=``."""
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return dict, ({name: _without_code(entry) for name, entry in self.items()},)
+
+
 def functions_at_hand(settings: dict[str, Any]) -> list[Function]:
-    return [entry for entry in settings.get("dictionary") or [] if isinstance(entry, Function)]
+    """The user's functions whose code these settings still hold. One that is watched has the name of its question."""
+    watched = (settings.get("watch") or {}).items()
+    functions = [replace(entry, label=name) for name, entry in watched if isinstance(entry, Function)]
+    return functions + [entry for entry in settings.get("dictionary") or [] if isinstance(entry, Function)]
 
 
 def plain_settings(settings: dict[str, Any]) -> dict[str, Any]:
     """The settings as JSON can hold them. The weights are an array, so this only says whether there are any."""
     plain = dict(settings)
     if settings.get("dictionary"):
-        entries = map(_without_code, settings["dictionary"])
-        plain["dictionary"] = [vars(entry) if isinstance(entry, Coordinate) else entry for entry in entries]
+        plain["dictionary"] = list(map(_plain_entry, settings["dictionary"]))
+    if settings.get("watch"):
+        plain["watch"] = {name: _plain_entry(entry) for name, entry in settings["watch"].items()}
     if settings.get("weights") is not None:
         plain["weights"] = "given"
     return plain
@@ -35,10 +47,9 @@ def restored_settings(plain: dict[str, Any], weights: Any) -> dict[str, Any]:
     """The reverse of :func:`plain_settings`, but for the code of a user's functions."""
     settings = dict(plain)
     if plain.get("dictionary"):
-        settings["dictionary"] = [
-            coordinate_from(entry) if isinstance(entry, dict) and "kind" in entry else entry
-            for entry in plain["dictionary"]
-        ]
+        settings["dictionary"] = list(map(_restored_entry, plain["dictionary"]))
+    if plain.get("watch"):
+        settings["watch"] = {name: _restored_entry(entry) for name, entry in plain["watch"].items()}
     if plain.get("weights") is not None:
         settings["weights"] = weights
     return settings
@@ -46,3 +57,11 @@ def restored_settings(plain: dict[str, Any], weights: Any) -> dict[str, Any]:
 
 def _without_code(entry: Any) -> Any:
     return {"function": entry.label} if isinstance(entry, Function) else entry
+
+
+def _plain_entry(entry: Any) -> Any:
+    return vars(entry) if isinstance(entry, Coordinate) else _without_code(entry)
+
+
+def _restored_entry(entry: Any) -> Any:
+    return coordinate_from(entry) if isinstance(entry, dict) and "kind" in entry else entry

@@ -1,6 +1,6 @@
 """A record as arrays and a header, and back. The format is described in docs/saving.rst."""
 
-from dataclasses import asdict, astuple, fields
+from dataclasses import asdict, astuple, fields, replace
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,7 @@ from ..coordinates.measurements import Measurements
 from ..kinetics.states import Partition
 from ..kinetics.timeline import Timeline
 from ..manifold.diagnostics import Diagnostics, Recovery
+from ..manifold.sampling import even_places
 from ..molecule.composition import Composition
 from ..molecule.molecule import Molecule
 from .archive import Arrays, current_header, encoded
@@ -22,7 +23,7 @@ from .settings import plain_settings, restored_settings
 
 _PLAIN = (
     "explained", "bandwidth", "trust", "trust_reason", "reason", "cautions", "notes", "description", "procedure",
-    "refined", "opening", "rmsf", "chosen_by", "time_unit",
+    "refined", "opening", "rmsf", "chosen_by", "time_unit", "run_names",
     "equilibrated_from", "settling", "n_universe_atoms", "box_width", "is_box_skewed",
 )  # fmt: skip
 _COORDINATES = ("selected", "best_attempt", "basin_separators")
@@ -42,19 +43,23 @@ _ARRAYS = (
     "secondary_frames",
     "secondary",
     "runs",
+    "presence_rows",
 )
+#: A file has the positions of as many frames as fit in this many bytes, and of at least this many.
+_POSITION_BYTES, _MIN_FRAMES_SAVED = 8 * 10**6, 1000
 _MOLECULE = tuple(field.name for field in fields(Molecule))
 _DIAGNOSTICS = tuple(field.name for field in fields(Diagnostics) if field.name not in ("recovery", "penalty"))
 
 
 def to_arrays(record: Record) -> Arrays:
-    measured, timeline = record.measurements, record.timeline
+    measured, timeline = _with_few_positions(record), record.timeline
     known = set(record.dictionary)
     shown = [c for finding in record.all_findings for c in (finding.coordinate, finding.bias_coordinate) if c]
     observed = list(record.presence)
     shown += [interaction.coordinate for interaction in observed]
-    others = [c for c in dict.fromkeys([*measured.coordinates, *shown]) if c not in known]
     own_motions = [finding._evidence.motion for finding in record.all_findings if finding._evidence.motion]
+    shown += [motion.coordinate for motion in own_motions]
+    others = [c for c in dict.fromkeys([*measured.coordinates, *shown]) if c not in known]
     series = [finding.values for finding in record.all_findings if finding.values is not None]
     place = {c: j for j, c in enumerate([*record.dictionary, *others])}
     header = {
@@ -67,6 +72,7 @@ def to_arrays(record: Record) -> Arrays:
         "settings": plain_settings(record.settings),
         "scheme": record.scheme.name,
         "parts": [vars(part) | {"atoms": len(part.atoms)} for part in record.parts],
+        "watched": {name: _finding_entry(finding, record.parts, place) for name, finding in record.watched.items()},
         "findings": [_finding_entry(finding, record.parts, place) for finding in record.findings],
         "overview": [_finding_entry(finding, record.parts, place) for finding in record.overview],
         "observed": [vars(interaction) | {"coordinate": place[interaction.coordinate]} for interaction in observed],
@@ -87,7 +93,7 @@ def to_arrays(record: Record) -> Arrays:
         "labels": np.array([m.labels for m in [*record.motions, *own_motions]], np.int8).reshape(
             -1, len(record.frames)
         ),
-        "presence": np.array(list(record.presence.values()), dtype=bool).reshape(-1, len(measured.rows)),
+        "presence": np.array(list(record.presence.values()), dtype=bool).reshape(-1, len(record.presence_rows)),
         "part_atoms": np.concatenate([np.empty(0, dtype=int), *(part.atoms for part in record.parts)]),
         "finding_values": np.reshape(series, (-1, len(record.frames))),
         "snapshot_rows": np.array(list(record.snapshots), dtype=int),
@@ -101,6 +107,23 @@ def to_arrays(record: Record) -> Arrays:
         **{f"solute_{name}": getattr(record.solute, name) for name in _MOLECULE},
         **{f"diagnostics_{name}": getattr(record.diagnostics, name) for name in _DIAGNOSTICS},
     }
+
+
+def _with_few_positions(record: Record) -> Measurements:
+    """The measurements of a long run with the positions of only some frames. Every series stays whole."""
+    measured = record.measurements
+    n_kept = max(_MIN_FRAMES_SAVED, _POSITION_BYTES // max(measured.positions[:1].nbytes, 1))
+    # Where the positions stand in for the series of a large dictionary, they take less room than those would.
+    if len(measured.rows) <= n_kept or len(measured.coordinates) > len(measured.table):
+        return measured
+    if measured.has_every_row:
+        shown = {finding.coordinate for finding in record.all_findings}
+        biases = [finding.bias_coordinate for finding in record.all_findings]
+        wanted = [c for c in biases if c and c not in shown and c not in measured.places and measured.can_measure(c)]
+        measured = measured.with_table({c: measured.of(c) for c in wanted})
+    usable = np.flatnonzero(np.isin(measured.rows, record.timeline.order))
+    places = usable[even_places(len(usable), n_kept)]
+    return replace(measured, positions=measured.positions[places], rows=measured.rows[places])
 
 
 def _motion_entry(motion: Motion, place: dict[Coordinate, int]) -> dict[str, Any]:
@@ -170,8 +193,9 @@ def _motions_and_findings(header: dict[str, Any], arrays: Arrays, coordinates: l
             ),
         )
 
+    watched = {name: finding(entry) for name, entry in header["watched"].items()}
     findings, overview = (list(map(finding, header[name])) for name in ("findings", "overview"))
-    return {"motions": motions, "parts": parts, "findings": findings, "overview": overview}
+    return {"motions": motions, "parts": parts, "watched": watched, "findings": findings, "overview": overview}
 
 
 def _interactions(header: dict[str, Any], arrays: Arrays, coordinates: list[Coordinate]) -> dict[str, Any]:

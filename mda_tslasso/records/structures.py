@@ -84,9 +84,9 @@ def steady_atoms(record: Record, finding: Finding | None = None) -> IntArray:
     return np.flatnonzero(solute.heavy)
 
 
-def overlay(record: Record, number: int) -> dict[str, FloatArray]:
-    """The structures that show the finding with this number, by name, all fitted on the first conformer."""
-    rows, fitted = record.findings[number]._evidence.snapshots, steady_atoms(record, record.findings[number])
+def overlay(record: Record, finding: Finding) -> dict[str, FloatArray]:
+    """The structures that show a finding, by name, all fitted on the first conformer."""
+    rows, fitted = finding._evidence.snapshots, steady_atoms(record, finding)
     shown = {name: record.snapshots[row] for name, row in rows.items() if row in record.snapshots}
     return {name: superposed(x, record.structures[0], fitted) for name, x in shown.items()}
 

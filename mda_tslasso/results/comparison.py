@@ -1,18 +1,20 @@
-"""What changed from one run to another."""
+"""What differs between runs."""
 
 from dataclasses import dataclass, field
-from math import isfinite
 from typing import TYPE_CHECKING, Any
 
 from .._files import PathLike, deliver
-from .._text import Table, count, error_percent, listing, parts_html, parts_text
-from ..coordinates.coordinate import Coordinate, short_label
-from ..errors import check_integer
-from ..export.tables import described, described_finding, finite, import_pandas, json_text
+from .._text import WIDTH, Table, capitalized, count, parts_html, parts_text
+from ..coordinates.coordinate import Coordinate
+from ..errors import check_choice, check_integer
+from ..export.tables import as_csv, described, described_finding, finite, import_pandas, json_text, runs_dataframe
 from ..records.difference import Difference
 from ..records.findings import Finding
+from ..records.runs import RunTable, run_table
+from ..text.comparison import differences_parts, leading, runs_in_columns, runs_table
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 _N_SHOWN = 10
@@ -27,7 +29,7 @@ class Comparison:
     Attributes
     ----------
     differences : list of Difference
-        One for each coordinate that has states in the two runs together, the largest change first.
+        One for each coordinate that has states in two runs together, the largest change first. Empty for more runs.
     unmatched_a, unmatched_b : list of Coordinate
         The coordinates of each run that have no counterpart in the other.
     notes : list of str
@@ -36,7 +38,10 @@ class Comparison:
         The files of each run.
     findings : list of Finding
         What differs, in words: first what is beyond chance, then what the runs are too short to judge. Their
-        ``values`` are those of A and then of B, each in order of time.
+        ``values`` are those of the first run and then of the second, each in order of time. For groups of replicas
+        they are a column of ``to_dataframe("runs")``.
+    names : list of str
+        What the findings call the runs, or the groups.
     """
 
     differences: list[Difference]
@@ -45,19 +50,33 @@ class Comparison:
     notes: list[str]
     files: list[str]
     findings: list[Finding] = field(default_factory=list)
+    names: list[str] = field(default_factory=lambda: ["the first run", "the second run"])
+    _table: RunTable = field(default_factory=lambda: run_table([]))
+    _is_in_depth: bool = True
 
     def summary(self) -> str:
-        """The findings, the significant differences and the largest others, and what has no match."""
-        return parts_text(self._parts(_N_SHOWN))
+        """The findings; then for two runs the largest differences, and for more their table."""
+        details = self._differences(_N_SHOWN) if self._is_in_depth else runs_in_columns(self._table, WIDTH)
+        return parts_text([*self._told(_N_SHOWN // 2), *details, *self._remarks()])
 
-    def to_dataframe(self) -> Any:
-        """Every difference, as a pandas DataFrame indexed by the coordinate's label."""
+    def to_dataframe(self, table: str | None = None) -> Any:
+        """A pandas DataFrame: the ``"differences"`` of two runs by coordinate, or the ``"runs"`` by name.
+
+        By default it is the first for two runs, and the second for more.
+        """
+        check_choice("table", table or "runs", ["differences", "runs"])
+        if table == "runs" or not (table or self._is_in_depth):
+            return runs_dataframe(self._table.runs)
         columns = ["coordinate", *_PLAIN, *_NUMBERS, "shares_a", "shares_b"]
         rows = [
             [d.coordinate.label, *(getattr(d, name) for name in (*_PLAIN, *_NUMBERS)), *d.shares.tolist()]
             for d in self.differences
         ]
         return import_pandas().DataFrame(rows, columns=columns).set_index("coordinate")
+
+    def to_csv(self, path: PathLike | None = None) -> str:
+        """The table of runs as CSV; also written to ``path``, if given."""
+        return deliver(as_csv(*self._table.cells()), path)
 
     def to_json(self, path: PathLike | None = None) -> str:
         """Every difference as JSON; also written to ``path``, if given."""
@@ -69,89 +88,82 @@ class Comparison:
             for d in self.differences
         ]
         unmatched = {name: list(map(described, getattr(self, name))) for name in ("unmatched_a", "unmatched_b")}
-        return deliver(
-            json_text(
-                {
-                    "findings": list(map(described_finding, self.findings)),
-                    "differences": differences,
-                    **unmatched,
-                    "notes": self.notes,
-                    "files": self.files,
-                }
-            ),
-            path,
-        )
+        header, rows = self._table.cells()
+        runs = [
+            {title: finite(cell) if isinstance(cell, float) else cell for title, cell in zip(header, row, strict=True)}
+            for row in rows
+        ]
+        content: dict[str, Any] = {
+            "findings": list(map(described_finding, self.findings)),
+            "differences": differences,
+            **unmatched,
+        }
+        content |= {"notes": self.notes, "files": self.files, "names": self.names, "runs": runs}
+        return deliver(json_text(content), path)
 
     def plot(self, n: int = 6, **style: Any) -> "Figure":
-        """Both distributions of the ``n`` differences that the summary lists first. ``style`` goes to ``stairs``."""
+        """For two runs, both distributions of the first ``n`` differences; for more, :meth:`plot_runs`."""
         from ..plotting.comparison import plot_differences
         from ..plotting.style import new_figure
 
         check_integer("n", n, 1)
+        if not self._is_in_depth:
+            return self.plot_runs(**style)
         with new_figure() as figure:
-            plot_differences(self._leading(n), figure, **style)
+            plot_differences(leading(self.differences, n), self.names, figure, **style)
         return figure
+
+    def plot_runs(self, **style: Any) -> "Figure":
+        """Each series of the table, with the runs laid over one another. ``style`` goes to ``plot``."""
+        from ..plotting.runs import overlay_figure
+
+        return overlay_figure(self._table, style)
+
+    def plot_contacts(self, ax: "Axes | None" = None, **style: Any) -> "Axes":
+        """A heat map of residues by runs: how often the ligand touches each. ``style`` goes to ``imshow``."""
+        from ..plotting import runs
+        from ..plotting.style import drawing_on
+
+        with drawing_on(ax, runs.heat_map_size(self._table)) as target:
+            runs.heat_map(self._table, target, **style)
+        return target
 
     def to_html(self, path: PathLike | None = None) -> str:
         """A self-contained report; also written to ``path``, if given."""
         from ..plotting.page import page
+        from ..text.comparison_report import distributions_html, findings_html, runs_html
 
-        source = f"A: {self.files[0]}. B: {self.files[1]}."
-        return deliver(page("What changed between two runs", source, self._html(100, 12)), path)
+        if not self._is_in_depth:
+            body = parts_html([*self._told(100), *self._remarks()]) + runs_html(self._table)
+            return deliver(page("The runs side by side", count(len(self._table.runs), "run"), body), path)
+        sections = [
+            findings_html(self.findings, self.names),
+            distributions_html(leading(self.differences, 6), self.names),
+            parts_html([*self._differences(2 * _N_SHOWN), *self._remarks()]),
+            runs_html(self._table) if self._table.runs else "",
+        ]
+        source = " ".join(f"{capitalized(name)}: {files}." for name, files in zip(self.names, self.files, strict=True))
+        return deliver(page("What differs between two runs", source, "\n".join(sections)), path)
 
     def __repr__(self) -> str:
         return self.summary()
 
     def _repr_html_(self) -> str:
-        return self._html(_N_SHOWN, 4)
+        from ..text.comparison_report import distributions_html
 
-    def _html(self, n_rows: int, n_plots: int) -> str:
-        from ..plotting.comparison import plot_differences
-        from ..plotting.page import figure_html
+        details = self._differences(_N_SHOWN) if self._is_in_depth else [runs_table(self._table)]
+        words = parts_html([*self._told(_N_SHOWN // 2), *details, *self._remarks()])
+        return words + distributions_html(leading(self.differences, 4), self.names)
 
-        parts = [parts_html(self._parts(n_rows))]
-        if self.differences:
-            caption = "The distributions in the two runs."
-            parts.append(figure_html(lambda figure: plot_differences(self._leading(n_plots), figure), caption))
-        return "\n".join(parts)
-
-    def _leading(self, limit: int) -> list[Difference]:
-        return sorted(self.differences, key=lambda difference: not difference.significant)[:limit]
-
-    def _parts(self, limit: int) -> list[str | Table]:
-        n_significant = sum(d.significant for d in self.differences)
-        n_unsampled = sum(not d.sampled for d in self.differences)
-        headline = (
-            f"{n_significant or 'None'} of {count(len(self.differences), 'moving coordinate')} changed from A to B."
+    def _told(self, limit: int) -> list[str]:
+        """The first findings, and how many more there are."""
+        rest = self.findings[limit:]
+        return [finding.text for finding in self.findings[:limit]] + [f"{count(len(rest), 'more finding')}."] * bool(
+            rest
         )
-        if n_unsampled:
-            headline += f" For {n_unsampled}, the runs crossed too seldom to tell."
-        if not self.differences:
-            headline = "No coordinate has more than one state in the two runs together."
-        shown = self._leading(limit)
-        parts: list[str | Table] = [*(finding.text for finding in self.findings[: max(limit // 2, 1)]), headline]
-        if shown:
-            parts.append(Table(["Coordinate", "State", "A", "B", "Change", "ΔΔG (kT)", ""], list(map(_row, shown))))
-        for run, name in (("A", "only_in_a"), ("B", "only_in_b")):
-            states = [f"{short_label(d.coordinate)} {state}" for d in self.differences for state in getattr(d, name)]
-            if states:
-                parts.append(f"Only {run} visits {listing(states, limit // 2)}.")
-        for run, unmatched in (("A", self.unmatched_a), ("B", self.unmatched_b)):
-            if unmatched:
-                parts.append(f"Only {run} has {listing(list(map(short_label, unmatched)), limit // 2)}.")
-        return parts + [f"Note: {note}" for note in self.notes]
 
+    def _differences(self, limit: int) -> list[str | Table]:
+        return differences_parts(self.differences, [self.unmatched_a, self.unmatched_b], self.names, limit)
 
-def _row(difference: Difference) -> list[str]:
-    a, b = difference.shares[:, difference.states.index(difference.state)]
-    error = f" ± {error_percent(difference.error)}" if difference.sampled else ""
-    shift = difference.free_energy_shift
-    return [
-        short_label(difference.coordinate),
-        difference.state,
-        f"{a:.0%}",
-        f"{b:.0%}",
-        f"{100 * difference.change:+.0f}{error}",
-        f"{shift:+.1f}" if isfinite(shift) and difference.sampled else "-",
-        difference.verdict,
-    ]
+    def _remarks(self) -> list[str]:
+        return [f"Note: {note}" for note in self.notes]

@@ -69,10 +69,10 @@ class Explanation:
         return target
 
     def _repr_html_(self) -> str:
-        from ..plotting.page import axes_html
+        from ..plotting.page import Plot
 
         size = (6, 1.8 + 0.35 * len(self.explained))
-        figure = axes_html(self.plot, "What each column depends on.", size)
+        figure = Plot("The explanation", "What each column depends on.", size).of_axes(self.plot)
         return f"<pre>{escape(self.summary())}</pre>{figure}"
 
     def __repr__(self) -> str:

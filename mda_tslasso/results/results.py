@@ -23,6 +23,7 @@ from ..records.free_energy import FreeEnergy, free_energy
 from ..records.lookup import named, named_findings, named_motions, require_some
 from ..records.ranking import by_importance, for_surface, for_timeseries
 from ..records.record import Record
+from ..records.runs import run_table, runs_of
 from ..text.methods import methods_text
 from ..text.summary import summarize
 from ..trajectory.rows import at_fitted_rows
@@ -30,15 +31,17 @@ from .transform import assign, transform
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 
 #: The key of each field of a record. Those that are not public start with an underscore.
 _KEYS = {field.name: "_" * bool(field.kw_only) + field.name for field in fields(Record)}
-_TABLES = {
+_TABLES: dict[str, Callable[[Record], Any]] = {
     "timeseries": tables.dataframe,
     "findings": tables.findings_dataframe,
     "motions": tables.motions_dataframe,
     "interactions": tables.interactions_dataframe,
+    "runs": lambda record: tables.runs_dataframe(runs_of(record)),
 }
 
 
@@ -49,6 +52,8 @@ class TSLassoResults(Results):
     ----------
     findings : list of Finding
         What happened, most important first. Empty only for a file that was saved before format version 3.
+    watched : dict of str to Finding
+        The answer to each question of ``watch=``, by its name. The exports and ``free_energy`` take the name.
     overview : list of Finding
         The standard series of this kind of system, whatever happened: for chains the RMSD, the radius of gyration,
         the secondary structure or base pairs, the core and each partner; for a small molecule, what held.
@@ -202,7 +207,7 @@ class TSLassoResults(Results):
         return deliver(tables.csv_text(record_of(self)), path)
 
     def to_dataframe(self, table: str = "timeseries") -> Any:
-        """A pandas DataFrame: ``"timeseries"`` by frame, ``"findings"``, ``"motions"`` or ``"interactions"``."""
+        """A pandas DataFrame: ``"timeseries"``, ``"findings"``, ``"motions"``, ``"interactions"`` or ``"runs"``."""
         check_choice("table", table, list(_TABLES))
         return _TABLES[table](record_of(self))
 
@@ -271,6 +276,34 @@ class TSLassoResults(Results):
     def write_conformers(self, path: PathLike) -> None:
         """Write a model for each conformer, whole, superposed and with its hydrogens, as ``.pdb`` or ``.xyz``."""
         structures.write_conformers(record_of(self), path)
+
+    def write_structures(self, path: PathLike, finding: Any = None) -> dict[str, int]:
+        """Write the structures of a finding as the models of a ``.pdb`` or ``.xyz`` file, fitted on the core.
+
+        They are typical frames from before and after its largest change, or of its states, or of its two extremes.
+        ``finding`` is a Finding, a watched name or a position in ``findings``; by default the summary's first. Returns
+        the frame of each model, by what it shows.
+        """
+        chosen = named_findings(record_of(self), finding)
+        if not chosen:
+            raise InputError("That finding has no series, and so no structures. Choose another.")
+        return structures.write_finding(record_of(self), chosen[0], path)
+
+    def plot_runs(self, **style: Any) -> "Figure":
+        """The watched series and those of the overview, with the pooled runs laid over one another."""
+        from ..plotting.runs import overlay_figure
+
+        return overlay_figure(run_table(runs_of(record_of(self))), style)
+
+    def plot_contacts(self, ax: "Axes | None" = None, **style: Any) -> "Axes":
+        """A heat map of residues by pooled runs: how often the ligand touches each. ``style`` goes to ``imshow``."""
+        from ..plotting import runs
+        from ..plotting.style import drawing_on
+
+        table = run_table(runs_of(record_of(self)))
+        with drawing_on(ax, runs.heat_map_size(table)) as target:
+            runs.heat_map(table, target, **style)
+        return target
 
     def to_pymol(self, path: PathLike | None = None) -> str:
         """A PyMOL script (``.pml``) with the conformers, the parts, and each event's before and after; also

@@ -9,7 +9,7 @@ from MDAnalysis.analysis.results import Results
 from .._files import PathLike, deliver
 from .._text import Table, filled, one_line
 from ..coordinates.coordinate import short_label
-from ..export.tables import import_pandas, json_content, json_text
+from ..export.tables import as_csv, import_pandas, json_content, json_text
 from ..records import archive, storage
 from ..text.summary import summarize, time_words
 from .results import TSLassoResults, record_of
@@ -86,9 +86,10 @@ class ScanResults(Results):
         return self.summary() if "names" in self else "ScanResults()"
 
     def _repr_html_(self) -> str:
-        from ..plotting.page import axes_html
+        from ..plotting.page import Plot
 
-        figure = axes_html(self.plot, "The motions of each selection.", (8, 3.6))
+        data = as_csv(self._HEADER, self._cells())
+        figure = Plot("The scan", "The motions of each selection.", (8, 3.6), data).of_axes(self.plot)
         remarks = [[remark] for remark in self._remarks()]
         return (
             figure + Table(self._HEADER, self._cells()).html() + (Table(["Remarks"], remarks).html() if remarks else "")

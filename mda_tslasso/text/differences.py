@@ -23,7 +23,8 @@ _MAX_NAMED = 3
 
 
 @singledispatch
-def sentence(fact: Contrast) -> str:
+def sentence(fact: Contrast, names: Sequence[str]) -> str:
+    """A difference in words. ``names`` are those of the two runs."""
     raise NotImplementedError(f"{type(fact).__name__} has no template")
 
 
@@ -41,44 +42,44 @@ def _doubt(fact: Differs, verb: str) -> str:
 
 
 @sentence.register
-def _shares(fact: OtherShares) -> str:
+def _shares(fact: OtherShares, names: Sequence[str]) -> str:
     name = part_names(fact.subject) if fact.subject else short_label(fact.coordinate)
     verb = "is" if fact.is_named else f"has its {measure_of(fact.coordinate, fact.subject[0])} at"
     first, second = map(percent, fact.pair)
-    return sentences(
-        f"{name} {verb} {fact.state} in {second} of B and {first} of A{_doubt(fact, 'changes too seldom')}"
-    )
+    shares = f"{second} of {names[1]} and {first} of {names[0]}"
+    return sentences(f"{name} {verb} {fact.state} in {shares}{_doubt(fact, 'changes too seldom')}")
 
 
 @sentence.register
-def _mean(fact: OtherMean) -> str:
+def _mean(fact: OtherMean, names: Sequence[str]) -> str:
     first, second = (amount(value, fact.coordinate.unit) for value in fact.pair)
-    story = f"has a mean {measure_of(fact.coordinate, fact.subject[0])} of {second} in B and {first} in A"
+    measure = measure_of(fact.coordinate, fact.subject[0])
+    story = f"has a mean {measure} of {second} in {names[1]} and {first} in {names[0]}"
     return sentences(f"{part_names(fact.subject)} {story}{_doubt(fact, 'moves too slowly')}")
 
 
 @sentence.register
-def _fold(fact: OtherFold) -> str:
+def _fold(fact: OtherFold, names: Sequence[str]) -> str:
     lost, kept = (0, 1) if fact.pair[0] < fact.pair[1] else (1, 0)
     return sentences(
-        f"{part_names(fact.subject)} unfolds in {'AB'[lost]}, and keeps its fold in {'AB'[kept]}: on average it has "
-        f"{percent(fact.pair[lost])} of its native contacts against {percent(fact.pair[kept])}"
+        f"{part_names(fact.subject)} unfolds in {names[lost]}, and keeps its fold in {names[kept]}: on average it "
+        f"has {percent(fact.pair[lost])} of its native contacts against {percent(fact.pair[kept])}"
     )
 
 
 @sentence.register
-def _spread(fact: OtherSpread) -> str:
+def _spread(fact: OtherSpread, names: Sequence[str]) -> str:
     ratio = fact.pair[1] / fact.pair[0]
     far = {0.5: "half", 2.0: "twice"}.get(round(ratio, 1), f"{ratio:.2g} times")
     first, second = (amount(value, fact.coordinate.unit) for value in fact.pair)
     return sentences(
-        f"{part_names(fact.subject)} moves {far} as far in B as in A: ±{second} against ±{first} in the "
-        f"{fact.coordinate.label}"
+        f"{part_names(fact.subject)} moves {far} as far in {names[1]} as in {names[0]}: ±{second} against "
+        f"±{first} in the {fact.coordinate.label}"
     )
 
 
 @sentence.register
-def _interactions(fact: OtherInteractions) -> str:
+def _interactions(fact: OtherInteractions, names: Sequence[str]) -> str:
     clauses = []
     for verb, sign in (("loses", -1), ("gains", 1)):
         changes = [change for change in fact.changes if sign * (change.second - change.first) > 0]
@@ -88,17 +89,17 @@ def _interactions(fact: OtherInteractions) -> str:
             for place, change in enumerate(changes)
         ]
         if words:
-            clauses.append(f"B {verb} {joined(words, _MAX_NAMED + 1)}")
+            clauses.append(f"from {names[0]} to {names[1]}, it {verb} {joined(words, _MAX_NAMED + 1)}")
     return sentences(*clauses)
 
 
 @sentence.register
-def _only_in(fact: OnlyIn) -> str:
+def _only_in(fact: OnlyIn, _names: Sequence[str]) -> str:
     return f"Only {fact.run} has {part_names(fact.subject)}."
 
 
 @sentence.register
-def _alike(fact: Alike) -> str:
+def _alike(fact: Alike, _names: Sequence[str]) -> str:
     if fact.has_doubts:
         return "No difference is certain: the runs are too short to test what follows."
     return "No difference beyond the noise."

@@ -1,71 +1,65 @@
-"""The report: the findings, each with its series and picture, the coordinates, what to do next, and the rest
-folded away.
-"""
+"""The report: each finding with its series and picture, the coordinates, what to do next, and the details."""
 
 import textwrap
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from dataclasses import replace
 from functools import partial
 from html import escape
 
 from .._arrays import without_cycle_collection
 from .._text import Table, capitalized, count, parts_html
-from ..coordinates.coordinate import choice_key, short_label
+from ..coordinates.coordinate import Coordinate, choice_key, short_label
+from ..export import plot_data
+from ..export.tables import as_csv
 from ..plotting import fluctuations, interactions, method, molecule, picture, polymer, series, surface
 from ..plotting.molecule import is_drawable
-from ..plotting.page import axes_html, figure_html, page
+from ..plotting.page import Plot, download, grid, page, picture_html
 from ..plotting.picture import finding_picture
 from ..plotting.series import lanes_size
-from ..plotting.viewer import viewer_html
-from ..records.findings import Finding
+from ..plotting.viewer import MISSING_VIEWER, viewer_html
+from ..records.findings import Finding, axis_of
 from ..records.free_energy import free_energy
-from ..records.lookup import N_MOTIONS_SHOWN, shown_findings
-from ..records.ranking import (
-    by_importance,
-    for_surface,
-    for_timeseries,
-    is_sampled,
-    marked,
-    worth_biasing,
-)
+from ..records.lookup import N_MOTIONS_SHOWN, leading_findings, shown_findings
+from ..records.ranking import by_importance, for_surface, for_timeseries, is_sampled, marked, worth_biasing
 from ..records.record import Record
+from ..records.runs import run_table, runs_of
 from ..records.settings import plain_settings
+from .comparison_report import runs_html
 from .methods import methods_text
 from .summary import conformers_table, motion_parts, overview_besides, parts_table, summarize
 
-_N_MOTIONS_LISTED, _N_POCKETS_SHOWN = 10, 2
+_N_MOTIONS_LISTED, _N_POCKETS_SHOWN, _N_MORE_FINDINGS = 10, 2, 20
 _MIN_RESIDUES_IN_SEQUENCE = 5
+#: Beyond this many pooled runs, the pieces are hardly replicas, and their table is left to ``to_dataframe``.
+_MAX_RUNS_SHOWN = 50
 
 
 @without_cycle_collection()
 def report_html(record: Record) -> str:
     summary, viewer = summarize(record, verbose=True), viewer_html(record) if record.conformers else ""
-    told = [finding.text for finding in record.findings]
-    n_shown = len(shown_findings(record))
+    n_runs = len(record.run_names)
     sections = [
         parts_html([record.opening] * bool(record.opening)),
         _findings(record),
         _overview(record),
         parts_html([record.settling] * bool(record.settling)),
         molecule_figure(record),
-        _folded("Turn the structure (drag it, and choose a finding)", viewer, is_open=bool(record.parts))
-        if viewer
-        else "",
-        _folded(f"{count(len(told) - n_shown, 'more finding')}", f"<ul>{_items(told[n_shown:])}</ul>")
-        if told[n_shown:]
-        else "",
+        f'<div class="screen">{viewer or parts_html([MISSING_VIEWER])}</div>' if record.conformers else "",
+        _more_findings(record),
+        runs_html(run_table(runs_of(record))) if 1 < n_runs <= _MAX_RUNS_SHOWN and record.timeline.ordered else "",
         _fluctuations(record),
         _interactions(record),
         "<h2>Coordinates that describe the shape</h2>",
         parts_html(summarize(record).answer),
         summary.cautions_html(),
-        _surface(record),
+        _free_energies(record),
         _conformers(record),
         "<h2>What to do next</h2>",
         f"<ul>{''.join(f'<li>{step}</li>' for step in _next_steps(record))}</ul>",
         "<h2>Details</h2>",
         summary.notes_html(),
         _folded("The parts", parts_table(record).html()) if record.parts else "",
-        _folded("The motions: every coordinate that changes state", _motions(record), is_open=not told),
+        _folded("The motions: every coordinate that changes state", _motions(record), is_open=not record.findings),
         _folded("How the coordinates were chosen", parts_html(summary.answer) + _method(record))
         if record.supports
         else "",
@@ -82,37 +76,53 @@ def _items(texts: Iterable[str]) -> str:
 
 def _findings(record: Record) -> str:
     blocks = []
-    for number, finding in enumerate(shown_findings(record)):
+    for number, finding in enumerate(leading_findings(record), start=1):
         figures = ""
         if finding.values is not None:
-            shown = partial(finding_picture, record, number=number)
-            figures = _series_figure(record, finding, (5.3, 2.2)) + axes_html(
-                shown, "The molecule, with what the finding is about in colour", (2.9, 2.9), captioned=False
-            )
-        blocks.append(f'<h3>{number + 1}. {escape(finding.text)}</h3><div class="pair">{figures}</div>')
+            draw = partial(finding_picture, record, finding=finding)
+            figures = _series_figure(record, finding, (5.0, 2.0))
+            figures += picture_html(draw, "The molecule, with its subject in colour", (2.9, 2.6), captioned=False)
+        blocks.append(f'<h3>{number}. {escape(finding.text)}</h3><div class="pair">{figures}</div>')
     return "\n".join(blocks)
 
 
+def _more_findings(record: Record) -> str:
+    texts = [finding.text for finding in record.findings[len(shown_findings(record)) :]]
+    body = f"<ul>{_items(texts[:_N_MORE_FINDINGS])}</ul>"
+    if texts[_N_MORE_FINDINGS:]:
+        data = as_csv(["finding"], ([text] for text in texts))
+        body += f"<p>These are the first {_N_MORE_FINDINGS}. {download('findings.csv', data, 'All as CSV')}</p>"
+    return _folded(count(len(texts), "more finding"), body) if texts else ""
+
+
 def _series_figure(record: Record, finding: Finding, size: tuple[float, float]) -> str:
-    return axes_html(partial(series.findings, record, shown=[finding]), finding.definition or finding.label, size)
+    plot = Plot(capitalized(finding.label), finding.definition, size, plot_data.series(record, [axis_of(finding)]))
+    return plot.of_axes(partial(series.findings, record, shown=[finding], is_titled=True))
 
 
 def _interactions(record: Record) -> str:
     if not record.interactions:
         return ""
     caption = "When each is present, with its share of the frames."
-    figures = [axes_html(partial(interactions.lanes, record), caption, interactions.size_of(record))]
+    if len(record.interactions) > interactions.MAX_LANES:
+        caption += f" These are the first {interactions.MAX_LANES} of {len(record.interactions)}; the CSV has all."
+    figures = []
     ligands = [part for part in record.parts if part.kind == "ligand" and interactions.holding(record, part)]
     for ligand in ligands[:_N_POCKETS_SHOWN]:
-        caption = f"{capitalized(ligand.label)}, with the residues that hold it."
-        figures.insert(-1, axes_html(partial(interactions.pocket, record, ligand=ligand), caption, (4.6, 3.8)))
-    return "<h2>What holds it</h2>" + "\n".join(figures)
+        words = f"{capitalized(ligand.label)}, with the residues that hold it best."
+        draw = partial(interactions.pocket, record, ligand=ligand)
+        figures.append(picture_html(draw, words, (4.6, 3.8), captioned=True))
+    plot = Plot("Interactions over the run", caption, interactions.size_of(record), plot_data.interactions(record))
+    return "\n".join(["<h2>What holds it</h2>", *figures, plot.of_axes(partial(interactions.lanes, record))])
 
 
 def _overview(record: Record) -> str:
-    entries = overview_besides(record, shown_findings(record))
-    figures = [f"<div><p>{escape(one.text)}</p>{_series_figure(record, one, (4.4, 1.9))}</div>" for one in entries]
-    return f'<h2>Overview</h2><div class="plots">{"".join(figures)}</div>' if figures else ""
+    figures = []
+    for entry in overview_besides(record, shown_findings(record)):
+        data = plot_data.series(record, [axis_of(entry)])
+        draw = partial(series.findings, record, shown=[entry], is_titled=True)
+        figures.append(Plot(entry.text.removesuffix("."), entry.definition, (4.4, 1.9), data).of_axes(draw))
+    return f"<h2>Overview</h2>{grid(figures)}" if figures else ""
 
 
 def _fluctuations(record: Record) -> str:
@@ -120,61 +130,69 @@ def _fluctuations(record: Record) -> str:
         return ""
     caption = "The RMSF of each residue, after a fit of them all. The findings' parts are shaded."
     caption += " Below, helix is purple and strand yellow." * bool(record.secondary.any())
-    return figure_html(partial(fluctuations.along_sequence, record), caption, (7.2, 2.8))
+    plot = Plot("Fluctuation along the sequence", caption, (7.2, 2.8), plot_data.rmsf(record))
+    return plot.of_figure(partial(fluctuations.along_sequence, record))
 
 
 def molecule_figure(record: Record) -> str:
+    """The molecule, with what the findings and the coordinates are about."""
     if record.parts and not is_drawable(record):
         caption = "The molecule, with the parts that the findings are about in colour."
-        return axes_html(lambda ax: picture.parts(record, ax, False), caption, (6.4, 4.8))
+        return picture_html(lambda ax: picture.parts(record, ax, False), caption, (6.4, 4.8), captioned=True)
     if not is_drawable(record):
         caption = "How much each distance between residues varies. Circles mark the selected ones."
-        return axes_html(partial(molecule.overview, record), caption, (6.4, 6.0))
+        return Plot("Distances between residues", caption, (6.4, 6.0)).of_axes(partial(molecule.overview, record))
     caption = "The molecule"
     if marked(record):
         caption += ", with the selected coordinates and those of the first findings marked"
     n_heavy = int(record.solute.heavy.sum())
     size = (7.4, 6.2) if n_heavy > 30 else (6.0, 4.0) if n_heavy > 8 else (4.0, 2.8)
-    return axes_html(partial(molecule.overview, record), f"{caption}.", size)
+    return picture_html(partial(molecule.overview, record), f"{caption}.", size, captioned=True)
 
 
-def _surface(record: Record) -> str:
-    shown = for_surface(record)
-    if not shown or (record.timeline.ordered and not all(is_sampled(record, c) for c in shown)):
-        return ""
-    draw = partial(surface.plot_surface, record, surface=free_energy(record, shown, None))
-    caption = "Free energy, from how often each place is visited"
-    if len(shown) == 1:
-        return axes_html(draw, f"{caption}, with one standard error.", (5.4, 3.0))
-    return axes_html(draw, f"{caption}.", (5.4, 4.2))
+def _free_energies(record: Record) -> str:
+    """Along each finding and each selected coordinate that has states, and along the best two if they were sampled."""
+    moving = {choice_key(motion.coordinate) for motion in record.motions}
+    with_states = [axis_of(finding) for finding in leading_findings(record) if finding.states]
+    with_states += [c for c in record.selected if choice_key(c) in moving]
+    axes = [[c] for c in {choice_key(c): c for c in reversed(with_states)}.values()][::-1]
+    best = for_surface(record)
+    is_sound = not record.timeline.ordered or all(is_sampled(record, c) for c in best)
+    if best and is_sound and (len(best) == 2 or not axes):
+        axes.append(best)
+    return f"<h2>Free energy</h2>{grid(_free_energy(record, shown) for shown in axes)}" if axes else ""
+
+
+def _free_energy(record: Record, shown: list[Coordinate]) -> str:
+    found = free_energy(record, shown, None)
+    caption = "−kT ln of how often each value is visited" + ", with one standard error" * (len(shown) == 1) + "."
+    if record.timeline.ordered and not found.sampled:
+        caption += " It was not sampled, so this describes the run and not the molecule."
+    title = "Along " + " and ".join(map(short_label, shown))
+    plot = Plot(title, caption, (4.4, 2.2) if len(shown) == 1 else (4.4, 3.5), plot_data.surface(found))
+    return plot.of_axes(partial(surface.plot_surface, record, surface=replace(found, sampled=True)))
 
 
 def _motions(record: Record) -> str:
     motions = record.motions
     parts = [parts_html(motion_parts(record, _N_MOTIONS_LISTED)) or "<p>None are reported.</p>"]
+    if motions:
+        parts.append(download("motions.csv", plot_data.motions(record), f"All {count(len(motions), 'motion')} as CSV"))
     # A protein's slowest motions are side chains, which the findings and the next plot have said enough of.
     if motions and not (record.findings and record.scheme.leads_with_parts):
-        size = lanes_size(min(len(motions), N_MOTIONS_SHOWN))
-        parts.append(
-            axes_html(
-                partial(series.motions, record, shown=motions[:N_MOTIONS_SHOWN]),
-                "Each motion over the run, its distribution and its states.",
-                size,
-            )
-        )
+        first = motions[:N_MOTIONS_SHOWN]
+        caption = f"The first {len(first)} of {len(motions)}" if motions[len(first) :] else "Each motion"
+        data = plot_data.series(record, [motion.coordinate for motion in first])
+        plot = Plot("Motions", f"{caption} over the run, with its states.", lanes_size(len(first)), data)
+        parts.append(plot.of_axes(partial(series.motions, record, shown=first)))
     if motions and len(set(record.solute.residues)) >= _MIN_RESIDUES_IN_SEQUENCE:
-        parts.append(axes_html(partial(polymer.sequence, record), "Every motion, at its residue.", (7.2, 3.8)))
+        plot = Plot("Motions along the sequence", "Each at its residue.", (7.2, 3.8), plot_data.motions(record))
+        parts.append(plot.of_axes(partial(polymer.sequence, record)))
     moving = {choice_key(motion.coordinate) for motion in motions}
     if any(choice_key(c) not in moving for c in record.selected):
-        size = lanes_size(max(2, min(record.dimension, 8)))
-        figure = axes_html(
-            partial(series.timeseries, record, coordinates=for_timeseries(record)),
-            "The selected coordinates over the run.",
-            size,
-        )
-        parts.append(_folded("The selected coordinates over the run", figure))
-    if len(motions) > _N_MOTIONS_LISTED:
-        parts.append(_folded(f"All {len(motions):,} motions", parts_html(motion_parts(record, len(motions))[:1])))
+        shown, size = for_timeseries(record), lanes_size(max(2, min(record.dimension, 8)))
+        plot = Plot("The selected coordinates", "Their values over the run.", size, plot_data.series(record, shown))
+        parts.append(plot.of_axes(partial(series.timeseries, record, coordinates=shown)))
     return "\n".join(parts)
 
 
@@ -205,19 +223,25 @@ def _next_steps(record: Record) -> list[str]:
 
 def _method(record: Record) -> str:
     leading = next(iter(by_importance(record)), None)
-    figures = [
-        axes_html(partial(method.explained, record), "What the coordinates predict of held-out frames."),
-        axes_html(partial(method.watch, record), "What the replicates chose."),
-        axes_html(
-            partial(series.embedding, record, places=record.points, name="PC", coordinate=leading),
-            "The frames on the first two principal components of the shape.",
+    embedding = partial(series.embedding, places=record.points, name="PC", coordinate=leading)
+    plots: list[tuple[str, str, Callable[..., None], Callable[[Record], str]]] = [
+        (
+            "Variance explained",
+            "What the coordinates predict of held-out frames.",
+            method.explained,
+            plot_data.explained,
         ),
+        ("Votes", "What the lasso chose in its replicates.", method.watch, plot_data.votes),
+        ("Shape space", "The frames on the first two principal components.", embedding, plot_data.embedding),
+        ("Regularization path", "The lasso's weights in its first replicate.", method.path, plot_data.path),
     ]
     # Among hundreds of distances between parts, the cosines show nothing.
     if not record.scheme.leads_with_parts:
-        figures.append(axes_html(partial(method.cosines, record), "Dark cells mark functions that move together."))
-    figures.append(axes_html(partial(method.path, record), "The lasso's regularization path in its first replicate."))
-    html = f'<div class="plots">{"".join(figures)}</div>'
+        plots.append(("Cosines", "Dark cells mark functions that move together.", method.cosines, plot_data.cosines))
+    html = grid(
+        Plot(title, caption, (5.0, 3.9), data(record)).of_axes(partial(draw, record))
+        for title, caption, draw, data in plots
+    )
     if record.diagnostics.recovery.holds and not record.refined:
         html += "<p>The paper's sufficient condition for recovery holds.</p>"
     return html

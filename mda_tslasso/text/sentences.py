@@ -278,7 +278,9 @@ def _holding(fact: Fact) -> str:
     named, residues = list[tuple[Interaction, float]](), set[tuple[str, str]]()
     for interaction, share in fact.holding if fact.series.measure != Measure.PRESENCE else ():
         is_echo = interaction.kind == CONTACT and residues_of(interaction) in residues
-        if share >= _WORTH_NAMING and not is_echo and len(named) < _MAX_HOLDING:
+        # What a user asks about is named however seldom it is there.
+        is_worth_it = share >= _WORTH_NAMING or fact.series.measure == Measure.OTHER
+        if is_worth_it and not is_echo and len(named) < _MAX_HOLDING:
             named.append((interaction, share))
             residues.add(residues_of(interaction))
     is_one_residue = len({residues_of(interaction)[0] for interaction, _ in named}) == 1 and "chain" not in fact.subject

@@ -81,7 +81,7 @@ class Summary:
 def summarize(record: Record, *, verbose: bool = False) -> Summary:
     """Results of an older format have no findings, so they always get the table of motions."""
     told = record.findings if verbose else shown_findings(record)
-    findings = [Entry(finding.text, series_line(record, finding)) for finding in told]
+    findings = [Entry(finding.text, series_line(record, finding)) for finding in [*record.watched.values(), *told]]
     overview = [series_line(record, finding) for finding in overview_besides(record, told)]
     story = record.opening, findings, overview, record.settling
     if verbose or not record.findings:

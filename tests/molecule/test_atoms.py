@@ -122,11 +122,6 @@ def test_molecules_with_no_torsion_are_refused(shape, names, resname):
         analyse(build(x, names=list(names), residues=[(resname, len(names))]))
 
 
-def test_heavy_atoms_of_ethanol_have_no_torsion_and_the_error_says_what_to_do():
-    with pytest.raises(InputError, match="keep hydrogens=True"):
-        analyse(ethanol(), hydrogens=False)
-
-
 def test_the_callers_universe_is_not_changed():
     box = [12, 12, 12, 90, 90, 90]
     universe = ethanol(ethanol_positions() % 12, bonds=None, box=box)

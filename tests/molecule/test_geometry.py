@@ -55,7 +55,7 @@ def test_a_planar_frame_among_others_does_not_decide_the_answer():
     assert_finite(results)
 
 
-def test_a_linear_molecule_is_refused():
+def test_a_linear_molecule_is_offered_no_torsion():
     x = 1.25 * np.arange(5)[:, None] * [1, 0, 0] + np.random.default_rng(0).normal(scale=0.02, size=(200, 5, 3))
     with pytest.raises(InputError, match=r"no torsion.*linear"):
         analyse(build(x, names=["C"] * 5))

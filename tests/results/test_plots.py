@@ -166,7 +166,7 @@ def test_report_stands_alone_with_summary_warnings_settings_and_citation(request
     results = request.getfixturevalue(name)
     page = Page(results.to_html())
     assert len(page.links) > sum(finding.values is not None for finding in results.findings[:1] + results.overview)
-    assert all(link.startswith("data:image/png") for link in page.links)
+    assert all(link.startswith(("data:image/", "data:text/csv")) for link in page.links)
     for text in (*results.cautions, *(c.label for c in results.best_attempt), "n_replicates", "arXiv:2302.00263"):
         assert text in page.text
 
@@ -176,7 +176,8 @@ def test_atom_and_file_names_stay_text(odd_names, monkeypatch):
     monkeypatch.setitem(sys.modules, "plotly", None)
     report, notebook = Page(odd_names.to_html()), Page(odd_names._repr_html_())
     assert "script" not in report.tags + notebook.tags
-    assert report.tags.count("img") == len(report.links)
+    assert report.tags.count("img") + report.tags.count("a") == len(report.links)
+    assert "mda_tslasso[view]" in report.text
     assert all(link.startswith("data:") for link in report.links)
     assert "<img src=x> & {more}.pdb" in report.text
     assert "C<script>" in notebook.text

@@ -69,9 +69,9 @@ def test_chained_files_are_one_trajectory(clean, files, tmp_path):
     assert_is_ethanol(analyse(mda.Universe(files / "ethanol.pdb", parts)), clean)
 
 
-@pytest.mark.parametrize("frames", [[], [0], range(49)], ids=len)
+@pytest.mark.parametrize("frames", [[], [0], range(4)], ids=len)
 def test_too_few_frames_say_how_many_are_needed(frames):
-    with pytest.raises(InputError, match="at least 50"):
+    with pytest.raises(InputError, match="at least 5 "):
         TSLassoAnalysis(ethanol()).run(frames=frames)
 
 

@@ -1,0 +1,81 @@
+"""Many runs in one plot: a series with the runs laid over one another, and a heat map of residues by runs."""
+
+import textwrap
+from typing import Any
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from .._text import capitalized
+from ..records.runs import RunTable
+from ..records.structures import COLORS
+from .style import legend_below, literal, new_figure, open_frame, say, styled, time_scale
+
+#: With more runs than this, the replicas of a group share a colour. More names than the second get no legend.
+_MAX_OWN_COLORS, _MAX_IN_LEGEND = 6, 20
+
+
+def overlay_figure(table: RunTable, style: dict[str, Any]) -> Figure:
+    """A panel for each series."""
+    n_rows = -(-len(table.traces) // 2)
+    with new_figure((9, 0.9 + 2.3 * max(n_rows, 1))) as figure:
+        for number, label in enumerate(table.traces, start=1):
+            ax = figure.add_subplot(n_rows, 2 if len(table.traces) > 1 else 1, number)
+            overlay(table, label, ax, has_legend=False, **style)
+            ax.set_title(textwrap.fill(literal(capitalized(label)), 48), fontsize="medium")
+        if not table.traces:
+            say(figure.subplots(), "These runs have no series.")
+        entries = {name: line for ax in figure.axes for line, name in zip(*ax.get_legend_handles_labels(), strict=True)}
+        if 0 < len(entries) <= _MAX_IN_LEGEND:
+            figure.legend(entries.values(), entries, loc="outside lower center", ncols=6, frameon=False)
+    return figure
+
+
+def overlay(table: RunTable, label: str, ax: Axes, *, has_legend: bool = True, **style: Any) -> None:
+    """One series against the time since the start of each run."""
+    runs, traces = table.runs, table.traces[label]
+    n_groups = len({run.group for run in runs})
+    is_by_group = 1 < n_groups < len(runs) or (n_groups == 1 and len(runs) > _MAX_IN_LEGEND)
+    names = [run.group if is_by_group else run.name for run in runs]
+    distinct = list(dict.fromkeys(names))
+    colors = COLORS if len(distinct) <= _MAX_OWN_COLORS else colormaps["turbo"](np.linspace(0.05, 0.95, len(distinct)))
+
+    units = {run.time_unit for run in runs}
+    unit, scale = time_scale(max(run.length for run in runs)) if units == {"ps"} else (" or ".join(sorted(units)), 1.0)
+    labelled = set()
+    for name, trace in zip(names, traces, strict=True):
+        if trace:
+            look = {"marker": ".", "markersize": 2, "linestyle": "none"} if trace.period else {"linewidth": 0.9}
+            look |= {"color": colors[distinct.index(name)], "label": None if name in labelled else literal(name)}
+            ax.plot(trace.times / scale, trace.values, **styled(style, alpha=0.85, **look))
+            ax.set_ylabel(literal(trace.unit))
+            labelled.add(name)
+    ax.set_xlabel(f"Time since the start ({unit})")
+    ax.margins(x=0)
+    open_frame(ax)
+    if has_legend and len(distinct) <= _MAX_IN_LEGEND:
+        legend_below(ax, n_columns=3)
+
+
+def heat_map_size(table: RunTable) -> tuple[float, float]:
+    return min(2.8 + 0.35 * len(table.runs), 12.0), 1.6 + 0.17 * len(table.shares)
+
+
+def heat_map(table: RunTable, ax: Axes, **style: Any) -> None:
+    """The share of the frames in which the ligand touches each residue. A residue that a run lacks is grey."""
+    if not table.shares:
+        return say(ax, "No ligand touches any residue.")
+    sites, residues = zip(
+        *(column.name.removeprefix("contact of ").rsplit(" with ", 1) for column in table.shares), strict=True
+    )
+    labels = residues if len(set(sites)) == 1 else map(", ".join, zip(sites, residues, strict=True))
+    colors = colormaps["Blues"].with_extremes(bad="0.85")
+    values = np.array([column.values for column in table.shares])
+    image = ax.imshow(values, **styled(style, cmap=colors, vmin=0, vmax=1, aspect="auto", interpolation="none"))
+    ax.set_yticks(range(len(values)), list(map(literal, labels)), fontsize="small")
+    ax.set_xticks(range(len(table.runs)), [literal(run.name) for run in table.runs], rotation=90, fontsize="small")
+    ax.xaxis.tick_top()
+    ax.figure.colorbar(image, ax=ax, label="Share of the frames", shrink=min(1, 14 / len(values)))
+    return None
