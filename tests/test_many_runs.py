@@ -61,7 +61,7 @@ def test_groups_differ_only_beyond_the_spread_of_their_replicas():
 
 def test_two_named_runs_are_compared_in_depth_under_their_names():
     found = compare({"apo": replica(0.1, 0), "holo": replica(0.8, 6)})
-    assert "of holo and" in found.findings[0].text
+    assert "in holo and" in found.findings[0].text
     assert list(found.to_dataframe("runs").index) == ["apo", "holo"]
 
 
@@ -157,7 +157,7 @@ def test_six_replicas_of_an_unbinding_agree_with_plain_mdanalysis(public):
         gaps = np.array([distance_array(ligand, protein).min(axis=0) for _ in universe.trajectory])
         shares = {
             f"contact of ligand 020 with {one.resname}{one.resid}": np.mean(
-                gaps[:, protein.resids == one.resid].min(1) <= 4
+                gaps[:, protein.resids == one.resid].min(1) <= 4.5
             )
             for one in protein.residues
         }

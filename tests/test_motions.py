@@ -83,7 +83,7 @@ def test_a_rigid_molecule_has_no_motion_and_says_that_it_is_rigid():
 def test_a_motion_with_few_crossings_is_called_not_sampled(lengths, phrase):
     states = np.repeat(np.arange(len(lengths)) % 2, lengths)
     results = analyse(pentane(chain_positions(in_wells(states), in_wells(two_states(0.5, 5, 1000), seed=1))))
-    assert not results.findings[0].sampled
+    assert [one.sampled for one in results.findings if one.label == "C1-C2-C3-C4"] == [False]
     assert [motion.sampled for motion in results.motions] == [False, True]
     assert phrase in words(results)
     assert "lower bound" in words(results)

@@ -75,7 +75,7 @@ def partner_facts(run: Observations, anatomy: Anatomy, number: int) -> Partner:
     if label in run.choices.poses and "contacts" in roles:
         term = anatomy.following[label]._replace(region=pose_of(body))
         pose = movement(run, label, run.choices.poses[label], [term])
-        pose = replace(pose, place="in its pocket" if body.binding.in_pocket else f"against {hosts}")
+        pose = replace(pose, place="in its pocket" if body.binding.in_pocket and leading.keeps else f"against {hosts}")
         has_moved = pose.size >= _OTHER_POSE and (pose.description.changes or pose.motion)
         if leading.keeps and (pose.rank == Rank.MAIN if not is_ligand else has_moved):
             pose = with_causes(run, replace(pose, rank=Rank.PINNED if is_ligand else Rank.MAIN))

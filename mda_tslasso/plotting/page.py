@@ -17,7 +17,7 @@ from matplotlib.layout_engine import ConstrainedLayoutEngine
 #: Dots to the inch of a picture, and of the dense layers in an SVG.
 _DPI = 160
 #: CSS pixels to the inch of a figure: as usual, and the fewest at which its labels can be read. Below that it scrolls.
-_USUAL_SCALE, _LEAST_SCALE = 105, 68
+_USUAL_SCALE, _LEAST_SCALE = 105, 64
 #: Text stays text, so that it can be edited, and the same figure always gives the same file.
 _SVG_OPTIONS: Any = {"svg.fonttype": "none", "svg.hashsalt": "mda_tslasso"}
 _LONGEST_CAPTION = 420

@@ -111,7 +111,10 @@ def findings(record: Record, ax: Axes, shown: list[Finding], *, is_titled: bool 
 def _lanes(record: Record, ax: Axes, lanes: list[_Lane], style: dict[str, Any]) -> None:
     """Each has its series, and beside that its distribution with the states and their shares."""
     rows, x = time_axis(record, ax)
-    start, span = x.min(), max(np.ptp(x), 1e-9) / _SERIES_END
+    # With no states to name, the series and its distribution take the whole width.
+    room = 1.0 if any(lane.motion for lane in lanes) else _DENSITY_END
+    series_end, density_end = _SERIES_END / room, _DENSITY_END / room
+    start, span = x.min(), max(np.ptp(x), 1e-9) / series_end
     across = ax.get_yaxis_transform()
     ticks: dict[float, str] = {}
     for lane, (coordinate, motion, remark, events, stages) in enumerate(lanes):
@@ -131,8 +134,8 @@ def _lanes(record: Record, ax: Axes, lanes: list[_Lane], style: dict[str, Any]) 
 
         counts, edges = np.histogram(np.nan_to_num(values, nan=np.inf), 72, limits, weights=record.weights)
         density = gaussian_filter1d(counts.astype(float), 1)
-        left = _SERIES_END + 0.01
-        reach = left + (_DENSITY_END - left) * density / density.max()
+        left = series_end + 0.01
+        reach = left + (density_end - left) * density / density.max()
         heights = _in_lane((edges[1:] + edges[:-1]) / 2, lane, limits)
         ax.fill_betweenx(heights, left, reach, color=color, alpha=0.55, linewidth=0, transform=across)
         for state, height in zip(states, _apart(_in_lane(centers, lane, limits), lane), strict=True):
@@ -143,7 +146,7 @@ def _lanes(record: Record, ax: Axes, lanes: list[_Lane], style: dict[str, Any]) 
     ax.set_xticks([tick for tick in MaxNLocator(5).tick_values(start, x.max()) if start <= tick <= x.max()])
     ax.set_xlim(start, start + span)
     ax.spines["bottom"].set_bounds(start, x.max())
-    ax.set_xlabel(ax.get_xlabel(), x=_SERIES_END / 2)
+    ax.set_xlabel(ax.get_xlabel(), x=series_end / 2)
     open_frame(ax)
 
 

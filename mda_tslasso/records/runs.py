@@ -79,7 +79,7 @@ class RunTable:
     runs: list[Run]
     traces: dict[str, list[Trace | None]]  #: each series, in each run
     ligands: dict[str, list[str]]  #: for each site whose ligands differ, their labels
-    measures: list[Column]  #: the mean of each series, and when each ligand left
+    measures: list[Column]  #: when each ligand left, and the mean of each series
     shares: list[Column]  #: of the contacts between a ligand and a residue
 
     def cells(self, *, with_shares: bool = True) -> tuple[list[str], list[list[Any]]]:
@@ -213,7 +213,7 @@ def run_table(runs: list[Run]) -> RunTable:
             leaving.append(Column(f"time at which {name} leaves", unit, np.array(times), 0.0))
         shares += _shares(runs, ligands, name)
     means = [_means(label, in_runs) for label, in_runs in traces.items()]
-    return RunTable(runs, traces, labels, [*means, *leaving], shares)
+    return RunTable(runs, traces, labels, [*leaving, *means], shares)
 
 
 def _means(label: str, traces: list[Trace | None]) -> Column:

@@ -116,10 +116,14 @@ def test_unusable_selections_fail_at_construction(make, message):
         (WATER, "OHH", "UNK"),
     ],
 )
-def test_molecules_with_no_torsion_are_refused(shape, names, resname):
+def test_a_molecule_with_no_torsion_is_described_by_bonds_and_angles_unless_it_is_solvent(shape, names, resname):
     x = shape + np.random.default_rng(0).normal(scale=0.02, size=(200, *shape.shape))
-    with pytest.raises(InputError, match="not for liquids" if resname == "SOL" else "no torsion"):
-        analyse(build(x, names=list(names), residues=[(resname, len(names))]))
+    universe = build(x, names=list(names), residues=[(resname, len(names))])
+    if resname == "SOL":
+        with pytest.raises(InputError, match="not for liquids"):
+            analyse(universe)
+    else:
+        assert {c.kind for c in analyse(universe).dictionary} == {"distance", "angle"}
 
 
 def test_the_callers_universe_is_not_changed():

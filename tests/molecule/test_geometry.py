@@ -3,8 +3,6 @@
 import numpy as np
 import pytest
 
-from mda_tslasso import InputError
-
 from ..helpers import N_FRAMES, analyse, bonds_of, build, free_rotation, from_z_matrix
 
 TURN = free_rotation()
@@ -57,5 +55,4 @@ def test_a_planar_frame_among_others_does_not_decide_the_answer():
 
 def test_a_linear_molecule_is_offered_no_torsion():
     x = 1.25 * np.arange(5)[:, None] * [1, 0, 0] + np.random.default_rng(0).normal(scale=0.02, size=(200, 5, 3))
-    with pytest.raises(InputError, match=r"no torsion.*linear"):
-        analyse(build(x, names=["C"] * 5))
+    assert "torsion" not in {c.kind for c in analyse(build(x, names=["C"] * 5)).dictionary}

@@ -13,6 +13,7 @@ import pytest
 from ..proteins import hinge_results
 
 webdriver = pytest.importorskip("selenium.webdriver")
+wheel = pytest.importorskip("selenium.webdriver.common.actions.wheel_input")
 _CAMERA = "return document.getElementById('viewer')._fullLayout.scene._scene.getCamera().eye"
 
 
@@ -61,7 +62,7 @@ def test_the_report_reads_on_a_desk_and_a_phone_and_its_view_waits_for_a_click(b
 
     def turn_wheel():
         run("arguments[0].scrollIntoView({block: 'center'})", view)
-        before, origin = run("return scrollY"), webdriver.common.actions.wheel_input.ScrollOrigin.from_element(view)
+        before, origin = run("return scrollY"), wheel.ScrollOrigin.from_element(view)
         webdriver.ActionChains(browser).scroll_from_origin(origin, 0, -120).pause(0.7).perform()
         return run("return scrollY") != before
 

@@ -167,6 +167,8 @@ def atom_selection(universe: Universe, indices: Any) -> str:
         is_plain = len(own_names) <= 4 and all(name.replace("'", "").isalnum() for name in own_names)
         if is_plain and np.isin(around.names, own_names).sum() == len(atoms):
             return f"name {' '.join(own_names)} and {residues}"
+        if np.array_equal(around.select_atoms("not name H*").indices, indices):
+            return f"{residues} and not name H*"
     return index_selection(indices)
 
 
