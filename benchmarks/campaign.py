@@ -1,4 +1,4 @@
-"""Many runs in one command against as many single analyses, and saving a long run: ``python -m benchmarks.campaign``."""
+"""Many runs in one command against single analyses, and saving a long run: ``python -m benchmarks.campaign``."""
 
 import os
 import subprocess
@@ -56,4 +56,4 @@ def saving(folder: Path) -> None:
 if __name__ == "__main__":
     with workspace() as (scratch, cases):
         saving(scratch)
-        many_runs(scratch, cases["hif2a_unbinding"]["files"][:2] if cases else systems.protein(scratch, 250, 300))
+        many_runs(scratch, cases["hif2a"]["files"] if cases else systems.protein(scratch, 250, 300))

@@ -32,12 +32,11 @@ results.plot_parts(left)
 results.plot_findings(right, findings=[0, 1])
 
 # %%
-# Each finding rests on one coordinate, whose values you can use. This one is a *drift*: it goes one way, and the run
-# never sees it come back. That is also why trust in the chosen coordinate is low. Along a single transition, anything
-# that changes steadily describes the path.
+# Each finding is one series, whose values you can use. Its definition says how to compute it again.
 
 finding = results.findings[0]
-print(finding.kind, "|", finding.coordinate.label, "|", finding.values[[0, -1]].round(1))
+print(finding.kind, "|", finding.label, "|", finding.values[[0, -1]].round(1))
+print(finding.definition)
 
 # %%
 # If you have your own names and boundaries, give them. The findings and the coordinates then use them.
@@ -49,3 +48,22 @@ print(named.findings[0], *named.selected, sep="\n")
 # %%
 # ``results.to_html("report.html")`` puts all this on a page to send to a colleague, and
 # ``results.to_pymol("parts.pml")`` opens it in PyMOL.
+
+# %%
+# Has it equilibrated?
+# --------------------
+# The last line of the overview says so. Adenylate kinase was still changing. This run of octa-alanine in vacuum begins
+# from a loose chain that was built by a program, and then settles. In the plot, the start is shaded.
+
+analysis = TSLassoAnalysis(mda.Universe("data/collapse.pdb", "data/collapse.xtc"))
+results = analysis.run().results
+print(results.summary())
+results.plot_findings(findings=[0]).figure.set_size_inches(7, 2.6)
+
+# %%
+# Nothing is dropped unless you ask. ``equilibrated_from`` is the first settled frame, so pass it as ``start``.
+#
+# A slower change that the run never began leaves no trace, so this cannot prove that the molecule is in equilibrium.
+# Independent runs are the better test: see :doc:`plot_05_campaign`.
+
+print(analysis.run(start=results.equilibrated_from).results.findings[0])

@@ -41,4 +41,4 @@ print(*compare(early, late).findings[:3], sep="\n")
 
 # %%
 # ``to_dataframe`` and ``to_html`` have every coordinate. Saved results can be compared too, also with
-# ``mda-tslasso --compare a.npz b.npz``.
+# ``mda-tslasso --compare a.npz b.npz``. For more than two runs, see :doc:`plot_05_campaign`.

@@ -175,7 +175,7 @@ def parser() -> argparse.ArgumentParser:
     add(
         "--weights",
         metavar="FILE",
-        help="the statistical weight of each frame; or an XYZ file with energies in hartree",
+        help="the statistical weight of each frame; or an XYZ file with energies",
     )
     add("--bias", metavar="FILE", help="a PLUMED COLVAR file or a Colvars trajectory with the bias at each frame")
     add("--column", metavar="NAME", help="which column of that file, by name or from 1, if it is not clear")

@@ -1,16 +1,19 @@
 """Runs in one table: the same few series for each, whether the runs were pooled or analysed one by one."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._arrays import BoolArray, FloatArray, IntArray
 from ..coordinates.coordinate import folded_period
+from ..coordinates.kinds import kind_of
+from ..kinetics.description import STEADY
 from ..manifold.sampling import even_places
+from ..molecule.topology.attributes import index_selection
 from ..parts.interactions import CONTACT
-from .findings import Finding, Part, axis_of
+from .findings import Evidence, Finding, Part, axis_of
 from .record import Record
 
 #: A series keeps this many points for the plots. Its mean is that of all its frames.
@@ -19,8 +22,10 @@ _MAX_POINTS = 500
 _OUT = 0.25
 #: Two ligands have one site if the cosine between their shares with the residues is at least this.
 _SAME_SITE = 0.3
-#: The smallest difference in the share of a contact that counts.
-_LEAST_SHARE = 0.2
+#: The smallest difference that counts: in the share of a contact, and in a torsion in degrees.
+_LEAST_SHARE, _LEAST_TURN = 0.2, 30.0
+#: A molecule with more torsions than this has only its overview in the table.
+_MAX_TORSIONS = 20
 #: The start of the caption of each series of a ligand in the overview, and the name of its column.
 _OF_LIGAND = {"contacts of": "contacts kept by {}", "RMSD of": "RMSD of {}", "gap of": "gap of {}"}
 
@@ -111,9 +116,9 @@ def runs_of(record: Record, name: str = "", group: str = "") -> list[Run]:
 def _run(record: Record, rows: IntArray, name: str, group: str) -> Run:
     ligands = [part for part in record.parts if part.kind == "ligand"]
     general = [one for one in record.overview if not set(one.parts) & set(ligands)]
-    # A molecule with no parts has no standard series, so its findings stand for them.
-    general += [] if record.parts else [one for one in record.findings if one.definition]
-    series = {one.label: one for one in [*record.watched.values(), *general] if one.values is not None}
+    series = {
+        one.label: one for one in [*record.watched.values(), *general, *_torsions(record)] if one.values is not None
+    }
     traces = {label: trace for label, finding in series.items() if (trace := _trace(record, finding, rows))}
     residues = _residue_names(record)
     return Run(
@@ -126,6 +131,25 @@ def _run(record: Record, rows: IntArray, name: str, group: str) -> Run:
         [_ligand(record, part, rows, residues) for part in ligands],
         tuple(residues.values()) if ligands else (),
     )
+
+
+def _torsions(record: Record) -> list[Finding]:
+    """The torsions of a small molecule, each as a finding with no words. They are the same ones in every run."""
+    torsions = [c for c in record.measurements.coordinates if c.bond and c.symmetry == 1]
+    if record.parts or len(torsions) > _MAX_TORSIONS:
+        return []
+    blank = Finding("", STEADY, [], None, None, None, None, False, _evidence=Evidence(least=_LEAST_TURN))
+    return [
+        replace(
+            blank,
+            coordinate=c,
+            values=record.measurements.of(c),
+            label=c.label,
+            unit=c.unit,
+            definition=kind_of(c).definition(c, index_selection),
+        )
+        for c in torsions
+    ]
 
 
 def _trace(record: Record, finding: Finding, rows: IntArray) -> Trace | None:
