@@ -9,6 +9,8 @@ Ethanol has 12 torsions. How many does it take to describe its motion, and which
 # For your own run, use ``MDAnalysis.Universe(topology, trajectory)`` in place of the bundled one.
 
 import matplotlib.pyplot as plt
+import MDAnalysis as mda
+import numpy as np
 from mda_tslasso import TSLassoAnalysis, datasets
 
 u = datasets.ethanol()
@@ -51,9 +53,6 @@ print(results.timeseries[:3].round(1))
 #
 # To have such a system without a large download, cut the bundled ethanol into 125 runs of 40 frames, and put them on
 # a grid. Wrap every atom into the box, and keep no bonds or elements, as in a GRO file.
-
-import MDAnalysis as mda
-import numpy as np
 
 one = datasets.ethanol()
 runs = one.trajectory.timeseries(order="fac").reshape(125, 40, 9, 3)

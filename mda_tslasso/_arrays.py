@@ -48,7 +48,10 @@ def block_threads() -> Iterator[None]:
 
 
 def for_each(work: Callable[[_Item], None], items: Iterable[_Item]) -> None:
-    """Each call must write to a place of its own; then the result does not depend on the thread count."""
+    """Call ``work`` on each item, in several threads.
+
+    Each call must write to a place of its own; then the result does not depend on the thread count.
+    """
     pool = _pool.get()
     list(map(work, items) if pool is None else pool.map(work, items))
 

@@ -51,7 +51,7 @@ def replacing(path: PathLike) -> Iterator[BinaryIO]:
 
 
 def deliver(text: str, path: PathLike | None) -> str:
-    """``text``, also written to ``path`` if there is one."""
+    """Return ``text``, and write it to ``path`` if there is one."""
     if path is not None:
         with replacing(path) as file:
             file.write(text.encode("utf-8", "replace"))

@@ -52,7 +52,7 @@ def duration(time: float, unit: str, digits: int = 2) -> str:
 
 
 def one_line(text: str) -> str:
-    """With no line breaks or control characters, for a comment or a terminal."""
+    """Return the text with no line breaks or control characters, for a comment or a terminal."""
     return " ".join("".join(c if c.isprintable() else " " for c in text).split())
 
 
@@ -70,13 +70,13 @@ def parts_html(parts: Sequence[str | Table]) -> str:
 
 
 def joined(items: Sequence[str], limit: int = 4, more: str = "more") -> str:
-    """Such as ``a, b and c``. Past ``limit`` items, the rest are counted."""
+    """Join items as in ``a, b and c``. Past ``limit`` items, the rest are only counted."""
     items = list(items) if len(items) <= limit else [*items[: limit - 1], f"{len(items) - limit + 1:,} {more}"]
     return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
 
 def capitalized(text: str) -> str:
-    """At the start of a sentence. Greek letters and names such as ``pLDDT`` or ``bb1`` stay as they are."""
+    """Capitalize the start of a sentence. Greek letters and names such as ``pLDDT`` or ``bb1`` stay as they are."""
     first_word = text.partition(" ")[0]
     is_plain = first_word.islower() and not any(map(str.isdigit, first_word))
     return text[0].upper() + text[1:] if text[:1].isascii() and is_plain else text
@@ -90,7 +90,7 @@ def percent(share: Any) -> str:
 
 
 def amount(value: float, unit: str) -> str:
-    """Such as ``3.2 Å``, ``12.5 Å``, ``−60°`` or ``0.85``."""
+    """Write a value with its unit, such as ``3.2 Å``, ``12.5 Å``, ``−60°`` or ``0.85``."""
     digits = 0 if unit == "deg" or abs(value) >= 99.95 else 1 if unit == "Å" or abs(value) >= 9.995 else 2
     number = f"{round(value, digits) + 0:.{digits}f}".replace("-", "−")
     return f"{number}°" if unit == "deg" else f"{number} {unit}".strip()

@@ -26,7 +26,7 @@ class Cure:
         self.options = options
 
     def worded(self, spell: Spelling) -> str:
-        """Empty if ``spell`` has no word for one of the options."""
+        """Return the cure with its options spelt by ``spell``, or nothing if that has no word for one of them."""
         spelled = [spell(name, value) for name, value in self.options.items()]
         if not all(spelled):
             return ""
@@ -98,7 +98,7 @@ def check_flag(name: str, value: object) -> None:
 
 
 def as_floats(name: str, value: object) -> FloatArray:
-    """``value`` as an array of real numbers."""
+    """Return ``value`` as an array of real numbers."""
     try:
         if np.iscomplexobj(np.asarray(value)):
             raise TypeError("it is complex")
@@ -108,7 +108,7 @@ def as_floats(name: str, value: object) -> FloatArray:
 
 
 def as_weights(name: str, value: object) -> FloatArray:
-    """``value`` as one statistical weight per row, scaled so that the largest is 1."""
+    """Return ``value`` as one statistical weight per row, scaled so that the largest is 1."""
     weights = as_floats(name, value)
     if weights.ndim != 1 or not weights.size:
         raise InputError(f"{name} must be a one-dimensional array, but has shape {weights.shape}.")

@@ -35,7 +35,7 @@ from .trajectory.rows import at_fitted_rows
 def explain_embedding(
     outcome: Outcome, settings: Settings, embedding: Any, n_functions: int | None, n_frames: int
 ) -> Explanation:
-    """``n_frames`` is the length of the trajectory."""
+    """Name the coordinates that the columns of an embedding depend on. ``n_frames`` is the length of the trajectory."""
     check_integer("n_functions", n_functions, 1, also=[None])
     fit, results = outcome.fit, outcome.record
     if outcome.system.subject.disorder or fit is None:

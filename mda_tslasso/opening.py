@@ -76,7 +76,10 @@ def _allow_open_files(number: int) -> None:
 
 
 def _with_plain_counts(path: str) -> str:
-    """Some XYZ files have the box after the count of atoms. A copy with that on its comment line takes their place."""
+    """Return the path of a readable XYZ file.
+
+    Some have the box after the count of atoms, and those are copied with the box on the comment line.
+    """
     with Path(path).open("rb") as file:
         first = file.readline(200).split()
     if Path(path).suffix.lower() != ".xyz" or len(first) not in (4, 7) or not first[0].isdigit():
@@ -183,7 +186,7 @@ def _of_solute(files: list[str], formats: list[str | None], notes: list[str]) ->
 
 
 def _odd_file(files: list[str], formats: list[str | None]) -> str:
-    """What is wrong, if it is with only some of many trajectory files."""
+    """Say which of many trajectory files are at fault, if only some are."""
     faults, sizes = dict[str, str](), dict[str, int]()
     for path, name in zip(files[1:], formats[1:], strict=True):
         try:

@@ -90,7 +90,7 @@ def test_a_molecule_that_only_vibrates_gives_none_and_keeps_the_attempt():
     assert results.timeseries.shape == (N_FRAMES, 0)
     assert results.best_attempt
     assert results.findings[0].text == "No torsion of the skeleton changes state."
-    assert "No few coordinates" in results.summary()
+    assert "No small set of coordinates" in results.summary()
 
 
 def test_an_explicit_dimension_is_kept_with_a_warning():

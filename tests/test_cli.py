@@ -120,7 +120,7 @@ def test_bad_input_gets_one_line_and_a_failing_status(capsys, words, message):
 def test_an_export_that_cannot_be_made_costs_nothing_else(folder, capsys):
     assert main([*FILES, "--dictionary", "angles", "--plumed", "p.dat", "--save", "r.npz"]) == 1
     out, err = capsys.readouterr()
-    assert "No few coordinates" in out
+    assert "No small set of coordinates" in out
     assert "p.dat was not written" in err
     assert load("r.npz").selected == []
     assert not (folder / "p.dat").exists()

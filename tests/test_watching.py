@@ -102,7 +102,7 @@ def test_a_distance_may_reach_into_the_solvent_across_the_box():
         ({"x": "resid one"}, "Cannot watch 'x'.*cannot apply"),
         ({"x": ("name C1 C2", "name C2")}, "share atoms"),
         ({"x": ["name C1"] * 5}, "one selection for an RMSD"),
-        ({"x": 1.5}, "no selection"),
+        ({"x": 1.5}, "not a selection"),
         (["name C1"], "must be a dict"),
     ],
 )

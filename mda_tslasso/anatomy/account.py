@@ -28,7 +28,10 @@ class Account:
 
 
 def draw_up(bodies: list[Body], x: FloatArray) -> Account:
-    """``x`` has a sample of frames of the kept atoms, in order of time."""
+    """Share out the run's motion among the bodies and their parts.
+
+    ``x`` has a sample of frames of the kept atoms, in order of time.
+    """
     against, within = dict[str, float](), dict[str, float]()
     for body in bodies:
         rigid, weight = body.core or body.whole, 1 if body.is_chain else _ATOM_WEIGHT
@@ -49,7 +52,7 @@ def by_itself(region: Region) -> Region:
 
 
 def _motion(region: Region, x: FloatArray) -> float:
-    """In Å², summed over its points."""
+    """Return how much a region moves, in Å² summed over its points. Fast motion counts for less than slow."""
     placed = region.placed(x)
     placed -= placed.mean(axis=0)
     edges = np.linspace(0, len(x), min(_N_BLOCKS, len(x)) + 1).round().astype(int)

@@ -52,7 +52,7 @@ class Anatomy:
 
     @property
     def tracked(self) -> list[Coordinate]:
-        """Those that are measured in every frame, and may be motions."""
+        """The collective coordinates that are measured in every frame, and may be motions."""
         named = [c for roles in self.collective.named.values() for c in roles.values()]
         best = [c for term in self.following.values() for c in list(term.merits)[:_N_FOLLOWING]]
         return list(dict.fromkeys([*best, *self.collective.gaps, *named]))
@@ -63,7 +63,11 @@ class Anatomy:
 
 
 def find_anatomy(assembly: Assembly, frames: Frames, usable: IntArray) -> Anatomy:
-    """From a sample of the rows ``usable``, which are in order of time. Partners are moved to their nearest images."""
+    """Find the bodies, parts and collective coordinates, from a sample of the rows ``usable``, which are in order of
+    time.
+
+    Partners are moved to their nearest periodic images.
+    """
     atoms, sample = assembly.atoms, frames.at(usable[even_places(len(usable))])
     gather(sample, assembly.composition)
     bodies = find_bodies(assembly, sample.positions)
@@ -133,7 +137,10 @@ def points_of_named(
 def public_parts(
     anatomy: Anatomy, solute: Molecule, composition: Composition, kept: Molecule, universe: Any
 ) -> list[Part]:
-    """Each with all the atoms of its residues. A cap, or a sugar that is bonded to a chain, goes with the nearest."""
+    """Return the parts as users get them, each with all the atoms of its residues.
+
+    A cap, or a sugar that is bonded to a chain, goes with the nearest part.
+    """
     points, residues = np.flatnonzero(composition.points), residue_numbers(solute)
     point_of_residue = np.full(residues.max() + 1, -1)
     point_of_residue[residues[points]] = points

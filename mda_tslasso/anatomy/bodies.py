@@ -64,7 +64,10 @@ class Assembly:
 
 
 def find_bodies(assembly: Assembly, x: FloatArray) -> list[Body]:
-    """``x`` has a few hundred whole frames of the kept atoms, in order of time."""
+    """Split each molecule into a core and the parts that move against it.
+
+    ``x`` has a few hundred whole frames of the kept atoms, in order of time.
+    """
     # The frames are taken in a direction that they themselves decide, so a run has the same parts backwards.
     either_way = x if x[0].var(axis=0).sum() < x[-1].var(axis=0).sum() else x[::-1]
     bodies: list[Body] = []
@@ -154,7 +157,10 @@ def _chain(assembly: Assembly, x: FloatArray, points: IntArray, earlier: list[Bo
 
 
 def _name_of(assembly: Assembly, piece: Piece, members: IntArray, x: FloatArray) -> str:
-    """What a moving piece is called in place of its kind, if anything. "Residues" is never wrong."""
+    """Return what a moving piece is called by its secondary structure, or nothing if its kind names it well.
+
+    "Residues" is the name that is never wrong.
+    """
     codes = assembly.secondary[:, members]
     if assembly.has_dssp and (name := structure_name(codes)):
         return name
@@ -281,7 +287,7 @@ def _placed_on(body: Body, frame: Region, x: FloatArray, typical: int) -> Region
 
 
 def _staying_put(region: Region) -> IntArray:
-    """Its points that a turn onto itself leaves about where they were; all, if there are none."""
+    """Return the points of a region that stay about in place when it turns onto itself; or all, if none does."""
     if region.symmetries is None:
         return region.points
     x = region.reference[region.points]

@@ -17,8 +17,9 @@ _LEAST_LEAP = 10.0
 
 
 def gather(frames: Frames, composition: Composition) -> None:
-    """In place, before any pocket is known: a partner that touches nothing goes to the image nearest the first
-    molecule.
+    """Move each partner that touches nothing to the periodic image nearest the first molecule, in place.
+
+    This is done before any pocket is known.
     """
     if not is_real(frames.boxes).any():
         return

@@ -52,12 +52,12 @@ class Link:
     is_telling: bool = True  #: False for the many plain contacts of a partner, which are only tabulated
 
     def presence(self, x: FloatArray, indices: IntArray) -> BoolArray:
-        """In each of these frames of the atoms ``indices``."""
+        """Return whether the interaction is there in each of the frames ``x`` of the atoms ``indices``."""
         return np.asarray(self.criterion.holds(x, np.searchsorted(indices, self.ways)).any(axis=1))
 
 
 def atoms_of(links: list[Link]) -> list[int]:
-    """All that it takes to tell whether they are present."""
+    """Return the atoms that are needed to tell whether these interactions are present."""
     return [atom for link in links for atom in link.ways.ravel().tolist()]
 
 
@@ -74,7 +74,10 @@ class _Candidate(NamedTuple):
 
 
 def find_links(solute: Molecule, composition: Composition | None, x: FloatArray, *, atomistic: bool) -> list[Link]:
-    """``x`` has some whole frames of the solute. With no ``composition``, only the stacking of bases is looked for."""
+    """Find the interactions that are worth measuring in every frame.
+
+    ``x`` has some whole frames of the solute. With no ``composition``, only the stacking of bases is looked for.
+    """
     molecules = composition.molecules if composition else np.zeros(len(solute), dtype=int)
     # Molecules in a file that names no residues are told apart all the same.
     residues = np.cumsum(np.append(False, (np.diff(residue_numbers(solute)) != 0) | (np.diff(molecules) != 0)))
@@ -133,7 +136,9 @@ def links_between(solute: Molecule, x: FloatArray, first: IntArray, second: IntA
 def _ways(
     solute: Molecule, composition: Composition | None, x: FloatArray, atomistic: bool
 ) -> Iterator[tuple[Criterion, IntArray, IntArray]]:
-    """For each criterion: the ways ``(k, m)`` that come near, and the atoms ``(k, 2, j)`` at the two ends of each."""
+    """Yield each criterion, with the sets of atoms ``(k, m)`` that come near to meeting it, and the atoms ``(k, 2, j)``
+    at the two ends of each set.
+    """
     if atomistic:
         yield from islice(_specific_ways(solute, x), None if composition else 1)
     if not composition:
@@ -154,7 +159,7 @@ def _ways(
 
 
 def _specific_ways(solute: Molecule, x: FloatArray) -> Iterator[tuple[Criterion, IntArray, IntArray]]:
-    """The same for every criterion but a plain contact. Stacking comes first."""
+    """Yield what :func:`_ways` does, for every criterion but a plain contact. Stacking comes first."""
     some, sites = x[:: -(-len(x) // _N_SEARCHED)], find_sites(solute, x)
 
     def paired(criterion: Criterion, first: IntArray, second: IntArray) -> IntArray:
@@ -188,7 +193,7 @@ def _specific_ways(solute: Molecule, x: FloatArray) -> Iterator[tuple[Criterion,
 
 
 def contact_criterion(solute: Molecule, composition: Composition, *, atomistic: bool) -> Criterion:
-    """What touching means for this kind of model."""
+    """Return the criterion for a contact that suits this model: of atoms, of beads, or of a trace."""
     in_chain = composition.in_chain & solute.heavy
     if in_chain.any() and composition.points[in_chain].all():
         return criteria.TRACE_CONTACTS
@@ -235,7 +240,10 @@ def _by_residues(
 
 
 def _opening(pair: FloatArray, present: BoolArray, share: float) -> float:
-    """How much further apart two points are in the frames without an interaction, less if those or the rest are few."""
+    """Return how much further apart two points are in the frames without an interaction than in those with it.
+
+    The figure is scaled down if either set of frames is small.
+    """
     gaps = np.linalg.norm(pair[:, 0] - pair[:, 1], axis=1)
     return float(2 * (gaps @ (share - present)) / (len(gaps) * np.sqrt(share * (1 - share))))
 
@@ -276,7 +284,7 @@ def _without_echoes(candidates: list[_Candidate], residues: IntArray) -> list[_C
 
 
 def _residue_names(solute: Molecule) -> dict[str, str]:
-    """Each label without its chain, if that leaves no doubt."""
+    """Map the label of each residue to its name without the chain, where that leaves no doubt."""
     bare = {label: label.rpartition(":")[2] for label in set(solute.residues.tolist())}
     uses = Counter(bare.values())
     return {label: name if uses[name] == 1 else label for label, name in bare.items()}

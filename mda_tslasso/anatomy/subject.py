@@ -48,7 +48,7 @@ class Subject:
         return set(self.solute.indices[side_chain_atoms(self.solute, self.composition)].tolist())
 
     def links_among(self, indices: IntArray) -> list[Link]:
-        """Those that can be measured from these atoms of the Universe."""
+        """Return the interactions that can be measured from these atoms of the Universe."""
         is_there = np.isin(np.arange(self.solute.indices[-1] + 1), indices)
         return [link for link in self.links if is_there[link.ways].all()]
 

@@ -23,11 +23,11 @@ class Columns:
     notes: list[str]  #: on a line that was left out
 
     def column(self, wanted: str) -> FloatArray:
-        """By its name, in any case, or by its number from 1."""
+        """Return a column, given its name in any case, or its number from 1."""
         return self._checked(self._place(wanted))
 
     def name_of(self, wanted: str) -> str:
-        """Empty if the file has no header."""
+        """Return the name of a column, which is empty if the file has no header."""
         return self.names[self._place(wanted)] if self.names else ""
 
     def _place(self, wanted: str) -> int:

@@ -21,7 +21,7 @@ def _listed(text: str, flag: str, example: str) -> list[list[int]] | None:
 
 
 def read_bonds(text: str) -> FloatArray:
-    """From a file of pairs, or from a list such as ``0-1,1-2``."""
+    """Read bonds from a file of pairs, or from a list such as ``0-1,1-2``."""
     if (pairs := _listed(text, "--bonds", "0-1,1-2")) is None:
         return read_columns(text).every_column()
     if alone := [pair[0] for pair in pairs if len(pair) < 2]:
@@ -30,7 +30,7 @@ def read_bonds(text: str) -> FloatArray:
 
 
 def read_frame_numbers(text: str, n_frames: int) -> IntArray:
-    """From a file of numbers, or from a list such as ``0-811,813-999``."""
+    """Read frame numbers from a file of numbers, or from a list such as ``0-811,813-999``."""
     typed = re.sub(r"#.*", "", read_text(text)) if os.path.isfile(text) else text  # noqa: PTH113  # it may be too long
     # A table of several rows and columns is no list, and is refused below.
     is_table = sum(len(line.split()) > 1 for line in typed.splitlines()) > 1 and "-" not in typed

@@ -13,7 +13,10 @@ from .columns import Columns
 
 
 def rows_of_frames(table: Columns, trajectory: Any) -> tuple[IntArray | slice, list[str]]:
-    """By time or step where both have it, and otherwise in order; with a caution if that is in spite of their times."""
+    """Match the rows of a table to the frames: by time or step where both have it, and otherwise in order.
+
+    There is a caution if they are taken in order though their times disagree.
+    """
     n_frames = len(trajectory)
     first = table.name_of("1").lower()
     if first not in ("time", "step"):
@@ -49,7 +52,7 @@ def rows_of_frames(table: Columns, trajectory: Any) -> tuple[IntArray | slice, l
 
 
 def _stamps_of_frames(trajectory: Any, name: str) -> FloatArray | None:
-    """Each frame's time or step as its own file gives it; None if the files give none."""
+    """Return each frame's time or step as its own file gives it; None if the files give none."""
     if name == "time" and read_clock(trajectory).unit != PICOSECONDS:
         return None
     stamps = []

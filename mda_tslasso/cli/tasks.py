@@ -143,7 +143,7 @@ def _write(results: Any, outputs: dict[str, str], arguments: argparse.Namespace,
 
 
 def _finding(results: Any, text: str | None) -> Any:
-    """What ``--finding`` names: something that is watched, or a number as the report counts them, from 1."""
+    """Return what ``--finding`` names: something that is watched, or a number as the report counts them, from 1."""
     if text is None or not isinstance(results, TSLassoResults) or text in results.watched or not text.isdecimal():
         return text
     counted = [*results.watched.values(), *results.findings]

@@ -85,7 +85,7 @@ def read_bias(
 
 
 def _offset(table: Columns, name: str, rows: IntArray | slice) -> FloatArray:
-    """How the bias grew, if the file has a column to tell that by; otherwise zeros."""
+    """Return how much the bias had grown at each row, if the file has a column that tells; otherwise zeros."""
     label, names = name.rpartition(".")[0], [heading.lower() for heading in table.names]
     if f"{label}.rct" in names:
         return np.abs(table.column(f"{label}.rct")[rows])

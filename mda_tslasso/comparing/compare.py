@@ -100,7 +100,7 @@ def _members(group: str, entry: Any) -> dict[str, Record]:
 
 
 def _default_names(a: Record, b: Record) -> list[str]:
-    """Those of the two trajectory files, if they tell the runs apart."""
+    """Name two runs after their trajectory files if those differ, and otherwise as the first and the second."""
     names = [*a.run_names, *b.run_names]
     is_telling = len(a.run_names) == len(b.run_names) == 1 and names[0] != names[1] and "run 1" not in names
     return names if is_telling else ["the first run", "the second run"]

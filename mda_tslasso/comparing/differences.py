@@ -37,7 +37,10 @@ class Paired(NamedTuple):
 
 
 def side_of(record: Record, values: FloatArray, rows: IntArray | None = None) -> Side:
-    """``values`` has every row, or else ``rows``, which are by default those whose positions were kept."""
+    """Put the values of one run in order of time, with its weights and its timeline.
+
+    ``values`` has every row, or else ``rows``, which are by default those whose positions were kept.
+    """
     timeline, weights = record.timeline, record.weights
     if len(values) < len(record.frames):
         rows = record.measurements.rows if rows is None else rows
@@ -48,7 +51,7 @@ def side_of(record: Record, values: FloatArray, rows: IntArray | None = None) ->
 
 
 def find_differences(series: list[Paired], solute: Molecule) -> list[Difference]:
-    """One for each coordinate that has states, the largest change first."""
+    """Return a Difference for each coordinate that has states, the largest change first."""
     partitioned = [(paired, partition) for paired in series if (partition := _common_states(paired, solute))]
     n_tests = sum(len(partition.centers) if len(partition.centers) > 2 else 1 for _, partition in partitioned)
     differences = [_difference(paired, partition, solute, FALSE_ALARMS / n_tests) for paired, partition in partitioned]
@@ -56,7 +59,10 @@ def find_differences(series: list[Paired], solute: Molecule) -> list[Difference]
 
 
 def _common_states(paired: Paired, solute: Molecule) -> Partition | None:
-    """Those of both runs together, each with the same weight; or of one, if the other fills its dips."""
+    """Find the states of both runs together, giving each run the same weight.
+
+    If one run fills the dips between the other's states, those of the single run are taken.
+    """
     attempts = []
     for values, weights, timeline in paired.sides:
         rows = np.arange(0, len(values), -(-len(values) // _MAX_POOLED_ROWS))

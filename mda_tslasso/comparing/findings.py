@@ -127,7 +127,7 @@ def _of_parts(shared: SharedParts, differences: list[Difference]) -> list[Differ
 
 
 def _of_size(series: list[Paired]) -> list[Differs]:
-    """For a molecule with no parts."""
+    """Return the difference in size of a molecule with no parts, if there is one."""
     resized = [
         paired
         for paired in series
@@ -143,7 +143,10 @@ def _means(paired: Paired) -> tuple[float, float]:
 
 
 def _other_fold(shared: SharedParts, body: Body) -> OtherFold | None:
-    """If one run keeps the fold in every frame, and the other lacks it in most. That needs no test."""
+    """Return a difference in fold if one run keeps the fold in every frame, and the other lacks it in most.
+
+    That needs no statistical test.
+    """
     if body.whole.label not in shared.folds:
         return None
     (contacts,) = shared.folds[body.whole.label]
@@ -154,7 +157,10 @@ def _other_fold(shared: SharedParts, body: Body) -> OtherFold | None:
 
 
 def _differs(paired: Paired, states: Difference | None, level: float) -> Differs | None:
-    """If the shares of its states, its mean or its spread differ beyond chance; or by much, in runs too short."""
+    """Return a difference if the shares of a coordinate's states, its mean or its spread differ beyond chance.
+
+    In runs that are too short to test, a large difference is returned too.
+    """
     if states and states.significant:
         return _of_states(paired, states)
     fact = _other_values(paired, level)
@@ -176,7 +182,7 @@ def _other_values(paired: Paired, level: float) -> Differs | None:
 
 
 def _centered(paired: Paired) -> list[FloatArray]:
-    """Both series, and for an angle that goes round, as deviations from their common mean."""
+    """Return the series of both runs. An angle is given as its deviation from their common circular mean."""
     both = np.concatenate([side.values for side in paired.sides])
     period = folded_period(paired.coordinate)
     return np.split(deviations(both, period) if period else both, [len(paired.sides[0].values)])

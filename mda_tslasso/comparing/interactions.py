@@ -17,7 +17,10 @@ _GAINED, _IN_EVERY_HALF = 0.5, 0.35
 
 
 def changed_interactions(runs: tuple[Record, Record], atoms: dict[int, int]) -> list[OtherInteractions]:
-    """``atoms`` has B's counterpart of each of A's. A file from before format version 4 has nothing to compare."""
+    """Return the interactions between molecules that one run has and the other lacks.
+
+    ``atoms`` has B's counterpart of each of A's. A file from before format version 4 has nothing to compare.
+    """
     if not all(len(record.secondary_frames) and record.composition for record in runs):
         return []
     a, b = runs
@@ -42,7 +45,11 @@ def changed_interactions(runs: tuple[Record, Record], atoms: dict[int, int]) -> 
 
 
 def _between_molecules(record: Record, numbers: dict[int, int]) -> dict[object, Interaction]:
-    """By kind and by residues, which ``numbers`` turns into A's. Those of a residue that A or B lacks are left out."""
+    """Index the interactions between molecules by their kind and their residues, which ``numbers`` turns into those of
+    the first run.
+
+    An interaction of a residue that either run lacks is left out.
+    """
     assert record.composition
     residues, found = residue_numbers(record.solute), dict[object, Interaction]()
     for interaction in record.presence:

@@ -17,7 +17,9 @@ def _key(coordinate: Coordinate) -> object:
 
 
 def paired_coordinates(a: Record, b: Record, atoms: dict[int, int]) -> dict[Coordinate, tuple[Coordinate, Coordinate]]:
-    """For each of a's that has one: b's own counterpart, and a's written with b's atoms."""
+    """Map each coordinate of ``a`` that has a counterpart to two: the counterpart as ``b`` measured it, and the
+    coordinate of ``a`` written with the atoms of ``b``.
+    """
     theirs: dict[object, Coordinate] = {}
     for c in b.measurements.coordinates:
         theirs[_key(c)] = c

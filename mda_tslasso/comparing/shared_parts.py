@@ -31,7 +31,11 @@ class SharedParts(NamedTuple):
 
 
 def shared_parts(a: Record, b: Record, atoms: dict[int, int], run_names: list[str]) -> SharedParts | None:
-    """``atoms`` has B's counterpart of each of A's. None unless both have parts, and share a chain or a complex."""
+    """Find the parts of two runs together.
+
+    ``atoms`` maps the atoms of ``a`` to those of ``b``. Returns None unless both have parts, and share a chain or a
+    complex.
+    """
     if not (a.composition and b.composition):
         return None
     theirs = set(b.measurements.indices.tolist())
@@ -88,7 +92,9 @@ def shared_parts(a: Record, b: Record, atoms: dict[int, int], run_names: list[st
 
 
 def _renumbered(composition: Composition) -> Composition | None:
-    """Without the molecules that have too few points left. None if no chain, and no two molecules, remain."""
+    """Return the composition without the molecules that have too few points left, or None if neither a chain nor two
+    molecules remain.
+    """
     molecules = np.full(len(composition.molecules), -1)
     for number in np.unique(composition.molecules[composition.points]):
         points = composition.points_of(number)

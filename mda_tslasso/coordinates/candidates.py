@@ -44,7 +44,9 @@ def _puckered(solute: Molecule, positions: FloatArray) -> list[tuple[int, ...]]:
 
 
 def reactive_coordinates(namer: Namer, pairs: IntArray) -> list[Coordinate]:
-    """For bonds that form or break, given as Universe indices: the difference of two that share an atom, and each."""
+    """Return the coordinates of bonds that form or break, given as Universe indices: the difference of any two that
+    share an atom, and the length of each.
+    """
     transfers = []
     for first, second in combinations(map(set, pairs.tolist()), 2):
         for shared in first & second:

@@ -61,7 +61,7 @@ class Collective:
     of_whole_chains: set[Coordinate] = field(default_factory=set)
 
     def handicap(self, coordinate: Coordinate) -> float:
-        """What it must add beyond the plainest coordinates, to be chosen in their place."""
+        """Return how much more a coordinate must explain than the plainest ones, to be chosen in their place."""
         if coordinate in self.of_whole_chains:
             return WORTH_A_PAIR
         is_plain = coordinate in self._with_roles or coordinate in self.between
@@ -119,7 +119,10 @@ class Maker:
 
 
 def collective_coordinates(bodies: list[Body], atoms: Molecule, x: FloatArray) -> Collective:
-    """``x`` has some frames of the kept ``atoms``."""
+    """Build the distances, angles, RMSDs and contacts that follow each part.
+
+    ``x`` has some frames of the kept ``atoms``.
+    """
     found, make = Collective(), Maker(atoms)
     moving = [region for body in bodies for region in body.moving]
     n_patches = int(np.clip(_PATCH_BUDGET // max(len(moving) + len(bodies) - 1, 1), 3, _MAX_PATCHES))
@@ -186,7 +189,10 @@ def _of_chain(make: Maker, body: Body, x: FloatArray) -> dict[str, Coordinate]:
 
 
 def _along_axis(atoms: Molecule, body: Body) -> list[IntArray]:
-    """Both strands at one end of a duplex, its middle and its other end. A whole turn has its centre on the axis."""
+    """Return the atoms of both strands at one end of a duplex, at its middle and at its other end.
+
+    Each set is a whole turn, so that its centre lies on the axis.
+    """
     pairs, points, residues = body.base_pairs, body.whole.points, residue_numbers(atoms)
     size = min(10, len(pairs) // 3)
     starts = (0, (len(pairs) - size) // 2, len(pairs) - size)
@@ -196,7 +202,7 @@ def _along_axis(atoms: Molecule, body: Body) -> list[IntArray]:
 
 
 def _helix_content(make: Maker, points: IntArray, label: str, x: FloatArray) -> dict[str, Coordinate]:
-    """Only for residues that are helical now and then."""
+    """Return a coordinate for the helix content of these residues, if they are helical now and then."""
     if len(points) < 6 or make.atoms.names[points[0]] not in PROTEIN_POINTS or is_helix(x[:, points]).mean() < 0.05:
         return {}
     pairs = np.column_stack([points[:-4], points[4:]])
@@ -258,7 +264,9 @@ def _tip(region: Region) -> IntArray:
 
 
 def _apex(region: Region) -> IntArray:
-    """Where a gap is measured from: the middle one of a loop's three most mobile residues, or all of a domain."""
+    """Return the points that a gap is measured from: the middle one of a loop's three most mobile residues, or all of a
+    domain.
+    """
     if region.kind == "domain":
         return region.points
     return region.points[[np.argmax(np.convolve(region.mobility, np.ones(min(3, len(region.points))), "same"))]]

@@ -92,7 +92,7 @@ class Coordinate:
 
 
 def site_slices(coordinate: Coordinate) -> list[slice]:
-    """For each point that defines the coordinate, the part of ``atoms`` that it is the centre of."""
+    """Return, for each point that defines the coordinate, the slice of ``atoms`` that it is the centre of."""
     sizes = coordinate.sites or (1,) * len(coordinate.atoms)
     return list(starmap(slice, pairwise(accumulate(sizes, initial=0))))
 
@@ -102,7 +102,7 @@ def axis_label(coordinate: Coordinate) -> str:
 
 
 def short_label(coordinate: Coordinate) -> str:
-    """Without the group's name, and for two atoms without the word "distance"."""
+    """Return the label without the group's name, and for two atoms without the word "distance"."""
     label = coordinate.label.removesuffix(f" ({coordinate.group})")
     return label.removeprefix("distance ") if is_atom_pair(coordinate) else label
 
@@ -118,7 +118,7 @@ def folded_period(coordinate: Coordinate) -> float:
 
 
 def value_range(coordinate: Coordinate, values: Any) -> tuple[float, float]:
-    """For an axis or a histogram: one period, or a little more than the values span."""
+    """Return the limits of an axis or a histogram: one period, or a little more than the values span."""
     low, high, period = float(np.nanmin(values)), float(np.nanmax(values)), coordinate.period
     if period:
         # A custom function may use any stretch of one period.
@@ -129,7 +129,10 @@ def value_range(coordinate: Coordinate, values: Any) -> tuple[float, float]:
 
 
 def choice_key(coordinate: Coordinate) -> object:
-    """The same for the torsions about one bond, which count as one choice; otherwise its own."""
+    """Return a key that the torsions about one bond share, since they count as one choice.
+
+    Any other coordinate is its own key.
+    """
     return coordinate.bond or coordinate
 
 

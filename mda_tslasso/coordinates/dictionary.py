@@ -57,11 +57,11 @@ class Dictionary:
         return Dictionary([self.coordinates[j] for j in members], self.indices, self._functions)
 
     def extended(self, coordinates: Sequence[Coordinate]) -> "Dictionary":
-        """With those of ``coordinates`` that it lacks, at the end."""
+        """Return a dictionary with those of ``coordinates`` that this one lacks added at the end."""
         return Dictionary(list(dict.fromkeys([*self.coordinates, *coordinates])), self.indices, self._functions)
 
     def on(self, indices: IntArray) -> "Dictionary":
-        """For the positions of other atoms, which must hold all that the coordinates use."""
+        """Return the same dictionary for the positions of other atoms, which must hold all that the coordinates use."""
         return Dictionary(self.coordinates, indices, self._functions)
 
     def groups(self, distinct_bonds: bool) -> IntArray:
@@ -71,7 +71,7 @@ class Dictionary:
         return np.array([first.setdefault(key, len(first)) for key in keys], dtype=int)
 
     def values(self, positions: FloatArray) -> FloatArray:
-        """In each coordinate's unit, shape ``(n_frames, p)``."""
+        """Return the values in each coordinate's unit, shape ``(n_frames, p)``."""
         return np.ascontiguousarray(self._tabulate(positions, np.float64).T)
 
     def table(self, positions: FloatArray) -> FloatArray:
@@ -108,7 +108,9 @@ class Dictionary:
         return table
 
     def gradients(self, positions: FloatArray) -> sparse.csr_matrix:
-        """By the atoms' positions. Block diagonal, a block ``(p, 3 n_atoms)`` for each frame."""
+        """Return the gradients by the atoms' positions, as a block-diagonal matrix with a block ``(p, 3 n_atoms)`` for
+        each frame.
+        """
         by_points = self._gradients_by_points(positions)
         if self._centering is None:
             return by_points
@@ -116,7 +118,9 @@ class Dictionary:
         return by_points @ sparse.block_diag([to_points] * len(positions), format="csr")
 
     def derivatives(self, positions: FloatArray, displacements: FloatArray) -> FloatArray:
-        """Shape ``(n_frames, p, D)``: the rates of change along ``displacements``, ``(n_frames, n_atoms, 3, D)``."""
+        """Return the rates of change ``(n_frames, p, D)`` along ``displacements``, which are ``(n_frames, n_atoms, 3,
+        D)``.
+        """
         moved = self._with_centers(displacements, displacements.dtype.type)
         rates = self._gradients_by_points(positions) @ moved.reshape(-1, displacements.shape[-1])
         return rates.reshape(len(positions), len(self), -1)
@@ -144,7 +148,9 @@ class Dictionary:
         )
 
     def _evaluate(self, example: int, x: FloatArray, *, gradient: bool) -> FloatArray:
-        """For a batch of coordinates like ``example``, at points ``(n_frames, batch, n_points, 3)``."""
+        """Return the values or the gradients for a batch of coordinates like ``example``, at points ``(n_frames, batch,
+        n_points, 3)``.
+        """
         coordinate = self.coordinates[example]
         kind = Custom(self._functions[coordinate]) if coordinate in self._functions else kind_of(coordinate)
         result = (kind.gradients if gradient else kind.values)(coordinate, x.astype(float))

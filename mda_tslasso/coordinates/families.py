@@ -38,7 +38,9 @@ def distances(molecule: Molecule) -> Iterator[Entry]:
 
 
 def impropers(molecule: Molecule) -> Iterator[Entry]:
-    """One for each atom with three bonds: the torsion of that atom and its neighbours, zero when flat."""
+    """Yield an improper torsion for each atom with three bonds: that of the atom and its neighbours, which is zero when
+    they are flat.
+    """
     for center, around in enumerate(molecule.neighbors):
         if len(around) == 3:
             yield Entry("improper", (center, *around))

@@ -31,7 +31,7 @@ class Features(ABC):
 
     @abstractmethod
     def values(self, positions: FloatArray) -> FloatArray:
-        """Shape ``(n_frames, size)``."""
+        """Return the features, of shape ``(n_frames, size)``."""
 
     @abstractmethod
     def jacobian(self, positions: FloatArray) -> FloatArray:

@@ -8,7 +8,7 @@ from .kinds import geometry
 
 
 def fold(positions: FloatArray, groups: list[SymmetricGroup]) -> None:
-    """In place, give each group's branches the labels that put it nearest its usual position."""
+    """Relabel the branches of each symmetric group so that it lies nearest its usual position, in place."""
     frames = np.arange(len(positions))[:, None, None]
     for group in groups:
         order = _by_hand(positions, group) if group.inverts else _by_torsion(positions, group)

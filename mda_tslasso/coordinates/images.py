@@ -11,7 +11,7 @@ from .coordinate import BINDING, Coordinate, site_slices
 
 
 def follow_box(frames: Frames, atoms: Molecule, composition: Composition, distances: Iterable[Coordinate]) -> None:
-    """In place, move each partner to the image in which its distance from its pocket is shortest."""
+    """Move each partner to the periodic image in which it is nearest its pocket, in place."""
     if not is_real(frames.boxes).any():
         return
     for distance in distances:

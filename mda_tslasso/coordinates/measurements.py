@@ -26,7 +26,7 @@ class Measurements:
         return {coordinate: j for j, coordinate in enumerate(self.coordinates)}
 
     def values(self, members: Sequence[int] | IntArray, rows: IntArray | slice = slice(None)) -> FloatArray:
-        """Shape ``(len(members), n_rows)``."""
+        """Return the values of these coordinates, of shape ``(len(members), n_rows)``."""
         members = np.asarray(members, dtype=int)
         tabulated = members < len(self.table)
         if tabulated.all():
@@ -44,7 +44,7 @@ class Measurements:
         return Dictionary([coordinate], self.indices).table(self.positions)[0]
 
     def with_table(self, series: dict[Coordinate, FloatArray]) -> "Measurements":
-        """With the values of some more coordinates."""
+        """Return these measurements with the values of some more coordinates."""
         new = {coordinate: values for coordinate, values in series.items() if coordinate not in self.places}
         if not new:
             return self

@@ -17,7 +17,10 @@ _MAX_POINTS = 250
 
 
 def path_coordinate(atoms: Molecule, region: Region, x: FloatArray) -> Coordinate:
-    """On the part and its anchor together, which every engine can fit. It rises from the run's start to its end."""
+    """Build a path coordinate that rises from the run's start to its end.
+
+    It is fitted on the part and its anchor together, which every engine can do.
+    """
     placed = region.placed(x).reshape(len(x), -1)
     progress = randomized_svd(placed - placed.mean(axis=0), 1, n_iter=2, random_state=0)[0][:, 0]
     ranked = np.argsort(progress if progress[0] < progress[-1] else -progress)

@@ -34,9 +34,9 @@ class PullBack:
         self._layout = _layout(self._pairs, features.n_atoms)
 
     def gradients(self, dictionary: Dictionary, positions: FloatArray, beads: IntArray | None = None) -> FloatArray:
-        """Of every dictionary function at every frame, shape ``(n_frames, p, D)``.
+        """Return the gradient of every dictionary function in shape space at every frame, shape ``(n_frames, p, D)``.
 
-        If the features are of groups of atoms, ``beads`` has each atom's group, which it then moves with.
+        If the features are of groups of atoms, ``beads`` has the group that each atom moves with.
         """
         displacements = self._displacements(bead_centers(positions, beads))
         if beads is None:
@@ -95,7 +95,7 @@ class PullBack:
 
 
 def _layout(pairs: IntArray, n_atoms: int) -> IntArray:
-    """Where each entry of a matrix is among 3 × 3 blocks: those of the pairs, of the diagonal, and one of zeros."""
+    """Locate each entry of a matrix among 3 × 3 blocks: those of the pairs, of the diagonal, and one of zeros."""
     numbers = np.full((n_atoms, n_atoms), len(pairs) + n_atoms)
     numbers[tuple(pairs.T)] = np.arange(len(pairs))
     np.fill_diagonal(numbers, len(pairs) + np.arange(n_atoms))

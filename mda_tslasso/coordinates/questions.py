@@ -73,5 +73,5 @@ def _site(selection: Any, universe: Universe) -> tuple[int, ...]:
     if isinstance(selection, str):
         selection = select_atoms(universe, selection)
     elif not (isinstance(selection, Integral | list | tuple) or hasattr(selection, "ix_array")):
-        raise InputError(f"{selection!r} is no selection string, AtomGroup, Coordinate or Function.")
+        raise InputError(f"{selection!r} is not a selection string, AtomGroup, Coordinate or Function.")
     return tuple(sorted(set(atom_indices(selection, universe))))

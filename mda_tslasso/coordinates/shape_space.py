@@ -80,9 +80,11 @@ def fit_shape_space(
     seed: int,
     still: float = 1e-4,
 ) -> ShapeSpace:
-    """From a sample of frames, the only ones ever held with all their features. D is less if they span less.
+    """Find the principal components of the features from a sample of frames, which are the only ones ever held with all
+    their features.
 
-    A shape that changes by less than the share ``still`` of its size is refused.
+    There are fewer than D if the frames span fewer dimensions. A shape that changes by less than the share ``still`` of
+    its size is refused.
     """
     sample = np.empty((len(positions), features.size), dtype=positions.dtype)
 

@@ -46,14 +46,17 @@ class DictionarySpec:
 
     @property
     def atoms(self) -> list[int]:
-        """Those that its tuples, coordinates and functions name."""
+        """The atoms that its tuples, coordinates and functions name."""
         named = [site for sites in self.tuples for site in sites] + [atoms for _, atoms in self.functions]
         named += [coordinate.atoms for coordinate in self.coordinates]
         return [atom for site in named for atom in site]
 
 
 def parse_dictionary(dictionary: Any, universe: Universe) -> DictionarySpec:
-    """``dictionary`` is a family's name, a tuple of atoms or groups, a Coordinate, a Function, or a list of these."""
+    """Check the user's ``dictionary=`` against the topology.
+
+    ``dictionary`` is a family's name, a tuple of atoms or groups, a Coordinate, a Function, or a list of these.
+    """
     spec = DictionarySpec()
     for item in [dictionary] if _is_one_entry(dictionary) else _without_missing(dictionary):
         if isinstance(item, str):

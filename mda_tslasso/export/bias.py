@@ -68,7 +68,7 @@ def grid_bins(extents: list[Extent]) -> list[int]:
 
 
 def hill_height(temperature: float) -> float:
-    """In kJ/mol."""
+    """Return the height of a hill, in kJ/mol."""
     return HILL_HEIGHT_KT * KJ_PER_MOL_KELVIN * temperature
 
 

@@ -24,7 +24,10 @@ class Choice(NamedTuple):
 
 
 def choose(record: Record, program: str, which: Any, *, with_bias: bool) -> Choice:
-    """Those that ``which`` names; or the selected, with the bias on the few that are worth it."""
+    """Choose the coordinates that ``which`` names.
+
+    By default the selected are defined, and the few that are worth it are biased.
+    """
 
     def can_have(coordinate: Coordinate) -> bool:
         # Only PLUMED can be told to bring the molecules of a complex together.
@@ -80,7 +83,9 @@ def _by_default(record: Record, program: str, can_have: Callable[[Coordinate], b
 
 
 def _to_bias(record: Record, item: Any, can_have: Callable[[Coordinate], bool]) -> Coordinate:
-    """For a finding its own choice; and for what goes flat, something that does not."""
+    """Return what to bias for an item: a finding's own choice, and in place of a coordinate that goes flat, one that
+    does not.
+    """
     (coordinate,) = named(record, [item])
     if isinstance(item, Finding) and item.bias_coordinate and can_have(item.bias_coordinate):
         return item.bias_coordinate

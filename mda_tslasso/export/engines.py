@@ -39,7 +39,11 @@ class Variable:
 def variables(
     record: Record, program: str, which: Any, copy: int, metadynamics: bool, temperature: float
 ) -> list[Variable]:
-    """Those that ``which`` names, all biased; or the selected, with the bias on the few that are worth it."""
+    """Return the variables to write.
+
+    Those that ``which`` names are all biased. By default they are the selected, with the bias on the few that are worth
+    it.
+    """
     check_flag("metadynamics", metadynamics)
     check_positive("temperature", temperature)
     shown, biased = choose(record, program, which, with_bias=metadynamics)
@@ -95,7 +99,7 @@ def preamble(record: Record, units: str) -> list[str]:
     numbers = "are 1-based, and refer to the Universe as loaded" if by_place else "are the IDs in the LAMMPS file"
     return [
         comment("Coordinates from mda_tslasso."),
-        comment(fit if record.selected else "No few coordinates describe the shape; these show what happened."),
+        comment(fit if record.selected else "No small set describes the shape; these show what happened."),
         *(comment(f"Caution: {caution}") for caution in record.cautions),
         comment(f"Atom numbers {numbers}{f' ({files})' if files else ''}."),
         comment("If the simulation has other atoms or another order, renumber them."),

@@ -15,7 +15,10 @@ def in_ascii(text: str) -> str:
 
 
 def distinct_names(labels: Iterable[str], telling: int | None = None) -> list[str]:
-    """Of letters, digits and underscores. They differ, in any case, within their first ``telling`` characters."""
+    """Turn labels into names of letters, digits and underscores.
+
+    The names differ within their first ``telling`` characters, whatever their case.
+    """
     names: list[str] = []
     for label in labels:
         name = re.sub(r"[^A-Za-z0-9]+", "_", in_ascii(label)).strip("_")

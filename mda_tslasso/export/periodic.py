@@ -15,7 +15,10 @@ from ..records.record import Record
 
 
 def _molecules(record: Record, coordinate: Coordinate) -> IntArray:
-    """The same number for those of its atoms that an engine has in one molecule. A duplex is two to an engine."""
+    """Number the atoms of a coordinate by the molecule that an engine has them in.
+
+    A duplex is two molecules to an engine.
+    """
     solute, places = record.solute, record.solute.places(coordinate.atoms)
     if record.composition is None:
         return np.zeros(len(places), dtype=int)
@@ -47,7 +50,10 @@ def has_nearest_image(record: Record, coordinate: Coordinate) -> bool:
 
 
 def ways_out(record: Record, coordinate: Coordinate) -> list[Coordinate]:
-    """For each partner that has some of its atoms, its distance from its pocket, which decides its image."""
+    """Return the distance from its pocket of each partner that has some of the coordinate's atoms.
+
+    That distance decides the partner's periodic image.
+    """
     if record.composition is None:
         return []
     molecules, solute = record.composition.molecules, record.solute

@@ -69,7 +69,7 @@ def _reference(variable: Variable, deviation: Deviation) -> str:
 
 
 def _hybrid_36(serial: int) -> str:
-    """In five columns, as PLUMED reads numbers past 99,999."""
+    """Write a serial number in five columns, in the hybrid-36 form in which PLUMED reads numbers past 99,999."""
     return f"{serial:5d}" if serial < 100_000 else np.base_repr(serial - 100_000 + 10 * 36**4, 36)
 
 

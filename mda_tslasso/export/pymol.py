@@ -59,7 +59,7 @@ def _loading(record: Record, name: str, structures: FloatArray) -> list[str]:
 
 
 def _selection(record: Record, name: str, indices: Iterable[int]) -> str:
-    """By PyMOL's index, which with retain_order is the place in the file, counted from 1."""
+    """Select atoms by PyMOL's index, which with retain_order is the place in the file, counted from 1."""
     places = np.unique(record.solute.places(indices)) + 1
     runs = np.split(places, np.flatnonzero(np.diff(places) > 1) + 1)
     return f"{name} and index " + "+".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
@@ -110,7 +110,7 @@ def _parts(record: Record) -> list[str]:
 
 
 def _coordinates(record: Record) -> list[str]:
-    """Those that are defined by a few atoms. The others are shown by their parts."""
+    """Return the commands that mark the coordinates of a few atoms. The others are shown by their parts."""
     lines = []
     for k, coordinate in enumerate(marked(record)):
         if coordinate.group in (COLLECTIVE, BINDING):

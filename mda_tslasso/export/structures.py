@@ -78,14 +78,16 @@ def view(record: Record, conformer: int | None) -> Any:
 
 
 def fitted_conformers(record: Record) -> FloatArray:
-    """Each conformer, fitted on the first by its core or its heavy atoms."""
+    """Return each conformer, fitted on the first by its core or its heavy atoms."""
     if not record.conformers:
         raise InputError("These results come from a file of format version 1, which has no conformers. Run again.")
     return superposed(record.structures, record.structures[0], steady_atoms(record))
 
 
 def _chain_ids(record: Record) -> Any:
-    """For each atom, the chain that the summary names it by, if that is one letter; otherwise a letter of its own."""
+    """Return a chain ID for each atom: the name that the summary uses if that is one letter, and otherwise a spare
+    letter.
+    """
     names = np.array([chain_name(label) for label in record.solute.residues])
     if not any(names) and record.composition:
         names = np.char.add("molecule ", record.composition.molecules.astype(str))

@@ -60,7 +60,8 @@ def along_the_motion(
 
 
 def tangent_design(candidates: Sequence[Coordinate], indices: IntArray, x: FloatArray, points: IntArray) -> FloatArray:
-    """Each gradient's part along the tangent, over its mean length: ``(n_frames, 1, p)``, as the lasso takes it.
+    """Return the lasso's design ``(n_frames, 1, p)``: each gradient's component along the tangent, divided by its mean
+    length.
 
     The first of the candidates says how far along the motion a frame is.
     """
@@ -81,7 +82,7 @@ def tangent_design(candidates: Sequence[Coordinate], indices: IntArray, x: Float
 
 
 def bias_for(terms: Sequence[Term], indices: IntArray, x: FloatArray, *, with_paths: bool = True) -> Coordinate | None:
-    """For terms of the account that move together. ``x`` has frames of the atoms ``indices``."""
+    """Choose the coordinate to bias for parts that move together. ``x`` has frames of the atoms ``indices``."""
     candidates = plain_coordinates(terms) + [c for term in terms for c in term.paths if with_paths]
     moving = np.concatenate([term.region.placed(x) for term in terms], axis=1)
     points = np.unique(np.concatenate([term.points for term in terms]))
@@ -89,12 +90,15 @@ def bias_for(terms: Sequence[Term], indices: IntArray, x: FloatArray, *, with_pa
 
 
 def plain_coordinates(terms: Sequence[Term]) -> list[Coordinate]:
-    """Theirs, less each RMSD that is fitted on other atoms: few engines have that, and it pulls well only one way."""
+    """Return the terms' coordinates, without RMSDs that are fitted on other atoms.
+
+    Few engines have those, and they pull well only one way.
+    """
     return [c for term in terms for c in term.merits if not c.n_fitted]
 
 
 def leading_coordinates(anatomy: Anatomy, indices: IntArray, x: FloatArray) -> list[Coordinate]:
-    """Those of what the account says moves most, with the lasso's choice first. ``x`` has some frames."""
+    """Return the coordinates of the part that moves most, with the lasso's choice first. ``x`` has some frames."""
     terms = sorted(anatomy.terms, key=lambda term: -term.share)[:_N_LARGEST]
     terms = [term for term in terms if term.share >= WORTH_TELLING_SHARE]
     if not terms:

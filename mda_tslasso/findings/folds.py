@@ -68,7 +68,10 @@ def chain_facts(run: Observations, anatomy: Anatomy) -> list[Fact]:
 
 
 def _coreless(run: Observations, anatomy: Anatomy, body: Body) -> list[Fact]:
-    """Its folding, its size and its shape are three series. The one that says most leads, and has the share."""
+    """Describe a chain with no core by three series: its folding, its size and its shape.
+
+    The one that says most comes first, and gets the chain's share of the motion.
+    """
     label = body.whole.label
     name, term = "the chain" if label == "chain" else label, anatomy.shaping[label]
     placed = term.region.placed(run.sample_positions)

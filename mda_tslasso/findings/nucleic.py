@@ -30,7 +30,7 @@ def _pairs_of(anatomy: Anatomy, body: Body) -> list[Coordinate]:
 
 
 def _ways_to_pair(run: Observations, pair: Coordinate) -> list[Coordinate]:
-    """Its usual hydrogen bond, and that of another edge if the same two bases also pair by one."""
+    """Return the usual hydrogen bond of a base pair, and that of another edge if the two bases also pair by one."""
     solute = run.subject.solute
     bases = solute.residues[solute.places(pair.atoms)].tolist()
     others = [ends for ends in run.subject.other_pairings if solute.residues[ends].tolist() == bases]
@@ -65,7 +65,7 @@ def pairing_fact(run: Observations, anatomy: Anatomy, body: Body) -> Fact:
 
 
 def pair_facts(run: Observations, anatomy: Anatomy, body: Body) -> list[Fact]:
-    """Each base pair that opens, the most often first; and the bend of a duplex."""
+    """Return a fact for each base pair that opens, the most often first, and one for the bend of a duplex."""
     label, order = body.whole.label, run.rows.timeline.order
     shares = {c: float(np.mean(run.values(c)[order] > OPEN)) for c in _pairs_of(anatomy, body)}
     opening = sorted((c for c in shares if shares[c] >= MIN_STATE_SHARE), key=lambda c: -shares[c])
@@ -92,7 +92,7 @@ def pair_facts(run: Observations, anatomy: Anatomy, body: Body) -> list[Fact]:
 
 
 def stacking_facts(run: Observations) -> list[Fact]:
-    """For a short strand with no stem, in which stacking is all the structure that there is."""
+    """Return the facts on stacking in a short strand with no stem, which has no other structure."""
     solute = run.subject.solute
     if run.anatomy and any(body.fold for body in run.anatomy.bodies):
         return []

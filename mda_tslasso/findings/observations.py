@@ -140,7 +140,9 @@ class Observations:
         return "" if is_all else f" It is measured in {len(rows):,} frames spread over the run."
 
     def places(self, rows: IntArray) -> IntArray:
-        """Where these rows are among those whose positions were kept; or the nearest, if none of them is."""
+        """Return the places of these rows among those whose positions were kept; or that of the nearest, if none of
+        them was kept.
+        """
         if self.measurements.has_every_row:
             return rows
         places = np.flatnonzero(np.isin(self.measurements.rows, rows))

@@ -41,7 +41,7 @@ class SeriesMaker:
         return f'"{self.selection(self.kept.indices[points])}"'
 
     def atoms_name(self, points: IntArray) -> str:
-        """Such as "Cα" or "heavy-atom"."""
+        """Name the atoms that a series is measured on, such as "Cα" or "heavy-atom"."""
         is_trace = len(set(self.kept.residues[points])) == len(points) > 1
         return point_name(self.kept, points) or (
             "bead" if self.kept.is_beads else "trace" if is_trace else "heavy-atom"

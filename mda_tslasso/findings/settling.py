@@ -86,7 +86,7 @@ def _is_quick_after(run: Observations, fact: Fact, cut: int) -> bool:
 
 
 def _cuts(run: Observations, fact: Fact, *, is_rmsd: bool) -> FloatArray:
-    """For each run, after how many steps the series has settled; infinite if it has not."""
+    """Return the number of steps after which the series has settled in each run; infinite if it has not."""
     rows, cuts = run.rows, []
     for number in np.unique(rows.runs[fact.description.rows]):
         in_run = rows.timeline.order[rows.timeline.sorted(rows.runs) == number]

@@ -42,7 +42,10 @@ class StateSeries:
 def partition_of(
     coordinate: Coordinate, values: FloatArray, weights: FloatArray | None, solute: Molecule, timeline: Timeline
 ) -> Partition | None:
-    """``values`` and ``weights`` are in the timeline's order."""
+    """Divide the values of a coordinate into states, or return None if it has only one.
+
+    ``values`` and ``weights`` are in the timeline's order.
+    """
     kind = kind_of(coordinate)
     if divide := kind.divide(coordinate, values, solute):
         return divided_at(values, *divide)

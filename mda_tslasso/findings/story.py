@@ -80,7 +80,10 @@ def _of_size(run: Observations) -> tuple[list[Fact], list[Fact]]:
 
 
 def _ranked(facts: list[Fact]) -> list[Fact]:
-    """By share, with the details after the stories. If nothing is news, what holds comes first."""
+    """Sort the facts by their share of the motion, with the details last.
+
+    If nothing large happens, what holds comes first.
+    """
     facts = sorted(facts, key=lambda fact: (max(fact.rank, Rank.MAIN), -fact.share))
     holds = [fact for fact in facts if fact.keeps and fact.rank == Rank.DETAIL]
     if holds and not any(map(_is_news, facts)):

@@ -23,7 +23,7 @@ _FAR = 75.0
 
 
 def torsion_facts(run: Observations, told: list[Fact]) -> list[Fact]:
-    """``told`` are the facts of the reactions and the parts."""
+    """Return the facts on torsions and puckers. ``told`` are the facts of the reactions and the parts."""
     ligands = [body.whole for body in run.anatomy.bodies if not body.is_chain] if run.anatomy else []
     owners = {atom: ligand.label for ligand in ligands for atom in run.kept.indices[ligand.points].tolist()}
     motions = [motion for motion in run.motions if _is_subject(run, motion.coordinate, owners)]

@@ -29,7 +29,7 @@ _NAMED_REGION, _COVERED = 0.25, 0.6
 
 
 def turning(run: Observations, c: Coordinate, motion: Motion | None = None) -> Fact:
-    """``motion`` is the one that ``c`` leads, if any."""
+    """Describe the series of a torsion or a pucker. ``motion`` is the one that ``c`` leads, if any."""
     fact = run.follow(name_of(run, c), run.make.of(c), partition=None if motion else _known_wells(run, c), to_bias=c)
     motion = motion or fact.motion
     if ring_of(run, c) and not fact.motion:

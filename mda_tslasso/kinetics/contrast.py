@@ -70,7 +70,7 @@ class Shift(NamedTuple):
 
 
 def mean_shift(series: Sequence[FloatArray], weights: Sequence[FloatArray | None]) -> Shift:
-    """By Welch's test, with errors that allow for correlation in time."""
+    """Compare the means of two series by Welch's test, with errors that allow for correlation in time."""
     means, variances, sizes = [], [], []
     for values, side_weights in zip(series, weights, strict=True):
         means.append(float(np.average(values, weights=side_weights)))
@@ -85,7 +85,7 @@ def mean_shift(series: Sequence[FloatArray], weights: Sequence[FloatArray | None
 
 
 def spread_shift(series: Sequence[FloatArray], weights: Sequence[FloatArray | None]) -> Shift:
-    """The same for the standard deviations, tested on the absolute deviations as Levene's test does."""
+    """Compare the standard deviations of two series. The test is on the absolute deviations, as in Levene's test."""
     centered = [
         values - np.average(values, weights=side_weights) for values, side_weights in zip(series, weights, strict=True)
     ]

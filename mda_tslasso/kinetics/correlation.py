@@ -14,7 +14,7 @@ _MAX_LENGTH = 8192
 
 
 def deviations(values: FloatArray, period: float) -> FloatArray:
-    """From the mean, which is circular if ``period`` is not zero."""
+    """Return the deviations from the mean, which is circular if ``period`` is not zero."""
     return centered(values[:, None], np.array([period]))[1][:, 0] if period else values - values.mean(dtype=float)
 
 
@@ -26,7 +26,7 @@ def predicted_shares(series: FloatArray, positions: FloatArray) -> FloatArray:
 
 
 def inefficiency(series: FloatArray) -> float:
-    """How many steps of a series with mean zero are worth one independent sample: 1 + 2 Σ ρ(t).
+    """Return how many steps of a series with mean zero are worth one independent sample: 1 + 2 Σ ρ(t).
 
     The sum is cut where pairs of terms stop falling or turn negative (Geyer, Statistical Science 7, 473).
     """
@@ -43,7 +43,7 @@ def inefficiency(series: FloatArray) -> float:
 
 
 def relaxation_time(series: FloatArray) -> float:
-    """In steps: that of an exponential decay with the same :func:`inefficiency`."""
+    """Return the relaxation time in steps: that of an exponential decay with the same :func:`inefficiency`."""
     steps = max(inefficiency(series), 1.04)
     return float(1 / np.log((steps + 1) / (steps - 1)))
 

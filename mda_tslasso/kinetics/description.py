@@ -76,7 +76,7 @@ class Description:
 
     @property
     def event_row(self) -> int:
-        """Of an event: the first row after it."""
+        """The first row after an event."""
         if self.changes:
             return self.largest.row
         return next(int(stage.rows[0]) for stage in self.stages if stage.state != self.stages[0].state)
@@ -150,7 +150,7 @@ def without_rows(values: FloatArray, unwanted: IntArray | None, timeline: Timeli
 
 
 def between_halves(x: FloatArray, weights: FloatArray | None = None) -> float:
-    """How far the mean of the first half of ``x`` is from that of the second, as a share of the spread of ``x``.
+    """Return how far the mean of the first half of ``x`` is from that of the second, as a share of the spread of ``x``.
 
     ``x`` has a row for each frame: a value, or all the positions of a part.
     """
@@ -219,7 +219,10 @@ def _is_one_step(series: FloatArray, changes: list[Change]) -> bool:
 def _kind(
     stages: list[Stretch], changes: list[Change], jumps: Jumps | None, pace: Pace, timeline: Timeline, *, is_plain: bool
 ) -> str:
-    """``is_plain`` says that a change with no states is a clear relaxation or step, which a slow wander seldom is."""
+    """Decide whether a series jumps, changes once, drifts or fluctuates.
+
+    ``is_plain`` says that a change with no states is a clear relaxation or step, which a slow wander seldom is.
+    """
     if not timeline.ordered:
         return JUMPS if jumps else FLUCTUATION
     is_once = len({change.before.run for change in changes}) == len(changes) > 0
@@ -237,7 +240,10 @@ def _kind(
 
 
 def _visits(series: FloatArray, timeline: Timeline, least: float, period: float) -> Visits | None:
-    """For an angle, the visits are by its distance from its mean."""
+    """Count how often a series goes from low values to high ones.
+
+    For an angle, the visits are by its distance from its mean.
+    """
     series = np.abs(series) if period else series
     usual = float(np.median(series))
     width = _NORMAL_WIDTH * float(np.median(np.abs(series - usual)))

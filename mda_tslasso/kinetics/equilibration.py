@@ -40,9 +40,9 @@ def keeps_changing(series: FloatArray, least: float) -> bool:
 
 
 def plateau_start(rmsd: FloatArray) -> int:
-    """Where an RMSD from the first frame reaches the level of its second half; zero if that is only to be expected.
+    """Return the step at which an RMSD from the first frame reaches the level of its second half.
 
-    Even in equilibrium such an RMSD rises at first, for a few of its relaxation times.
+    Even in equilibrium such an RMSD rises for a few relaxation times, and a rise no longer than that gives zero.
     """
     rest = rmsd[len(rmsd) // 2 :]
     cut = int(np.argmax(ndimage.median_filter(rmsd, 3, mode="nearest") >= rest.mean() - rest.std()))

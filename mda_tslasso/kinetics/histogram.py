@@ -36,7 +36,10 @@ class Histogram:
         self._partitions: dict[tuple[int, ...], Partition] = {}
 
     def partition(self, sigmas: float = DIP_SIGMAS, dip: float = DIP) -> Partition | None:
-        """None if there is one state. A valley must be under ``dip`` of its peaks, by ``sigmas`` times its noise."""
+        """Divide the histogram into states, or return None if it has one.
+
+        A valley must be under ``dip`` of its peaks, by ``sigmas`` times its noise.
+        """
         peaks = self._distinct_peaks(sigmas, dip)
         if len(peaks) < 2:
             return None
@@ -88,7 +91,7 @@ def may_have_states(table: FloatArray) -> BoolArray:
 
 
 def may_have_wells(table: FloatArray, periods: FloatArray) -> BoolArray:
-    """The same for angles, with the smoothing of :class:`Histogram` and nearly its limits."""
+    """Screen angles for states, with the smoothing of :class:`Histogram` and nearly its limits."""
     smoothing = _smoothing(table.shape[1])
     turns = table / periods + 0.5
     turns -= np.floor(turns)
@@ -111,12 +114,12 @@ def _counts_by_row(bins: IntArray) -> IntArray:
 
 
 def _lower_flank(density: FloatArray) -> FloatArray:
-    """For each bin of each row, the lower of the highest points on its two sides."""
+    """Return, for each bin of each row, the lower of the highest points on its two sides."""
     return np.minimum(np.maximum.accumulate(density, axis=1), np.maximum.accumulate(density[:, ::-1], axis=1)[:, ::-1])
 
 
 def _smaller_side(counts: IntArray) -> FloatArray:
-    """For each bin of each row, the smaller of the shares that a cut after it leaves."""
+    """Return, for each bin of each row, the smaller of the two shares that a cut after it leaves."""
     below = np.cumsum(counts, axis=1) / counts.sum(axis=1, keepdims=True)
     return np.minimum(below, 1 - below)
 
@@ -132,7 +135,7 @@ def _bulk(values: FloatArray) -> tuple[float, float]:
 
 
 def _smoothing(n_values: int) -> float:
-    """In bins."""
+    """Return the width in bins by which a histogram of this many values is smoothed."""
     return min(max(6 * n_values**-0.2, 1.2), 2.5)
 
 
@@ -162,7 +165,10 @@ def _basins(peaks: list[int], valleys: list[int], periodic: bool) -> IntArray:
 
 
 def _cores(peaks: list[int], valleys: list[int], basins: IntArray, density: FloatArray, periodic: bool) -> IntArray:
-    """From each peak outwards, as far as the density is high beside the peak's, or beside that of the next valley."""
+    """Mark the core of each state.
+
+    It reaches from the peak as far as the density is high, beside that of the peak or of the next valley.
+    """
     barriers = np.append(density[valleys], [] if periodic else [0])[np.searchsorted(peaks, _BINS) - 1]
     heights = density[peaks].take(basins)
     high = density >= np.minimum(np.maximum(COMMITTED * barriers, CORE_FLOOR * heights), CORE_HEIGHT * heights)

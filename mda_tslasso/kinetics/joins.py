@@ -27,13 +27,13 @@ _NEARBY = 20
 
 
 def sharing_a_frame(lengths: FloatArray, starts: IntArray) -> IntArray:
-    """Those of ``starts`` at which a piece begins with the very frame that the last one ended with."""
+    """Return those of ``starts`` at which a piece begins with the very frame that the last one ended with."""
     steps = np.linalg.norm(np.diff(lengths, axis=0), axis=1)
     return starts[steps[starts - 1] < _SHARED * np.median(steps)]
 
 
 def continuing(lengths: FloatArray, starts: IntArray) -> IntArray:
-    """Those of ``starts`` at which a piece begins an ordinary step from where the last one ended."""
+    """Return those of ``starts`` at which a piece begins an ordinary step from where the last one ended."""
     pieces, found = np.split(lengths, starts), []
     long_enough = [piece for piece in pieces if len(piece) >= _NEARBY / 2]
     if not long_enough:

@@ -34,7 +34,10 @@ class Jumps:
 
     @cached_property
     def variances(self) -> FloatArray:
-        """Of each state's share, were the jumps Markovian. However slow they are, each run is one sample."""
+        """The variance of each state's share, if the jumps were Markovian.
+
+        However slow they are, each run counts as one sample.
+        """
         by_jumps = _markov_variances(self.counts) * self.lag / len(self.labels)
         return np.minimum(by_jumps, self.shares * (1 - self.shares) / self.n_runs)
 
@@ -66,7 +69,10 @@ class Jumps:
 
 
 def analyse_jumps(labels: IntArray, n_states: int, timeline: Timeline) -> Jumps:
-    """``labels`` are in the timeline's order."""
+    """Count the crossings between states, and estimate their relaxation time.
+
+    ``labels`` are in the timeline's order.
+    """
     changes = np.flatnonzero((labels[1:] != labels[:-1]) & ~timeline.starts[1:])
     crossings = _count(labels[changes], labels[changes + 1], n_states)
     lag = 1
@@ -86,7 +92,7 @@ def analyse_jumps(labels: IntArray, n_states: int, timeline: Timeline) -> Jumps:
 
 
 def persistence(labels: IntArray, timeline: Timeline, lag: int = 1) -> float:
-    """How much more often than by chance a frame is in the state that it had ``lag`` steps before, from 0 to 1."""
+    """Return how much more often than by chance a frame has the state that it had ``lag`` steps before, from 0 to 1."""
     counts = _lagged_counts(labels, int(labels.max()) + 1, timeline, lag)
     chance = np.sum((counts.sum(axis=1) / counts.sum()) ** 2)
     return float((np.trace(counts) / counts.sum() - chance) / max(1 - chance, 1e-12)) if counts.sum() > 1 else 0.0
@@ -95,7 +101,7 @@ def persistence(labels: IntArray, timeline: Timeline, lag: int = 1) -> float:
 def shares_and_errors(
     labels: IntArray, n_states: int, weights: FloatArray | None, markov_variances: FloatArray | None = None
 ) -> tuple[FloatArray, FloatArray]:
-    """Each state's share and its standard error: the largest of those from batches, counting and the jumps."""
+    """Return each state's share and its standard error: the largest of those from batches, counting and the jumps."""
     edges = np.arange(N_BATCHES + 1) * len(labels) // N_BATCHES
     cells = np.repeat(n_states * np.arange(N_BATCHES), np.diff(edges)) + labels
     held = np.bincount(cells, weights, N_BATCHES * n_states).reshape(N_BATCHES, n_states)

@@ -20,7 +20,10 @@ _CORRELATED = 1.5
 def find_states(
     values: FloatArray, weights: FloatArray | None, period: float, timeline: Timeline, sigmas: float = DIP_SIGMAS
 ) -> Partition | None:
-    """``values`` and ``weights`` are in the timeline's order. A dip must be ``sigmas`` times its noise."""
+    """Find the states of a series, or return None if it has only one.
+
+    ``values`` and ``weights`` are in the timeline's order. A dip must be ``sigmas`` times its noise.
+    """
     histogram = Histogram(values, weights, period)
     partition = histogram.partition(sigmas)
     if not timeline.ordered:

@@ -41,7 +41,10 @@ def pace_of_jumps(jumps: Jumps, timeline: Timeline) -> Pace:
 
 
 def pace_of_values(series: FloatArray, period: float, timeline: Timeline) -> Pace:
-    """``series`` has no states. It is in the timeline's order, and an angle is given about its circular mean."""
+    """Estimate how fast a series relaxes, and whether the run is long enough for it.
+
+    ``series`` has no states. It is in the timeline's order, and an angle is given about its circular mean.
+    """
     if not timeline.ordered:
         return Pace()
     parts = [series]

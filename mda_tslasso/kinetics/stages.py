@@ -161,7 +161,7 @@ def _as_ramp(series: FloatArray, edges: list[int], first: int, last: int) -> Ste
 
 
 def _bends(series: FloatArray) -> tuple[int, int]:
-    """Where the best fit that is level, then straight, then level has its two bends."""
+    """Fit a line that is level, then slopes, then is level again, and return the places of its two bends."""
     n, series = len(series), series - series.mean()
     start, end = np.triu_indices(n, 1)
     length, rest = (end - start).astype(float), n - 1 - end

@@ -26,7 +26,10 @@ class Partition:
         return bins_of(values, self.low, self.width, self.period)
 
     def labels(self, bins: IntArray, timeline: Timeline) -> IntArray:
-        """In the timeline's order. A frame between cores has the state of the nearer, in time."""
+        """Return the state of each frame, in the timeline's order.
+
+        A frame between two cores has the state of the one that is nearer in time.
+        """
         bins = timeline.sorted(bins)
         return by_nearest_core(self.basins.take(bins), self.cores.take(bins) != NO_CORE, timeline)
 
@@ -67,7 +70,7 @@ def divided_at(values: FloatArray, divide: float, margin: float) -> Partition | 
 
 
 def before_and_after(partition: Partition, first: int, last: int) -> Partition:
-    """For a drift through several states: the one that it left, and all the others as one."""
+    """Merge the states of a drift into two: the one that it left, and all the others."""
     order = sorted([first, last])
     merged = np.full(len(partition.centers) + 1, order.index(last), np.int8)
     merged[first], merged[NO_CORE] = order.index(first), NO_CORE

@@ -53,7 +53,10 @@ def base_pairs(solute: Molecule, positions: FloatArray) -> tuple[IntArray, IntAr
 
 
 def _edge_to_edge(solute: Molecule, positions: FloatArray) -> dict[tuple[int, ...], dict[int, list[tuple[int, int]]]]:
-    """By two residues, and then by frame: the hydrogen bonds of bases that have at least two, in their own planes."""
+    """Find the hydrogen bonds between bases that have at least two, in their own planes.
+
+    They are indexed by the two residues, and then by frame.
+    """
     residues, found = residue_numbers(solute), defaultdict[tuple[int, ...], dict[int, list[tuple[int, int]]]](dict)
     in_sugar = np.char.endswith(solute.names, "'") | np.char.endswith(solute.names, "*")
     in_base = is_nucleotide(solute) & solute.heavy & ~in_sugar & (np.char.find(solute.names, "P") < 0)
@@ -83,7 +86,7 @@ def _watson_crick(solute: Molecule, positions: FloatArray) -> IntArray:
     residues, nucleotide = residue_numbers(solute), is_nucleotide(solute)
 
     def atom_named(name: str) -> IntArray:
-        """In each residue; −1 if it has none."""
+        """Return the atom of this name in each residue; −1 where there is none."""
         found, atoms = np.full(residues.max() + 1, -1), np.flatnonzero(nucleotide & (solute.names == name))
         found[residues[atoms]] = atoms
         return found

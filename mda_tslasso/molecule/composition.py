@@ -46,9 +46,10 @@ class Composition:
 
 
 def compose(solute: Molecule, trace: BoolArray, pieces: IntArray, frames: Frames) -> Composition:
-    """``pieces`` numbers the sets of atoms that bonds join, and ``trace`` marks one atom of each polymer residue.
+    """Sort the atoms of the solute into chains, ligands and solvent.
 
-    A molecule with very many copies, and more than there are chains, is taken for solvent.
+    ``pieces`` numbers the sets of atoms that bonds join, and ``trace`` marks one atom of each polymer residue. A
+    molecule with very many copies, and more than there are chains, is taken for solvent.
     """
     residues = residue_numbers(solute)
     backbone = np.flatnonzero(trace)
@@ -117,7 +118,7 @@ def with_strands_joined(composition: Composition, pairs: IntArray) -> Compositio
 
 
 def residue_numbers(solute: Molecule) -> IntArray:
-    """Each atom's residue, counted along the file."""
+    """Return each atom's residue, counted along the file."""
     return np.cumsum(np.append(False, (solute.residues[1:] != solute.residues[:-1]) | (np.diff(solute.resids) != 0)))
 
 
@@ -161,13 +162,13 @@ def chain_name(residue_label: str) -> str:
 
 
 def joined_by_residue(pieces: IntArray, residues: IntArray) -> IntArray:
-    """The same number for atoms of one piece or of one residue."""
+    """Number the atoms so that those of one bonded piece, or of one residue, share a number."""
     links = np.column_stack([pieces, pieces.max() + 1 + residues])
     return graph.pieces(links, links.max() + 1)[pieces]
 
 
 def stretch_label(solute: Molecule, points: IntArray, *, with_chain: bool = True) -> str:
-    """Such as ``A:45–55`` or ``6–113+321–351``, for one atom of each of these residues, in order."""
+    """Name a stretch as in ``A:45–55`` or ``6–113+321–351``, given one atom of each of its residues in order."""
     chains = [chain_name(label) * with_chain for label in solute.residues[points]]
     resids = solute.resids[points]
     usual = 1 if len(points) < 3 else max(np.median(np.diff(solute.resids[points])), 1)
@@ -185,14 +186,14 @@ def stretch_label(solute: Molecule, points: IntArray, *, with_chain: bool = True
 
 
 def _number(solute: Molecule, atom: int) -> str:
-    """Of its residue, with the insertion code."""
+    """Return the number of an atom's residue, with its insertion code."""
     number = str(solute.resids[atom])
     label = solute.residues[atom].partition("[")[0]
     return number + label[-1] * (label[:-1].endswith(number) and label[-1].isalpha()) if label else number
 
 
 def point_name(solute: Molecule, points: IntArray) -> str:
-    """What the atoms that stand for a chain's residues are called, such as ``Cα``; nothing if they differ."""
+    """Return the name of the atoms that stand for a chain's residues, such as ``Cα``. Empty if they differ."""
     names = dict.fromkeys(solute.names[points].tolist())
     usual = {"CA": "Cα", "BB": "BB", "BB1": "BB1", "C4'": "C4′", "C4*": "C4′", "P": "P"}
     return "/".join(dict.fromkeys(usual[name] for name in names)) if set(names) <= set(usual) else ""

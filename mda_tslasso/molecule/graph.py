@@ -17,7 +17,7 @@ _N_TRIMS = 6
 
 
 def canonical(pairs: IntArray) -> IntArray:
-    """Each pair once, in rising order, and none of an atom with itself."""
+    """Return each pair once, in rising order, and none of an atom with itself."""
     pairs = np.sort(np.asarray(pairs, dtype=int).reshape(-1, 2), axis=1)
     size = int(pairs.max(initial=0)) + 1
     return np.column_stack(np.divmod(np.unique(pairs[pairs[:, 0] != pairs[:, 1]] @ [size, 1]), size))
@@ -78,13 +78,13 @@ def colors(labels: Any, pairs: IntArray, n_rounds: int = 20) -> IntArray:
 
 
 def members(numbers: IntArray) -> list[IntArray]:
-    """For each distinct number in rising order, the places that have it."""
+    """Return the places that have each distinct number, in rising order of the numbers."""
     order = np.argsort(numbers, kind="stable")
     return np.split(order, np.flatnonzero(np.diff(numbers[order])) + 1)
 
 
 def steps_from(start: int, around: list[list[int]], barred: int, limit: int) -> dict[int, int]:
-    """How many bonds from ``start`` each atom is, up to ``limit``, on paths that avoid the atom ``barred``."""
+    """Return how many bonds from ``start`` each atom is, up to ``limit``, on paths that avoid the atom ``barred``."""
     steps, shell = {start: 0}, [start]
     for step in range(1, limit + 1):
         inner, shell = shell, []

@@ -65,7 +65,7 @@ class Molecule:
 
     @cached_property
     def colors(self) -> IntArray:
-        """The same for atoms that the bond graph cannot tell apart."""
+        """A number for each atom, which atoms share if the bond graph cannot tell them apart."""
         return graph.colors(self.kinds, self.bonds)
 
     def of_atoms(self, atoms: IntArray) -> "Molecule":
@@ -78,10 +78,10 @@ class Molecule:
         return Molecule(**taken)
 
     def places(self, indices: Iterable[int]) -> IntArray:
-        """Where the Universe's atoms ``indices`` are in these arrays."""
+        """Return where the Universe's atoms ``indices`` are in these arrays."""
         return np.searchsorted(self.indices, list(indices))
 
     def describe(self, atom: int) -> str:
-        """Such as ``atom 7 (CA ALA2)``."""
+        """Name an atom for a message, such as ``atom 7 (CA ALA2)``."""
         details = f"{self.names[atom]} {self.residues[atom]}".strip()
         return f"atom {self.indices[atom]}" + (f" ({details})" if details else "")

@@ -37,7 +37,10 @@ class Sites(NamedTuple):
 
 
 def find_sites(molecule: Molecule, frames: FloatArray) -> Sites:
-    """``frames`` are some whole frames, over which the bond lengths are averaged."""
+    """Find the donors, acceptors, charges, aromatic rings, metals and halogens.
+
+    ``frames`` are some whole frames, over which the bond lengths are averaged.
+    """
     groups = _Groups(molecule, frames)
     polar = np.flatnonzero(np.isin(molecule.elements, ("N", "O"))).tolist()
     cations, anions = set(filter(groups.is_cation, polar)), list(filter(groups.is_anion, polar))
@@ -84,7 +87,7 @@ class _Groups:
         return self._lengths[min(a, b), max(a, b)]
 
     def terminal(self, center: int, element: str) -> list[int]:
-        """Its neighbours of this element that have no other heavy neighbour."""
+        """Return the neighbours of an atom that are of this element and have no other heavy neighbour."""
         return [k for k in self.heavy[center] if self.elements[k] == element and len(self.heavy[k]) == 1]
 
     def is_cation(self, atom: int) -> bool:

@@ -272,14 +272,17 @@ def _central_atoms(bonds: IntArray, n_atoms: int) -> IntArray:
 
 
 def _molecule_numbers(context: AtomGroup, bonds: IntArray, known: IntArray) -> IntArray:
-    """Which molecule each atom is in. Bonds that leave ``context`` still tell that two parts are one."""
+    """Return the molecule that each atom is in.
+
+    Bonds that leave ``context`` still show that two pieces are one molecule.
+    """
     outside = known[~np.isin(known, context.indices).all(axis=1)]
     everything = np.vstack([context.indices[bonds], outside])
     return graph.pieces(everything, len(context.universe.atoms))[context.indices]
 
 
 def _formulas(solute: Solute, piece: IntArray) -> list[tuple[IntArray, str, int]]:
-    """For each piece: its atoms, its formula, and how many pieces have that formula."""
+    """Return the atoms and the formula of each bonded piece, and how many pieces have that formula."""
     pieces = graph.members(piece)
     formulas = ["".join(sorted(solute.chemistry.elements[members])) for members in pieces]
     copies = Counter(formulas)

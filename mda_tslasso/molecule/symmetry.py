@@ -31,7 +31,7 @@ class AxisEnd(NamedTuple):
 
     @property
     def order(self) -> int:
-        """How many turns by 360°/n make a full one and change nothing."""
+        """The order of its rotational symmetry: a turn by 360°/n changes nothing."""
         return 1 if self.branches is None or self.inverts else len(self.branches)
 
 
@@ -64,9 +64,10 @@ class SymmetricGroup(NamedTuple):
 
 
 def find_axes(molecule: Molecule, positions: FloatArray, *, heavy_only: bool = False) -> list[Axis]:
-    """``positions`` are a few whole frames, which tell linear, flat and pyramidal atoms apart.
+    """Find the axes about which groups can turn, with the symmetry of each end.
 
-    ``heavy_only`` leaves out the axes about which nothing but hydrogens turns.
+    ``positions`` are a few whole frames, which tell linear, flat and pyramidal atoms apart. ``heavy_only`` leaves out
+    the axes about which nothing but hydrogens turns.
     """
     around, heavy = molecule.neighbors, molecule.heavy.tolist()
     counted = [sum(heavy[other] or not heavy_only for other in near) for near in around]

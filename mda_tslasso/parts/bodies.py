@@ -32,7 +32,10 @@ class Region:
         return float(np.sqrt(np.mean(self.mobility**2)))
 
     def placed(self, positions: FloatArray) -> FloatArray:
-        """Its points alone, after a fit of the carrier. Like atoms swap labels wherever that makes them move less."""
+        """Return the positions of its points after a fit on what carries it.
+
+        Equivalent atoms swap labels wherever that makes them move less.
+        """
         both, n_points = np.concatenate([self.points, self.carrier]), len(self.points)
         x = superposed(positions.take(both, axis=1), self.reference[both], slice(n_points, None), slice(n_points))
         if self.symmetries is None:
@@ -73,5 +76,8 @@ class Body:
 
     @property
     def listed(self) -> list[Region]:
-        """Its parts. The first molecule is its core and what moves; a partner is a part as a whole, too."""
+        """The parts that users see.
+
+        Those of the first molecule are its core and what moves. A partner is also a part as a whole.
+        """
         return [self.core if self.core and not self.binding else self.whole, *self.moving]

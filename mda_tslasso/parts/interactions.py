@@ -81,7 +81,7 @@ def _are_over_ring(x: FloatArray, atoms: IntArray, *, reach: float) -> BoolArray
 
 
 def _normals(x: FloatArray, rings: IntArray) -> FloatArray:
-    """Of the area that each ring encloses, which does not depend on where its numbering starts."""
+    """Return the normal of the area that each ring encloses, which does not depend on where its numbering starts."""
     a, b, c, d, e, f = (x[:, column] for column in rings.T)
     return np.cross(c - a, d - b) + np.cross(e - a, f - d)
 

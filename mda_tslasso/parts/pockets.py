@@ -20,7 +20,9 @@ def within_bounds(points: FloatArray, others: FloatArray, reach: float) -> BoolA
 
 
 def count_contacts(x: FloatArray, guest: IntArray, host: IntArray, reach: float) -> tuple[IntArray, IntArray]:
-    """How many of the host's points are within ``reach`` of the guest in each frame; and how often each of them is."""
+    """Count the host's points within ``reach`` of the guest in each frame, and the frames in which each of them is that
+    near.
+    """
     guests, hosts = x.take(guest, axis=1), x.take(host, axis=1)
     near = within_bounds(hosts, guests, reach)
     for ours, theirs, row in zip(guests, hosts, near, strict=True):

@@ -20,7 +20,7 @@ _MAIN_PLACE = 0.25
 
 
 def without_ends(residues: np.ndarray) -> np.ndarray:
-    """Less the one or two at either end of a chain, which flap whether or not it is folded."""
+    """Leave out the one or two residues at either end of a chain, which flap whether or not it is folded."""
     size = 0 if len(residues) < 7 else 1 if len(residues) < 15 else 2
     return residues[size : len(residues) - size]
 

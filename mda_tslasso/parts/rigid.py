@@ -14,7 +14,7 @@ _LIMITS = (1.0, 2.0)
 
 
 def mobility(fitted: FloatArray) -> FloatArray:
-    """How far each residue moves in superposed frames, in Å.
+    """Return how far each residue moves in superposed frames, in Å.
 
     It is the RMSF, or half of the distance that 2% of the frames exceed, since RMSF alone hides a brief motion.
     """

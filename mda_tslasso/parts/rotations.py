@@ -17,7 +17,7 @@ _NEXT, _LAST = [1, 2, 0], [2, 0, 1]
 
 
 def fitting_rotations(products: FloatArray) -> FloatArray:
-    """For each M in ``products``, ``(..., 3, 3)``, the proper rotation R with the largest sum of R × M."""
+    """Return, for each M in ``products``, ``(..., 3, 3)``, the proper rotation R with the largest sum of R × M."""
     if products.size < 9 * _MANY:
         return rotations_by_svd(products)
     flat = products.reshape(-1, 3, 3)
@@ -36,7 +36,7 @@ def fitting_rotations(products: FloatArray) -> FloatArray:
 
 
 def best_overlaps(products: FloatArray) -> FloatArray:
-    """That largest sum, for each of ``products``, ``(n, 3, 3)``."""
+    """Return the largest sum of R × M over proper rotations R, for each M in ``products``, ``(n, 3, 3)``."""
     m, norms = _scaled(products)
     return norms * _largest_root(*_cofactors(m))
 
@@ -55,14 +55,14 @@ def _scaled(products: FloatArray) -> tuple[FloatArray, FloatArray]:
 
 
 def _cofactors(m: FloatArray) -> tuple[FloatArray, FloatArray]:
-    """And the determinants."""
+    """Return the cofactor matrices and the determinants."""
     second, third = m[_NEXT], m[_LAST]
     cofactors = second[:, _NEXT] * third[:, _LAST] - second[:, _LAST] * third[:, _NEXT]
     return cofactors, np.einsum("jn,jn->n", m[0], cofactors[0])
 
 
 def _largest_root(cofactors: FloatArray, determinant: FloatArray) -> FloatArray:
-    """Of (λ² − 1)² − 8 λ det M − 4 |cof M|², by Newton's steps down from an upper bound."""
+    """Return the largest root of (λ² − 1)² − 8 λ det M − 4 |cof M|², by Newton's steps down from an upper bound."""
     squares = np.einsum("ijn,ijn->n", cofactors, cofactors)
     root = np.sqrt(1 + 2 * np.sqrt(3 * squares))
     for _ in range(_MAX_STEPS):

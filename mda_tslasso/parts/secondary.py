@@ -42,7 +42,7 @@ def strand_pairs(frame: FloatArray) -> IntArray:
 
 
 def secondary_structure(x: FloatArray) -> IntArray:
-    """``COIL``, ``HELIX`` or ``STRAND`` for each residue in each frame."""
+    """Return ``COIL``, ``HELIX`` or ``STRAND`` for each residue in each frame."""
     codes = np.zeros(x.shape[:2], np.int8)
     for row, frame in zip(codes, x, strict=True):
         row[strand_pairs(frame).ravel()] = STRAND
@@ -65,9 +65,9 @@ def has_little_structure(codes: IntArray) -> bool:
 
 
 def fold_name(x: FloatArray, *, strict: bool = False) -> str:
-    """What most of these frames are: "helix", "hairpin", "sheet", "fold", or "" if they have little structure.
+    """Name the fold of most of these frames: "helix", "hairpin", "sheet", "fold", or "" if they have little structure.
 
-    A single frame of a coil has some structure by chance, so for one frame be ``strict``.
+    A single frame of a coil has some structure by chance, so pass ``strict`` for one frame.
     """
     codes = secondary_structure(x)
     helix, strand = np.mean(codes == HELIX), np.mean(codes == STRAND)

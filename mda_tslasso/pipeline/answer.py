@@ -17,7 +17,10 @@ from .verdict import Verdict
 def fields_of_fit(
     fit: Parametrization, verdict: Verdict, asked: Dictionary, series: FloatArray, *, is_void: bool
 ) -> dict[str, Any]:
-    """``is_void`` withholds even the best attempt."""
+    """Return the fields of the record that describe the chosen coordinates.
+
+    ``is_void`` withholds even the best attempt.
+    """
     offered = fit.description.dictionary.coordinates
     dictionary = list(dict.fromkeys([*asked.coordinates, *offered]))
     numbers = {coordinate: j for j, coordinate in enumerate(dictionary)}
@@ -60,7 +63,7 @@ def _diagnostics(fit: Parametrization, places: IntArray) -> Diagnostics:
 
 
 def fields_without_fit(data: ShapeData, series: FloatArray, cautions: list[str]) -> dict[str, Any]:
-    """For a run with too few frames to choose any coordinates."""
+    """Return the same fields for a run with too few frames to choose any coordinates."""
     nothing, no_functions = np.empty(0), np.empty(0, dtype=int)
     diagnostics = Diagnostics(
         Recovery(*[np.nan] * 6),

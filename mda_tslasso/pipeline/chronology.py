@@ -41,7 +41,10 @@ class Outline(NamedTuple):
 def lay_out_rows(
     reader: FrameReader, times: FloatArray, weights: FloatArray | None, usable: BoolArray, outline: Outline
 ) -> tuple[Rows, list[str]]:
-    """What kind of data the frames are, with notes. The rows that are not ``usable`` are left out of the timeline."""
+    """Work out which frames follow one another, and return the rows with notes on that.
+
+    The rows that are not ``usable`` are left out of the timeline.
+    """
     n_copies, clock = len(usable) // len(times), reader.clock
     timeline, runs, note = make_timeline(reader.numbers, times, n_copies, clock.run_starts)
     notes = [note]
@@ -74,7 +77,7 @@ def lay_out_rows(
 def _carried_on(
     times: FloatArray, numbers: IntArray, order: IntArray, joined: IntArray, steps: FloatArray
 ) -> FloatArray:
-    """With a clock that goes on at each of the places ``joined``, by its step."""
+    """Return the times with a clock that runs on, by its step, at each of the places ``joined``."""
     times = times.copy()
     for place, step in zip(joined, steps, strict=True):
         times[numbers >= numbers[order[place]]] += times[order[place - 1]] + step - times[order[place]]
@@ -93,7 +96,10 @@ def _on_joins(joined: IntArray, cuts: IntArray) -> list[str]:
 
 
 def outline_of(measurements: Measurements, positions: FloatArray, points: BoolArray, *, is_chain: bool) -> Outline:
-    """``positions`` has the kept atoms of one copy, and ``points`` marks those to measure between."""
+    """Summarize the shape of each frame in a few numbers, by which a break in the run can be seen.
+
+    ``positions`` has the kept atoms of one copy, and ``points`` marks those to measure between.
+    """
     if not measurements.has_every_row:
         columns = [j for j, c in enumerate(measurements.coordinates) if c.unit == ANGSTROM]
         return Outline(lambda: measurements.values(columns[:_N_LENGTHS]).T, shows_leaps=False)

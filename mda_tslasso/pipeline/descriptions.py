@@ -54,7 +54,7 @@ class Description:
     openers: list[Coordinate] = field(default_factory=list)  #: those that may come first, the best of them first
 
     def positions(self, kept: FloatArray) -> FloatArray:
-        """Of its atoms, with symmetry folded away."""
+        """Return the positions of its atoms, with symmetric groups relabelled to their usual places."""
         if self.atoms.all() and not self.symmetric:
             return kept
         positions = kept[:, np.flatnonzero(self.atoms)]
@@ -63,14 +63,17 @@ class Description:
 
     @cached_property
     def leaders(self) -> dict[int, int]:
-        """For each group that has one, its conventional or preferred function."""
+        """The conventional or preferred function of each group that has one."""
         coordinates = self.dictionary.coordinates
         known = [j for j, c in enumerate(coordinates) if c.name or c in self.preferred]
         return {self.groups[j]: j for j in sorted(known, key=lambda j: (bool(coordinates[j].name), -j))}
 
     @cached_property
     def obscurity(self) -> FloatArray:
-        """For each function, how much harder it is to read than the plainest. The openers are below zero."""
+        """How much harder each function is to read than the plainest.
+
+        It is below zero for those that the search starts with.
+        """
         obscurity = np.array([self.handicaps.get(c, 0.0) for c in self.dictionary.coordinates])
         places = {coordinate: j for j, coordinate in enumerate(self.dictionary.coordinates)}
         openers = [places[c] for c in self.openers if c in places]
@@ -79,12 +82,15 @@ class Description:
         return obscurity
 
     def as_reported(self, functions: Iterable[int]) -> tuple[int, ...]:
-        """With the torsion that chemists know, such as φ, in place of any other of its group."""
+        """Replace each function by the torsion of its group that chemists know, such as φ."""
         return tuple(sorted(self.leaders.get(self.groups[j], j) for j in functions))
 
 
 def as_asked(subject: Subject, candidates: Candidates, settings: Settings, sample: FloatArray) -> Description:
-    """All the kept atoms, and the dictionary and features as they were asked for. ``sample`` has some frames."""
+    """Describe the shape by all the kept atoms, with the dictionary and the features that were asked for.
+
+    ``sample`` has some frames.
+    """
     if candidates.anatomy and candidates.scheme.leads_with_parts:
         return _by_parts(subject, candidates, candidates.anatomy, sample)
     atoms, dictionary = np.ones(len(candidates.kept_atoms), dtype=bool), candidates.dictionary
@@ -134,7 +140,7 @@ def descriptions_to_try(
 
 
 def _ring_torsions(solute: Molecule, dictionary: Dictionary) -> list[Coordinate]:
-    """Those of the dictionary that run along a ring, and so need no hydrogen."""
+    """Return the torsions of the dictionary that run along a ring, and so need no hydrogen."""
     return [
         c
         for c in dictionary.coordinates

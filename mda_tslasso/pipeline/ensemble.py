@@ -106,7 +106,7 @@ def _least_of(n_frames: int) -> int:
 
 
 def _first_occurrences(positions: FloatArray, order: IntArray) -> IntArray:
-    """For each frame, the earliest in ``order`` that has exactly the same positions."""
+    """Return, for each frame, the earliest in ``order`` that has exactly the same positions."""
     words = np.ascontiguousarray(positions).reshape(len(positions), -1).view(np.uint32)
     mix = np.random.default_rng(0).integers(2**63, size=words.shape[1], dtype=np.uint64) * np.uint64(2) + np.uint64(1)
     digests = np.concatenate([words[block].astype(np.uint64) @ mix for block in blocks(len(words), len(mix), 2**18)])

@@ -127,7 +127,7 @@ def check_inputs(
     watch: Any = None,
     **options: Any,
 ) -> Inputs:
-    """``options`` are the fields of :class:`Settings`."""
+    """Check the arguments of an analysis against the topology. ``options`` are the fields of :class:`Settings`."""
     settings, notes = _within_reason(Settings(**options))
     if settings.random_state is None:
         settings = replace(settings, random_state=int(np.random.default_rng().integers(2**31)))
@@ -151,7 +151,7 @@ def check_inputs(
 
 
 def _within_reason(settings: Settings) -> tuple[Settings, list[str]]:
-    """With sizes that would only cost time lowered, and a note that says so."""
+    """Return the settings with sizes that would only cost time lowered, and a note that says so."""
     n_samples = min(settings.n_samples, limits.MAX_SAMPLES)
     sizes: dict[str, Any] = {
         "n_samples": n_samples,
@@ -193,6 +193,6 @@ def _refuse_early(selection: Selection, settings: Settings, spec: DictionarySpec
 
 
 def _file_names(universe: Universe) -> list[str]:
-    """Without their folders, which mean nothing to whoever is sent a report."""
+    """Return the names of the files without their folders, which mean nothing to whoever is sent a report."""
     paths = [universe.filename, *getattr(universe.trajectory, "filenames", [universe.trajectory.filename])]
     return list(dict.fromkeys(PurePath(path).name for path in paths if isinstance(path, str | PurePath)))

@@ -90,7 +90,9 @@ def measure(
 
 
 def _overall_size(molecule: Molecule, *, atomistic: bool) -> Coordinate:
-    """For a molecule with no parts, and with more ways to turn than a few coordinates can describe."""
+    """Build the radius of gyration of a molecule that has no parts, and more ways to turn than a few coordinates can
+    describe.
+    """
     label = "heavy-atom radius of gyration" if atomistic else "radius of gyration"
     return Gyration().make(molecule.indices[molecule.heavy].tolist(), label, group=COLLECTIVE)
 

@@ -52,7 +52,10 @@ def find_motions(
     *,
     verbose: bool,
 ) -> Motions:
-    """``chosen`` are the coordinates of the fit."""
+    """Find every coordinate that changes state, and group those that change together.
+
+    ``chosen`` are the coordinates of the fit.
+    """
     solute, measurements = subject.solute, measured.measurements
     partitioned = _partitioned(solute, measured, rows, verbose)
     # A polymer's size may be slow, though its torsions forget themselves from one frame to the next.
@@ -125,7 +128,10 @@ def _gather(
         return []
 
     def precedence(series: StateSeries) -> tuple[bool, ...]:
-        """In a small molecule a torsion or a bond says what happened; in a large one, a part does."""
+        """Rank the coordinates of one motion, to choose the one that it is named after.
+
+        In a small molecule a torsion or a bond says what happened; in a large one, a part does.
+        """
         c = series.coordinate
         is_telling = is_remote(c) == scheme.leads_with_parts
         return subject.is_side_chain(c), not is_telling, is_atom_pair(c) and is_remote(c), not kind_of(c).components(c)
@@ -158,6 +164,9 @@ def _gather(
 
 
 def _families(coordinates: list[Coordinate]) -> list[object]:
-    """The same for the torsions about one bond, the puckers of one ring, and a transfer and its two bonds."""
+    """Return a key for each coordinate.
+
+    The torsions about one bond share one, as do the puckers of one ring, and a transfer with its two bonds.
+    """
     wholes = {atoms: c for c in coordinates for atoms in kind_of(c).components(c)}
     return [wholes.get(frozenset(c.atoms)) or kind_of(c).family(c) for c in coordinates]

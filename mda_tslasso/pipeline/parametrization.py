@@ -120,7 +120,7 @@ def basins_of(shapes: Shapes, points: FloatArray) -> Basins:
 
 
 def gains_of(functions: Functions, order: Sequence[int], score: Callable[[Sequence[int]], float]) -> FloatArray:
-    """What each of ``functions`` adds to those before it in ``order``."""
+    """Return what each of ``functions`` adds to those before it in ``order``."""
     totals = [max(score(order[:count]), 0) for count in range(len(order) + 1)]
     return np.diff(totals)[[order.index(j) for j in functions]]
 

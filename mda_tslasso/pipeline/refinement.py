@@ -34,7 +34,7 @@ def by_lasso_and_search(
     ballot = Ballot(shapes)
 
     def completed(functions: Sequence[int]) -> Functions:
-        """With whatever tells unconnected basins apart, which local tangents cannot see."""
+        """Add the functions that tell unconnected basins apart, which local tangents cannot see."""
         if settings.fixed_dimension or not description.as_asked or not scheme.separates_basins:
             return tuple(functions)
         added = description.as_reported(set(basins.completed(tuple(functions), description.groups)) - set(functions))
@@ -114,7 +114,7 @@ def _repaired(elected: Functions, rival: Functions, trial: Trial, judge: Predict
 def _with_repairs(
     supports: list[Functions], elected: Functions, chosen: Functions, trial: Trial, ballot: Ballot, draws: IntArray
 ) -> list[Functions]:
-    """Each replicate's support, with what the search finds on resampled frames where it replaced a member."""
+    """Return each replicate's support, with what the search finds on resampled frames where it replaced a member."""
     added = [j for j in chosen if j not in elected]
     if not added:
         return supports

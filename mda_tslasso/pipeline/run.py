@@ -185,7 +185,7 @@ def _run_names(trajectory: Any, rows: Rows) -> list[str]:
 
 
 def _sample(system: System, frames: Frames, ensemble: Ensemble) -> Sample:
-    """Some sound frames of the first copy of the molecule."""
+    """Take some sound frames of the first copy of the molecule."""
     order = np.argsort(frames.numbers[: len(frames.numbers) // len(system.subject.copies)], kind="stable")
     order = order[ensemble.sound[order]] if ensemble.sound[order].any() else order
     places = order[even_places(len(order))]
@@ -194,7 +194,7 @@ def _sample(system: System, frames: Frames, ensemble: Ensemble) -> Sample:
 
 
 def _outline(system: System, measured: Measured, frames: Frames) -> Outline:
-    """Of the chains if there are any, and otherwise of the heavy atoms."""
+    """Outline the shape of the chains if there are any, and otherwise that of the heavy atoms."""
     kept, anatomy = system.candidates.kept_atoms, system.candidates.anatomy
     in_chains = anatomy.composition.points & anatomy.composition.in_chain if anatomy else kept.heavy & False
     points = in_chains if in_chains.any() else kept.heavy | (kept.heavy.sum() < 3)
@@ -204,7 +204,7 @@ def _outline(system: System, measured: Measured, frames: Frames) -> Outline:
 
 
 def _ensemble(system: System, frames: Frames, history: BondHistory, settings: Settings) -> Ensemble:
-    """With rows that count all the frames, also if only some were kept."""
+    """Choose the frames to fit on. Their rows count all the frames, also if the positions of only some were kept."""
     kept, weights = system.kept_rows, system.weights
     if kept is None:
         return prepare_ensemble(frames, len(system.subject.copies), history, weights, settings.max_frames)

@@ -25,7 +25,7 @@ _N_SAMPLED = 40
 
 
 def make_subject(solute: Solute, inputs: Inputs, reader: FrameReader) -> tuple[Subject, FloatArray]:
-    """Also returns the solute's whole positions in the few frames that its bonds were judged by."""
+    """Describe the solute, and return it with its whole positions in the few frames that its bonds were judged by."""
     whole, positions = solute.molecule(np.ones(len(solute.atoms), dtype=bool))
     is_large, chemistry = bool(whole.heavy.sum() > limits.MAX_ATOMS), solute.chemistry
     # Every bead of an elastic network is bonded to many, and nothing turns about those bonds.

@@ -74,7 +74,7 @@ class System:
 
 
 def set_up_system(inputs: Inputs, reader: FrameReader, probe: Frames) -> System:
-    """``probe`` holds a few of the reader's frames."""
+    """Find the solute, its copies and the candidate coordinates. ``probe`` holds a few of the reader's frames."""
     settings, asked, numbers = inputs.settings, inputs.dictionary, reader.numbers
     as_one = bool(asked and (asked.is_collective or (asked.relates_molecules and inputs.selection.explicit)))
     solute = find_solute(inputs.selection, probe, inputs.bonds, as_one=as_one)
@@ -146,7 +146,7 @@ def _on_solvent(subject: Subject) -> list[str]:
 
 
 def _with_interacting(keep: BoolArray, subject: Subject, n_held_rows: int) -> BoolArray:
-    """With the atoms of the interactions, unless there is no room for them in frames that must all be held."""
+    """Add the atoms of the interactions to those that are kept, unless there is no room for them in all the frames."""
     both = keep | np.isin(subject.solute.indices, atoms_of(subject.links))
     return both if 12 * n_held_rows * both.sum() <= limits.MAX_BYTES else keep
 

@@ -57,11 +57,11 @@ class Trial:
         return self.search.score(self.found)
 
     def to_search(self, functions: Sequence[int]) -> Functions:
-        """From the dictionary's numbers to the search's."""
+        """Convert from the dictionary's numbers to the search's."""
         return tuple(np.searchsorted(self.searched, functions).tolist())
 
     def from_search(self, functions: Sequence[int]) -> Functions:
-        """From the search's numbers to the dictionary's."""
+        """Convert from the search's numbers to the dictionary's."""
         return tuple(self.searched[list(functions)].tolist())
 
     @property
@@ -79,7 +79,10 @@ def best_trial(
     *,
     verbose: bool,
 ) -> Trial:
-    """Only the frames ``open_rows`` of the ensemble take part."""
+    """Try each description of the shape with the greedy search, and return the simplest that works.
+
+    Only the frames ``open_rows`` of the ensemble take part.
+    """
     settings = inputs.settings
     weights = ensemble.weights[open_rows]
     # Frames that weigh next to nothing would only take the places of a frame's true neighbours.

@@ -57,7 +57,10 @@ def judge(
     cautions: list[str],
     few_frames: str,
 ) -> Verdict:
-    """``cautions`` are those of the earlier steps, and ``few_frames`` is one more if there is anything to doubt."""
+    """Decide whether the chosen coordinates are an answer, and how far to trust it.
+
+    ``cautions`` are those of the earlier steps, and ``few_frames`` is one more if there is anything to doubt.
+    """
     description = fit.description
     # Frames that are saved densely lie next to their neighbours in time too, and yet come back again and again.
     leading = fit.points[:, 0] - fit.points[:, 0].mean()
@@ -197,7 +200,7 @@ def _only_vibrate(fit: Parametrization) -> bool:
 
 
 def _provenance(fit: Parametrization) -> list[str]:
-    """Where the answer is not simply what the replicates chose."""
+    """Return notes that say where the answer is not simply what the replicates chose."""
     groups, coordinates = fit.description.groups, fit.description.dictionary.coordinates
     consensus = fit.description.as_reported(fit.replicates.consensus)
     dropped = [coordinates[j].label for j in consensus if groups[j] not in groups[list(fit.functions)]]

@@ -37,13 +37,15 @@ class Ballot:
             self._profiles[straight] = table / np.maximum(np.linalg.norm(table, axis=1, keepdims=True), 1e-30)
 
     def twins_of(self, functions: Sequence[int]) -> BoolArray:
-        """For each of ``functions``, which of the dictionary's are the same choice: ``(len(functions), p)``."""
+        """Mark the functions of the dictionary that are the same choice as each of ``functions``, shape
+        ``(len(functions), p)``.
+        """
         groups, functions = self._description.groups, list(functions)
         correlations = self._profiles[functions] @ self._profiles.T
         return (groups[functions, None] == groups) | (np.abs(correlations) >= SAME_CHOICE)
 
     def agreement(self, functions: Sequence[int], supports: Sequence[Functions]) -> FloatArray:
-        """For each function, the share of ``supports`` that hold it or a twin."""
+        """Return, for each function, the share of ``supports`` that hold it or a function that is the same choice."""
         twins = self.twins_of(functions)
         return np.mean([twins[:, list(support)].any(axis=1) for support in supports], axis=0)
 

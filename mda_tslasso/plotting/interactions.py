@@ -26,7 +26,10 @@ def size_of(record: Record) -> tuple[float, float]:
 
 
 def lanes(record: Record, ax: Axes, **style: Any) -> None:
-    """Where frames are many, a column's shade is the share of its frames that have the interaction."""
+    """Draw a lane for each interaction, which is dark while it is there.
+
+    Where frames are many, a column's shade is the share of its frames that have the interaction.
+    """
     shown = record.interactions[:MAX_LANES]
     if not shown:
         return say(ax, "No interaction holds a partner, or changes with a finding.")
@@ -49,7 +52,7 @@ def lanes(record: Record, ax: Axes, **style: Any) -> None:
 
 
 def holding(record: Record, ligand: Part) -> list[Interaction]:
-    """One for each of the residues that hold it best."""
+    """Return one interaction for each of the residues that hold a ligand best."""
     of_ligand = [one for one in record.interactions if one.coordinate.atoms[0] in ligand.atoms]
     of_ligand.sort(key=lambda one: (one.kind == CONTACT, -one.share))
     by_residue: dict[str, Interaction] = {}

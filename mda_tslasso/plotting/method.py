@@ -64,7 +64,7 @@ def explained(record: Record, ax: Axes, **style: Any) -> None:
 
 
 def _stand_ins(record: Record) -> list[Coordinate]:
-    """For each function of the dictionary, the one that its bond goes by everywhere else."""
+    """Return, for each function of the dictionary, the one that its bond is named by everywhere else."""
     if not record.settings["distinct_bonds"]:
         return record.dictionary
     named = [c for c in record.dictionary if c.name]

@@ -40,7 +40,7 @@ def overview(record: Record, ax: Axes, **style: Any) -> None:
 
 
 def structure(record: Record, ax: Axes, **style: Any) -> None:
-    """``style`` goes to the lines that mark the coordinates."""
+    """Draw the molecule with its coordinates marked. ``style`` goes to the lines that mark the coordinates."""
     solute, coordinates = record.solute, [c for c in marked(record) if kind_of(c).outline != "cloud"]
     # A hydrogen is drawn only where it is the one that moves.
     moving = [atom for c in coordinates if not c.bond or c.group == REACTIVE for atom in c.atoms]

@@ -49,7 +49,10 @@ figure { margin: 1rem 0; break-inside: avoid; }
 
 
 def page(title: str, source: str, body: str, *, has_scripts: bool = False) -> str:
-    """``title`` and ``source`` are text, and ``body`` is HTML. Nothing in it can reach the network."""
+    """Return a whole HTML page.
+
+    ``title`` and ``source`` are text, and ``body`` is HTML. Nothing in it can reach the network.
+    """
     policy = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
     policy += "; script-src 'unsafe-inline' 'unsafe-eval'" * has_scripts
     return f"""<!DOCTYPE html>

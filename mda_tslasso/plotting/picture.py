@@ -44,7 +44,7 @@ class Strokes(NamedTuple):
 
 
 def strokes_of(record: Record, x: FloatArray) -> Strokes:
-    """For one structure of the solute."""
+    """Return the strokes that draw one structure of the solute."""
     ends, atoms, chains = [], [], backbones(record) if record.scheme.leads_with_parts else []
     smoothing = int(np.clip(_MAX_PIECES // max(sum(map(len, chains)), 1), *_SMOOTHING))
     for points in chains:
@@ -70,7 +70,10 @@ def strokes_of(record: Record, x: FloatArray) -> Strokes:
 
 
 def parts(record: Record, ax: Axes, every: bool, /, **style: Any) -> None:
-    """With a colour for ``every`` part, or for those of the findings. ``style`` goes to the LineCollection."""
+    """Draw the molecule with a colour for ``every`` part, or for those of the findings.
+
+    ``style`` goes to the LineCollection.
+    """
     x, colors, labels = portrait(record), part_colors(record, every=every), part_of_atoms(record)
     strokes = strokes_of(record, x)
     firsts = {color: label for label, color in reversed(colors.items())}
@@ -82,7 +85,10 @@ def parts(record: Record, ax: Axes, every: bool, /, **style: Any) -> None:
 
 
 def finding_picture(record: Record, ax: Axes, finding: Finding) -> None:
-    """Its parts, or the side of its torsion that turns, in a colour for each state, on the rest in grey."""
+    """Draw the subject of a finding in a colour for each state, on the rest in grey.
+
+    The subject is its parts, or the side of its torsion that turns.
+    """
     structures, colored = overlay(record, finding), colored_atoms(record, finding)
     layers, colors, widths = [], [], []
     for k, x in enumerate(structures.values() or record.structures[:1]):

@@ -42,7 +42,10 @@ def sequence(record: Record, ax: Axes, **style: Any) -> None:
 
 
 def motion_dots(ax: Axes, spots: list[tuple[int, Motion]], time_unit: str, **style: Any) -> None:
-    """Each motion's time, or its size if some have no time, at a place along the x axis. Hollow if not sampled."""
+    """Draw each motion's time, or its size if some have no time, at a place along the x axis.
+
+    The dot is hollow if it was not sampled.
+    """
     timed = all(motion.timescale is not None for _, motion in spots)
     kinds = ["Backbone or linkage", "Other torsion, ring or bond", "Part or distance"]
     for kind, color in zip(kinds, COLORS, strict=False):
@@ -67,7 +70,7 @@ def motion_dots(ax: Axes, spots: list[tuple[int, Motion]], time_unit: str, **sty
 
 
 def residue_map(record: Record, ax: Axes, **style: Any) -> None:
-    """How much each distance between residues varies, with the selected ones and the motions marked."""
+    """Draw how much each distance between residues varies, with the selected ones and the motions marked."""
     measured, solute = record.measurements, record.solute
     numbers, labels = _residues(solute)
     if len(labels) == 1:
@@ -136,7 +139,7 @@ def _kind(motion: Motion) -> int:
 
 
 def _residues(solute: Molecule) -> tuple[IntArray, list[str]]:
-    """Each atom's residue, counted along the file; and the residues' labels."""
+    """Return each atom's residue, counted along the file; and the residues' labels."""
     starts = np.append(True, solute.residues[1:] != solute.residues[:-1])
     return np.cumsum(starts) - 1, solute.residues[starts].tolist()
 

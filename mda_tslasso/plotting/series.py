@@ -40,7 +40,10 @@ class _Lane(NamedTuple):
 def embedding(
     record: Record, ax: Axes, places: FloatArray, name: str, coordinate: Coordinate | None, **style: Any
 ) -> None:
-    """``places`` has a row for each fitted frame."""
+    """Draw the fitted frames in two dimensions, coloured by a coordinate.
+
+    ``places`` has a row for each fitted frame.
+    """
     x, y = places[:, 0], places[:, 1] if places.shape[1] > 1 else np.zeros(len(places))
     options = {"s": float(np.clip(20_000 / len(places), 3, 25)), "linewidths": 0, "rasterized": True}
     if coordinate is None or {"c", "color"} & set(style):
@@ -109,7 +112,7 @@ def findings(record: Record, ax: Axes, shown: list[Finding], *, is_titled: bool 
 
 
 def _lanes(record: Record, ax: Axes, lanes: list[_Lane], style: dict[str, Any]) -> None:
-    """Each has its series, and beside that its distribution with the states and their shares."""
+    """Draw each lane's series, and beside it its distribution with the states and their shares."""
     rows, x = time_axis(record, ax)
     # With no states to name, the series and its distribution take the whole width.
     room = 1.0 if any(lane.motion for lane in lanes) else _DENSITY_END
@@ -208,7 +211,7 @@ def _close_lanes(ax: Axes, ticks: dict[float, str], n_lanes: int) -> None:
 
 
 def _apart(heights: FloatArray, lane: int) -> FloatArray:
-    """As near to ``heights`` as lines of text can stand within a lane."""
+    """Return places for lines of text within a lane, as near to ``heights`` as they can stand without overlapping."""
     if not len(heights):
         return heights
     order, gap = np.argsort(heights), min(0.15, _LANE / (len(heights) - 1))

@@ -19,7 +19,7 @@ GREY = "#9a9a9a"
 
 @contextmanager
 def new_figure(size: tuple[float, float] | None = None) -> Iterator[Figure]:
-    """One of pyplot's, which is closed again if the plot fails."""
+    """Open a pyplot figure, which is closed again if the plot fails."""
     from matplotlib import pyplot
 
     figure = pyplot.figure(figsize=size, layout="constrained")
@@ -32,7 +32,7 @@ def new_figure(size: tuple[float, float] | None = None) -> Iterator[Figure]:
 
 @contextmanager
 def drawing_on(ax: Axes | None, size: tuple[float, float] | None = None) -> Iterator[Axes]:
-    """``ax``, or the Axes of a new figure."""
+    """Yield ``ax``, or the Axes of a new figure."""
     if ax is None:
         with new_figure(size) as figure:
             yield figure.subplots()
@@ -43,7 +43,9 @@ def drawing_on(ax: Axes | None, size: tuple[float, float] | None = None) -> Iter
 
 
 def literal(text: str) -> str:
-    """So that a dollar sign in an atom's name does not start mathematics, nor an underscore hide a legend's entry."""
+    """Escape a label, so that a dollar sign in an atom's name does not start mathematics, nor an underscore hide a
+    legend's entry.
+    """
     return ("\N{ZERO WIDTH SPACE}" if text.startswith("_") else "") + text.replace("$", r"\$")
 
 
@@ -84,7 +86,7 @@ def legend_below(ax: Axes, handles: Sequence[Any] | None = None, *, n_columns: i
 
 
 def say(ax: Axes, message: str) -> None:
-    """In place of a plot that there is nothing, or nothing sound, to draw for."""
+    """Write a message in place of a plot that there is nothing, or nothing sound, to draw for."""
     ax.text(0.5, 0.5, message, ha="center", va="center", color="0.3", transform=ax.transAxes)
     ax.set_axis_off()
 

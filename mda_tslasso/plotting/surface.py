@@ -48,7 +48,7 @@ def plot_surface(record: Record, ax: Axes, surface: FreeEnergy, **style: Any) ->
 
 
 def _smoothed(surface: FreeEnergy) -> tuple[FloatArray, list[FloatArray]]:
-    """On a finer grid, and NaN where few of the bins nearby were visited."""
+    """Return the free energy on a finer grid, with NaN where few of the bins nearby were visited."""
     modes = ["wrap" if c.period else "nearest" for c in surface.coordinates]
 
     def blurred(table: FloatArray) -> FloatArray:

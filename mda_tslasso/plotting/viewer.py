@@ -26,7 +26,7 @@ cursor:pointer;z-index:2000">
 
 
 def viewer_html(record: Record) -> str:
-    """Empty if plotly is not installed."""
+    """Return the HTML of the 3D view, or nothing if plotly is not installed."""
     try:
         import plotly.io
     except ImportError:
@@ -74,7 +74,7 @@ def viewer_html(record: Record) -> str:
 
 
 def _lines(record: Record, x: FloatArray, groups: Any, colors: dict[str, str]) -> list[dict[str, Any]]:
-    """One broken line for each group of atoms that has a colour; with no colours, one for the whole molecule."""
+    """Return one broken line for each group of atoms that has a colour; with no colours, one for the whole molecule."""
     strokes, lines = strokes_of(record, x), []
     for name, color in (colors or {"": "#707070"}).items():
         in_group = groups[strokes.atoms] == name

@@ -37,7 +37,7 @@ def write(arrays: Arrays, path: PathLike) -> None:
 
 
 def read(path: PathLike, build: Callable[[Arrays, int], _Loaded]) -> _Loaded:
-    """What ``build`` makes of the file's arrays and format version."""
+    """Return what ``build`` makes of the file's arrays and format version."""
     source = Path(path).expanduser()
     if not source.is_file():
         raise InputError(f"There is no file {path}. Check the path.")

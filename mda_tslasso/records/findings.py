@@ -171,12 +171,12 @@ class Interaction:
 
 
 def axis_of(finding: Finding) -> Coordinate:
-    """Its coordinate; or for a series with no gradient, a stand-in with its label and unit."""
+    """Return a finding's coordinate; or for a series with no gradient, a stand-in with its label and unit."""
     return finding.coordinate or stand_in(finding.label, finding.unit)
 
 
 def stand_in(label: str, unit: str) -> Coordinate:
-    """What plots and free energies call a series that is no function with a gradient."""
+    """Return a Coordinate with no atoms, by which plots and free energies know a series that has no gradient."""
     return Coordinate("custom", (), label, unit, None)
 
 

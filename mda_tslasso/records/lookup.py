@@ -21,12 +21,12 @@ N_MOTIONS_SHOWN = 5
 
 
 def shown_findings(record: Record) -> list[Finding]:
-    """Those of the default summary, which are the first."""
+    """Return the findings of the default summary, which are the first in the list."""
     return [finding for finding in record.findings if finding._evidence.is_shown]
 
 
 def leading_findings(record: Record) -> list[Finding]:
-    """What the user watches, and then the findings of the default summary."""
+    """Return what the user watches, and then the findings of the default summary."""
     return [*record.watched.values(), *shown_findings(record)]
 
 
@@ -36,7 +36,8 @@ def one_or_several(which: Any) -> list[Any]:
 
 
 def named(record: Record, which: Any) -> list[Coordinate]:
-    """Given one or several of: a label, Coordinate, Finding, Interaction or Motion, or a position in ``selected``.
+    """Return the coordinates that the user names: by label, Coordinate, Finding, Interaction, Motion, or position in
+    ``selected``.
 
     If nothing is selected, a position is one in ``motions``.
     """
@@ -68,7 +69,7 @@ def named(record: Record, which: Any) -> list[Coordinate]:
 
 
 def _earlier_labels(coordinate: Coordinate) -> list[str]:
-    """What scripts may still call it: a radius of gyration without the name of its atoms."""
+    """Return other labels that scripts may use for a coordinate: a radius of gyration without the name of its atoms."""
     _, words, rest = coordinate.label.partition("radius of gyration")
     return [words + rest] if words else []
 
@@ -87,7 +88,9 @@ def _atom_pair(record: Record, label: str) -> Coordinate | None:
 
 
 def named_motions(record: Record, which: Any) -> list[Motion]:
-    """Given Motions, labels or positions in ``motions``; by default the first few."""
+    """Return the motions that the user names, given Motions, labels or positions in ``motions``; by default the first
+    few.
+    """
     motions = record.motions
     if which is None:
         return motions[:N_MOTIONS_SHOWN]
@@ -98,13 +101,18 @@ def named_motions(record: Record, which: Any) -> list[Motion]:
         coordinate = motions[int(item)].coordinate if by_position else named(record, item)[0]
         if choice_key(coordinate) not in owners or (isinstance(item, Integral) and not by_position):
             labels = listing([repr(motion.coordinate.label) for motion in motions], 8)
-            raise InputError(f"{item!r} is no motion. " + (f"Use {labels}." if motions else "There are none."))
+            raise InputError(
+                f"{item!r} is not one of the motions. " + (f"Use {labels}." if motions else "There are none.")
+            )
         found.append(owners[choice_key(coordinate)])
     return found or motions[:N_MOTIONS_SHOWN]
 
 
 def values_of(record: Record, coordinate: Coordinate) -> FloatArray:
-    """Its value at every row of the time series; NaN where it needs positions that a long run did not keep."""
+    """Return a coordinate's value at every row of the time series.
+
+    It is NaN where a long run did not keep the positions that it needs.
+    """
     if coordinate in record.selected:
         return record.timeseries[:, record.selected.index(coordinate)]
     found = [finding.values for finding in record.all_findings if axis_of(finding) == coordinate]
@@ -130,7 +138,10 @@ def require_some(coordinates: list[Coordinate], purpose: str) -> list[Coordinate
 
 
 def named_findings(record: Record, which: Any) -> list[Finding]:
-    """Those with a series, given Findings, watched names or positions in ``findings``; by default the summary's."""
+    """Return the named findings that have a series, given Findings, watched names or positions in ``findings``.
+
+    By default they are the summary's.
+    """
     findings, chosen = record.findings, []
     for given in leading_findings(record) if which is None else one_or_several(which):
         item: Any = record.watched.get(given, given) if isinstance(given, str) else given

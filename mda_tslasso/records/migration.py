@@ -13,7 +13,10 @@ from ..molecule.topology.attributes import residue_label
 
 
 def from_version_1(header: dict[str, Any], arrays: dict[str, Any]) -> None:
-    """In place. Version 1 has one copy, no motions, no conformers, and no atoms but those that were analysed."""
+    """Upgrade a file of version 1 in place.
+
+    It has one copy, no motions, no conformers, and only the atoms that were analysed.
+    """
     residues = list(map(residue_label, arrays["molecule_resnames"], arrays["molecule_resids"]))
     if len(set(arrays["molecule_segids"])) > 1:
         residues = [f"{segid}:{label}" for segid, label in zip(arrays["molecule_segids"], residues, strict=True)]
@@ -60,7 +63,7 @@ def from_version_1(header: dict[str, Any], arrays: dict[str, Any]) -> None:
 
 
 def from_version_2(header: dict[str, Any], arrays: dict[str, Any]) -> None:
-    """In place. Version 2 has no parts and no findings, and keeps the positions of every row."""
+    """Upgrade a file of version 2 in place. It has no parts and no findings, and keeps the positions of every row."""
     header.update(
         scheme="torsions" if len(arrays["molecule_bonds"]) else "trace",
         parts=[],
@@ -81,7 +84,10 @@ def from_version_2(header: dict[str, Any], arrays: dict[str, Any]) -> None:
 
 
 def from_version_3(header: dict[str, Any], arrays: dict[str, Any]) -> None:
-    """In place. Version 3 has no interactions, shares or spans, and always shows its first five findings."""
+    """Upgrade a file of version 3 in place.
+
+    It has no interactions, shares or spans, and always shows its first five findings.
+    """
     for place, entry in enumerate(header["findings"]):
         evidence = entry["evidence"]
         push = evidence.pop("push")
@@ -98,7 +104,10 @@ def from_version_3(header: dict[str, Any], arrays: dict[str, Any]) -> None:
 
 
 def from_version_4(header: dict[str, Any], arrays: dict[str, Any]) -> None:
-    """In place. Version 4 has no overview, definitions or stages, and one method chose all its coordinates."""
+    """Upgrade a file of version 4 in place.
+
+    It has no overview, definitions or stages, and one method chose all its coordinates.
+    """
     chooser = "search" if header["refined"] else "lasso"
     header.update(chosen_by=[chooser] * len(header["selected"]), procedure={}, overview=[], rmsf={}, opening="")
     header.update(is_box_skewed=False, watched={}, run_names=[])

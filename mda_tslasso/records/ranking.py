@@ -39,7 +39,9 @@ def by_importance(record: Record) -> list[Coordinate]:
 
 
 def marked(record: Record) -> list[Coordinate]:
-    """What a picture of the molecule points out: the selected, and those of the first findings or motions."""
+    """Return the coordinates that a picture of the molecule points out: the selected, and those of the first findings
+    or motions.
+    """
     shown = [f.coordinate for f in shown_findings(record) if f.coordinate and f.kind != STEADY]
     return _one_per_bond([*record.selected, *(shown or [m.coordinate for m in record.motions[:N_MOTIONS_SHOWN]])])
 
@@ -92,7 +94,10 @@ def for_surface(record: Record) -> list[Coordinate]:
 
 
 def is_sampled(record: Record, coordinate: Coordinate) -> bool:
-    """As its finding or its motion is; or, if it has neither, as its own series says."""
+    """Return whether a coordinate was sampled.
+
+    Its finding or its motion decides, and if it has neither, its own series.
+    """
     for finding in record.all_findings:
         if choice_key(axis_of(finding)) == choice_key(coordinate):
             return finding.sampled

@@ -23,9 +23,10 @@ CORE_COLOR, PARTNER_COLOR = "#b4b4b4", "#d9c7a3"
 
 
 def part_colors(record: Record, *, every: bool = False) -> dict[str, str]:
-    """By label. What the summary's findings are about gets a clear colour, and so does ``every`` other part if asked.
+    """Return a colour for the label of each part.
 
-    A whole chain that holds other parts gets a pale one, unless it is what moves.
+    Those that the summary's findings are about get a clear one, and so does ``every`` other part if asked. A whole
+    chain that holds other parts gets a pale one, unless it is what moves.
     """
     told = [part for f in shown_findings(record) for part in f.parts if f.kind != STEADY or part.kind == "ligand"]
     colors, bright = {}, cycle(COLORS)
@@ -41,7 +42,7 @@ def part_colors(record: Record, *, every: bool = False) -> dict[str, str]:
 
 
 def part_of_atoms(record: Record) -> Any:
-    """For each atom of the solute, the label of the smallest part that holds it."""
+    """Return, for each atom of the solute, the label of the smallest part that holds it."""
     labels = np.full(len(record.solute), "", dtype=object)
     for part in sorted(record.parts, key=lambda part: -len(part.atoms)):
         labels[record.solute.places(part.atoms)] = part.label
@@ -72,7 +73,9 @@ def sticks(record: Record) -> IntArray:
 
 
 def steady_atoms(record: Record, finding: Finding | None = None) -> IntArray:
-    """What to fit on: the core; for one torsion, the three atoms that hold one side of it still; else the skeleton."""
+    """Return the atoms to fit on: the core; for one torsion, the three atoms that hold one side of it still; and
+    otherwise the heavy atoms.
+    """
     solute, coordinate = record.solute, finding and finding.coordinate
     if record.composition and record.scheme.leads_with_parts:
         core = record.composition.points & np.isin(solute.indices, record.parts[0].atoms)

@@ -102,7 +102,10 @@ class Comparison:
         return deliver(json_text(content), path)
 
     def plot(self, n: int = 6, **style: Any) -> "Figure":
-        """For two runs, both distributions of the first ``n`` differences; for more, :meth:`plot_runs`."""
+        """Plot both distributions of the first ``n`` differences of two runs.
+
+        For more runs, this is :meth:`plot_runs`.
+        """
         from ..plotting.comparison import plot_differences
         from ..plotting.style import new_figure
 
@@ -114,7 +117,7 @@ class Comparison:
         return figure
 
     def plot_runs(self, **style: Any) -> "Figure":
-        """Each series of the table, with the runs laid over one another. ``style`` goes to ``plot``."""
+        """Plot each series of the table, with the runs laid over one another. ``style`` goes to ``plot``."""
         from ..plotting.runs import overlay_figure
 
         return overlay_figure(self._table, style)

@@ -60,7 +60,7 @@ class Explanation:
         return "\n".join(lines + [filled(f"Caution: {caution}") for caution in self.cautions])
 
     def plot(self, ax: "Axes | None" = None, **style: Any) -> "Axes":
-        """For each column, what is explained, split among the coordinates. ``style`` goes to ``barh``."""
+        """Plot what is explained of each column, split among the coordinates. ``style`` goes to ``barh``."""
         from ..plotting.explanation import plot_loadings
         from ..plotting.style import drawing_on
 

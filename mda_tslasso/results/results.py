@@ -335,7 +335,7 @@ class TSLassoResults(Results):
         return self._draw(ax, series.findings, chosen, size=series.lanes_size(len(chosen)), **style)
 
     def plot_interactions(self, ax: "Axes | None" = None, **style: Any) -> "Axes":
-        """When each of the first twenty interactions is present, in lanes. ``style`` goes to ``imshow``."""
+        """Plot when each of the first twenty interactions is present, in lanes. ``style`` goes to ``imshow``."""
         from ..plotting import interactions
 
         return self._draw(ax, interactions.lanes, size=interactions.size_of(record_of(self)), **style)
@@ -347,7 +347,7 @@ class TSLassoResults(Results):
         return self._draw(ax, molecule.overview, **style)
 
     def plot_sequence(self, ax: "Axes | None" = None, **style: Any) -> "Axes":
-        """Each motion's time, or its size, at its residue. ``style`` goes to ``scatter``."""
+        """Plot each motion's time, or its size, at its residue. ``style`` goes to ``scatter``."""
         from ..plotting import polymer
 
         return self._draw(ax, polymer.sequence, **style)
@@ -421,7 +421,7 @@ class TSLassoResults(Results):
         return self._draw(ax, method.explained, **style)
 
     def plot_watch(self, ax: "Axes | None" = None, **style: Any) -> "Axes":
-        """How often the replicates chose each bond or function; under the paper's rule, each pair of functions."""
+        """Plot how often the replicates chose each bond or function; under the paper's rule, each pair of functions."""
         from ..plotting import method
 
         return self._draw(ax, method.watch, **style)

@@ -47,7 +47,7 @@ class ScanResults(Results):
         return import_pandas().DataFrame(self._rows(), columns=columns).set_index("selection")
 
     def to_json(self, path: PathLike | None = None) -> str:
-        """Each selection's answer as JSON; also written to ``path``, if given."""
+        """Return each selection's answer as JSON; also written to ``path``, if given."""
         analyses = {name: json_content(record_of(found)) for name, found in self.analyses.items()}
         return deliver(json_text({"names": self.names, "analyses": analyses, "skipped": self.skipped}), path)
 
@@ -117,7 +117,7 @@ class ScanResults(Results):
         return cells
 
     def _remarks(self) -> list[str]:
-        """Each caution once, with the selections that it is about."""
+        """Return each caution once, with the selections that it is about."""
         about: dict[tuple[str, str], list[str]] = {}
         for name in self.names:
             if name in self.skipped:

@@ -43,7 +43,10 @@ class NewFrames(NamedTuple):
 
 
 def transform(record: Record, atoms: Universe | AtomGroup, which: Any, options: dict[str, Any]) -> FloatArray:
-    """``which`` names coordinates as the user did, and ``options`` are those of ``run``."""
+    """Measure coordinates on other frames.
+
+    ``which`` names coordinates as the user did, and ``options`` are those of ``run``.
+    """
     functions = _code_at_hand(record)
     coordinates = []
     for item in record.selected if which is None else one_or_several(which):
@@ -124,7 +127,7 @@ def _atoms_to_read(record: Record, coordinates: list[Coordinate], functions: dic
     """The atoms that the analysis kept, if they will do; otherwise the whole solute."""
     for coordinate in coordinates:
         if not coordinate.atoms:
-            raise InputError(f"{coordinate.label!r} is no coordinate. Compute it from its finding's definition.")
+            raise InputError(f"{coordinate.label!r} is not a coordinate. Compute it from its finding's definition.")
         if not (kind_of(coordinate).is_builtin or coordinate in functions):
             raise InputError(
                 f"{coordinate.label!r} is a function of yours, and saved results keep no code. "
@@ -151,7 +154,7 @@ def _make_whole(record: Record, molecule: Molecule, copies: IntArray, frames: Fr
 
 
 def _check_bonds(molecule: Molecule, positions: FloatArray, reactive: IntArray) -> None:
-    """For a molecule that did not react when it was analysed."""
+    """Check that a molecule which did not react when it was analysed still has its bonds."""
     lengths = pair_lengths(positions[spread_rows(len(positions), 200)], molecule.bonds)
     for pair in molecule.bonds[lengths.min(axis=1) > molecule.bond_limits]:
         a, b = map(molecule.describe, pair)

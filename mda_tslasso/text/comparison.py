@@ -18,7 +18,7 @@ def leading(differences: list[Difference], limit: int) -> list[Difference]:
 def differences_parts(
     differences: list[Difference], unmatched: Sequence[list[Coordinate]], names: list[str], limit: int
 ) -> list[str | Table]:
-    """How many coordinates changed, a table of at most ``limit`` of them, and what only one run has."""
+    """Say how many coordinates changed, a table of at most ``limit`` of them, and what only one run has."""
     n_significant, n_unsampled = sum(d.significant for d in differences), sum(not d.sampled for d in differences)
     moving = count(len(differences), "moving coordinate")
     headline = f"{n_significant or 'None'} of {moving} changed from {names[0]} to {names[1]}."
@@ -63,7 +63,9 @@ def runs_table(table: RunTable) -> Table:
 
 
 def runs_in_columns(table: RunTable, width: int) -> list[Table]:
-    """The same for a terminal: a column for each run, in as many tables as it takes to stay within ``width``."""
+    """Lay out the table of runs for a terminal: a column for each run, in as many tables as it takes to stay within
+    ``width``.
+    """
     header, rows = runs_table(table)
     room = width - max(map(len, header)) - 2
     n_columns = max(1, room // (2 + max(len(cell) for row in rows for cell in row)))

@@ -17,7 +17,7 @@ from .comparison import runs_table
 
 
 def findings_html(findings: list[Finding], names: list[str]) -> str:
-    """Each finding about two runs, with its series in both."""
+    """Show each finding about two runs, with its series in both."""
     blocks = []
     for finding in findings:
         blocks.append(f"<h3>{escape(finding.text)}</h3>")

@@ -13,7 +13,7 @@ _REFERENCES = (
 
 
 def methods_text(record: Record) -> str:
-    """One paragraph, and then the references, with a blank line before each."""
+    """Write one paragraph, and then the references, with a blank line before each."""
     sentences = [_on_data(record), _on_shape(record), _on_lasso(record), _on_search(record), _on_answer(record)]
     return "\n\n".join([" ".join(filter(None, sentences)), *_REFERENCES])
 

@@ -16,7 +16,7 @@ _ABRUPT, _STEADY = 0.025, 0.5
 
 
 def sentences(*texts: str) -> str:
-    """Each with its capital and its full stop. Empty ones are left out."""
+    """Join sentences, each with its capital and its full stop. Empty ones are left out."""
     return " ".join(f"{capitalized(text)}." for text in texts if text)
 
 
@@ -27,7 +27,7 @@ def residues_of(interaction: Interaction) -> tuple[str, str]:
 
 
 def in_turn(values: Sequence[float], unit: str) -> list[str]:
-    """With the unit only on the last, unless it is a sign such as °."""
+    """Write several values with the unit only on the last, unless it is a sign such as °."""
     words = [amount(value, unit) for value in values]
     return [*(word.removesuffix(f" {unit}") for word in words[:-1]), *words[-1:]]
 
@@ -46,13 +46,13 @@ def _time(rows: Rows, row: int, digits: int = 3) -> str:
 
 
 def moment(rows: Rows, row: int) -> str:
-    """Such as ``7 ns (frame 70)``."""
+    """Write the time of a row, such as ``7 ns (frame 70)``."""
     frame = f"frame {rows.frames[row]:,}"
     return f"{time} ({frame})" if (time := _time(rows, row)) else frame
 
 
 def when(rows: Rows, change: Change) -> str:
-    """Such as ``at 7 ns (frame 70)`` or ``over frames 61–66``."""
+    """Write when a change happens, such as ``at 7 ns (frame 70)`` or ``over frames 61–66``."""
     if change.share_of_run < _ABRUPT:
         return f"at {moment(rows, change.row)}"
     first, last = change.span
@@ -70,7 +70,7 @@ def time_in_run(rows: Rows, row: int) -> float:
 
 
 def in_some_runs(rows: Rows, changes: Sequence[Change]) -> str:
-    """Such as ``in 6 of 6 runs, between 7 and 10 ns``, given one change of each of those runs."""
+    """Write as in ``in 6 of 6 runs, between 7 and 10 ns``, given one change of each of those runs."""
     times = [time_in_run(rows, change.row) for change in changes]
     first, last = (duration(time, rows.time_unit, 3) for time in (min(times), max(times)))
     spread = f"at {first}" if first == last else f"between {first.removesuffix(' ' + last.split()[1])} and {last}"
@@ -80,7 +80,7 @@ def in_some_runs(rows: Rows, changes: Sequence[Change]) -> str:
 
 
 def run_names(numbers: Sequence[int]) -> str:
-    """Such as ``run 2``, ``runs 1 and 3`` or ``runs 1–7``."""
+    """Name some runs, such as ``run 2``, ``runs 1 and 3`` or ``runs 1–7``."""
     in_a_row = np.split(np.array(numbers), np.flatnonzero(np.diff(numbers) > 1) + 1)
     words = [word for some in in_a_row for word in ([f"{some[0]}–{some[-1]}"] if len(some) > 2 else map(str, some))]
     return f"run{'s' * (len(numbers) > 1)} {joined(words, 6)}"

@@ -206,7 +206,7 @@ def _conformers(record: Record) -> str:
 
 
 def _next_steps(record: Record) -> list[str]:
-    """As HTML."""
+    """Return the advice on what to do next, as HTML."""
     if not record.best_attempt:
         return [escape(record.reason)]
     steps = []

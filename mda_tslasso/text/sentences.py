@@ -72,7 +72,7 @@ def sentence(fact: Fact, rows: Rows) -> str:
 
 
 def predicate(fact: Fact, rows: Rows) -> str:
-    """What the subject does, without its name."""
+    """Say what the subject does, without its name."""
     if fact.keeps:
         return fact.keeps
     if _tells_changes(fact):
@@ -85,7 +85,10 @@ def predicate(fact: Fact, rows: Rows) -> str:
 
 
 def _tells_changes(fact: Fact) -> bool:
-    """Where a partner is matters only as far as it binds or comes off."""
+    """Return whether the sentence tells the changes one by one.
+
+    Those of a partner's gap are told only if it binds or comes off.
+    """
     changes, reach = fact.description.changes, fact.series.reach
     if fact.series.measure == Measure.GAP:
         return len(changes) == 1 and (changes[0].before.level < reach) != (changes[0].after.level < reach)
@@ -102,7 +105,7 @@ def _means_of_runs(fact: Fact) -> list[float]:
 
 
 def numbers(fact: Fact, rows: Rows) -> str:
-    """What stands beside the sparkline: the level of each stage, or else the range."""
+    """Return what stands beside the sparkline: the level of each stage, or else the range."""
     description, unit, period = fact.description, fact.series.unit, fact.series.period
     values = fact.values[description.rows]
     if description.changes and rows.n_runs == 1:
@@ -248,7 +251,7 @@ def _visits(fact: Fact) -> str:
 
 
 def _sampling(fact: Fact, rows: Rows) -> str:
-    """How often and how fast, unless each change is told."""
+    """Say how often and how fast the series changes, unless each change is told."""
     description, motion = fact.description, fact.motion
     if fact.keeps or description.changes or not rows.timeline.ordered:
         return ""

@@ -19,6 +19,7 @@ from .sparkline import series_line
 
 _N_STATES_SHOWN = 3
 _N_COORDINATES_SHOWN, _N_COLLECTIVE_SHOWN = 7, 4
+_NO_ANSWER = "No small set of coordinates describes the whole shape"
 #: The starts of the notes and cautions that only a verbose summary and the report have.
 _ROUTINE = ("Guessed", "Ignored", "Fitted on", "Bonds form or break", "The data are disconnected")
 
@@ -107,9 +108,9 @@ def answer_parts(record: Record, *, verbose: bool) -> list[str | Table]:
     shape = f" The shape is {record.description}."
     if not record.selected:
         if not (verbose and record.best_attempt):
-            verdict = "No few coordinates describe the whole shape" if record.supports else "No coordinates were chosen"
+            verdict = _NO_ANSWER if record.supports else "No coordinates were chosen"
             return [f"{verdict}{data}. {record.reason}"]
-        headline = f"No few coordinates describe the whole shape{data}. {record.reason}{shape}"
+        headline = f"{_NO_ANSWER}{data}. {record.reason}{shape}"
         return [headline, _coordinates(record, "Best attempt (not selected)", verbose=True)]
     verb = "describes" if record.dimension == 1 else "describe"
     headline = f"{count(record.dimension, 'coordinate')} {verb} {record.explained:.0%} of the change in shape{data}."
@@ -192,7 +193,7 @@ def time_words(record: Record, motion: Motion) -> str:
 
 
 def _coordinates(record: Record, title: str, *, verbose: bool) -> Table:
-    """By what each adds, with the rotors that only turn onto themselves set apart."""
+    """Tabulate the coordinates by what each adds, with the rotors that only turn onto themselves set apart."""
     n = len(record.supports)
     rows: dict[bool, list[list[str]]] = {False: [], True: []}
     for k in listing_order(record):

@@ -50,7 +50,7 @@ def choose_backend(
 
 
 def shipped(read: Callable[[IntArray], Any], trajectory: Any) -> Callable[[IntArray], Any]:
-    """``read``, such that each call gets its own copy of it, and with that its own open file."""
+    """Wrap ``read`` so that each call gets its own copy of it, and with that its own open file."""
     serial = Cure("run with {}", backend="serial")
     if not all(getattr(step, "parallelizable", False) for step in trajectory.transformations):
         raise InputError(

@@ -130,7 +130,7 @@ class TrajectoryAnalysis(AnalysisBase):
         raise NotImplementedError
 
     def _cautions(self) -> list[str]:
-        """What to warn of, once the results are in place."""
+        """Return what to warn of, once the results are in place."""
         return []
 
     def _new_collector(self) -> FrameCollector:

@@ -21,7 +21,7 @@ class Frames:
         return Frames(self.numbers, self.positions.take(atoms, axis=1), self.boxes)
 
     def of_copies(self, copies: IntArray) -> "Frames":
-        """With a row of ``copies`` for the atoms of each."""
+        """Return the frames copy by copy. ``copies`` has a row for the atoms of each copy."""
         return copy_by_copy(self.numbers, self.positions.take(copies, axis=1).swapaxes(0, 1), self.boxes)
 
     def at(self, rows: IntArray | slice) -> "Frames":
@@ -29,7 +29,7 @@ class Frames:
 
 
 def copy_by_copy(numbers: IntArray, positions: FloatArray, boxes: FloatArray) -> Frames:
-    """From ``positions`` of shape ``(n_copies, n_frames, n_atoms, 3)``: all frames of one copy, then of the next."""
+    """Lay out ``positions`` ``(n_copies, n_frames, n_atoms, 3)`` as all frames of one copy, then of the next."""
     n_copies = len(positions)
     return Frames(
         np.tile(numbers, n_copies), positions.reshape(-1, *positions.shape[2:]), np.tile(boxes, (n_copies, 1))
@@ -47,9 +47,9 @@ def is_real(boxes: FloatArray) -> BoolArray:
 
 
 def minimum_image(vectors: FloatArray, boxes: FloatArray) -> FloatArray:
-    """``vectors`` ``(n, k, 3)``, each frame's less whole vectors of its box, if that is real.
+    """Return the shortest periodic image of ``vectors`` ``(n, k, 3)``, in each frame that has a real box.
 
-    Exact for vectors whose shortest image is under half the box's least width, as bonds are.
+    It is exact if that image is under half the box's least width, as a bond is.
     """
     real = is_real(boxes)
     result = vectors.astype(float)
@@ -91,14 +91,14 @@ def _cells(boxes: FloatArray) -> FloatArray:
 
 
 def pair_lengths(positions: FloatArray, pairs: IntArray) -> FloatArray:
-    """With no regard to any box, shape ``(n_pairs, n_frames)``."""
+    """Return the distances of pairs with no regard to any box, shape ``(n_pairs, n_frames)``."""
     x = np.ascontiguousarray(positions.transpose(1, 2, 0))
     vectors = x[pairs[:, 0]] - x[pairs[:, 1]]
     return np.sqrt(np.einsum("ikn,ikn->in", vectors, vectors))
 
 
 def shortest_image(vectors: FloatArray, boxes: FloatArray) -> FloatArray:
-    """As :func:`minimum_image`, for one vector ``(n, 3)`` in each frame, and exact at any length."""
+    """Return what :func:`minimum_image` does for one vector ``(n, 3)`` in each frame, but exact at any length."""
     result = minimum_image(vectors[:, None], boxes)[:, 0]
     skewed = np.flatnonzero(is_real(boxes) & (boxes[:, 3:] != 90).any(axis=1))
     for block in blocks(len(skewed), 81):

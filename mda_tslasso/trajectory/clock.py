@@ -34,7 +34,10 @@ def state_time_step(trajectory: Any, step: float) -> None:
 
 
 def read_clock(trajectory: Any) -> Clock:
-    """It moves the readers of chained files, so call it within ``keeping_place``."""
+    """Find the unit of time, and where the separate runs start.
+
+    It moves the readers of chained files, so call it within ``keeping_place``.
+    """
     readers = getattr(trajectory, "readers", [trajectory])
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Reader has no dt information")
@@ -85,7 +88,7 @@ def _restart_frame(earlier: Any, later: Any) -> int | None:
 
 
 def without_overlaps(trajectory: Any, numbers: IntArray) -> tuple[IntArray, list[str]]:
-    """``numbers`` less the end of each file that the next one wrote again after a restart, and a note on that."""
+    """Leave out of ``numbers`` the end of each file that the next one wrote again after a restart, with a note."""
     readers, repeated = getattr(trajectory, "readers", [trajectory]), list[int]()
     ends = np.cumsum(list(map(len, readers)))
     # A chain that was opened with continuous=True has cut its overlaps already.

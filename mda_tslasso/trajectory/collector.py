@@ -107,7 +107,7 @@ class FrameCollector:
             self._store_block()
 
     def collected(self) -> Collected:
-        """What was kept, once all the frames have been taken."""
+        """Return what was kept, once all the frames have been taken."""
         if self._n_stored != len(self._numbers):
             raise _not_every_frame()
         return Collected(self._numbers, self._positions, self._boxes, self._times, self._tables)

@@ -15,7 +15,9 @@ _TAIL = 2000  # bytes; a few lines
 
 
 def without_unfinished(trajectory: Any, numbers: IntArray) -> tuple[IntArray, list[str]]:
-    """``numbers`` less the last frame of any file that ends in the middle of it; and a note for each such file."""
+    """Leave out of ``numbers`` the last frame of any file that ends in the middle of it, with a note for each such
+    file.
+    """
     readers, notes = getattr(trajectory, "readers", [trajectory]), []
     for reader, last in zip(readers, np.cumsum(list(map(len, readers))) - 1, strict=True):
         path = getattr(reader, "filename", None)
@@ -60,7 +62,7 @@ def _ends_in_a_number(reader: Any, path: Path) -> bool:
 
 
 def _has_uncounted_frame(reader: Any, path: Path) -> bool:
-    """Some readers count only the frames that are whole."""
+    """Return whether a file ends with part of a frame that its reader did not count."""
     file = getattr(reader, "_file", None)
     header, first, other = (getattr(file, name, 0) for name in ("_header_size", "_firstframesize", "_framesize"))
     if other:  # a DCD file

@@ -15,7 +15,7 @@ _OUT_OF_ORDER, _FEW = 0.1, 5
 
 
 def stated_energies(path: str | Path) -> Iterator[float | None]:
-    """That of each frame in turn; None for a frame that states none."""
+    """Yield the energy of each frame in turn; None for a frame that states none."""
     with openany(str(path), "rb") as file:
         lines = iter(file.readline, b"")
         while (count := next(lines, b"").strip()).isdigit():

@@ -36,7 +36,7 @@ def content_format(path: str) -> str | None:
 
 
 def unread_frames(path: object, name: str | None) -> str:
-    """If a file of the format ``name`` has frames that MDAnalysis does not see, the cause and the cure."""
+    """Return the cause and the cure if a file of the format ``name`` has frames that MDAnalysis does not see."""
     if not isinstance(path, str | Path) or not Path(path).is_file():
         return ""
     if name == "GRO" and (start := _lines(path, 2))[1:] and start[1].strip().isdigit():

@@ -38,7 +38,7 @@ def frame_numbers(trajectory: Any, start: int | None, stop: int | None, step: in
 
 
 def timesteps(trajectory: Any, numbers: Iterable[int]) -> Iterator[Any]:
-    """Each of these frames in turn. MDAnalysis's own iteration stops at a damaged frame without a word."""
+    """Yield each of these frames in turn. MDAnalysis's own iteration stops at a damaged frame without a word."""
     previous = -2
     for number in numbers:
         try:
@@ -62,7 +62,7 @@ def timesteps(trajectory: Any, numbers: Iterable[int]) -> Iterator[Any]:
 
 
 def _first_unreadable(trajectory: Any, good: int, bad: int) -> int:
-    """Where the damage begins between two frames, by bisection."""
+    """Find the first damaged frame between a good one and a bad one, by bisection."""
     while bad - good > 1:
         middle = (good + bad) // 2
         try:

@@ -13,7 +13,7 @@ BYTES_PER_ROW = 100
 
 
 def memory_limit() -> float:
-    """In bytes: the least of the machine's memory, a container's and the process's own limit."""
+    """Return the memory at hand in bytes: the least of the machine's, a container's and the process's own limit."""
     limits = [math.inf]
     with suppress(AttributeError, ValueError, OSError):
         limits.append(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"))
@@ -27,7 +27,7 @@ def memory_limit() -> float:
 
 
 def check_memory(n_frames: int, n_bytes: int, step: int = 1) -> None:
-    """``step`` is the one that those frames were taken with."""
+    """Refuse frames that would not fit in memory. ``step`` is the one that those frames were taken with."""
     if n_bytes > (limit := memory_limit()):
         raise InputError(
             f"{n_frames:,} frames need over {n_bytes / 1e9:.1f} GB of memory, and there are {limit / 1e9:.1f} GB.",
@@ -37,7 +37,7 @@ def check_memory(n_frames: int, n_bytes: int, step: int = 1) -> None:
 
 @contextmanager
 def refusing_for_memory(n_frames: int, step: int | None) -> Iterator[None]:
-    """For what no estimate foresaw."""
+    """Turn a MemoryError that no estimate foresaw into an error with a cure."""
     try:
         yield
     except MemoryError as error:

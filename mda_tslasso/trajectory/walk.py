@@ -51,7 +51,7 @@ class FrameReader:
         return isinstance(self.backend, BackendSerial)
 
     def probe(self) -> Frames:
-        """All atoms in a few of the frames, from the first to the last."""
+        """Read all atoms in a few of the frames, from the first to the last."""
         distinct = self.numbers if (np.diff(self.numbers) > 0).all() else np.unique(self.numbers)
         places = np.linspace(0, len(distinct) - 1, N_PROBE_FRAMES).astype(int)
         # With the neighbours of both ends, what is there only at an end can be told from one bad frame.

@@ -48,7 +48,7 @@ def make_whole(frames: Frames, links: IntArray, lengths: FloatArray) -> None:
 
 
 def _subtrees(links: IntArray, n_atoms: int) -> tuple[IntArray, IntArray]:
-    """Each atom's place in depth-first order, and the place just past its last descendant."""
+    """Return each atom's place in depth-first order, and the place just past its last descendant."""
     tree = sparse.csr_matrix((np.ones(len(links)), tuple(links.T)), shape=(n_atoms, n_atoms))
     place = np.argsort(depth_first_order(tree, links[0, 0], return_predecessors=False))
     size = [1] * n_atoms

@@ -38,25 +38,28 @@ class Kind(ABC):
 
     @abstractmethod
     def values(self, coordinate: Coordinate, x: FloatArray) -> FloatArray:
-        """Shape ``(...)``."""
+        """Return the values, of shape ``(...)``."""
 
     @abstractmethod
     def gradients(self, coordinate: Coordinate, x: FloatArray) -> FloatArray:
-        """In the shape of ``x``. Zero where the gradient is undefined."""
+        """Return the gradients, in the shape of ``x``. They are zero where they are undefined."""
 
     @abstractmethod
     def primitive(self, coordinate: Coordinate) -> Primitive | None:
-        """Its definition in the terms that the exporters know; None if it has none."""
+        """Return the coordinate's definition in the terms that the exporters know, or None if it has none."""
 
     def make(self, atoms: Sequence[int], label: str, **fields: Any) -> Coordinate:
         return Coordinate(self.name, tuple(atoms), label, self.unit, self.period, **fields)
 
     def naming(self, labeller: Labeller, atoms: tuple[int, ...], order: int) -> dict[str, Any]:
-        """Its ``label``, and any other naming fields of a Coordinate, for these places in the molecule."""
+        """Return the ``label``, and any other naming fields of a Coordinate, for these places in the molecule."""
         return {"label": f"{self.name}{f' {order}' if order > 2 else ''} {labeller.atoms(atoms)}"}
 
     def definition(self, coordinate: Coordinate, selection: Selector) -> str:
-        """How a user can compute it, in a sentence. ``selection`` gives the MDAnalysis selection of some atoms."""
+        """Say in a sentence how a user can compute the coordinate.
+
+        ``selection`` gives the MDAnalysis selection of some atoms.
+        """
         sites = quoted_sites(coordinate, selection)
         if max(coordinate.sites, default=1) > 1:
             is_even = all(len(set(coordinate.masses[site])) == 1 for site in site_slices(coordinate))
@@ -77,15 +80,17 @@ class Kind(ABC):
         return [f"{center:.3g} {coordinate.unit}".strip().replace("-", "−") for center in centers]
 
     def divide(self, coordinate: Coordinate, values: FloatArray, solute: Molecule) -> tuple[float, float] | None:
-        """If chemistry defines its two states: the value that parts them, and the margin on either side."""
+        """If chemistry defines two states of the coordinate, return the value that parts them and the margin on either
+        side.
+        """
         return None
 
     def identity(self, coordinate: Coordinate) -> object:
-        """The same for coordinates that differ at most in sign and offset."""
+        """Return a key that coordinates share if they differ at most in sign and offset."""
         return self.name, coordinate.sites, min(coordinate.atoms, coordinate.atoms[::-1])
 
     def family(self, coordinate: Coordinate) -> object:
-        """The same for coordinates that are always one motion."""
+        """Return a key that coordinates share if they are always one motion."""
         return coordinate
 
     def components(self, coordinate: Coordinate) -> list[frozenset[int]]:
@@ -111,7 +116,10 @@ def quoted_sites(coordinate: Coordinate, selection: Selector) -> str:
 
 
 def _angle_name(coordinate: Coordinate, center: float, values: FloatArray) -> str:
-    """Its centre; or its range, if most of its frames are not near that. A folded angle says that it is."""
+    """Name a state of an angle by its centre, or by its range if most of its frames are not near the centre.
+
+    The name of a folded angle gives its period.
+    """
     period = folded_period(coordinate) or np.inf
     offsets = values - center if np.isinf(period) else (values - center + period / 2) % period - period / 2
     name = f"{round(center)}°"
@@ -122,9 +130,10 @@ def _angle_name(coordinate: Coordinate, center: float, values: FloatArray) -> st
 
 
 def names_by_range(centers: FloatArray, members: list[FloatArray], ranges: dict[int, str]) -> list[str]:
-    """``ranges`` has upper ends, with the name of what lies below each.
+    """Name each state after the range of values that it lies in.
 
-    A state that reaches well into other ranges is named after those too. Empty if a name would repeat or not fit.
+    ``ranges`` has upper ends, with the name of what lies below each. A state that reaches well into other ranges is
+    named after those too. Empty if a name would repeat or not fit.
     """
     if not ranges:
         return []

@@ -54,7 +54,7 @@ class Contacts(Kind):
 
 
 def _switched(coordinate: Coordinate, vectors: FloatArray) -> tuple[FloatArray, FloatArray]:
-    """How far each contact is formed, and its squared length."""
+    """Return how far each contact is formed, and its squared length."""
     squares = dot(vectors, vectors)
     ratios = np.minimum(squares / np.square(coordinate.reference)[:, None], 100)
     return 1 / (1 + ratios ** (coordinate.order // 2)), squares

@@ -54,7 +54,7 @@ class Function:
 
 
 def as_coordinate(function: Function, atoms: tuple[int, ...]) -> Coordinate:
-    """What results hold of a function whose atoms have these indices."""
+    """Return the Coordinate that stands in the results for a function whose atoms have these indices."""
     period = function.period and float(function.period)
     return Coordinate("custom", atoms, one_line(function.label), one_line(function.unit), period)
 

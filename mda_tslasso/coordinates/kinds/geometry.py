@@ -17,7 +17,7 @@ def dot(a: FloatArray, b: FloatArray) -> FloatArray:
 
 
 def divide(top: FloatArray, bottom: FloatArray) -> FloatArray:
-    """``top / bottom`` for a bottom that is not negative; zero where it vanishes."""
+    """Return ``top / bottom`` for a bottom that is not negative; zero where it vanishes."""
     return top / np.where(bottom > 1e-12, bottom, np.inf)
 
 
@@ -31,7 +31,7 @@ def distance_gradient(x: FloatArray) -> FloatArray:
 
 
 def angle(x: FloatArray) -> FloatArray:
-    """At the middle atom, in [0, π]."""
+    """Return the angle at the middle atom, in [0, π]."""
     u, v = x[..., 0, :] - x[..., 1, :], x[..., 2, :] - x[..., 1, :]
     return np.arctan2(np.linalg.norm(np.cross(u, v), axis=-1), dot(u, v)[..., 0])
 
@@ -45,7 +45,7 @@ def angle_gradient(x: FloatArray) -> FloatArray:
 
 
 def torsion(x: FloatArray) -> FloatArray:
-    """In (−π, π], with the IUPAC sign, which is also that of MDAnalysis."""
+    """Return the torsion in (−π, π], with the IUPAC sign, which is also that of MDAnalysis."""
     u, axis, v = np.moveaxis(np.diff(x, axis=-2), -2, 0)
     far = np.cross(axis, v)
     return np.arctan2(np.sqrt(dot(axis, axis)) * dot(u, far), dot(np.cross(u, axis), far))[..., 0]
@@ -71,7 +71,7 @@ def torsion_table(x: FloatArray, atoms: IntArray) -> FloatArray:
 
 
 def distance_table(x: FloatArray, atoms: IntArray) -> FloatArray:
-    """As :func:`torsion_table`."""
+    """Return many distances at once, with the arguments and the layout of :func:`torsion_table`."""
     vectors = x[:, atoms[:, 1]] - x[:, atoms[:, 0]]
     return np.sqrt(_dot_first(vectors, vectors))
 
@@ -84,7 +84,7 @@ def volume_table(x: FloatArray, atoms: IntArray) -> FloatArray:
 
 
 def frames_last(positions: FloatArray) -> FloatArray:
-    """``(n_frames, n_atoms, 3)`` in the layout that the tables take."""
+    """Turn positions ``(n_frames, n_atoms, 3)`` into the layout that the tables take."""
     return np.ascontiguousarray(positions.T)
 
 

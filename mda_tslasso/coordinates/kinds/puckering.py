@@ -107,7 +107,10 @@ class PuckeringAmplitude(Pucker):
 
 
 def equator_name(vague: str, x: FloatArray) -> str:
-    """What a six-membered ring with θ near 90° is in most of the frames ``x``; ``vague`` if that is no one thing."""
+    """Name the pucker that a six-membered ring with θ near 90° has in most of the frames ``x``.
+
+    If no pucker prevails, the name is ``vague``.
+    """
     sectors = np.round(np.degrees(cremer_pople.angle_values(x, 2)) / 30).astype(int) % 12
     commonest, is_twisted = int(np.bincount(sectors).argmax()), np.mean(sectors % 2)
     if vague == BOAT_OR_SKEW and np.mean(sectors == commonest) > 0.5:
@@ -121,7 +124,7 @@ def is_flat(x: FloatArray) -> bool:
 
 
 def are_flat(x: FloatArray) -> BoolArray:
-    """The same for rings of one size together, ``(n_frames, n_rings, size, 3)``."""
+    """Return whether each of several rings of one size is flat, given positions ``(n_frames, n_rings, size, 3)``."""
     x, size = x.astype(float), x.shape[2]
     lengths = np.linalg.norm(x - np.roll(x, 1, axis=2), axis=3).mean(axis=0)
     is_aromatic = (lengths.min(axis=1) > 1.25) & (lengths.max(axis=1) < 1.46)
@@ -142,7 +145,10 @@ def _is_d_sugar(coordinate: Coordinate, solute: Molecule) -> bool:
 def _formula(
     coordinate: Coordinate, orders: Iterable[int], alternating: bool, expression: Callable[[list[str]], str]
 ) -> Formula:
-    """``expression`` gets the heights of the cosine and sine modes of ``orders``, and then of the alternating mode."""
+    """Write a puckering coordinate as a formula for the engines.
+
+    ``expression`` gets the heights of the cosine and sine modes of ``orders``, and then of the alternating mode.
+    """
     size = len(coordinate.atoms)
     turn = 2 * np.pi * np.arange(size) / size
     modes: dict[str, FloatArray] = {}

@@ -71,7 +71,7 @@ def _across_box(x: FloatArray, box: FloatArray, cutoff: float) -> tuple[IntArray
 
 
 def surroundings(frames: Frames) -> tuple[FloatArray, BoolArray]:
-    """For each atom, the distance to its nearest neighbour, and whether it sits where only a hydrogen could."""
+    """Return each atom's distance to its nearest neighbour, and whether it sits where only a hydrogen could."""
     n_atoms = frames.positions.shape[1]
     pairs, distances = contacts(frames, np.full(n_atoms, 1.0))
     nearest = np.full((n_atoms, len(distances)), np.inf)

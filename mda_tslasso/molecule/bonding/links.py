@@ -51,7 +51,7 @@ def _jumps(frames: Frames, piece: IntArray) -> IntArray:
 
 
 def _stand_ins(piece: IntArray) -> IntArray:
-    """Some atoms of each piece in turn, few enough for a matrix of their distances."""
+    """Return some atoms of each piece in turn, few enough for a matrix of their distances."""
     stride = -(-len(piece) // _MAX_STAND_INS)
     return np.concatenate([atoms[::stride] for atoms in graph.members(piece)])
 

@@ -14,7 +14,7 @@ _DOUBLE, _TRIPLE = 0.95, 0.82
 
 
 def bond_orders(molecule: Molecule) -> IntArray:
-    """As many multiple bonds as the valences allow among the short bonds, the shortest first."""
+    """Assign as many multiple bonds as the valences allow among the short bonds, the shortest first."""
     bonds, elements = molecule.bonds, molecule.elements
     degrees = graph.degrees(bonds, len(molecule))
     spare = np.array([_VALENCES.get(element, 0) for element in elements]) - degrees

@@ -41,7 +41,7 @@ def max_bonds(elements: Any) -> IntArray:
 
 
 def excess_bonds(elements: Any, bonds: IntArray) -> IntArray:
-    """How many bonds each atom has beyond its valence. Bonds to metals do not count."""
+    """Return how many bonds each atom has beyond its valence. Bonds to metals do not count."""
     covalent = bonds[np.isin(elements, NONMETALS)[bonds].all(axis=1)]
     return graph.degrees(covalent, len(elements)) - max_bonds(elements)
 
@@ -135,7 +135,7 @@ def check_order(atoms: AtomGroup, frames: Frames, elements: Any, bonds: IntArray
 
 
 def find_disorder(atoms: AtomGroup, frames: Frames, elements: Any, bonds: IntArray, stated: IntArray) -> str:
-    """What shows that the names belong to other atoms, judging by the guessed bonds; or nothing."""
+    """Say what, in the guessed bonds, shows that the names belong to other atoms. Empty if nothing does."""
     if len(stated) >= len(bonds):
         return ""
     n_atoms, labels = len(atoms), names(atoms)

@@ -97,7 +97,7 @@ def _pairs_to_watch(molecule: Molecule) -> IntArray:
 
 
 def _changing_pairs(molecule: Molecule, frames: Frames, pairs: IntArray) -> IntArray:
-    """Those of ``pairs`` that are bonded in some frames and parted in others. Atoms that overlap are refused."""
+    """Return those of ``pairs`` that are bonded in some frames and parted in others. Atoms that overlap are refused."""
     n_frames = len(frames.positions)
     rows = np.arange(0, n_frames, -(-n_frames * len(pairs) // _PAIR_BUDGET))
     beads = (molecule.elements[molecule.heavy] == UNKNOWN).all()

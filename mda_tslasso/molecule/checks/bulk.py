@@ -39,7 +39,10 @@ def blaming_bulk(selection: Selection, probe: Frames) -> Iterator[None]:
 
 
 def _bulk_matter(selection: Selection, probe: Frames) -> str:
-    """What many atoms with no organic molecule among them look like; else nothing."""
+    """Say what kind of bulk matter many atoms with no organic molecule among them look like.
+
+    Empty for anything else.
+    """
     atoms, frames = selection.atoms, probe.at(slice(2)).of_atoms(selection.atoms.indices)
     if len(atoms) < _LEAST_ATOMS or is_polymer_residue(atoms).any() or not np.isfinite(frames.positions).all():
         return ""

@@ -32,7 +32,8 @@ def kinds_of(atoms: AtomGroup, chemistry: Chemistry, piece: IntArray) -> list[li
 def line_up(
     atoms: AtomGroup, chemistry: Chemistry, frames: Frames, copies: list[IntArray]
 ) -> tuple[IntArray | None, int]:
-    """Each copy's atoms in the order of the first copy's, ``(n_copies, n_atoms)``; and how many are its stereoisomers.
+    """Return each copy's atoms in the order of the first copy's, ``(n_copies, n_atoms)``, and how many copies are its
+    stereoisomers.
 
     The array is None if some copy does not match after all.
     """

@@ -14,7 +14,7 @@ _BACKBONE = ("N", "CA", "C", "O", "H", "HN", "HA", "BB", "P", "O5'", "C5'", "C4'
 
 
 def corresponding_atoms(ours: Molecule, theirs: Molecule) -> dict[int, int]:
-    """For each of our atoms that has one, its counterpart; both as Universe indices."""
+    """Map each of our atoms that has a counterpart to it. Both are Universe indices."""
     places = _by_name(ours, theirs)
     if not _keeps_bonds(ours, theirs, places):
         every = np.ones(len(ours), dtype=bool), np.ones(len(theirs), dtype=bool)
@@ -43,7 +43,10 @@ def _by_graph(ours: Molecule, theirs: Molecule, our_atoms: BoolArray, their_atom
 
 
 def _by_order(ours: Molecule, theirs: Molecule) -> dict[int, int]:
-    """For the same atoms and bonds in the same order. A graph matches one molecule, and this a complex too."""
+    """Match two systems that have the same atoms and bonds in the same order.
+
+    Unlike a graph match, this works for a complex too.
+    """
     places = {place: place for place in range(len(ours))}
     return places if np.array_equal(ours.kinds, theirs.kinds) and _keeps_bonds(ours, theirs, places) else {}
 
@@ -68,7 +71,7 @@ def _unique_names(molecule: Molecule, atoms: IntArray) -> dict[str, int]:
 
 
 def _paired_residues(ours: Molecule, theirs: Molecule) -> list[tuple[IntArray, IntArray]]:
-    """By number where that pairs like with like, and otherwise by aligning the sequences."""
+    """Pair the residues by number where that pairs like with like, and otherwise by aligning the sequences."""
     here, there = (
         sorted(graph.members(np.unique(m.residues, return_inverse=True)[1]), key=min) for m in (ours, theirs)
     )

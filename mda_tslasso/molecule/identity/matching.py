@@ -30,7 +30,7 @@ class BondGraph:
 
     @cached_property
     def formula(self) -> bytes:
-        """The same for molecules with the same graph."""
+        """A key that molecules with the same bond graph share."""
         return np.sort(self.colors).tobytes()
 
     def hand(self, center: int, neighbors: list[int]) -> int:
@@ -44,9 +44,9 @@ class BondGraph:
 
 
 def match_atoms(ours: BondGraph, theirs: BondGraph) -> IntArray | None:
-    """For each of our atoms, theirs; None if the graphs differ.
+    """Return the counterpart of each of our atoms, or None if the bond graphs differ.
 
-    Equivalent atoms, such as the hydrogens of a CH2, are paired so that their centre keeps its hand.
+    Equivalent atoms, such as the hydrogens of a CH2, are paired so that their centre keeps its handedness.
     """
     if ours.formula != theirs.formula:
         return None

@@ -43,7 +43,7 @@ class Convention(NamedTuple):
 
 
 def conventional_torsions(molecule: Molecule) -> dict[frozenset[int], Convention]:
-    """By central bond."""
+    """Return the torsions that have a conventional name, by their central bond."""
     found = {frozenset(convention.atoms[1:3]): convention for convention in _glycan_torsions(molecule)}
     names = [name.replace("*", "'") for name in molecule.names.tolist()]
     heavy = molecule.heavy.tolist()
@@ -85,7 +85,7 @@ def _may_have_symbol(names: Names) -> bool:
 
 @lru_cache(maxsize=4096)
 def _backbone_symbols(names: Names) -> dict[str, tuple[int, ...]]:
-    """Those that these names allow, each with the places that must have a nitrogen."""
+    """Return the backbone torsions that these atom names allow, each with the places that must have a nitrogen."""
     a, b, c, d = names
     symbols: dict[str, tuple[int, ...]] = {}
     if a in _CARBONYL and c == "CA" and d in _CARBONYL:
@@ -147,7 +147,7 @@ def _peptide_symbol(molecule: Molecule, atoms: Quadruple, names: Names) -> str:
 
 @lru_cache(maxsize=4096)
 def _chi_number(*names: str) -> int:
-    """Zero if these are not the names along a side chain."""
+    """Return n if these atom names are those of a side chain's χn, and otherwise zero."""
     matches = (all(map(re.fullmatch, _SIDE_CHAIN[k : k + 4], names)) for k in range(len(_SIDE_CHAIN) - 3))
     return next((k for k, is_match in enumerate(matches, start=1) if is_match), 0)
 
@@ -191,7 +191,7 @@ def _glycan_torsions(molecule: Molecule) -> Iterator[Convention]:
 
 
 def _linkage(molecule: Molecule, anomeric: int, carbon: int) -> str:
-    """Such as ``MAN5(1→6)MAN3``; within one residue, the two carbons."""
+    """Name a glycosidic link, as in ``MAN5(1→6)MAN3``. Within one residue, the name is that of the two carbons."""
     donor, acceptor = molecule.residues[[anomeric, carbon]]
     names = molecule.names[[anomeric, carbon]]
     if donor == acceptor:

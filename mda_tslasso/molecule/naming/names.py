@@ -59,7 +59,7 @@ class Labeller:
             self.names.append(name)
 
     def atoms(self, atoms: Sequence[int]) -> str:
-        """Such as ``C1-C2-O1``, ``CA-C-N ALA2/NME3`` or, if they are not bonded, ``ARG36:CA-GLY150:CA``."""
+        """Name atoms as in ``C1-C2-O1``, ``CA-C-N ALA2/NME3`` or, if they are not bonded, ``ARG36:CA-GLY150:CA``."""
         residues = dict.fromkeys(self._residues[atom] for atom in atoms)
         if len(residues) > 1 and not self.bonded(atoms):
             return "-".join(f"{self._residues[atom]}:{self.names[atom]}" for atom in atoms)
@@ -79,7 +79,10 @@ class Labeller:
         return all(b in self.molecule.neighbors[a] for a, b in pairwise(atoms))
 
     def group(self, b: int, c: int) -> str:
-        """What turns about the bond between ``b`` and ``c``, such as "hydroxyl" or "amide"; empty if it has no name."""
+        """Name the group that turns about the bond between ``b`` and ``c``, such as "hydroxyl" or "amide".
+
+        Empty if it has no name.
+        """
         if frozenset((b, c)) in self.molecule.ring_bonds:
             return ""
         if self._is_double(b, c):
@@ -90,7 +93,9 @@ class Labeller:
         return next(filter(None, found), "") or ("phenyl" if any(self._is_phenyl(atom) for atom in (b, c)) else "")
 
     def bond_in_words(self, b: int, c: int) -> str:
-        """Such as ``C–C bond next to the hydroxyl``, for a molecule whose atom names say nothing."""
+        """Describe a bond in words, such as ``C–C bond next to the hydroxyl``, for a molecule whose atom names say
+        nothing.
+        """
         molecule, elements = self.molecule, self.molecule.elements
         bond = ("=" if self.group(b, c) == DOUBLE_BOND else "–").join(sorted(elements[[b, c]])) + " bond"
         beside = [(atom, inner) for inner in (b, c) for atom in molecule.neighbors[inner] if atom not in (b, c)]
@@ -105,7 +110,10 @@ class Labeller:
         return f"{bond} next to the {landmarks[0]}" if landmarks else bond
 
     def _is_double(self, b: int, c: int) -> bool:
-        """By its length; or, since an excited one is long, because neither atom has another with a bond to spare."""
+        """Judge whether a bond is double by its length.
+
+        An excited one is long, so it also counts if neither atom has another neighbour with a bond to spare.
+        """
         molecule = self.molecule
 
         def is_unsaturated(atom: int) -> bool:

@@ -76,7 +76,7 @@ def stated_bonds(atoms: AtomGroup) -> IntArray:
 
 
 def describe(atoms: AtomGroup, index: int) -> str:
-    """Such as ``atom 7 (CA ALA2)``, for the Universe's atom ``index``."""
+    """Name the Universe's atom ``index`` for a message, as in ``atom 7 (CA ALA2)``."""
     atom = atoms.universe.atoms[[index]]
     resname = texts(atom, "resnames")[0]
     details = f"{names(atom)[0]} {resname}{resids(atom)[0] if resname else ''}".strip()
@@ -97,7 +97,10 @@ def selection_string(atoms: AtomGroup) -> str:
 
 
 def residue_labels(atoms: AtomGroup) -> Any:
-    """For each atom, a name such as ``ALA52A`` that no other residue of ``atoms`` has. Empty if it has no name."""
+    """Return the label of each atom's residue, such as ``ALA52A``, which no other residue of ``atoms`` has.
+
+    It is empty if the residue has no name.
+    """
     resindices, firsts, which = np.unique(atoms.resindices, return_index=True, return_inverse=True)
     heads = atoms[firsts]
     numbers = np.char.add(resids(heads).astype(str), texts(heads, "icodes"))
@@ -124,7 +127,7 @@ def residue_label(resname: str, number: object) -> str:
 
 
 def engine_numbers(universe: Universe) -> IntArray:
-    """What the MD engine calls each atom: its ID in LAMMPS, and elsewhere its place, counted from 1."""
+    """Return the MD engine's number for each atom: its ID in LAMMPS, and elsewhere its place, counted from 1."""
     atoms = universe.atoms
     from_lammps = (
         not hasattr(atoms, "names")

@@ -106,7 +106,7 @@ def is_organic(atoms: AtomGroup) -> bool:
 
 
 def element_masses(elements: Any) -> FloatArray:
-    """In u; 1 where the element is unknown."""
+    """Return the masses in u, with 1 where the element is unknown."""
     return np.array([_MASSES.get(symbol, 1.0) for symbol in elements])
 
 
@@ -159,13 +159,13 @@ def _from_label(label: str, mass: float, nearest: float, place: int) -> str:
 
 @lru_cache(maxsize=4096)
 def _first_letters(label: str) -> str:
-    """One or two, as an element's symbol would have them."""
+    """Return the first one or two letters of a label, written as an element's symbol."""
     letters = re.match(r"\d*([A-Za-z]{1,2})", label)
     return letters[1].capitalize() if letters and not label.lower().startswith("opls") else ""
 
 
 def _room_needed(element: str, rival: str) -> float:
-    """How far off an atom's nearest neighbour must be for it to be ``element``, and not the smaller ``rival``."""
+    """Return how far off an atom's nearest neighbour must be for it to be ``element`` and not the smaller ``rival``."""
     if not rival:
         return RADII[element]
     too_far_for_rival = 1.95 if rival == "H" else min(RADII[rival] + 0.95, 1.95)

@@ -20,7 +20,10 @@ _MAX_IONS = 20
 
 
 def bound_ions(solvent: AtomGroup, solute: AtomGroup, probe: Frames) -> AtomGroup:
-    """Those of the lone atoms of ``solvent`` that keep a site on the biopolymer; the most firmly held, if many do."""
+    """Return the lone atoms of ``solvent`` that keep a site on the biopolymer.
+
+    If many do, the most firmly held are taken.
+    """
     alone = solvent[np.bincount(solvent.universe.atoms.resindices)[solvent.resindices] == 1]
     alone = alone[~is_polymer_residue(alone)]
     least = np.array([_LEAST_BONDS.get(name.upper().strip("+0123456789"), 0) for name in names(alone)], dtype=int)

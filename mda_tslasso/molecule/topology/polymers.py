@@ -62,9 +62,10 @@ _LONGEST_LINK = 2.0  # Å
 
 
 def residue_groups(atoms: AtomGroup) -> dict[str, AtomGroup]:
-    """By a name such as ``ALA2``: each residue's part of ``atoms``, and the neighbours' atoms that its torsions need.
+    """Return each residue's part of ``atoms``, with the neighbours' atoms that its torsions need, by a name such as
+    ``ALA2``.
 
-    Those are φ, ψ and the following ω of an amino acid, and α to ζ of a nucleotide.
+    The torsions are φ, ψ and the following ω of an amino acid, and α to ζ of a nucleotide.
     """
     everything = atoms.universe.atoms
     backbone = everything[np.isin(attributes.names(everything), [*_LINKERS, *_NEXT_ATOMS])]
@@ -85,7 +86,7 @@ def _named(atoms: AtomGroup, wanted: tuple[str, ...]) -> AtomGroup:
 
 
 def _bonded(candidates: AtomGroup, ours: AtomGroup) -> AtomGroup:
-    """Those of ``candidates`` that are at bonding distance from one of ``ours``."""
+    """Return those of ``candidates`` that are at bonding distance from one of ``ours``."""
     if not (len(ours) and len(candidates)):
         return candidates[:0]
     box = ours.universe.dimensions

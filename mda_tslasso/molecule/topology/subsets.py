@@ -65,7 +65,9 @@ def _usual_selections(atoms: AtomGroup, n_wanted: int) -> Iterator[tuple[str, At
 
 
 def _fits(atoms: AtomGroup, positions: FloatArray, box: Any) -> bool:
-    """By the topology's bonds; or if it has none, by its residues being compact and following one another."""
+    """Judge whether positions belong to these atoms: by the lengths of the topology's bonds, or if it has none, by its
+    residues being compact and following one another.
+    """
     pairs, limit = graph.within(stated_bonds(atoms), atoms.indices), _LONGEST_BOND
     if len(pairs) < len(atoms) / 2:
         trace = np.flatnonzero(trace_atoms(atoms))
