@@ -22,7 +22,7 @@ def check_writable(path: PathLike) -> Path:
         if not target.parent.is_dir():
             raise InputError(f"Cannot write {path}: its folder does not exist. Create it, or choose another.")
         if target.exists() and not (target.is_file() and os.access(target, os.W_OK)):
-            raise InputError(f"Cannot write {path}: it is read-only, or no ordinary file. Choose another name.")
+            raise InputError(f"Cannot write {path}: it is read-only, or not an ordinary file. Choose another name.")
         draft = _draft(target)
         draft.touch(exist_ok=False)
         draft.unlink()

@@ -25,7 +25,7 @@ from .molecule.topology.subsets import fitting_subset
 from .trajectory.endings import HALF_WRITTEN
 from .trajectory.formats import content_format, unread_frames
 
-#: The content of these is unmistakable. For other formats, an extension that MDAnalysis knows has the last word.
+#: These formats are told by a file's content alone. For the others, an extension that MDAnalysis knows decides.
 _UNMISTAKABLE = ("XYZ", "LAMMPSDUMP", "XTC", "TRR", "DCD", "NCDF")
 _SPARE_FILES = 100
 _NO_TOPOLOGY = ("XTC", "TRR", "DCD", "NCDF", "NC", "TRJ", "MDCRD", "H5MD", "TNG", "TRZ")

@@ -27,7 +27,7 @@ MIN_GAIN_STRETCHING = 0.03
 MAX_COORDINATES = 12
 #: A later description, which leaves out more of the molecule, must explain this much more to be preferred.
 WORTH_LEAVING_OUT = 0.1
-#: Mirror images matter if their signed features vary this many times as much as the angles; mostly they are level.
+#: Mirror images matter if the signed features vary this many times as much as the angles. Usually they vary alike.
 HIDDEN_BY_MIRRORS = 4.0
 #: A distance between two atoms must add this much more than a coordinate that names the parts, to take its place.
 WORTH_A_PAIR = 0.015
@@ -99,15 +99,15 @@ LEAST_START = 3
 
 # Findings
 
-#: Å. A part that moves less only does what every loop does.
+#: A part must move this many Å to be told, since every loop moves a little.
 WORTH_TELLING = 2.0
-#: A part with less of the account is left to the verbose summary.
+#: A part with a smaller share of the motion is left to the verbose summary.
 WORTH_TELLING_SHARE = 0.04
-#: Å. A change of this size is news, also in a protein whose fold holds, and the run is not settled while it goes on.
+#: A change of this many Å is told also if the fold holds, and the run has not settled while it goes on.
 LARGE_CHANGE = 3.0
-#: Residues. A terminus this short does not lead the findings, and does not make a run unsettled.
+#: A terminus of up to this many residues does not lead the findings, and does not make a run unsettled.
 SHORT_TERMINUS = 3
-#: Residues. A chain this short is a peptide: alone, its helices are news, and bound, it is what the run is about.
+#: A chain of up to this many residues is a peptide. Its helices are shown, and if it is bound it counts as a ligand.
 MAX_PEPTIDE = 30
 
 # Trust

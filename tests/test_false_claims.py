@@ -92,7 +92,7 @@ def test_sparse_frames_are_in_order_and_shuffled_ones_are_never_sampled():
 
 
 def test_a_hinge_that_returns_is_no_single_path():
-    assert "thin curve" not in analyse(universe_of(hinged())).summary(verbose=True)
+    assert "along one path" not in analyse(universe_of(hinged())).summary(verbose=True)
 
 
 def test_a_frame_gets_the_row_of_its_own_time_and_other_times_are_named(tmp_path):

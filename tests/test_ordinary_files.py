@@ -79,3 +79,17 @@ def test_a_half_written_last_line_is_left_out_and_a_bad_first_row_is_not(tmp_pat
     (tmp_path / "weights").write_text("1.0.0\n2.0\n3.0\n")
     with pytest.raises(InputError):
         read_columns(str(tmp_path / "weights")).every_column()
+
+
+def test_a_few_frames_with_a_clock_keep_their_times():
+    summary = TSLassoAnalysis(universe_of(hinged(0.5)), **QUICK).run(stop=11).results.summary()
+    assert "11 frames, 100 ps." in summary
+    assert "do not follow" not in summary
+
+
+def test_more_chains_than_letters_in_a_file_without_chains_each_get_a_name():
+    piece = trace()[:5]
+    x = np.hstack([hinged()[:10, :5] + 30.0 * np.array([k % 6, k // 6, 0]) for k in range(28)])
+    labels = [part.label for part in analyse(universe_of(x, *[piece] * 28)).parts]
+    assert len(set(labels)) == len(labels) >= 28
+    assert "chain AB" in labels

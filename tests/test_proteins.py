@@ -28,7 +28,7 @@ def count_reads(universe):
 
 @pytest.mark.parametrize("select", [None, "name CA"])
 def test_adk_gives_a_distance_that_tracks_the_opening_with_a_caution(adk, select):
-    with pytest.warns(TSLassoWarning, match="thin curve"):
+    with pytest.warns(TSLassoWarning, match="along one path"):
         results = TSLassoAnalysis(adk, select).run().results
     lid, nmp = adk.select_atoms("resid 122:159"), adk.select_atoms("resid 30:59")
     opening = [np.linalg.norm(lid.center_of_mass() - nmp.center_of_mass()) for _ in adk.trajectory]

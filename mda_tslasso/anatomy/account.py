@@ -9,9 +9,10 @@ from ..parts.bodies import Body, Region
 
 #: Frames are averaged in this many blocks of time, which keeps what is slow. The number hardly matters.
 _N_BLOCKS = 20
-#: Å. Every residue shakes by the first; and one that has gone the second has simply gone, however much further.
+#: Displacements under 0.75 Å are thermal noise, and are ignored. Those over 8 Å are capped, so that a free tail does
+#: not outrank everything.
 _THERMAL, _GONE = 0.75, 8.0
-#: What a block averages away counts this much. Where nothing is slow, that is all there is to tell.
+#: The weight of motion within a block of time, against that between blocks. It decides only where nothing is slow.
 _FAST_WEIGHT = 0.05
 #: An atom of a ligand counts as this much of a residue.
 _ATOM_WEIGHT = 1 / 3

@@ -31,7 +31,7 @@ from .images import gather
 _N_FOLLOWING = 3
 #: A coordinate with a familiar name follows a part best unless another explains this many times as much of its motion.
 _FAMILIAR = 1.15
-#: A term with less of the account is never biased, so it needs no coordinate that runs along it.
+#: A part with a smaller share of the motion is never biased, so it needs no path coordinate.
 _WORTH_A_PATH = 0.03
 
 

@@ -12,7 +12,7 @@ from ..trajectory.boxes import Frames, is_real, shortest_image
 _MAX_FITTED = 40
 #: With fewer points, it cannot be told whether a molecule has turned.
 _LEAST_POINTS = 4
-#: Å. No box that holds a complex is narrower.
+#: A leap across the box is at least this many Å, since no box that holds a complex is narrower.
 _LEAST_LEAP = 10.0
 
 

@@ -24,19 +24,20 @@ from ..parts.pockets import within_bounds
 
 #: An interaction is a candidate if this share of the sample has it. Within a chain, as many must lack it.
 _SEEN = 0.06
-#: Within a chain it is one only if the two residues are this many Å further apart without it. Side chains flicker.
+#: An interaction within a chain is followed only if its residues are this many Å further apart without it. That leaves
+#: out side chains that merely flicker.
 _MOVES_BACKBONE = 1.0
-#: Neighbours along a chain always touch.
+#: Residues must be this far apart along a chain to interact, since neighbours always touch.
 _LEAST_SEPARATION = 3
 #: The most to measure: between molecules, within chains, and plain contacts for each partner.
 _MAX_BETWEEN, _MAX_WITHIN, _MAX_CONTACTS = 300, 60, 5
-#: All the contacts of a ligand are tabulated, and those of a chain that it mostly has; up to so many.
+#: A partner chain's contact is tabulated if it is there in half of the frames, and a ligand's always. At most 300 are.
 _HOLDS_A_CHAIN, _MAX_TABULATED = 0.5, 300
-#: Pairs are looked for in this many frames, with this many Å to spare for the others.
+#: Pairs of atoms are looked for in this many frames, within a reach that is this many Å wider for the other frames.
 _N_SEARCHED, _SPARE = 10, 0.5
 #: A ligand may roam, and each residue that it touches is listed. So all frames of the sample are searched, more widely.
 _SPARE_FOR_A_LIGAND = 2.5
-#: Atoms. In a strand of up to about a dozen nucleotides, which bases stack is the whole story.
+#: Stacking is followed in a strand of under this many atoms, about a dozen nucleotides, which has no other structure.
 _SHORT_STRAND = 400
 
 

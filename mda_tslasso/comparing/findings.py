@@ -27,7 +27,7 @@ from .shared_parts import SharedParts
 _LEAST = {ANGSTROM: 0.5, DEGREES: 4.0, "": 0.1}
 #: A share that differs by this much is told, with a doubt, even if the runs cross too seldom to test it.
 _LARGE_SHARE = 0.25
-#: With this share of the account, a difference is what the comparison is about, whether or not it can be tested.
+#: A difference in a part with this share of the motion is told, whether or not it can be tested.
 _DOMINANT = 0.5
 #: A chain is unfolded in one run if it has under this share of the native contacts that it has in the other.
 _UNFOLDED = 0.75

@@ -11,7 +11,7 @@ from ..records.findings import Interaction
 from ..records.record import Record
 from .differences import side_of
 
-#: An interaction is gained or lost if its share differs by the first, and by the second between any two halves of the
+#: An interaction is gained or lost if its share differs by 0.5 between the runs, and by 0.35 between any halves of the
 #: runs. One that only comes and goes slowly differs as much within a run.
 _GAINED, _IN_EVERY_HALF = 0.5, 0.35
 

@@ -37,7 +37,7 @@ _MAX_PATCHES, _PATCH_BUDGET = 20, 150
 _MAX_RELATED = 8
 #: Two loops can touch if their tips come within this many Å, and they part if the tips get this many times as far.
 _TIPS_TOUCH, _TIPS_PART = 16.0, 1.5
-#: Base pairs. A longer duplex may wind, and one angle does not describe that.
+#: A duplex of more base pairs than this gets no bend, since it may wind, and one angle does not describe that.
 _LONGEST_BENT = 60
 _MAX_BASE_PAIRS = 200
 

@@ -12,7 +12,7 @@ from .kinds.rmsd_difference import RmsdDifference
 
 #: Each reference is the mean of this share of the frames, the furthest out along the first principal component.
 _EXTREME = 0.05
-#: Engines pay for every atom at every step.
+#: A path has at most this many atoms, since an engine pays for each at every step.
 _MAX_POINTS = 250
 
 

@@ -14,7 +14,7 @@ from ..records.facts import Cause, Fact, Rank
 from .observations import Observations
 
 Sides = tuple[IntArray, IntArray]
-#: Something goes with a change if the share of frames that have it differs by this much between the two sides.
+#: An interaction goes with a change if its share of the frames differs by this much from before to after.
 _CLEARLY = 0.6
 #: A torsion flips with it if it turns by this many degrees, and this share of its variance lies between the sides.
 _FLIP, _SAME_CHANGE = 60.0, 0.75
@@ -24,7 +24,7 @@ _LEAST_FRAMES = 4
 _LEAST_RESIDUES, _MARGIN = 3, 3
 #: A residue gains or loses its structure if that share changes by this much. DSSP flickers, so it is lower.
 _REFOLDS = 0.45
-#: Residues. A torsion or a helix says little about a longer part.
+#: Torsions and helices are named only for a part of up to this many residues. They say little about a longer one.
 _LONGEST = 40
 _MAX_INTERACTIONS, _MAX_CAUSES = 2, 3
 

@@ -21,7 +21,7 @@ from .states import with_state_names
 _FOLDED, _UNFOLDED = 0.85, 0.6
 #: It is said to unfold only if it has under this share at some time. Otherwise its fold is merely loose.
 _LOST = 0.45
-#: The fold holds if the cores have this share of the residues, and stay within that many Å.
+#: The fold holds if the cores have half of the residues, and stay within 2.5 Å.
 _MOST, _HOLDS = 0.5, 2.5
 
 

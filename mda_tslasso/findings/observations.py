@@ -32,7 +32,7 @@ from .states import ShareBetweenStates, follow_states, make_motion, names_of_sta
 
 #: Whole frames are read again until they hold this many atoms in all; at least and at most this many frames.
 _ATOMS_READ_AGAIN, _N_READ_AGAIN = 2**21, (60, 500)
-#: A subject is back if it is left with under this share of the way that it had gone.
+#: A subject has returned if it is within this share of its largest distance from where it started.
 _BACK = 0.5
 #: Shares of two states that differ by a quarter shift the mean structure by this share of its spread.
 _HALVES_AGREE_IN_STATES = 0.55

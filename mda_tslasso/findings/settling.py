@@ -17,7 +17,7 @@ from .observations import Observations
 from .overview import rmsd_within_runs
 from .parts import is_short_terminus
 
-#: An RMSD is still growing if it rises by this share of its level, and by that many Å.
+#: An RMSD is still growing if it rises by a tenth of its level, and by at least 0.25 Å.
 _GROWS, _LEAST_GROWTH = 0.1, 0.25
 #: A series that jumps must do so this often, or the run may as well be in the middle of a change.
 _LEAST_CROSSINGS = 4

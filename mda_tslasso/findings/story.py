@@ -21,7 +21,7 @@ from .parts import part_facts
 from .reactions import reaction_facts
 from .torsions import torsion_facts
 
-#: Å. Tails always move, so it takes a larger change of one to be news.
+#: Tails always move, so one must change by this many Å to lead the findings.
 _LARGE_FOR_A_TAIL = 4.5
 
 

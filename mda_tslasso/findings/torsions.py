@@ -18,7 +18,7 @@ from .turns import ring_of, turning
 _MAX_WITH_OWN_FINDING, _MAX_DETAILS = 30, 2
 #: A coordinate restates a motion if this share of its variance lies between the motion's states.
 _RESTATES = 0.25
-#: Degrees. A torsion that the fit did not choose is looked at if it gets this far from its mean.
+#: A torsion that the fit did not choose is looked at if it gets this many degrees from its mean.
 _FAR = 75.0
 
 

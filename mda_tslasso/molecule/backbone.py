@@ -7,7 +7,7 @@ import numpy as np
 from .._arrays import BoolArray, IntArray
 from . import graph
 
-#: A residue of a chain has at least this many heavy atoms; a smaller one is a cap. A chain has that many residues.
+#: A residue of a chain has at least four heavy atoms, or else it is a cap. A chain has at least four residues.
 _LEAST_ATOMS, _LEAST_RESIDUES = 4, 4
 
 

@@ -18,7 +18,8 @@ PAIRED, OPEN = 3.4, 4.5
 _FACING = 0.5
 #: A pair is counted if it is formed in this share of the frames.
 _LASTING = 0.2
-#: Any other pair must be formed in this share. Its hydrogen bonds rise under that many Å out of the plane of each base.
+#: A pair that is not Watson–Crick must be formed in half of the frames, with its hydrogen bonds within 1.8 Å of the
+#: plane of each base.
 _MOSTLY, _IN_PLANE = 0.5, 1.8
 #: A stem goes on across a bulge or a mismatch of up to this many bases, and has at least this many pairs.
 _LONGEST_BULGE, _LEAST_STEM = 3, 3

@@ -16,7 +16,7 @@ from .topology.selection import ABUNDANT, MAX_COPIES
 
 #: With fewer residues than this, a peptide is a ligand and not a chain.
 MIN_CHAIN = 4
-#: A label that lists more stretches than this cannot be said aloud.
+#: A label lists at most this many stretches, to stay readable.
 _MAX_STRETCHES_NAMED = 2
 #: The names of the atom or bead that stands for an amino acid.
 PROTEIN_POINTS = ("CA", "BB")

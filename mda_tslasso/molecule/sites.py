@@ -136,8 +136,13 @@ class _Groups:
         if self.elements[atom] == "O":
             return True
         if self.has_hydrogens[atom]:
-            return len(self.heavy[atom]) + len(self.hydrogens[atom]) < 3
+            # An amine has a free lone pair, unlike the nitrogen of an amide or an aniline.
+            is_amine = all(self.elements[k] == "C" and self._n_bonds(k) == 4 for k in self.heavy[atom])
+            return self._n_bonds(atom) < 3 + is_amine
         return len(self.heavy[atom]) == 2 and atom in self.in_ring
+
+    def _n_bonds(self, atom: int) -> int:
+        return len(self.heavy[atom]) + len(self.hydrogens[atom])
 
     def is_aromatic(self, ring: tuple[int, ...]) -> bool:
         if len(ring) not in (5, 6) or not all(self.elements[atom] in ("C", "N", "O", "S") for atom in ring):

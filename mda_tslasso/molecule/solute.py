@@ -38,7 +38,7 @@ from .topology.selection import (
 
 #: Copies of a peptide of up to this many amino acids are small molecules, and not the chains of an assembly.
 _SMALL_PEPTIDE = 3
-#: Heavy atoms. A few copies of anything larger are ligands.
+#: A co-solvent has at most this many heavy atoms. A few copies of anything larger are ligands.
 _LARGEST_COSOLVENT = 6
 _CONTACT = 4.5  # Å
 #: The bonds of more atoms than this are judged in three frames, to save time.

@@ -88,10 +88,10 @@ def _on_joins(joined: IntArray, cuts: IntArray) -> list[str]:
     def frames(numbers: IntArray) -> str:
         return f"frame{'s' * (len(numbers) > 1)} {listing([f'{number:,}' for number in numbers], 4)}"
 
-    one_run = (
-        f"The clock starts again at {frames(joined)}, but the structure goes on by an ordinary step, so the run does."
+    one_run = f"The clock restarts at {frames(joined)}, but the structure continues, so this is taken as one run."
+    two_runs = (
+        f"Runs were joined at {frames(cuts)}: the whole structure jumps there, far more than between other frames."
     )
-    two_runs = f"Runs were joined at {frames(cuts)}: the whole structure makes a step there far beyond the usual."
     return [one_run] * bool(len(joined)) + [two_runs] * bool(len(cuts))
 
 

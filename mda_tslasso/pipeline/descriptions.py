@@ -27,7 +27,7 @@ from ..thresholds import MAX_COORDINATES, WORTH_A_PAIR
 from .inputs import Settings
 from .system import Candidates
 
-#: The cost of the pull-back grows with the cube of this.
+#: The most beads that describe a shape. The cost of the gradients in shape space grows with the cube of their number.
 _MAX_BEADS = 80
 _MAX_LINKS = 30
 

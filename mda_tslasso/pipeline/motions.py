@@ -23,7 +23,8 @@ from ..molecule.molecule import Molecule
 from ..molecule.naming.conventions import MAIN_CHAIN
 from ..records.motions import Motion
 from ..records.scheme import Scheme
-from ..thresholds import CROSSINGS_EACH_WAY, SAME_EVENT_R2
+from ..thresholds import CROSSINGS_EACH_WAY, MIN_FRAMES, SAME_EVENT_R2
+from ..trajectory.clock import PICOSECONDS
 from .chronology import are_swapping, has_memory, with_joins_cut
 from .measuring import Measured
 
@@ -32,7 +33,7 @@ _MAX_SCREENED_ROWS = 4000
 _MAX_CORRELATED_ROWS = 2000
 _NEARBY = 8.0  # Å
 
-#: A candidate that has states, with them and with its bin at each row.
+#: A coordinate that has states, the bounds of those, and its histogram bin at each row.
 _Partitioned: TypeAlias = tuple[Coordinate, Partition, IntArray]
 
 
@@ -64,12 +65,14 @@ def find_motions(
     telling += spread_rows(measured.n_candidates, 10).tolist()
 
     cautions: list[str] = []
-    is_ordered = rows.timeline.ordered and has_memory(measurements, telling, rows.timeline)
+    # A few frames cannot show that they lack an order, so the clock of their file is believed.
+    is_by_clock = len(rows.timeline) < MIN_FRAMES and rows.time_unit == PICOSECONDS
+    is_ordered = rows.timeline.ordered and (is_by_clock or has_memory(measurements, telling, rows.timeline))
     if is_ordered:
         labels = (rows.timeline.sorted(partition.basins[bins]) for _, partition, bins in partitioned[:100])
         rows, cautions = with_joins_cut(rows, labels)
         gathered = _gather(partitioned, subject, scheme, rows.timeline)
-        is_ordered = not (gathered and are_swapping([group[0] for group in gathered], rows))
+        is_ordered = is_by_clock or not (gathered and are_swapping([group[0] for group in gathered], rows))
     if not is_ordered:
         rows = replace(rows, timeline=replace(rows.timeline, ordered=False))
         gathered = _gather(partitioned, subject, scheme, rows.timeline)

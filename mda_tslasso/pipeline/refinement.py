@@ -17,7 +17,7 @@ from .trials import Trial
 from .tslasso import Validation, tslasso
 from .votes import Ballot
 
-#: A share of the variance that is not printed as 0%.
+#: The smallest share of the variance that is not rounded to 0% in the summary.
 _ADDS_SOMETHING = 0.006
 #: A replicate keeps a function that adds this share to all the others, which is half of what gets it chosen.
 _STILL_NEEDED = MIN_GAIN_TURNING / 2

@@ -20,7 +20,7 @@ from . import limits
 from .inputs import Inputs
 from .kept_atoms import has_parts
 
-#: In this many frames, what is there for a tenth of the run is all but sure to be seen.
+#: So many frames are sampled. Whatever is there for a tenth of the run is all but sure to be in one of them.
 _N_SAMPLED = 40
 
 

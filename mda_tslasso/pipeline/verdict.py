@@ -74,13 +74,13 @@ def judge(
     grave = fit.replicates.cautions() if is_lassos else []
     if thin and not reason:
         grave.append(
-            "The frames trace one thin curve, as a single transition or very dense saving does, so the coordinates may "
-            "describe only this path."
+            "The frames lie along one path, as in a single transition or a very densely saved run, so the coordinates "
+            "may describe only that path."
         )
     if not reason and fit.explained < MIN_EXPLAINED and not fit.is_dominant:
         grave.append(
             f"The chosen coordinates explain only {fit.explained:.0%} of the shape variance, so they do not "
-            "parametrize the data. Leave the dimension to be found, or try another dictionary."
+            "describe the run. Leave the dimension to be found, or try another dictionary."
         )
     cautions = [*cautions, *(fit.problem.cautions(fit.replicates.dimension) if is_lassos else []), *grave]
     at_limit = settings.lasso_alone and not settings.fixed_dimension and len(fit.functions) >= MAX_LASSO_DIMENSION

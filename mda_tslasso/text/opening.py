@@ -13,7 +13,7 @@ from ..trajectory.clock import PICOSECONDS
 from .phrases import sentences
 
 _FOLDS = {"duplex": "a duplex", "hairpin": "a hairpin", "stems": "stems", "quadruplex": "a quadruplex"}
-#: Residues. A shorter chain is not expected to have a core.
+#: A chain of fewer residues is not expected to have a core.
 _LEAST_WITH_CORE = 30
 
 

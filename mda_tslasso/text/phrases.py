@@ -11,7 +11,7 @@ from ..records.findings import Interaction
 from ..records.motions import Motion
 from ..trajectory.clock import PICOSECONDS
 
-#: A change that takes under this share of its run is said to happen at one frame; and one that takes that, steadily.
+#: A change that takes under 2.5% of its run is said to happen at one frame, and one that takes over half, steadily.
 _ABRUPT, _STEADY = 0.025, 0.5
 
 

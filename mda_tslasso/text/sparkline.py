@@ -45,7 +45,8 @@ def sparkline(record: Record, finding: Finding) -> tuple[str, str]:
     order = order[np.isfinite(finding.values[order])]
     order = order[np.argsort(record.frames[order], kind="stable")]
     values, period, motion = finding.values[order], folded_period(axis_of(finding)), finding._evidence.motion
-    if not record.timeline.ordered:
+    # A histogram of fewer values than it has bins shows nothing, so those are drawn one by one.
+    if not record.timeline.ordered and len(values) > _LENGTH:
         counts = np.histogram(
             (values + period / 2) % period if period else values,
             _LENGTH,
@@ -53,7 +54,7 @@ def sparkline(record: Record, finding: Finding) -> tuple[str, str]:
             weights=None if record.weights is None else record.weights[order],
         )[0]
         return _drawn(counts / counts.max()), "histogram"
-    stretches = _stretches(record.runs[order])
+    stretches, remark = _stretches(record.runs[order]), "" if record.timeline.ordered else "by frame"
     if motion and finding.kind == JUMPS and not finding._evidence.events:
         commonest = int(np.argmax([state.share for state in motion.states]))
         shares = _block_means(motion.labels[order] == commonest, stretches)
@@ -61,8 +62,8 @@ def sparkline(record: Record, finding: Finding) -> tuple[str, str]:
     means = _block_means(deviations(values, period), stretches)
     height = max(np.nanmax(means) - np.nanmin(means), _LEAST_HEIGHT * finding._evidence.least, 1e-12)
     if not finding.unit and values.min() >= 0 and values.max() <= 1:
-        return _drawn(_block_means(values, stretches)), ""  # a share has its own scale
-    return _drawn((means - np.nanmin(means)) / height), ""
+        return _drawn(_block_means(values, stretches)), remark  # a share has its own scale
+    return _drawn((means - np.nanmin(means)) / height), remark
 
 
 def _stretches(runs: np.ndarray) -> list[np.ndarray]:

@@ -47,3 +47,30 @@ def test_charges_and_donors_follow_from_the_bonds(smiles, cations, anions):
     assert np.unique(sites.donors[:, 2]).tolist() == with_hydrogen
     assert set(sites.acceptors).isdisjoint(cations)
     assert set(sites.acceptors) >= set(anions)
+
+
+#: Where we differ from ProLIF on purpose. It puts a spread charge on one atom, and has no pyridinium as a donor and no
+#: nitro group as an acceptor.
+UNLIKE_PROLIF = {
+    "imidazolium": ["cations"],
+    "tetrazolate": ["anions", "acceptors"],
+    "pyridinium": ["donors"],
+    "nitro": ["acceptors"],
+}
+
+
+@pytest.mark.parametrize("name", GROUPS)
+def test_the_sites_are_those_of_prolif(name):
+    interactions = pytest.importorskip("prolif.interactions")
+    ionic, hydrogen_bond = interactions.Cationic(), interactions.HBAcceptor()
+    patterns = {
+        "cations": ionic.lig_pattern,
+        "anions": ionic.prot_pattern,
+        "donors": hydrogen_bond.prot_pattern,
+        "acceptors": hydrogen_bond.lig_pattern,
+    }
+    sites, molecule = sites_of(GROUPS[name][0]), embedded(GROUPS[name][0])
+    ours = sites._asdict() | {"donors": sites.donors[:, 2]}
+    for kind, pattern in patterns.items():
+        theirs = {match[0] for match in molecule.GetSubstructMatches(pattern, uniquify=False)}
+        assert set(ours[kind]) > theirs if kind in UNLIKE_PROLIF.get(name, []) else set(ours[kind]) == theirs, kind

@@ -135,6 +135,13 @@ def test_a_version_4_file_of_a_complex_has_its_interactions_and_shares(tmp_path)
     assert "DISTANCE" in results.to_plumed(tmp_path / "plumed.dat", metadynamics=True)
 
 
+def test_a_version_5_file_has_its_questions_and_its_table_of_runs():
+    results = load(DATA / "version5.npz")
+    assert "a salt bridge to LYS157" in results.watched["bridge"].text
+    assert results.to_dataframe("runs")["contact of ligand LIG with LYS157"].item() > 0.5
+    assert "METAD" in results.to_plumed(coordinates="bridge", metadynamics=True)
+
+
 def test_a_version_2_file_of_a_protein_still_does_everything(tmp_path):
     datafiles = pytest.importorskip("MDAnalysisTests.datafiles")
     results = load(DATA / "version2_protein.npz")

@@ -14,7 +14,7 @@ from . import cremer_pople
 from .base import Kind, names_by_range
 from .primitives import Formula, Primitive
 
-#: θ alone cannot tell these apart.
+#: The names of puckers that the angle θ alone cannot tell apart.
 BOAT_OR_TWIST, BOAT_OR_SKEW = "twist-boat or boat", "skew-boat or boat"
 _SIX_RING = {45: "chair", 135: BOAT_OR_TWIST, 181: "inverted chair"}
 _PYRANOSE = {45: "4C1", 135: BOAT_OR_SKEW, 181: "1C4"}

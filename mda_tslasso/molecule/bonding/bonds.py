@@ -155,7 +155,7 @@ def _covalent(atoms: AtomGroup, elements: Any, bonds: IntArray, shortest: FloatA
             f"The bond between {a} and {b} is {shortest[torn][0]:.1f} Å or longer in every frame looked at.",
             "supply the box if the molecule is split across one",
             "make it whole before any fit",
-            Cure("pass the right bonds with {} if this is none", bonds=...),
+            Cure("pass the right bonds with {} if this is not a bond", bonds=...),
         )
     # A long bond that alone holds a molecule together has a bead or a misjudged element at one end.
     bead = (graph.degrees(bonds[plausible], len(atoms)) == 0) & np.isin(elements, NONMETALS)

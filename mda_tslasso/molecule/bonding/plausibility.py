@@ -19,7 +19,7 @@ FORMING = 0.5  # the same for a bond that is forming or breaking
 _FORMING_HYDROGEN = 0.25  # less, or a short hydrogen bond would count
 _BOHR_SPACING = 2.95  # the longest bond between light atoms, in bohr; beads lie further apart
 _BACKBONE = (("N", "CA"), ("CA", "C"), ("C", "O"), ("CA", "CB"), ("C5'", "C4'"), ("C4'", "O4'"), ("C1'", "C2'"))
-#: Positions that were rounded coarsely give an odd bond in so many atoms by chance. That many odd ones are no chance.
+#: Coarsely rounded positions give one odd bond in 200 atoms by chance. Fifty odd bonds always mean a wrong atom order.
 _ATOMS_PER_ODD_BOND, _MOST_SIGNS = 200, 50
 ORDER_CURE = "load the topology that the trajectory was written with"
 _MAX_BONDS = {"H": 1, "F": 1, "O": 3, "C": 4, "N": 4, UNKNOWN: 6}

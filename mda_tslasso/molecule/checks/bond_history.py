@@ -16,7 +16,7 @@ from .box_fit import judge_mending
 
 _BLOCK = 2**18
 _MANY_ATOMS = 500
-#: Every pair of atoms is looked at in as many frames as this many distances allow. Bonds are in all.
+#: New bonds are looked for in as many frames as this many distances allow. Known bonds are measured in every frame.
 _PAIR_BUDGET = 10**7
 #: A bond has broken once it is this much longer than its elements call for, and than it has been; in Å.
 _PARTED = 0.55

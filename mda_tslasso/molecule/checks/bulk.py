@@ -19,7 +19,7 @@ _LEAST_ATOMS = 30
 _ATOMIC_SPACING = (0.8, 3.6)
 #: A solid fills its box if it has this many times as many neighbours across the box as without it.
 _FILLS = 1.1
-#: Each of its atoms has no more room than this many cubes of the distance between them.
+#: A solid has at most this volume for each atom, in cubes of the distance between neighbouring atoms.
 _DENSE = 3.0
 _CRYSTAL = "a crystal or other bulk matter"
 _CURE = Cure("name one molecule in it with {}", select=...)

@@ -111,13 +111,18 @@ def residue_labels(atoms: AtomGroup) -> Any:
             labels = [f"{chain}:{label}" if label else "" for chain, label in zip(chains, labels, strict=True)]
     # A file with no chains, such as a GRO, shows them by starting to count again.
     restarts = np.cumsum(np.diff(resids(heads), prepend=resids(heads)[:1]) < 0)
-    if len(set(labels)) < len(labels) and 0 < restarts[-1] < 26:
-        labels = [f"{ascii_uppercase[k]}:{label}" if label else "" for k, label in zip(restarts, labels, strict=True)]
+    if len(set(labels)) < len(labels) and restarts[-1] > 0:
+        labels = [f"{_letters(k)}:{label}" if label else "" for k, label in zip(restarts, labels, strict=True)]
     uses = Counter(labels)
     labels = [
         f"{label}[{k}]" if label and uses[label] > 1 else label for label, k in zip(labels, resindices, strict=True)
     ]
     return np.array(labels)[which]
+
+
+def _letters(number: int) -> str:
+    """Name a chain by its number from zero: A to Z, then AA, AB and so on."""
+    return (_letters(number // 26 - 1) if number >= 26 else "") + ascii_uppercase[number % 26]
 
 
 def residue_label(resname: str, number: object) -> str:

@@ -8,7 +8,7 @@ from ...trajectory.boxes import Frames, is_real
 from .attributes import names
 from .polymers import is_polymer_residue, is_trace, trace_atoms
 
-#: These seldom sit on a biopolymer by chance, so that one or two bonds make a site. Others need to be caged.
+#: These ions seldom sit on a biopolymer by chance, so one or two bonds make a site. Other ions must be surrounded.
 _MULTIVALENT = ("ZN", "MG", "CA", "CAL", "MN", "FE", "CU", "CO", "NI", "CD")
 _MONOVALENT = ("NA", "SOD", "K", "POT", "LI", "LIT", "RB", "CS", "CES")
 _LEAST_BONDS = {**dict.fromkeys(_MULTIVALENT, 1), **dict.fromkeys(_MONOVALENT, 3)}

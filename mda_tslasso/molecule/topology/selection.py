@@ -92,7 +92,7 @@ def select_atoms(atoms: Universe | AtomGroup, select: str | None) -> AtomGroup:
     """The atoms that the user means, sorted and without repeats."""
     if isinstance(atoms, UpdatingAtomGroup):
         raise InputError(
-            "An updating selection holds different atoms in different frames, so it has no one shape. "
+            "An updating selection holds different atoms in different frames, so its shape is not defined. "
             "Select without updating=True."
         )
     if not isinstance(getattr(atoms, "atoms", None), AtomGroup):
