@@ -55,5 +55,6 @@ def saving(folder: Path) -> None:
 
 if __name__ == "__main__":
     with workspace() as (scratch, cases):
-        saving(scratch)
+        # A child process starts with the peak memory of its parent, so the long run comes last.
         many_runs(scratch, cases["hif2a"]["files"] if cases else systems.protein(scratch, 250, 300))
+        saving(scratch)

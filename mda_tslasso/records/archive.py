@@ -26,11 +26,11 @@ _DAMAGE = (
 
 
 def write(arrays: Arrays, path: PathLike) -> None:
-    """Write a file that ``numpy.load`` reads. Large tables of floats hardly compress, so they are left as they are."""
+    """Write a file that ``numpy.load`` reads. Large tables of numbers hardly compress, so they are left as they are."""
     with replacing(path) as file, zipfile.ZipFile(file, "w") as archive:
         for name, content in {"format_version": FORMAT_VERSION, **arrays}.items():
             array, member = np.asarray(content), zipfile.ZipInfo(f"{name}.npy")
-            is_dense = array.dtype == np.float32 and array.nbytes > _MOST_COMPRESSED
+            is_dense = array.dtype in (np.float32, np.uint16) and array.nbytes > _MOST_COMPRESSED
             member.compress_type = zipfile.ZIP_STORED if is_dense else zipfile.ZIP_DEFLATED
             with archive.open(member, "w", force_zip64=True) as stream:
                 np.lib.format.write_array(stream, array, allow_pickle=False)

@@ -117,7 +117,7 @@ def from_version_4(header: dict[str, Any], arrays: dict[str, Any]) -> None:
         shown = coordinates[entry["coordinate"]] if has_values else {"label": "", "unit": ""}
         entry.update(label=shown["label"], unit=shown["unit"], definition="", stages=[], has_values=has_values)
         entry["evidence"]["partition"] = None
-    arrays.update(given_weights=np.empty(0), presence_rows=arrays["measured_rows"])
+    arrays.update(given_weights=np.empty(0), presence_rows=arrays["measured_rows"], measured_scales=np.empty((0, 2)))
 
 
 #: The step from each version to the next.

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .._arrays import IntArray
+from .._arrays import FloatArray, IntArray
 from ..coordinates.coordinate import Coordinate, coordinate_from
 from ..coordinates.measurements import Measurements
 from ..kinetics.states import Partition
@@ -47,6 +47,8 @@ _ARRAYS = (
 )
 #: A file has the positions of as many frames as fit in this many bytes, and of at least this many.
 _POSITION_BYTES, _MIN_FRAMES_SAVED = 8 * 10**6, 1000
+#: A table of measurements up to this size is saved exactly.
+_EXACT_TABLE_BYTES = 2 * 10**7
 _MOLECULE = tuple(field.name for field in fields(Molecule))
 _DIAGNOSTICS = tuple(field.name for field in fields(Diagnostics) if field.name not in ("recovery", "penalty"))
 
@@ -102,7 +104,8 @@ def to_arrays(record: Record) -> Arrays:
         "timeline_order": timeline.order,
         "timeline_starts": timeline.starts,
         **{name: getattr(record, name) for name in _ARRAYS},
-        **{f"measured_{name}": getattr(measured, name) for name in ("table", "indices", "positions", "rows")},
+        **_packed(measured.table),
+        **{f"measured_{name}": getattr(measured, name) for name in ("indices", "positions", "rows")},
         **{f"molecule_{name}": getattr(record.kept_atoms, name) for name in _MOLECULE},
         **{f"solute_{name}": getattr(record.solute, name) for name in _MOLECULE},
         **{f"diagnostics_{name}": getattr(record.diagnostics, name) for name in _DIAGNOSTICS},
@@ -124,6 +127,22 @@ def _with_few_positions(record: Record) -> Measurements:
     usable = np.flatnonzero(np.isin(measured.rows, record.timeline.order))
     places = usable[even_places(len(usable), n_kept)]
     return replace(measured, positions=measured.positions[places], rows=measured.rows[places])
+
+
+def _packed(table: FloatArray) -> Arrays:
+    """Write a large table with 16 bits for each value. That is 0.003° in a torsion, and far finer than an XTC."""
+    if table.nbytes <= _EXACT_TABLE_BYTES or not np.isfinite(table.sum()):
+        return {"measured_table": table, "measured_scales": np.empty((0, 2))}
+    lowest = table.min(axis=1)
+    steps = np.maximum(table.max(axis=1) - lowest, 1e-20) / np.iinfo(np.uint16).max
+    counts = np.empty(table.shape, np.uint16)
+    for row, values in enumerate(table):
+        counts[row] = np.rint((values - lowest[row]) / steps[row])
+    return {"measured_table": counts, "measured_scales": np.column_stack([lowest, steps])}
+
+
+def _unpacked(table: Any, scales: FloatArray) -> FloatArray:
+    return np.asarray(scales[:, :1] + scales[:, 1:] * table, np.float32) if len(scales) else np.asarray(table)
 
 
 def _motion_entry(motion: Motion, place: dict[Coordinate, int]) -> dict[str, Any]:
@@ -239,7 +258,8 @@ def from_arrays(arrays: Arrays, version: int) -> Record:
         ),
         "measurements": Measurements(
             [coordinates[j] for j in header["measured"]],
-            *(arrays[f"measured_{name}"] for name in ("table", "indices", "positions", "rows")),
+            _unpacked(arrays["measured_table"], arrays["measured_scales"]),
+            *(arrays[f"measured_{name}"] for name in ("indices", "positions", "rows")),
         ),
         "timeline": Timeline(
             arrays["timeline_order"], arrays["timeline_starts"], header["time_step"], header["time_ordered"]

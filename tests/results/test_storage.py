@@ -165,3 +165,10 @@ def test_a_long_run_is_saved_with_every_series_and_a_sample_of_its_positions(tmp
     assert (loaded.summary(verbose=True), loaded.to_csv()) == (results.summary(verbose=True), results.to_csv())
     assert loaded.to_plumed(metadynamics=True) == results.to_plumed(metadynamics=True)
     assert compare(loaded, results).findings[0].text == "No difference beyond the noise."
+
+
+def test_a_large_table_of_torsions_is_saved_to_three_thousandths_of_a_degree(clean, tmp_path, monkeypatch):
+    monkeypatch.setattr(storage, "_EXACT_TABLE_BYTES", 0)
+    clean.save(tmp_path / "packed.npz")
+    assert np.load(tmp_path / "packed.npz")["measured_table"].dtype == np.uint16
+    np.testing.assert_allclose(load(tmp_path / "packed.npz")._measurements.table, clean._measurements.table, atol=0.003)
