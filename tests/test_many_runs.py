@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 from matplotlib import pyplot
 from MDAnalysis.analysis.rms import RMSD
-from MDAnalysis.lib.distances import distance_array
+from MDAnalysis.lib.distances import distance_array, minimize_vectors
 
 from mda_tslasso import InputError, TSLassoAnalysis, compare, load
 from mda_tslasso.cli import main
@@ -130,6 +130,11 @@ def test_the_list_is_read_as_a_spreadsheet_saves_it(tmp_path, encoding, separato
     assert run == ("Å, 01", "NA", [str(tmp_path.resolve() / name) for name in ("a b.gro", "1.xtc", "2.xtc")])
 
 
+def test_a_title_and_a_comment_are_skipped_but_a_name_with_a_hash_is_not(tmp_path):
+    (tmp_path / "runs.csv").write_text("sep=;\nMy runs;;\nname;topology;trajectory\n# later\n#1;t;x\n")
+    assert [run.name for run in read_run_list(str(tmp_path / "runs.csv"))] == ["#1"]
+
+
 @pytest.mark.parametrize(
     ("text", "message"),
     [
@@ -146,13 +151,23 @@ def test_a_bad_list_is_refused_with_its_line(tmp_path, text, message):
         read_run_list(str(tmp_path / "runs.csv"))
 
 
+def with_ligand_in_nearest_image(universe):
+    """Late in these runs the ligand crosses the box, and the files wrap it."""
+    ligand, pocket = universe.select_atoms("resname 020"), universe.select_atoms("name CA and around 8 resname 020")
+    universe.transfer_to_memory()
+    for step in universe.trajectory:
+        away = ligand.center_of_geometry() - pocket.center_of_geometry()
+        ligand.translate(minimize_vectors(away, step.dimensions) - away)
+    return universe
+
+
 def test_six_replicas_of_an_unbinding_agree_with_plain_mdanalysis(public):
     topology, files = public / "hif2a_unbinding/Protein-lig.gro", sorted(public.glob("hif2a_unbinding/*.xtc"))
     singles = {path.stem: TSLassoAnalysis(mda.Universe(topology, path)).run().results for path in files}
     pooled = TSLassoAnalysis(mda.Universe(topology, files)).run().results
     tables = [compare(singles).to_dataframe("runs"), pooled.to_dataframe("runs")]
     for path in files:
-        universe = mda.Universe(topology, path)
+        universe = with_ligand_in_nearest_image(mda.Universe(topology, path))
         ligand, protein = (universe.select_atoms(f"{which} and not name H*") for which in ("resname 020", "protein"))
         gaps = np.array([distance_array(ligand, protein).min(axis=0) for _ in universe.trajectory])
         shares = {
@@ -161,13 +176,16 @@ def test_six_replicas_of_an_unbinding_agree_with_plain_mdanalysis(public):
             )
             for one in protein.residues
         }
-        rmsd = RMSD(universe, select="name CA", groupselections=["resname 020 and not name H*"]).run().results.rmsd
-        for table in tables:
+        whole = RMSD(universe, select="name CA").run().results.rmsd[:, 2]
+        for table, results in zip(tables, (singles[path.stem], pooled), strict=True):
+            (pose,) = [one for one in results.overview if "RMSD of ligand" in one.label]
+            core = pose.definition.split('"')[-2]
+            rmsd = RMSD(universe, select=core, groupselections=["resname 020 and not name H*"]).run().results.rmsd
             row = table.loc[path.stem]
             assert row.notna().all()
             assert {name: row.get(name, 0) for name in shares} == pytest.approx(shares, abs=0.01)
-            assert row["mean Cα RMSD from the start (Å)"] == pytest.approx(rmsd[:, 2].mean(), abs=0.01)
-            assert row["mean RMSD of ligand 020 (Å)"] == pytest.approx(rmsd[:, 3].mean(), rel=0.03)
+            assert row["mean Cα RMSD from the start (Å)"] == pytest.approx(whole.mean(), abs=0.01)
+            assert row["mean RMSD of ligand 020 (Å)"] == pytest.approx(rmsd[:, 3].mean(), abs=0.05)
             # The ligand is pulled at a steady speed, and is out of its pocket once it has moved by about 8 Å.
             left = row["time at which ligand 020 leaves (ps)"]
             assert left == pytest.approx(100 * np.argmax(rmsd[:, 3] > 8), abs=2000)

@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
-from itertools import islice
+from itertools import islice, product
 from typing import NamedTuple
 
 import numpy as np
@@ -37,6 +37,11 @@ _HOLDS_A_CHAIN, _MAX_TABULATED = 0.5, 300
 _N_SEARCHED, _SPARE = 10, 0.5
 #: A ligand may roam, and each residue that it touches is listed. So all frames of the sample are searched, more widely.
 _SPARE_FOR_A_LIGAND = 2.5
+#: A ligand roams if the whole sample has this many times as many near pairs of atoms as its first frame.
+_ROAMS = 3
+_MANY_WAYS = 60
+#: It is then measured against its whole host. If that takes over this many pairs, the search is only this many Å wider.
+_MAX_PAIRS, _SPARE_IF_IT_ROAMS = 50_000, 6.0
 #: Stacking is followed in a strand of under this many atoms, about a dozen nucleotides, which has no other structure.
 _SHORT_STRAND = 400
 
@@ -54,7 +59,17 @@ class Link:
 
     def presence(self, x: FloatArray, indices: IntArray) -> BoolArray:
         """Return whether the interaction is there in each of the frames ``x`` of the atoms ``indices``."""
-        return np.asarray(self.criterion.holds(x, np.searchsorted(indices, self.ways)).any(axis=1))
+        ways = np.searchsorted(indices, self.ways)
+        if self.criterion.kind != CONTACT or len(ways) < _MANY_WAYS:
+            return np.asarray(self.criterion.holds(x, ways).any(axis=1))
+        # In most frames the two sides are too far apart for any of their many pairs to touch.
+        atoms, places = np.unique(ways, return_inverse=True)
+        sides = [x[:, np.unique(column)] for column in ways.T]
+        radii = [np.linalg.norm(side - side[:, :1], axis=2).max(axis=1) for side in sides]
+        present = np.linalg.norm(sides[0][:, 0] - sides[1][:, 0], axis=1) <= self.criterion.reach + sum(radii)
+        near = x[np.ix_(present, atoms)]
+        present[present] = self.criterion.holds(near, places.reshape(ways.shape)).any(axis=1) if len(near) else False
+        return np.asarray(present)
 
 
 def atoms_of(links: list[Link]) -> list[int]:
@@ -155,6 +170,12 @@ def _ways(
         is_ligand = not composition.in_chain[in_molecule].any()
         searched, spare = (x, _SPARE_FOR_A_LIGAND) if is_ligand else (some[::3], _SPARE)
         near = _near(searched[:, in_molecule], searched[:, others], criterion.reach + spare)
+        if is_ligand and len(near) > _ROAMS * len(_near(x[:1, in_molecule], x[:1, others], criterion.reach + spare)):
+            # Between the frames of the sample it tumbles, so any of its atoms may touch any atom that it passes.
+            passed = np.arange(len(others))
+            if len(in_molecule) * len(others) > _MAX_PAIRS:
+                passed = _near(x[:, in_molecule], x[:, others], criterion.reach + _SPARE_IF_IT_ROAMS)[:, 1]
+            near = np.array(list(product(range(len(in_molecule)), np.unique(passed))))
         ways = graph.canonical(np.column_stack([in_molecule[near[:, 0]], others[near[:, 1]]]))
         yield criterion, ways, ways[..., None]
 

@@ -4,6 +4,7 @@ import codecs
 import csv
 import io
 import re
+import unicodedata
 from glob import glob
 from pathlib import Path
 from typing import NamedTuple
@@ -68,7 +69,10 @@ def _rows(path: str) -> list[tuple[int, list[str]]]:
     if not Path(path).is_file():
         raise InputError(f"There is no file {path}. Check the path.")
     text = _decoded(Path(path).read_bytes(), path)
-    lines = ["\n" if line.startswith(("#", "sep=")) else line for line in io.StringIO(text, newline=None)]
+    lines = list(io.StringIO(unicodedata.normalize("NFC", text), newline=None))
+    # A title may stand above the header. Below it, "#1" may be a name, so a comment has a space after its sign.
+    start = next((k for k, line in enumerate(lines) if all(title in line.lower() for title in _NEEDED)), 0)
+    lines = ["\n" if k < start or line.startswith("# ") else line for k, line in enumerate(lines)]
     first = next((line for line in lines if line.strip(" \t\n,;")), "")
     reader = csv.reader(lines, delimiter=max(",;\t", key=first.count), skipinitialspace=True)
     try:

@@ -1,14 +1,16 @@
 """The states that two runs have in common, and their shares in each."""
 
 from dataclasses import replace
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
 
 from .._arrays import FloatArray, IntArray
 from ..coordinates.coordinate import REACTIVE, Coordinate, folded_period, value_range
+from ..coordinates.kinds import is_remote
 from ..findings.states import names_of_states, partition_of
-from ..kinetics.contrast import Occupancy, contrast, occupancy
+from ..kinetics.contrast import Contrast, Occupancy, contrast, occupancy
 from ..kinetics.states import Partition
 from ..kinetics.timeline import Timeline
 from ..manifold.connectivity import wrapped
@@ -19,6 +21,10 @@ from ..thresholds import FALSE_ALARMS
 
 _MAX_POOLED_ROWS = 20_000
 _N_PLOTTED_BINS = 60
+#: It takes this many sampled torsions to measure how far their errors fall short. Beyond this factor, the runs differ.
+_MANY_TORSIONS, _MAX_WIDENING = 30, 2.5
+#: The median size of a standard normal number.
+_MEDIAN_BY_CHANCE = 0.6745
 
 
 class Side(NamedTuple):
@@ -54,8 +60,27 @@ def find_differences(series: list[Paired], solute: Molecule) -> list[Difference]
     """Return a Difference for each coordinate that has states, the largest change first."""
     partitioned = [(paired, partition) for paired in series if (partition := _common_states(paired, solute))]
     n_tests = sum(len(partition.centers) if len(partition.centers) > 2 else 1 for _, partition in partitioned)
-    differences = [_difference(paired, partition, solute, FALSE_ALARMS / n_tests) for paired, partition in partitioned]
+    held = [[_occupancy(side, partition, paired) for side in paired.sides] for paired, partition in partitioned]
+    is_local = [not is_remote(paired.coordinate) for paired, _ in partitioned]
+    widening = _widening([contrast(*pair) for pair in compress(held, is_local)])
+    differences = [
+        _difference(*entry, pair, contrast(*pair, widening if local else 1.0), solute, FALSE_ALARMS / n_tests)
+        for entry, pair, local in zip(partitioned, held, is_local, strict=True)
+    ]
     return sorted(differences, key=lambda difference: -abs(difference.change))
+
+
+def _widening(contrasts: list[Contrast]) -> float:
+    """Return the factor by which the errors of a large molecule's torsions are too small.
+
+    A side chain follows slow changes around it that its own series does not show. Most of the many torsions do not
+    really differ between two runs, so their median difference, in units of their errors, measures that factor.
+    """
+    largest = [(found, np.argmax(np.abs(found.changes))) for found in contrasts]
+    scores = [abs(found.changes[k]) / found.errors[k] for found, k in largest if found.sampled[k] and found.errors[k]]
+    if len(scores) < _MANY_TORSIONS:
+        return 1.0
+    return float(np.clip(np.median(scores) / _MEDIAN_BY_CHANCE, 1, _MAX_WIDENING))
 
 
 def _common_states(paired: Paired, solute: Molecule) -> Partition | None:
@@ -79,16 +104,17 @@ def _common_states(paired: Paired, solute: Molecule) -> Partition | None:
     return max(filter(None, partitions), key=lambda partition: len(partition.centers), default=None)
 
 
-def _occupancy(side: Side, partition: Partition, *, weighted: bool) -> Occupancy:
+def _occupancy(side: Side, partition: Partition, paired: Paired) -> Occupancy:
+    weighted = any(one.weights is not None for one in paired.sides)
     bins, in_order = partition.bins(side.values), replace(side.timeline, order=np.arange(len(side.values)))
     places = partition.basins[bins] if weighted else None
     return occupancy(partition.labels(bins, in_order), len(partition.centers), in_order, side.weights, places)
 
 
-def _difference(paired: Paired, partition: Partition, solute: Molecule, level: float) -> Difference:
-    coordinate, weighted = paired.coordinate, any(side.weights is not None for side in paired.sides)
-    held = [_occupancy(side, partition, weighted=weighted) for side in paired.sides]
-    found = contrast(*held)
+def _difference(
+    paired: Paired, partition: Partition, held: list[Occupancy], found: Contrast, solute: Molecule, level: float
+) -> Difference:
+    coordinate = paired.coordinate
     significant = found.p_values < level
     # Of two states, the one that gains; rounding must not decide.
     state = int(np.argmax(np.abs(found.changes) + 1e-9 * found.changes + 2 * significant))

@@ -44,7 +44,7 @@ def group_findings(table: RunTable) -> tuple[list[Finding], list[str]]:
         text = f"No difference between {joined(list(replicated))} stands out from the spread of their replicas."
         findings = [Finding(text, STEADY, [], None, None, None, None, False)]
     alone = [name for name in members if name not in replicated]
-    note = f"Differences are judged only between groups of replicas, and there is one run of {joined(alone)}."
+    note = f"The differences of {joined(alone)} are not tested, since that takes two or more replicas of each."
     return findings, [note] * (bool(alone) and len(members) > 1)
 
 

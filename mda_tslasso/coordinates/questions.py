@@ -51,9 +51,9 @@ def parse_questions(watch: Any, universe: Universe) -> list[Question]:
 
 def _question(name: str, entry: Any, universe: Universe) -> Question:
     if isinstance(entry, Function):
-        return Question(name, formula=replace(entry, atoms=atom_indices(entry.atoms, universe)))
+        return Question(name, formula=replace(entry, atoms=atom_indices(entry.atoms, universe, "watch")))
     if isinstance(entry, Coordinate) and kind_of(entry).is_builtin:
-        atom_indices(entry.atoms, universe)
+        atom_indices(entry.atoms, universe, "watch")
         return Question(name, formula=entry)
     if isinstance(entry, Coordinate | dict):
         raise InputError("It is a function of yours, without its code. Put the Function in its place.")
@@ -74,4 +74,4 @@ def _site(selection: Any, universe: Universe) -> tuple[int, ...]:
         selection = select_atoms(universe, selection)
     elif not (isinstance(selection, Integral | list | tuple) or hasattr(selection, "ix_array")):
         raise InputError(f"{selection!r} is not a selection string, AtomGroup, Coordinate or Function.")
-    return tuple(sorted(set(atom_indices(selection, universe))))
+    return tuple(sorted(set(atom_indices(selection, universe, "watch"))))

@@ -113,11 +113,11 @@ def _is_site(item: object) -> bool:
     return isinstance(item, Integral | Atom | AtomGroup)
 
 
-def atom_indices(site: Any, universe: Universe) -> tuple[int, ...]:
+def atom_indices(site: Any, universe: Universe, argument: str = "dictionary") -> tuple[int, ...]:
     """The indices of an Atom, an AtomGroup or a list of indices, checked against the Universe."""
     if isinstance(site, Atom | AtomGroup):
         if site.universe is not universe or isinstance(site, UpdatingAtomGroup):
-            raise InputError("Groups of atoms must be fixed selections from the Universe that is analysed.")
+            raise InputError(f"Groups in {argument} must be fixed selections from the Universe that is analysed.")
         site = site.ix_array
     indices = np.atleast_1d(site)
     n_atoms = len(universe.atoms)
@@ -128,6 +128,7 @@ def atom_indices(site: Any, universe: Universe) -> tuple[int, ...]:
         and 0 <= indices.min() <= indices.max() < n_atoms
     ):
         raise InputError(
-            f"Atoms must be AtomGroups that are not empty, or 0-based indices below {n_atoms}, not {site!r}."
+            f"Atoms in {argument} must be AtomGroups that are not empty, or 0-based indices below {n_atoms}, "
+            f"not {site!r}."
         )
     return tuple(indices.tolist())

@@ -48,14 +48,17 @@ def occupancy(
     return Occupancy(shares, errors, sampled, (visits == 0) | (visits == len(labels)), len(labels))
 
 
-def contrast(a: Occupancy, b: Occupancy) -> Contrast:
-    """A state that one series never enters, or never leaves, is judged by how freely the other crosses."""
+def contrast(a: Occupancy, b: Occupancy, widening: float = 1.0) -> Contrast:
+    """Test the change in each state's share, with errors that are multiplied by ``widening``.
+
+    A state that one series never enters, or never leaves, is judged by how freely the other crosses.
+    """
     changes = b.shares - a.shares
     middle = (a.shares + b.shares) / 2
     inverse_sizes = [side.errors**2 / np.maximum(side.shares * (1 - side.shares), 1e-12) for side in (a, b)]
     inverse_a = np.where(a.constant, inverse_sizes[1] * b.length / a.length, inverse_sizes[0])
     inverse_b = np.where(b.constant, inverse_sizes[0] * a.length / b.length, inverse_sizes[1])
-    errors = np.sqrt(middle * (1 - middle) * (inverse_a + inverse_b))
+    errors = widening * np.sqrt(middle * (1 - middle) * (inverse_a + inverse_b))
     sampled = (a.sampled | b.sampled) & (a.sampled | a.constant) & (b.sampled | b.constant)
     p_values = 2 * stdtr(2 * (N_BATCHES - 1), -np.abs(changes) / np.maximum(errors, 1e-12))
     return Contrast(changes, errors, sampled, np.where(sampled, p_values, 1.0))

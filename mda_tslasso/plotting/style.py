@@ -10,11 +10,12 @@ from matplotlib.figure import Figure
 
 from ..coordinates.coordinate import Coordinate, axis_label, choice_key, short_label
 from ..errors import InputError
+from ..records.findings import axis_of
 from ..records.ranking import marked
 from ..records.record import Record
 from ..records.structures import COLORS, part_colors
 
-GREY = "#9a9a9a"
+GREY, _WATCHED = "#9a9a9a", "#333333"
 
 
 @contextmanager
@@ -54,7 +55,9 @@ def name_of(coordinate: Coordinate) -> str:
 
 
 def color_of(record: Record, coordinate: Coordinate) -> str:
-    """The colour of the marked coordinate that this is, or shares a bond with; otherwise grey."""
+    """The colour of the marked coordinate that this is, or shares a bond with; otherwise a grey."""
+    if coordinate in map(axis_of, record.watched.values()):
+        return _WATCHED
     for finding in record.findings:
         if finding.coordinate == coordinate and finding.parts and record.scheme.leads_with_parts:
             color = part_colors(record)[finding.parts[0].label]

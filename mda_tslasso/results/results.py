@@ -23,7 +23,7 @@ from ..records.free_energy import FreeEnergy, free_energy
 from ..records.lookup import named, named_findings, named_motions, require_some
 from ..records.ranking import by_importance, for_surface, for_timeseries
 from ..records.record import Record
-from ..records.runs import run_table, runs_of
+from ..records.runs import runs_of
 from ..text.methods import methods_text
 from ..text.summary import summarize
 from ..trajectory.rows import at_fitted_rows
@@ -31,7 +31,6 @@ from .transform import assign, transform
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
 
 
 #: The key of each field of a record. Those that are not public start with an underscore.
@@ -288,22 +287,6 @@ class TSLassoResults(Results):
         if not chosen:
             raise InputError("That finding has no series, and so no structures. Choose another.")
         return structures.write_finding(record_of(self), chosen[0], path)
-
-    def plot_runs(self, **style: Any) -> "Figure":
-        """The watched series and those of the overview, with the pooled runs laid over one another."""
-        from ..plotting.runs import overlay_figure
-
-        return overlay_figure(run_table(runs_of(record_of(self))), style)
-
-    def plot_contacts(self, ax: "Axes | None" = None, **style: Any) -> "Axes":
-        """A heat map of residues by pooled runs: how often the ligand touches each. ``style`` goes to ``imshow``."""
-        from ..plotting import runs
-        from ..plotting.style import drawing_on
-
-        table = run_table(runs_of(record_of(self)))
-        with drawing_on(ax, runs.heat_map_size(table)) as target:
-            runs.heat_map(table, target, **style)
-        return target
 
     def to_pymol(self, path: PathLike | None = None) -> str:
         """A PyMOL script (``.pml``) with the conformers, the parts, and each event's before and after; also
