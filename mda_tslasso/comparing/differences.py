@@ -62,11 +62,11 @@ def find_differences(series: list[Paired], solute: Molecule) -> list[Difference]
     n_tests = sum(len(partition.centers) if len(partition.centers) > 2 else 1 for _, partition in partitioned)
     held = [[_occupancy(side, partition, paired) for side in paired.sides] for paired, partition in partitioned]
     is_local = [not is_remote(paired.coordinate) for paired, _ in partitioned]
-    widening = _widening([contrast(*pair) for pair in compress(held, is_local)])
-    differences = [
-        _difference(*entry, pair, contrast(*pair, widening if local else 1.0), solute, FALSE_ALARMS / n_tests)
-        for entry, pair, local in zip(partitioned, held, is_local, strict=True)
-    ]
+    widening = _widening([contrast(first, second) for first, second in compress(held, is_local)])
+    differences = []
+    for (paired, partition), pair, local in zip(partitioned, held, is_local, strict=True):
+        found = contrast(pair[0], pair[1], widening if local else 1.0)
+        differences.append(_difference(paired, partition, pair, found, solute, FALSE_ALARMS / n_tests))
     return sorted(differences, key=lambda difference: -abs(difference.change))
 
 
