@@ -1,6 +1,6 @@
 """From a sample of frames to the interactions that are worth measuring in all of them."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
@@ -15,7 +15,7 @@ from ..coordinates.coordinate import INTERACTION, Coordinate
 from ..coordinates.kinds.distance import Distance
 from ..molecule import graph
 from ..molecule.base_pairs import is_nucleotide
-from ..molecule.composition import Composition, residue_numbers
+from ..molecule.composition import Composition, residue_numbers, short_residue_names
 from ..molecule.molecule import Molecule
 from ..molecule.sites import find_sites
 from ..parts import interactions as criteria
@@ -125,7 +125,7 @@ def find_links(solute: Molecule, composition: Composition | None, x: FloatArray,
     chosen = _without_echoes(
         [*_telling(between, molecules, residues, backbone[residues] >= 0), *moving[:_MAX_WITHIN]], residues
     )
-    names = _residue_names(solute)
+    names = short_residue_names(solute)
     taken = set(map(id, chosen))
     rest = [
         one for one in of_partners if id(one) not in taken and (one.criterion.kind == CONTACT or 0 < one.share < _SEEN)
@@ -146,7 +146,8 @@ def links_between(solute: Molecule, x: FloatArray, first: IntArray, second: IntA
         owners = sides.copy()
         owners[ends[joins]] = sides[ends[joins]].max(axis=2, keepdims=True)
         candidates += _by_residues(criterion, ways[joins], ends[joins], (owners, residues), x)
-    return [_link(solute, one, sides, _residue_names(solute)) for one in _without_echoes(candidates, residues)]
+    names = short_residue_names(solute)
+    return [_link(solute, one, sides, names) for one in _without_echoes(candidates, residues)]
 
 
 def _ways(
@@ -303,13 +304,6 @@ def _without_echoes(candidates: list[_Candidate], residues: IntArray) -> list[_C
         if candidate.criterion is not criteria.HYDROGEN_BONDS
         or candidate.share > bridges.get(candidate.joins(residues), -1) + _SEEN
     ]
-
-
-def _residue_names(solute: Molecule) -> dict[str, str]:
-    """Map the label of each residue to its name without the chain, where that leaves no doubt."""
-    bare = {label: label.rpartition(":")[2] for label in set(solute.residues.tolist())}
-    uses = Counter(bare.values())
-    return {label: name if uses[name] == 1 else label for label, name in bare.items()}
 
 
 def _link(solute: Molecule, candidate: _Candidate, molecules: IntArray, names: dict[str, str]) -> Link:

@@ -36,13 +36,9 @@ def analyse(files: list[str], arguments: argparse.Namespace, *, verbose: bool) -
     if arguments.box:
         options["box"] = [number for part in arguments.box for number in part]
     if arguments.name_part:
-        options["parts"] = dict(arguments.name_part)
-        if len(options["parts"]) < len(arguments.name_part):
-            raise InputError("Two of --name-part have the same name. Give each its own.")
+        options["parts"] = _by_name("--name-part", arguments.name_part)
     if arguments.watch:
-        options["watch"] = dict(arguments.watch)
-        if len(options["watch"]) < len(arguments.watch):
-            raise InputError("Two of --watch have the same name. Give each its own.")
+        options["watch"] = _by_name("--watch", arguments.watch)
     if arguments.bonds:
         options["bonds"] = inputs.read_bonds(arguments.bonds)
     weights = None
@@ -71,3 +67,10 @@ def analyse(files: list[str], arguments: argparse.Namespace, *, verbose: bool) -
         if weights and weights.cautions and one.trust == "high":
             one.trust, one.trust_reason = "moderate", "there is a caution"
     return results
+
+
+def _by_name(flag: str, entries: list[tuple[str, Any]]) -> dict[str, Any]:
+    """Gather the entries of a flag that may be repeated. Their names must differ."""
+    if len(named := dict(entries)) < len(entries):
+        raise InputError(f"Two of {flag} have the same name. Give each its own.")
+    return named

@@ -9,9 +9,9 @@ from scipy.stats import false_discovery_control, ttest_ind_from_stats
 from .._arrays import FloatArray
 from .._text import capitalized, count, joined
 from ..kinetics.correlation import deviations
-from ..kinetics.description import STEADY
+from ..kinetics.description import STEADY, mean_of
 from ..records.findings import Evidence, Finding
-from ..records.runs import Column, RunTable, mean_value
+from ..records.runs import Column, RunTable
 from ..thresholds import FALSE_ALARMS
 
 
@@ -55,7 +55,7 @@ def _in_groups(column: Column, members: dict[str, np.ndarray]) -> list[_Group]:
         values: FloatArray = column.values[places]
         if np.isfinite(values).all():
             spread = float(deviations(values, column.period).std(ddof=1))
-            found.append(_Group(name, mean_value(values, column.period), spread, len(values)))
+            found.append(_Group(name, mean_of(values, column.period), spread, len(values)))
     return found
 
 

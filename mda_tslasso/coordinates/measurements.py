@@ -62,7 +62,7 @@ class Measurements:
         return next((c for c in self.coordinates if c.kind == "gyration"), None)
 
     def can_measure(self, coordinate: Coordinate) -> bool:
-        return coordinate in self.places or bool(self.has_every_row and np.isin(coordinate.atoms, self.indices).all())
+        return coordinate in self.places or (self.has_every_row and self.has_atoms_of(coordinate))
 
     def has_atoms_of(self, coordinate: Coordinate) -> bool:
         """Whether it can be measured at least in the frames whose positions were kept."""

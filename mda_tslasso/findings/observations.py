@@ -93,8 +93,12 @@ class Observations:
         order = self.rows.timeline.order
         n_frames = np.clip(_ATOMS_READ_AGAIN // len(self.subject.solute), *_N_READ_AGAIN)
         rows = order[even_places(len(order), int(n_frames))]
+        return rows, self.whole_solute(rows)
+
+    def whole_solute(self, rows: IntArray) -> FloatArray:
+        """Return every atom of the solute at these rows, which are read again unless they were all kept."""
         is_at_hand = len(self.kept) == len(self.subject.solute) and self.measurements.has_every_row
-        return rows, self.kept_positions[rows] if is_at_hand else self.look(rows)
+        return self.kept_positions[rows] if is_at_hand else self.look(rows)
 
     @cached_property
     def dssp(self) -> tuple[IntArray, IntArray] | None:

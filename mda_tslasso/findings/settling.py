@@ -7,10 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from .._arrays import FloatArray, IntArray
-from ..kinetics.correlation import relaxation_time
+from ..kinetics.correlation import deviations, relaxation_time
 from ..kinetics.description import DRIFT, EVENT, JUMPS
 from ..kinetics.equilibration import keeps_changing, plateau_start, relaxation_end
-from ..manifold.connectivity import centered
 from ..records.facts import Fact, Measure, Rank
 from ..thresholds import LARGE_CHANGE, MIN_FRAMES, RELAXATIONS_NEEDED
 from .observations import Observations
@@ -107,7 +106,7 @@ def _cuts(run: Observations, fact: Fact, *, is_rmsd: bool) -> FloatArray:
 def _in_time(values: FloatArray, period: float, n_copies: int) -> tuple[FloatArray, IntArray]:
     """The values of one run where they were measured, and their steps. Copies relax together, so it is their mean."""
     if period:
-        values = centered(values[:, None], np.array([period]))[1][:, 0]
+        values = deviations(values, period)
     if n_copies > 1 and len(values) % n_copies == 0:
         values = values.reshape(n_copies, -1).mean(axis=0)
     steps = np.flatnonzero(np.isfinite(values))

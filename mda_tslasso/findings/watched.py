@@ -83,11 +83,9 @@ class Watcher:
 
     def _whole_frames(self) -> Iterator[tuple[slice, FloatArray]]:
         """The solute at every row, a block of rows at a time."""
-        run = self._run
-        is_at_hand = len(run.kept) == len(self._solute) and run.measurements.has_every_row
-        every_row = np.arange(len(run.rows.frames))
+        every_row = np.arange(len(self._run.rows.frames))
         for block in blocks(len(every_row), 3 * len(self._solute)):
-            yield block, run.kept_positions[block] if is_at_hand else run.look(every_row[block])
+            yield block, self._run.whole_solute(every_row[block])
 
     def _angle(self, name: str, sites: list[IntArray]) -> Coordinate:
         kind = KINDS["angle" if len(sites) == 3 else "torsion"]

@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from .._arrays import FloatArray, IntArray
-from ..manifold.connectivity import centered, wrapped
+from ..manifold.connectivity import wrapped
 from ..thresholds import CROSSINGS_EACH_WAY, HALVES_AGREE, LEAST_TO_SAMPLE, MIN_STATE_SHARE
+from .correlation import deviations
 from .equilibration import relaxation_end
 from .jumps import Jumps
 from .pace import Pace, pace_of_jumps, pace_of_values
@@ -136,9 +137,13 @@ def describe(
     return replace(found, sampled=is_stationary and _would_repeat(found, series, weights, rows))
 
 
-def mean_of(values: FloatArray, period: float) -> float:
+def mean_of(values: FloatArray, period: float, weights: FloatArray | None = None) -> float:
     """The mean, which for an angle is taken on the circle."""
-    return float(centered(values[:, None], np.array([period]))[0][0]) if period else float(values.mean(dtype=float))
+    values = np.asarray(values, dtype=float)
+    if not period:
+        return float(np.average(values, weights=weights))
+    turn = 2 * np.pi / period
+    return float(np.angle(np.average(np.exp(1j * turn * values), weights=weights)) / turn)
 
 
 def without_rows(values: FloatArray, unwanted: IntArray | None, timeline: Timeline) -> FloatArray:
@@ -176,7 +181,7 @@ def _continuous(series: FloatArray, period: float) -> FloatArray:
         return series
     unwrapped = np.unwrap(series, period=period)
     is_scanned = np.abs(np.diff(unwrapped)).max(initial=0) < period / 4 and np.ptp(unwrapped[[0, -1]]) > 0.7 * period
-    return unwrapped if is_scanned else centered(series[:, None], np.array([period]))[1][:, 0]
+    return unwrapped if is_scanned else deviations(series, period)
 
 
 def _stretches(

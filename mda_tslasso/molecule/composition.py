@@ -161,6 +161,13 @@ def chain_name(residue_label: str) -> str:
     return residue_label.rpartition(":")[0]
 
 
+def short_residue_names(solute: Molecule) -> dict[str, str]:
+    """Map the label of each residue, in order, to its name without the chain where that leaves no doubt."""
+    bare = {label: label.rpartition(":")[2] for label in solute.residues.tolist()}
+    uses = Counter(bare.values())
+    return {label: name if uses[name] == 1 else label for label, name in bare.items()}
+
+
 def joined_by_residue(pieces: IntArray, residues: IntArray) -> IntArray:
     """Number the atoms so that those of one bonded piece, or of one residue, share a number."""
     links = np.column_stack([pieces, pieces.max() + 1 + residues])

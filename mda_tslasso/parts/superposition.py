@@ -49,12 +49,6 @@ def pairwise_rmsd(x: FloatArray) -> FloatArray:
     return squareform(np.sqrt(np.maximum(misses, 0) / x.shape[1]))
 
 
-def turn_between(before: FloatArray, after: FloatArray) -> float:
-    """The angle in degrees of the rotation that best takes one set of points to the other."""
-    rotation = best_rotations(before - before.mean(axis=0), after - after.mean(axis=0))
-    return float(np.degrees(np.arccos(np.clip((np.trace(rotation) - 1) / 2, -1, 1))))
-
-
 def far_apart(points: FloatArray, number: int) -> IntArray:
     """Up to ``number`` of the points, each as far as can be from those taken before it; in rising order."""
     chosen = [int(np.argmax(np.linalg.norm(points - points.mean(axis=0), axis=1)))]

@@ -73,10 +73,10 @@ def answer_questions(run: Observations, inputs: Inputs, reader: FrameReader) -> 
     watcher, watched = Watcher(run, reader.look_at), {}
     for question in inputs.questions:
         fact = watcher.answer(question, heavy_among)
-        finding = finding_of(run, replace(fact, to_bias=None), [], is_shown=True)
+        finding = finding_of(run, fact, [], is_shown=True)
         has_gradient = finding.coordinate and finding.coordinate.atoms
         coordinate = finding.coordinate if has_gradient else None
-        watched[question.name] = replace(finding, coordinate=coordinate, bias_coordinate=fact.to_bias)
+        watched[question.name] = replace(finding, coordinate=coordinate)
     return watched, run.measurements.with_table(watcher.substitutes)
 
 

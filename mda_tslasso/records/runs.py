@@ -1,6 +1,5 @@
 """Runs in one table: the same few series for each, whether the runs were pooled or analysed one by one."""
 
-from collections import Counter
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -9,8 +8,9 @@ import numpy as np
 from .._arrays import BoolArray, FloatArray, IntArray
 from ..coordinates.coordinate import folded_period
 from ..coordinates.kinds import kind_of
-from ..kinetics.description import STEADY
+from ..kinetics.description import STEADY, mean_of
 from ..manifold.sampling import even_places
+from ..molecule.composition import short_residue_names
 from ..molecule.topology.attributes import index_selection
 from ..parts.interactions import CONTACT
 from .findings import Evidence, Finding, Part, axis_of
@@ -120,7 +120,7 @@ def _run(record: Record, rows: IntArray, name: str, group: str) -> Run:
         one.label: one for one in [*record.watched.values(), *general, *_torsions(record)] if one.values is not None
     }
     traces = {label: trace for label, finding in series.items() if (trace := _trace(record, finding, rows))}
-    residues = _residue_names(record)
+    residues = short_residue_names(record.solute)
     return Run(
         name,
         group,
@@ -162,22 +162,8 @@ def _trace(record: Record, finding: Finding, rows: IntArray) -> Trace | None:
     drawn = rows[record.copies[rows] == record.copies[rows[0]]]
     drawn = drawn[even_places(len(drawn), _MAX_POINTS)]
     times, shown = (record.times[drawn] - start).astype(np.float32), finding.values[drawn].astype(np.float32)
-    mean = mean_value(values, period, weights)
+    mean = mean_of(values, period, weights)
     return Trace(finding.unit, period, finding._evidence.least, finding.definition, mean, times, shown)
-
-
-def mean_value(values: FloatArray, period: float, weights: FloatArray | None = None) -> float:
-    """The mean, which for an angle is taken around the circle."""
-    if not period:
-        return float(np.average(values, weights=weights))
-    return float(np.angle(np.average(np.exp(2j * np.pi * values / period), weights=weights)) * period / (2 * np.pi))
-
-
-def _residue_names(record: Record) -> dict[str, str]:
-    """The label of each residue, without its chain where that leaves no doubt. Files differ in their chains' names."""
-    bare = {label: label.rpartition(":")[2] for label in dict.fromkeys(record.solute.residues.tolist())}
-    uses = Counter(bare.values())
-    return {label: name if uses[name] == 1 else label for label, name in bare.items()}
 
 
 def _ligand(record: Record, part: Part, rows: IntArray, residues: dict[str, str]) -> Ligand:

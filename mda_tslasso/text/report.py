@@ -174,10 +174,10 @@ def _free_energy(record: Record, shown: list[Coordinate]) -> str:
 
 
 def _motions(record: Record) -> str:
-    motions = record.motions
+    motions, table = record.motions, plot_data.motions(record)
     parts = [parts_html(motion_parts(record, _N_MOTIONS_LISTED)) or "<p>None are reported.</p>"]
     if motions:
-        parts.append(download("motions.csv", plot_data.motions(record), f"All {count(len(motions), 'motion')} as CSV"))
+        parts.append(download("motions.csv", table, f"All {count(len(motions), 'motion')} as CSV"))
     # A protein's slowest motions are side chains, which the findings and the next plot have said enough of.
     if motions and not (record.findings and record.scheme.leads_with_parts):
         first = motions[:N_MOTIONS_SHOWN]
@@ -186,7 +186,7 @@ def _motions(record: Record) -> str:
         plot = Plot("Motions", f"{caption} over the run, with its states.", lanes_size(len(first)), data)
         parts.append(plot.of_axes(partial(series.motions, record, shown=first)))
     if motions and len(set(record.solute.residues)) >= _MIN_RESIDUES_IN_SEQUENCE:
-        plot = Plot("Motions along the sequence", "Each at its residue.", (7.2, 3.8), plot_data.motions(record))
+        plot = Plot("Motions along the sequence", "Each at its residue.", (7.2, 3.8), table)
         parts.append(plot.of_axes(partial(polymer.sequence, record)))
     moving = {choice_key(motion.coordinate) for motion in motions}
     if any(choice_key(c) not in moving for c in record.selected):
