@@ -22,6 +22,7 @@ BoolArray: TypeAlias = NDArray[Any]
 
 MAX_THREADS = 8
 _Item = TypeVar("_Item")
+_Result = TypeVar("_Result")
 _pool: ContextVar[ThreadPoolExecutor | None] = ContextVar("pool", default=None)
 if hasattr(os, "register_at_fork"):
     # A forked worker inherits the pool without its threads, and would wait for them for ever.
@@ -47,13 +48,13 @@ def block_threads() -> Iterator[None]:
             _pool.reset(token)
 
 
-def for_each(work: Callable[[_Item], None], items: Iterable[_Item]) -> None:
-    """Call ``work`` on each item, in several threads.
+def for_each(work: Callable[[_Item], _Result], items: Iterable[_Item]) -> list[_Result]:
+    """Call ``work`` on each item, in several threads, and return the results in order.
 
     Each call must write to a place of its own; then the result does not depend on the thread count.
     """
-    pool = _pool.get()
-    list(map(work, items) if pool is None else pool.map(work, items))
+    pool, items = _pool.get(), list(items)
+    return list(map(work, items) if pool is None or len(items) == 1 else pool.map(work, items))
 
 
 @cache

@@ -1,6 +1,7 @@
 """Descriptions of a shape that ignore its position and orientation."""
 
 from abc import ABC, abstractmethod
+from functools import cached_property
 from itertools import combinations
 from math import comb
 
@@ -56,11 +57,20 @@ class PlanarAngles(Features):
     _EDGES_FROM_ATOMS = np.array([[-1, 1, 0], [0, -1, 1], [1, 0, -1]])
 
     def values(self, positions: FloatArray) -> FloatArray:
-        ab, bc, ca = (_squares(self._edge(positions, k, (k + 1) % 3)) for k in range(3))
+        edges, of_triangles = self._distinct_edges
+        x = np.ascontiguousarray(positions.transpose(1, 2, 0))
+        ab, bc, ca = _squares(x[edges[:, 1]] - x[edges[:, 0]])[of_triangles]
         a = np.arccos(np.clip((ab + ca - bc) / (2 * np.sqrt(ab * ca)), -1, 1))
         b = np.arccos(np.clip((ab + bc - ca) / (2 * np.sqrt(ab * bc)), -1, 1))
         mix = (self.scale * self._FROM_ANGLES).astype(positions.dtype)
         return (mix @ np.stack([a, b, np.pi - a - b]).reshape(3, -1)).reshape(self.size, -1).T
+
+    @cached_property
+    def _distinct_edges(self) -> tuple[IntArray, IntArray]:
+        """The pairs of atoms, which triangles share, and the three of each triangle, shape ``(3, n_tuples)``."""
+        every = np.vstack([self.atoms[:, ends] for ends in ([0, 1], [1, 2], [0, 2])])
+        edges, places = np.unique(every, axis=0, return_inverse=True)
+        return edges, places.reshape(3, -1)
 
     def jacobian(self, positions: FloatArray) -> FloatArray:
         edges = [self._edge(positions, k, (k + 1) % 3) for k in range(3)]

@@ -88,10 +88,9 @@ class PullBack:
         """
         n_atoms, n_frames = len(diagonal), diagonal.shape[-1]
         ridge = (1e-5 if pairs.dtype == np.float32 else 1e-10) * np.einsum("aiin->n", diagonal) / (3 * n_atoms)
-        halved = (diagonal + np.eye(3, dtype=pairs.dtype)[..., None] * ridge) / 2
-        entries = np.concatenate([pairs, halved, np.zeros_like(halved[:1])]).reshape(-1, n_frames)
-        halves = np.ascontiguousarray(entries.T).take(self._layout, axis=1)
-        return halves + halves.swapaxes(1, 2)
+        diagonal = diagonal + np.eye(3, dtype=pairs.dtype)[..., None] * ridge
+        entries = np.concatenate([pairs, diagonal, np.zeros_like(diagonal[:1])]).reshape(-1, n_frames)
+        return np.ascontiguousarray(entries.T).take(self._layout, axis=1)
 
 
 def _layout(pairs: IntArray, n_atoms: int) -> IntArray:
@@ -99,7 +98,9 @@ def _layout(pairs: IntArray, n_atoms: int) -> IntArray:
     numbers = np.full((n_atoms, n_atoms), len(pairs) + n_atoms)
     numbers[tuple(pairs.T)] = np.arange(len(pairs))
     np.fill_diagonal(numbers, len(pairs) + np.arange(n_atoms))
-    return np.kron(numbers, np.full((3, 3), 9)) + np.tile(np.arange(9).reshape(3, 3), (n_atoms, n_atoms))
+    places = np.kron(numbers, np.full((3, 3), 9)) + np.tile(np.arange(9).reshape(3, 3), (n_atoms, n_atoms))
+    # Each pair is listed one way round. The zeros come last, so the smaller place is always that of the listed entry.
+    return np.minimum(places, places.T)
 
 
 def _summing_matrix(targets: FloatArray, n_targets: int, dtype: np.dtype) -> sparse.csr_matrix:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._arrays import BoolArray, FloatArray, IntArray
+from .._arrays import BoolArray, FloatArray, IntArray, for_each
 from ..anatomy.anatomy import Anatomy
 from ..anatomy.interactions import Link
 from ..anatomy.secondary import amino_acids, dssp_of
@@ -114,8 +114,10 @@ class Observations:
         measured, found = self.measurements, []
         weights = np.isin(measured.rows, self.rows.timeline.order).astype(float)
         weights *= 1 if self.rows.weights is None else self.rows.weights[measured.rows]
-        for link in self.subject.links_among(self.kept.indices):
-            present, c = link.presence(self.kept_positions, self.kept.indices), link.coordinate
+        links = self.subject.links_among(self.kept.indices)
+        presences = for_each(lambda link: link.presence(self.kept_positions, self.kept.indices), links)
+        for link, present in zip(links, presences, strict=True):
+            c = link.coordinate
             share = float(np.average(present, weights=weights))
             if not (link.is_telling or present.any()):
                 continue

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.ndimage import uniform_filter1d
+from scipy.spatial.distance import cdist
 
 from .._arrays import FloatArray, IntArray
 
@@ -121,7 +122,7 @@ def _least_squares_splits(signal: FloatArray) -> list[list[int]]:
     sums = np.vstack([np.zeros(signal.shape[1]), np.cumsum(signal, axis=0, dtype=float)])
     grid = np.unique(np.linspace(0, len(signal), min(len(signal), _MAX_BLOCKS) + 1).round().astype(int))
     lengths = grid - grid[:, None]
-    explained = np.sum((sums[grid] - sums[grid, None]) ** 2, axis=2) / np.maximum(lengths, 1)
+    explained = cdist(sums[grid], sums[grid], "sqeuclidean") / np.maximum(lengths, 1)
     explained[lengths < _LEAST_STAGE] = -np.inf
     best, choices, splits = explained[0], list[IntArray](), []
     for _ in range(min(MAX_STAGES, len(signal) // _LEAST_STAGE) - 1):

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._arrays import FloatArray, IntArray, blocks
+from .._arrays import FloatArray, IntArray, blocks, for_each
 from ..errors import InputError
 from ..thresholds import NEAR_TIE
 from .sampling import spread
@@ -54,15 +54,28 @@ def squared_distances(a: FloatArray, b: FloatArray) -> FloatArray:
 def nearest_neighbors(points: FloatArray, rows: IntArray, count: int) -> tuple[FloatArray, IntArray]:
     """Distances to and indices of the ``count`` points nearest each of ``rows``, itself left out."""
     distances, indices = np.empty((len(rows), count)), np.empty((len(rows), count), dtype=int)
-    for block in blocks(len(rows), len(points)):
+
+    def search(block: slice) -> None:
         squared = squared_distances(points[rows[block]], points)
         squared[np.arange(len(squared)), rows[block]] = np.inf
-        nearest = np.argpartition(squared, count - 1, axis=1)[:, :count]
-        squared = np.take_along_axis(squared, nearest, axis=1)
-        order = np.argsort(squared, axis=1)
-        distances[block] = np.sqrt(np.take_along_axis(squared, order, axis=1))
-        indices[block] = np.take_along_axis(nearest, order, axis=1)
+        indices[block] = smallest_in_rows(squared, count)
+        distances[block] = np.sqrt(np.take_along_axis(squared, indices[block], axis=1))
+
+    for_each(search, blocks(len(rows), len(points), 2**18))
     return distances, indices
+
+
+def smallest_in_rows(table: FloatArray, count: int) -> IntArray:
+    """Return the columns of the ``count`` smallest entries of each row, the smallest first."""
+    n_rows, n_columns = table.shape
+    # The minima of disjoint sets of columns bound the answer, and take far less time than a partition of whole rows.
+    n_sets = min(n_columns, 12 * count)
+    minima = table[:, : n_columns - n_columns % n_sets].reshape(n_rows, -1, n_sets).min(axis=1)
+    bounds = np.partition(minima, count - 1, axis=1)[:, count - 1 : count]
+    rows, columns = np.divmod(np.flatnonzero(table <= bounds), n_columns)
+    by_row_and_size = np.lexsort((table[rows, columns], rows))
+    firsts = np.searchsorted(rows, np.arange(n_rows))
+    return columns[by_row_and_size[firsts[:, None] + np.arange(count)]]
 
 
 NEIGHBOR_SHARE = 1 / 20
@@ -101,9 +114,8 @@ def validated_kernel(kernel: Kernel, score: Callable[[Kernel], float], attainabl
     scores = {kernel: score(kernel)}
     if scores[kernel] >= attainable - 1e-9:
         return kernel
-    for factor in WIDENINGS:
-        wider = Kernel.create(kernel.name, factor * kernel.bandwidth)
-        scores[wider] = score(wider)
+    wider = [Kernel.create(kernel.name, factor * kernel.bandwidth) for factor in WIDENINGS]
+    scores.update(zip(wider, for_each(score, wider), strict=True))
     alike = [candidate for candidate in scores if scores[candidate] >= max(scores.values()) - NEAR_TIE]
     return alike[len(alike) // 2]
 

@@ -9,6 +9,8 @@ from .._arrays import BoolArray, FloatArray
 
 _MAX_ENTERING = 8
 _WORKING_SET = 64
+#: How closely a solution meets the KKT conditions by default.
+TOLERANCE = 1e-7
 
 
 @dataclass(frozen=True)
@@ -43,7 +45,7 @@ class GroupLasso:
         self.max_penalty = float(np.sqrt(largest) * self._group_size)
 
     def solve(
-        self, penalty: float, start: FloatArray | None = None, *, tol: float = 1e-7, max_iter: int = 200
+        self, penalty: float, start: FloatArray | None = None, *, tol: float = TOLERANCE, max_iter: int = 200
     ) -> Solution:
         """From the norms ``start``, until the KKT conditions hold within ``tol``.
 

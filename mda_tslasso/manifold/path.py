@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .._arrays import FloatArray, IntArray
-from .lasso import GroupLasso, Solution
+from .lasso import TOLERANCE, GroupLasso, Solution
 
 _DESCENT = 0.75
 _FLOOR = 1e-4  # of λ_max
@@ -22,7 +22,9 @@ class Support:
     converged: bool
 
 
-def support_of_size(lasso: GroupLasso, size: int, groups: IntArray, hint: Solution | None = None) -> Support:
+def support_of_size(
+    lasso: GroupLasso, size: int, groups: IntArray, hint: Solution | None = None, *, tol: float = TOLERANCE
+) -> Support:
     """Lower λ until ``size`` distinct groups are active, and keep the heaviest function of each.
 
     With every function in a group of its own this is the paper's rule. Where the path jumps over
@@ -37,7 +39,7 @@ def support_of_size(lasso: GroupLasso, size: int, groups: IntArray, hint: Soluti
     high, overshoot, solution, converged = lasso.max_penalty, None, hint, True
     penalty = high * _DESCENT if hint is None else min(hint.penalty, high * (1 - _RESOLUTION))
     while True:
-        solution = lasso.solve(penalty, None if solution is None else solution.norms)
+        solution = lasso.solve(penalty, None if solution is None else solution.norms, tol=tol)
         converged &= solution.converged
         found = len(np.unique(groups[solution.norms > 0]))
         if found == size:

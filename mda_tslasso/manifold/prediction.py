@@ -1,6 +1,6 @@
 """Predicting held-out stretches of frames from a few functions: nearest neighbours, corrected by an additive fit."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from typing import TypeAlias
 
@@ -8,6 +8,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from .._arrays import BoolArray, FloatArray, IntArray, blocks, for_each
+from .kernels import smallest_in_rows
 from .sampling import spread_rows
 from .validation import MAX_TESTED, N_FOLDS, N_NEIGHBORS, chart
 
@@ -94,7 +95,7 @@ class Predictor:
         by_stretch = [stretch.sum() for stretch in np.array_split(saved, N_STRETCHES // RESERVED_EVERY)]
         return float(np.std(by_stretch, ddof=1) * np.sqrt(len(by_stretch)))
 
-    def losses(self, functions: Sequence[int]) -> FloatArray:
+    def losses(self, functions: Iterable[int]) -> FloatArray:
         """The weighted squared error at each tested row."""
         key = frozenset(functions)
         if key not in self._losses:
@@ -104,10 +105,7 @@ class Predictor:
     def prepare(self, sets: Sequence[Sequence[int]]) -> None:
         """Score these on several cores, ahead of being asked."""
 
-        def score(functions: Sequence[int]) -> None:
-            self.losses(functions)
-
-        for_each(score, sets)
+        for_each(self.losses, {frozenset(functions) for functions in sets} - set(self._losses))
 
     def errors(self, functions: list[int]) -> FloatArray:
         """Weighted squared errors, in the shape of ``variances``."""
@@ -118,9 +116,9 @@ class Predictor:
         places[:, box == 0] -= places[:, box == 0].mean(axis=0)  # keeps the digits of single precision
         basis = np.vstack([*expand(values, periods), np.ones_like(values[:1])], dtype=np.float32)
         ridge = _RIDGE * np.eye(len(basis))
-        neighbor_means: Callable[..., FloatArray] = partial(_by_tree, box=box)
+        find_nearest: Callable[..., IntArray] = partial(_nearest_by_tree, box=box)
         if len(functions) > _MAX_TREE_DIMENSION or (len(places) <= _FEW_ROWS and not box.any()):
-            neighbor_means, places = _by_all_pairs, _on_circles(places, box > 0)
+            find_nearest, places = _nearest_by_all_pairs, _on_circles(places, box > 0)
         misses, corrections = [], []
         for (known, asked), (y, weights) in zip(self._rounds, self._known, strict=True):
             x = basis.take(known, axis=1)
@@ -130,7 +128,9 @@ class Predictor:
             # The fit is trusted no further than the known frames go.
             within = np.clip(basis.take(asked, axis=1).T, x.min(axis=1), x.max(axis=1))
             misses.append(self._targets[asked] - within @ coefficients)
-            corrections.append(neighbor_means(places[known], places[asked], weights, residuals))
+            near = find_nearest(places[known], places[asked])
+            shares = weights[near] / weights[near].sum(axis=1, keepdims=True)
+            corrections.append((shares[:, None] @ residuals.take(near, axis=0))[:, 0])
         miss, correction = np.concatenate(misses), np.concatenate(corrections)
         weighted = self._weights[self.tested, None] * correction
         # Where the functions leave much unexplained, the neighbours add mostly noise, so they count for less.
@@ -138,32 +138,30 @@ class Predictor:
         return self._weights[self.tested, None] * (miss - strength * correction) ** 2
 
 
-def _by_tree(
-    known: FloatArray, asked: FloatArray, weights: FloatArray, values: FloatArray, *, box: FloatArray
-) -> FloatArray:
-    """For each of ``asked``, the weighted mean of ``values`` over its nearest among ``known``."""
+def _nearest_by_tree(known: FloatArray, asked: FloatArray, *, box: FloatArray) -> IntArray:
+    """Return the nearest among ``known`` for each of ``asked``."""
     tree = cKDTree(known, boxsize=box, balanced_tree=False, compact_nodes=False)
-    near = tree.query(asked, min(N_NEIGHBORS, len(known)))[1]
-    share = weights[near] / weights[near].sum(axis=1, keepdims=True)
-    return (share[:, None] @ values[near])[:, 0]
+    return tree.query(asked, min(N_NEIGHBORS, len(known)))[1]
 
 
-def _by_all_pairs(known: FloatArray, asked: FloatArray, weights: FloatArray, values: FloatArray) -> FloatArray:
-    """As :func:`_by_tree`, with no box, so that distances are one matrix product."""
-    halved_squares, count = np.einsum("ij,ij->i", known, known) / 2, min(N_NEIGHBORS, len(known))
-    weighted, means = weights[:, None] * values, np.empty((len(asked), values.shape[1]), np.float32)
-    for block in blocks(len(asked), len(known), 2**17):
-        remoteness = asked[block] @ known.T
-        np.subtract(halved_squares, remoteness, out=remoteness)
-        reach = np.partition(remoteness, count - 1, axis=1)[:, count - 1 : count]
-        is_near = np.less_equal(remoteness, reach, out=remoteness)
-        means[block] = is_near @ weighted / (is_near @ weights)[:, None]
-    return means
+def _nearest_by_all_pairs(known: FloatArray, asked: FloatArray) -> IntArray:
+    """As :func:`_nearest_by_tree`, with no box, so that one matrix product ranks the distances."""
+    # The product is |k|²/2 − a·k, which differs from |a − k|²/2 by a constant in each row.
+    left = np.hstack([asked, np.ones_like(asked[:, :1])])
+    right = np.vstack([-known.T, np.einsum("ij,ij->i", known, known) / 2])
+    nearest = np.empty((len(asked), min(N_NEIGHBORS, len(known))), dtype=int)
+
+    def search(block: slice) -> None:
+        nearest[block] = smallest_in_rows(left[block] @ right, nearest.shape[1])
+
+    for_each(search, blocks(len(asked), len(known), 2**19))
+    return nearest
 
 
 def _on_circles(places: FloatArray, periodic: BoolArray) -> FloatArray:
     """Angles are then a chord apart, and not an arc."""
-    return np.hstack([np.cos(places[:, periodic]), np.sin(places[:, periodic]), places[:, ~periodic]], dtype=np.float32)
+    angles = places[:, periodic].astype(np.float32)
+    return np.hstack([np.cos(angles), np.sin(angles), places[:, ~periodic]], dtype=np.float32)
 
 
 def reserved_round(reserved: BoolArray) -> list[Round]:

@@ -8,6 +8,7 @@ from typing import Any
 from .._arrays import FloatArray, IntArray
 from ..errors import InputError, check_choice, check_integer, check_positive
 from .kernels import KERNELS
+from .lasso import TOLERANCE
 from .path import Support, support_at, support_of_size
 from .problem import TangentProblem
 
@@ -48,6 +49,7 @@ def run_replicates(
     penalty: float | None = None,
     targets: FloatArray | None = None,
     size: int | None = None,
+    tol: float = TOLERANCE,
     tick: Callable[[], object] = lambda: None,
 ) -> Replicates:
     """Select ``size`` groups (by default ``dimension``), or those active at ``penalty``, in each replicate."""
@@ -55,7 +57,8 @@ def run_replicates(
     for samples in problem.replicates:
         lasso = problem.lasso(samples, dimension, targets)
         if penalty is None:
-            runs.append(support_of_size(lasso, size or dimension, groups, runs[0].solution if runs else None))
+            hint = runs[0].solution if runs else None
+            runs.append(support_of_size(lasso, size or dimension, groups, hint, tol=tol))
         else:
             runs.append(support_at(lasso, penalty, groups))
         tick()

@@ -127,7 +127,7 @@ def _leading_eigenvectors(matrix: FloatArray, count: int) -> FloatArray:
     """Of a symmetric matrix given by its upper triangle. LAPACK is called bare: this is a hot loop."""
     size = len(matrix)
     solve = get_lapack_funcs("syevx", (matrix,))
-    _, vectors, found, _, failed = solve(matrix, range="I", il=size - count + 1, iu=size)
+    _, vectors, found, _, failed = solve(matrix.T, lower=True, range="I", il=size - count + 1, iu=size)
     if failed or found != count:
         vectors = np.linalg.eigh(matrix, UPLO="U")[1][:, -count:]
     return vectors[:, :count][:, ::-1]

@@ -4,10 +4,12 @@ The rules are those of ``MDAnalysis.analysis.dssp``, and a test compares the two
 builds a table of all pairs of residues, which is too slow for a series (``python -m benchmarks.speed secondary``).
 """
 
+from functools import partial
+
 import numpy as np
 from scipy.spatial import cKDTree
 
-from .._arrays import BoolArray, FloatArray, IntArray
+from .._arrays import BoolArray, FloatArray, IntArray, for_each
 
 COIL, HELIX, STRAND = 0, 1, 2
 #: Kabsch and Sander's coupling constant, and the energy under which there is a hydrogen bond, in kcal/mol.
@@ -26,11 +28,12 @@ def dssp(backbone: FloatArray, is_donor: BoolArray) -> IntArray:
     codes = np.zeros((n_frames, n_residues), np.int8)
 
     # A bridge is two hydrogen bonds. From either, the other has its donor here and its acceptor at one of three places.
-    known = (frames * n_residues + acceptors) * n_residues + donors
+    known = np.sort((frames * n_residues + acceptors) * n_residues + donors)
     for acceptor_shift, donor_shift, first_shift, second_shift in ((0, 2, 1, 0), (0, 0, 0, 0), (-2, 2, 1, -1)):
         other_acceptors, other_donors = donors + acceptor_shift, acceptors + donor_shift
         first, second = acceptors + first_shift, donors + second_shift
-        is_bridge = np.isin((frames * n_residues + other_acceptors) * n_residues + other_donors, known)
+        others = (frames * n_residues + other_acceptors) * n_residues + other_donors
+        is_bridge = known.take(np.searchsorted(known, others), mode="clip") == others
         is_bridge &= (np.minimum(first, second) > 0) & (np.maximum(first, second) < n_residues - 1)
         codes[frames[is_bridge], first[is_bridge]] = codes[frames[is_bridge], second[is_bridge]] = STRAND
 
@@ -52,16 +55,22 @@ def _hydrogen_bonds(backbone: FloatArray, is_donor: BoolArray) -> tuple[IntArray
     """The frame, the residue of the C=O and the residue of the N–H of each."""
     n, alpha, c, o = np.moveaxis(backbone, 2, 0)
     hydrogens = n + _NH_LENGTH * _unit(_unit(n - np.roll(c, 1, axis=1)) + _unit(n - alpha))
-    found = []
-    for frame, (nitrogens, oxygens) in enumerate(zip(n, o, strict=True)):
-        near = cKDTree(oxygens[:-1]).sparse_distance_matrix(cKDTree(nitrogens), _REACH, output_type="ndarray")
-        found.append(np.array([np.full(len(near), frame), near["i"], near["j"]]))
-    frames, acceptors, donors = np.hstack(found)
+    tree = partial(cKDTree, balanced_tree=False, compact_nodes=False)
+
+    def near_pairs(frame: int) -> IntArray:
+        near = tree(o[frame, :-1]).sparse_distance_matrix(tree(n[frame]), _REACH, output_type="ndarray")
+        return np.array([np.full(len(near), frame), near["i"], near["j"]])
+
+    frames, acceptors, donors = np.hstack(for_each(near_pairs, range(len(backbone))))
     wanted = is_donor[donors] & (np.abs(donors - 1 - acceptors) >= 2)
     frames, acceptors, donors = frames[wanted], acceptors[wanted], donors[wanted]
 
+    c, o = (atoms.reshape(-1, 3).take(frames * n.shape[1] + acceptors, axis=0) for atoms in (c, o))
+    n, hydrogens = (atoms.reshape(-1, 3).take(frames * n.shape[1] + donors, axis=0) for atoms in (n, hydrogens))
+
     def closeness(of_acceptor: FloatArray, of_donor: FloatArray) -> FloatArray:
-        return 1 / np.linalg.norm(of_acceptor[frames, acceptors] - of_donor[frames, donors], axis=1)
+        vectors = of_acceptor - of_donor
+        return 1 / np.sqrt(np.einsum("ij,ij->i", vectors, vectors))
 
     energies = _COUPLING * (closeness(o, n) + closeness(c, hydrogens) - closeness(o, hydrogens) - closeness(c, n))
     is_bond = energies < _BONDED

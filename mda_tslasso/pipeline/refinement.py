@@ -154,6 +154,7 @@ def _pruned(
     least = min(judge.score(order) - _ADDS_SOMETHING, max(attainable, judge.score(order)) - SPARED)
     if judge.score(order) >= MIN_EXPLAINED:
         least = max(least, MIN_EXPLAINED)
+    judge.prepare([order[:count] for count in range(len(order))])
     kept = order
     for place in 1 + np.argsort(agreement[1:], kind="stable"):
         function = order[place]
@@ -183,7 +184,8 @@ def _judge(data: ShapeData, rounds: list[Round]) -> Predictor:
 
     def values(functions: list[int]) -> FloatArray:
         missing = [j for j in functions if j not in columns]
-        columns.update(zip(missing, dictionary.subset(missing).table(shapes.positions), strict=True))
+        if missing:
+            columns.update(zip(missing, dictionary.subset(missing).table(shapes.positions), strict=True))
         return np.array([columns[j] for j in functions])
 
     return Predictor(data.targets, shapes.weights, values, dictionary.periods, rounds)

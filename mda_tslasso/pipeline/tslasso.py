@@ -13,6 +13,7 @@ from ..coordinates.pullback import PullBack
 from ..coordinates.shape_space import ShapeSpace, bead_centers, fit_shape_space
 from ..errors import Cure, InputError
 from ..manifold.kernels import Kernel, choose_kernel, validated_kernel
+from ..manifold.lasso import TOLERANCE
 from ..manifold.problem import TangentProblem, tangent_problem
 from ..manifold.replicates import Replicates, run_replicates
 from ..manifold.sampling import draw_replicates, spread
@@ -22,12 +23,15 @@ from .descriptions import Description
 from .inputs import Settings
 
 #: The pool has this many times the frames of one replicate. Where samples are small, it has one usual sample's frames.
-_POOL = 6
+_POOL = 4
 #: Each bandwidth is tried on so many of the replicates.
 _N_PILOTS = 2
 #: A distance between two atoms is penalised this many times as much as a coordinate that names the parts.
 _PREFERENCE = 1.1
-_MAX_REMEMBERED = 2**24  # numbers
+#: A replicate that only casts a vote is solved to this tolerance, which gives the same support in half the time.
+_TOLERANCE_OF_A_VOTE = 1e-3
+#: Gradients are kept between bandwidths for as long as they are at most this many numbers.
+_MAX_REMEMBERED = 2**24
 
 
 @dataclass(frozen=True)
@@ -99,9 +103,9 @@ def tslasso(
         gradients = _remembered(gradients)
         preference = _PREFERENCE ** (-description.obscurity / WORTH_A_PAIR)
 
-    def problem_at(kernel: Kernel, samples: IntArray) -> TangentProblem:
+    def problem_at(kernel: Kernel, samples: IntArray, dimension: int) -> TangentProblem:
         return tangent_problem(
-            points, weights, gradients, samples, kernel=kernel, dimension=largest, preference=preference
+            points, weights, gradients, samples, kernel=kernel, dimension=dimension, preference=preference
         )
 
     def supported(problem: TangentProblem, dimension: int) -> int:
@@ -120,20 +124,23 @@ def tslasso(
     if validation and settings.bandwidth == "auto" and settings.radius is None:
 
         def score(candidate: Kernel) -> float:
-            problem = problem_at(candidate, samples[:_N_PILOTS])
+            problem = problem_at(candidate, samples[:_N_PILOTS], min(dimensions[0], largest))
             dimension = supported(problem, dimensions[0])
             if (problem.neighbors[problem.replicates] <= dimension).all(axis=1).any():
                 return -np.inf
-            supports = run_replicates(problem, dimension, description.groups).supports
+            supports = run_replicates(problem, dimension, description.groups, tol=_TOLERANCE_OF_A_VOTE).supports
             return float(np.mean([validation.score(support) for support in supports]))
 
         kernel = validated_kernel(kernel, score, validation.attainable)
 
-    problem = problem_at(kernel, samples)
+    problem = problem_at(kernel, samples, largest)
     dimensions = sorted({supported(problem, dimension) for dimension in dimensions})
     groups, penalty = description.groups, settings.regularization
+    tol = _TOLERANCE_OF_A_VOTE if validation else TOLERANCE
     with ProgressBar(total=len(dimensions) * settings.n_replicates, desc="Replicates", verbose=verbose) as bar:
-        return problem, [run_replicates(problem, d, groups, penalty=penalty, tick=bar.update) for d in dimensions]
+        return problem, [
+            run_replicates(problem, d, groups, penalty=penalty, tol=tol, tick=bar.update) for d in dimensions
+        ]
 
 
 def _gradients(shapes: Shapes) -> Callable[[IntArray], FloatArray]:

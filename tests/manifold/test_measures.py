@@ -92,9 +92,9 @@ def test_spread_does_not_fall_in_step_with_interleaved_walkers(n_walkers, limit)
     assert np.bincount(rows % n_walkers, minlength=n_walkers).min() > 0.8 * limit / n_walkers
 
 
-def test_both_ways_to_find_neighbours_give_the_same_means():
+@pytest.mark.parametrize("n_known", [7, 10, 125, 500, 2411])
+def test_both_ways_find_the_same_neighbours_in_the_same_order(n_known):
     rng = np.random.default_rng(0)
-    known, asked, values = rng.normal(size=(500, 6)), rng.normal(size=(40, 6)), rng.normal(size=(500, 3))
-    arguments = known, asked, rng.uniform(0.1, 1, 500), values
-    by_tree = prediction._by_tree(*arguments, box=np.zeros(6))
-    np.testing.assert_allclose(prediction._by_all_pairs(*arguments), by_tree, atol=1e-5)
+    known, asked = rng.normal(size=(n_known, 6)), rng.normal(size=(300, 6))
+    by_tree = prediction._nearest_by_tree(known, asked, box=np.zeros(6))
+    np.testing.assert_array_equal(prediction._nearest_by_all_pairs(known, asked), by_tree)

@@ -107,19 +107,17 @@ def _changing_pairs(molecule: Molecule, frames: Frames, pairs: IntArray) -> IntA
     geminal = np.asarray((adjacency @ adjacency)[tuple(pairs.T)]).ravel() > 0
     formed[geminal] -= 0.25
 
-    shortest, longest = np.full(len(pairs), np.inf), np.zeros(len(pairs))
-    for block in blocks(len(rows), 3 * len(pairs), 4 * _BLOCK):
-        lengths = pair_lengths(frames.positions[rows[block]], pairs)
-        shortest = np.minimum(shortest, lengths.min(axis=1))
-        longest = np.maximum(longest, lengths.max(axis=1))
-        if shortest.min() <= 0.015 * np.median(molecule.link_lengths):
-            pair, row = np.unravel_index(np.argmin(lengths), lengths.shape)
-            number = frames.numbers[rows[block][row]]
-            a, b = map(molecule.describe, pairs[pair])
-            raise InputError(f"In frame {number}, {a} and {b} overlap.", *_cures(number))
+    shortest, longest = _extreme_lengths(frames.positions, rows, pairs)
+    if shortest.min() <= 0.015 * np.median(molecule.link_lengths):
+        pair = pairs[np.argmin(shortest)]
+        number = frames.numbers[rows[np.argmin(pair_lengths(frames.positions[np.ix_(rows, pair)], np.array([[0, 1]])))]]
+        a, b = map(molecule.describe, pair)
+        raise InputError(f"In frame {number}, {a} and {b} overlap.", *_cures(number))
 
     parted = np.maximum(ideal_lengths(molecule.elements, pairs), shortest) + _PARTED
     suspects = np.flatnonzero((shortest < formed) & (longest > parted))
+    if not len(suspects):
+        return pairs[:0]
     lengths = pair_lengths(frames.positions[rows], pairs[suspects])
     n_formed = np.sum(lengths < formed[suspects, None], axis=1)
     n_parted = np.sum(lengths > parted[suspects, None], axis=1)
@@ -130,6 +128,17 @@ def _changing_pairs(molecule: Molecule, frames: Frames, pairs: IntArray) -> IntA
         for k, bond_lengths in zip(suspects[lasting], lengths[lasting], strict=True)
     ]
     return _without_clashes(molecule, pairs[suspects[lasting]], np.array(usual))
+
+
+def _extreme_lengths(positions: FloatArray, rows: IntArray, pairs: IntArray) -> tuple[FloatArray, FloatArray]:
+    """Return the shortest and the longest distance of each pair in these frames."""
+
+    def extremes(block: slice) -> tuple[FloatArray, FloatArray]:
+        lengths = pair_lengths(positions[rows[block]], pairs)
+        return lengths.min(axis=1), lengths.max(axis=1)
+
+    shortest, longest = zip(*for_each(extremes, blocks(len(rows), 3 * len(pairs), 4 * _BLOCK)), strict=True)
+    return np.min(shortest, axis=0), np.max(longest, axis=0)
 
 
 def _without_clashes(molecule: Molecule, pairs: IntArray, lengths: FloatArray) -> IntArray:
