@@ -17,13 +17,15 @@ from scipy.spatial.transform import Rotation
 
 from mda_tslasso import TSLassoAnalysis, TSLassoResults
 from mda_tslasso.coordinates.kinds.distance import Distance
+from mda_tslasso.findings.series import LEAST_LENGTH
+from mda_tslasso.findings.settling import Outcome, settling_of
 from mda_tslasso.findings.states import follow_states
 from mda_tslasso.kinetics.contrast import clear_shifts, contrast, occupancy
 from mda_tslasso.kinetics.description import Description, describe
-from mda_tslasso.kinetics.equilibration import relaxation_end
 from mda_tslasso.kinetics.levels import find_states
 from mda_tslasso.kinetics.pace import are_sampled
 from mda_tslasso.kinetics.timeline import Rows, Timeline
+from mda_tslasso.records.facts import Fact, Measure, Series
 from mda_tslasso.thresholds import FALSE_ALARMS, REMOTE_DIP_SIGMAS
 
 from .common import report
@@ -73,13 +75,17 @@ def one_run(n: int) -> Timeline:
     return Timeline(np.arange(n), np.arange(n) == 0, 1.0)
 
 
-def course(values: np.ndarray) -> tuple[Description, bool]:
+def rows_of(n: int) -> Rows:
+    steps = np.arange(n)
+    return Rows(one_run(n), steps, 1, None, steps, "frames", np.zeros_like(steps))
+
+
+def course(values: np.ndarray, least: float = 0) -> tuple[Description, bool]:
     """The description that a finding would get, and whether it has states."""
-    timeline, values, steps = one_run(len(values)), values.astype(np.float32), np.arange(len(values))
+    timeline, values = one_run(len(values)), values.astype(np.float32)
     partition = find_states(values, None, 0, timeline, REMOTE_DIP_SIGMAS)
     series = partition and follow_states(Distance().make([0, 1], "x"), partition, partition.bins(values), timeline)
-    rows = Rows(timeline, steps, 1, None, steps, "frames", np.zeros_like(steps))
-    return describe(values, rows, least=0, jumps=series.jumps if series else None), bool(series)
+    return describe(values, rows_of(len(values)), least=least, jumps=series.jumps if series else None), bool(series)
 
 
 def jumping_has_states(rng: Rng) -> bool | None:
@@ -127,10 +133,11 @@ def bound_over_truth(rng: Rng) -> float | None:
 
 
 def settled_from(values: np.ndarray) -> int | None:
-    found, has_states = course(values)
-    if has_states and found.kind == "event":
-        return found.event_row if found.event_row <= len(values) / 2 else None
-    return None if found.kind == "drift" else relaxation_end(values)
+    """The frame from which the package calls a run settled, if this is a series of its overview."""
+    series = Series(Measure.OTHER, "x", "x", "", "", least=LEAST_LENGTH)
+    fact = Fact(subject="x", series=series, values=values, description=course(values, series.least)[0])
+    verdict = settling_of(rows_of(len(values)), fact, is_standard=True)
+    return verdict.cut if verdict.outcome == Outcome.SETTLED else None
 
 
 def settling(rng: Rng, *, fastest: float = 50, slowest: float = 12) -> np.ndarray:

@@ -77,9 +77,9 @@ class Ruler:
                 list(map(self.universe.select_atoms, re.findall(r'"(.*?)"', one))) for one in definition.split(", ")
             ]
             return lambda: sum(any(calc_bonds(*way.positions, self.box) <= limit for way in ways) for ways in pairs)
-        if definition.startswith("The share of the residues"):
+        if definition.startswith("The fraction of the residues"):
             return lambda: np.mean(self.dssp(groups[0].residues) > 0)
-        if definition.startswith("The share of helix"):
+        if definition.startswith("The fraction of helix"):
             is_within = np.isin(groups[1].residues.resindices, groups[0].resindices)
             return lambda: np.mean(self.dssp(groups[1].residues)[is_within] == 1)
         if definition.startswith("The distance between the first two"):

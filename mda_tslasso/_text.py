@@ -8,6 +8,12 @@ from typing import Any, NamedTuple
 WIDTH = 88
 
 
+class RoutineNote(str):
+    """A note on a routine step, which only the verbose summary and the report print."""
+
+    __slots__ = ()
+
+
 class Table(NamedTuple):
     header: Sequence[str]
     rows: Sequence[Sequence[str]]

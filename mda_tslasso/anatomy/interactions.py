@@ -55,6 +55,7 @@ class Link:
     coordinate: Coordinate  #: the distance from the group of the first residue to that of the second
     molecules: tuple[int, int]  #: of the two residues; between molecules, the partner comes first
     ends: tuple[int, int]  #: an atom of each
+    names: tuple[str, str]  #: of the two residues; or of the two atoms, if they are in one residue
     is_telling: bool = True  #: False for the many plain contacts of a partner, which are only tabulated
 
     def presence(self, x: FloatArray, indices: IntArray) -> BoolArray:
@@ -321,4 +322,4 @@ def _link(solute: Molecule, candidate: _Candidate, molecules: IntArray, names: d
     )
     pair = int(solute.indices[a]), int(solute.indices[b])
     owners = int(molecules[a]), int(molecules[b])
-    return Link(candidate.criterion, solute.indices[candidate.ways], coordinate, owners, pair)
+    return Link(candidate.criterion, solute.indices[candidate.ways], coordinate, owners, pair, (ends[0], ends[1]))

@@ -203,10 +203,10 @@ def parser() -> argparse.ArgumentParser:
     add("--radius", type=float, metavar="X", help="where the kernel is cut (default: 3 bandwidths)")
     add("--regularization", type=float, metavar="X", help="a fixed penalty; it needs --dimension")
     add("--n-components", type=int, metavar="N", help="dimensions of the shape space (default: 50)")
-    add("--n-samples", type=int, metavar="N", help="frames in each replicate (default: 100)")
-    add("--n-replicates", type=int, metavar="N", help="how many replicates (default: 25)")
+    add("--n-samples", type=int, metavar="N", help="frames in each subsample that the lasso is run on (default: 100)")
+    add("--n-replicates", type=int, metavar="N", help="how many such subsamples vote (default: 25)")
     add("--max-frames", type=_number_or(int, "all"), metavar="N", help="fit on this many, or all (default: 10000)")
-    add("--seed", dest="random_state", type=int, metavar="N", help="seeds the replicates (default: 0)")
+    add("--seed", dest="random_state", type=int, metavar="N", help="seeds the subsamples (default: 0)")
 
     add = commands.add_argument_group("output").add_argument
     add("--verbose", action="store_true", help="print every finding, the parts, the motions and the method's details")

@@ -100,7 +100,7 @@ def _on_the_start(growth: FloatArray, start: int) -> str:
     if not rise[-1]:
         first = len(growth) // 5
         why = "The weights are least sure while the bias fills the wells, and the file does not show for how long."
-        return f"{why} See whether --start {first} changes the shares." * (start < first)
+        return f"{why} See whether --start {first} changes the populations." * (start < first)
     first = min(int(np.argmax(rise >= _FILLED * rise[-1])), len(rise) // 2)
     return (
         f"The bias grows by {rise[first]:.1f} kT in the first {first:,} frames, and by {rise[-1] - rise[first]:.1f} kT "

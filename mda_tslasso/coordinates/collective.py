@@ -142,11 +142,12 @@ def collective_coordinates(bodies: list[Body], atoms: Molecule, x: FloatArray) -
             found.named[region.label] |= _of_part(make, region, x)
             found.others[region.label] += _to_patches(make, region, region.points, region.label, n_patches)
             if len(tip := _tip(region)) < len(region.points):
-                found.others[region.label] += _to_patches(make, region, tip, f"tip of {region.label}", n_patches // 2)
+                name = _residues_in(atoms, tip, region)
+                found.others[region.label] += _to_patches(make, region, tip, name, n_patches // 2)
 
     largest = sorted((region for region in moving if region.kind != "tail"), key=lambda region: -region.amplitude)
     for first, second in combinations([region for region in moving if region in largest[:_MAX_RELATED]], 2):
-        names = [region.label if region.kind == "domain" else f"tip of {region.label}" for region in (first, second)]
+        names = [_residues_in(atoms, _apex(region), region) for region in (first, second)]
         distance = make.distance(" to ".join(names), _apex(first), _apex(second))
         found.between[distance] = first.label, second.label
         if len(distance.atoms) == 2 and _open_and_close(x[:, atoms.places(distance.atoms)]):
@@ -272,6 +273,21 @@ def _apex(region: Region) -> IntArray:
     return region.points[[np.argmax(np.convolve(region.mobility, np.ones(min(3, len(region.points))), "same"))]]
 
 
+def _residues_in(atoms: Molecule, points: IntArray, region: Region) -> str:
+    """Name some points of a part, as in ``residues 49–51 in loop 45–55``. A domain is always taken whole."""
+    if region.kind == "domain":
+        return region.label
+    noun = "residue" if len(points) == 1 else "residues"
+    return f"{noun} {stretch_label(atoms, points)} in {region.label}"
+
+
+def patch_name(atoms: Molecule, patch: IntArray) -> str:
+    """Name two neighbouring points by their residues, as in ``MET52+ILE53``, or by their atoms if they share one."""
+    if len(set(atoms.residues[patch])) > 1:
+        return "+".join(atoms.residues[patch])
+    return "+".join(f"{atoms.names[point]}[{atoms.indices[point]}]" for point in patch)
+
+
 def _to_patches(make: Maker, region: Region, points: IntArray, name: str, number: int) -> list[Coordinate]:
     """Distances to places spread over the anchor, which between them see a motion in any direction."""
     if len(region.anchor) < 4:
@@ -279,8 +295,7 @@ def _to_patches(make: Maker, region: Region, points: IntArray, name: str, number
     frame, atoms, distances = region.reference, make.atoms, []
     for center in region.anchor[far_apart(frame[region.anchor], number)]:
         gaps = np.linalg.norm(frame[region.anchor] - frame[center], axis=1)
-        patch = np.sort(region.anchor[np.argsort(gaps)[:2]])
-        same_residue = atoms.residues[patch[0]] == atoms.residues[patch[1]]
-        where = f"{atoms.names[center]}[{atoms.indices[center]}]" if same_residue else atoms.residues[center]
-        distances.append(make.distance(f"{name} to {region.anchor_label} near {where}", points, patch))
+        patch = region.anchor[np.argsort(gaps)[:2]]
+        label = f"{name} to {patch_name(atoms, patch)} in {region.anchor_label}"
+        distances.append(make.distance(label, points, np.sort(patch)))
     return distances

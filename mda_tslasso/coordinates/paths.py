@@ -31,6 +31,5 @@ def path_coordinate(atoms: Molecule, region: Region, x: FloatArray) -> Coordinat
         mean = superposed(x[np.ix_(rows, points)], x[rows[0], points]).mean(axis=0, dtype=float)
         references += np.round(mean - mean.mean(axis=0), 3).ravel().tolist()  # so that a PDB file holds it exactly
     name = "the chain" if region.label == "chain" else region.label
-    return RmsdDifference().make(
-        atoms.indices[points].tolist(), f"path of {name}", reference=tuple(references), group=COLLECTIVE
-    )
+    label = f"RMSD difference between two extremes of {name}"
+    return RmsdDifference().make(atoms.indices[points].tolist(), label, reference=tuple(references), group=COLLECTIVE)

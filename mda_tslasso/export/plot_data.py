@@ -46,7 +46,7 @@ def rmsf(record: Record) -> str:
 
 def motions(record: Record) -> str:
     """A row for each state of each motion."""
-    header = ["motion", "state", "share", "error", f"time ({record.time_unit})", "size", "crossings", "sampled"]
+    header = ["motion", "state", "population", "error", f"time ({record.time_unit})", "size", "crossings", "sampled"]
     rows = (
         [m.coordinate.label, state.name, state.share, state.error, m.timescale, m.size, m.crossings, m.sampled]
         for m in record.motions
@@ -61,7 +61,7 @@ def explained(record: Record) -> str:
 
 def votes(record: Record) -> str:
     counts = Counter(j for support in record.supports for j in support)
-    return as_csv(["function", "replicates"], ((record.dictionary[j].label, n) for j, n in counts.most_common()))
+    return as_csv(["function", "votes"], ((record.dictionary[j].label, n) for j, n in counts.most_common()))
 
 
 def embedding(record: Record) -> str:

@@ -12,7 +12,7 @@ from scipy.ndimage import uniform_filter1d
 
 from .._arrays import FloatArray, IntArray
 from ..anatomy.anatomy import Anatomy
-from ..coordinates.collective import Maker
+from ..coordinates.collective import Maker, patch_name
 from ..coordinates.coordinate import Coordinate
 from ..coordinates.dictionary import Dictionary
 from ..kinetics.correlation import predicted_shares
@@ -84,8 +84,11 @@ def distances_of(anatomy: Anatomy, term: Term) -> list[Coordinate]:
     return [c for c in term.merits if len(c.sites) == 2 and c not in anatomy.collective.between]
 
 
-def place_series(make: SeriesMaker, distance: Coordinate) -> Series:
-    return make.of(distance, Measure.PLACE, f"distance to {distance.label.rpartition(' to ')[2]}")
+def place_series(make: SeriesMaker, distance: Coordinate, region: Region) -> Series:
+    """Return the series of a part's distance from its core, or from two neighbouring points of that."""
+    target = make.kept.places(distance.atoms[distance.sites[0] :])
+    name = patch_name(make.kept, target) if len(target) == 2 else region.anchor_label
+    return make.of(distance, Measure.PLACE, f"distance to {name}")
 
 
 def _for_part(anatomy: Anatomy, region: Region, make: SeriesMaker, sample: Sample) -> Series:
@@ -115,7 +118,7 @@ def _for_part(anatomy: Anatomy, region: Region, make: SeriesMaker, sample: Sampl
     if region.kind != "chain" and (others := distances_of(anatomy, anatomy.following[region.label])):
         theirs = merits_of(Dictionary(others, make.kept.indices).table(sample.positions))
         if merits.max() < _FROM_THE_START * theirs.max():
-            return place_series(make, others[int(np.argmax(theirs))])
+            return place_series(make, others[int(np.argmax(theirs))], region)
 
     # The first frame means nothing special to a part that only fluctuates; there the second reference is a typical one.
     usual = 1 if is_stationary else 0

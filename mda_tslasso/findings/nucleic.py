@@ -11,7 +11,7 @@ from ..coordinates.coordinate import BASE_PAIR, Coordinate
 from ..molecule.base_pairs import OPEN, is_nucleotide
 from ..parts.bodies import Body
 from ..parts.interactions import STACKING
-from ..records.facts import Fact, Measure, Rank, Series
+from ..records.facts import Fact, HoldingInteraction, Measure, Rank, Series
 from ..thresholds import MIN_STATE_SHARE
 from .observations import Observations
 from .states import with_state_names
@@ -50,7 +50,7 @@ def pairing_fact(run: Observations, anatomy: Anatomy, body: Body) -> Fact:
     series = Series(
         Measure.PAIRING,
         f"closed base pairs of {name}",
-        f"closed, of {count(len(pairs), 'base pair')}",
+        f"base pairs closed, of {len(pairs):,}",
         "",
         f"How many of these pairs of atoms are within {OPEN} Å: {listed}.",
         least=max(2, _SOME_PAIRS * len(pairs)),
@@ -75,15 +75,14 @@ def pair_facts(run: Observations, anatomy: Anatomy, body: Body) -> list[Fact]:
         residues = run.subject.solute.residues[run.subject.solute.places(c.atoms)]
         ends = [tail.label for tail in tails if np.isin(run.kept.residues[tail.points], residues).any()]
         is_shown = place < _MAX_PAIRS_SHOWN and not body.binding
-        fact = run.follow(f"base pair {'–'.join(residues)}", run.make.of(c, Measure.PAIR, "distance across it"))
+        fact = run.follow(f"base pair {'–'.join(residues)}", run.make.of(c, Measure.PAIR, "length of its H-bond"))
         if np.mean(_is_closed(run, c)[order]) > 1 - shares[c] / 2 and fact.motion:
             # Where that bond is broken, the bases are mostly paired by another edge.
             fact = with_state_names(replace(fact, series=replace(fact.series, measure=Measure.OTHER)), _BY_EDGE)
-        share = sum(anatomy.account.against[end] for end in ends) / max(len(opening), 1)
-        rank = Rank.DETAIL if is_shown else Rank.MINOR
-        facts += [replace(fact, parts=ends or [body.listed[0].label], share=share, rank=rank, to_bias=c)] * bool(
-            fact.motion
-        )
+        if fact.motion:
+            share = sum(anatomy.account.against[end] for end in ends) / len(opening)
+            rank = Rank.DETAIL if is_shown else Rank.MINOR
+            facts.append(replace(fact, parts=ends or [body.listed[0].label], share=share, rank=rank, to_bias=c))
     if (bend := anatomy.collective.named[label].get("bend")) and not body.binding:
         name = "the duplex" if label == "duplex" else label
         fact = run.follow(f"the bend of {name}", run.make.of(bend, caption="angle at its middle"), to_bias=bend)
@@ -105,7 +104,6 @@ def stacking_facts(run: Observations) -> list[Fact]:
                 Measure.PRESENCE, f"presence of {stack.label}", "stacked", "", definition, 0.5, values=values
             )
             rank = Rank.PINNED if len(facts) < _MAX_PAIRS_SHOWN else Rank.DETAIL
-            facts.append(
-                run.follow(stack.label, series, rank=rank, to_bias=stack.coordinate, holding=[(stack, stack.share)])
-            )
+            holding = [HoldingInteraction(stack, stack.share, link.names)]
+            facts.append(run.follow(stack.label, series, rank=rank, to_bias=stack.coordinate, holding=holding))
     return facts

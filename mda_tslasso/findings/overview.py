@@ -36,7 +36,7 @@ def whole_facts(run: Observations, anatomy: Anatomy) -> list[Fact]:
 def from_start_of_each_run(run: Observations, rmsd: Series) -> Series:
     """An RMSD from the first frame of all, measured anew from the first frame of each run if there are several."""
     is_pooled = run.rows.n_runs > 1 or run.rows.n_copies > 1
-    if not (is_pooled and run.measurements.has_every_row and rmsd.coordinate and rmsd.label.endswith("the start")):
+    if not (is_pooled and run.measurements.has_every_row and rmsd.coordinate and rmsd.is_from_start):
         return rmsd
     fitted, points = np.split(run.kept.places(rmsd.coordinate.atoms), [rmsd.coordinate.n_fitted])
     values, starts = rmsd_within_runs(run, points, fitted if len(fitted) else None)
@@ -76,11 +76,11 @@ def _secondary_structure(run: Observations, name: str) -> list[Fact]:
     residues = run.make.selection(run.subject.solute.indices[points])
     series = Series(
         Measure.ORDER,
-        "share of helix and strand",
-        "share of helix and strand",
+        "helix and strand fraction",
+        "helix and strand fraction",
         "",
-        f'The share of the residues of "{residues}" that DSSP puts in a helix or a strand, run on all chains together.'
-        + run.on_sample(rows),
+        f'The fraction of the residues of "{residues}" that DSSP puts in a helix or a strand, '
+        f"run on all chains together.{run.on_sample(rows)}",
         _LEAST_ORDER,
         values=run.at_every_row(rows, np.mean(codes != COIL, axis=1)),
     )
@@ -103,9 +103,9 @@ def helix_facts(run: Observations, anatomy: Anatomy) -> list[Fact]:
         if stop - start >= _LEAST_HELIX:
             name = f"residues {stretch_label(solute, points[start:stop])}"
             within, among = (run.make.selection(solute.indices[some]) for some in (points[start:stop], points))
-            definition = f'The share of helix among "{within}", by DSSP on "{among}".{run.on_sample(rows)}'
+            definition = f'The fraction of helix among "{within}", by DSSP on "{among}".{run.on_sample(rows)}'
             values = run.at_every_row(rows, np.mean(codes[:, start:stop] == HELIX, axis=1))
-            label = f"share of helix in {name}"
+            label = f"helix fraction of {name}"
             series = Series(Measure.ORDER, label, f"helix in {name}", "", definition, 0.3, values=values)
             facts.append(run.follow(name, series))
     return facts

@@ -12,8 +12,7 @@ from ..anatomy.anatomy import Anatomy
 from ..anatomy.interactions import contact_criterion
 from ..coordinates.coordinate import ANGSTROM
 from ..parts.interactions import CONTACT
-from ..records.facts import Fact, Measure, Rank, Series
-from ..records.findings import Interaction
+from ..records.facts import Fact, HoldingInteraction, Measure, Rank, Series
 from ..thresholds import MAX_PEPTIDE
 from .causes import with_causes
 from .choosing import pose_of
@@ -63,7 +62,7 @@ def partner_facts(run: Observations, anatomy: Anatomy, number: int) -> Partner:
         rmsd = run.choices.poses.get(label)
         stays = rmsd and rmsd.coordinate and run.values(rmsd.coordinate)[bound].max() < _OTHER_POSE
         if stays and np.nanmax(leading.values) <= leading.series.reach:
-            leading = replace(leading, keeps=f"stays bound to {hosts}", in_brief=(f"gap of {label}", "stays bound"))
+            leading = replace(leading, keeps=f"stays bound to {hosts}", in_brief=(_gap_caption(label), "stays bound"))
         standard = [leading]
     if len(body.whole.points) == 1 and not body.binding.in_pocket and not anatomy.bodies[0].is_chain:
         # Beside a small host, a single atom has shells of solvent, which say more than bound and free.
@@ -75,7 +74,9 @@ def partner_facts(run: Observations, anatomy: Anatomy, number: int) -> Partner:
     if label in run.choices.poses and "contacts" in roles:
         term = anatomy.following[label]._replace(region=pose_of(body))
         pose = movement(run, label, run.choices.poses[label], [term])
-        pose = replace(pose, place="in its pocket" if body.binding.in_pocket and leading.keeps else f"against {hosts}")
+        pose = replace(
+            pose, place="in its pocket" if body.binding.in_pocket and leading.keeps else f"relative to {hosts}"
+        )
         has_moved = pose.size >= _OTHER_POSE and (pose.description.changes or pose.motion)
         if leading.keeps and (pose.rank == Rank.MAIN if not is_ligand else has_moved):
             pose = with_causes(run, replace(pose, rank=Rank.PINNED if is_ligand else Rank.MAIN))
@@ -83,8 +84,13 @@ def partner_facts(run: Observations, anatomy: Anatomy, number: int) -> Partner:
         elif (in_runs := from_start_of_each_run(run, pose.series)) is not pose.series:
             pose = run.follow(label, in_runs, parts=[label], place=pose.place)
         standard += [replace(pose, in_brief=(f"RMSD of {label}", ""), causes=())] * is_ligand
-    leading = replace(leading, share=anatomy.account.against[label], holding=_holding(run, number, bound))
+    holding = _holding(run, number, bound)
+    leading = replace(leading, share=anatomy.account.against[label], holding=holding, is_chain=body.is_chain)
     return Partner(leading, standard)
+
+
+def _gap_caption(label: str) -> str:
+    return f"gap from {label} to its host"
 
 
 def _gap(run: Observations, anatomy: Anatomy, number: int, hosts: str) -> Fact:
@@ -108,11 +114,11 @@ def _gap(run: Observations, anatomy: Anatomy, number: int, hosts: str) -> Fact:
         reach=contact_criterion(solute, composition, atomistic=run.subject.atomistic).reach,
     )
     label = body.whole.label
-    fact = run.follow(label, series, parts=[label], place=hosts, in_brief=(f"gap of {label}", ""))
+    fact = run.follow(label, series, parts=[label], place=hosts, in_brief=(_gap_caption(label), ""))
     if np.nanmin(fact.values) <= series.reach:
         return fact
     measured = f" in the {len(rows):,} frames that were measured" * bool(run.on_sample(rows))
-    return replace(fact, keeps=f"never touches {hosts}{measured}", in_brief=(f"gap of {label}", "never touches"))
+    return replace(fact, keeps=f"never touches {hosts}{measured}", in_brief=(_gap_caption(label), "never touches"))
 
 
 def shortest_distance(first: FloatArray, second: FloatArray) -> float:
@@ -123,7 +129,7 @@ def shortest_distance(first: FloatArray, second: FloatArray) -> float:
     return float(cKDTree(small).query(large[to_center <= reach + 1e-3])[0].min())
 
 
-def _holding(run: Observations, number: int, bound: IntArray) -> list[tuple[Interaction, float]]:
+def _holding(run: Observations, number: int, bound: IntArray) -> list[HoldingInteraction]:
     """The specific interactions first, and then the commonest."""
     places = run.places(bound)
     weights = None if run.rows.weights is None else run.rows.weights[run.measurements.rows[places]] + 1e-300
@@ -132,5 +138,8 @@ def _holding(run: Observations, number: int, bound: IntArray) -> list[tuple[Inte
     # To touch a host of one residue is only to be bound.
     if len(set(solute.residues[solute.places(one.link.ends[1] for one in links)])) == 1:
         links = [one for one in links if one.interaction.kind != CONTACT]
-    shares = [(one.interaction, float(np.average(one.present[places], weights=weights))) for one in links]
-    return sorted((pair for pair in shares if pair[1] >= _HOLDS), key=lambda pair: (pair[0].kind == CONTACT, -pair[1]))
+    holding = []
+    for link, interaction, present in links:
+        if (share := float(np.average(present[places], weights=weights))) >= _HOLDS:
+            holding.append(HoldingInteraction(interaction, share, link.names))
+    return sorted(holding, key=lambda one: (one.interaction.kind == CONTACT, -one.share))

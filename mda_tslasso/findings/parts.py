@@ -23,12 +23,7 @@ def part_facts(run: Observations, anatomy: Anatomy) -> list[Fact]:
     """A fact for each part. Two loops that open and close have one for their gap, and their own are then minor."""
     # The ends of a duplex that fray are told as base pairs.
     regions = [region for body in anatomy.bodies for region in body.moving if body.fold != "duplex" or region.structure]
-    facts = {
-        region.label: movement(
-            run, named(region.label), run.choices.moving[region.label], [anatomy.following[region.label]]
-        )
-        for region in regions
-    }
+    facts = {region.label: _part_fact(run, anatomy, region) for region in regions}
     gaps: list[Fact] = []
     for gap in run.choices.gaps:
         labels = anatomy.collective.gaps[gap]
@@ -39,10 +34,16 @@ def part_facts(run: Observations, anatomy: Anatomy) -> list[Fact]:
     return [with_causes(run, fact) for fact in [*gaps, *facts.values()]]
 
 
-def named(label: str) -> str:
-    """A part's label as the subject of a sentence. Some nouns need their article."""
-    needs_article = label.partition(" ")[0] in ("helix", "strand", "β", "hairpin", "stem", "end")
-    return f"the {label}" if needs_article or " " not in label else label
+def _part_fact(run: Observations, anatomy: Anatomy, region: Region) -> Fact:
+    """Return the fact of one part, with its label as the subject of the sentence."""
+    label, is_plural = region.label, region.structure == "residues"
+    subject = label
+    if region.structure == "end":
+        subject = f"the duplex {label}"
+    elif (region.structure and not is_plural) or " " not in label:
+        subject = f"the {label}"
+    fact = movement(run, subject, run.choices.moving[label], [anatomy.following[label]])
+    return replace(fact, is_plural=is_plural)
 
 
 def _between_tips(run: Observations, anatomy: Anatomy, gap: Coordinate) -> Fact:
@@ -57,12 +58,11 @@ def movement(run: Observations, subject: str, series: Series, terms: list[Term])
     labels, share = [term.region.label for term in terms], sum(term.share for term in terms)
     fact = run.follow(subject, series, structure=placed, parts=labels, share=share, terms=terms)
     if series.measure != Measure.SEPARATION and not fact.motion and (distance := _with_states(run, terms[0])):
-        other = run.follow(
-            subject, place_series(run.make, distance), structure=placed, parts=labels, share=share, terms=terms
-        )
+        place = place_series(run.make, distance, terms[0].region)
+        other = run.follow(subject, place, structure=placed, parts=labels, share=share, terms=terms)
         fact = other if other.motion else fact
     if fact.series.measure == Measure.APPROACH:
-        fact = replace(fact, place=named(terms[0].region.anchor_label).replace("core of", "the core of"))
+        fact = replace(fact, place=f"the {terms[0].region.anchor_label}")
     if series.measure == Measure.SEPARATION and fact.motion and len(fact.motion.states) == 2:
         fact = with_state_names(fact, ["closed", "open"])
 

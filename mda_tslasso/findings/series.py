@@ -1,7 +1,7 @@
 """Making a Series: its label, the smallest step that matters, and the definition by which a user can compute it."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -76,8 +76,10 @@ class SeriesMaker:
         label = f"{atoms} RMSD{f' of {name}' if name else ''} from {start}"
         definition = self.define_rmsd(points, fitted, sample.names[k])
         coordinate = Maker(self.kept).rmsd(label, sample.positions[k], points, fitted)
-        caption, rows = f"{atoms} RMSD from {start}", sample.rows[[k]]
-        return Series(Measure.RMSD, label, caption, ANGSTROM, definition, LEAST_LENGTH, coordinate, reference_rows=rows)
+        series = Series(
+            Measure.RMSD, label, f"{atoms} RMSD from {start}", ANGSTROM, definition, LEAST_LENGTH, coordinate
+        )
+        return replace(series, reference_rows=sample.rows[[k]], is_from_start=k == 0)
 
     def define_rmsd(self, points: IntArray, fitted: IntArray | None, reference: str) -> str:
         fit = "them" if fitted is None else self.quoted(fitted)

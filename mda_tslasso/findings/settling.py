@@ -10,6 +10,7 @@ from .._arrays import FloatArray, IntArray
 from ..kinetics.correlation import deviations, relaxation_time
 from ..kinetics.description import DRIFT, EVENT, JUMPS
 from ..kinetics.equilibration import keeps_changing, plateau_start, relaxation_end
+from ..kinetics.timeline import Rows
 from ..records.facts import Fact, Measure, Rank
 from ..thresholds import LARGE_CHANGE, MIN_FRAMES, RELAXATIONS_NEEDED
 from .observations import Observations
@@ -47,46 +48,52 @@ def judge_settling(run: Observations, overview: list[Fact], shown: list[Fact]) -
             return Settling(Outcome.UNKNOWN, because=fact)
     standard = [fact for fact in overview if not (fact.keeps or fact.parts)]
     large = [fact for fact in shown if fact.rank <= Rank.MAIN and not fact.keeps and not 0 < fact.size < LARGE_CHANGE]
-    verdicts = [_judge(run, fact, is_standard=fact in standard) for fact in [*standard, *large]]
+    verdicts = [settling_of(run.rows, fact, is_standard=True, inner=_inner_rmsd(run, fact)) for fact in standard]
+    verdicts += [settling_of(run.rows, fact, is_standard=fact in standard) for fact in large]
     for outcome in (Outcome.CHANGING, Outcome.UNKNOWN):
         if verdict := next((verdict for verdict in verdicts if verdict.outcome == outcome), None):
             return verdict
     return Settling(Outcome.SETTLED, max((verdict.cut for verdict in verdicts), default=0))
 
 
-def _judge(run: Observations, fact: Fact, *, is_standard: bool) -> Settling:
+def settling_of(rows: Rows, fact: Fact, *, is_standard: bool, inner: Fact | None = None) -> Settling:
+    """Judge from one series whether the run has settled.
+
+    ``is_standard`` marks a series of the overview. An RMSD has also settled if ``inner`` has, which is the same RMSD
+    without any short termini.
+    """
     description = fact.description
     if description.sampled and not is_standard:
         return Settling(Outcome.SETTLED)
     if description.kind == JUMPS and not description.changes:
-        is_busy = description.jumps and description.jumps.crossings.sum() >= _LEAST_CROSSINGS * run.rows.n_runs
+        is_busy = description.jumps and description.jumps.crossings.sum() >= _LEAST_CROSSINGS * rows.n_runs
         return Settling(Outcome.SETTLED) if is_busy else Settling(Outcome.UNKNOWN, because=fact)
     if len(description.changes) - 1 in fact.returns:
         # One excursion is no relaxation. If it is large, the run is too short to tell how usual it is.
         return Settling(Outcome.SETTLED) if is_standard else Settling(Outcome.UNKNOWN, because=fact)
     is_rmsd = is_standard and fact.series.measure == Measure.RMSD
-    cuts = _cuts(run, fact, is_rmsd=is_rmsd)
-    if is_rmsd and (trimmed := _without_short_termini(run)) is not None:
-        inner = run.follow(fact.subject, replace(fact.series, coordinate=None, values=trimmed))
-        cuts = np.minimum(cuts, _cuts(run, inner, is_rmsd=True))
+    cuts = _cuts(rows, fact, is_rmsd=is_rmsd)
+    if inner:
+        cuts = np.minimum(cuts, _cuts(rows, inner, is_rmsd=True))
     if np.mean(np.isinf(cuts)) >= _OF_THE_RUNS:
         return Settling(Outcome.CHANGING, because=fact)
     cut = int(cuts[np.isfinite(cuts)].max()) if np.mean(cuts > 0) >= _OF_THE_RUNS else 0
-    if description.kind == DRIFT and not is_standard and not (cut and _is_quick_after(run, fact, cut)):
+    if description.kind == DRIFT and not is_standard and not (cut and _is_quick_after(rows, fact, cut)):
         return Settling(Outcome.UNKNOWN, because=fact)
     return Settling(Outcome.SETTLED, cut)
 
 
-def _is_quick_after(run: Observations, fact: Fact, cut: int) -> bool:
+def _is_quick_after(rows: Rows, fact: Fact, cut: int) -> bool:
     """Whether the rest of the first run is many relaxation times long. A slow wander may seem to pause at any time."""
-    order = run.rows.timeline.order
-    rest, _ = _in_time(fact.values[order[run.rows.runs[order] == run.rows.runs[order[0]]][cut:]], fact.series.period, 1)
+    order = rows.timeline.order
+    first_run = order[rows.runs[order] == rows.runs[order[0]]]
+    rest, _ = _in_time(fact.values[first_run[cut:]], fact.series.period, 1)
     return len(rest) > 0 and len(rest) >= RELAXATIONS_NEEDED * relaxation_time(rest - rest.mean())
 
 
-def _cuts(run: Observations, fact: Fact, *, is_rmsd: bool) -> FloatArray:
+def _cuts(rows: Rows, fact: Fact, *, is_rmsd: bool) -> FloatArray:
     """Return the number of steps after which the series has settled in each run; infinite if it has not."""
-    rows, cuts = run.rows, []
+    cuts = []
     for number in np.unique(rows.runs[fact.description.rows]):
         in_run = rows.timeline.order[rows.timeline.sorted(rows.runs) == number]
         series, steps = _in_time(fact.values[in_run], fact.series.period, rows.n_copies)
@@ -95,11 +102,8 @@ def _cuts(run: Observations, fact: Fact, *, is_rmsd: bool) -> FloatArray:
         ends = [int(np.argmax(in_run == c.span[1])) for c in fact.description.changes if c.before.run == number]
         cut = max(ends) if ends else steps[plateau_start(series) if is_rmsd else relaxation_end(series)]
         least = max(_GROWS * series.mean(), _LEAST_GROWTH) if is_rmsd else fact.series.least / 2
-        cuts.append(
-            np.inf
-            if cut > _LATEST * steps[-1] or keeps_changing(series[steps >= cut] if ends else series, least)
-            else cut
-        )
+        is_changing = cut > _LATEST * steps[-1] or keeps_changing(series[steps >= cut] if ends else series, least)
+        cuts.append(np.inf if is_changing else cut)
     return np.array(cuts or [0], dtype=float)
 
 
@@ -113,8 +117,12 @@ def _in_time(values: FloatArray, period: float, n_copies: int) -> tuple[FloatArr
     return values[steps].astype(float), steps
 
 
-def _without_short_termini(run: Observations) -> FloatArray | None:
-    """The RMSD from the start without any terminus of a few residues; None if there is none."""
-    assert run.anatomy
+def _inner_rmsd(run: Observations, fact: Fact) -> Fact | None:
+    """Return the RMSD of the whole without its short termini; None for another series, or if there are none."""
+    if fact.series.measure != Measure.RMSD or not run.anatomy:
+        return None
     tails = [region.points for body in run.anatomy.bodies for region in body.moving if is_short_terminus(region)]
-    return rmsd_within_runs(run, np.setdiff1d(run.choices.points, np.concatenate(tails)))[0] if tails else None
+    if not tails:
+        return None
+    values = rmsd_within_runs(run, np.setdiff1d(run.choices.points, np.concatenate(tails)))[0]
+    return run.follow(fact.subject, replace(fact.series, coordinate=None, values=values))

@@ -73,10 +73,9 @@ def name_of(run: Observations, c: Coordinate) -> str:
         return c.label
     ends = solute.places(c.bond).tolist()
     is_unnamed = any(solute.names[atom] != labeller.names[atom] for atom in ends)
-    words = c.group
     if run.subject.atomistic and (c.group == DOUBLE_BOND or (is_unnamed and not c.group)):
-        words = labeller.bond_in_words(*ends)
-    return f"the {words} ({short_label(c)})" if words else c.label
+        return f"the {labeller.bond_in_words(*ends)} ({short_label(c)})"
+    return f"the {c.group} torsion {short_label(c)}" if c.group else c.label
 
 
 def region_name(phi: float, psi: float) -> str:

@@ -19,7 +19,7 @@ from ..coordinates.kinds.custom import Function, as_coordinate
 from ..coordinates.questions import Question
 from ..errors import Cure, InputError
 from ..parts.superposition import rms_length, superposed
-from ..records.facts import Fact, Measure, Series
+from ..records.facts import Fact, HoldingInteraction, Measure, Series
 from ..records.findings import Interaction, stand_in
 from ..trajectory.boxes import Frames, is_real
 from .observations import Observations
@@ -178,11 +178,11 @@ class Watcher:
             self.substitutes[pair] = np.concatenate(list(gaps))
 
         shares = [float(np.average(row[run.rows.timeline.order], weights=run.rows.weights_in_order)) for row in present]
-        holding = [
-            (Interaction(link.criterion.kind, link.coordinate.label, share, link.coordinate), share)
-            for link, share in sorted(zip(links, shares, strict=True), key=lambda found: -found[1])
-            if share >= _SELDOM
-        ]
+        holding = []
+        for link, share in sorted(zip(links, shares, strict=True), key=lambda found: -found[1]):
+            if share >= _SELDOM:
+                interaction = Interaction(link.criterion.kind, link.coordinate.label, share, link.coordinate)
+                holding.append(HoldingInteraction(interaction, share, link.names))
         series = self._shortest(name, solute.indices[first], solute.indices[second], values, "")
         return run.follow(name, replace(series, coordinate=pair) if is_exact else series, holding=holding, to_bias=pair)
 

@@ -117,7 +117,7 @@ def _evenly_spaced(times: FloatArray, spacings: FloatArray, follows: BoolArray) 
     kept[1:] &= ~is_sparse
     note = (
         f"The frames are unevenly spaced, from {duration(ordered[0], 'ps')} to {duration(ordered[-1], 'ps')} apart. "
-        f"Shares and times use the {kept.sum():,} that are {duration(step, 'ps')} apart."
+        f"Populations and times use the {kept.sum():,} that are {duration(step, 'ps')} apart."
     )
     return kept, step, note
 

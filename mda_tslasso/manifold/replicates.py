@@ -36,7 +36,7 @@ class Replicates:
         if not failed:
             return []
         return [
-            f"The lasso did not converge in {failed} of {len(self.runs)} replicates, so their choices may "
+            f"The lasso did not converge in {failed} of {len(self.runs)} subsamples, so their choices may "
             "be wrong. Remove near-duplicates from the dictionary, or raise a fixed regularization."
         ]
 

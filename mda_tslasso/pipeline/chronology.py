@@ -25,9 +25,9 @@ _MAX_TESTED_SERIES = 30
 _MAX_TESTED_STEPS = 50_000
 _N_LENGTHS, _LEAST_POINTS = 100, 20
 _RANKED = (
-    "The structures are sorted by the energies on their comment lines, so there are no times or events, and a share "
-    "only counts structures. To weigh them by energy, pass weights=np.exp(-(E - E.min()) / kT), or give the command "
-    "the same file as --weights, with --temperature."
+    "The structures are sorted by the energies on their comment lines, so there are no times or events, and a "
+    "percentage only counts structures. To weigh them by energy, pass weights=np.exp(-(E - E.min()) / kT), "
+    "or give the command the same file as --weights, with --temperature."
 )
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._arrays import BoolArray, FloatArray, IntArray, blocks
-from .._text import count
+from .._text import RoutineNote, count
 from ..errors import InputError
 from ..kinetics.repeats import repeated_rows
 from ..manifold.sampling import effective_size, spread
@@ -28,7 +28,8 @@ class Ensemble:
     positions: FloatArray
     weights: FloatArray
     sound: BoolArray  #: for every frame that was read, whether it is undamaged and no replay of another
-    notes: list[str]
+    replay_note: str  #: says that some frames replay earlier ones; empty if none does
+    notes: list[str]  #: on the frames that are fitted
     cautions: list[str]
     few_frames: str  #: a caution on their number, which bears only on the choice of coordinates
 
@@ -53,7 +54,7 @@ def prepare_ensemble(
 ) -> Ensemble:
     """Choose the frames to fit."""
     intact, cautions = history.intact, list(filter(None, [history.misfit, history.damage]))
-    notes = []
+    notes, replay_note = list[str](), ""
     n_frames = len(frames.numbers) // n_copies
     order = (np.argsort(frames.numbers[:n_frames], kind="stable") + n_frames * np.arange(n_copies)[:, None]).ravel()
     usable, firsts = np.zeros(len(order)), _first_occurrences(frames.positions, order)
@@ -68,7 +69,7 @@ def prepare_ensemble(
     limits.check_frames(n_distinct, "distinct frames", _least_of(len(order)))
     n_repeats = (len(order) if weights is None else int(np.count_nonzero(weights))) - n_distinct
     if replayed.any():
-        notes.append(
+        replay_note = (
             f"{replayed.sum():,} frames are duplicates that replay earlier ones, as if a run were given twice. "
             "They count once."
         )
@@ -81,7 +82,8 @@ def prepare_ensemble(
     chosen, fit_weights = spread(usable[order], max_frames)
     limits.check_frames(len(chosen), "frames that carry nearly all the weight", _least_of(len(order)))
     if len(chosen) < np.count_nonzero(usable):
-        notes.append(f"Fitted on {len(chosen):,} frames spread over the run (max_frames); the motions use all.")
+        note = f"Fitted on {len(chosen):,} frames spread over the run (max_frames); the motions use all."
+        notes.append(RoutineNote(note))
     size = round(float(effective_size(fit_weights / fit_weights.max())))
     few_frames = ""
     if size < FEW_FRAMES:
@@ -94,6 +96,7 @@ def prepare_ensemble(
         frames.positions[rows],
         fit_weights / fit_weights.max(),
         intact & ~replayed,
+        replay_note,
         notes,
         cautions,
         few_frames,

@@ -25,7 +25,7 @@ def sampling_remarks(findings: list[Finding], rows: Rows, *, is_ranked: bool) ->
     cautions: list[str] = []
     notes: list[str] = []
     if disputed := _disputed(motions, timeline, rows.runs, weights):
-        remark = f"The replicas disagree on the shares of {_listed(disputed)}."
+        remark = f"The replicas disagree on the populations of {_listed(disputed)}."
         (cautions if max(motion.size for motion in disputed) >= MIN_GAIN else notes).append(remark)
     if not (timeline.ordered or is_ranked):
         notes.append(
@@ -33,7 +33,7 @@ def sampling_remarks(findings: list[Finding], rows: Rows, *, is_ranked: bool) ->
             "swap. So there are no times or events, and sampling cannot be judged."
         )
     elif timeline.ordered and weights is not None:
-        notes.append("The shares are weighted. A biased run has no true times, so none are given.")
+        notes.append("The populations are weighted. A biased run has no true times, so none are given.")
     return cautions, notes
 
 

@@ -140,7 +140,14 @@ def describe_run(
     has_box = bool(is_real(frames.boxes[:1])[0])
     record = Record(
         **choice,
-        notes=[*reader.notes, *system.notes, *ensemble.notes, *notes, *sampling_notes],
+        notes=[
+            *reader.notes,
+            *system.notes,
+            *filter(None, [ensemble.replay_note]),
+            *ensemble.notes,
+            *notes,
+            *sampling_notes,
+        ],
         **story,
         watched=watched,
         run_names=_run_names(inputs.universe.trajectory, rows),
@@ -210,6 +217,4 @@ def _ensemble(system: System, frames: Frames, history: BondHistory, settings: Se
         return prepare_ensemble(frames, len(system.subject.copies), history, weights, settings.max_frames)
     ensemble = prepare_ensemble(frames, 1, history, None if weights is None else weights[kept], settings.max_frames)
     note = f"The parts and the fit come from {len(kept):,} frames spread over the run; the findings use all."
-    return replace(
-        ensemble, rows=kept[ensemble.rows], notes=[note, *(text for text in ensemble.notes if "replay" in text)]
-    )
+    return replace(ensemble, rows=kept[ensemble.rows], notes=[note])

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .._arrays import BoolArray, FloatArray, IntArray
-from .._text import listing
+from .._text import RoutineNote, listing
 from ..anatomy.anatomy import Anatomy
 from ..anatomy.interactions import atoms_of
 from ..anatomy.subject import Subject
@@ -184,7 +184,7 @@ def with_reactions(system: System, pairs: IntArray, inputs: Inputs) -> System:
             candidates = replace(
                 candidates, dictionary=candidates.dictionary.extended(coordinates), features="distances"
             )
-    note = f"Bonds form or break: {listing(bonds, 6)}."
+    note = RoutineNote(f"Bonds form or break: {listing(bonds, 6)}.")
     return replace(system, candidates=candidates, notes=(*system.notes, note), has_reactions=True)
 
 

@@ -39,7 +39,7 @@ def tell(run: Observations, parts: list[Part]) -> dict[str, Any]:
 
     facts, n_shown, overview = tell_story(run)
     findings = [finding_of(run, fact, parts, is_shown=place < n_shown) for place, fact in enumerate(facts)]
-    holding = {held: replace(held, bound_share=share) for fact in facts for held, share in fact.holding}
+    holding = {held: replace(held, bound_share=share) for fact in facts for held, share, _ in fact.holding}
     causes = [cause.interaction for fact in facts for cause in fact.causes if cause.interaction]
     named = {interaction: holding.get(interaction, interaction) for interaction in [*holding, *causes]}
     settling = judge_settling(run, overview, facts[:n_shown])
@@ -126,6 +126,7 @@ def finding_of(run: Observations, fact: Fact, parts: list[Part], *, is_shown: bo
             caption=series.caption,
             numbers=numbers(fact, rows),
             least=series.least,
+            measure=series.measure.name,
         ),
     )
 

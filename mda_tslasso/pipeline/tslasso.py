@@ -137,7 +137,7 @@ def tslasso(
     dimensions = sorted({supported(problem, dimension) for dimension in dimensions})
     groups, penalty = description.groups, settings.regularization
     tol = _TOLERANCE_OF_A_VOTE if validation else TOLERANCE
-    with ProgressBar(total=len(dimensions) * settings.n_replicates, desc="Replicates", verbose=verbose) as bar:
+    with ProgressBar(total=len(dimensions) * settings.n_replicates, desc="Subsamples", verbose=verbose) as bar:
         return problem, [
             run_replicates(problem, d, groups, penalty=penalty, tol=tol, tick=bar.update) for d in dimensions
         ]

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.stats import spearmanr
 
 from .._arrays import FloatArray
-from .._text import count, listing
+from .._text import RoutineNote, count, listing
 from ..anatomy.subject import Subject
 from ..coordinates.coordinate import short_label
 from ..coordinates.kinds import kind_of
@@ -118,18 +118,18 @@ def _trust(
     weakest = int(np.argmin(np.where(voted, shares, 2)))
     votes = shares[weakest] if voted.any() else 1
     label = short_label(fit.description.dictionary.coordinates[fit.functions[weakest]])
-    disputed = f"only {round(votes * len(fit.supports))} of {len(fit.supports)} replicates chose {label}"
+    disputed = f"only {round(votes * len(fit.supports))} of {len(fit.supports)} subsamples voted for {label}"
     low = {
         "the frames trace a single path": thin,
         "the rest is spread over many motions": fit.is_dominant,
-        "a caution is grave": bool(grave) and not thin,
+        "a caution casts doubt on the choice": bool(grave) and not thin,
         disputed: votes < LOW_AGREEMENT,
         f"the weights leave under {MIN_FRAMES} effective frames": effective_size(fit.shapes.weights) < MIN_FRAMES,
     }
     moderate = {
         f"{1 - fit.explained:.0%} of the shape is left unexplained": fit.explained < WELL_EXPLAINED,
         disputed: votes < HIGH_AGREEMENT,
-        "there is a caution" if len(cautions) == 1 else "there are cautions": bool(cautions),
+        f"the analysis raised {count(len(cautions), 'caution')}": bool(cautions),
     }
     for trust, grounds in (("low", low), ("moderate", moderate)):
         if any(grounds.values()):
@@ -208,11 +208,11 @@ def _provenance(fit: Parametrization) -> list[str]:
     notes = []
     if dropped:
         notes.append(
-            f"The answer is pruned from the fit at dimension {fit.replicates.dimension}, which the replicates and "
-            f"their agreement refer to. Dropped for adding under {MIN_GAIN:.0%}: {', '.join(dropped)}."
+            f"The answer is pruned from the fit at dimension {fit.replicates.dimension}, which the "
+            f"votes refer to. Dropped for adding under {MIN_GAIN:.0%}: {', '.join(dropped)}."
         )
     if added:
-        notes.append(f"Added to what the replicates chose, to tell the basins apart: {', '.join(added)}.")
+        notes.append(f"Added to what the lasso chose, to tell the basins apart: {', '.join(added)}.")
     return notes
 
 
@@ -221,7 +221,7 @@ def _describe_basins(fit: Parametrization, separators: list[int], crossings: int
     basins = fit.basins
     labels = [fit.description.dictionary.coordinates[j].label for j in separators]
     apart = f"They are told apart by {listing(labels, 3)}." if labels else "No one function tells them apart."
-    return (
+    return RoutineNote(
         f"The data are disconnected: {len(basins.shares)} basins ({', '.join(f'{s:.0%}' for s in basins.shares)} of "
         f"the frames) with almost no frames between them. {jumps}{apart}"
     )

@@ -40,7 +40,7 @@ def both_series(finding: Finding, names: list[str], n_first: int, ax: Axes) -> N
     for name, values, color in zip(names, np.split(finding.values, [n_first]), COLORS, strict=False):
         drawn = spread_rows(len(values), _MAX_DOTS)
         ax.plot(drawn / max(len(values) - 1, 1), values[drawn], ".", ms=3, color=color, label=literal(name))
-    ax.set(xlabel="Share of the run", ylabel=literal(finding.unit))
+    ax.set(xlabel="Fraction of the run", ylabel=literal(finding.unit))
     ax.xaxis.set_major_formatter(PercentFormatter(1))
     open_frame(ax)
     legend_below(ax)

@@ -119,7 +119,7 @@ def _bars(record: Record, ax: Axes, **style: Any) -> None:
     ax.barh(rows, list(shown.values()), **styled(style, color=[color_of(record, c) for c in shown] or None))
     ax.set_yticks(rows, list(map(name_of, shown)), fontsize="small")
     ax.set_ylim(max(len(shown), 4) - 0.4, -0.6)
-    ax.set(xlabel=f"Replicates that chose it, of {n}", xlim=(0, n))
+    ax.set(xlabel=f"Subsamples that chose it, of {n}", xlim=(0, n))
     ax.xaxis.set_major_locator(MaxNLocator(integer=True))
     if len(reported) + len(others) > len(shown):
         ax.set_title(f"The {len(shown)} chosen most, of {len(reported) + len(others)} chosen at all", fontsize="small")

@@ -63,7 +63,7 @@ def motion_dots(ax: Axes, spots: list[tuple[int, Motion]], time_unit: str, **sty
         low, high = ax.get_ylim()
         ax.yaxis.set_minor_formatter(FuncFormatter(lambda time, _: duration(time, time_unit) if high < 8 * low else ""))
     else:
-        ax.set(ylabel="Share of the shape variance", ylim=(0, None))
+        ax.set(ylabel="Fraction of the shape variance", ylim=(0, None))
         ax.yaxis.set_major_formatter(PercentFormatter(1))
     legend_below(ax, gap=4)
     open_frame(ax)

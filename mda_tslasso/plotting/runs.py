@@ -67,9 +67,7 @@ def heat_map(table: RunTable, ax: Axes, **style: Any) -> None:
     """The share of the frames in which the ligand touches each residue. A residue that a run lacks is grey."""
     if not table.shares:
         return say(ax, "No ligand touches any residue.")
-    sites, residues = zip(
-        *(column.name.removeprefix("contact of ").rsplit(" with ", 1) for column in table.shares), strict=True
-    )
+    sites, residues = zip(*(column.contact for column in table.shares), strict=True)
     labels = residues if len(set(sites)) == 1 else map(", ".join, zip(sites, residues, strict=True))
     colors = colormaps["Blues"].with_extremes(bad="0.85")
     values = np.array([column.values for column in table.shares])
@@ -77,5 +75,5 @@ def heat_map(table: RunTable, ax: Axes, **style: Any) -> None:
     ax.set_yticks(range(len(values)), list(map(literal, labels)), fontsize="small")
     ax.set_xticks(range(len(table.runs)), [literal(run.name) for run in table.runs], rotation=90, fontsize="small")
     ax.xaxis.tick_top()
-    ax.figure.colorbar(image, ax=ax, label="Share of the frames", shrink=min(1, 14 / len(values)))
+    ax.figure.colorbar(image, ax=ax, label="Fraction of the frames", shrink=min(1, 14 / len(values)))
     return None

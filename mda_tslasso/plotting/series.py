@@ -14,6 +14,7 @@ from .._text import error_percent
 from ..coordinates.coordinate import Coordinate, folded_period, value_range
 from ..manifold.connectivity import wrapped
 from ..manifold.sampling import spread_rows
+from ..records.facts import Measure
 from ..records.findings import Finding, Stage, axis_of
 from ..records.lookup import values_of
 from ..records.motions import Motion, State
@@ -98,7 +99,7 @@ def findings(record: Record, ax: Axes, shown: list[Finding], *, is_titled: bool 
         return say(ax, "No finding has a series.")
     _lanes(record, ax, lanes, style)
     if is_titled and len(f"{shown[0].label} ({shown[0].unit})") > _LABEL_WIDTH:
-        caption = shown[0]._evidence.caption.partition(" from ")[0]
+        caption = "RMSD" if shown[0]._evidence.measure == Measure.RMSD.name else shown[0]._evidence.caption
         ax.set_ylabel(textwrap.fill(literal(f"{caption} ({shown[0].unit})".removesuffix(" ()")), _LABEL_WIDTH - 6))
     rows, x = time_axis(record, ax, labelled=False)
     if record.n_copies == 1 and record.timeline.ordered:

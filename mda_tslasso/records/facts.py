@@ -57,6 +57,7 @@ class Series:
     coordinate: Coordinate | None = None
     values: FloatArray | None = None
     reference_rows: IntArray = field(default_factory=lambda: np.empty(0, dtype=int))  #: where an RMSD is zero
+    is_from_start: bool = False  #: whether it is an RMSD from the first frame
     reach: float = 0.0  #: for a gap, the distance within which the two sides touch
 
     @property
@@ -82,11 +83,21 @@ class Cause(NamedTuple):
     interaction: Interaction | None = None
 
 
+class HoldingInteraction(NamedTuple):
+    """An interaction that holds a partner, with its share of the frames in which the partner is bound."""
+
+    interaction: Interaction
+    share: float
+    names: tuple[str, str]  #: of the partner's residue, and then of the host's
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Fact:
     """``Observations.follow`` makes one from a subject and its series. The makers then add what ranks it."""
 
     subject: str  #: such as "loop 32–36"
+    is_plural: bool = False  #: whether the subject takes a plural verb, as "residues 32–36" does
+    is_chain: bool = False  #: whether the subject is a partner with many residues
     series: Series
     values: FloatArray  #: at each row
     description: Description
@@ -99,7 +110,7 @@ class Fact:
     keeps: str = ""  #: if nothing happens to it, how to say so, such as "stays trans"
     in_brief: tuple[str, str] | None = None  #: then, for the overview: what stands before and after its sparkline
     causes: Sequence[Cause] = ()
-    holding: Sequence[tuple[Interaction, float]] = ()  #: each with its share of the frames in which it is bound
+    holding: Sequence[HoldingInteraction] = ()
 
     rank: Rank = Rank.MAIN
     share: float = 0.0

@@ -70,6 +70,7 @@ class Evidence:
     caption: str = ""  #: what stands before its sparkline
     numbers: str = ""  #: and after it
     least: float = 0.0  #: the smallest step of the series that counts as a change
+    measure: str = ""  #: the name of the series' ``Measure``; empty in a file older than version 5
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -1,5 +1,6 @@
 """Finding the coordinates and motions that a user names, and their values."""
 
+import re
 import warnings
 from collections.abc import Sequence
 from numbers import Integral
@@ -18,6 +19,14 @@ from .motions import Motion
 from .record import Record
 
 N_MOTIONS_SHOWN = 5
+#: Patterns in today's labels, each with the words that earlier releases had in its place.
+_RENAMED = (
+    (r"^.* (radius of gyration)", r"\1"),
+    (r"^RMSD difference between two extremes of", "path of"),
+    (r"residues? \S+ in ", "tip of "),
+    (r" to (\S+?)\+\S+ in (.*)", r" to \2 near \1"),
+    (r"(\d)\((-?\d+[A-Z]?)\)", r"\1_\2"),
+)
 
 
 def shown_findings(record: Record) -> list[Finding]:
@@ -69,9 +78,11 @@ def named(record: Record, which: Any) -> list[Coordinate]:
 
 
 def _earlier_labels(coordinate: Coordinate) -> list[str]:
-    """Return other labels that scripts may use for a coordinate: a radius of gyration without the name of its atoms."""
-    _, words, rest = coordinate.label.partition("radius of gyration")
-    return [words + rest] if words else []
+    """Return the labels that earlier releases gave to a coordinate, which users' scripts may still have."""
+    label = short_label(coordinate)
+    for pattern, replacement in _RENAMED:
+        label = re.sub(pattern, replacement, label)
+    return [label, f"distance {label}", f"{label} ({coordinate.group})"] if label != short_label(coordinate) else []
 
 
 def _atom_pair(record: Record, label: str) -> Coordinate | None:
@@ -81,6 +92,7 @@ def _atom_pair(record: Record, label: str) -> Coordinate | None:
         f"{solute.residues[k]}:{solute.names[k]}": int(solute.indices[k])
         for k in solute.places(record.measurements.indices)
     }
+    atoms |= {re.sub(*_RENAMED[-1], name): index for name, index in atoms.items()}
     for cut in (k for k, letter in enumerate(text) if letter == "-"):
         if text[:cut] in atoms and text[cut + 1 :] in atoms:
             return Distance().make([atoms[text[:cut]], atoms[text[cut + 1 :]]], f"distance {text}")

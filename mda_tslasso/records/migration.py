@@ -111,6 +111,9 @@ def from_version_4(header: dict[str, Any], arrays: dict[str, Any]) -> None:
     chooser = "search" if header["refined"] else "lasso"
     header.update(chosen_by=[chooser] * len(header["selected"]), procedure={}, overview=[], rmsf={}, opening="")
     header.update(is_box_skewed=False, watched={}, run_names=[])
+    # These versions did not mark their routine notes, so only the first words can tell.
+    routine = ("Guessed", "Ignored", "Fitted on", "Bonds form or break", "The data are disconnected")
+    header["routine_notes"] = [place for place, note in enumerate(header["notes"]) if note.startswith(routine)]
     coordinates = [*header["dictionary"], *header["other_coordinates"]]
     for entry in header["findings"]:
         has_values = entry["coordinate"] is not None

@@ -13,6 +13,7 @@ from ..manifold.sampling import even_places
 from ..molecule.composition import short_residue_names
 from ..molecule.topology.attributes import index_selection
 from ..parts.interactions import CONTACT
+from .facts import Measure
 from .findings import Evidence, Finding, Part, axis_of
 from .record import Record
 
@@ -26,8 +27,12 @@ _SAME_SITE = 0.3
 _LEAST_SHARE, _LEAST_TURN = 0.2, 30.0
 #: A molecule with more torsions than this has only its overview in the table.
 _MAX_TORSIONS = 20
-#: The start of the caption of each series of a ligand in the overview, and the name of its column.
-_OF_LIGAND = {"contacts of": "contacts kept by {}", "RMSD of": "RMSD of {}", "gap of": "gap of {}"}
+#: The name of the column for each kind of series that the overview has of a ligand.
+_LIGAND_COLUMNS = {
+    Measure.SITE.name: "contacts kept by {}",
+    Measure.RMSD.name: "RMSD of {}",
+    Measure.GAP.name: "gap from {} to its host",
+}
 
 
 class Trace(NamedTuple):
@@ -73,6 +78,7 @@ class Column(NamedTuple):
     values: FloatArray
     least: float
     period: float = 0.0
+    contact: tuple[str, str] = ("", "")  #: the ligand and the residue, if it is the share of a contact
 
     @property
     def title(self) -> str:
@@ -169,10 +175,10 @@ def _trace(record: Record, finding: Finding, rows: IntArray) -> Trace | None:
 def _ligand(record: Record, part: Part, rows: IntArray, residues: dict[str, str]) -> Ligand:
     traces, left = {}, np.nan
     for finding in (one for one in record.overview if part in one.parts):
-        for start, name in _OF_LIGAND.items():
-            if finding._evidence.caption.startswith(start) and (trace := _trace(record, finding, rows)):
-                traces[name] = trace
-        if finding._evidence.caption.startswith("contacts of"):
+        measure = finding._evidence.measure
+        if measure in _LIGAND_COLUMNS and (trace := _trace(record, finding, rows)):
+            traces[_LIGAND_COLUMNS[measure]] = trace
+        if measure == Measure.SITE.name:
             left = _time_of_leaving(record, finding, rows)
 
     is_in_run: BoolArray = np.isin(record.presence_rows, rows)
@@ -241,7 +247,8 @@ def _shares(runs: list[Run], ligands: list[Ligand | None], name: str) -> list[Co
             ligand.shares.get(residue, 0.0) if ligand and residue in run.residues else np.nan
             for run, ligand in zip(runs, ligands, strict=True)
         ]
-        columns.append(Column(f"contact of {name} with {residue}", "", np.array(values), _LEAST_SHARE))
+        title = f"contact of {name} with {residue}"
+        columns.append(Column(title, "", np.array(values), _LEAST_SHARE, contact=(name, residue)))
     return columns
 
 

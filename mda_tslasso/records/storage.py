@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from .._arrays import FloatArray, IntArray
+from .._text import RoutineNote
 from ..coordinates.coordinate import Coordinate, coordinate_from
 from ..coordinates.measurements import Measurements
 from ..kinetics.states import Partition
@@ -73,6 +74,7 @@ def to_arrays(record: Record) -> Arrays:
         "motions": [_motion_entry(motion, place) for motion in record.motions],
         "settings": plain_settings(record.settings),
         "scheme": record.scheme.name,
+        "routine_notes": [place for place, note in enumerate(record.notes) if isinstance(note, RoutineNote)],
         "parts": [vars(part) | {"atoms": len(part.atoms)} for part in record.parts],
         "watched": {name: _finding_entry(finding, record.parts, place) for name, finding in record.watched.items()},
         "findings": [_finding_entry(finding, record.parts, place) for finding in record.findings],
@@ -232,6 +234,7 @@ def _composition(table: IntArray) -> Composition | None:
 def from_arrays(arrays: Arrays, version: int) -> Record:
     header = current_header(arrays, version)
     coordinates = [coordinate_from(entry) for entry in [*header["dictionary"], *header["other_coordinates"]]]
+    routine = header.get("routine_notes", [])
     content = {
         **{name: header[name] for name in _PLAIN},
         **{name: [coordinates[j] for j in header[name]] for name in _COORDINATES},
@@ -240,6 +243,7 @@ def from_arrays(arrays: Arrays, version: int) -> Record:
         "solute": Molecule(*(arrays[f"solute_{name}"] for name in _MOLECULE)),
         "settings": restored_settings(header["settings"], arrays["given_weights"]),
         "scheme": SCHEMES[header["scheme"]],
+        "notes": [RoutineNote(note) if k in routine else note for k, note in enumerate(header["notes"])],
         "dimension": len(header["selected"]),
         "dictionary": coordinates[: len(header["dictionary"])],
         **_motions_and_findings(header, arrays, coordinates),

@@ -55,7 +55,7 @@ class Explanation:
         ]
         explained = ", ".join(f"column {column} {share:.0%}" for column, share in enumerate(self.explained))
         chooser = "search" if self.refined else "lasso"
-        lines = [Table(["Coordinate", "Drives", "Share of it", "Replicates"], rows).text(), ""]
+        lines = [Table(["Coordinate", "Drives", "Explains", "Votes"], rows).text(), ""]
         lines += [filled(f"Held-out variance explained: {explained}. Chosen by the {chooser}.")]
         return "\n".join(lines + [filled(f"Caution: {caution}") for caution in self.cautions])
 

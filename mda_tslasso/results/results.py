@@ -401,37 +401,40 @@ class TSLassoResults(Results):
         """The held-out variance explained against the number of coordinates. ``style`` goes to ``plot``."""
         from ..plotting import method
 
-        return self._draw(ax, method.explained, **style)
+        return self._draw_lasso(ax, method.explained, **style)
 
     def plot_watch(self, ax: "Axes | None" = None, **style: Any) -> "Axes":
         """Plot how often the replicates chose each bond or function; under the paper's rule, each pair of functions."""
         from ..plotting import method
 
-        return self._draw(ax, method.watch, **style)
+        return self._draw_lasso(ax, method.watch, **style)
 
     def plot_path(self, ax: "Axes | None" = None, **style: Any) -> "Axes":
         """The lasso's regularization path in its first replicate: each bond's or function's weight as λ falls."""
         from ..plotting import method
 
-        return self._draw(ax, method.path, **style)
+        return self._draw_lasso(ax, method.path, **style)
 
     def plot_cosines(self, ax: "Axes | None" = None, **style: Any) -> "Axes":
         """A heat map of the cosines between the functions' gradients, by central bond. ``style`` goes to ``imshow``."""
         from ..plotting import method
 
-        return self._draw(ax, method.cosines, **style)
+        return self._draw_lasso(ax, method.cosines, **style)
 
     def _for_surface(self, coordinates: Any) -> list[Coordinate]:
         chosen = for_surface(record_of(self)) if coordinates is None else named(record_of(self), coordinates)
         return require_some(chosen, "take a free energy along")
+
+    def _draw_lasso(self, ax: "Axes | None", plot: Callable[..., None], /, **style: Any) -> "Axes":
+        if not self.supports:
+            raise InputError(f"The lasso was not run, so there is nothing to plot. {self.reason}")
+        return self._draw(ax, plot, **style)
 
     def _draw(
         self, ax: "Axes | None", plot: Callable[..., None], /, *arguments: Any, size: Any = None, **style: Any
     ) -> "Axes":
         from ..plotting.style import drawing_on
 
-        if plot.__module__.endswith(".method") and not self.supports:
-            raise InputError(f"The lasso was not run, so there is nothing to plot. {self.reason}")
         with drawing_on(ax, size) as target:
             plot(record_of(self), target, *arguments, **style)
         return target

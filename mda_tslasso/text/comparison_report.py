@@ -68,7 +68,7 @@ def runs_html(table: RunTable) -> str:
     sections.append(grid(overlays))
     if table.shares:
         caption = (
-            "The share of each run's frames in which the ligand touches a residue. Grey: the run lacks one of them."
+            "The fraction of each run's frames in which the ligand touches a residue. Grey: the run lacks one of them."
         )
         plot = Plot("Contacts of the ligand", caption, runs.heat_map_size(table), everything)
         sections.append(plot.of_axes(partial(runs.heat_map, table)))

@@ -52,7 +52,7 @@ def _on_lasso(record: Record) -> str:
     kernel = settings["kernel"] if settings["kernel"] == "constant" else settings["kernel"].capitalize()
     text = (
         f"TSLasso [1] was run on a dictionary of {count(sizes['n_candidates'], 'function')}, in "
-        f"{count(settings['n_replicates'], 'replicate')} of {count(sizes['n_samples'], 'frame')} each "
+        f"{count(settings['n_replicates'], 'subsample')} of {count(sizes['n_samples'], 'frame')} each "
         f"({sizes['n_pooled']:,} distinct frames in all, random seed {settings['random_state']}). "
         f"Tangent spaces of dimension {sizes['tangent_dimension']} were estimated by local PCA, "
         f"with the {kernel} kernel and a bandwidth of {record.bandwidth:.3g}"
@@ -78,7 +78,7 @@ def _on_search(record: Record) -> str:
     if record.scheme.leads_with_parts:
         text += " Coordinates of whole parts were penalised a little less than distances between two atoms."
     if not is_given and len(record.best_attempt) < record.procedure["tangent_dimension"]:
-        text += " Functions that added little, or that few replicates chose, were dropped."
+        text += " Functions that added little, or that few subsamples voted for, were dropped."
     return text
 
 

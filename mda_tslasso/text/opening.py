@@ -12,7 +12,7 @@ from ..molecule.base_pairs import is_nucleotide
 from ..trajectory.clock import PICOSECONDS
 from .phrases import sentences
 
-_FOLDS = {"duplex": "a duplex", "hairpin": "a hairpin", "stems": "stems", "quadruplex": "a quadruplex"}
+_FOLDS = {"duplex": "a duplex", "hairpin": "a hairpin", "stems": "several stems", "quadruplex": "a quadruplex"}
 #: A chain of fewer residues is not expected to have a core.
 _LEAST_WITH_CORE = 30
 
@@ -57,7 +57,7 @@ def _chains(subject: Subject, anatomy: Anatomy) -> str:
         if not any(body.core for body in others) and n_residues >= _LEAST_WITH_CORE:
             words[-1] += " with no rigid core"
     for body in nucleic:
-        fold = f" in {_FOLDS[body.fold]}" if body.fold in _FOLDS else ""
+        fold = f" that form {_FOLDS[body.fold]}" if body.fold in _FOLDS else ""
         words.append(f"{count(len(body.whole.points), 'nucleotide')}{fold}")
     small = [body.whole.label for body in anatomy.bodies if not body.is_chain]
     return joined(words) + (f", with {joined(small)}" if small else "")

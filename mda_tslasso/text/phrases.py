@@ -7,7 +7,6 @@ import numpy as np
 from .._text import amount, capitalized, duration, error_percent, joined, percent
 from ..kinetics.description import Change
 from ..kinetics.timeline import Rows
-from ..records.findings import Interaction
 from ..records.motions import Motion
 from ..trajectory.clock import PICOSECONDS
 
@@ -18,12 +17,6 @@ _ABRUPT, _STEADY = 0.025, 0.5
 def sentences(*texts: str) -> str:
     """Join sentences, each with its capital and its full stop. Empty ones are left out."""
     return " ".join(f"{capitalized(text)}." for text in texts if text)
-
-
-def residues_of(interaction: Interaction) -> tuple[str, str]:
-    """The two that it joins."""
-    first, _, second = interaction.label.removeprefix(f"{interaction.kind} ").partition("–")
-    return first, second
 
 
 def in_turn(values: Sequence[float], unit: str) -> list[str]:

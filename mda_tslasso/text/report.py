@@ -103,7 +103,7 @@ def _series_figure(record: Record, finding: Finding, size: tuple[float, float]) 
 def _interactions(record: Record) -> str:
     if not record.interactions:
         return ""
-    caption = "When each is present, with its share of the frames."
+    caption = "When each is present, with the percentage of the frames that have it."
     if len(record.interactions) > interactions.MAX_LANES:
         caption += f" These are the first {interactions.MAX_LANES} of {len(record.interactions)}; the CSV has all."
     figures = []
@@ -231,9 +231,9 @@ def _method(record: Record) -> str:
             method.explained,
             plot_data.explained,
         ),
-        ("Votes", "What the lasso chose in its replicates.", method.watch, plot_data.votes),
+        ("Votes", "What the lasso chose on each subsample of frames.", method.watch, plot_data.votes),
         ("Shape space", "The frames on the first two principal components.", embedding, plot_data.embedding),
-        ("Regularization path", "The lasso's weights in its first replicate.", method.path, plot_data.path),
+        ("Regularization path", "The lasso's weights on the first subsample.", method.path, plot_data.path),
     ]
     # Among hundreds of distances between parts, the cosines show nothing.
     if not record.scheme.leads_with_parts:

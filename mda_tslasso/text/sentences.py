@@ -11,13 +11,14 @@ from ..coordinates.kinds import kind_of
 from ..coordinates.kinds.torsion import cis_or_trans
 from ..findings.settling import Outcome, Settling
 from ..kinetics.correlation import deviations
-from ..kinetics.description import DRIFT, Change, Stretch, mean_of
+from ..kinetics.description import DRIFT, EVENT, Change, Stretch, mean_of
+from ..kinetics.pace import are_sampled
 from ..kinetics.timeline import Rows
 from ..molecule.naming.names import DOUBLE_BOND
 from ..parts.interactions import CATION_PI, CONTACT, HALOGEN_BOND, HYDROGEN_BOND, METAL, SALT_BRIDGE, STACKING
-from ..records.facts import Fact, Measure
-from ..records.findings import Interaction
-from .phrases import in_some_runs, in_turn, moment, residues_of, run_names, sentences, states_with_shares, when
+from ..records.facts import Fact, HoldingInteraction, Measure
+from ..thresholds import LEAST_TO_SAMPLE
+from .phrases import in_some_runs, in_turn, moment, run_names, sentences, states_with_shares, when
 
 
 class Verbs(NamedTuple):
@@ -33,15 +34,15 @@ _VERBS = {
     Measure.RMSD: Verbs("moves {}", "moves {}", "moves {} between", "fluctuates {}"),
     Measure.PLACE: Verbs("moves {}", "moves {}", "moves {} between"),
     Measure.APPROACH: Verbs("moves away from {}", "approaches {}", "moves between"),
-    Measure.SEPARATION: Verbs("opens", "closes", "is by turns"),
+    Measure.SEPARATION: Verbs("opens", "closes", "switches between"),
     Measure.SIZE: Verbs("extends", "collapses", "jumps in size between", "fluctuates in size"),
-    Measure.FOLD: Verbs("folds", "unfolds", "is by turns"),
+    Measure.FOLD: Verbs("folds", "unfolds", "switches between"),
     Measure.ORDER: Verbs("forms secondary structure", "loses secondary structure", ""),
     Measure.PAIRING: Verbs("forms base pairs", "loses base pairs", "", "forms and loses base pairs"),
-    Measure.SITE: Verbs("binds to {}", "leaves {}", "is by turns", "has only some of its contacts with {}"),
+    Measure.SITE: Verbs("binds to {}", "leaves {}", "switches between", "has only some of its contacts with {}"),
     Measure.GAP: Verbs("comes off {}", "approaches {}", ""),
-    Measure.BOND: Verbs("breaks", "forms", "is by turns"),
-    Measure.PAIR: Verbs("opens", "closes", "is by turns"),
+    Measure.BOND: Verbs("breaks", "forms", "switches between"),
+    Measure.PAIR: Verbs("opens", "closes", "switches between"),
     Measure.PRESENCE: Verbs("forms", "breaks", ""),
     Measure.OTHER: Verbs("", "", "jumps between"),
 }
@@ -66,7 +67,7 @@ _ALL_THE_WAY = 0.22
 
 def sentence(fact: Fact, rows: Rows) -> str:
     story = f"{fact.subject} {predicate(fact, rows)}"
-    if fact.subject.startswith("residues "):
+    if fact.is_plural:
         story = _in_plural(story)
     return sentences(story, _sampling(fact, rows), _causes(fact), _holding(fact))
 
@@ -196,10 +197,7 @@ def _between_states(fact: Fact, rows: Rows) -> str:
         return "is " + ", and ".join(
             f"{'at ' * name[0].isdigit()}{name} in {run_names(some)}" for name, some in runs.items()
         )
-    verb = _VERBS[fact.series.measure].jumps
-    if verb == "is by turns" and motion.states[0].name[0].isdigit():
-        verb = "moves between"
-    return f"{verb} {states_with_shares(motion)}"
+    return f"{_VERBS[fact.series.measure].jumps} {states_with_shares(motion)}"
 
 
 def _without_change(fact: Fact, rows: Rows) -> str:
@@ -221,7 +219,7 @@ def _without_change(fact: Fact, rows: Rows) -> str:
         reach = amount(float(np.quantile(np.abs(deviations(values, series.period)), 0.95)), series.unit)
         return f"is within {reach} of {amount(mean_of(values, series.period), series.unit)} in 95% of {frames}"
     if not rows.timeline.ordered:
-        return "varies" + {Measure.SIZE: " in size", Measure.RMSD: " in place"}.get(series.measure, "")
+        return "varies" + {Measure.SIZE: " in size", Measure.RMSD: " in position"}.get(series.measure, "")
     levels = _means_of_runs(fact)
     if np.ptp(levels) > max(series.least, values.std()):
         return f"differs between the runs, with means from {' to '.join(_levels(fact, [min(levels), max(levels)]))}"
@@ -255,14 +253,24 @@ def _sampling(fact: Fact, rows: Rows) -> str:
     description, motion = fact.description, fact.motion
     if fact.keeps or description.changes or not rows.timeline.ordered:
         return ""
-    crossings = [count(motion.crossings, "crossing")] if motion and motion.crossings else []
+    evidence = [count(motion.crossings, "crossing")] if motion and motion.crossings else []
     if not description.sampled:
-        return f"not sampled: {crossings[0]}" if crossings else ""
-    if not rows.has_times:
-        return f"sampled: {crossings[0]}" if crossings else ""
-    pace = f"relaxation time {duration(description.relaxation * rows.timeline.step, rows.time_unit)}"
-    step = len(rows.timeline) / len(description.rows)
-    return f"sampled: {', '.join([*crossings, pace if description.relaxation >= step else 'faster than the frames'])}"
+        return f"not sampled: {evidence[0]}, but {_why_not_sampled(fact)}" if evidence else ""
+    if rows.has_times:
+        # A series that was measured in only some frames cannot show a time below their spacing.
+        spacing = len(rows.timeline) / len(description.rows)
+        time = duration(max(description.relaxation, spacing) * rows.timeline.step, rows.time_unit)
+        evidence.append(
+            f"relaxation time {time}" if description.relaxation >= spacing else f"relaxation time under {time}"
+        )
+    return f"sampled: {', '.join(evidence)}" if evidence else ""
+
+
+def _why_not_sampled(fact: Fact) -> str:
+    jumps = fact.description.jumps
+    if not (jumps and are_sampled(jumps)):
+        return "too few independent visits to some states"
+    return "too few frames" if len(fact.description.rows) < LEAST_TO_SAMPLE else "the two halves of the run differ"
 
 
 def _causes(fact: Fact) -> str:
@@ -277,39 +285,51 @@ def _causes(fact: Fact) -> str:
     return f"from {first.name} to {second.name}, {what}"
 
 
-def _holding(fact: Fact) -> str:
-    named, residues = list[tuple[Interaction, float]](), set[tuple[str, str]]()
-    for interaction, share in fact.holding if fact.series.measure != Measure.PRESENCE else ():
-        is_echo = interaction.kind == CONTACT and residues_of(interaction) in residues
+def _worth_naming(fact: Fact) -> list[HoldingInteraction]:
+    """Return the first few interactions that hold the subject, without plain contacts that repeat another."""
+    named: list[HoldingInteraction] = []
+    for one in fact.holding:
+        is_repeat = one.interaction.kind == CONTACT and any(one.names == other.names for other in named)
         # What a user asks about is named however seldom it is there.
-        is_worth_it = share >= _WORTH_NAMING or fact.series.measure == Measure.OTHER
-        if is_worth_it and not is_echo and len(named) < _MAX_HOLDING:
-            named.append((interaction, share))
-            residues.add(residues_of(interaction))
-    is_one_residue = len({residues_of(interaction)[0] for interaction, _ in named}) == 1 and "chain" not in fact.subject
-    by_kind, words = defaultdict[str, list[str]](list), []
-    for interaction, share in named:
-        ours, theirs = residues_of(interaction)
-        by_kind[interaction.kind].append(f"{theirs if is_one_residue else f'{ours}–{theirs}'} ({percent(share)})")
-    for kind, others in by_kind.items():
-        one, several, preposition = _HOLDING[kind]
-        words.append(f"{several if others[1:] else one} {f'{preposition} ' * is_one_residue}{joined(others)}")
+        if (one.share >= _WORTH_NAMING or fact.series.measure == Measure.OTHER) and not is_repeat:
+            named.append(one)
+    return named[:_MAX_HOLDING]
+
+
+def _holding(fact: Fact) -> str:
+    """Say which interactions hold the subject, and how often."""
+    named = [] if fact.series.measure == Measure.PRESENCE else _worth_naming(fact)
+    if not named:
+        return ""
+    # A subject of one residue need not be named again in each interaction.
+    is_one_residue = not fact.is_chain and len({one.names[0] for one in named}) == 1
+    by_kind = defaultdict[str, list[str]](list)
+    for interaction, share, names in named:
+        by_kind[interaction.kind].append(f"{names[1] if is_one_residue else '–'.join(names)} ({percent(share)})")
+    clauses = []
+    for kind, residues in by_kind.items():
+        singular, plural, preposition = _HOLDING[kind]
+        noun = plural if len(residues) > 1 else singular
+        clauses.append(f"{noun} {preposition} {joined(residues)}" if is_one_residue else f"{noun} {joined(residues)}")
+    has_inner_lists = len(named) > len(by_kind)
     lead = "while bound, it has" if fact.motion and fact.series.measure == Measure.SITE else "it has"
-    return (
-        f"{lead} {'; '.join(words) if any(kind[1:] for kind in by_kind.values()) else joined(words)}" if words else ""
-    )
+    return f"{lead} {'; '.join(clauses) if has_inner_lists else joined(clauses)}"
+
+
+def _why_not_judged(because: Fact | None, rows: Rows) -> str:
+    if because is None:
+        return "the frames are too few" if rows.timeline.ordered else "the frames have no time order"
+    verb = "change" if because.is_plural else "changes"
+    return f"{because.subject} {verb} {'one way only' if because.kind == EVENT else 'too seldom in this run'}"
 
 
 def settling_sentence(settling: Settling, rows: Rows) -> str:
     because = settling.because
     if settling.outcome == Outcome.CHANGING and because:
-        return sentences(
-            f"still changing: {because.subject if because.parts or because.share else f'the {because.series.label}'}"
-        )
+        subject = because.subject if because.parts or because.share else f"the {because.series.label}"
+        return sentences(f"not settled: {subject} {'are' if because.is_plural else 'is'} still changing")
     if settling.outcome != Outcome.SETTLED:
-        reason = "the frames are too few" if rows.timeline.ordered else "the frames have no time order"
-        reason = f"{because.subject} changes too seldom" if because else reason
-        return sentences(f"whether the run has settled cannot be judged: {reason}")
+        return sentences(f"equilibration cannot be judged: {_why_not_judged(because, rows)}")
     if rows.n_runs > 1 and settling.cut:
         return sentences(f"settled from {count(settling.cut, 'frame')} into each run")
     if not settling.cut:

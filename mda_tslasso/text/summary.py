@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._text import Table, amount, count, duration, error_percent, filled, parts_html, parts_text, percent
+from .._text import RoutineNote, Table, amount, count, duration, error_percent, filled, parts_html, parts_text, percent
 from ..coordinates.coordinate import ANGSTROM, Coordinate, short_label
 from ..records.findings import Finding
 from ..records.lookup import N_MOTIONS_SHOWN, shown_findings
@@ -19,9 +19,11 @@ from .sparkline import series_line
 
 _N_STATES_SHOWN = 3
 _N_COORDINATES_SHOWN, _N_COLLECTIVE_SHOWN = 7, 4
+_LEGEND = (
+    "Explains: what each adds to the variance that is predicted on held-out frames. Votes: the subsamples of frames "
+    "that chose it."
+)
 _NO_ANSWER = "No small set of coordinates describes the whole shape"
-#: The starts of the notes and cautions that only a verbose summary and the report have.
-_ROUTINE = ("Guessed", "Ignored", "Fitted on", "Bonds form or break", "The data are disconnected")
 
 
 class Entry(NamedTuple):
@@ -91,7 +93,7 @@ def summarize(record: Record, *, verbose: bool = False) -> Summary:
         details += motion_parts(record, 2 * N_MOTIONS_SHOWN if verbose else N_MOTIONS_SHOWN)
         details += [conformers_table(record)] if verbose and len(record.conformers) > 1 else []
         return Summary(*story, answer_parts(record, verbose=True), details, record.cautions, record.notes)
-    notes = " ".join(note for note in record.notes if not note.startswith(_ROUTINE))
+    notes = " ".join(note for note in record.notes if not isinstance(note, RoutineNote))
     return Summary(*story, answer_parts(record, verbose=False), [], record.cautions, [notes] * bool(notes))
 
 
@@ -119,7 +121,7 @@ def answer_parts(record: Record, *, verbose: bool) -> list[str | Table]:
         f"{headline} {_who_chose(record)} {verdict}",
         _coordinates(record, "Coordinate", verbose=verbose),
     ]
-    return [*parts, f"Judged on held-out frames.{shape}"] if verbose else parts
+    return [*parts, f"{_LEGEND}{shape}"] if verbose else parts
 
 
 def _who_chose(record: Record) -> str:
@@ -132,7 +134,7 @@ def _who_chose(record: Record) -> str:
     if len(by_search) == record.dimension:
         return f"A greedy search chose {them}, not TSLasso."
     named = by_search[0] if len(by_search) == 1 else str(len(by_search))
-    return f"TSLasso chose {record.dimension - len(by_search)}, and a greedy search {named}."
+    return f"TSLasso chose {record.dimension - len(by_search)}, and a greedy search added {named}."
 
 
 def parts_table(record: Record) -> Table:
@@ -169,7 +171,7 @@ def conformers_table(record: Record) -> Table:
         for conformer in record.conformers
     ]
     names = [short_label(motions[label].coordinate) for label in labels]
-    return Table(["Share" if sampled else "Share in this run", *names, "Lifetime", "Typical frame"], rows)
+    return Table(["Population" if sampled else "Frames in this run", *names, "Lifetime", "Typical frame"], rows)
 
 
 def _sampling_words(motion: Motion) -> str:
@@ -204,7 +206,7 @@ def _coordinates(record: Record, title: str, *, verbose: bool) -> Table:
     limit = _N_COLLECTIVE_SHOWN if record.parts else _N_COORDINATES_SHOWN
     if not verbose and len(listed) > limit:
         listed[limit - 1 :] = [[f"and {sum(bool(row[1]) for row in listed[limit - 1 :])} more", "", "", ""]]
-    table = [[title, "Atoms (0-based)", "Adds", "Replicates"], *listed]
+    table = [[title, "Atoms (0-based)", "Explains", "Votes"], *listed]
     if not verbose and record.parts:
         table = [[label, *rest] for label, _, *rest in table]
     return Table(table[0], table[1:])
@@ -241,7 +243,7 @@ def motion_parts(record: Record, limit: int) -> list[str | Table]:
     remarks = []
     if unsampled := [motion for motion in motions[:limit] if ordered and not motion.sampled]:
         bound = ", and the time is a lower bound" if timed else ""
-        remarks.append(f"* Not sampled ({_shortfalls(unsampled)}): the shares cannot be trusted{bound}.")
+        remarks.append(f"* Not sampled ({_shortfalls(unsampled)}): the populations cannot be trusted{bound}.")
     if any(motion.partners for motion in motions[:limit]):
         remarks.append("+n counts the coordinates that change with it.")
     if rest := motions[limit:]:

@@ -7,6 +7,7 @@ import numpy as np
 from MDAnalysis import AtomGroup
 
 from ..._arrays import BoolArray, FloatArray, IntArray
+from ..._text import RoutineNote
 from ...errors import Cure, InputError, as_floats
 from ...trajectory.boxes import Frames, link_lengths
 from .. import graph
@@ -110,9 +111,10 @@ def perceive(atoms: AtomGroup, frames: Frames, known: IntArray, needed: BoolArra
     before, after = set(map(tuple, stated.tolist())), set(map(tuple, bonds.tolist()))
     notes = []
     if after - before:
-        notes.append(f"Guessed {len(after - before):,} of {len(after):,} bonds from distances.")
+        notes.append(RoutineNote(f"Guessed {len(after - before):,} of {len(after):,} bonds from distances."))
     if before - after:
-        notes.append(f"Ignored {len(before - after):,} bonds of the topology that are constraints or restraints.")
+        note = f"Ignored {len(before - after):,} bonds of the topology that are constraints or restraints."
+        notes.append(RoutineNote(note))
     disorder = find_disorder(atoms, frames, elements, bonds, stated)
     return Chemistry(elements, bonds, True, encounters, notes=tuple(notes), disorder=disorder)
 

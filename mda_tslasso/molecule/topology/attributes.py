@@ -126,9 +126,10 @@ def _letters(number: int) -> str:
 
 
 def residue_label(resname: str, number: object) -> str:
+    """Join a residue's name and number, as in ``ALA52``; or as in ``DA5(1)``, if the name ends in a digit."""
     if not resname:
         return ""
-    return f"{resname}_{number}" if resname[-1].isdigit() else f"{resname}{number}"
+    return f"{resname}({number})" if resname[-1].isdigit() else f"{resname}{number}"
 
 
 def engine_numbers(universe: Universe) -> IntArray:
