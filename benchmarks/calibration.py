@@ -18,13 +18,13 @@ from scipy.spatial.transform import Rotation
 from mda_tslasso import TSLassoAnalysis, TSLassoResults
 from mda_tslasso.coordinates.kinds.distance import Distance
 from mda_tslasso.findings.series import LEAST_LENGTH
-from mda_tslasso.findings.settling import Outcome, settling_of
-from mda_tslasso.findings.states import follow_states
+from mda_tslasso.findings.settling import SettlingStatus, settling_of
+from mda_tslasso.findings.states import state_series_of
 from mda_tslasso.kinetics.contrast import clear_shifts, contrast, occupancy
-from mda_tslasso.kinetics.description import Description, describe
+from mda_tslasso.kinetics.description import SeriesDescription, describe
 from mda_tslasso.kinetics.levels import find_states
-from mda_tslasso.kinetics.pace import are_sampled
 from mda_tslasso.kinetics.timeline import Rows, Timeline
+from mda_tslasso.kinetics.timescale import are_sampled
 from mda_tslasso.records.facts import Fact, Measure, Series
 from mda_tslasso.thresholds import FALSE_ALARMS, REMOTE_DIP_SIGMAS
 
@@ -80,11 +80,11 @@ def rows_of(n: int) -> Rows:
     return Rows(one_run(n), steps, 1, None, steps, "frames", np.zeros_like(steps))
 
 
-def course(values: np.ndarray, least: float = 0) -> tuple[Description, bool]:
+def course(values: np.ndarray, least: float = 0) -> tuple[SeriesDescription, bool]:
     """The description that a finding would get, and whether it has states."""
     timeline, values = one_run(len(values)), values.astype(np.float32)
     partition = find_states(values, None, 0, timeline, REMOTE_DIP_SIGMAS)
-    series = partition and follow_states(Distance().make([0, 1], "x"), partition, partition.bins(values), timeline)
+    series = partition and state_series_of(Distance().make([0, 1], "x"), partition, partition.bins(values), timeline)
     return describe(values, rows_of(len(values)), least=least, jumps=series.jumps if series else None), bool(series)
 
 
@@ -137,7 +137,7 @@ def settled_from(values: np.ndarray) -> int | None:
     series = Series(Measure.OTHER, "x", "x", "", "", least=LEAST_LENGTH)
     fact = Fact(subject="x", series=series, values=values, description=course(values, series.least)[0])
     verdict = settling_of(rows_of(len(values)), fact, is_standard=True)
-    return verdict.cut if verdict.outcome == Outcome.SETTLED else None
+    return verdict.cut if verdict.outcome == SettlingStatus.SETTLED else None
 
 
 def settling(rng: Rng, *, fastest: float = 50, slowest: float = 12) -> np.ndarray:

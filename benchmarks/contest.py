@@ -6,13 +6,13 @@ from sklearn.neighbors import KNeighborsRegressor
 
 from mda_tslasso import Coordinate
 from mda_tslasso.coordinates.dictionary import Dictionary
-from mda_tslasso.pipeline.run import Outcome
+from mda_tslasso.pipeline.run import FinishedAnalysis
 
 
 class Contest:
     """The shapes that our default run describes, and a split of its frames into 20 stretches."""
 
-    def __init__(self, outcome: Outcome) -> None:
+    def __init__(self, outcome: FinishedAnalysis) -> None:
         self.indices, self.positions = outcome.record.kept_atoms.indices, outcome.ensemble.positions
         self.shapes = outcome.fit.points
         self.tested = np.arange(len(self.shapes)) * 20 // len(self.shapes) % 4 == 1
@@ -39,7 +39,7 @@ class Contest:
         predicted = KNeighborsRegressor(10).fit(x[~tested], y[~tested]).predict(x[tested])
         return float(1 - np.sum((y[tested] - predicted) ** 2) / np.sum((y[tested] - y.mean(axis=0)) ** 2))
 
-    def _one_per_bond(self, outcome: Outcome) -> list[Coordinate]:
+    def _one_per_bond(self, outcome: FinishedAnalysis) -> list[Coordinate]:
         description = outcome.fit.description
         leaders = {description.leaders.get(group, j) for j, group in enumerate(description.groups)}
         return [description.dictionary.coordinates[j] for j in sorted(leaders)]
@@ -50,5 +50,5 @@ def by_variance(contest: Contest, count: int) -> list[Coordinate]:
     angles = contest.values(contest.candidates)[~contest.tested]
     lengths = contest.raw_values(contest.candidates)[~contest.tested]
     plain = lengths.var(axis=0) * [1 if c.unit == "Å" else np.radians(1) ** 2 / 2 for c in contest.candidates]
-    merits = np.where([bool(c.period) for c in contest.candidates], circvar(angles, axis=0), plain)
-    return [contest.candidates[j] for j in np.argsort(-merits)[:count]]
+    scores = np.where([bool(c.period) for c in contest.candidates], circvar(angles, axis=0), plain)
+    return [contest.candidates[j] for j in np.argsort(-scores)[:count]]

@@ -14,8 +14,8 @@ import numpy as np
 from MDAnalysis.analysis.dssp import assign
 from MDAnalysisTests.datafiles import DCD, PSF
 
-from mda_tslasso.parts.dssp import dssp
-from mda_tslasso.parts.rotations import fitting_rotations, rotations_by_svd
+from mda_tslasso.geometry.dssp import dssp
+from mda_tslasso.geometry.rotations import fitting_rotations, rotations_by_svd
 
 from . import systems
 from .common import VARIABLE, load, report, workspace

@@ -50,7 +50,7 @@ def replacing(path: PathLike) -> Iterator[BinaryIO]:
         draft.unlink(missing_ok=True)
 
 
-def deliver(text: str, path: PathLike | None) -> str:
+def returned_and_written(text: str, path: PathLike | None) -> str:
     """Return ``text``, and write it to ``path`` if there is one."""
     if path is not None:
         with replacing(path) as file:

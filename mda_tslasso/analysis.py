@@ -11,11 +11,11 @@ from ._progress import step
 from .errors import InputError, TSLassoWarning, check_flag
 from .explaining import explain_embedding
 from .findings.watched import check_questions
-from .molecule.checks.bulk import blaming_bulk
+from .molecule.checks.bulk import explaining_bulk_errors
 from .pipeline import limits
 from .pipeline.features import build_features
 from .pipeline.inputs import check_inputs
-from .pipeline.run import Outcome, describe_run, prepare_frames, run_tslasso
+from .pipeline.run import FinishedAnalysis, describe_run, prepare_frames, run_tslasso
 from .pipeline.system import set_up_system
 from .results.explanation import Explanation
 from .results.results import TSLassoResults, results_from
@@ -165,7 +165,7 @@ class TSLassoAnalysis(TrajectoryAnalysis):
             regularization=regularization,
             max_frames=max_frames,
         )
-        self._outcome: Outcome | None = None
+        self._outcome: FinishedAnalysis | None = None
         super().__init__(self._inputs.universe.trajectory, self._inputs.box, verbose=verbose)
 
     @without_cycle_collection()
@@ -174,9 +174,9 @@ class TSLassoAnalysis(TrajectoryAnalysis):
         limits.check_any_frames(len(self._reader.numbers))
         with step("Finding the solute", verbose=self._reader.verbose):
             self._probe = self._reader.probe()
-            with self._blaming_bulk():
+            with self._explaining_bulk_errors():
                 self._system = set_up_system(self._inputs, self._reader, self._probe)
-        check_questions(self._inputs.questions, self._system.subject)
+        check_questions(self._inputs.questions, self._system.model)
         return self._system.request
 
     def _prepare(self) -> None:
@@ -192,7 +192,7 @@ class TSLassoAnalysis(TrajectoryAnalysis):
     def _conclude(self) -> None:
         """Build the features and their SVD coordinates, run the TSLasso replicates, and say what happened."""
         inputs, reader, reading = self._inputs, self._reader, self._reading
-        with self._blaming_bulk():
+        with self._explaining_bulk_errors():
             with step("Finding the parts", verbose=reader.verbose):
                 system, ensemble = prepare_frames(inputs, self._system, reading.frames)
             with step("Building the features", verbose=reader.verbose):
@@ -204,8 +204,12 @@ class TSLassoAnalysis(TrajectoryAnalysis):
         record = self._outcome.record
         self._set_results(results_from(record), record.times[: self.n_frames])
 
-    def _blaming_bulk(self) -> AbstractContextManager[None]:
-        return blaming_bulk(self._inputs.selection, self._probe) if self._inputs.dictionary is None else nullcontext()
+    def _explaining_bulk_errors(self) -> AbstractContextManager[None]:
+        return (
+            explaining_bulk_errors(self._inputs.selection, self._probe)
+            if self._inputs.dictionary is None
+            else nullcontext()
+        )
 
     def _cautions(self) -> list[str]:
         return self.results.cautions

@@ -15,8 +15,8 @@ from .manifold.sampling import spread
 from .manifold.search import MAX_SEARCHED_FRAMES, Search
 from .manifold.validation import Functions, held_out_errors
 from .pipeline.inputs import Settings
-from .pipeline.run import Outcome
-from .pipeline.votes import Ballot
+from .pipeline.run import FinishedAnalysis
+from .pipeline.votes import VoteCounter
 from .results.explanation import Explanation
 from .thresholds import (
     LOW_AGREEMENT,
@@ -33,12 +33,12 @@ from .trajectory.rows import at_fitted_rows
 
 @block_threads()
 def explain_embedding(
-    outcome: Outcome, settings: Settings, embedding: Any, n_functions: int | None, n_frames: int
+    outcome: FinishedAnalysis, settings: Settings, embedding: Any, n_functions: int | None, n_frames: int
 ) -> Explanation:
     """Name the coordinates that the columns of an embedding depend on. ``n_frames`` is the length of the trajectory."""
     check_integer("n_functions", n_functions, 1, also=[None])
     fit, results = outcome.fit, outcome.record
-    if outcome.system.subject.disorder or fit is None:
+    if outcome.system.model.disorder or fit is None:
         raise InputError(results.reason)
     columns = at_fitted_rows(
         embedding, results.fit_rows, results.frames, n_frames=n_frames if results.n_copies == 1 else None
@@ -55,7 +55,7 @@ def explain_embedding(
     return _refined(outcome, settings, columns, size, proposed, exact=n_functions is not None)
 
 
-def _by_lasso(outcome: Outcome, columns: FloatArray, size: int) -> Explanation:
+def _by_lasso(outcome: FinishedAnalysis, columns: FloatArray, size: int) -> Explanation:
     """ManifoldLasso, in the tangent spaces of the run."""
     fit = outcome.fit
     assert fit
@@ -77,7 +77,7 @@ def _by_lasso(outcome: Outcome, columns: FloatArray, size: int) -> Explanation:
         chosen.coordinates,
         loadings=contributions(problem.design[:, :dimension][:, :, functions], targets),
         explained=np.maximum(1 - errors / np.maximum(variances, 1e-300), 0),
-        shares=Ballot(fit.shapes).agreement(functions, replicates.supports),
+        shares=VoteCounter(fit.shapes).agreement(functions, replicates.supports),
         supports=[tuple(places[j] for j in support) for support in replicates.supports],
         cautions=replicates.cautions(),
         refined=False,
@@ -85,7 +85,13 @@ def _by_lasso(outcome: Outcome, columns: FloatArray, size: int) -> Explanation:
 
 
 def _refined(
-    outcome: Outcome, settings: Settings, columns: FloatArray, size: int, proposed: Explanation | None, *, exact: bool
+    outcome: FinishedAnalysis,
+    settings: Settings,
+    columns: FloatArray,
+    size: int,
+    proposed: Explanation | None,
+    *,
+    exact: bool,
 ) -> Explanation:
     """The lasso's explanation if held-out frames find it about as good as the search's; otherwise that."""
     ensemble = outcome.ensemble
@@ -154,7 +160,7 @@ def _refined(
 class _Candidates:
     """The candidates for motions, and each other bond or function of the dictionary, at the frames of the ensemble."""
 
-    def __init__(self, outcome: Outcome, also: list[Coordinate]) -> None:
+    def __init__(self, outcome: FinishedAnalysis, also: list[Coordinate]) -> None:
         self._measured, self._ensemble = outcome.record.measurements, outcome.ensemble
         measured = self._measured.coordinates
         others = {choice_key(c): c for c in reversed(outcome.record.dictionary)}

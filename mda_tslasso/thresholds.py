@@ -70,11 +70,11 @@ BOUND_RISK = 0.01
 PARTNER_R2 = 0.5
 #: After few crossings that happens by chance, so they must then be this alike, or close in space.
 SAME_EVENT_R2 = 0.9
-#: Frames are in time order if some series resembles itself a step later this much, and chance would do so this seldom.
+#: Frames are in time order if some series correlates by 0.05 with itself a step later, at a significance of 1%.
 MIN_PERSISTENCE, ORDER_RISK = 0.05, 0.01
-#: Replicas are being swapped if most motions change in this share of the steps, and their changes correlate this much.
+#: Replicas are being swapped if most motions change in 2% of the steps, and their changes correlate by 0.25.
 SWAP_RATE, SWAP_COINCIDENCE = 0.02, 0.25
-#: Or if even the slowest motion relaxes within this many frames, and yet this much of it comes back long after.
+#: They also are if even the slowest motion relaxes within 5 frames, and yet correlates by 0.05 with itself long after.
 SWAP_FRAMES, SWAP_ECHO = 5.0, 0.05
 #: How often a comparison of two runs of one process may report any difference.
 FALSE_ALARMS = 0.05
@@ -83,8 +83,8 @@ WIDER = 1.4
 
 # The description of a series
 
-#: Two levels are states with no need of a histogram if they lie this many standard deviations apart, and the series
-#: forgets inside a level this many times as fast as it leaves one; or if they lie that many apart.
+#: Two levels are states, with no need of a histogram, if they lie 4.5 standard deviations apart and the series relaxes
+#: 8 times as fast within a level as between them; or if they lie 8 standard deviations apart.
 LEVELS_APART, LEVELS_LAST, LEVELS_FAR_APART = 4.5, 8.0, 8.0
 #: A series with no states was sampled if the run is this many of its relaxation times. Random walks seldom seem so.
 RELAXATIONS_TO_FLUCTUATE = 30

@@ -9,7 +9,7 @@ import pytest
 from matplotlib.figure import Figure
 
 from mda_tslasso import compare, load
-from mda_tslasso.parts import interactions as criteria
+from mda_tslasso.geometry import criteria
 
 from .helpers import analyse, build, embedded, two_states
 

@@ -24,8 +24,8 @@ yaml = pytest.importorskip("yaml")
 ROOT = Path(__file__).parent.parent
 LAYERS = [
     "_version", "_arrays", "_text", "_progress", "thresholds", "errors", "_files", "datasets", "trajectory",
-    "molecule", "parts",
-    "coordinates", "manifold", "kinetics", "records", "anatomy", "findings", "export", "plotting", "text", "results",
+    "molecule", "manifold", "geometry", "parts",
+    "coordinates", "kinetics", "records", "anatomy", "findings", "export", "plotting", "text", "results",
     "pipeline", "explaining", "comparing", "opening", "analysis", "scan", "cli", "__init__", "__main__",
 ]  # fmt: skip
 

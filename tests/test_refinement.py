@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from mda_tslasso.pipeline.votes import Ballot
+from mda_tslasso.pipeline.votes import VoteCounter
 
 from .helpers import analyse, bonds_of, build, ethanol, free_rotation, from_z_matrix, in_wells, turned_molecule
 
@@ -95,7 +95,7 @@ def test_explicit_features_are_not_overridden(features):
 
 
 def test_the_search_replaces_a_poor_choice_of_the_lasso_and_says_so(monkeypatch):
-    monkeypatch.setattr(Ballot, "elect", lambda _, __, size, favoured: tuple(favoured[: size - 1]))
+    monkeypatch.setattr(VoteCounter, "elect", lambda _, __, size, favoured: tuple(favoured[: size - 1]))
     results = analyse(alkane(3))
     assert sorted(results.chosen_by) == ["lasso", "lasso", "search"]
     replaced = results.selected[results.chosen_by.index("search")].label

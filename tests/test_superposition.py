@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
-from mda_tslasso.parts.superposition import pairwise_rmsd, rms_length, superposed
+from mda_tslasso.geometry.superposition import pairwise_rmsd, rms_length, superposed
 
 SHAPES = {"solid": [1, 1, 1], "flat": [1, 1, 0], "thin": [1, 0.01, 0.01], "line": [1, 0, 0], "point": [0, 0, 0]}
 

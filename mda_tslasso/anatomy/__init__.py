@@ -1,1 +1,1 @@
-"""What a solute is made of: its molecules, their parts, what holds them, and the coordinates built on those."""
+"""What one system has: its interactions, its secondary structure, and its parts with the coordinates built on them."""

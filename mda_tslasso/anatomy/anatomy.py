@@ -7,10 +7,10 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from .._arrays import FloatArray, IntArray
-from ..coordinates.collective import Collective, collective_coordinates
+from ..coordinates.collective import CollectiveCoordinates, collective_coordinates
 from ..coordinates.coordinate import BASE_PAIR, Coordinate
 from ..coordinates.dictionary import Dictionary
-from ..coordinates.images import binding_distances, follow_box
+from ..coordinates.images import binding_distances, move_partners_to_nearest_image
 from ..coordinates.kinds import kind_of
 from ..coordinates.paths import path_coordinate
 from ..errors import Cure, InputError
@@ -19,20 +19,20 @@ from ..manifold.sampling import even_places
 from ..molecule.composition import Composition, residue_numbers
 from ..molecule.molecule import Molecule
 from ..molecule.topology.attributes import residue_selection
-from ..parts.bodies import Body, Region
-from ..records.facts import Term
+from ..parts.motion_shares import MotionShares, by_itself, share_out_motion
+from ..parts.partner_images import gather_partners_in_box
+from ..parts.regions import Body, Region
+from ..parts.splitting import KeptAtoms, find_bodies
+from ..records.facts import MovingPart
 from ..records.findings import Part
 from ..trajectory.boxes import Frames
-from .account import Account, by_itself, draw_up
-from .bodies import Assembly, find_bodies
-from .images import gather
 
 #: So many of the coordinates that follow a part are measured in every frame.
-_N_FOLLOWING = 3
+_N_TRACKED_PER_PART = 3
 #: A coordinate with a familiar name follows a part best unless another explains this many times as much of its motion.
-_FAMILIAR = 1.15
+_FAMILIAR_NAME_BONUS = 1.15
 #: A part with a smaller share of the motion is never biased, so it needs no path coordinate.
-_WORTH_A_PATH = 0.03
+_LEAST_SHARE_FOR_PATH = 0.03
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,20 +41,20 @@ class Anatomy:
 
     composition: Composition
     bodies: list[Body]
-    collective: Collective
-    account: Account
-    following: dict[str, Term]  #: by label: each part against its core, and each partner against its host
-    shaping: dict[str, Term]  #: the shape of each chain that has no core
+    collective: CollectiveCoordinates
+    shares: MotionShares
+    moving_parts: dict[str, MovingPart]  #: by label: each part against its core, and each partner against its host
+    coreless_chains: dict[str, MovingPart]  #: the shape of each chain that has no core
 
     @property
-    def terms(self) -> list[Term]:
-        return [*self.following.values(), *self.shaping.values()]
+    def movers(self) -> list[MovingPart]:
+        return [*self.moving_parts.values(), *self.coreless_chains.values()]
 
     @property
     def tracked(self) -> list[Coordinate]:
         """The collective coordinates that are measured in every frame, and may be motions."""
         named = [c for roles in self.collective.named.values() for c in roles.values()]
-        best = [c for term in self.following.values() for c in list(term.merits)[:_N_FOLLOWING]]
+        best = [c for mover in self.moving_parts.values() for c in list(mover.scores)[:_N_TRACKED_PER_PART]]
         return list(dict.fromkeys([*best, *self.collective.gaps, *named]))
 
     @property
@@ -62,45 +62,45 @@ class Anatomy:
         return binding_distances(self.collective.coordinates)
 
 
-def find_anatomy(assembly: Assembly, frames: Frames, usable: IntArray) -> Anatomy:
+def find_anatomy(assembly: KeptAtoms, frames: Frames, usable: IntArray) -> Anatomy:
     """Find the bodies, parts and collective coordinates, from a sample of the rows ``usable``, which are in order of
     time.
 
     Partners are moved to their nearest periodic images.
     """
     atoms, sample = assembly.atoms, frames.at(usable[even_places(len(usable))])
-    gather(sample, assembly.composition)
+    gather_partners_in_box(sample, assembly.composition)
     bodies = find_bodies(assembly, sample.positions)
     collective = collective_coordinates(bodies, atoms, sample.positions)
     for some in (frames, sample):
-        follow_box(some, atoms, assembly.composition, binding_distances(collective.coordinates))
-    x, account = sample.positions, draw_up(bodies, sample.positions)
+        move_partners_to_nearest_image(some, atoms, assembly.composition, binding_distances(collective.coordinates))
+    x, shares = sample.positions, share_out_motion(bodies, sample.positions)
     candidates = [c for c in collective.coordinates if not kind_of(c).saturates and c.group != BASE_PAIR]
     series = dict(zip(candidates, Dictionary(candidates, atoms.indices).table(x), strict=True))
-    following, shaping = {}, {}
+    moving_parts, coreless_chains = {}, {}
     for body in bodies:
         whole, label, shape = body.whole, body.whole.label, by_itself(body.whole)
-        large = [region for region in body.moving if account.against[region.label] > _WORTH_A_PATH]
+        large = [region for region in body.moving if shares.relative[region.label] > _LEAST_SHARE_FOR_PATH]
         of_chain = [path_coordinate(atoms, shape, x)] if body.is_chain and (large or not body.core) else []
         for region in body.moving:
-            merits = _merits(region, collective.of(region.label), collective, series, x)
+            scores = _scores(region, collective.of(region.label), collective, series, x)
             paths = [path_coordinate(atoms, region, x), *of_chain] if region in large else of_chain
-            following[region.label] = Term(region, account.against[region.label], merits, whole.points, paths)
+            moving_parts[region.label] = MovingPart(region, shares.relative[region.label], scores, whole.points, paths)
         if body.binding:
-            merits = _merits(whole, collective.placing[label], collective, series, x)
+            scores = _scores(whole, collective.placing[label], collective, series, x)
             both = np.union1d(whole.points, body.binding.host)
-            following[label] = Term(whole, account.against[label], merits, both, [])
+            moving_parts[label] = MovingPart(whole, shares.relative[label], scores, both, [])
         if body.is_chain and not body.core:
             offered = [c for c in collective.of(label) if c not in collective.placing[label]]
-            merits = _merits(shape, offered, collective, series, x)
-            shaping[label] = Term(shape, account.within[label], merits, whole.points, of_chain)
-    return Anatomy(assembly.composition, bodies, collective, account, following, shaping)
+            scores = _scores(shape, offered, collective, series, x)
+            coreless_chains[label] = MovingPart(shape, shares.internal[label], scores, whole.points, of_chain)
+    return Anatomy(assembly.composition, bodies, collective, shares, moving_parts, coreless_chains)
 
 
-def _merits(
+def _scores(
     region: Region,
     candidates: list[Coordinate],
-    collective: Collective,
+    collective: CollectiveCoordinates,
     series: dict[Coordinate, FloatArray],
     x: FloatArray,
 ) -> dict[Coordinate, float]:
@@ -108,10 +108,11 @@ def _merits(
     candidates = [c for c in candidates if c in series]
     values = np.array([deviations(series[c], c.period or 0) for c in candidates], np.float32)
     explained = predicted_shares(values, region.placed(x))
-    merits = {
-        c: float(r2) * (1 if collective.handicap(c) else _FAMILIAR) for c, r2 in zip(candidates, explained, strict=True)
+    scores = {
+        c: float(r2) * (1 if collective.required_margin(c) else _FAMILIAR_NAME_BONUS)
+        for c, r2 in zip(candidates, explained, strict=True)
     }
-    return {c: merits[c] for c in sorted(merits, key=lambda c: -merits[c])}
+    return {c: scores[c] for c in sorted(scores, key=lambda c: -scores[c])}
 
 
 def points_of_named(

@@ -131,8 +131,15 @@ def parser() -> argparse.ArgumentParser:
     commands.add_argument("-h", "--help", action=_Help, nargs=0, help="show the common flags")
     commands.add_argument("--help-all", action=_Help, nargs=0, help="show every flag, those of the method too")
     commands.add_argument("--version", action="version", version=f"{PROGRAM} {__version__}")
+    _add_input_flags(commands.add_argument_group("input").add_argument)
+    _add_bias_flags(commands.add_argument_group("biased runs").add_argument)
+    _add_task_flags(commands.add_argument_group("other questions").add_argument)
+    _add_method_flags(commands.add_argument_group("method").add_argument)
+    _add_output_flags(commands.add_argument_group("output").add_argument)
+    return commands
 
-    add = commands.add_argument_group("input").add_argument
+
+def _add_input_flags(add: Callable[..., object]) -> None:
     add("topology", nargs="?", metavar="TOPOLOGY", help="any topology that MDAnalysis reads, or a file from --save")
     add("trajectory", nargs="*", metavar="TRAJECTORY", help="one or more, read one after another")
     add("--example", choices=["ethanol", "alanine-dipeptide", "enkephalin"], help="analyse a bundled trajectory")
@@ -171,7 +178,8 @@ def parser() -> argparse.ArgumentParser:
         "--workers", type=int, default=1, metavar="N", help="processes that read frames, or analyse --runs (default: 1)"
     )
 
-    add = commands.add_argument_group("biased runs").add_argument
+
+def _add_bias_flags(add: Callable[..., object]) -> None:
     add(
         "--weights",
         metavar="FILE",
@@ -181,7 +189,8 @@ def parser() -> argparse.ArgumentParser:
     add("--column", metavar="NAME", help="which column of that file, by name or from 1, if it is not clear")
     add("--bias-unit", choices=UNITS.values(), help="of the bias (default: kJ/mol for PLUMED)")
 
-    add = commands.add_argument_group("other questions").add_argument
+
+def _add_task_flags(add: Callable[..., object]) -> None:
     add("--scan", action="store_true", help="analyse each residue of the selection on its own")
     add("--part", action="append", metavar="TEXT", help="scan this selection; repeat it for each")
     add("--compare", nargs="+", metavar="FILE", help="what differs between saved files, or from them to this run")
@@ -190,7 +199,8 @@ def parser() -> argparse.ArgumentParser:
     )
     add("--scheduler", metavar="ADDRESS", help="send those runs to the Dask cluster at this address")
 
-    add = commands.add_argument_group("method").add_argument
+
+def _add_method_flags(add: Callable[..., object]) -> None:
     add("--dimension", type=_number_or(int, "auto"), metavar="N", help="how many coordinates (default: auto)")
     families = (
         f"of {', '.join(FAMILIES)}; repeat it to combine them (default: torsions, or collective for a large molecule)"
@@ -208,7 +218,8 @@ def parser() -> argparse.ArgumentParser:
     add("--max-frames", type=_number_or(int, "all"), metavar="N", help="fit on this many, or all (default: 10000)")
     add("--seed", dest="random_state", type=int, metavar="N", help="seeds the subsamples (default: 0)")
 
-    add = commands.add_argument_group("output").add_argument
+
+def _add_output_flags(add: Callable[..., object]) -> None:
     add("--verbose", action="store_true", help="print every finding, the parts, the motions and the method's details")
     add("--json", action="store_true", help="print JSON in place of the summary")
     for name, what in OUTPUTS.items():
@@ -230,7 +241,6 @@ def parser() -> argparse.ArgumentParser:
     )
     add("--units", choices=UNITS, default="real", help="the engine's units, for Colvars (default: real)")
     add("--quiet", action="store_true", help="no progress bars")
-    return commands
 
 
 def _numbers(text: str) -> list[float]:

@@ -13,7 +13,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import NamedTuple, cast
 
-from .._files import check_writable, deliver
+from .._files import check_writable, returned_and_written
 from .._progress import step
 from .._text import count, joined, one_line
 from .._version import __version__
@@ -31,7 +31,7 @@ from .run_list import ListedRun, read_run_list
 _FILE_OPTIONS = ("frames", "bonds", "weights", "bias")
 
 
-class Outcome(NamedTuple):
+class CampaignEntry(NamedTuple):
     """What became of one listed run. It is small, so that the results of many are never in memory together."""
 
     status: str  #: "done", "unchanged" or "failed"
@@ -60,7 +60,7 @@ def run_campaign(arguments: argparse.Namespace, *, verbose: bool) -> tuple[Compa
             print(line.rstrip(), file=sys.stderr, flush=True)
 
     failed = [run.name for run in listed if outcomes[run.name].error]
-    failures = [f"{len(failed)} of {count(len(listed), 'run')} failed: {joined(failed, 20)}."] * bool(failed)
+    failures = [f"{len(failed)} of {count(len(listed), 'run')} failed: {joined(failed, 20)}."] if failed else []
     done = [run for run in listed if run.name not in failed]
     if not done:
         return None, failures
@@ -87,7 +87,7 @@ def _for_one_run(arguments: argparse.Namespace) -> argparse.Namespace:
 
 def _outcomes(
     listed: list[ListedRun], each: argparse.Namespace, folder: Path, arguments: argparse.Namespace, verbose: bool
-) -> Iterator[tuple[ListedRun, Outcome]]:
+) -> Iterator[tuple[ListedRun, CampaignEntry]]:
     """Each run with its outcome, as they finish."""
     if arguments.workers == 1 and not arguments.scheduler:
         for run in listed:
@@ -124,7 +124,7 @@ def _executor(arguments: argparse.Namespace) -> Iterator[Executor]:
         yield client.get_executor(pure=False)
 
 
-def analyse_listed(run: ListedRun, arguments: argparse.Namespace, folder: Path) -> Outcome:
+def analyse_listed(run: ListedRun, arguments: argparse.Namespace, folder: Path) -> CampaignEntry:
     """Analyse one run and save it, unless the saved results are those of the same files and flags."""
     saved = folder / f"{_file_stem(run.name)}.npz"
     receipt = saved.with_suffix(".json")
@@ -136,22 +136,22 @@ def analyse_listed(run: ListedRun, arguments: argparse.Namespace, folder: Path) 
             warnings.simplefilter("ignore")  # they are in the saved results
             with suppress(OSError, UnicodeError, InputError):
                 if receipt.read_text(encoding="utf-8") == inputs:
-                    return Outcome(
+                    return CampaignEntry(
                         "unchanged", runs_of(record_of(cast(TSLassoResults, load(saved))), run.name, run.group)
                     )
             results = analyse(run.files, arguments, verbose=False)
         # The receipt goes first and comes last, so that an interruption never leaves it beside other results.
         receipt.unlink(missing_ok=True)
         results.save(saved)
-        deliver(inputs, receipt)
-        return Outcome("done", runs_of(record_of(results), run.name, run.group))
+        returned_and_written(inputs, receipt)
+        return CampaignEntry("done", runs_of(record_of(results), run.name, run.group))
     except Exception as error:  # whatever goes wrong in one run, the others go on
         return _failure(error)
 
 
-def _failure(error: BaseException) -> Outcome:
+def _failure(error: BaseException) -> CampaignEntry:
     message = error.worded(as_flag) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
-    return Outcome("failed", [], one_line(message))
+    return CampaignEntry("failed", [], one_line(message))
 
 
 def _inputs(run: ListedRun, arguments: argparse.Namespace) -> str:

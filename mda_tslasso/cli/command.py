@@ -38,11 +38,11 @@ def _run(argv: Sequence[str] | None, interrupts: list[int]) -> int:
         warnings.simplefilter("ignore")
         # Only now, so that --help and a mistyped flag need not wait for them.
         from ..errors import InputError
-        from .tasks import carry_out
+        from .tasks import run_command
 
         warnings.simplefilter("ignore")  # MDAnalysis's import turns its own back on
         try:
-            carry_out(arguments, verbose=verbose)
+            run_command(arguments, verbose=verbose)
         except (InputError, OSError, MemoryError) as error:
             if interrupts:
                 raise

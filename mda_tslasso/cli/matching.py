@@ -36,7 +36,7 @@ def rows_of_frames(table: Columns, trajectory: Any) -> tuple[IntArray | slice, l
             return slice(None), []
 
     # NAMD and LAMMPS print step 0, which a DCD file does not hold.
-    options = [np.arange(len(stamps)), last, *[last[1:]] * bool(not table.plumed and stamps.min() == 0)]
+    options = [np.arange(len(stamps)), last, *([last[1:]] if not table.plumed and stamps.min() == 0 else [])]
     for rows in (rows for rows in options if len(rows) == n_frames):
         if wanted is None:
             return rows, []

@@ -53,8 +53,10 @@ def read_run_list(path: str) -> list[ListedRun]:
 
 def _trajectories(folder: Path, cell: str) -> list[str]:
     """One file, or several with spaces or semicolons between them, or a pattern such as ``md_*.xtc``."""
-    is_one = (folder / Path(cell).expanduser()).is_file() or not cell
-    names = [cell] * bool(cell) if is_one else re.split(r"\s*;\s*" if ";" in cell else r"\s+", cell.strip("; "))
+    if not cell:
+        return []
+    is_one = (folder / Path(cell).expanduser()).is_file()
+    names = [cell] if is_one else re.split(r"\s*;\s*" if ";" in cell else r"\s+", cell.strip("; "))
     paths = [str(folder / Path(name).expanduser()) for name in names]
     return [found for path in paths for found in (sorted(glob(path), key=_by_number) if "*" in path else []) or [path]]  # noqa: PTH207
 

@@ -9,7 +9,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-from .._files import check_writable, deliver, distinct_names
+from .._files import check_writable, distinct_names, returned_and_written
 from .._progress import step
 from ..comparing.compare import compare, compare_two
 from ..errors import InputError, check_positive
@@ -25,7 +25,7 @@ from .campaign import run_campaign
 _DEFAULT_TEMPERATURE = 300.0
 
 
-def carry_out(arguments: argparse.Namespace, *, verbose: bool) -> None:
+def run_command(arguments: argparse.Namespace, *, verbose: bool) -> None:
     files = [arguments.topology, *arguments.trajectory] if arguments.topology else []
     check_positive("--temperature", arguments.temperature, also=[None])
     check_positive("--dt", arguments.dt, also=[None])
@@ -50,7 +50,7 @@ def carry_out(arguments: argparse.Namespace, *, verbose: bool) -> None:
     failures = _write(runs[-1], outputs, arguments, verbose)
     answer = runs[0]
     if arguments.compare:
-        paths = [*arguments.compare, *files[-1:], *[arguments.example] * bool(arguments.example)]
+        paths = [*arguments.compare, *files[-1:], *([arguments.example] if arguments.example else [])]
         with step("Comparing", verbose=verbose):
             answer = _compared(dict(zip(distinct_names(paths), runs, strict=True)))
     _print(answer, failures + _write(answer, of_all, arguments, verbose), arguments)
@@ -128,7 +128,7 @@ def _write(results: Any, outputs: dict[str, str], arguments: argparse.Namespace,
                 raise InputError("A scan can write only --save and --report.")
             with step(f"Writing {path}", verbose=verbose):
                 if name == "table" and isinstance(results, TSLassoResults):
-                    deliver(as_csv(*run_table(runs_of(record_of(results))).cells()), path)
+                    returned_and_written(as_csv(*run_table(runs_of(record_of(results))).cells()), path)
                 else:
                     write(path, **options)
         except InputError as error:

@@ -15,9 +15,9 @@ from ..trajectory.formats import content_format
 from .columns import Columns, read_columns
 from .matching import rows_of_frames
 
-_GROWING = 1.0  # kT over the run
+_LEAST_BIAS_GROWTH = 1.0  # kT over the run
 #: A bias has filled the wells once it has made this share of its growth. At most half of a run is given up for that.
-_FILLED = 2 / 3
+_GROWTH_WHEN_FILLED = 2 / 3
 _IN_KJ_PER_MOL = {"hartree": 2625.4996, "eV": 96.485332, "kcal/mol": 4.184, "kJ/mol": 1.0}
 _ENERGY_UNITS = {energy_name: size for _, energy_name, _, size in UNITS.values()}
 
@@ -73,8 +73,8 @@ def read_bias(
     bias, name = table.column(column)[rows] * in_kt, table.name_of(column).lower()
     if name.endswith(".rbias") or "opes" in name:
         advice = _on_the_start(_offset(table, name, rows) * in_kt, start)
-        return Weights(np.exp(bias - bias.max()), cautions, [*table.notes, *[advice] * bool(advice)])
-    if np.ptp(growth := _growth(bias)) > _GROWING and ("meta" in name or _keeps_rising(bias)):
+        return Weights(np.exp(bias - bias.max()), cautions, [*table.notes, *([advice] if advice else [])])
+    if np.ptp(growth := _growth(bias)) > _LEAST_BIAS_GROWTH and ("meta" in name or _keeps_rising(bias)):
         bias = bias - growth
         cautions.append(
             f"The bias in {Path(path).name} grows over the run, so as it stands it is not fit for reweighting. Its "
@@ -100,12 +100,14 @@ def _on_the_start(growth: FloatArray, start: int) -> str:
     if not rise[-1]:
         first = len(growth) // 5
         why = "The weights are least sure while the bias fills the wells, and the file does not show for how long."
-        return f"{why} See whether --start {first} changes the populations." * (start < first)
-    first = min(int(np.argmax(rise >= _FILLED * rise[-1])), len(rise) // 2)
+        return f"{why} See whether --start {first} changes the populations." if start < first else ""
+    first = min(int(np.argmax(rise >= _GROWTH_WHEN_FILLED * rise[-1])), len(rise) // 2)
+    if start >= first or rise[-1] <= _LEAST_BIAS_GROWTH:
+        return ""
     return (
         f"The bias grows by {rise[first]:.1f} kT in the first {first:,} frames, and by {rise[-1] - rise[first]:.1f} kT "
         f"in the rest, so the weights of those cannot be trusted. Use --start {first}."
-    ) * bool(start < first and rise[-1] > _GROWING)
+    )
 
 
 def _growth(bias: FloatArray) -> FloatArray:

@@ -8,18 +8,18 @@ from MDAnalysis.analysis.results import Results
 
 from .._text import one_line
 from ..coordinates.coordinate import is_atom_pair
-from ..coordinates.kinds import is_remote
+from ..coordinates.kinds import is_through_space
 from ..errors import InputError
 from ..molecule.identity.correspondence import corresponding_atoms
 from ..records.record import Record
 from ..records.runs import Run, run_table, runs_of
 from ..results.comparison import Comparison
 from ..results.results import TSLassoResults, record_of
-from .differences import Paired, find_differences, side_of
-from .findings import comparison_findings
 from .groups import group_findings
 from .pairing import converted, paired_coordinates
+from .populations import Paired, find_differences, side_of
 from .shared_parts import shared_parts
+from .what_differs import comparison_findings
 
 
 def compare(a: TSLassoResults | Mapping[str, Any], b: TSLassoResults | None = None) -> Comparison:
@@ -102,8 +102,8 @@ def _members(group: str, entry: Any) -> dict[str, Record]:
 def _default_names(a: Record, b: Record) -> list[str]:
     """Name two runs after their trajectory files if those differ, and otherwise as the first and the second."""
     names = [*a.run_names, *b.run_names]
-    is_telling = len(a.run_names) == len(b.run_names) == 1 and names[0] != names[1] and "run 1" not in names
-    return names if is_telling else ["the first run", "the second run"]
+    is_notable = len(a.run_names) == len(b.run_names) == 1 and names[0] != names[1] and "run 1" not in names
+    return names if is_notable else ["the first run", "the second run"]
 
 
 def _compare(a: Record, b: Record, names: list[str]) -> Comparison:
@@ -124,7 +124,7 @@ def _compare(a: Record, b: Record, names: list[str]) -> Comparison:
     for ours, (theirs, in_their_atoms) in pairs.items():
         moves = ours in leaders[0] or theirs in leaders[1]
         # The distances that only follow a motion or a part would repeat it many times over.
-        if not is_remote(ours) or (not shared and (moves or len(pairs) <= 10)):
+        if not is_through_space(ours) or (not shared and (moves or len(pairs) <= 10)):
             sides = [side_of(a, a.measurements.of(ours)), side_of(b, converted(b, theirs, in_their_atoms))]
             series.append(Paired(ours, sides, moves))
     of_parts = [paired for group in shared.series.values() for paired in group] if shared else []
@@ -132,7 +132,7 @@ def _compare(a: Record, b: Record, names: list[str]) -> Comparison:
 
     matched = set(pairs), {theirs for theirs, _ in pairs.values()}
     unmatched = [
-        [c for c in record.measurements.coordinates if c not in covered and not is_remote(c)]
+        [c for c in record.measurements.coordinates if c not in covered and not is_through_space(c)]
         + [c for c in moving if c not in covered and is_atom_pair(c) and not shared]
         for record, covered, moving in zip((a, b), matched, leaders, strict=True)
     ]

@@ -45,7 +45,7 @@ def group_findings(table: RunTable) -> tuple[list[Finding], list[str]]:
         findings = [Finding(text, STEADY, [], None, None, None, None, False)]
     alone = [name for name in members if name not in replicated]
     note = f"The differences of {joined(alone)} are not tested, since that takes two or more replicas of each."
-    return findings, [note] * (bool(alone) and len(members) > 1)
+    return findings, [note] if alone and len(members) > 1 else []
 
 
 def _in_groups(column: Column, members: dict[str, np.ndarray]) -> list[_Group]:

@@ -7,7 +7,7 @@ import numpy as np
 from .._arrays import FloatArray
 from ..coordinates.coordinate import BINDING, COLLECTIVE, INTERACTION, Coordinate
 from ..coordinates.dictionary import Dictionary
-from ..coordinates.kinds import is_remote, kind_of
+from ..coordinates.kinds import is_through_space, kind_of
 from ..manifold.connectivity import centered, wrapped
 from ..records.record import Record
 
@@ -31,7 +31,9 @@ def paired_coordinates(a: Record, b: Record, atoms: dict[int, int]) -> dict[Coor
         if c.group not in (COLLECTIVE, BINDING, INTERACTION) and all(atom in atoms for atom in c.atoms):
             moved = replace(c, atoms=tuple(atoms[atom] for atom in c.atoms))
             about_bond = theirs.get((moved.bond, c.symmetry)) if moved.bond and _turns_on_bond(moved, b) else None
-            from_positions = moved if is_remote(c) and len(c.atoms) == 2 and b.measurements.can_measure(moved) else None
+            from_positions = (
+                moved if is_through_space(c) and len(c.atoms) == 2 and b.measurements.can_measure(moved) else None
+            )
             if counterpart := theirs.get(_key(moved), about_bond or from_positions):
                 pairs[c] = counterpart, moved
     return pairs
@@ -45,7 +47,7 @@ def _turns_on_bond(torsion: Coordinate, record: Record) -> bool:
 def converted(record: Record, measured: Coordinate, wanted: Coordinate) -> FloatArray:
     """The values of ``wanted`` from those of ``measured``, such as another torsion about the same bond."""
     values = record.measurements.of(measured)
-    if measured.atoms == wanted.atoms or not kind_of(measured).is_builtin or is_remote(measured):
+    if measured.atoms == wanted.atoms or not kind_of(measured).is_builtin or is_through_space(measured):
         return values
     solute = record.solute
     places = np.unique(solute.places([*measured.atoms, *wanted.atoms]))

@@ -6,19 +6,19 @@ from typing import NamedTuple
 import numpy as np
 
 from ..anatomy.anatomy import Anatomy, find_anatomy, public_parts
-from ..anatomy.bodies import Assembly
 from ..coordinates.coordinate import Coordinate
 from ..coordinates.dictionary import Dictionary
-from ..findings.choosing import choose_series
 from ..findings.series import Sample, SeriesMaker
+from ..findings.series_choice import choose_series
 from ..molecule import graph
 from ..molecule.base_pairs import base_pairs
 from ..molecule.composition import MIN_CHAIN, Composition
 from ..molecule.topology.attributes import index_selection
+from ..parts.splitting import KeptAtoms
 from ..records.findings import Part
 from ..records.record import Record
 from ..trajectory.boxes import Frames
-from .differences import Paired, side_of
+from .populations import Paired, side_of
 
 _N_SAMPLED = 200
 
@@ -61,7 +61,7 @@ def shared_parts(a: Record, b: Record, atoms: dict[int, int], run_names: list[st
     numbers = np.arange(len(pooled))
     secondary = a.secondary[:, a.solute.places(indices)] if len(a.secondary) else np.zeros((1, len(indices)), np.int8)
     pieces = graph.pieces(a.solute.bonds, len(a.solute))[a.solute.places(indices)]
-    assembly = Assembly(
+    assembly = KeptAtoms(
         molecule, composition, pairs, {}, secondary, pieces, attached=np.zeros(len(indices), dtype=bool)
     )
     anatomy = find_anatomy(assembly, Frames(numbers, pooled, np.zeros((len(pooled), 6))), numbers)

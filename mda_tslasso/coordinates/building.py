@@ -12,7 +12,7 @@ from ..molecule.naming.names import Labeller
 from ..molecule.symmetry import LINEAR
 from .coordinate import DEGREES
 from .dictionary import Dictionary
-from .families import FAMILIES, Entry
+from .families import FAMILIES, AtomTuple
 from .kinds import KINDS, geometry, kind_of
 from .kinds.custom import as_coordinate, check_gradient
 from .kinds.puckering import is_flat
@@ -28,7 +28,7 @@ def build_dictionary(
     """The coordinates of ``spec``, each once, checked on a few whole frames ``positions``; and notes."""
     entries = [entry for name in FAMILIES if name in spec.families for entry in FAMILIES[name](molecule)]
     entries += [
-        Entry(_KIND_BY_SIZE[len(sites)], _places(molecule, (site[0] for site in sites)))
+        AtomTuple(_KIND_BY_SIZE[len(sites)], _places(molecule, (site[0] for site in sites)))
         for sites in spec.tuples
         if max(map(len, sites)) == 1
     ]
@@ -72,20 +72,20 @@ def _places(molecule: Molecule, indices: Iterable[int]) -> tuple[int, ...]:
     return tuple(np.searchsorted(molecule.indices, wanted).tolist())
 
 
-def _is_pucker_angle(entry: Entry) -> bool:
+def _is_pucker_angle(entry: AtomTuple) -> bool:
     return KINDS[entry.kind].outline == "ring" and KINDS[entry.kind].unit == DEGREES
 
 
-def _distinct(entries: list[Entry]) -> list[Entry]:
+def _distinct(entries: list[AtomTuple]) -> list[AtomTuple]:
     """Read backwards a coordinate is the same; with its outer atoms swapped a torsion only changes sign."""
-    first: dict[object, Entry] = {}
+    first: dict[object, AtomTuple] = {}
     for entry in entries:
         ends, middle = frozenset(entry.atoms[:: len(entry.atoms) - 1]), frozenset(entry.atoms[1:-1])
         first.setdefault((entry.kind, ends, middle) if entry.kind in _KIND_BY_SIZE.values() else entry, entry)
     return list(first.values())
 
 
-def _defined(entries: list[Entry], positions: FloatArray, labeller: Labeller) -> tuple[list[Entry], list[str]]:
+def _defined(entries: list[AtomTuple], positions: FloatArray, labeller: Labeller) -> tuple[list[AtomTuple], list[str]]:
     """Leave out the torsions that run through three atoms in a line."""
     torsions = [entry for entry in entries if entry.kind == "torsion"]
     atoms = np.array([entry.atoms for entry in torsions], dtype=int).reshape(-1, 4)

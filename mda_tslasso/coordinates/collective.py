@@ -9,13 +9,13 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from .._arrays import FloatArray, IntArray
+from ..geometry.superposition import far_apart
+from ..geometry.trace_structure import is_helix
 from ..molecule import graph
 from ..molecule.composition import PROTEIN_POINTS, point_name, residue_numbers, stretch_label
 from ..molecule.molecule import Molecule
-from ..parts.bodies import Binding, Body, Region
 from ..parts.reference import without_ends
-from ..parts.secondary import is_helix
-from ..parts.superposition import far_apart
+from ..parts.regions import Binding, Body, Region
 from ..thresholds import WORTH_A_PAIR
 from .coordinate import BASE_PAIR, BINDING, COLLECTIVE, Coordinate
 from .kinds.angle import Angle
@@ -26,24 +26,25 @@ from .kinds.gyration import Gyration
 from .kinds.rmsd import Rmsd
 from .kinds.torsion import Torsion
 
-#: A Cα contact of the fold: residues this far apart along the chain, within this many Å, lost at this times its length.
-_NATIVE_SEPARATION, _NATIVE_REACH, _NATIVE_SLACK = 4, 8.0, 1.35
-#: Cα atoms i and i + 4 are 6.2 Å apart in an α helix.
-_HELICAL = 7.3
-_EXPONENT = 20
+#: A native contact joins Cα atoms that are at least 4 residues apart and within 8 Å. It is lost at 1.35 times its
+#: length.
+_NATIVE_SEPARATION, _NATIVE_CUTOFF, _NATIVE_SLACK = 4, 8.0, 1.35
+#: Cα atoms i and i + 4 are 6.2 Å apart in an α helix, and count as helical within this many Å.
+_HELIX_CUTOFF = 7.3
+_SWITCHING_EXPONENT = 20
 _MAX_NATIVE_PAIRS = 150
 _MAX_PATCHES, _PATCH_BUDGET = 20, 150
 #: The distances between this many of the parts that move most are offered.
-_MAX_RELATED = 8
-#: Two loops can touch if their tips come within this many Å, and they part if the tips get this many times as far.
-_TIPS_TOUCH, _TIPS_PART = 16.0, 1.5
+_MAX_PARTS_PAIRED = 8
+#: Two loops open and close if their tips come within 16 Å in some frames, and are 1.5 times as far apart in others.
+_CLOSED_GAP, _OPEN_GAP_RATIO = 16.0, 1.5
 #: A duplex of more base pairs than this gets no bend, since it may wind, and one angle does not describe that.
-_LONGEST_BENT = 60
+_MAX_PAIRS_FOR_BEND = 60
 _MAX_BASE_PAIRS = 200
 
 
 @dataclass
-class Collective:
+class CollectiveCoordinates:
     """The coordinates, by the label of the part that they are about."""
 
     #: Those that a scientist would ask for, by role: "distance", "hinge", "twist", "rmsd", "contacts", and so on.
@@ -60,7 +61,7 @@ class Collective:
     #: The coordinates of whole chains that have a core. Their parts say the same more plainly.
     of_whole_chains: set[Coordinate] = field(default_factory=set)
 
-    def handicap(self, coordinate: Coordinate) -> float:
+    def required_margin(self, coordinate: Coordinate) -> float:
         """Return how much more a coordinate must explain than the plainest ones, to be chosen in their place."""
         if coordinate in self.of_whole_chains:
             return WORTH_A_PAIR
@@ -80,7 +81,7 @@ class Collective:
         return list({c.label: c for c in chain(named, *self.others.values())}.values())
 
 
-class Maker:
+class CoordinateMaker:
     """Makes coordinates from places among the kept atoms."""
 
     def __init__(self, atoms: Molecule) -> None:
@@ -109,7 +110,9 @@ class Maker:
 
     def contacts(self, label: str, pairs: IntArray, cutoffs: FloatArray, group: str = COLLECTIVE) -> Coordinate:
         reference = tuple(np.round(cutoffs.astype(float), 3).tolist())
-        return Contacts().make(self._indices(pairs.ravel()), label, reference=reference, order=_EXPONENT, group=group)
+        return Contacts().make(
+            self._indices(pairs.ravel()), label, reference=reference, order=_SWITCHING_EXPONENT, group=group
+        )
 
     def gyration(self, label: str, places: IntArray) -> Coordinate:
         return Gyration().make(self._indices(places), label, group=COLLECTIVE)
@@ -118,12 +121,12 @@ class Maker:
         return self.atoms.indices[places].tolist()
 
 
-def collective_coordinates(bodies: list[Body], atoms: Molecule, x: FloatArray) -> Collective:
+def collective_coordinates(bodies: list[Body], atoms: Molecule, x: FloatArray) -> CollectiveCoordinates:
     """Build the distances, angles, RMSDs and contacts that follow each part.
 
     ``x`` has some frames of the kept ``atoms``.
     """
-    found, make = Collective(), Maker(atoms)
+    found, make = CollectiveCoordinates(), CoordinateMaker(atoms)
     moving = [region for body in bodies for region in body.moving]
     n_patches = int(np.clip(_PATCH_BUDGET // max(len(moving) + len(bodies) - 1, 1), 3, _MAX_PATCHES))
     for body in bodies:
@@ -146,7 +149,7 @@ def collective_coordinates(bodies: list[Body], atoms: Molecule, x: FloatArray) -
                 found.others[region.label] += _to_patches(make, region, tip, name, n_patches // 2)
 
     largest = sorted((region for region in moving if region.kind != "tail"), key=lambda region: -region.amplitude)
-    for first, second in combinations([region for region in moving if region in largest[:_MAX_RELATED]], 2):
+    for first, second in combinations([region for region in moving if region in largest[:_MAX_PARTS_PAIRED]], 2):
         names = [_residues_in(atoms, _apex(region), region) for region in (first, second)]
         distance = make.distance(" to ".join(names), _apex(first), _apex(second))
         found.between[distance] = first.label, second.label
@@ -159,10 +162,10 @@ def collective_coordinates(bodies: list[Body], atoms: Molecule, x: FloatArray) -
 
 def _open_and_close(tips: FloatArray) -> bool:
     closed, parted = np.quantile(np.linalg.norm(tips[:, 0] - tips[:, 1], axis=1), [0.025, 0.975])
-    return bool(closed < _TIPS_TOUCH and parted > _TIPS_PART * closed)
+    return bool(closed < _CLOSED_GAP and parted > _OPEN_GAP_RATIO * closed)
 
 
-def _of_chain(make: Maker, body: Body, x: FloatArray) -> dict[str, Coordinate]:
+def _of_chain(make: CoordinateMaker, body: Body, x: FloatArray) -> dict[str, Coordinate]:
     points, label = body.whole.points, body.whole.label
     of = "" if label in ("chain", "duplex") else f" of {label}"
     roles = {"gyration": make.gyration(f"{point_name(make.atoms, points)} radius of gyration{of}".strip(), points)}
@@ -171,7 +174,7 @@ def _of_chain(make: Maker, body: Body, x: FloatArray) -> dict[str, Coordinate]:
     if body.typical is not None:
         fold = body.fold if body.fold in ("helix", "hairpin") else "fold" if body.fold else "commonest shape"
         roles["fold"] = make.rmsd(f"RMSD{of} to the {fold}", body.typical, without_ends(points))
-        pairs = cKDTree(body.typical[points]).query_pairs(_NATIVE_REACH, output_type="ndarray")
+        pairs = cKDTree(body.typical[points]).query_pairs(_NATIVE_CUTOFF, output_type="ndarray")
         pairs = points[graph.canonical(pairs[np.diff(pairs).ravel() >= _NATIVE_SEPARATION])]
         pairs = pairs[:: max(1, -(-len(pairs) // _MAX_NATIVE_PAIRS))]
         if len(pairs) >= 3:
@@ -181,7 +184,7 @@ def _of_chain(make: Maker, body: Body, x: FloatArray) -> dict[str, Coordinate]:
         roles["core"] = make.rmsd(f"RMSD of {body.core.label}", body.core.reference, body.core.points)
     else:
         roles |= _helix_content(make, points, f"helix content{of}", x)
-    if body.fold == "duplex" and body.core and len(body.base_pairs) <= _LONGEST_BENT:
+    if body.fold == "duplex" and body.core and len(body.base_pairs) <= _MAX_PAIRS_FOR_BEND:
         roles["bend"] = make.of_centers(Angle(), f"bend angle{of}", *_along_axis(make.atoms, body))
     for pair in body.base_pairs[:_MAX_BASE_PAIRS]:
         name = "–".join(make.atoms.residues[pair])
@@ -202,22 +205,22 @@ def _along_axis(atoms: Molecule, body: Body) -> list[IntArray]:
     return [points[np.isin(residues[points], residues[pairs[start : start + size]])] for start in starts]
 
 
-def _helix_content(make: Maker, points: IntArray, label: str, x: FloatArray) -> dict[str, Coordinate]:
+def _helix_content(make: CoordinateMaker, points: IntArray, label: str, x: FloatArray) -> dict[str, Coordinate]:
     """Return a coordinate for the helix content of these residues, if they are helical now and then."""
     if len(points) < 6 or make.atoms.names[points[0]] not in PROTEIN_POINTS or is_helix(x[:, points]).mean() < 0.05:
         return {}
     pairs = np.column_stack([points[:-4], points[4:]])
-    return {"helix": make.contacts(label, pairs, np.full(len(pairs), _HELICAL))}
+    return {"helix": make.contacts(label, pairs, np.full(len(pairs), _HELIX_CUTOFF))}
 
 
-def _between_stretches(make: Maker, region: Region) -> list[Coordinate]:
+def _between_stretches(make: CoordinateMaker, region: Region) -> list[Coordinate]:
     runs = np.array_split(region.points, int(np.clip(len(region.points) // 3, 1, 10)))
     names = [stretch_label(make.atoms, run) for run in runs]
     pairs = combinations(range(len(runs)), 2)
     return [make.distance(f"residues {names[a]} to {names[b]}", runs[a], runs[b]) for a, b in pairs]
 
 
-def _of_partner(make: Maker, region: Region, binding: Binding) -> dict[str, Coordinate]:
+def _of_partner(make: CoordinateMaker, region: Region, binding: Binding) -> dict[str, Coordinate]:
     has_pocket = len(binding.pairs) > 0
     place = "pocket" if binding.in_pocket else binding.hosts[0]
     roles = {"distance": make.distance(f"{region.label} to {place}", binding.face, binding.pocket, BINDING)}
@@ -233,7 +236,7 @@ def _of_partner(make: Maker, region: Region, binding: Binding) -> dict[str, Coor
     return roles
 
 
-def _of_part(make: Maker, region: Region, x: FloatArray) -> dict[str, Coordinate]:
+def _of_part(make: CoordinateMaker, region: Region, x: FloatArray) -> dict[str, Coordinate]:
     points, label, frame, carrier = region.points, region.label, region.reference, region.carrier
     roles = {
         "distance": make.distance(f"{label} to {region.anchor_label}", points, carrier),
@@ -288,7 +291,7 @@ def patch_name(atoms: Molecule, patch: IntArray) -> str:
     return "+".join(f"{atoms.names[point]}[{atoms.indices[point]}]" for point in patch)
 
 
-def _to_patches(make: Maker, region: Region, points: IntArray, name: str, number: int) -> list[Coordinate]:
+def _to_patches(make: CoordinateMaker, region: Region, points: IntArray, name: str, number: int) -> list[Coordinate]:
     """Distances to places spread over the anchor, which between them see a motion in any direction."""
     if len(region.anchor) < 4:
         return []

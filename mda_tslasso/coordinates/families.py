@@ -9,59 +9,59 @@ from ..molecule.molecule import Molecule
 from ..molecule.naming.conventions import numbered_ring
 
 
-class Entry(NamedTuple):
+class AtomTuple(NamedTuple):
     kind: str
     atoms: tuple[int, ...]
     order: int = 0
 
 
-def bonded_torsions(molecule: Molecule) -> Iterator[Entry]:
+def bonded_torsions(molecule: Molecule) -> Iterator[AtomTuple]:
     around = molecule.neighbors
     for b, c in molecule.bonds.tolist():
-        yield from (Entry("torsion", (a, b, c, d)) for a in around[b] for d in around[c] if len({a, b, c, d}) == 4)
+        yield from (AtomTuple("torsion", (a, b, c, d)) for a in around[b] for d in around[c] if len({a, b, c, d}) == 4)
 
 
-def all_torsions(molecule: Molecule) -> Iterator[Entry]:
+def all_torsions(molecule: Molecule) -> Iterator[AtomTuple]:
     """Six for every four atoms, one about each edge of their tetrahedron."""
     for b, c in combinations(range(len(molecule)), 2):
         others = [atom for atom in range(len(molecule)) if atom not in (b, c)]
-        yield from (Entry("torsion", (a, b, c, d)) for a, d in combinations(others, 2))
+        yield from (AtomTuple("torsion", (a, b, c, d)) for a, d in combinations(others, 2))
 
 
-def bond_angles(molecule: Molecule) -> Iterator[Entry]:
+def bond_angles(molecule: Molecule) -> Iterator[AtomTuple]:
     for b, around in enumerate(molecule.neighbors):
-        yield from (Entry("angle", (a, b, c)) for a, c in combinations(around, 2))
+        yield from (AtomTuple("angle", (a, b, c)) for a, c in combinations(around, 2))
 
 
-def distances(molecule: Molecule) -> Iterator[Entry]:
-    return (Entry("distance", pair) for pair in combinations(range(len(molecule)), 2))
+def distances(molecule: Molecule) -> Iterator[AtomTuple]:
+    return (AtomTuple("distance", pair) for pair in combinations(range(len(molecule)), 2))
 
 
-def impropers(molecule: Molecule) -> Iterator[Entry]:
+def impropers(molecule: Molecule) -> Iterator[AtomTuple]:
     """Yield an improper torsion for each atom with three bonds: that of the atom and its neighbours, which is zero when
     they are flat.
     """
     for center, around in enumerate(molecule.neighbors):
         if len(around) == 3:
-            yield Entry("improper", (center, *around))
+            yield AtomTuple("improper", (center, *around))
 
 
 def numbered_rings(molecule: Molecule) -> list[tuple[int, ...]]:
     return [numbered_ring(molecule, ring) for ring in molecule.rings]
 
 
-def puckering_angles(molecule: Molecule) -> Iterator[Entry]:
+def puckering_angles(molecule: Molecule) -> Iterator[AtomTuple]:
     for ring in numbered_rings(molecule):
-        yield from (Entry("puckering phase", ring, order) for order in range(2, (len(ring) + 1) // 2))
+        yield from (AtomTuple("puckering phase", ring, order) for order in range(2, (len(ring) + 1) // 2))
         if len(ring) == 6:
-            yield Entry("puckering angle", ring)
+            yield AtomTuple("puckering angle", ring)
 
 
-def puckering_amplitudes(molecule: Molecule) -> Iterator[Entry]:
-    return (Entry("puckering amplitude", ring) for ring in numbered_rings(molecule) if len(ring) > 3)
+def puckering_amplitudes(molecule: Molecule) -> Iterator[AtomTuple]:
+    return (AtomTuple("puckering amplitude", ring) for ring in numbered_rings(molecule) if len(ring) > 3)
 
 
-FAMILIES: dict[str, Callable[[Molecule], Iterator[Entry]]] = {
+FAMILIES: dict[str, Callable[[Molecule], Iterator[AtomTuple]]] = {
     "torsions": bonded_torsions,
     "all_torsions": all_torsions,
     "angles": bond_angles,

@@ -10,7 +10,9 @@ from ..trajectory.boxes import Frames, is_real, shortest_image
 from .coordinate import BINDING, Coordinate, site_slices
 
 
-def follow_box(frames: Frames, atoms: Molecule, composition: Composition, distances: Iterable[Coordinate]) -> None:
+def move_partners_to_nearest_image(
+    frames: Frames, atoms: Molecule, composition: Composition, distances: Iterable[Coordinate]
+) -> None:
     """Move each partner to the periodic image in which it is nearest its pocket, in place."""
     if not is_real(frames.boxes).any():
         return

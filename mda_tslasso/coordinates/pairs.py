@@ -10,7 +10,7 @@ _MAX_POINTS = 90
 _N_ROUNDS, _PER_ROUND = 12, 6
 
 
-def telling_pairs(x: FloatArray, points: IntArray) -> IntArray:
+def informative_pairs(x: FloatArray, points: IntArray) -> IntArray:
     """The pairs ``(k, 2)`` among ``points`` that say most about all the others in these frames; all, if they
     are few.
     """
@@ -28,9 +28,9 @@ def telling_pairs(x: FloatArray, points: IntArray) -> IntArray:
     squares, shape = np.sum(table**2, axis=1), np.diag(np.sqrt(variances))
     chosen: list[int] = []
     for _ in range(_N_ROUNDS):
-        merits = np.sum((loadings @ shape) ** 2, axis=1) / np.maximum(squares, 1e-3 * squares.mean() + 1e-12)
-        merits[chosen] = 0
-        best = np.argsort(-merits)[:_PER_ROUND]
+        scores = np.sum((loadings @ shape) ** 2, axis=1) / np.maximum(squares, 1e-3 * squares.mean() + 1e-12)
+        scores[chosen] = 0
+        best = np.argsort(-scores)[:_PER_ROUND]
         chosen += best.tolist()
         direction = loadings[best[0]] / max(np.linalg.norm(loadings[best[0]]), 1e-12)
         shape -= np.outer(direction, direction @ shape)

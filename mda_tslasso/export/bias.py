@@ -10,7 +10,7 @@ from .._arrays import FloatArray
 from ..coordinates.coordinate import ANGSTROM, Coordinate
 from ..coordinates.kinds import kind_of
 from ..coordinates.kinds.primitives import DeviationDifference
-from ..parts.superposition import rms_length, superposed
+from ..geometry.superposition import rms_length, superposed
 from ..records.free_energy import KJ_PER_MOL_KELVIN
 from ..records.lookup import values_of
 from ..records.record import Record
@@ -20,7 +20,7 @@ from .periodic import ways_out
 HILL_HEIGHT_KT, PACE, BIAS_FACTOR = 0.5, 500, 10
 WALL_STIFFNESS = 20.0  # kJ/mol/Å²
 #: A ligand may go this many Å beyond where it sits, which is enough to lose touch with most pockets.
-_WAY_OUT = 20.0
+_UNBINDING_RANGE = 20.0
 _BEYOND_WALL = 5.0  # Å; at WALL_STIFFNESS, a hundred kT
 _BINS_PER_WIDTH, _MAX_GRID_POINTS = 3, 4_000_000
 
@@ -52,7 +52,7 @@ def extent_of(record: Record, coordinate: Coordinate) -> Extent:
     lower, upper = float(values.min()) - margin, float(values.max()) + margin
     if ways_out(record, coordinate) and not np.isinf(lowest):
         near = values[values < values.min() + 4]
-        width, upper = max(float(near.std()), 0.35), float(np.median(near)) + _WAY_OUT
+        width, upper = max(float(near.std()), 0.35), float(np.median(near)) + _UNBINDING_RANGE
         # Past half the box, the ligand would be nearer to another image of its pocket.
         upper = min(upper, max(0.45 * record.box_width, float(near.max())) if record.box_width else np.inf)
     upper = max(upper, float(values.max()) + width)  # a wall inside what the run visited would undo that motion

@@ -10,9 +10,9 @@ from ..errors import check_choice
 from ..records.record import Record
 from . import engines
 from .bias import BIAS_FACTOR, PACE, WALL_STIFFNESS, Extent, grid_bins, hill_height
-from .choosing import COLVARS
 from .engines import Variable, comment
 from .names import distinct_names
+from .what_to_bias import COLVARS
 
 #: For each unit system of Colvars: its length and energy units, and their sizes in Å and kJ/mol.
 UNITS = {

@@ -15,9 +15,9 @@ from ..coordinates.kinds.primitives import Primitive
 from ..errors import Cure, InputError, check_flag, check_integer, check_positive
 from ..records.record import Record
 from .bias import Extent, extent_of
-from .choosing import PLUMED, choose
 from .names import distinct_names, in_ascii
 from .periodic import has_nearest_image, is_between_molecules
+from .what_to_bias import PLUMED, choose
 
 _MAX_SOUND_DIMENSION = 3
 

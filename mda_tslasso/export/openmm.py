@@ -21,12 +21,12 @@ from ..errors import Cure, InputError, TSLassoWarning, check_integer, optional_m
 from ..records.record import Record
 from . import engines
 from .bias import WALL_STIFFNESS, extent_of
-from .choosing import OPENMM, choose
 from .engines import ENGINE_SCALES
 from .periodic import is_between_molecules, ways_out
+from .what_to_bias import OPENMM, choose
 
 #: A Universe with its solvent has at least this many times the atoms of the solute.
-_SOLVATED = 2
+_SOLVATED_ATOM_RATIO = 2
 _OTHER_ENGINES = "use to_plumed or to_colvars"
 
 
@@ -61,7 +61,7 @@ def _advice(record: Record, coordinate: Coordinate, place: int, *, knows_size: b
             f"Metadynamics has no walls, and without one {coordinate.label!r} runs off its grid. Add ours before you "
             f"make the Simulation: system.addForce(variables[{place}].wall)."
         )
-    is_stripped = record.n_universe_atoms < _SOLVATED * record.copy_indices.size
+    is_stripped = record.n_universe_atoms < _SOLVATED_ATOM_RATIO * record.copy_indices.size
     if coordinate.reference and coordinate.unit == ANGSTROM and is_stripped and not knows_size:
         yield (
             f"{coordinate.label!r} is made for a System of {record.n_universe_atoms:,} particles. If yours has more, "

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from scipy.sparse.csgraph import breadth_first_order
 
-from .._files import PathLike, check_writable, deliver
+from .._files import PathLike, check_writable, returned_and_written
 from .._text import listing
 from ..coordinates.coordinate import Coordinate, site_slices
 from ..coordinates.kinds.primitives import Deviation, DeviationDifference, Formula, Radius, SwitchedPairs
@@ -18,9 +18,9 @@ from ..molecule import graph
 from ..records.record import Record
 from . import engines
 from .bias import BIAS_FACTOR, PACE, WALL_STIFFNESS, grid_bins, hill_height
-from .choosing import PLUMED
 from .engines import ENGINE_SCALES, Variable, comment
 from .periodic import ways_out
+from .what_to_bias import PLUMED
 
 _ACTIONS = {"dihedral": "TORSION", "angle": "ANGLE", "distance": "DISTANCE"}
 
@@ -37,7 +37,7 @@ def write_plumed(
     if path is not None:
         check_writable(path)
         for name, content in references.items():
-            deliver(content, Path(path).with_name(name))
+            returned_and_written(content, Path(path).with_name(name))
     text = _text(record, chosen, copy, stem, temperature)
     if references and path is None:
         message = (
@@ -45,7 +45,7 @@ def write_plumed(
         )
         warnings.warn(message, TSLassoWarning, stacklevel=3)
         text = f"{comment(message)}\n{text}"
-    return deliver(text, path)
+    return returned_and_written(text, path)
 
 
 def _deviations(variable: Variable) -> dict[str, Deviation]:
@@ -141,7 +141,9 @@ def _definition(variable: Variable, stem: str) -> list[str]:
     if isinstance(variable.primitive, Deviation | DeviationDifference):
         labels = list(_deviations(variable))
         lines = [f"{label}: RMSD TYPE=OPTIMAL REFERENCE={stem}_{label}.pdb{flag}" for label in labels]
-        return lines + [f"{name}: COMBINE ARG={_joined(labels)} COEFFICIENTS=1,-1 PERIODIC=NO"] * (len(labels) > 1)
+        if len(labels) > 1:
+            lines.append(f"{name}: COMBINE ARG={_joined(labels)} COEFFICIENTS=1,-1 PERIODIC=NO")
+        return lines
     if isinstance(variable.primitive, SwitchedPairs):
         return [f"{name}: CONTACTMAP ...", *_contacts(variable.primitive, points), f"  SUM{flag}", "..."]
     if isinstance(variable.primitive, Formula):

@@ -105,7 +105,8 @@ def _parts(record: Record) -> list[str]:
         lines.append(
             f"cmd.color('0x{colors[part.label][1:]}', {name + ' and not elem N+O+S' * (part.kind == 'ligand')!r})"
         )
-        lines += [f"cmd.show('sticks', {name!r})"] * (part.kind == "ligand")
+        if part.kind == "ligand":
+            lines.append(f"cmd.show('sticks', {name!r})")
     return lines
 
 

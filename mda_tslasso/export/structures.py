@@ -11,12 +11,12 @@ import MDAnalysis as mda
 import numpy as np
 
 from .._arrays import FloatArray
-from .._files import PathLike, deliver
+from .._files import PathLike, returned_and_written
 from ..coordinates.coordinate import short_label
 from ..errors import InputError, optional_module
+from ..geometry.superposition import superposed
 from ..molecule.composition import chain_name
 from ..molecule.topology.elements import UNKNOWN
-from ..parts.superposition import superposed
 from ..records.findings import Finding
 from ..records.ranking import marked
 from ..records.record import Record
@@ -26,7 +26,7 @@ MANY_ATOMS = 500
 
 
 def write_conformers(record: Record, path: PathLike) -> None:
-    deliver(models_text(record, _suffix(path), fitted_conformers(record)), path)
+    returned_and_written(models_text(record, _suffix(path), fitted_conformers(record)), path)
 
 
 def write_finding(record: Record, finding: Finding, path: PathLike) -> dict[str, int]:
@@ -40,7 +40,7 @@ def write_finding(record: Record, finding: Finding, path: PathLike) -> dict[str,
         models = enumerate(frames.items(), start=1)
         remarks = [f"REMARK     Model {number}: {name}, frame {frame}" for number, (name, frame) in models]
         text = "\n".join([*(remark.encode("ascii", "ignore").decode() for remark in remarks), text])
-    deliver(text, path)
+    returned_and_written(text, path)
     return frames
 
 

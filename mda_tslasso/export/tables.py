@@ -122,7 +122,9 @@ def json_text(content: dict[str, Any]) -> str:
 
 
 def described(coordinate: Coordinate) -> dict[str, Any]:
-    names = ["label", "kind", "atoms", "unit", "period", "symmetry"] + ["reference"] * kind_of(coordinate).saturates
+    names = ["label", "kind", "atoms", "unit", "period", "symmetry"]
+    if kind_of(coordinate).saturates:
+        names.append("reference")
     return {name: getattr(coordinate, name) for name in names}
 
 

@@ -1,1 +1,1 @@
-"""From measurements to facts, a file for each subject. story.py ranks them, and text/ puts them into words."""
+"""From measurements to facts, a file for each subject. collecting.py ranks them, and text/ puts them into words."""

@@ -14,20 +14,20 @@ from ..anatomy.anatomy import Anatomy
 from ..coordinates.coordinate import Coordinate
 from ..coordinates.dictionary import Dictionary
 from ..coordinates.kinds import kind_of
+from ..geometry.superposition import superposed
 from ..kinetics.correlation import deviations, predicted_shares
 from ..manifold.lasso import GroupLasso
 from ..manifold.path import support_of_size
 from ..manifold.sampling import even_places
-from ..parts.superposition import superposed
-from ..records.facts import Term
+from ..records.facts import MovingPart
 from ..thresholds import WORTH_TELLING_SHARE
 
 #: Coordinates are on the short list if they predict at least this share of what the best does.
-_AS_WELL = 0.9
+_SHORT_LIST_RATIO = 0.9
 #: The tangent at a frame is fitted to the frames within about this share of the motion's range.
 _BANDWIDTH = 0.3
 #: Parts move together if the series that show them share this much of their variance.
-_TOGETHER = 0.5
+_LEAST_COMMON_VARIANCE = 0.5
 _N_FRAMES, _N_LARGEST = 30, 6
 
 
@@ -51,8 +51,10 @@ def along_the_motion(
     """
     # A coordinate that goes flat has no gradient left to push with.
     candidates = [c for c in dict.fromkeys(candidates) if not kind_of(c).saturates] or candidates[:1]
-    merits = predictions(candidates, indices, x, moving)
-    short_list = [candidates[j] for j in np.argsort(-merits, kind="stable") if merits[j] >= _AS_WELL * merits.max()]
+    scores = predictions(candidates, indices, x, moving)
+    short_list = [
+        candidates[j] for j in np.argsort(-scores, kind="stable") if scores[j] >= _SHORT_LIST_RATIO * scores.max()
+    ]
     if len(short_list) == 1:
         return short_list[0]
     design = tangent_design(short_list, indices, x, points)
@@ -81,33 +83,35 @@ def tangent_design(candidates: Sequence[Coordinate], indices: IntArray, x: Float
     return (along / np.maximum(lengths.mean(axis=0), 1e-30))[:, None]
 
 
-def bias_for(terms: Sequence[Term], indices: IntArray, x: FloatArray, *, with_paths: bool = True) -> Coordinate | None:
+def bias_for(
+    movers: Sequence[MovingPart], indices: IntArray, x: FloatArray, *, with_paths: bool = True
+) -> Coordinate | None:
     """Choose the coordinate to bias for parts that move together. ``x`` has frames of the atoms ``indices``."""
-    candidates = plain_coordinates(terms) + [c for term in terms for c in term.paths if with_paths]
-    moving = np.concatenate([term.region.placed(x) for term in terms], axis=1)
-    points = np.unique(np.concatenate([term.points for term in terms]))
+    candidates = plain_coordinates(movers) + [c for mover in movers for c in mover.paths if with_paths]
+    moving = np.concatenate([mover.region.placed(x) for mover in movers], axis=1)
+    points = np.unique(np.concatenate([mover.points for mover in movers]))
     return along_the_motion(candidates, indices, x, moving, points) if candidates else None
 
 
-def plain_coordinates(terms: Sequence[Term]) -> list[Coordinate]:
+def plain_coordinates(movers: Sequence[MovingPart]) -> list[Coordinate]:
     """Return the terms' coordinates, without RMSDs that are fitted on other atoms.
 
     Few engines have those, and they pull well only one way.
     """
-    return [c for term in terms for c in term.merits if not c.n_fitted]
+    return [c for mover in movers for c in mover.scores if not c.n_fitted]
 
 
 def leading_coordinates(anatomy: Anatomy, indices: IntArray, x: FloatArray) -> list[Coordinate]:
     """Return the coordinates of the part that moves most, with the lasso's choice first. ``x`` has some frames."""
-    terms = sorted(anatomy.terms, key=lambda term: -term.share)[:_N_LARGEST]
-    terms = [term for term in terms if term.share >= WORTH_TELLING_SHARE]
-    if not terms:
+    movers = sorted(anatomy.movers, key=lambda mover: -mover.share)[:_N_LARGEST]
+    movers = [mover for mover in movers if mover.share >= WORTH_TELLING_SHARE]
+    if not movers:
         return []
     # Like parts that move together are one subject, as two lids or two flaps are.
     x = x[even_places(len(x))]
-    series = _series([next(iter(term.merits)) for term in terms], indices, x)
-    kinds = np.array([term.region.kind for term in terms])
-    together = (np.atleast_2d(np.corrcoef(series)) ** 2 > _TOGETHER) & (kinds == kinds[:, None])
-    group = list(compress(terms, together[np.argmax(together @ [term.share for term in terms])]))
+    series = _series([next(iter(mover.scores)) for mover in movers], indices, x)
+    kinds = np.array([mover.region.kind for mover in movers])
+    together = (np.atleast_2d(np.corrcoef(series)) ** 2 > _LEAST_COMMON_VARIANCE) & (kinds == kinds[:, None])
+    group = list(compress(movers, together[np.argmax(together @ [mover.share for mover in movers])]))
     first = bias_for(group, indices, x, with_paths=False)
     return list(dict.fromkeys([first, *plain_coordinates(group)])) if first else []

@@ -8,21 +8,21 @@ from .._text import amount
 from ..anatomy.anatomy import Anatomy
 from ..coordinates.coordinate import ANGSTROM
 from ..kinetics.states import divided_at
-from ..parts.bodies import Body
+from ..parts.regions import Body
 from ..records.facts import Fact, Measure, Rank
 from ..thresholds import LARGE_CHANGE, WORTH_TELLING
 from .causes import with_causes
+from .moving_parts import motion_fact
 from .observations import Observations
-from .parts import movement
-from .series import RESIZED
+from .series import LEAST_SIZE_CHANGE
 from .states import with_state_names
 
-#: A chain is folded with over the first share of its native contacts, and unfolded with under the second.
+#: A chain is folded with over 85% of its native contacts, and unfolded with under 60%.
 _FOLDED, _UNFOLDED = 0.85, 0.6
 #: It is said to unfold only if it has under this share at some time. Otherwise its fold is merely loose.
-_LOST = 0.45
+_FOLD_LOST = 0.45
 #: The fold holds if the cores have half of the residues, and stay within 2.5 Å.
-_MOST, _HOLDS = 0.5, 2.5
+_LEAST_CORE_FRACTION, _MAX_CORE_RMSD = 0.5, 2.5
 
 
 def core_fact(run: Observations, anatomy: Anatomy) -> Fact | None:
@@ -44,11 +44,11 @@ def core_fact(run: Observations, anatomy: Anatomy) -> Fact | None:
         )
     n_core = sum(len(body.core.points) for body in bodies if body.core)
     n_residues = sum(len(body.whole.points) for body in bodies)
-    fact = run.follow(
+    fact = run.make_fact(
         f"{'the core' if len(bodies) == 1 else 'the core of each chain'} ({n_core} of {n_residues} residues)",
         series,
         parts=[body.listed[0].label for body in bodies],
-        share=sum(anatomy.account.within[body.whole.label] for body in bodies),
+        share=sum(anatomy.shares.internal[body.whole.label] for body in bodies),
         rank=Rank.DETAIL,
     )
     furthest = float(fact.values[fact.description.rows].max())
@@ -56,40 +56,48 @@ def core_fact(run: Observations, anatomy: Anatomy) -> Fact | None:
         return replace(fact, size=furthest, rank=Rank.DETAIL if fact.description.changes else Rank.MINOR)
     within = f"within {amount(furthest, ANGSTROM)}"
     brief = f"the core stays {within}"
-    if n_core >= _MOST * n_residues and furthest <= _HOLDS and not len(bodies[0].base_pairs):
+    if n_core >= _LEAST_CORE_FRACTION * n_residues and furthest <= _MAX_CORE_RMSD and not len(bodies[0].base_pairs):
         fact, brief = replace(fact, subject=f"the fold holds: {fact.subject}"), f"the fold holds, {within}"
-    return replace(fact, keeps=f"stays {within}", in_brief=(series.caption, brief), size=furthest)
+    return replace(fact, steady_words=f"stays {within}", overview_line=(series.caption, brief), size=furthest)
 
 
 def chain_facts(run: Observations, anatomy: Anatomy) -> list[Fact]:
     return [
-        fact for body in anatomy.bodies if body.is_chain and not body.core for fact in _coreless(run, anatomy, body)
+        fact
+        for body in anatomy.bodies
+        if body.is_chain and not body.core
+        for fact in _facts_without_core(run, anatomy, body)
     ]
 
 
-def _coreless(run: Observations, anatomy: Anatomy, body: Body) -> list[Fact]:
+def _facts_without_core(run: Observations, anatomy: Anatomy, body: Body) -> list[Fact]:
     """Describe a chain with no core by three series: its folding, its size and its shape.
 
     The one that says most comes first, and gets the chain's share of the motion.
     """
     label = body.whole.label
-    name, term = "the chain" if label == "chain" else label, anatomy.shaping[label]
-    placed = term.region.placed(run.sample_positions)
+    name, mover = "the chain" if label == "chain" else label, anatomy.coreless_chains[label]
+    placed = mover.region.placed(run.sample_positions)
     radius = anatomy.collective.named[label]["gyration"]
-    series = run.make.of(radius, Measure.SIZE, radius.label.removesuffix(f" of {label}"))
-    size = run.follow(name, series, structure=placed, parts=[label], terms=[term])
-    shape = movement(run, name, run.choices.moving[label], [term])
+    series = run.make.series(radius, Measure.SIZE, radius.label.removesuffix(f" of {label}"))
+    size = run.make_fact(name, series, structure=placed, parts=[label], movers=[mover])
+    shape = motion_fact(run, name, run.choices.moving[label], [mover])
     values = size.values[size.description.rows]
-    is_resized = size.description.changes or np.ptp(np.quantile(values, [0.05, 0.95])) > RESIZED * values.mean()
+    is_resized = (
+        size.description.changes or np.ptp(np.quantile(values, [0.05, 0.95])) > LEAST_SIZE_CHANGE * values.mean()
+    )
 
     facts = [fact for fact in [_folding(run, anatomy, body, name)] if fact]
     if is_resized and (size.description.changes or not facts):
         facts.append(size)
     if not facts:
         furthest = amount(float(shape.values[shape.description.rows].max()), ANGSTROM)
-        facts.append(shape if shape.size >= WORTH_TELLING else replace(shape, keeps=f"stays within {furthest}"))
-    first = replace(facts[0], share=term.share, size=shape.size, rank=Rank.MAIN)
-    return [first if first.keeps else with_causes(run, first), *(replace(fact, rank=Rank.DETAIL) for fact in facts[1:])]
+        facts.append(shape if shape.size >= WORTH_TELLING else replace(shape, steady_words=f"stays within {furthest}"))
+    first = replace(facts[0], share=mover.share, size=shape.size, rank=Rank.MAIN)
+    return [
+        first if first.steady_words else with_causes(run, first),
+        *(replace(fact, rank=Rank.DETAIL) for fact in facts[1:]),
+    ]
 
 
 def _folding(run: Observations, anatomy: Anatomy, body: Body, name: str) -> Fact | None:
@@ -99,9 +107,12 @@ def _folding(run: Observations, anatomy: Anatomy, body: Body, name: str) -> Fact
     if not (body.fold and contacts):
         return None
     states = divided_at(run.values(contacts), (_FOLDED + _UNFOLDED) / 2, (_FOLDED - _UNFOLDED) / 2)
-    if states is None or run.values(contacts).min() > _LOST:
+    if states is None or run.values(contacts).min() > _FOLD_LOST:
         return None
-    term = anatomy.shaping[label]
-    series, placed = run.make.of(contacts, Measure.FOLD, "native contacts"), term.region.placed(run.sample_positions)
-    fact = run.follow(name, series, structure=placed, partition=states, parts=[label], terms=[term])
+    mover = anatomy.coreless_chains[label]
+    series, placed = (
+        run.make.series(contacts, Measure.FOLD, "native contacts"),
+        mover.region.placed(run.sample_positions),
+    )
+    fact = run.make_fact(name, series, structure=placed, partition=states, parts=[label], movers=[mover])
     return with_state_names(fact, ["unfolded", "folded"]) if fact.motion else None

@@ -9,14 +9,14 @@ import numpy as np
 
 from .._arrays import BoolArray, FloatArray, IntArray, for_each
 from ..anatomy.anatomy import Anatomy
-from ..anatomy.interactions import Link
-from ..anatomy.secondary import amino_acids, dssp_of
-from ..anatomy.subject import Subject
+from ..anatomy.interaction_search import TrackedInteraction
+from ..anatomy.secondary_structure import amino_acids, dssp_of
+from ..anatomy.solute_model import SoluteModel
 from ..coordinates.coordinate import BINDING, Coordinate
 from ..coordinates.dictionary import Dictionary
-from ..coordinates.kinds import is_remote
+from ..coordinates.kinds import is_through_space
 from ..coordinates.measurements import Measurements
-from ..kinetics.description import DRIFT, FLUCTUATION, Description, between_halves, describe, without_rows
+from ..kinetics.description import DRIFT, FLUCTUATION, SeriesDescription, describe, shift_between_halves, without_rows
 from ..kinetics.states import Partition
 from ..kinetics.timeline import Rows
 from ..manifold.sampling import even_places
@@ -26,21 +26,21 @@ from ..records.findings import Interaction
 from ..records.motions import Motion
 from ..records.scheme import Scheme
 from ..thresholds import HALVES_AGREE
-from .choosing import Choices
 from .series import SeriesMaker
-from .states import ShareBetweenStates, follow_states, make_motion, names_of_states, partition_of
+from .series_choice import SeriesChoices
+from .states import ShareBetweenStates, make_motion, names_of_states, partition_of, state_series_of
 
-#: Whole frames are read again until they hold this many atoms in all; at least and at most this many frames.
+#: Whole frames are read again until they hold two million atoms in all; but at least 60 frames, and at most 500.
 _ATOMS_READ_AGAIN, _N_READ_AGAIN = 2**21, (60, 500)
 #: A subject has returned if it is within this share of its largest distance from where it started.
-_BACK = 0.5
-#: Shares of two states that differ by a quarter shift the mean structure by this share of its spread.
+_RETURN_FRACTION = 0.5
+#: The limit of HALVES_AGREE for a series with states: it is the shift when two populations change by a quarter.
 _HALVES_AGREE_IN_STATES = 0.55
 #: A subject does not merely fluctuate if the halves of the run differ by this share of its spread.
 _HALVES_DIFFER = 0.75
 
 
-class Chosen(NamedTuple):
+class ChosenCoordinate(NamedTuple):
     """A coordinate that the fit chose."""
 
     coordinate: Coordinate
@@ -48,28 +48,28 @@ class Chosen(NamedTuple):
     gain: float
 
 
-class Observed(NamedTuple):
-    link: Link
+class ObservedInteraction(NamedTuple):
+    tracked: TrackedInteraction
     interaction: Interaction
     present: BoolArray  #: at each row whose positions were kept
 
 
 @dataclass(frozen=True, eq=False)
 class Observations:
-    subject: Subject
+    model: SoluteModel
     anatomy: Anatomy | None
     scheme: Scheme
     make: SeriesMaker
-    choices: Choices
+    choices: SeriesChoices
     freedoms: list[Coordinate]  #: a torsion for each bond that can turn, and the puckers
     measurements: Measurements
     kept_positions: FloatArray  #: of the kept atoms, at ``measurements.rows``
     rows: Rows
     motions: list[Motion]
-    chosen: list[Chosen]
+    chosen: list[ChosenCoordinate]
     size: ShareBetweenStates
     has_reactions: bool  #: whether any bond forms or breaks
-    look: Callable[[IntArray], FloatArray]  #: reads the whole solute again, at some rows
+    read_solute: Callable[[IntArray], FloatArray]  #: reads the whole solute again, at some rows
 
     @property
     def kept(self) -> Molecule:
@@ -91,37 +91,37 @@ class Observations:
     def whole_frames(self) -> tuple[IntArray, FloatArray]:
         """Rows spread over the run, and every atom of the solute in each."""
         order = self.rows.timeline.order
-        n_frames = np.clip(_ATOMS_READ_AGAIN // len(self.subject.solute), *_N_READ_AGAIN)
+        n_frames = np.clip(_ATOMS_READ_AGAIN // len(self.model.solute), *_N_READ_AGAIN)
         rows = order[even_places(len(order), int(n_frames))]
         return rows, self.whole_solute(rows)
 
     def whole_solute(self, rows: IntArray) -> FloatArray:
         """Return every atom of the solute at these rows, which are read again unless they were all kept."""
-        is_at_hand = len(self.kept) == len(self.subject.solute) and self.measurements.has_every_row
-        return self.kept_positions[rows] if is_at_hand else self.look(rows)
+        is_at_hand = len(self.kept) == len(self.model.solute) and self.measurements.has_every_row
+        return self.kept_positions[rows] if is_at_hand else self.read_solute(rows)
 
     @cached_property
     def dssp(self) -> tuple[IntArray, IntArray] | None:
         """The atoms of the solute that stand for amino acids, and their codes in ``whole_frames``."""
-        if not self.subject.secondary.is_by_dssp:
+        if not self.model.secondary.is_by_dssp:
             return None
-        points = amino_acids(self.subject.solute, self.subject.composition)
-        codes = dssp_of(self.subject.solute, points, self.whole_frames[1])
+        points = amino_acids(self.model.solute, self.model.composition)
+        codes = dssp_of(self.model.solute, points, self.whole_frames[1])
         return None if codes is None else (points, codes)
 
     @cached_property
-    def interactions(self) -> list[Observed]:
+    def interactions(self) -> list[ObservedInteraction]:
         measured, found = self.measurements, []
         weights = np.isin(measured.rows, self.rows.timeline.order).astype(float)
         weights *= 1 if self.rows.weights is None else self.rows.weights[measured.rows]
-        links = self.subject.links_among(self.kept.indices)
-        presences = for_each(lambda link: link.presence(self.kept_positions, self.kept.indices), links)
-        for link, present in zip(links, presences, strict=True):
-            c = link.coordinate
+        links = self.model.interactions_among(self.kept.indices)
+        presences = for_each(lambda tracked: tracked.presence(self.kept_positions, self.kept.indices), links)
+        for tracked, present in zip(links, presences, strict=True):
+            c = tracked.coordinate
             share = float(np.average(present, weights=weights))
-            if not (link.is_telling or present.any()):
+            if not (tracked.is_notable or present.any()):
                 continue
-            found.append(Observed(link, Interaction(link.criterion.kind, c.label, share, c), present))
+            found.append(ObservedInteraction(tracked, Interaction(tracked.criterion.kind, c.label, share, c), present))
         return found
 
     def values(self, coordinate: Coordinate) -> FloatArray:
@@ -159,7 +159,7 @@ class Observations:
         is_among = np.isin(self.sample, rows)
         return structure[is_among if is_among.any() else [np.argmin(np.abs(self.sample - rows[0]))]].mean(axis=0)
 
-    def follow(
+    def make_fact(
         self,
         subject: str,
         series: Series,
@@ -173,14 +173,14 @@ class Observations:
         ``structure`` has the positions of a part at the rows of ``sample``. It is asked before the part is called
         sampled, or is said to return. ``partition`` gives the states, if they are not to be found from the series.
         """
-        c, timeline, solute = series.coordinate, self.rows.timeline, self.subject.solute
+        c, timeline, solute = series.coordinate, self.rows.timeline, self.model.solute
         values = self.values(c) if c and series.values is None else np.asarray(series.values)
         motion, states = None, None
         if c and np.isfinite(values).all():
             tidy = values.copy()
             tidy[timeline.order] = without_rows(values, series.reference_rows, timeline)
             partition = partition or partition_of(c, tidy[timeline.order], self.rows.weights_in_order, solute, timeline)
-            if states := partition and follow_states(c, partition, partition.bins(tidy), timeline, keeps_all=True):
+            if states := partition and state_series_of(c, partition, partition.bins(tidy), timeline, keeps_all=True):
                 names = names_of_states(c, states.partition, tidy, solute)
                 motion = make_motion(states, tidy, self.rows, self.size, names)
         description = describe(
@@ -189,7 +189,7 @@ class Observations:
             least=series.least,
             period=series.period,
             jumps=states.jumps if states else None,
-            is_sharp=bool(c and (c.group == BINDING or series.measure == Measure.PAIR or not is_remote(c))),
+            is_sharp=bool(c and (c.group == BINDING or series.measure == Measure.PAIR or not is_through_space(c))),
             reference_rows=series.reference_rows,
         )
         if structure is not None and timeline.ordered:
@@ -205,16 +205,16 @@ class Observations:
             **fields,
         )
 
-    def _by_whole_structure(self, description: Description, structure: FloatArray) -> Description:
+    def _by_whole_structure(self, description: SeriesDescription, structure: FloatArray) -> SeriesDescription:
         """A series may look stationary while its subject moves in a way that it does not see."""
         in_time = np.argsort(self.rows.frames[self.sample], kind="stable")
         weights = None if self.rows.weights is None else self.rows.weights[self.sample[in_time]]
-        shift = between_halves(structure[in_time], weights)
+        shift = shift_between_halves(structure[in_time], weights)
         limit = _HALVES_AGREE_IN_STATES if description.jumps else HALVES_AGREE
         kind = DRIFT if description.kind == FLUCTUATION and shift > _HALVES_DIFFER else description.kind
         return replace(description, kind=kind, sampled=description.sampled and shift <= limit)
 
-    def _returns(self, description: Description, structure: FloatArray | None) -> list[int]:
+    def _returns(self, description: SeriesDescription, structure: FloatArray | None) -> list[int]:
         """The changes that lead back to the first stage: in the series, and in the whole structure if there is one."""
         found = []
         for number, change in enumerate(description.changes):
@@ -223,7 +223,7 @@ class Observations:
             views = [[np.array(stage.level) for stage in stages]]
             if structure is not None:
                 views.append([self.mean_structure(structure, stage.rows) for stage in stages])
-            ways = ([float(np.linalg.norm(place - view[0])) for place in view] for view in views)
-            if all(way[-1] < _BACK * max(way) for way in ways):
+            distances = ([float(np.linalg.norm(place - view[0])) for place in view] for view in views)
+            if all(along[-1] < _RETURN_FRACTION * max(along) for along in distances):
                 found.append(number)
         return found

@@ -6,16 +6,16 @@ import numpy as np
 
 from .._arrays import FloatArray, IntArray, blocks
 from ..anatomy.anatomy import Anatomy
+from ..geometry.dssp import COIL, HELIX
+from ..geometry.superposition import rms_length, superposed
 from ..molecule.composition import stretch_label
-from ..parts.dssp import COIL, HELIX
-from ..parts.superposition import rms_length, superposed
 from ..records.facts import Fact, Measure, Series
 from ..thresholds import MAX_PEPTIDE
 from .observations import Observations
 
 #: The smallest change in the share of helix and strand that counts.
-_LEAST_ORDER = 0.1
-#: A stretch is shown if this many residues are helical in this share of the frames.
+_LEAST_DSSP_STEP = 0.1
+#: A stretch is shown if it has at least 4 residues, each of which is helical in 30% of the frames.
 _LEAST_HELIX, _OFTEN_HELICAL = 4, 0.3
 _MAX_HELICES = 3
 
@@ -29,7 +29,7 @@ def whole_facts(run: Observations, anatomy: Anatomy) -> list[Fact]:
     name = "the whole" if len(chains) > 1 else chains[0] if " " in chains[0] else f"the {chains[0]}"
     rmsd = from_start_of_each_run(run, rmsd)
     x = run.sample_positions[:, run.choices.points]
-    facts = [run.follow(name, series, structure=superposed(x, x[0])) for series in (rmsd, size)]
+    facts = [run.make_fact(name, series, structure=superposed(x, x[0])) for series in (rmsd, size)]
     return [*facts, *_secondary_structure(run, name)]
 
 
@@ -40,7 +40,7 @@ def from_start_of_each_run(run: Observations, rmsd: Series) -> Series:
         return rmsd
     fitted, points = np.split(run.kept.places(rmsd.coordinate.atoms), [rmsd.coordinate.n_fitted])
     values, starts = rmsd_within_runs(run, points, fitted if len(fitted) else None)
-    start = "the first frame of each run" + " of each copy" * (run.rows.n_copies > 1)
+    start = "the first frame of each run" + (" of each copy" if run.rows.n_copies > 1 else "")
     definition = run.make.define_rmsd(points, fitted if len(fitted) else None, start)
     return replace(rmsd, coordinate=None, values=values, reference_rows=starts, definition=definition)
 
@@ -73,7 +73,7 @@ def _secondary_structure(run: Observations, name: str) -> list[Fact]:
     if run.dssp is None:
         return []
     (points, codes), rows = run.dssp, run.whole_frames[0]
-    residues = run.make.selection(run.subject.solute.indices[points])
+    residues = run.make.selection(run.model.solute.indices[points])
     series = Series(
         Measure.ORDER,
         "helix and strand fraction",
@@ -81,17 +81,17 @@ def _secondary_structure(run: Observations, name: str) -> list[Fact]:
         "",
         f'The fraction of the residues of "{residues}" that DSSP puts in a helix or a strand, '
         f"run on all chains together.{run.on_sample(rows)}",
-        _LEAST_ORDER,
+        _LEAST_DSSP_STEP,
         values=run.at_every_row(rows, np.mean(codes != COIL, axis=1)),
     )
-    return [run.follow(name, series)]
+    return [run.make_fact(name, series)]
 
 
 def helix_facts(run: Observations, anatomy: Anatomy) -> list[Fact]:
     """The stretches of a peptide, or of a chain with no core, that are often helical, whatever the rest does."""
     if run.dssp is None:
         return []
-    (points, codes), rows, solute = run.dssp, run.whole_frames[0], run.subject.solute
+    (points, codes), rows, solute = run.dssp, run.whole_frames[0], run.model.solute
     loose = [
         b.whole.points for b in anatomy.bodies if b.is_chain and (not b.core or len(b.whole.points) <= MAX_PEPTIDE)
     ]
@@ -107,7 +107,7 @@ def helix_facts(run: Observations, anatomy: Anatomy) -> list[Fact]:
             values = run.at_every_row(rows, np.mean(codes[:, start:stop] == HELIX, axis=1))
             label = f"helix fraction of {name}"
             series = Series(Measure.ORDER, label, f"helix in {name}", "", definition, 0.3, values=values)
-            facts.append(run.follow(name, series))
+            facts.append(run.make_fact(name, series))
     return facts
 
 
@@ -117,7 +117,9 @@ def fluctuations(run: Observations, anatomy: Anatomy) -> dict[str, float]:
     A chain that comes off the others is fitted by itself.
     """
     chains = [body.whole.points for body in anatomy.bodies if body.is_chain]
-    groups = [points for points in chains if points[0] not in run.choices.points] + [run.choices.points] * bool(chains)
+    groups = [points for points in chains if points[0] not in run.choices.points]
+    if chains:
+        groups.append(run.choices.points)
     places, found = run.places(np.concatenate(rows_by_run(run))), dict[int, float]()
     weights = np.ones(len(places)) if run.rows.weights is None else run.rows.weights[run.measurements.rows[places]]
     for points in groups:

@@ -14,8 +14,8 @@ from ..records.facts import Fact, Measure, Rank
 from ..records.motions import Motion
 from .observations import Observations
 
-#: A bond is whole within the first of these Å of its ideal length, and is not yet or no longer there beyond the second.
-_WHOLE, _STRETCHED = 0.2, 0.45
+#: A bond is intact within 0.2 Å of its ideal length, and is broken or not yet formed beyond 0.45 Å.
+_INTACT_STRETCH, _BROKEN_STRETCH = 0.2, 0.45
 #: With more crossings than this, an atom that two others hand over is one subject, and not two bonds.
 _MANY_HOPS = 2
 
@@ -33,10 +33,10 @@ def reaction_facts(run: Observations) -> list[Fact]:
 
 
 def _hops(run: Observations, transfer: Coordinate) -> Fact:
-    mover = run.subject.solute.places(transfer.atoms)[1]
-    noun = "the proton" if run.subject.solute.elements[mover] == "H" else "the atom"
-    series = run.make.of(transfer, caption="difference of its two bonds")
-    return run.follow(f"{noun} {run.subject.namer.labeller.names[mover]}", series)
+    mover = run.model.solute.places(transfer.atoms)[1]
+    noun = "the proton" if run.model.solute.elements[mover] == "H" else "the atom"
+    series = run.make.series(transfer, caption="difference of its two bonds")
+    return run.make_fact(f"{noun} {run.model.namer.labeller.names[mover]}", series)
 
 
 def _bonds(run: Observations, motion: Motion) -> list[Fact]:
@@ -45,7 +45,7 @@ def _bonds(run: Observations, motion: Motion) -> list[Fact]:
     A path that starts at a transition state never shows the new bond as absent, only as stretched. So the other bonds
     of the reacting atoms are looked at too.
     """
-    solute = run.subject.solute
+    solute = run.model.solute
     reacting = [c for c in (motion.coordinate, *motion.partners) if c.group == REACTIVE]
     own = graph.canonical(np.vstack([list(pairwise(solute.places(c.atoms))) for c in reacting]))
     others = [
@@ -61,15 +61,17 @@ def _bonds(run: Observations, motion: Motion) -> list[Fact]:
 
 
 def _bond(run: Observations, pair: IntArray, *, is_own: bool) -> Fact | None:
-    solute, namer = run.subject.solute, run.subject.namer
+    solute, namer = run.model.solute, run.model.namer
     length, partition = namer.reactive(solute.indices[pair].tolist()), None
     if not is_own:
         ideal = float(ideal_lengths(solute.elements, pair[None])[0])
-        partition = divided_at(run.values(length), ideal + (_WHOLE + _STRETCHED) / 2, (_STRETCHED - _WHOLE) / 2)
+        partition = divided_at(
+            run.values(length), ideal + (_INTACT_STRETCH + _BROKEN_STRETCH) / 2, (_BROKEN_STRETCH - _INTACT_STRETCH) / 2
+        )
         if partition is None:
             return None
     elements, names = "–".join(solute.elements[pair]), "–".join(namer.labeller.names[atom] for atom in pair)
-    subject = f"the {elements} bond" + f" ({names})" * (names != elements)
-    fact = run.follow(subject, run.make.of(length, Measure.BOND, f"distance {names}"), partition=partition)
+    subject = f"the {elements} bond" + (f" ({names})" if names != elements else "")
+    fact = run.make_fact(subject, run.make.series(length, Measure.BOND, f"distance {names}"), partition=partition)
     # A hot bond that is stretched now and then has not reacted.
     return fact if is_own or len(fact.description.changes) == 1 else None

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._arrays import FloatArray, IntArray
-from ..coordinates.collective import Maker
+from ..coordinates.collective import CoordinateMaker
 from ..coordinates.coordinate import ANGSTROM, COLLECTIVE, DEGREES, Coordinate, short_label
-from ..coordinates.kinds import is_remote, kind_of
+from ..coordinates.kinds import is_through_space, kind_of
 from ..molecule.composition import point_name
 from ..molecule.molecule import Molecule
 from ..records.facts import Measure, Series
@@ -17,7 +17,7 @@ from ..records.facts import Measure, Series
 #: The smallest step of a length in Å, of a bond's length, of a torsion in degrees, of a hinge, and of a share.
 LEAST_LENGTH, _LEAST_BOND, _LEAST_TURN, _LEAST_BEND, LEAST_SHARE = 1.0, 0.3, 30.0, 10.0, 0.15
 #: A chain collapses or extends if its radius of gyration changes by this share. A fold that only deforms changes less.
-RESIZED = 0.1
+LEAST_SIZE_CHANGE = 0.1
 _LONGEST_CAPTION = 25
 
 
@@ -47,7 +47,7 @@ class SeriesMaker:
             "bead" if self.kept.is_beads else "trace" if is_trace else "heavy-atom"
         )
 
-    def of(self, coordinate: Coordinate, measure: Measure = Measure.OTHER, caption: str = "") -> Series:
+    def series(self, coordinate: Coordinate, measure: Measure = Measure.OTHER, caption: str = "") -> Series:
         """The series of any coordinate but an RMSD."""
         c, name = coordinate, short_label(coordinate)
         least = {ANGSTROM: LEAST_LENGTH, DEGREES: _LEAST_BEND, "": LEAST_SHARE}.get(c.unit, 0.0)
@@ -55,11 +55,11 @@ class SeriesMaker:
             least = 0.0
         elif c.unit == DEGREES and c.period and c.group != COLLECTIVE:
             least = _LEAST_TURN
-        elif c.unit == ANGSTROM and not is_remote(c):
+        elif c.unit == ANGSTROM and not is_through_space(c):
             least = _LEAST_BOND
         elif measure == Measure.SIZE:
             x = self.kept.positions[self.kept.places(c.atoms)]
-            least = RESIZED * float(np.sqrt(x.var(axis=0).sum()))
+            least = LEAST_SIZE_CHANGE * float(np.sqrt(x.var(axis=0).sum()))
         return Series(
             measure,
             c.label,
@@ -75,7 +75,7 @@ class SeriesMaker:
         atoms, start = self.atoms_name(points), sample.names[k] if k else sample.start
         label = f"{atoms} RMSD{f' of {name}' if name else ''} from {start}"
         definition = self.define_rmsd(points, fitted, sample.names[k])
-        coordinate = Maker(self.kept).rmsd(label, sample.positions[k], points, fitted)
+        coordinate = CoordinateMaker(self.kept).rmsd(label, sample.positions[k], points, fitted)
         series = Series(
             Measure.RMSD, label, f"{atoms} RMSD from {start}", ANGSTROM, definition, LEAST_LENGTH, coordinate
         )

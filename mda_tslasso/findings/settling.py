@@ -13,47 +13,49 @@ from ..kinetics.equilibration import keeps_changing, plateau_start, relaxation_e
 from ..kinetics.timeline import Rows
 from ..records.facts import Fact, Measure, Rank
 from ..thresholds import LARGE_CHANGE, MIN_FRAMES, RELAXATIONS_NEEDED
+from .moving_parts import is_short_terminus
 from .observations import Observations
 from .overview import rmsd_within_runs
-from .parts import is_short_terminus
 
 #: An RMSD is still growing if it rises by a tenth of its level, and by at least 0.25 Å.
-_GROWS, _LEAST_GROWTH = 0.1, 0.25
+_LEAST_RELATIVE_GROWTH, _LEAST_GROWTH = 0.1, 0.25
 #: A series that jumps must do so this often, or the run may as well be in the middle of a change.
 _LEAST_CROSSINGS = 4
 #: A run has not settled if its last change comes after this share of it.
-_LATEST = 0.6
+_LATEST_CUT = 0.6
 #: Among many runs, one may seem to change by chance. So this share of them must.
-_OF_THE_RUNS = 1 / 3
+_LEAST_FRACTION_OF_RUNS = 1 / 3
 
 
-class Outcome(Enum):
+class SettlingStatus(Enum):
     SETTLED = auto()
     CHANGING = auto()
     UNKNOWN = auto()
 
 
 class Settling(NamedTuple):
-    outcome: Outcome
+    outcome: SettlingStatus
     cut: int = 0  #: where a settled run's equilibrium starts, in steps from the start of each run
     because: Fact | None = None  #: the series that still changes, or that is too slow to judge
 
 
 def judge_settling(run: Observations, overview: list[Fact], shown: list[Fact]) -> Settling:
     if not run.rows.timeline.ordered or len(run.rows.timeline) < MIN_FRAMES:
-        return Settling(Outcome.UNKNOWN)
+        return Settling(SettlingStatus.UNKNOWN)
     # A reaction, or a partner that leaves, is what the run is about, and no start to be dropped.
     for fact in [*shown, *overview]:
         if fact.kind == EVENT and fact.series.measure in (Measure.BOND, Measure.SITE):
-            return Settling(Outcome.UNKNOWN, because=fact)
-    standard = [fact for fact in overview if not (fact.keeps or fact.parts)]
-    large = [fact for fact in shown if fact.rank <= Rank.MAIN and not fact.keeps and not 0 < fact.size < LARGE_CHANGE]
+            return Settling(SettlingStatus.UNKNOWN, because=fact)
+    standard = [fact for fact in overview if not (fact.steady_words or fact.parts)]
+    large = [
+        fact for fact in shown if fact.rank <= Rank.MAIN and not fact.steady_words and not 0 < fact.size < LARGE_CHANGE
+    ]
     verdicts = [settling_of(run.rows, fact, is_standard=True, inner=_inner_rmsd(run, fact)) for fact in standard]
     verdicts += [settling_of(run.rows, fact, is_standard=fact in standard) for fact in large]
-    for outcome in (Outcome.CHANGING, Outcome.UNKNOWN):
+    for outcome in (SettlingStatus.CHANGING, SettlingStatus.UNKNOWN):
         if verdict := next((verdict for verdict in verdicts if verdict.outcome == outcome), None):
             return verdict
-    return Settling(Outcome.SETTLED, max((verdict.cut for verdict in verdicts), default=0))
+    return Settling(SettlingStatus.SETTLED, max((verdict.cut for verdict in verdicts), default=0))
 
 
 def settling_of(rows: Rows, fact: Fact, *, is_standard: bool, inner: Fact | None = None) -> Settling:
@@ -64,23 +66,23 @@ def settling_of(rows: Rows, fact: Fact, *, is_standard: bool, inner: Fact | None
     """
     description = fact.description
     if description.sampled and not is_standard:
-        return Settling(Outcome.SETTLED)
+        return Settling(SettlingStatus.SETTLED)
     if description.kind == JUMPS and not description.changes:
         is_busy = description.jumps and description.jumps.crossings.sum() >= _LEAST_CROSSINGS * rows.n_runs
-        return Settling(Outcome.SETTLED) if is_busy else Settling(Outcome.UNKNOWN, because=fact)
+        return Settling(SettlingStatus.SETTLED) if is_busy else Settling(SettlingStatus.UNKNOWN, because=fact)
     if len(description.changes) - 1 in fact.returns:
         # One excursion is no relaxation. If it is large, the run is too short to tell how usual it is.
-        return Settling(Outcome.SETTLED) if is_standard else Settling(Outcome.UNKNOWN, because=fact)
+        return Settling(SettlingStatus.SETTLED) if is_standard else Settling(SettlingStatus.UNKNOWN, because=fact)
     is_rmsd = is_standard and fact.series.measure == Measure.RMSD
     cuts = _cuts(rows, fact, is_rmsd=is_rmsd)
     if inner:
         cuts = np.minimum(cuts, _cuts(rows, inner, is_rmsd=True))
-    if np.mean(np.isinf(cuts)) >= _OF_THE_RUNS:
-        return Settling(Outcome.CHANGING, because=fact)
-    cut = int(cuts[np.isfinite(cuts)].max()) if np.mean(cuts > 0) >= _OF_THE_RUNS else 0
+    if np.mean(np.isinf(cuts)) >= _LEAST_FRACTION_OF_RUNS:
+        return Settling(SettlingStatus.CHANGING, because=fact)
+    cut = int(cuts[np.isfinite(cuts)].max()) if np.mean(cuts > 0) >= _LEAST_FRACTION_OF_RUNS else 0
     if description.kind == DRIFT and not is_standard and not (cut and _is_quick_after(rows, fact, cut)):
-        return Settling(Outcome.UNKNOWN, because=fact)
-    return Settling(Outcome.SETTLED, cut)
+        return Settling(SettlingStatus.UNKNOWN, because=fact)
+    return Settling(SettlingStatus.SETTLED, cut)
 
 
 def _is_quick_after(rows: Rows, fact: Fact, cut: int) -> bool:
@@ -101,8 +103,8 @@ def _cuts(rows: Rows, fact: Fact, *, is_rmsd: bool) -> FloatArray:
             continue
         ends = [int(np.argmax(in_run == c.span[1])) for c in fact.description.changes if c.before.run == number]
         cut = max(ends) if ends else steps[plateau_start(series) if is_rmsd else relaxation_end(series)]
-        least = max(_GROWS * series.mean(), _LEAST_GROWTH) if is_rmsd else fact.series.least / 2
-        is_changing = cut > _LATEST * steps[-1] or keeps_changing(series[steps >= cut] if ends else series, least)
+        least = max(_LEAST_RELATIVE_GROWTH * series.mean(), _LEAST_GROWTH) if is_rmsd else fact.series.least / 2
+        is_changing = cut > _LATEST_CUT * steps[-1] or keeps_changing(series[steps >= cut] if ends else series, least)
         cuts.append(np.inf if is_changing else cut)
     return np.array(cuts or [0], dtype=float)
 
@@ -125,4 +127,4 @@ def _inner_rmsd(run: Observations, fact: Fact) -> Fact | None:
     if not tails:
         return None
     values = rmsd_within_runs(run, np.setdiff1d(run.choices.points, np.concatenate(tails)))[0]
-    return run.follow(fact.subject, replace(fact.series, coordinate=None, values=values))
+    return run.make_fact(fact.subject, replace(fact.series, coordinate=None, values=values))

@@ -6,15 +6,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .._arrays import FloatArray, IntArray
-from ..anatomy.subject import Subject
+from ..anatomy.solute_model import SoluteModel
 from ..coordinates.coordinate import Coordinate, folded_period
 from ..coordinates.kinds import kind_of
 from ..coordinates.kinds.puckering import BOAT_OR_SKEW, BOAT_OR_TWIST, equator_name
 from ..kinetics.jumps import Jumps, analyse_jumps, shares_and_errors
 from ..kinetics.levels import find_states
-from ..kinetics.pace import Pace, are_sampled, pace_of_jumps
 from ..kinetics.states import Partition, before_and_after, divided_at
 from ..kinetics.timeline import Rows, Timeline
+from ..kinetics.timescale import Timescale, are_sampled, timescale_of_jumps
 from ..manifold.connectivity import wrapped
 from ..manifold.sampling import spread_rows
 from ..molecule.molecule import Molecule
@@ -25,7 +25,7 @@ from ..trajectory.boxes import minimum_image
 from ..trajectory.walk import FrameReader
 
 #: Å. A narrower box would fold a whole ring onto itself, and so is taken for a placeholder.
-_HOLDS_A_RING = 8.0
+_NARROWEST_BOX = 8.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +36,7 @@ class StateSeries:
     partition: Partition
     labels: IntArray  #: in the timeline's order
     jumps: Jumps
-    pace: Pace
+    pace: Timescale
 
 
 def partition_of(
@@ -52,7 +52,7 @@ def partition_of(
     if kind.saturates:
         return None
     # A torsion has wells by its nature. Lengths mostly have none, and many are looked at.
-    sigmas = REMOTE_DIP_SIGMAS if kind.is_remote(coordinate) else DIP_SIGMAS
+    sigmas = REMOTE_DIP_SIGMAS if kind.is_through_space(coordinate) else DIP_SIGMAS
     return find_states(values, weights, folded_period(coordinate), timeline, sigmas)
 
 
@@ -63,7 +63,7 @@ def names_of_states(coordinate: Coordinate, partition: Partition, values: FloatA
     return kind_of(coordinate).state_names(coordinate, partition.centers, members, solute)
 
 
-def follow_states(
+def state_series_of(
     coordinate: Coordinate, partition: Partition, bins: IntArray, timeline: Timeline, *, keeps_all: bool = False
 ) -> StateSeries | None:
     """A length that drifts through several states is taken as before and after, unless ``keeps_all``."""
@@ -71,11 +71,11 @@ def follow_states(
     jumps = analyse_jumps(labels, len(partition.centers), timeline)
     has_wells = bool(coordinate.bond)
     if len(partition.centers) > 2 and not (has_wells or keeps_all or timeline.runs[-1]) and jumps.one_way:
-        return follow_states(coordinate, before_and_after(partition, labels[0], labels[-1]), bins, timeline)
+        return state_series_of(coordinate, before_and_after(partition, labels[0], labels[-1]), bins, timeline)
     # A threefold rotor has little room for states, and a few swings look like them.
     if labels.min() == labels.max() or (coordinate.symmetry > 2 and not (are_sampled(jumps) and jumps.relaxation > 1)):
         return None
-    return StateSeries(coordinate, partition, labels, jumps, pace_of_jumps(jumps, timeline))
+    return StateSeries(coordinate, partition, labels, jumps, timescale_of_jumps(jumps, timeline))
 
 
 class ShareBetweenStates:
@@ -136,7 +136,7 @@ def make_motion(
     )
 
 
-def with_equator_names(motion: Motion, subject: Subject, rows: Rows, reader: FrameReader) -> Motion:
+def with_equator_names(motion: Motion, subject: SoluteModel, rows: Rows, reader: FrameReader) -> Motion:
     """θ cannot tell a boat from a twist-boat, so some frames of such a state are looked at again."""
     states = list(motion.states)
     for k, state in enumerate(states):
@@ -144,8 +144,8 @@ def with_equator_names(motion: Motion, subject: Subject, rows: Rows, reader: Fra
             members = np.flatnonzero(motion.labels == k)
             members = members[members // (len(rows.frames) // rows.n_copies) == state.copy]
             ring = subject.copies[state.copy, subject.solute.places(motion.coordinate.atoms)]
-            frames = reader.look_at(rows.frames[members[spread_rows(len(members), 60)]], ring)
-            boxes = frames.boxes * (frames.boxes[:, :3].min() > _HOLDS_A_RING)
+            frames = reader.read_atoms(rows.frames[members[spread_rows(len(members), 60)]], ring)
+            boxes = frames.boxes * (frames.boxes[:, :3].min() > _NARROWEST_BOX)
             x = minimum_image(frames.positions - frames.positions[:, :1], boxes)
             states[k] = replace(state, name=equator_name(state.name, x))
     return replace(motion, states=states)

@@ -9,16 +9,16 @@ from scipy.spatial import cKDTree
 
 from .._arrays import FloatArray, IntArray, blocks
 from .._text import one_line
-from ..anatomy.interactions import links_between
-from ..anatomy.subject import Subject
-from ..coordinates.collective import Maker
+from ..anatomy.interaction_search import interactions_between
+from ..anatomy.solute_model import SoluteModel
+from ..coordinates.collective import CoordinateMaker
 from ..coordinates.coordinate import ANGSTROM, INTERACTION, Coordinate
 from ..coordinates.dictionary import Dictionary
 from ..coordinates.kinds import KINDS
 from ..coordinates.kinds.custom import Function, as_coordinate
 from ..coordinates.questions import Question
 from ..errors import Cure, InputError
-from ..parts.superposition import rms_length, superposed
+from ..geometry.superposition import rms_length, superposed
 from ..records.facts import Fact, HoldingInteraction, Measure, Series
 from ..records.findings import Interaction, stand_in
 from ..trajectory.boxes import Frames, is_real
@@ -26,10 +26,10 @@ from .observations import Observations
 from .series import LEAST_LENGTH, SeriesMaker
 
 #: An interaction is named if it is there in this share of the frames.
-_SELDOM = 0.01
+_LEAST_OCCUPANCY = 0.01
 
 
-def check_questions(questions: list[Question], subject: Subject) -> None:
+def check_questions(questions: list[Question], subject: SoluteModel) -> None:
     """Refuse a question about atoms that are not analysed. Only a distance may reach beyond them."""
     for question in questions:
         if _places(question, subject) is not None or (len(question.sites) == 2 and len(subject.copies) == 1):
@@ -42,7 +42,7 @@ def check_questions(questions: list[Question], subject: Subject) -> None:
         )
 
 
-def _places(question: Question, subject: Subject) -> list[IntArray] | None:
+def _places(question: Question, subject: SoluteModel) -> list[IntArray] | None:
     """Where each of its sets of atoms is in the solute; None unless they all lie in the same copies of it."""
     n_atoms = subject.copies.shape[1]
     place_of = np.full(max(subject.copies.max(), *map(max, question.atom_sets)) + 1, -1)
@@ -58,14 +58,14 @@ class Watcher:
 
     def __init__(self, run: Observations, read: Callable[[IntArray, IntArray], Frames]) -> None:
         self._run, self._read = run, read
-        self._solute = run.subject.solute
+        self._solute = run.model.solute
         self._make = SeriesMaker(self._solute, run.make.selection)
         #: The values of the coordinates that the exports take in place of a series with no gradient.
         self.substitutes: dict[Coordinate, FloatArray] = {}
 
     def answer(self, question: Question, heavy_among: Callable[[IntArray], IntArray]) -> Fact:
         """``heavy_among`` picks the heavy atoms from some atoms of the Universe."""
-        name, places = one_line(question.name), _places(question, self._run.subject)
+        name, places = one_line(question.name), _places(question, self._run.model)
         if places is None:
             return self._distance_in_box(name, *(heavy_among(np.array(site)) for site in question.sites))
         if isinstance(question.formula, Function):
@@ -90,24 +90,24 @@ class Watcher:
     def _angle(self, name: str, sites: list[IntArray]) -> Coordinate:
         kind = KINDS["angle" if len(sites) == 3 else "torsion"]
         if max(map(len, sites)) > 1:
-            return Maker(self._solute).of_centers(kind, name, *sites)
+            return CoordinateMaker(self._solute).of_centers(kind, name, *sites)
         return kind.make(self._atoms(np.concatenate(sites)), name)
 
     def _of_coordinate(self, coordinate: Coordinate, functions: dict[Coordinate, Function]) -> Fact:
         dictionary = Dictionary([coordinate], self._solute.indices, functions)
         values = np.concatenate([dictionary.values(x)[:, 0] for _, x in self._whole_frames()])
-        series = replace(self._make.of(coordinate, caption=coordinate.kind), values=values)
+        series = replace(self._make.series(coordinate, caption=coordinate.kind), values=values)
         if functions:
             series = replace(series, caption="your function")
-        return self._run.follow(coordinate.label, series, to_bias=None if functions else coordinate)
+        return self._run.make_fact(coordinate.label, series, to_bias=None if functions else coordinate)
 
     def _core(self, points: IntArray) -> IntArray:
         """What a stretch is fitted on: the core of its own chain, or else of the first, or else the whole."""
         run = self._run
         if not run.anatomy:
             return np.flatnonzero(self._solute.heavy | (self._solute.heavy.sum() < 3))
-        assert run.subject.composition
-        numbers = set(run.subject.composition.molecules[points].tolist())
+        assert run.model.composition
+        numbers = set(run.model.composition.molecules[points].tolist())
         own = [body for number, body in enumerate(run.anatomy.bodies) if {number} == numbers and body.core]
         body = (own or run.anatomy.bodies)[0]
         return self._solute.places(run.kept.indices[(body.core or body.whole).points])
@@ -119,7 +119,7 @@ class Watcher:
         pieces = rows.runs + (rows.runs.max() + 1) * (np.arange(len(rows.frames)) * rows.n_copies // len(rows.frames))
         order = rows.timeline.order
         starts = order[np.sort(np.unique(pieces[order], return_index=True)[1])]
-        references = dict(zip(pieces[starts].tolist(), run.look(starts), strict=True))
+        references = dict(zip(pieces[starts].tolist(), run.read_solute(starts), strict=True))
         first = references[pieces[starts[0]]]
         values, from_first = np.empty((2, len(pieces)))
 
@@ -136,10 +136,10 @@ class Watcher:
         is_one = len(starts) == 1
         start = f"frame {rows.frames[starts[0]]}"
         label = name if is_one else f"RMSD of {name} from {start}"
-        coordinate = Maker(self._solute).rmsd(label, first, points, core)
+        coordinate = CoordinateMaker(self._solute).rmsd(label, first, points, core)
         if not is_one:
             self.substitutes[coordinate] = from_first
-            start = "the first frame of each run" + " of each copy" * (rows.n_copies > 1)
+            start = "the first frame of each run" + (" of each copy" if rows.n_copies > 1 else "")
         series = Series(
             Measure.RMSD,
             name,
@@ -153,11 +153,13 @@ class Watcher:
         )
         structure = superposed(run.whole_frames[1][:, both], first[both], slice(len(core)), slice(len(core), None))
         nearest = np.abs(run.sample[:, None] - run.whole_frames[0]).argmin(axis=1)
-        return run.follow(name, series, structure=structure[nearest], to_bias=coordinate)
+        return run.make_fact(name, series, structure=structure[nearest], to_bias=coordinate)
 
     def _distance(self, name: str, first: IntArray, second: IntArray) -> Fact:
         run, solute = self._run, self._solute
-        links = links_between(run.subject.solute, run.whole_frames[1], first, second) if run.subject.atomistic else []
+        links = (
+            interactions_between(run.model.solute, run.whole_frames[1], first, second) if run.model.atomistic else []
+        )
         values, pairs = np.empty(len(run.rows.frames)), np.empty((len(run.rows.frames), 2), dtype=int)
         present = np.empty((len(links), len(values)), dtype=bool)
         for block, x in self._whole_frames():
@@ -165,26 +167,28 @@ class Watcher:
                 distances, partners = cKDTree(frame[second]).query(frame[first])
                 nearest = np.argmin(distances)
                 values[row], pairs[row] = distances[nearest], (first[nearest], second[partners[nearest]])
-            for number, link in enumerate(links):
-                present[number, block] = link.presence(x, solute.indices)
+            for number, tracked in enumerate(links):
+                present[number, block] = tracked.presence(x, solute.indices)
 
         # An engine needs a gradient, so it gets the distance of the two atoms that are most often the nearest.
         distinct, counts = np.unique(pairs, axis=0, return_counts=True)
         usual, is_exact = distinct[np.argmax(counts)], len(first) == len(second) == 1
         ends = "-".join(f"{solute.residues[atom]}:{solute.names[atom]}" for atom in usual)
-        pair = Maker(solute).pair(name if is_exact else f"distance {ends}", usual, INTERACTION)
+        pair = CoordinateMaker(solute).pair(name if is_exact else f"distance {ends}", usual, INTERACTION)
         if not is_exact:
             gaps = (np.linalg.norm(x[:, usual[0]] - x[:, usual[1]], axis=1) for _, x in self._whole_frames())
             self.substitutes[pair] = np.concatenate(list(gaps))
 
         shares = [float(np.average(row[run.rows.timeline.order], weights=run.rows.weights_in_order)) for row in present]
         holding = []
-        for link, share in sorted(zip(links, shares, strict=True), key=lambda found: -found[1]):
-            if share >= _SELDOM:
-                interaction = Interaction(link.criterion.kind, link.coordinate.label, share, link.coordinate)
-                holding.append(HoldingInteraction(interaction, share, link.names))
+        for tracked, share in sorted(zip(links, shares, strict=True), key=lambda found: -found[1]):
+            if share >= _LEAST_OCCUPANCY:
+                interaction = Interaction(tracked.criterion.kind, tracked.coordinate.label, share, tracked.coordinate)
+                holding.append(HoldingInteraction(interaction, share, tracked.names))
         series = self._shortest(name, solute.indices[first], solute.indices[second], values, "")
-        return run.follow(name, replace(series, coordinate=pair) if is_exact else series, holding=holding, to_bias=pair)
+        return run.make_fact(
+            name, replace(series, coordinate=pair) if is_exact else series, holding=holding, to_bias=pair
+        )
 
     def _distance_in_box(self, name: str, first: IntArray, second: IntArray) -> Fact:
         """For atoms beyond the solute, such as an ion or water, which are never made whole."""
@@ -195,7 +199,7 @@ class Watcher:
             for x, box, has_box in zip(frames.positions, frames.boxes, is_real(frames.boxes), strict=True):
                 values.append(distance_array(x[ours], x[theirs], box if has_box else None).min())
         series = self._shortest(name, first, second, np.array(values), ", with the nearest periodic image")
-        return self._run.follow(name, series)
+        return self._run.make_fact(name, series)
 
     def _shortest(self, name: str, first: IntArray, second: IntArray, values: FloatArray, how: str) -> Series:
         selection = self._make.selection

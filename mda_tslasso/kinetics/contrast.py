@@ -11,8 +11,8 @@ from .._arrays import BoolArray, FloatArray, IntArray
 from ..thresholds import WIDER
 from .correlation import inefficiency
 from .jumps import N_BATCHES, analyse_jumps, shares_and_errors
-from .pace import are_sampled, pace_of_values
 from .timeline import Timeline
+from .timescale import are_sampled, timescale_of_values
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +27,7 @@ class Occupancy:
 
 
 @dataclass(frozen=True, eq=False)
-class Contrast:
+class PopulationChanges:
     """For each state, the second series against the first."""
 
     changes: FloatArray
@@ -48,7 +48,7 @@ def occupancy(
     return Occupancy(shares, errors, sampled, (visits == 0) | (visits == len(labels)), len(labels))
 
 
-def contrast(a: Occupancy, b: Occupancy, widening: float = 1.0) -> Contrast:
+def contrast(a: Occupancy, b: Occupancy, widening: float = 1.0) -> PopulationChanges:
     """Test the change in each state's share, with errors that are multiplied by ``widening``.
 
     A state that one series never enters, or never leaves, is judged by how freely the other crosses.
@@ -61,7 +61,7 @@ def contrast(a: Occupancy, b: Occupancy, widening: float = 1.0) -> Contrast:
     errors = widening * np.sqrt(middle * (1 - middle) * (inverse_a + inverse_b))
     sampled = (a.sampled | b.sampled) & (a.sampled | a.constant) & (b.sampled | b.constant)
     p_values = 2 * stdtr(2 * (N_BATCHES - 1), -np.abs(changes) / np.maximum(errors, 1e-12))
-    return Contrast(changes, errors, sampled, np.where(sampled, p_values, 1.0))
+    return PopulationChanges(changes, errors, sampled, np.where(sampled, p_values, 1.0))
 
 
 class Shift(NamedTuple):
@@ -112,7 +112,7 @@ def clear_shifts(
     A mean must move by ``least``. Neither is believed unless both series were sampled.
     """
     for values, timeline in zip(series, timelines, strict=True):
-        if timeline.ordered and not pace_of_values(values, 0, timeline).is_long_enough:
+        if timeline.ordered and not timescale_of_values(values, 0, timeline).is_long_enough:
             return {}
     mean, spread = mean_shift(series, weights), spread_shift(series, weights)
     narrow, wide = sorted(spread[:2])

@@ -48,7 +48,7 @@ def relaxation_time(series: FloatArray) -> float:
     return float(1 / np.log((steps + 1) / (steps - 1)))
 
 
-def memory(values: FloatArray, period: float, timeline: Timeline) -> float:
+def lag_one_correlation(values: FloatArray, period: float, timeline: Timeline) -> float:
     """The correlation of a series, in the timeline's order, with itself one step later in the same run."""
     within = ~timeline.starts[1:]
     series = np.exp(2j * np.pi * values / period) if period else values.astype(float)

@@ -12,28 +12,28 @@ from ..thresholds import CROSSINGS_EACH_WAY, HALVES_AGREE, LEAST_TO_SAMPLE, MIN_
 from .correlation import deviations
 from .equilibration import relaxation_end
 from .jumps import Jumps
-from .pace import Pace, pace_of_jumps, pace_of_values
 from .stages import edges_by_level, edges_by_state, reaches, steps_between
 from .timeline import Rows, Timeline
+from .timescale import Timescale, timescale_of_jumps, timescale_of_values
 
 JUMPS, EVENT, DRIFT, FLUCTUATION, STEADY = "jumps", "event", "drift", "fluctuation", "steady"
 #: A change that takes this share of its run is no event.
-_GRADUAL = 0.3
+_LONGEST_EVENT = 0.3
 #: A step from one frame to the next is an event, even with no states, if it holds this share of the variance.
-_PLAIN_STEP = 0.9
+_CLEAR_STEP_VARIANCE = 0.9
 #: A change lasts if the series keeps its new level for this share of the run, to the end.
-_LASTING = 0.1
-#: A series makes a visit once it is the first of these many usual widths out, and is back under the second.
-_OUT, _BACK = 4.0, 2.0
+_LEAST_STAY = 0.1
+#: A visit begins 4 robust standard deviations above the median, and ends once the series is back under 2.
+_VISIT_WIDTHS, _RETURN_WIDTHS = 4.0, 2.0
 #: The standard deviation of a normal distribution, over its median absolute deviation.
 _NORMAL_WIDTH = 1.4826
 #: Runs make up one path if this many in a row are in one state, and as many after them in another.
-_IN_A_ROW = 4
+_LEAST_RUNS_IN_ROW = 4
 #: Shares in the two halves of a run agree if they are this close.
-_SAME_SHARE = 0.25
+_POPULATION_TOLERANCE = 0.25
 
 
-class Stretch(NamedTuple):
+class RunStage(NamedTuple):
     """A stage of one run."""
 
     run: int
@@ -43,8 +43,8 @@ class Stretch(NamedTuple):
 
 
 class Change(NamedTuple):
-    before: Stretch
-    after: Stretch
+    before: RunStage
+    after: RunStage
     row: int  #: the first row after it; of a gradual change, the middle one
     span: tuple[int, int]  #: the last row before it, and the first after
     share_of_run: float  #: how long it takes
@@ -61,10 +61,10 @@ class Visits(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Description:
+class SeriesDescription:
     kind: str
     rows: IntArray  #: those in which the series was measured, in order of time
-    stages: list[Stretch]
+    stages: list[RunStage]
     changes: list[Change] = field(default_factory=list)
     jumps: Jumps | None = None  #: between its states, if it has any
     visits: Visits | None = None
@@ -92,7 +92,7 @@ def describe(
     jumps: Jumps | None = None,
     is_sharp: bool = False,
     reference_rows: IntArray | None = None,
-) -> Description:
+) -> SeriesDescription:
     """``values`` has an entry for each row, which is NaN where the series was not measured.
 
     A step under ``least`` is no change. ``jumps`` has the states of the series, if it has any, and ``is_sharp`` says
@@ -103,10 +103,10 @@ def describe(
     order = timeline.order
     series = _continuous(without_rows(values, reference_rows, timeline), period)
     start = 0 if jumps or timeline.runs[-1] or not timeline.ordered else relaxation_end(series)
-    pace = pace_of_jumps(jumps, timeline) if jumps else pace_of_values(series[start:], period, timeline)
+    timescale = timescale_of_jumps(jumps, timeline) if jumps else timescale_of_values(series[start:], period, timeline)
 
-    stages, changes = list[Stretch](), list[Change]()
-    may_change = timeline.ordered and rows.n_copies == 1 and not (jumps and pace.is_long_enough)
+    stages, changes = list[RunStage](), list[Change]()
+    may_change = timeline.ordered and rows.n_copies == 1 and not (jumps and timescale.is_long_enough)
     for run in np.unique(rows.runs[order]).tolist():
         places = np.flatnonzero(rows.runs[order] == run)
         labels = jumps.labels[places] if jumps else np.zeros(len(places), dtype=int)
@@ -125,14 +125,14 @@ def describe(
         stages,
         changes,
         jumps,
-        pace,
+        timescale,
         timeline,
-        is_plain=(start > 0 and pace.is_long_enough) or _is_one_step(series, changes),
+        is_plain=(start > 0 and timescale.is_long_enough) or _is_one_step(series, changes),
     )
     # A series that was measured in only some frames has longer steps than the run.
     frames_in_step = timeline.step / rows.timeline.step if rows.timeline.step else 1.0
-    found = Description(kind, order, stages, changes, jumps, visits, pace.relaxation * frames_in_step)
-    is_stationary = pace.is_long_enough and not (changes or start) and len(order) >= LEAST_TO_SAMPLE
+    found = SeriesDescription(kind, order, stages, changes, jumps, visits, timescale.relaxation * frames_in_step)
+    is_stationary = timescale.is_long_enough and not (changes or start) and len(order) >= LEAST_TO_SAMPLE
     weights = None if rows.weights is None else rows.weights[order]
     return replace(found, sampled=is_stationary and _would_repeat(found, series, weights, rows))
 
@@ -154,7 +154,7 @@ def without_rows(values: FloatArray, unwanted: IntArray | None, timeline: Timeli
     return series
 
 
-def between_halves(x: FloatArray, weights: FloatArray | None = None) -> float:
+def shift_between_halves(x: FloatArray, weights: FloatArray | None = None) -> float:
     """Return how far the mean of the first half of ``x`` is from that of the second, as a share of the spread of ``x``.
 
     ``x`` has a row for each frame: a value, or all the positions of a part.
@@ -186,15 +186,15 @@ def _continuous(series: FloatArray, period: float) -> FloatArray:
 
 def _stretches(
     values: FloatArray, rows: IntArray, labels: IntArray, edges: list[int], run: int, period: float
-) -> list[Stretch]:
+) -> list[RunStage]:
     return [
-        Stretch(run, rows[a:b], mean_of(values[rows[a:b]], period), int(np.bincount(labels[a:b]).argmax()))
+        RunStage(run, rows[a:b], mean_of(values[rows[a:b]], period), int(np.bincount(labels[a:b]).argmax()))
         for a, b in pairwise(edges)
     ]
 
 
 def _changes(
-    series: FloatArray, labels: IntArray, stages: list[Stretch], edges: list[int], period: float, *, may_ramp: bool
+    series: FloatArray, labels: IntArray, stages: list[RunStage], edges: list[int], period: float, *, may_ramp: bool
 ) -> list[Change]:
     rows, changes = np.concatenate([stage.rows for stage in stages]), []
     # An angle that jumps all the way round has not gone the short way from its first level to its last.
@@ -202,7 +202,7 @@ def _changes(
     for first, last, (begins, ends) in steps_between(series, edges, may_ramp=may_ramp, may_join=may_join):
         before, after = stages[first], stages[last]
         levels = [series[edges[k] : edges[k + 1]].mean() for k in (first, last)]
-        lasts = after is stages[-1] and len(series) - ends >= _LASTING * len(series)
+        lasts = after is stages[-1] and len(series) - ends >= _LEAST_STAY * len(series)
         if labels.any():
             lasts &= bool((labels[ends:] == after.state).all())
         else:
@@ -218,11 +218,17 @@ def _is_one_step(series: FloatArray, changes: list[Change]) -> bool:
     if len(changes) != 1 or changes[0].share_of_run or not changes[0].lasts:
         return False
     share = len(changes[0].before.rows) / len(series)
-    return bool(share * (1 - share) * changes[0].step ** 2 > _PLAIN_STEP * series.var())
+    return bool(share * (1 - share) * changes[0].step ** 2 > _CLEAR_STEP_VARIANCE * series.var())
 
 
 def _kind(
-    stages: list[Stretch], changes: list[Change], jumps: Jumps | None, pace: Pace, timeline: Timeline, *, is_plain: bool
+    stages: list[RunStage],
+    changes: list[Change],
+    jumps: Jumps | None,
+    timescale: Timescale,
+    timeline: Timeline,
+    *,
+    is_plain: bool,
 ) -> str:
     """Decide whether a series jumps, changes once, drifts or fluctuates.
 
@@ -232,16 +238,20 @@ def _kind(
         return JUMPS if jumps else FLUCTUATION
     is_once = len({change.before.run for change in changes}) == len(changes) > 0
     if jumps and is_once and len({(change.before.state, change.after.state) for change in changes}) == 1:
-        return DRIFT if min(change.share_of_run for change in changes) > _GRADUAL else EVENT
+        return DRIFT if min(change.share_of_run for change in changes) > _LONGEST_EVENT else EVENT
     if jumps and not jumps.crossings.any():
         switches = np.flatnonzero(np.diff([stage.state for stage in stages])) + 1
-        return EVENT if len(switches) == 1 and _IN_A_ROW <= switches[0] <= len(stages) - _IN_A_ROW else DRIFT
+        return (
+            EVENT
+            if len(switches) == 1 and _LEAST_RUNS_IN_ROW <= switches[0] <= len(stages) - _LEAST_RUNS_IN_ROW
+            else DRIFT
+        )
     if jumps:
         return DRIFT if jumps.one_way and not is_once else JUMPS
     if is_plain and changes:
         return EVENT
     ends_elsewhere = abs(sum(change.step for change in changes)) > max((abs(c.step) for c in changes), default=0) / 2
-    return FLUCTUATION if pace.is_long_enough and not ends_elsewhere else DRIFT
+    return FLUCTUATION if timescale.is_long_enough and not ends_elsewhere else DRIFT
 
 
 def _visits(series: FloatArray, timeline: Timeline, least: float, period: float) -> Visits | None:
@@ -252,9 +262,9 @@ def _visits(series: FloatArray, timeline: Timeline, least: float, period: float)
     series = np.abs(series) if period else series
     usual = float(np.median(series))
     width = _NORMAL_WIDTH * float(np.median(np.abs(series - usual)))
-    high = usual + max(_OUT * width, 2 * least)
+    high = usual + max(_VISIT_WIDTHS * width, 2 * least)
     # The limits are rounded as they will be printed.
-    low, high = (round(limit, 0 if limit >= 9.95 else 1) for limit in (usual + _BACK * width, high))
+    low, high = (round(limit, 0 if limit >= 9.95 else 1) for limit in (usual + _RETURN_WIDTHS * width, high))
     if np.mean(series > high) < MIN_STATE_SHARE or low >= high:
         return None
     is_decided = (series > high) | (series < low)
@@ -263,7 +273,7 @@ def _visits(series: FloatArray, timeline: Timeline, least: float, period: float)
     return Visits(number, low, high) if number else None
 
 
-def _would_repeat(found: Description, series: FloatArray, weights: FloatArray | None, rows: Rows) -> bool:
+def _would_repeat(found: SeriesDescription, series: FloatArray, weights: FloatArray | None, rows: Rows) -> bool:
     """Whether the two halves agree, so that more of the run should look the same."""
     # Copies are compared between the halves of the run, and not one half of them with the other.
     in_time = np.argsort(rows.frames[found.rows], kind="stable")
@@ -272,8 +282,10 @@ def _would_repeat(found: Description, series: FloatArray, weights: FloatArray | 
     if found.jumps:
         labels, n_states = found.jumps.labels, len(found.jumps.shares)
         first, second = (np.bincount(labels[half], weights[half], n_states) / weights[half].sum() for half in halves)
-        return bool(np.abs(second - first).max() <= _SAME_SHARE and min(first.min(), second.min()) > 0)
+        return bool(np.abs(second - first).max() <= _POPULATION_TOLERANCE and min(first.min(), second.min()) > 0)
     if found.visits and found.visits.number < 2 * CROSSINGS_EACH_WAY:
         return False
     spreads = sorted(series[half].std() for half in halves)
-    return between_halves(series[in_time], weights[in_time]) <= HALVES_AGREE and bool(spreads[1] <= 1.5 * spreads[0])
+    return shift_between_halves(series[in_time], weights[in_time]) <= HALVES_AGREE and bool(
+        spreads[1] <= 1.5 * spreads[0]
+    )

@@ -7,8 +7,8 @@ from .._arrays import FloatArray
 from ..thresholds import LEAST_START, RELAXATIONS_TO_FLUCTUATE, START_SIGMAS
 from .correlation import relaxation_time
 
-#: A start is out of equilibrium if its RMSD lies this share under the plateau, for that many relaxation times.
-_BELOW, _RISE_TIMES = 0.1, 4
+#: A start is out of equilibrium if its RMSD lies 10% under the plateau for 4 relaxation times.
+_BELOW_PLATEAU, _RISE_TIMES = 0.1, 4
 
 
 def relaxation_end(series: FloatArray) -> int:
@@ -46,5 +46,5 @@ def plateau_start(rmsd: FloatArray) -> int:
     """
     rest = rmsd[len(rmsd) // 2 :]
     cut = int(np.argmax(ndimage.median_filter(rmsd, 3, mode="nearest") >= rest.mean() - rest.std()))
-    is_far_below = rmsd[: cut + 1].mean() < (1 - _BELOW) * rest.mean()
+    is_far_below = rmsd[: cut + 1].mean() < (1 - _BELOW_PLATEAU) * rest.mean()
     return cut if is_far_below and cut > LEAST_START + _RISE_TIMES * relaxation_time(rest - rest.mean()) else 0

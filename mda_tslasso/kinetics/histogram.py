@@ -11,7 +11,7 @@ from ..thresholds import COMMITTED, CORE_FLOOR, CORE_HEIGHT, DIP, DIP_SIGMAS, MI
 from .states import N_BINS, NO_CORE, Partition, bins_of
 
 #: A quick look relaxes each limit by this factor, so that it passes all that the full test would.
-_LENIENT = 1.1
+_SCREENING_MARGIN = 1.1
 _BINS = np.arange(N_BINS)
 
 
@@ -103,8 +103,8 @@ def may_have_wells(table: FloatArray, periods: FloatArray) -> BoolArray:
     density, counts = np.take_along_axis(density, order, 1), np.take_along_axis(counts, order, 1)
     lower = _lower_flank(density)
     noise = np.sqrt((lower + density) / (2 * np.sqrt(np.pi) * smoothing))
-    dips = (density <= _LENIENT * DIP * lower) & (_LENIENT * (lower - density) > DIP_SIGMAS * noise)
-    return np.any(dips & (_LENIENT * _smaller_side(counts) > MIN_STATE_SHARE), axis=1)
+    dips = (density <= _SCREENING_MARGIN * DIP * lower) & (_SCREENING_MARGIN * (lower - density) > DIP_SIGMAS * noise)
+    return np.any(dips & (_SCREENING_MARGIN * _smaller_side(counts) > MIN_STATE_SHARE), axis=1)
 
 
 def _counts_by_row(bins: IntArray) -> IntArray:

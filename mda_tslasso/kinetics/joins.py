@@ -8,66 +8,73 @@ import numpy as np
 
 from .._arrays import FloatArray, IntArray
 
-#: A step is ordinary up to this quantile of the steps within the pieces, and a little more.
-_ORDINARY, _SLACK = 0.99, 1.2
-#: It shows that two pieces follow each other only if under this share of their other frames are as near.
-_BY_CHANCE = 0.03
-#: Or if a piece begins this many times as far from where the last began as from where it ended.
-_MOVED_ON = 1.5
+#: A step is ordinary up to 1.2 times the 99th percentile of the steps within the pieces.
+_ORDINARY_QUANTILE, _ORDINARY_MARGIN = 0.99, 1.2
+#: An ordinary step shows that two pieces follow each other only if under this fraction of their other frames are as
+#: near.
+_CHANCE_OF_NEARNESS = 0.03
+#: Two pieces also follow each other if the second begins this many times as far from the first's start as from its end.
+_CONTINUATION_RATIO = 1.5
 #: Of more joins than this, half must be ordinary. Among the windows of one path, a few are by chance.
-_FEW = 4
+_FEW_JOINS = 4
 #: Two frames are the same one if they differ by under this share of the usual step.
-_SHARED = 0.05
+_SAME_FRAME_FRACTION = 0.05
 #: A step is judged by this quantile of the changes of the distances. An event moves one part, and a join all.
-_EVERYWHERE = 0.3
-#: A leap is this many times the usual step on either side of it, and that many times the largest of the others.
-_BEYOND_USUAL, _BEYOND_LARGEST = 2.5, 1.5
+_STEP_QUANTILE = 0.3
+#: A leap is 2.5 times the usual step on either side of it, and 1.5 times the largest of the other steps.
+_LEAP_OVER_USUAL, _LEAP_OVER_LARGEST = 2.5, 1.5
 #: The usual step is that of this many frames, and a run has at least half as many.
-_NEARBY = 20
+_STEP_WINDOW = 20
 
 
 def sharing_a_frame(lengths: FloatArray, starts: IntArray) -> IntArray:
     """Return those of ``starts`` at which a piece begins with the very frame that the last one ended with."""
     steps = np.linalg.norm(np.diff(lengths, axis=0), axis=1)
-    return starts[steps[starts - 1] < _SHARED * np.median(steps)]
+    return starts[steps[starts - 1] < _SAME_FRAME_FRACTION * np.median(steps)]
 
 
 def continuing(lengths: FloatArray, starts: IntArray) -> IntArray:
     """Return those of ``starts`` at which a piece begins an ordinary step from where the last one ended."""
     pieces, found = np.split(lengths, starts), []
-    long_enough = [piece for piece in pieces if len(piece) >= _NEARBY / 2]
+    long_enough = [piece for piece in pieces if len(piece) >= _STEP_WINDOW / 2]
     if not long_enough:
         return starts[:0]
     steps = np.concatenate([np.linalg.norm(np.diff(piece, axis=0), axis=1) for piece in long_enough])
     for start, earlier, later in zip(starts.tolist(), pieces, pieces[1:], strict=False):
         step = np.linalg.norm(later[0] - earlier[-1])
-        if min(len(earlier), len(later)) < _NEARBY / 2 or step > _SLACK * np.quantile(steps, _ORDINARY):
+        if min(len(earlier), len(later)) < _STEP_WINDOW / 2 or step > _ORDINARY_MARGIN * np.quantile(
+            steps, _ORDINARY_QUANTILE
+        ):
             continue
         far_ends = (later[len(later) // 4 :] - earlier[-1], earlier[: -len(earlier) // 4] - later[0])
-        by_chance = np.quantile(np.linalg.norm(np.concatenate(far_ends), axis=1), _BY_CHANCE)
+        by_chance = np.quantile(np.linalg.norm(np.concatenate(far_ends), axis=1), _CHANCE_OF_NEARNESS)
         # Replicas start from one structure. A piece starts from where the last had got to, which shows better in a
         # few frames than in one.
-        first, last, following = (stretch.mean(axis=0) for stretch in (earlier[:_FEW], earlier[-_FEW:], later[:_FEW]))
-        has_moved_on = np.linalg.norm(following - first) > _MOVED_ON * np.linalg.norm(following - last)
+        first, last, following = (
+            stretch.mean(axis=0) for stretch in (earlier[:_FEW_JOINS], earlier[-_FEW_JOINS:], later[:_FEW_JOINS])
+        )
+        has_moved_on = np.linalg.norm(following - first) > _CONTINUATION_RATIO * np.linalg.norm(following - last)
         is_replica = np.linalg.norm(later[0] - earlier[0]) < step
         if (has_moved_on or max(step, np.median(steps)) < by_chance) and not is_replica:
             found.append(start)
-    return np.array(found if len(starts) <= _FEW or 2 * len(found) >= len(starts) else [], dtype=int)
+    return np.array(found if len(starts) <= _FEW_JOINS or 2 * len(found) >= len(starts) else [], dtype=int)
 
 
 def leaps(lengths: FloatArray, starts: IntArray) -> IntArray:
     """The places, besides ``starts``, at which all of the molecule makes a step far beyond the usual."""
     changes = np.abs(np.diff(lengths, axis=0))
-    steps = np.quantile(changes / np.maximum(changes.mean(axis=0), 1e-9), _EVERYWHERE, axis=1)
+    steps = np.quantile(changes / np.maximum(changes.mean(axis=0), 1e-9), _STEP_QUANTILE, axis=1)
     steps[starts - 1] = np.median(steps)
-    suspects = np.flatnonzero(steps > _BEYOND_USUAL * np.median(steps))
+    suspects = np.flatnonzero(steps > _LEAP_OVER_USUAL * np.median(steps))
     found = []
-    for place in suspects[np.argsort(-steps[suspects])][: len(steps) // _NEARBY].tolist():
-        sides = steps[max(place - _NEARBY, 0) : place], steps[place + 1 : place + 1 + _NEARBY]
-        if min(map(len, sides)) < _NEARBY // 2 - 1:
+    for place in suspects[np.argsort(-steps[suspects])][: len(steps) // _STEP_WINDOW].tolist():
+        sides = steps[max(place - _STEP_WINDOW, 0) : place], steps[place + 1 : place + 1 + _STEP_WINDOW]
+        if min(map(len, sides)) < _STEP_WINDOW // 2 - 1:
             continue
         # One damaged frame makes two leaps in a row.
-        if all(steps[place] > max(_BEYOND_USUAL * np.median(side), _BEYOND_LARGEST * side.max()) for side in sides):
+        if all(
+            steps[place] > max(_LEAP_OVER_USUAL * np.median(side), _LEAP_OVER_LARGEST * side.max()) for side in sides
+        ):
             found.append(place)
     largest = np.delete(steps, found).max(initial=0)
     return np.array(sorted(place + 1 for place in found if steps[place] > largest), dtype=int)

@@ -12,9 +12,9 @@ from .timeline import Timeline
 
 _MAX_TESTED = 50_000
 #: A random walk seldom crosses a gap in less than this share of its mean time for that.
-_ABRUPT = 0.4
+_ABRUPT_CROSSING_RATIO = 0.4
 #: Thinned frames that take fewer steps than this to forget say nothing of the frames between them.
-_CORRELATED = 1.5
+_LEAST_INEFFICIENCY = 1.5
 
 
 def find_states(
@@ -43,8 +43,8 @@ def _two_levels(values: FloatArray) -> Partition | None:
     """The split that leaves the least variance within the two sides."""
     ranked = np.sort(values[:: -(-len(values) // _MAX_TESTED)]).astype(float)
     below = np.arange(1, len(ranked))
-    merits = np.cumsum(ranked - ranked.mean())[:-1] ** 2 / (below * (len(ranked) - below))
-    cut = int(np.argmax(merits)) + 1
+    scores = np.cumsum(ranked - ranked.mean())[:-1] ** 2 / (below * (len(ranked) - below))
+    cut = int(np.argmax(scores)) + 1
     low, high = ranked[:cut], ranked[cut:]
     gap = high.mean() - low.mean()
     if (
@@ -75,7 +75,7 @@ def _judge(partition: Partition, values: FloatArray, timeline: Timeline) -> tupl
     n_stays = np.count_nonzero((labels[1:] != labels[:-1]) & (runs[1:] == runs[:-1])) / 2 + 1
     lasts = visits.min() / n_stays >= LEVELS_LAST * steps / 2
     are_levels = apart >= LEVELS_APART and (lasts or _is_abrupt(values, residuals, gaps.min(), labels))
-    return bool(are_levels), steps * stride if steps > _CORRELATED else steps
+    return bool(are_levels), steps * stride if steps > _LEAST_INEFFICIENCY else steps
 
 
 def _is_abrupt(values: FloatArray, residuals: FloatArray, gap: float, labels: IntArray) -> bool:
@@ -89,4 +89,4 @@ def _is_abrupt(values: FloatArray, residuals: FloatArray, gap: float, labels: In
     if on_the_way > 0.1 * np.bincount(labels).min():
         return False
     step_variance = np.mean(np.diff(residuals)[same] ** 2)
-    return bool(on_the_way < _ABRUPT * (gap / 2) ** 2 / (3 * step_variance + 1e-30))
+    return bool(on_the_way < _ABRUPT_CROSSING_RATIO * (gap / 2) ** 2 / (3 * step_variance + 1e-30))

@@ -9,7 +9,7 @@ from ..manifold.sampling import spread_rows
 from .timeline import Timeline
 
 #: Å; files round positions to 0.01 Å at worst.
-_SAME = 0.03
+_SAME_LENGTH = 0.03
 _N_PROBES = 24
 _LEAST_STRETCH = 5
 
@@ -21,7 +21,7 @@ def repeated_rows(lengths: FloatArray) -> BoolArray:
     """
     repeated = np.zeros(len(lengths), dtype=bool)
     usual_step = np.median(np.abs(np.diff(lengths[:2000], axis=0)).max(axis=1)) if len(lengths) > 1 else 0
-    tolerance = min(_SAME, usual_step / 3)
+    tolerance = min(_SAME_LENGTH, usual_step / 3)
     if not any(_has_twin(lengths, row, tolerance) for row in spread_rows(len(lengths), _N_PROBES)):
         return repeated
     gaps, near = cKDTree(lengths).query(lengths, 12, p=np.inf, distance_upper_bound=tolerance)

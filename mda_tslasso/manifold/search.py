@@ -41,14 +41,14 @@ class Search:
         needed: FloatArray,
         groups: IntArray,
         n_tested: int = MAX_SEARCH_TESTS,
-        openers: Sequence[int] = (),
+        first_choices: Sequence[int] = (),
     ) -> None:
         rounds = cross_validation(stretches, spread_rows(len(targets), n_tested))
         self._predictor = Predictor(targets, weights, table.__getitem__, periods, rounds)
         self._stretches = np.unique(stretches[self._predictor.tested], return_inverse=True)[1]
         rows, row_weights = spread(weights, _MAX_RANKED_ROWS)
         self._ranker = _AdditiveRanker(targets[rows, :_MAX_RANKED_COLUMNS], row_weights, table[:, rows], periods)
-        self._needed, self._groups, self._openers = needed, groups, list(openers)
+        self._needed, self._groups, self._openers = needed, groups, list(first_choices)
         self.score = self._predictor.score
 
     def rank_openers(self) -> None:

@@ -12,15 +12,15 @@ from . import graph
 from .composition import residue_numbers
 from .molecule import Molecule
 
-#: Å across the middle hydrogen bond of a pair: under the first it is formed, and over the second open.
+#: A base pair is formed while its middle hydrogen bond is under 3.4 Å, and open beyond 4.5 Å.
 PAIRED, OPEN = 3.4, 4.5
 #: The cosine between that bond and the way that a base faces. Bases that stack lie side by side, and have about zero.
-_FACING = 0.5
+_LEAST_FACING_COSINE = 0.5
 #: A pair is counted if it is formed in this share of the frames.
-_LASTING = 0.2
+_LEAST_OCCUPANCY = 0.2
 #: A pair that is not Watson–Crick must be formed in half of the frames, with its hydrogen bonds within 1.8 Å of the
 #: plane of each base.
-_MOSTLY, _IN_PLANE = 0.5, 1.8
+_LEAST_OTHER_OCCUPANCY, _MAX_OUT_OF_PLANE = 0.5, 1.8
 #: A stem goes on across a bulge or a mismatch of up to this many bases, and has at least this many pairs.
 _LONGEST_BULGE, _LEAST_STEM = 3, 3
 
@@ -47,7 +47,10 @@ def base_pairs(solute: Molecule, positions: FloatArray) -> tuple[IntArray, IntAr
         counts = Counter(bond for bonds in bonds_in_frames.values() for bond in bonds)
         if counts and bases in known:
             other_ways.append(counts.most_common(1)[0][0])
-        elif len(bonds_in_frames) >= _MOSTLY * len(positions) and not is_taken[list(next(iter(counts)))].any():
+        elif (
+            len(bonds_in_frames) >= _LEAST_OTHER_OCCUPANCY * len(positions)
+            and not is_taken[list(next(iter(counts)))].any()
+        ):
             further.append(counts.most_common(1)[0][0])
     as_array = partial(np.array, dtype=int)
     return graph.canonical(np.vstack([usual, as_array(further).reshape(-1, 2)])), as_array(other_ways).reshape(-1, 2)
@@ -74,7 +77,7 @@ def _edge_to_edge(solute: Molecule, positions: FloatArray) -> dict[tuple[int, ..
         pairs = pairs[(np.diff(residues[pairs]).ravel() != 0) & (solute.elements[pairs] == "N").any(axis=1)]
         rises = np.einsum("kj,kij->ki", x[pairs[:, 1]] - x[pairs[:, 0]], normals[frame, residues[pairs]])
         bonds = defaultdict[tuple[int, ...], list[tuple[int, int]]](list)
-        for first, second in pairs[np.abs(rises).max(axis=1, initial=0) < _IN_PLANE].tolist():
+        for first, second in pairs[np.abs(rises).max(axis=1, initial=0) < _MAX_OUT_OF_PLANE].tolist():
             bonds[int(residues[first]), int(residues[second])].append((first, second))
         for bases, own in bonds.items():
             if min(len(set(ends)) for ends in zip(*own, strict=True)) >= 2:
@@ -103,12 +106,12 @@ def _watson_crick(solute: Molecule, positions: FloatArray) -> IntArray:
     in_frames = [_face_each_other(x, purines, pyrimidines) for x in positions]
     formed, at_an_end = np.mean(in_frames, axis=0), max(in_frames[0], in_frames[-1], key=np.count_nonzero)
     # A stem that melts early, or forms late, is what the run is about.
-    if np.sum(formed >= _LASTING) < _LEAST_STEM < at_an_end.sum():
+    if np.sum(formed >= _LEAST_OCCUPANCY) < _LEAST_STEM < at_an_end.sum():
         formed = at_an_end.astype(float)
     is_guanine = atom_named("O6")[residues[purines[:, 0]]] >= 0
     formed[np.ix_(~is_guanine, solute.names[pyrimidines[:, 0]] == "O2")] = 0
     rows, columns = linear_sum_assignment(formed, maximize=True)
-    best_first = np.argsort(-formed[rows, columns], kind="stable")[: np.sum(formed[rows, columns] >= _LASTING)]
+    best_first = np.argsort(-formed[rows, columns], kind="stable")[: np.sum(formed[rows, columns] >= _LEAST_OCCUPANCY)]
     pairs = np.column_stack([purines[rows, 0], pyrimidines[columns, 0]])[best_first]
     return graph.canonical(pairs[np.unique(residues[pairs[:, 1]], return_index=True)[1]])
 
@@ -120,7 +123,7 @@ def _face_each_other(x: FloatArray, first: IntArray, second: IntArray) -> BoolAr
     facing = np.ones(len(near), dtype=bool)
     for edge, sign in ((ours, 1), (theirs, -1)):
         outwards = x[edge[:, 0]] - x[edge[:, 1]]
-        facing &= sign * np.sum(outwards * across, axis=1) > _FACING * np.linalg.norm(outwards, axis=1)
+        facing &= sign * np.sum(outwards * across, axis=1) > _LEAST_FACING_COSINE * np.linalg.norm(outwards, axis=1)
     paired = np.zeros((len(first), len(second)), dtype=bool)
     paired[near["i"][facing], near["j"][facing]] = True
     return paired

@@ -45,7 +45,7 @@ class Composition:
         return np.flatnonzero(self.points & (self.molecules == number))
 
 
-def compose(solute: Molecule, trace: BoolArray, pieces: IntArray, frames: Frames) -> Composition:
+def find_composition(solute: Molecule, trace: BoolArray, pieces: IntArray, frames: Frames) -> Composition:
     """Sort the atoms of the solute into chains, ligands and solvent.
 
     ``pieces`` numbers the sets of atoms that bonds join, and ``trace`` marks one atom of each polymer residue. A
@@ -187,9 +187,9 @@ def stretch_label(solute: Molecule, points: IntArray, *, with_chain: bool = True
     words, chain = [], ""
     for start, stop in named:
         ends = list(dict.fromkeys(_number(solute, points[k]) for k in (start, stop - 1)))
-        prefix, chain = f"{chains[start]}:" * (chains[start] not in ("", chain)), chains[start]
+        prefix, chain = f"{chains[start]}:" if chains[start] not in ("", chain) else "", chains[start]
         words.append(prefix + (" to " if resids[start] < 0 else "–").join(ends))
-    return "+".join(words + ["…"] * (len(named) < len(stretches)))
+    return "+".join(words + (["…"] if len(named) < len(stretches) else []))
 
 
 def _number(solute: Molecule, atom: int) -> str:

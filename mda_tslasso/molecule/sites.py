@@ -129,8 +129,8 @@ class _Groups:
             return self.hydrogens[atom]
         if self.elements[atom] == "O":
             is_hydroxyl = len(near) == 1 and self.elements[near[0]] == "C" and not self.is_anion(atom)
-            return [atom] * (is_hydroxyl and self.length(atom, near[0]) > _SINGLE_TO_OXYGEN)
-        return [atom] * (len(near) < 3 or (is_cation and len(near) == 3))
+            return [atom] if is_hydroxyl and self.length(atom, near[0]) > _SINGLE_TO_OXYGEN else []
+        return [atom] if len(near) < 3 or (is_cation and len(near) == 3) else []
 
     def accepts(self, atom: int) -> bool:
         if self.elements[atom] == "O":

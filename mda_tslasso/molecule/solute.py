@@ -17,7 +17,7 @@ from ..trajectory.whole import make_whole
 from . import graph
 from .backbone import with_bonded_residues
 from .bonding.bonds import Chemistry, perceive
-from .bonding.close_pairs import shadows
+from .bonding.close_pairs import overlapping_sites
 from .bonding.links import spanning_tree, usual_lengths
 from .composition import joined_by_residue
 from .identity.copies import kinds_of, line_up, mixture_error
@@ -134,35 +134,15 @@ def find_solute(selection: Selection, probe: Frames, bonds: IntArray | None, *, 
 
     ``as_one`` says that the user's dictionary measures between molecules, so that copies are not to be pooled.
     """
-    atoms, notes = selection.atoms, selection.notes
-    around_polymer = selection.find_solute and bool(trace_atoms(atoms).any() and is_polymer_residue(atoms).any())
-    ions = atoms[:0]
-    if around_polymer:
-        environment = np.isin(attributes.texts(atoms, "resnames"), ENVIRONMENT)
-        are_meant = selection.explicit and atoms[environment].n_residues <= MAX_COPIES
-        ions = bound_ions(selection.solvent | atoms, atoms, probe)
-        atoms = atoms[~environment | are_meant]
-    n_medium, atoms = len(selection.atoms) - len(atoms), atoms | ions
-    if n_solvent := len(selection.solvent - ions):
-        notes = (f"Left out {count(n_solvent, 'atom')} of water and ions.", *notes)
-    if (calcium := is_stray_calcium(atoms) & (not len(ions))).any():
-        atoms = atoms[~calcium]
-        notes += (f"Left out {count(calcium.sum(), 'calcium ion')} named CA, like the Cα atoms.",)
+    is_biopolymer = trace_atoms(selection.atoms).any() and is_polymer_residue(selection.atoms).any()
+    around_polymer = selection.find_solute and bool(is_biopolymer)
+    atoms, ions, n_medium, notes = _without_environment(selection, probe, around_polymer=around_polymer)
     if selection.explicit and 1 < len(atoms) < ABUNDANT and is_lone_ion(atoms).all():
         return _ions(atoms, probe, notes)
 
-    context = with_residues(atoms)
-    frames = _finite(context, probe.of_atoms(context.indices))
-    if len(context) > _MANY_ATOMS:
-        # The first frame may be an unminimised structure.
-        frames = frames.at(
-            np.unique(np.clip([1, len(frames.numbers) // 2, len(frames.numbers) - 2], 0, len(frames.numbers) - 1))
-        )
-    needed = np.isin(context.indices, atoms.indices)
-    sites = shadows(frames, needed & is_labelled(context))
-    if (sites & needed).any():
-        notes += (f"Left out {np.sum(sites & needed):,} sites that stay on top of an atom.",)
-    context, frames, needed = context[~sites], frames.of_atoms(np.flatnonzero(~sites)), needed[~sites]
+    context, frames, needed, n_overlapping = _context_of(atoms, probe)
+    if n_overlapping:
+        notes += (f"Left out {n_overlapping:,} sites that stay on top of an atom.",)
 
     known = attributes.stated_bonds(atoms) if bonds is None else bonds
     if is_trace(context) and bonds is None and not len(graph.within(known, context.indices)):
@@ -173,15 +153,9 @@ def find_solute(selection: Selection, probe: Frames, bonds: IntArray | None, *, 
     chemistry = perceive(context, frames, known, must_make_sense, given=bonds is not None)
     is_ion = np.isin(context.indices, ions.indices)
     chemistry = _with_ions_free(chemistry, is_ion) if is_ion.any() else chemistry
-    everything = Solute(
-        context,
-        replace(chemistry, notes=notes + chemistry.notes),
-        frames,
-        context.indices[None],
-        np.arange(len(context)),
-    )
     piece = _molecule_numbers(context, np.vstack([chemistry.bonds, chemistry.encounters]), known)
-    everything = replace(everything, pieces=piece)
+    chemistry = replace(chemistry, notes=notes + chemistry.notes)
+    everything = Solute(context, chemistry, frames, context.indices[None], piece)
     twisting = np.isin(piece, piece[_central_atoms(chemistry.bonds, len(context))])
     if around_polymer:
         medium = needed & ~_in_complex(everything, piece) & ~is_ion
@@ -199,6 +173,45 @@ def find_solute(selection: Selection, probe: Frames, bonds: IntArray | None, *, 
     if not twisting[kept].any() or as_one:
         return replace(solute, is_complex=(selection.explicit or as_one) and len(np.unique(piece)) < ABUNDANT)
     return _pooled_or_assembled(solute, piece, around_polymer or is_polymer(solute.atoms), selection.explicit)
+
+
+def _without_environment(
+    selection: Selection, probe: Frames, *, around_polymer: bool
+) -> tuple[AtomGroup, AtomGroup, int, tuple[str, ...]]:
+    """Leave out the lipids and other surroundings of a biopolymer, and take in the ions that are bound to it.
+
+    Returns the atoms, the bound ions among them, the number of atoms that were left out, and notes.
+    """
+    atoms, notes = selection.atoms, selection.notes
+    ions = atoms[:0]
+    if around_polymer:
+        environment = np.isin(attributes.texts(atoms, "resnames"), ENVIRONMENT)
+        are_meant = selection.explicit and atoms[environment].n_residues <= MAX_COPIES
+        ions = bound_ions(selection.solvent | atoms, atoms, probe)
+        atoms = atoms[~environment | are_meant]
+    n_medium, atoms = len(selection.atoms) - len(atoms), atoms | ions
+    if n_solvent := len(selection.solvent - ions):
+        notes = (f"Left out {count(n_solvent, 'atom')} of water and ions.", *notes)
+    if (calcium := is_stray_calcium(atoms) & (not len(ions))).any():
+        atoms = atoms[~calcium]
+        notes += (f"Left out {count(calcium.sum(), 'calcium ion')} named CA, like the Cα atoms.",)
+    return atoms, ions, n_medium, notes
+
+
+def _context_of(atoms: AtomGroup, probe: Frames) -> tuple[AtomGroup, Frames, BoolArray, int]:
+    """Return the whole residues of these atoms, in which their bonds are judged, without sites that lie on an atom.
+
+    Also returns a few frames of those, which of them are among ``atoms``, and how many of ``atoms`` were such sites.
+    """
+    context = with_residues(atoms)
+    frames = _finite(context, probe.of_atoms(context.indices))
+    if len(context) > _MANY_ATOMS:
+        # The first frame may be an unminimised structure.
+        last = len(frames.numbers) - 1
+        frames = frames.at(np.unique(np.clip([1, (last + 1) // 2, last - 1], 0, last)))
+    needed = np.isin(context.indices, atoms.indices)
+    sites = overlapping_sites(frames, needed & is_labelled(context))
+    return context[~sites], frames.of_atoms(np.flatnonzero(~sites)), needed[~sites], int(np.sum(sites & needed))
 
 
 def _with_ions_free(chemistry: Chemistry, is_ion: BoolArray) -> Chemistry:

@@ -1,1 +1,1 @@
-"""Arrays only: superposition, rigid bodies, the reference structure and secondary structure."""
+"""All that decides what a part is: cores, domains, loops, stems and pockets, and the share of the motion in each."""

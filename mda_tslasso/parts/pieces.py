@@ -5,17 +5,17 @@ from typing import NamedTuple
 import numpy as np
 
 from .._arrays import BoolArray, FloatArray, IntArray
+from ..geometry.superposition import superposed
+from ..geometry.trace_structure import is_helix
 from .rigid import largest_rigid_set, mobility, mobility_against, rigidity_limit
-from .secondary import is_helix
-from .superposition import superposed
 
 #: A moving stretch of this many residues that keeps its shape, or is mostly helix, is a domain and not a loop.
 MIN_DOMAIN = 25
 #: A core has half of the chain and ten residues, or this many whatever the chain.
 _LARGE_CORE = 30
 #: A stretch is a rigid body if it moves against the core this many times as much as it shakes.
-_RIGID = 2.0
-#: Moving stretches are one if fewer quiet residues than this lie between them; or, if they move as one, than that.
+_RIGID_BODY_RATIO = 2.0
+#: Two moving stretches are joined across under 4 quiet residues; or across under 13, if they move as one.
 _SHORT_GAP, _HINGE_GAP = 4, 13
 #: Two sharp peaks have a bimodality coefficient of 1, an even spread 0.56 and a Gaussian 0.33.
 _BIMODAL = 0.7
@@ -117,7 +117,7 @@ def _is_terminal(run: IntArray, ends: BoolArray) -> bool:
 
 def _is_rigid(x: FloatArray, members: IntArray, moves: FloatArray) -> bool:
     shakes = mobility_against(x[:, members], np.arange(len(members)))
-    return bool(moves[members].mean() > _RIGID * shakes.mean())
+    return bool(moves[members].mean() > _RIGID_BODY_RATIO * shakes.mean())
 
 
 def _completed(
@@ -155,7 +155,8 @@ def _joined(x: FloatArray, runs: list[IntArray], moves: FloatArray, ends: BoolAr
 
 
 def _named_stretch(x: FloatArray, members: IntArray, moves: FloatArray, ends: BoolArray, owner: IntArray) -> Piece:
-    sides = [members[0] - 1] * (not ends[members[0] - 1]) + [members[-1] + 1] * (not ends[members[-1]])
+    sides = [] if ends[members[0] - 1] else [members[0] - 1]
+    sides += [] if ends[members[-1]] else [members[-1] + 1]
     carrier = int(owner[sides].min()) if sides else 0
     if len(members) >= MIN_DOMAIN and (_is_rigid(x, members, moves) or is_helix(x[:, members]).mean() > 0.6):
         return Piece("domain", members, carrier)

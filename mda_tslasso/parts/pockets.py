@@ -4,7 +4,7 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from .._arrays import BoolArray, FloatArray, IntArray
-from .superposition import rms_length, superposed
+from ..geometry.superposition import rms_length, superposed
 
 _MAX_PAIRS = 60
 

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from .._arrays import FloatArray, IntArray
-from .superposition import superposed
+from ..geometry.superposition import superposed
 
 _SEED_SIZE = 10
 _MAX_SEEDS = 60

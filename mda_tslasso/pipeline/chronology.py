@@ -11,7 +11,7 @@ from .._text import listing
 from ..coordinates.coordinate import ANGSTROM, folded_period
 from ..coordinates.measurements import Measurements
 from ..findings.states import StateSeries
-from ..kinetics.correlation import memory, shows_order
+from ..kinetics.correlation import lag_one_correlation, shows_order
 from ..kinetics.coupling import jump_together, recalls_old_states
 from ..kinetics.joins import continuing, leaps, sharing_a_frame
 from ..kinetics.repeats import join_period, repeated_rows
@@ -31,15 +31,15 @@ _RANKED = (
 )
 
 
-class Outline(NamedTuple):
+class ShapeFingerprint(NamedTuple):
     """A few distances within the molecule, by which to tell where runs were joined."""
 
     measure: Callable[[], FloatArray]  #: gives them ``(n_frames, k)``; a long run in one piece is spared that
     shows_leaps: bool
 
 
-def lay_out_rows(
-    reader: FrameReader, times: FloatArray, weights: FloatArray | None, usable: BoolArray, outline: Outline
+def order_rows(
+    reader: FrameReader, times: FloatArray, weights: FloatArray | None, usable: BoolArray, outline: ShapeFingerprint
 ) -> tuple[Rows, list[str]]:
     """Work out which frames follow one another, and return the rows with notes on that.
 
@@ -64,7 +64,9 @@ def lay_out_rows(
         gaps = np.flatnonzero(timeline.starts[1 : len(order)]) + 1
         cuts = leaps(lengths, gaps) if may_leap else starts[:0]
         if len(joined) or len(cuts):
-            times = _carried_on(times, reader.numbers, order, joined, timeline.step * ~np.isin(joined, shared))
+            times = _with_continuous_clock(
+                times, reader.numbers, order, joined, timeline.step * ~np.isin(joined, shared)
+            )
             run_starts = np.sort(numbers[np.union1d(np.setdiff1d(starts, joined), cuts).astype(int)])
             timeline, runs, notes[0] = make_timeline(reader.numbers, times, n_copies, run_starts)
         notes += _on_joins(numbers[joined], numbers[cuts])
@@ -74,7 +76,7 @@ def lay_out_rows(
     return Rows(timeline, frames, n_copies, weights, times, clock.unit, runs), list(filter(None, notes))
 
 
-def _carried_on(
+def _with_continuous_clock(
     times: FloatArray, numbers: IntArray, order: IntArray, joined: IntArray, steps: FloatArray
 ) -> FloatArray:
     """Return the times with a clock that runs on, by its step, at each of the places ``joined``."""
@@ -86,23 +88,25 @@ def _carried_on(
 
 def _on_joins(joined: IntArray, cuts: IntArray) -> list[str]:
     def frames(numbers: IntArray) -> str:
-        return f"frame{'s' * (len(numbers) > 1)} {listing([f'{number:,}' for number in numbers], 4)}"
+        return f"frame{'s' if len(numbers) > 1 else ''} {listing([f'{number:,}' for number in numbers], 4)}"
 
     one_run = f"The clock restarts at {frames(joined)}, but the structure continues, so this is taken as one run."
     two_runs = (
         f"Runs were joined at {frames(cuts)}: the whole structure jumps there, far more than between other frames."
     )
-    return [one_run] * bool(len(joined)) + [two_runs] * bool(len(cuts))
+    return ([one_run] if len(joined) else []) + ([two_runs] if len(cuts) else [])
 
 
-def outline_of(measurements: Measurements, positions: FloatArray, points: BoolArray, *, is_chain: bool) -> Outline:
+def fingerprint_of(
+    measurements: Measurements, positions: FloatArray, points: BoolArray, *, is_chain: bool
+) -> ShapeFingerprint:
     """Summarize the shape of each frame in a few numbers, by which a break in the run can be seen.
 
     ``positions`` has the kept atoms of one copy, and ``points`` marks those to measure between.
     """
     if not measurements.has_every_row:
         columns = [j for j, c in enumerate(measurements.coordinates) if c.unit == ANGSTROM]
-        return Outline(lambda: measurements.values(columns[:_N_LENGTHS]).T, shows_leaps=False)
+        return ShapeFingerprint(lambda: measurements.values(columns[:_N_LENGTHS]).T, shows_leaps=False)
     atoms = np.flatnonzero(points)
     atoms = atoms[even_places(len(atoms), _N_LENGTHS)]
     pairs = np.transpose(np.triu_indices(len(atoms), 1))
@@ -113,12 +117,14 @@ def outline_of(measurements: Measurements, positions: FloatArray, points: BoolAr
         return np.hstack([pair_lengths(positions[block][:, atoms], pairs) for block in parts]).T
 
     # In a small molecule, one torsion that turns changes most of the distances.
-    return Outline(measure, shows_leaps=is_chain and len(atoms) >= _LEAST_POINTS)
+    return ShapeFingerprint(measure, shows_leaps=is_chain and len(atoms) >= _LEAST_POINTS)
 
 
 def has_memory(measurements: Measurements, members: list[int], timeline: Timeline) -> bool:
     """Whether any of these coordinates shows that the frames follow one another."""
-    return shows_order([memory(*series) for series in _tested(measurements, members, timeline)] or [1], timeline)
+    return shows_order(
+        [lag_one_correlation(*series) for series in _tested(measurements, members, timeline)] or [1], timeline
+    )
 
 
 def are_swapping(leaders: list[StateSeries], rows: Rows) -> bool:

@@ -3,9 +3,9 @@
 import numpy as np
 
 from .._arrays import FloatArray
-from ..anatomy.subject import Subject
+from ..anatomy.solute_model import SoluteModel
 from ..coordinates.coordinate import Coordinate
-from ..coordinates.images import follow_box
+from ..coordinates.images import move_partners_to_nearest_image
 from ..kinetics.jumps import shares_and_errors
 from ..kinetics.timeline import Rows
 from ..records.findings import Finding
@@ -69,18 +69,18 @@ def find_conformers(main: list[Motion], rows: Rows, ensemble: Ensemble, points: 
 
 
 def read_structures(
-    subject: Subject, distances: list[Coordinate], reader: FrameReader, places: list[tuple[int, int]]
+    model: SoluteModel, distances: list[Coordinate], reader: FrameReader, places: list[tuple[int, int]]
 ) -> FloatArray:
     """Every atom of the solute, whole, at each (frame, copy): ``(len(places), n_atoms, 3)``.
 
     Partners are in the images that their ``distances`` from their pockets want.
     """
-    solute, structures = subject.solute, np.empty((len(places), len(subject.solute), 3), np.float32)
+    solute, structures = model.solute, np.empty((len(places), len(model.solute), 3), np.float32)
     for copy in {copy for _, copy in places}:
         of_copy = [k for k, place in enumerate(places) if place[1] == copy]
-        frames = reader.look_at(np.array([places[k][0] for k in of_copy]), subject.copies[copy])
+        frames = reader.read_atoms(np.array([places[k][0] for k in of_copy]), model.copies[copy])
         make_whole(frames, solute.links, solute.link_lengths)
-        if subject.composition:
-            follow_box(frames, solute, subject.composition, distances)
+        if model.composition:
+            move_partners_to_nearest_image(frames, solute, model.composition, distances)
         structures[of_copy] = frames.positions
     return structures

@@ -11,12 +11,12 @@ from scipy.spatial import cKDTree
 
 from .._arrays import BoolArray, FloatArray, IntArray
 from ..anatomy.anatomy import Anatomy
-from ..anatomy.interactions import atoms_of
-from ..anatomy.subject import Subject
+from ..anatomy.interaction_search import atoms_of
+from ..anatomy.solute_model import SoluteModel
 from ..coordinates.coordinate import REACTIVE, Coordinate
 from ..coordinates.dictionary import Dictionary
 from ..coordinates.folding import fold
-from ..coordinates.pairs import telling_pairs
+from ..coordinates.pairs import informative_pairs
 from ..findings.biasing import leading_coordinates
 from ..manifold.sampling import spread_rows
 from ..molecule.molecule import Molecule
@@ -29,11 +29,11 @@ from .system import Candidates
 
 #: The most beads that describe a shape. The cost of the gradients in shape space grows with the cube of their number.
 _MAX_BEADS = 80
-_MAX_LINKS = 30
+_MAX_INTERACTIONS = 30
 
 
 @dataclass(frozen=True, eq=False)
-class Description:
+class ShapeDescription:
     """Some of the kept atoms, the features that are taken of them, and the functions that are offered."""
 
     name: str
@@ -50,8 +50,10 @@ class Description:
     #: torsions.
     sample_divisor: int = 1
     beads: IntArray | None = None  #: each atom's group, if the features are of the groups' centres; see bead_centers
-    handicaps: dict[Coordinate, float] = field(default_factory=dict)  #: what some functions must add beyond the usual
-    openers: list[Coordinate] = field(default_factory=list)  #: those that may come first, the best of them first
+    required_margins: dict[Coordinate, float] = field(
+        default_factory=dict
+    )  #: what some functions must add beyond the usual
+    first_choices: list[Coordinate] = field(default_factory=list)  #: those that may come first, the best of them first
 
     def positions(self, kept: FloatArray) -> FloatArray:
         """Return the positions of its atoms, with symmetric groups relabelled to their usual places."""
@@ -69,38 +71,38 @@ class Description:
         return {self.groups[j]: j for j in sorted(known, key=lambda j: (bool(coordinates[j].name), -j))}
 
     @cached_property
-    def obscurity(self) -> FloatArray:
+    def margins(self) -> FloatArray:
         """How much harder each function is to read than the plainest.
 
         It is below zero for those that the search starts with.
         """
-        obscurity = np.array([self.handicaps.get(c, 0.0) for c in self.dictionary.coordinates])
+        margins = np.array([self.required_margins.get(c, 0.0) for c in self.dictionary.coordinates])
         places = {coordinate: j for j, coordinate in enumerate(self.dictionary.coordinates)}
-        openers = [places[c] for c in self.openers if c in places]
-        obscurity[openers] -= WORTH_A_PAIR / 2
-        obscurity[openers[:1]] = -WORTH_A_PAIR
-        return obscurity
+        first_choices = [places[c] for c in self.first_choices if c in places]
+        margins[first_choices] -= WORTH_A_PAIR / 2
+        margins[first_choices[:1]] = -WORTH_A_PAIR
+        return margins
 
     def as_reported(self, functions: Iterable[int]) -> tuple[int, ...]:
         """Replace each function by the torsion of its group that chemists know, such as φ."""
         return tuple(sorted(self.leaders.get(self.groups[j], j) for j in functions))
 
 
-def as_asked(subject: Subject, candidates: Candidates, settings: Settings, sample: FloatArray) -> Description:
+def as_asked(model: SoluteModel, candidates: Candidates, settings: Settings, sample: FloatArray) -> ShapeDescription:
     """Describe the shape by all the kept atoms, with the dictionary and the features that were asked for.
 
     ``sample`` has some frames.
     """
     if candidates.anatomy and candidates.scheme.leads_with_parts:
-        return _by_parts(subject, candidates, candidates.anatomy, sample)
+        return _by_parts(model, candidates, candidates.anatomy, sample)
     atoms, dictionary = np.ones(len(candidates.kept_atoms), dtype=bool), candidates.dictionary
-    name = f"the {candidates.features} among all {len(atoms)} {_particles(subject, candidates, atoms)}"
+    name = f"the {candidates.features} among all {len(atoms)} {_particles(model, candidates, atoms)}"
     preferred = (
-        [] if settings.lasso_alone else [*candidates.degrees_of_freedom, *_ring_torsions(subject.solute, dictionary)]
+        [] if settings.lasso_alone else [*candidates.degrees_of_freedom, *_ring_torsions(model.solute, dictionary)]
     )
     if isinstance(candidates.scheme, ByTrace):
-        name = _trace_name(candidates.kept_atoms, atoms, atoms & (subject.composition is not None))
-    return Description(
+        name = _trace_name(candidates.kept_atoms, atoms, atoms & (model.composition is not None))
+    return ShapeDescription(
         name,
         atoms,
         candidates.features,
@@ -109,13 +111,18 @@ def as_asked(subject: Subject, candidates: Candidates, settings: Settings, sampl
         preferred=frozenset(preferred),
         as_asked=True,
         sees_side_chains=not isinstance(candidates.scheme, ByTrace),
-        openers=[] if settings.lasso_alone else _reacting(dictionary),
+        first_choices=[] if settings.lasso_alone else _reacting(dictionary),
     )
 
 
 def descriptions_to_try(
-    subject: Subject, candidates: Candidates, plain: Description, settings: Settings, sample: FloatArray, n_turning: int
-) -> Iterator[Description]:
+    model: SoluteModel,
+    candidates: Candidates,
+    plain: ShapeDescription,
+    settings: Settings,
+    sample: FloatArray,
+    n_turning: int,
+) -> Iterator[ShapeDescription]:
     """Simplest first. ``plain`` is the one as asked, and ``n_turning`` counts the degrees of freedom that
     really move.
     """
@@ -132,11 +139,11 @@ def descriptions_to_try(
     heavy = molecule.heavy | np.isin(molecule.indices, reacting)
     heavy_differs = heavy.sum() >= 4 and not heavy.all() and not same_atoms
     if not heavy_differs or n_turning <= MAX_COORDINATES:
-        yield _by_degrees_of_freedom(subject, candidates, np.ones(len(molecule), dtype=bool), signed)
+        yield _by_degrees_of_freedom(model, candidates, np.ones(len(molecule), dtype=bool), signed)
     if heavy_differs:
-        yield _by_degrees_of_freedom(subject, candidates, heavy, signed)
+        yield _by_degrees_of_freedom(model, candidates, heavy, signed)
     if candidates.anatomy and not same_atoms and settings.features != "angles":
-        yield _by_parts(subject, candidates, candidates.anatomy, sample)
+        yield _by_parts(model, candidates, candidates.anatomy, sample)
 
 
 def _ring_torsions(solute: Molecule, dictionary: Dictionary) -> list[Coordinate]:
@@ -148,7 +155,9 @@ def _ring_torsions(solute: Molecule, dictionary: Dictionary) -> list[Coordinate]
     ]
 
 
-def _by_degrees_of_freedom(subject: Subject, candidates: Candidates, atoms: BoolArray, signed: bool) -> Description:
+def _by_degrees_of_freedom(
+    model: SoluteModel, candidates: Candidates, atoms: BoolArray, signed: bool
+) -> ShapeDescription:
     indices = candidates.kept_atoms.indices[atoms]
     among = set(indices.tolist())
     coordinates = [
@@ -158,18 +167,18 @@ def _by_degrees_of_freedom(subject: Subject, candidates: Candidates, atoms: Bool
     ]
     # θ says which chair a ring is in, and the phase which boat.
     rings = [c for c in coordinates if c.kind == "puckering angle"]
-    coordinates += [subject.namer.coordinate("puckering phase", c.atoms, 2) for c in rings]
+    coordinates += [model.namer.coordinate("puckering phase", c.atoms, 2) for c in rings]
     dictionary = Dictionary(list(dict.fromkeys(coordinates)), indices)
 
     symmetric = []
-    if subject.atomistic and not isinstance(candidates.scheme, AsReaction):
-        symmetric = symmetric_groups(subject.axes, np.isin(subject.solute.indices, indices))
-    name = f"the {candidates.features} among {len(indices)} {_particles(subject, candidates, atoms)}"
+    if model.atomistic and not isinstance(candidates.scheme, AsReaction):
+        symmetric = symmetric_groups(model.axes, np.isin(model.solute.indices, indices))
+    name = f"the {candidates.features} among {len(indices)} {_particles(model, candidates, atoms)}"
     extras = {"symmetric groups folded": symmetric, "mirror images told apart": signed}
     if any(extras.values()):
         name += ", with " + " and ".join(extra for extra, used in extras.items() if used)
-    options: dict[str, Any] = {"symmetric": symmetric, "signed": signed, "openers": _reacting(dictionary)}
-    return Description(name, atoms, candidates.features, dictionary, dictionary.groups(True), **options)
+    options: dict[str, Any] = {"symmetric": symmetric, "signed": signed, "first_choices": _reacting(dictionary)}
+    return ShapeDescription(name, atoms, candidates.features, dictionary, dictionary.groups(True), **options)
 
 
 def _reacting(dictionary: Dictionary) -> list[Coordinate]:
@@ -177,28 +186,28 @@ def _reacting(dictionary: Dictionary) -> list[Coordinate]:
     return [c for c in dictionary.coordinates if c.group == REACTIVE]
 
 
-def _particles(subject: Subject, candidates: Candidates, atoms: BoolArray) -> str:
-    if not subject.atomistic:
+def _particles(model: SoluteModel, candidates: Candidates, atoms: BoolArray) -> str:
+    if not model.atomistic:
         return "beads"
-    return "heavy atoms" if candidates.kept_atoms.heavy[atoms].all() and not subject.solute.heavy.all() else "atoms"
+    return "heavy atoms" if candidates.kept_atoms.heavy[atoms].all() and not model.solute.heavy.all() else "atoms"
 
 
-def _by_parts(subject: Subject, candidates: Candidates, anatomy: Anatomy, sample: FloatArray) -> Description:
+def _by_parts(model: SoluteModel, candidates: Candidates, anatomy: Anatomy, sample: FloatArray) -> ShapeDescription:
     """The distances between residues, and the collective coordinates with a few of those distances."""
     kept, is_point = candidates.kept_atoms, anatomy.composition.points
     is_own = candidates.scheme.leads_with_parts
     dictionary = candidates.dictionary if is_own else Dictionary(anatomy.collective.coordinates, kept.indices)
     known = {frozenset(c.atoms) for c in dictionary.coordinates if len(c.atoms) == 2}
-    pairs = kept.indices[telling_pairs(sample[spread_rows(len(sample), 200)], np.flatnonzero(is_point))].tolist()
-    distances = [subject.namer.coordinate("distance", pair) for pair in pairs if frozenset(pair) not in known]
-    links = _changing_links(subject, kept, sample) if is_own else []
+    pairs = kept.indices[informative_pairs(sample[spread_rows(len(sample), 200)], np.flatnonzero(is_point))].tolist()
+    distances = [model.namer.coordinate("distance", pair) for pair in pairs if frozenset(pair) not in known]
+    links = _changing_interactions(model, kept, sample) if is_own else []
     dictionary = dictionary.extended([*links, *distances])
 
-    shaping = is_point | np.isin(kept.indices, subject.solute.indices[subject.base_pairs])
-    interacting = np.isin(kept.indices, atoms_of(subject.links))
-    interacting &= anatomy.composition.in_chain & ~shaping
+    coreless_chains = is_point | np.isin(kept.indices, model.solute.indices[model.base_pairs])
+    interacting = np.isin(kept.indices, atoms_of(model.interactions))
+    interacting &= anatomy.composition.in_chain & ~coreless_chains
     used = np.isin(kept.indices, list({atom for c in dictionary.coordinates for atom in c.atoms}))
-    atoms = (is_own & ~interacting) | used | shaping
+    atoms = (is_own & ~interacting) | used | coreless_chains
     dictionary = dictionary.on(kept.indices[atoms])
     beads = _beads(anatomy, sample[0], atoms)
     if beads is not None:
@@ -206,11 +215,11 @@ def _by_parts(subject: Subject, candidates: Candidates, anatomy: Anatomy, sample
     name = _trace_name(kept, is_point, anatomy.composition.in_chain)
     if beads is not None and beads.max() + 1 < is_point.sum():
         name += f", gathered into {beads.max() + 1} centres"
-    handicaps = {c: anatomy.collective.handicap(c) for c in anatomy.collective.coordinates}
+    required_margins = {c: anatomy.collective.required_margin(c) for c in anatomy.collective.coordinates}
     # An interaction says why two residues are near each other, and a pair of Cα atoms does not.
-    handicaps |= dict.fromkeys(distances, WORTH_A_PAIR) | dict.fromkeys(links, WORTH_A_PAIR / 2)
+    required_margins |= dict.fromkeys(distances, WORTH_A_PAIR) | dict.fromkeys(links, WORTH_A_PAIR / 2)
     groups = dictionary.groups(True)
-    return Description(
+    return ShapeDescription(
         name,
         atoms,
         "distances",
@@ -220,16 +229,16 @@ def _by_parts(subject: Subject, candidates: Candidates, anatomy: Anatomy, sample
         sees_side_chains=False,
         sample_divisor=3 if is_own else 1,
         beads=beads,
-        handicaps=handicaps,
-        openers=leading_coordinates(anatomy, kept.indices, sample) if is_own else [],
+        required_margins=required_margins,
+        first_choices=leading_coordinates(anatomy, kept.indices, sample) if is_own else [],
     )
 
 
-def _changing_links(subject: Subject, kept: Molecule, sample: FloatArray) -> list[Coordinate]:
+def _changing_interactions(model: SoluteModel, kept: Molecule, sample: FloatArray) -> list[Coordinate]:
     """The interactions whose lengths vary most. One that always holds describes no motion."""
-    links = [link.coordinate for link in subject.links_among(kept.indices) if link.is_telling]
+    links = [tracked.coordinate for tracked in model.interactions_among(kept.indices) if tracked.is_notable]
     spreads = Dictionary(links, kept.indices).table(sample[spread_rows(len(sample), 100)]).std(axis=1)
-    return [links[j] for j in np.sort(np.argsort(-spreads, kind="stable")[:_MAX_LINKS])]
+    return [links[j] for j in np.sort(np.argsort(-spreads, kind="stable")[:_MAX_INTERACTIONS])]
 
 
 def _beads(anatomy: Anatomy, frame: FloatArray, atoms: BoolArray) -> IntArray | None:
@@ -250,6 +259,6 @@ def _beads(anatomy: Anatomy, frame: FloatArray, atoms: BoolArray) -> IntArray | 
 
 def _trace_name(kept: Molecule, points: BoolArray, in_chain: BoolArray) -> str:
     n_chain, n_other = int(np.sum(points & in_chain)), int(np.sum(points & ~in_chain))
-    kinds = [f"{n_chain} {'/'.join(np.unique(kept.names[points & in_chain]))} atoms"] * bool(n_chain)
+    kinds = [f"{n_chain} {'/'.join(np.unique(kept.names[points & in_chain]))} atoms"] if n_chain else []
     others = "beads" if (kept.elements[points] == UNKNOWN).all() else "other atoms" if n_chain else "heavy atoms"
-    return "the distances between " + " and ".join(kinds + [f"{n_other} {others}"] * bool(n_other))
+    return "the distances between " + " and ".join(kinds + ([f"{n_other} {others}"] if n_other else []))

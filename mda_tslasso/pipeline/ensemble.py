@@ -13,7 +13,7 @@ from ..molecule import graph
 from ..molecule.checks.bond_history import BondHistory
 from ..thresholds import FEW_FRAMES, LEAST_FRAMES, MIN_FRAMES
 from ..trajectory.boxes import Frames, pair_lengths
-from ..trajectory.rows import sole_reading
+from ..trajectory.rows import rows_by_layout
 from . import limits
 
 _N_LENGTHS = 12
@@ -43,7 +43,7 @@ def weights_of_frames(weights: FloatArray | None, numbers: IntArray, n_frames: i
             f"weights has {len(weights):,} entries. Give one for each of the trajectory's {n_frames:,} frames, "
             f"or for each of the {len(numbers):,} that are analysed."
         )
-    weights = sole_reading("weights", weights, [(n_frames, numbers), (len(numbers), np.arange(len(numbers)))])
+    weights = rows_by_layout("weights", weights, [(n_frames, numbers), (len(numbers), np.arange(len(numbers)))])
     weights = np.tile(weights, n_copies)
     limits.check_frames(int(np.count_nonzero(weights)), "frames with a weight above zero", _least_of(len(weights)))
     return weights

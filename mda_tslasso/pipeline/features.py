@@ -39,14 +39,14 @@ def build_features(inputs: Inputs, system: System, ensemble: Ensemble, *, verbos
     settings, positions, weights = inputs.settings, ensemble.positions, ensemble.weights
     rng = np.random.default_rng(settings.random_state)
     if settings.lasso_alone or len(positions) < MIN_FRAMES:
-        description = as_asked(system.subject, system.candidates, settings, positions)
+        description = as_asked(system.model, system.candidates, settings, positions)
         space = shape_space(description, positions, weights, settings.n_components, _MAX_BASIS_FRAMES, rng)
         shapes = take_shapes(description, space, positions, weights)
         return ShapeData(ensemble, shapes, shapes.points, np.zeros(len(positions), dtype=bool), None, rng)
 
     stretches, reserved = split_rows(ensemble.copies)
     open_rows = np.flatnonzero(~reserved)
-    trial = best_trial(system.subject, system.candidates, inputs, ensemble, stretches, open_rows, verbose=verbose)
+    trial = best_trial(system.model, system.candidates, inputs, ensemble, stretches, open_rows, verbose=verbose)
     shapes = take_shapes(trial.description, trial.space, trial.positions, weights)
     targets = predicted_points(shapes, trial.signed_space, settings.n_components)
     return ShapeData(ensemble, shapes, targets, reserved, trial, rng)

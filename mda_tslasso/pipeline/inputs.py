@@ -159,9 +159,8 @@ def _within_reason(settings: Settings) -> tuple[Settings, list[str]]:
         "n_components": min(settings.n_components, max(limits.MAX_COMPONENTS, settings.fixed_dimension or 0)),
     }
     lowered = [f"{name} to {size:,}" for name, size in sizes.items() if size < getattr(settings, name)]
-    return replace(settings, **sizes), [f"Lowered {joined(lowered)}, since more would only take longer."] * bool(
-        lowered
-    )
+    notes = [f"Lowered {joined(lowered)}, since more would only take longer."] if lowered else []
+    return replace(settings, **sizes), notes
 
 
 def _named_parts(parts: Any, universe: Universe) -> dict[str, IntArray]:

@@ -6,12 +6,12 @@ import numpy as np
 
 from .._arrays import BoolArray
 from ..anatomy.anatomy import find_anatomy, points_of_named
-from ..anatomy.bodies import Assembly
-from ..anatomy.images import leaping_frames
 from ..errors import Cure, InputError
 from ..molecule import graph
 from ..molecule.checks.bond_history import BondHistory, inspect_frames
 from ..molecule.composition import Composition
+from ..parts.partner_images import leaping_frames
+from ..parts.splitting import KeptAtoms
 from ..records.scheme import AsReaction
 from ..thresholds import MIN_FRAMES
 from ..trajectory.boxes import Frames
@@ -21,25 +21,23 @@ from .system import Candidates, System, check_choices, with_bonds_and_angles, wi
 
 def inspect_system(system: System, frames: Frames, inputs: Inputs) -> tuple[System, BondHistory]:
     """The system with all that the frames show. ``frames`` are made whole in place."""
-    subject, kept = system.subject, system.candidates.kept_atoms
+    model, kept = system.model, system.candidates.kept_atoms
     # In a trace, too few atoms are kept to tell a reaction by.
     is_partial = bool(system.reduction and system.candidates.scheme.leads_with_parts)
     history = inspect_frames(kept, frames, is_partial=is_partial)
     if not is_partial:
         system = with_reactions(system, history.reactive, inputs)
-    if subject.composition and not isinstance(system.candidates.scheme, AsReaction):
-        places = subject.solute.places(kept.indices)
+    if model.composition and not isinstance(system.candidates.scheme, AsReaction):
+        places = model.solute.places(kept.indices)
         # The user's own distances between small molecules are taken as they stand, with no change of image.
         is_wanted = (
-            system.candidates.scheme.leads_with_parts or subject.composition.in_chain[subject.composition.points].all()
+            system.candidates.scheme.leads_with_parts or model.composition.in_chain[model.composition.points].all()
         )
-        if is_wanted and np.isin(np.flatnonzero(subject.composition.points), places).all():
-            history = _without_leaps(history, frames, system, subject.composition.of_atoms(places))
-            system = replace(
-                system, candidates=_with_parts(system, subject.composition, frames, history.intact, inputs)
-            )
+        if is_wanted and np.isin(np.flatnonzero(model.composition.points), places).all():
+            history = _without_leaps(history, frames, system, model.composition.of_atoms(places))
+            system = replace(system, candidates=_with_parts(system, model.composition, frames, history.intact, inputs))
     system = with_bonds_and_angles(system, inputs)
-    check_choices(subject, system.candidates, inputs)
+    check_choices(model, system.candidates, inputs)
     return system, history
 
 
@@ -55,21 +53,21 @@ def _without_leaps(history: BondHistory, frames: Frames, system: System, composi
 def _with_parts(
     system: System, composition: Composition, frames: Frames, intact: BoolArray, inputs: Inputs
 ) -> Candidates:
-    subject, candidates = system.subject, system.candidates
-    solute, kept = subject.solute, candidates.kept_atoms
-    pairs, places = solute.indices[subject.base_pairs], solute.places(kept.indices)
+    model, candidates = system.model, system.candidates
+    solute, kept = model.solute, candidates.kept_atoms
+    pairs, places = solute.indices[model.base_pairs], solute.places(kept.indices)
     pieces = graph.pieces(solute.bonds, len(solute))
-    assembly = Assembly(
+    assembly = KeptAtoms(
         atoms=kept,
         composition=composition.of_atoms(places),
         base_pairs=graph.within(pairs, kept.indices),
         named=points_of_named(inputs.parts, solute, composition, kept),
-        secondary=subject.secondary.codes[:, places],
-        has_dssp=subject.secondary.is_by_dssp,
+        secondary=model.secondary.codes[:, places],
+        has_dssp=model.secondary.is_by_dssp,
         pieces=pieces[places],
         attached=np.isin(pieces, pieces[composition.in_chain])[places],
     )
-    n_frames = len(frames.numbers) // len(subject.copies)
+    n_frames = len(frames.numbers) // len(model.copies)
     order = np.lexsort((frames.numbers, np.arange(len(intact)) // n_frames))
     usable = order[intact[order]] if intact.sum() >= MIN_FRAMES else order
     anatomy = find_anatomy(assembly, frames, usable)

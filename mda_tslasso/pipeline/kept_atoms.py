@@ -21,7 +21,7 @@ MAX_TRACE_ATOMS = 110
 MIN_TRACE_ATOMS = 4
 
 
-class Plan(NamedTuple):
+class AtomPlan(NamedTuple):
     scheme: Scheme
     keep: BoolArray  #: marks the solute's atoms to keep
     dictionary: DictionarySpec
@@ -33,7 +33,7 @@ def has_parts(solute: Solute) -> bool:
     return solute.is_complex or solute.trace.sum() > MIN_TRACE_ATOMS or is_trace(solute.atoms)
 
 
-def choose_plan(solute: Solute, composition: Composition | None, base_pairs: IntArray, inputs: Inputs) -> Plan:
+def choose_plan(solute: Solute, composition: Composition | None, base_pairs: IntArray, inputs: Inputs) -> AtomPlan:
     settings, spec, chemistry = inputs.settings, inputs.dictionary, solute.chemistry
     heavy = chemistry.elements != "H"
     keep = heavy | settings.hydrogens
@@ -46,7 +46,7 @@ def choose_plan(solute: Solute, composition: Composition | None, base_pairs: Int
         if composition.in_chain.any() or keep.sum() > limits.MAX_ATOMS:
             keep, notes = composition.points | np.isin(solute.atoms.indices, spec.atoms), []
             keep[base_pairs.ravel()] = True
-        return Plan(ByParts(), keep, spec, notes)
+        return AtomPlan(ByParts(), keep, spec, notes)
     if asks_for_parts:
         raise InputError(
             "Collective coordinates are built on the parts of a chain or a complex, and this is one small molecule.",
@@ -62,14 +62,16 @@ def choose_plan(solute: Solute, composition: Composition | None, base_pairs: Int
         notes = [
             f"The distances are between one atom of {f'one residue in {stride}' if stride > 1 else 'each residue'}."
         ]
-        return Plan(ByTrace(), solute.trace & ((np.cumsum(solute.trace) - 1) % stride == 0), distances, notes)
+        return AtomPlan(ByTrace(), solute.trace & ((np.cumsum(solute.trace) - 1) % stride == 0), distances, notes)
     if spec is not None:
-        return Plan(ByOwnDictionary(), keep, spec, notes)
+        return AtomPlan(ByOwnDictionary(), keep, spec, notes)
     if not (chemistry.atomistic or len(chemistry.bonds) or settings.features == "angles"):
-        return Plan(ByTrace(), keep & (np.arange(len(keep)) % -(-len(keep) // MAX_TRACE_ATOMS) == 0), distances, notes)
+        return AtomPlan(
+            ByTrace(), keep & (np.arange(len(keep)) % -(-len(keep) // MAX_TRACE_ATOMS) == 0), distances, notes
+        )
     if keep.sum() > limits.MAX_ATOMS >= heavy.sum():
         keep, notes = heavy, [f"The {len(keep):,} atoms are too many, so the hydrogens were left out."]
-    return Plan(Scheme(), keep, DictionarySpec(families=["torsions"]), notes)
+    return AtomPlan(Scheme(), keep, DictionarySpec(families=["torsions"]), notes)
 
 
 def _is_large(solute: Solute, composition: Composition) -> bool:

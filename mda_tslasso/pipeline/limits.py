@@ -22,7 +22,7 @@ def check_atoms(n_atoms: int, n_heavy: int = 0) -> None:
         raise InputError(
             f"{n_atoms:,} atoms are more than the limit of {MAX_ATOMS}.",
             Cure("narrow {}", select=...),
-            *[Cure("pass {}", hydrogens=False)] * (n_heavy <= MAX_ATOMS),
+            *([Cure("pass {}", hydrogens=False)] if n_heavy <= MAX_ATOMS else []),
             Cure("leave {} and {} unset for a protein", features=..., dictionary=...),
         )
 

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from .._arrays import BoolArray, FloatArray, IntArray
-from ..anatomy.interactions import atoms_of
+from ..anatomy.interaction_search import atoms_of
 from ..coordinates.coordinate import COLLECTIVE, INTERACTION, Coordinate
 from ..coordinates.dictionary import Dictionary
-from ..coordinates.kinds import is_remote, kind_of
+from ..coordinates.kinds import is_through_space, kind_of
 from ..coordinates.kinds.gyration import Gyration
 from ..coordinates.measurements import Measurements
 from ..kinetics.histogram import may_have_states
@@ -49,7 +49,7 @@ def measure(
     indices = candidates.kept_atoms.indices
     freedoms = candidates.degrees_of_freedom
     anatomy = candidates.anatomy
-    links = system.subject.links_among(indices)
+    links = system.model.interactions_among(indices)
     interacting = np.isin(indices, atoms_of(links))
     if isinstance(candidates.scheme, ByOwnDictionary) or not (anatomy or candidates.scheme.offers_torsions):
         return _of_dictionary(candidates, reading, interacting)
@@ -63,10 +63,10 @@ def measure(
     tracked.sort(key=lambda c: c.group == INTERACTION)
     n_candidates = len(freedoms) + sum(c.group != INTERACTION for c in tracked)
     if not anatomy and len(freedoms) > MAX_COORDINATES:
-        tracked = [_overall_size(candidates.kept_atoms, atomistic=system.subject.atomistic)]
+        tracked = [_overall_size(candidates.kept_atoms, atomistic=system.model.atomistic)]
     if system.kept_rows is not None and anatomy:
         # With only some positions kept, all that a finding may later name must be measured now.
-        paths = [c for term in anatomy.terms for c in term.paths]
+        paths = [c for mover in anatomy.movers for c in mover.paths]
         tracked = list(dict.fromkeys([*tracked, *shown, *paths, *(link.coordinate for link in links)]))
     dictionary = candidates.dictionary.extended(tracked)
     numbers = {c: j for j, c in enumerate(dictionary.coordinates)}
@@ -99,7 +99,7 @@ def _overall_size(molecule: Molecule, *, atomistic: bool) -> Coordinate:
 
 def _with_dips(coordinates: list[Coordinate], indices: IntArray, positions: FloatArray) -> list[Coordinate]:
     """The distances that may have states, judging by a sample of frames."""
-    distances = [c for c in dict.fromkeys(coordinates) if is_remote(c) and kind_of(c).outline == "arc"]
+    distances = [c for c in dict.fromkeys(coordinates) if is_through_space(c) and kind_of(c).outline == "arc"]
     distances = [c for c in distances if c.group != INTERACTION]
     table = Dictionary(distances, indices).table(positions[spread_rows(len(positions), _MAX_SCREENED_ROWS)])
     return list(compress(distances, may_have_states(table))) if distances else []

@@ -9,10 +9,17 @@ from MDAnalysis.lib.log import ProgressBar
 from scipy.spatial.distance import cdist
 
 from .._arrays import FloatArray, IntArray, blocks
-from ..anatomy.subject import Subject
+from ..anatomy.solute_model import SoluteModel
 from ..coordinates.coordinate import BASE_PAIR, BINDING, REACTIVE, Coordinate, folded_period, is_atom_pair
-from ..coordinates.kinds import is_remote, kind_of
-from ..findings.states import ShareBetweenStates, StateSeries, follow_states, make_motion, names_of_states, partition_of
+from ..coordinates.kinds import is_through_space, kind_of
+from ..findings.states import (
+    ShareBetweenStates,
+    StateSeries,
+    make_motion,
+    names_of_states,
+    partition_of,
+    state_series_of,
+)
 from ..kinetics.coupling import gather_partners
 from ..kinetics.histogram import may_have_states, may_have_wells
 from ..kinetics.states import Partition
@@ -28,7 +35,7 @@ from ..trajectory.clock import PICOSECONDS
 from .chronology import are_swapping, has_memory, with_joins_cut
 from .measuring import Measured
 
-_MANY = 150
+_MANY_CANDIDATES = 150
 _MAX_SCREENED_ROWS = 4000
 _MAX_CORRELATED_ROWS = 2000
 _NEARBY = 8.0  # Å
@@ -44,7 +51,7 @@ class Motions(NamedTuple):
 
 
 def find_motions(
-    subject: Subject,
+    model: SoluteModel,
     scheme: Scheme,
     measured: Measured,
     rows: Rows,
@@ -57,7 +64,7 @@ def find_motions(
 
     ``chosen`` are the coordinates of the fit.
     """
-    solute, measurements = subject.solute, measured.measurements
+    solute, measurements = model.solute, measured.measurements
     partitioned = _partitioned(solute, measured, rows, verbose)
     # A polymer's size may be slow, though its torsions forget themselves from one frame to the next.
     telling = [measurements.places[c] for c in (measurements.overall_size, *chosen) if c in measurements.places]
@@ -71,11 +78,11 @@ def find_motions(
     if is_ordered:
         labels = (rows.timeline.sorted(partition.basins[bins]) for _, partition, bins in partitioned[:100])
         rows, cautions = with_joins_cut(rows, labels)
-        gathered = _gather(partitioned, subject, scheme, rows.timeline)
+        gathered = _gather(partitioned, model, scheme, rows.timeline)
         is_ordered = is_by_clock or not (gathered and are_swapping([group[0] for group in gathered], rows))
     if not is_ordered:
         rows = replace(rows, timeline=replace(rows.timeline, ordered=False))
-        gathered = _gather(partitioned, subject, scheme, rows.timeline)
+        gathered = _gather(partitioned, model, scheme, rows.timeline)
 
     motions = []
     for block in blocks(len(gathered), len(rows.frames), 2**22):
@@ -85,9 +92,7 @@ def find_motions(
             motion = make_motion(leader, values, rows, size, names, [series.coordinate for series in partners])
             # A side chain moves no atom of a trace, and its few flips line up with the trace's drift by chance.
             is_incidental = (
-                not size.sees_side_chains
-                and not leader.pace.is_long_enough
-                and subject.is_side_chain(leader.coordinate)
+                not size.sees_side_chains and not leader.pace.is_long_enough and model.is_side_chain(leader.coordinate)
             )
             motions.append(replace(motion, size=0.0) if is_incidental else motion)
     motions.sort(key=lambda motion: -motion.size)
@@ -104,7 +109,7 @@ def _partitioned(solute: Molecule, measured: Measured, rows: Rows, verbose: bool
     screened = np.array(
         [j for j in range(len(wanted)) if coordinates[j].group not in (REACTIVE, BINDING, BASE_PAIR)], dtype=int
     )
-    if weights is None and len(screened) > _MANY:
+    if weights is None and len(screened) > _MANY_CANDIDATES:
         some = timeline.order[spread_rows(len(timeline), _MAX_SCREENED_ROWS)]
         for block in blocks(len(screened), len(some)):
             table = measurements.values(screened[block], some)
@@ -123,10 +128,10 @@ def _partitioned(solute: Molecule, measured: Measured, rows: Rows, verbose: bool
 
 
 def _gather(
-    partitioned: list[_Partitioned], subject: Subject, scheme: Scheme, timeline: Timeline
+    partitioned: list[_Partitioned], model: SoluteModel, scheme: Scheme, timeline: Timeline
 ) -> list[list[StateSeries]]:
     """The candidates of each motion, its leader first."""
-    moving = [series for entry in partitioned if (series := follow_states(*entry, timeline))]
+    moving = [series for entry in partitioned if (series := state_series_of(*entry, timeline))]
     if not moving:
         return []
 
@@ -136,12 +141,17 @@ def _gather(
         In a small molecule a torsion or a bond says what happened; in a large one, a part does.
         """
         c = series.coordinate
-        is_telling = is_remote(c) == scheme.leads_with_parts
-        return subject.is_side_chain(c), not is_telling, is_atom_pair(c) and is_remote(c), not kind_of(c).components(c)
+        is_notable = is_through_space(c) == scheme.leads_with_parts
+        return (
+            model.is_side_chain(c),
+            not is_notable,
+            is_atom_pair(c) and is_through_space(c),
+            not kind_of(c).components(c),
+        )
 
     moving.sort(key=lambda series: -series.jumps.relaxation)
     moving.sort(key=precedence)
-    rows, solute = spread_rows(len(timeline), _MAX_CORRELATED_ROWS), subject.solute
+    rows, solute = spread_rows(len(timeline), _MAX_CORRELATED_ROWS), model.solute
     modes = np.array([series.jumps.slow_mode.astype(np.float32)[series.labels[rows]] for series in moving])
     n_crossings = [int(series.jumps.crossings.sum()) for series in moving]
 
@@ -156,9 +166,9 @@ def _gather(
             return True
         nearby = bool(cdist(place(leader), place(partner)).min() < _NEARBY)
         # Distances change gradually, and so cross their divides at somewhat different times.
-        if is_remote(a) and is_remote(b):
+        if is_through_space(a) and is_through_space(b):
             return nearby or r2 > SAME_EVENT_R2
-        if (is_remote(a) and b.name in MAIN_CHAIN) or (is_remote(b) and a.name in MAIN_CHAIN):
+        if (is_through_space(a) and b.name in MAIN_CHAIN) or (is_through_space(b) and a.name in MAIN_CHAIN):
             return nearby
         return nearby and r2 > SAME_EVENT_R2
 

@@ -13,11 +13,11 @@ from ..manifold.problem import TangentProblem
 from ..manifold.replicates import Replicates
 from ..manifold.validation import Functions, choose_functions, explained_variance
 from ..thresholds import MAX_LASSO_DIMENSION
-from .descriptions import Description
+from .descriptions import ShapeDescription
 from .features import ShapeData
 from .inputs import Settings
 from .tslasso import Shapes, tslasso
-from .votes import Ballot
+from .votes import VoteCounter
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,7 @@ class Parametrization:
         }
 
     @property
-    def description(self) -> Description:
+    def description(self) -> ShapeDescription:
         return self.shapes.description
 
 
@@ -103,7 +103,7 @@ def by_lasso_alone(data: ShapeData, settings: Settings, *, verbose: bool) -> Par
         explained=score(functions),
         scan={run.dimension: score(attempt) for run, attempt in zip(runs, attempts, strict=True)},
         supports=source.supports,
-        agreement=Ballot(shapes).agreement(functions, source.supports),
+        agreement=VoteCounter(shapes).agreement(functions, source.supports),
         chosen_by=["lasso" if description.groups[j] in voted_for else "search" for j in functions],
     )
 

@@ -7,7 +7,7 @@ import numpy as np
 from .._arrays import FloatArray, IntArray
 from ..coordinates.coordinate import Coordinate
 from ..coordinates.dictionary import Dictionary
-from ..coordinates.images import follow_box
+from ..coordinates.images import move_partners_to_nearest_image
 from ..molecule.checks.bond_history import check_finite
 from ..molecule.composition import Composition
 from ..molecule.molecule import Molecule
@@ -68,5 +68,5 @@ def _measure(
     check_finite(atoms, frames)
     make_whole(frames, atoms.links, atoms.link_lengths)
     if composition:
-        follow_box(frames, atoms, composition, distances)
+        move_partners_to_nearest_image(frames, atoms, composition, distances)
     return dictionary.table(frames.positions)

@@ -7,8 +7,8 @@ import numpy as np
 from .._arrays import BoolArray, FloatArray, IntArray
 from .._text import RoutineNote, listing
 from ..anatomy.anatomy import Anatomy
-from ..anatomy.interactions import atoms_of
-from ..anatomy.subject import Subject
+from ..anatomy.interaction_search import atoms_of
+from ..anatomy.solute_model import SoluteModel
 from ..coordinates.building import build_dictionary
 from ..coordinates.candidates import reactive_coordinates, turning_coordinates
 from ..coordinates.coordinate import Coordinate, short_label
@@ -17,7 +17,7 @@ from ..coordinates.families import combinatorial_size
 from ..coordinates.shape_space import choose_features
 from ..coordinates.specification import DictionarySpec
 from ..errors import Cure, InputError
-from ..molecule.checks.box_fit import judge_mending
+from ..molecule.checks.box_fit import check_box_fit
 from ..molecule.molecule import Molecule
 from ..molecule.solute import find_solute
 from ..molecule.topology.selection import MAX_COPIES
@@ -31,7 +31,7 @@ from .ensemble import weights_of_frames
 from .inputs import Inputs, Settings
 from .kept_atoms import choose_plan
 from .reductions import torsion_reduction
-from .subject import make_subject
+from .survey import survey_solute
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,7 @@ class Candidates:
 class System:
     """All that is settled before the trajectory is read. Each later step is given the pieces that it needs."""
 
-    subject: Subject
+    model: SoluteModel
     candidates: Candidates
     reduction: Reduction | None  #: measures the degrees of freedom while reading, if too few atoms are kept for that
     kept_rows: IntArray | None  #: the frames whose positions are kept, if there is no room for all
@@ -63,7 +63,7 @@ class System:
     @property
     def kept_indices(self) -> IntArray:
         """The Universe's atoms to read, with a row for each copy."""
-        return self.subject.copies[:, self.subject.solute.places(self.candidates.kept_atoms.indices)]
+        return self.model.copies[:, self.model.solute.places(self.candidates.kept_atoms.indices)]
 
     @property
     def request(self) -> Request:
@@ -86,33 +86,27 @@ def set_up_system(inputs: Inputs, reader: FrameReader, probe: Frames) -> System:
     if len(solute.atoms) < (2 if solute.is_complex else 3):
         raise _nothing_to_choose(len(solute.atoms), inputs, chemistry.atomistic, [])
 
-    subject, whole_positions = make_subject(solute, inputs, reader)
+    model, whole_positions = survey_solute(solute, inputs, reader)
     scheme, keep, spec, notes = choose_plan(
-        solute, subject.composition, np.vstack([subject.base_pairs, subject.other_pairings]), inputs
+        solute, model.composition, np.vstack([model.base_pairs, model.other_pairings]), inputs
     )
     if spec.is_collective:
-        keep = _with_interacting(keep, subject, n_rows if spec.functions else 0)
+        keep = _with_interacting(keep, model, n_rows if spec.functions else 0)
     kept_rows = _rows_to_keep(numbers, int(keep.sum()), spec)
     if not spec.is_collective:
-        limits.check_size(int(keep.sum()), spec, n_heavy=int(np.sum(keep & subject.solute.heavy)))
+        limits.check_size(int(keep.sum()), spec, n_heavy=int(np.sum(keep & model.solute.heavy)))
         if keep.sum() < 3:
             raise _nothing_to_choose(int(keep.sum()), inputs, chemistry.atomistic, [])
     limits.check_positions(n_rows if kept_rows is None else len(kept_rows), int(keep.sum()))
 
-    kept_atoms, positions = (subject.solute, whole_positions) if keep.all() else solute.molecule(keep)
-    limits.check_functions(sum(combinatorial_size(family, len(kept_atoms)) for family in set(spec.families)))
-    dictionary, left_out = build_dictionary(
-        spec, kept_atoms, positions, subject.namer, keep_flat=bool(settings.fixed_dimension)
-    )
-    limits.check_functions(len(dictionary))
-    n_points = min(settings.n_samples * settings.n_replicates, n_rows, settings.max_frames or n_rows)
-    limits.check_design(n_points, settings.fixed_dimension or MAX_LASSO_DIMENSION, len(dictionary))
+    kept_atoms, positions = (model.solute, whole_positions) if keep.all() else solute.molecule(keep)
+    dictionary, left_out = _checked_dictionary(spec, kept_atoms, positions, model, settings, n_rows)
 
     is_own = isinstance(scheme, ByOwnDictionary)
-    freedoms = [] if is_own else turning_coordinates(subject.namer, subject.axes, whole_positions)
+    freedoms = [] if is_own else turning_coordinates(model.namer, model.axes, whole_positions)
     reduction, cautions = None, chemistry.cautions
-    if freedoms and (kept_rows is not None or not keep[subject.solute.heavy].all()):
-        cautions += tuple(filter(None, [judge_mending(subject.solute, solute.frames.positions, whole_positions)]))
+    if freedoms and (kept_rows is not None or not keep[model.solute.heavy].all()):
+        cautions += tuple(filter(None, [check_box_fit(model.solute, solute.frames.positions, whole_positions)]))
         freedoms, reduction, dropped = torsion_reduction(freedoms, solute, n_rows)
         notes += dropped
     else:
@@ -123,31 +117,45 @@ def set_up_system(inputs: Inputs, reader: FrameReader, probe: Frames) -> System:
     candidates = Candidates(scheme, kept_atoms, dictionary, features, freedoms, left_out)
     # Atoms with no torsion may yet prove to react, and collective coordinates are still to be made.
     if not spec.is_collective and (asked or not chemistry.atomistic or len(dictionary)):
-        check_choices(subject, candidates, inputs)
+        check_choices(model, candidates, inputs)
     return System(
-        subject,
+        model,
         candidates,
         reduction,
         kept_rows,
         weights,
-        (*inputs.notes, *chemistry.notes, *notes, *_on_solvent(subject), *left_out),
+        (*inputs.notes, *chemistry.notes, *notes, *_on_solvent(model), *left_out),
         cautions,
     )
 
 
-def _on_solvent(subject: Subject) -> list[str]:
+def _checked_dictionary(
+    spec: DictionarySpec, atoms: Molecule, positions: FloatArray, model: SoluteModel, settings: Settings, n_rows: int
+) -> tuple[Dictionary, list[str]]:
+    """Build the dictionary, with notes on what it lacks. One that would not fit in memory is refused first."""
+    limits.check_functions(sum(combinatorial_size(family, len(atoms)) for family in set(spec.families)))
+    dictionary, left_out = build_dictionary(
+        spec, atoms, positions, model.namer, keep_flat=bool(settings.fixed_dimension)
+    )
+    limits.check_functions(len(dictionary))
+    n_points = min(settings.n_samples * settings.n_replicates, n_rows, settings.max_frames or n_rows)
+    limits.check_design(n_points, settings.fixed_dimension or MAX_LASSO_DIMENSION, len(dictionary))
+    return dictionary, left_out
+
+
+def _on_solvent(model: SoluteModel) -> list[str]:
     """A note on what was selected, and yet is in no part."""
-    if subject.composition is None or not (unused := subject.composition.molecules < 0).any():
+    if model.composition is None or not (unused := model.composition.molecules < 0).any():
         return []
-    names = listing(list(dict.fromkeys(filter(None, subject.solute.resnames[unused].tolist()))), 3) or "molecules"
+    names = listing(list(dict.fromkeys(filter(None, model.solute.resnames[unused].tolist()))), 3) or "molecules"
     return [
         f"Left out {unused.sum():,} selected atoms of {names}: of over {MAX_COPIES} copies, select those to follow."
     ]
 
 
-def _with_interacting(keep: BoolArray, subject: Subject, n_held_rows: int) -> BoolArray:
+def _with_interacting(keep: BoolArray, model: SoluteModel, n_held_rows: int) -> BoolArray:
     """Add the atoms of the interactions to those that are kept, unless there is no room for them in all the frames."""
-    both = keep | np.isin(subject.solute.indices, atoms_of(subject.links))
+    both = keep | np.isin(model.solute.indices, atoms_of(model.interactions))
     return both if 12 * n_held_rows * both.sum() <= limits.MAX_BYTES else keep
 
 
@@ -175,7 +183,7 @@ def with_reactions(system: System, pairs: IntArray, inputs: Inputs) -> System:
     if not len(pairs):
         return system
     candidates, settings = system.candidates, inputs.settings
-    coordinates = reactive_coordinates(system.subject.namer, candidates.kept_atoms.indices[pairs])
+    coordinates = reactive_coordinates(system.model.namer, candidates.kept_atoms.indices[pairs])
     bonds = [short_label(c) for c in coordinates[-len(pairs) :]]
     if inputs.dictionary is None and not inputs.parts:
         freedoms = [*coordinates, *candidates.degrees_of_freedom]
@@ -191,21 +199,21 @@ def with_reactions(system: System, pairs: IntArray, inputs: Inputs) -> System:
 def with_bonds_and_angles(system: System, inputs: Inputs) -> System:
     """A molecule that has no torsion, and does not react, is described by its bonds and angles."""
     candidates, kept = system.candidates, system.candidates.kept_atoms
-    is_one_molecule = len(kept.bonds) >= len(kept) - 1 and system.subject.atomistic
+    is_one_molecule = len(kept.bonds) >= len(kept) - 1 and system.model.atomistic
     if len(candidates.dictionary) or inputs.dictionary or not is_one_molecule or inputs.settings.features == "angles":
         return system
     spec = DictionarySpec(["angles", "impropers"], [((a,), (b,)) for a, b in kept.indices[kept.bonds].tolist()])
-    dictionary = build_dictionary(spec, kept, kept.positions[None], system.subject.namer, keep_flat=True)[0]
+    dictionary = build_dictionary(spec, kept, kept.positions[None], system.model.namer, keep_flat=True)[0]
     candidates = replace(candidates, scheme=ByOwnDictionary(), dictionary=dictionary, features="distances")
     note = "The molecule has no torsion, so it is described by its bonds and angles."
     return replace(system, candidates=candidates, notes=(*system.notes, note))
 
 
-def check_choices(subject: Subject, candidates: Candidates, inputs: Inputs) -> None:
+def check_choices(model: SoluteModel, candidates: Candidates, inputs: Inputs) -> None:
     """Refuse a dictionary that cannot supply what is asked of it."""
     settings = inputs.settings
     if not len(candidates.dictionary):
-        raise _nothing_to_choose(len(candidates.kept_atoms), inputs, subject.atomistic, candidates.left_out)
+        raise _nothing_to_choose(len(candidates.kept_atoms), inputs, model.atomistic, candidates.left_out)
     n_groups = candidates.dictionary.groups(settings.distinct_bonds).max() + 1
     if (settings.fixed_dimension or 0) > n_groups:
         raise InputError(

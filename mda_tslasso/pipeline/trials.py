@@ -7,11 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._arrays import BoolArray, FloatArray, IntArray
-from ..anatomy.subject import Subject
+from ..anatomy.solute_model import SoluteModel
 from ..coordinates.coordinate import DEGREES, REACTIVE, Coordinate, folded_period
 from ..coordinates.dictionary import Dictionary
 from ..coordinates.features import PlanarAngles, SignedVolumes
-from ..coordinates.kinds import is_remote, kind_of
+from ..coordinates.kinds import is_through_space, kind_of
 from ..coordinates.shape_space import ShapeSpace, fit_shape_space
 from ..manifold.connectivity import centered
 from ..manifold.sampling import spread, spread_rows
@@ -29,7 +29,7 @@ from ..thresholds import (
     WELL_EXPLAINED,
     WORTH_LEAVING_OUT,
 )
-from .descriptions import Description, as_asked, descriptions_to_try
+from .descriptions import ShapeDescription, as_asked, descriptions_to_try
 from .ensemble import Ensemble
 from .inputs import Inputs, Settings
 from .system import Candidates
@@ -44,7 +44,7 @@ _NEGLIGIBLE_WEIGHT = 0.01  # of the mean
 class Trial:
     """One description, and what the search made of it."""
 
-    description: Description
+    description: ShapeDescription
     positions: FloatArray  #: of every frame of the ensemble
     space: ShapeSpace
     signed_space: ShapeSpace | None
@@ -70,7 +70,7 @@ class Trial:
 
 
 def best_trial(
-    subject: Subject,
+    model: SoluteModel,
     candidates: Candidates,
     inputs: Inputs,
     ensemble: Ensemble,
@@ -92,22 +92,22 @@ def best_trial(
     rows = open_rows[chosen]
     sample = ensemble.positions[rows]
 
-    def attempt(description: Description) -> Trial:
+    def attempt(description: ShapeDescription) -> Trial:
         if verbose:
             print(f"Trying {description.name}", file=sys.stderr, flush=True)
         return _try(description, ensemble.positions, rows, weights, stretches[rows], settings)
 
-    plain, by_torsions = as_asked(subject, candidates, settings, sample), candidates.scheme.offers_torsions
+    plain, by_torsions = as_asked(model, candidates, settings, sample), candidates.scheme.offers_torsions
     turning, spinning = _turning(candidates, sample) if by_torsions else ([], [])
     if by_torsions and not turning:
         return attempt(plain)
     ladder = (
         description
-        for description in descriptions_to_try(subject, candidates, plain, settings, sample, len(turning))
+        for description in descriptions_to_try(model, candidates, plain, settings, sample, len(turning))
         if len(np.unique(description.groups)) >= (settings.fixed_dimension or 1)
     )
     first = None
-    if by_torsions and _suits_the_paper(turning, spinning) and not _hides_mirror_images(plain, sample, settings):
+    if by_torsions and _has_few_moving_groups(turning, spinning) and not _hides_mirror_images(plain, sample, settings):
         first = attempt(plain)
         if _is_complete(first, turning):
             return first
@@ -123,7 +123,7 @@ def best_trial(
     return _simplest(trials) if trials else first or attempt(plain)
 
 
-def _suits_the_paper(turning: list[Coordinate], spinning: list[Coordinate]) -> bool:
+def _has_few_moving_groups(turning: list[Coordinate], spinning: list[Coordinate]) -> bool:
     """Whether so few groups move that the lasso's tangent spaces might hold them all."""
     return len(turning) <= MAX_LASSO_DIMENSION and len(turning) + len(spinning) <= MAX_LASSO_DIMENSION + 2
 
@@ -154,7 +154,7 @@ def moves(coordinates: list[Coordinate], table: FloatArray) -> BoolArray:
 
 
 def _try(
-    description: Description,
+    description: ShapeDescription,
     kept: FloatArray,
     rows: IntArray,
     weights: FloatArray,
@@ -177,11 +177,13 @@ def _try(
     table = dictionary.table(sample)
     # Collective coordinates are few, as torsions are. The pairs beside them get a handicap instead.
     small_gains = [
-        MIN_GAIN_TURNING if description.handicaps or (c.unit == DEGREES and not is_remote(c)) else MIN_GAIN_STRETCHING
+        MIN_GAIN_TURNING
+        if description.required_margins or (c.unit == DEGREES and not is_through_space(c))
+        else MIN_GAIN_STRETCHING
         for c in dictionary.coordinates
     ]
     needed = np.where(moves(dictionary.coordinates, table), small_gains, MIN_GAIN)
-    needed += [description.handicaps.get(c, 0) for c in dictionary.coordinates]
+    needed += [description.required_margins.get(c, 0) for c in dictionary.coordinates]
     search = Search(
         points,
         weights,
@@ -191,9 +193,11 @@ def _try(
         needed=needed,
         groups=groups[searched],
         n_tested=MAX_SEARCH_TESTS // description.sample_divisor,
-        openers=[dictionary.coordinates.index(c) for c in description.openers if c in dictionary.coordinates],
+        first_choices=[
+            dictionary.coordinates.index(c) for c in description.first_choices if c in dictionary.coordinates
+        ],
     )
-    if any(c.group == REACTIVE for c in description.openers):
+    if any(c.group == REACTIVE for c in description.first_choices):
         search.rank_openers()
     return Trial(description, positions, space, signed_space, search, searched, search.grow(settings.fixed_dimension))
 
@@ -216,7 +220,7 @@ def _turning(candidates: Candidates, sample: FloatArray) -> tuple[list[Coordinat
     )
 
 
-def _hides_mirror_images(plain: Description, sample: FloatArray, settings: Settings) -> bool:
+def _hides_mirror_images(plain: ShapeDescription, sample: FloatArray, settings: Settings) -> bool:
     """Whether the angles see little but vibration, because what moves only turns the shape into its mirror image."""
     if plain.features != "angles" or settings.features != "auto":
         return False

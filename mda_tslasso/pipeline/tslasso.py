@@ -19,11 +19,11 @@ from ..manifold.replicates import Replicates, run_replicates
 from ..manifold.sampling import draw_replicates, spread
 from ..manifold.validation import Functions
 from ..thresholds import MAX_LASSO_DIMENSION, WORTH_A_PAIR
-from .descriptions import Description
+from .descriptions import ShapeDescription
 from .inputs import Settings
 
 #: The pool has this many times the frames of one replicate. Where samples are small, it has one usual sample's frames.
-_POOL = 4
+_POOL_SIZE = 4
 #: Each bandwidth is tried on so many of the replicates.
 _N_PILOTS = 2
 #: A distance between two atoms is penalised this many times as much as a coordinate that names the parts.
@@ -38,7 +38,7 @@ _MAX_REMEMBERED = 2**24
 class Shapes:
     """Frames as a description sees them."""
 
-    description: Description
+    description: ShapeDescription
     space: ShapeSpace
     positions: FloatArray
     weights: FloatArray
@@ -49,7 +49,7 @@ class Shapes:
 
 
 def shape_space(
-    description: Description,
+    description: ShapeDescription,
     positions: FloatArray,
     weights: FloatArray,
     n_components: int,
@@ -70,7 +70,7 @@ def shape_space(
     )
 
 
-def take_shapes(description: Description, space: ShapeSpace, positions: FloatArray, weights: FloatArray) -> Shapes:
+def take_shapes(description: ShapeDescription, space: ShapeSpace, positions: FloatArray, weights: FloatArray) -> Shapes:
     points = space.project(bead_centers(positions, description.beads))
     return Shapes(description, space, positions, weights, points - np.average(points, axis=0, weights=weights))
 
@@ -101,7 +101,7 @@ def tslasso(
     if validation:
         largest = min(max(largest, *dimensions), points.shape[1])
         gradients = _remembered(gradients)
-        preference = _PREFERENCE ** (-description.obscurity / WORTH_A_PAIR)
+        preference = _PREFERENCE ** (-description.margins / WORTH_A_PAIR)
 
     def problem_at(kernel: Kernel, samples: IntArray, dimension: int) -> TangentProblem:
         return tangent_problem(
@@ -171,7 +171,7 @@ def _draw_samples(shapes: Shapes, settings: Settings, rng: np.random.Generator) 
         return pool[draw_replicates(weights, settings.n_samples, settings.n_replicates, rng)]
     divisor = shapes.description.sample_divisor
     n_samples = -(-settings.n_samples // divisor)
-    pool, weights = spread(shapes.weights, (_POOL if divisor == 1 else divisor) * n_samples)
+    pool, weights = spread(shapes.weights, (_POOL_SIZE if divisor == 1 else divisor) * n_samples)
     return pool[draw_replicates(weights, n_samples, settings.n_replicates, rng)]
 
 

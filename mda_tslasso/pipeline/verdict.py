@@ -7,7 +7,7 @@ from scipy.stats import spearmanr
 
 from .._arrays import FloatArray
 from .._text import RoutineNote, count, listing
-from ..anatomy.subject import Subject
+from ..anatomy.solute_model import SoluteModel
 from ..coordinates.coordinate import short_label
 from ..coordinates.kinds import kind_of
 from ..coordinates.kinds.puckering import is_flat
@@ -33,7 +33,7 @@ from .inputs import Settings
 from .parametrization import Parametrization
 
 #: A path has at least this rank correlation with the order of its frames.
-_ONE_WAY = 0.98
+_PATH_CORRELATION = 0.98
 
 
 @dataclass(frozen=True)
@@ -47,8 +47,8 @@ class Verdict:
     cautions: list[str]
 
 
-def judge(
-    subject: Subject,
+def judge_fit(
+    model: SoluteModel,
     scheme: Scheme,
     fit: Parametrization,
     motions: list[Motion],
@@ -64,12 +64,12 @@ def judge(
     description = fit.description
     # Frames that are saved densely lie next to their neighbours in time too, and yet come back again and again.
     leading = fit.points[:, 0] - fit.points[:, 0].mean()
-    thin = len(subject.copies) == 1 and is_thin_curve(fit.points) and (_only_vibrate(fit) or not _comes_back(leading))
-    reason = _refusal(subject, scheme, fit, motions, settings, thin)
+    thin = len(model.copies) == 1 and is_thin_curve(fit.points) and (_only_vibrate(fit) or not _comes_back(leading))
+    reason = _why_nothing_is_selected(model, scheme, fit, motions, settings, thin)
     shares = fit.agreement
     # A protein's few smooth coordinates do not need many frames, so there the replicates' votes say enough.
     cautions = [*cautions, few_frames] if few_frames and not scheme.leads_with_parts else cautions
-    notes = [] if reason or not settings.lasso_alone else _provenance(fit)
+    notes = [] if reason or not settings.lasso_alone else _notes_on_changes(fit)
     is_lassos = settings.lasso_alone or ("lasso" in fit.chosen_by and not reason)
     grave = fit.replicates.cautions() if is_lassos else []
     if thin and not reason:
@@ -137,12 +137,12 @@ def _trust(
     return "high", ""
 
 
-def _refusal(
-    subject: Subject, scheme: Scheme, fit: Parametrization, motions: list[Motion], settings: Settings, thin: bool
+def _why_nothing_is_selected(
+    model: SoluteModel, scheme: Scheme, fit: Parametrization, motions: list[Motion], settings: Settings, thin: bool
 ) -> str:
-    if subject.disorder:
+    if model.disorder:
         return (
-            f"The trajectory's atoms are not in the topology's order: {subject.disorder}. Every name would be "
+            f"The trajectory's atoms are not in the topology's order: {model.disorder}. Every name would be "
             f"wrong, so nothing is reported. {ORDER_CURE.capitalize()}."
         )
     if not fit.functions and settings.regularization:
@@ -155,7 +155,7 @@ def _refusal(
     stays = vibrates and not any(motion.size >= MIN_GAIN for motion in motions)
     by_default = scheme.offers_torsions and not settings.lasso_alone
     if (stays and (by_default or fit.explained < MIN_EXPLAINED)) or (
-        vibrates and (thin or _in_rings(subject.solute, fit))
+        vibrates and (thin or _in_rings(model.solute, fit))
     ):
         return (
             "The molecule is rigid: its shape only vibrates about one structure. Ask for a dimension to see those "
@@ -171,7 +171,7 @@ def _refusal(
 def _is_path(fit: Parametrization) -> bool:
     """Whether the shape goes one way from the first frame to the last, as in a scan, however little."""
     leading = fit.points[:, 0]
-    is_one_way = abs(spearmanr(leading, np.arange(len(leading)))[0]) > _ONE_WAY
+    is_one_way = abs(spearmanr(leading, np.arange(len(leading)))[0]) > _PATH_CORRELATION
     return bool(is_one_way and leading.var() > fit.points.var(axis=0).sum() / 2)
 
 
@@ -199,7 +199,7 @@ def _only_vibrate(fit: Parametrization) -> bool:
     return bool(np.all(deviations.std(axis=0) < [kind_of(c).vibration(c) for c in chosen.coordinates]))
 
 
-def _provenance(fit: Parametrization) -> list[str]:
+def _notes_on_changes(fit: Parametrization) -> list[str]:
     """Return notes that say where the answer is not simply what the replicates chose."""
     groups, coordinates = fit.description.groups, fit.description.dictionary.coordinates
     consensus = fit.description.as_reported(fit.replicates.consensus)

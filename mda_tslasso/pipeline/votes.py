@@ -14,10 +14,10 @@ from .tslasso import Shapes
 #: So many frames give a correlation near one to within 0.01.
 _N_CORRELATED = 500
 #: Functions with at least this share of the leader's votes are level with it.
-_LEVEL = 0.8
+_TIE_RATIO = 0.8
 
 
-class Ballot:
+class VoteCounter:
     """Knows which of the dictionary's functions are the same choice, and counts votes accordingly.
 
     Two functions are the same choice if they are torsions about one bond, or are not periodic and correlate by
@@ -71,9 +71,9 @@ class Ballot:
             if not votes.any():
                 break
             leader = int(np.lexsort((own_votes, votes))[-1])
-            level = np.flatnonzero((votes >= _LEVEL * votes[leader]) & self.twins_of([leader])[0])
+            level = np.flatnonzero((votes >= _TIE_RATIO * votes[leader]) & self.twins_of([leader])[0])
             favour = np.array([ranks.get(j, len(ranks)) for j in level.tolist()])
-            winner = int(level[np.lexsort((-own_votes[level], description.obscurity[level], favour))[0]])
+            winner = int(level[np.lexsort((-own_votes[level], description.margins[level], favour))[0]])
             elected.append(description.as_reported([winner])[0])
             unused[:, twins[:, winner]] = 0
             is_open &= ~self.twins_of([winner])[0]

@@ -4,8 +4,8 @@ import numpy as np
 from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 
+from ..geometry.dssp import HELIX, STRAND
 from ..molecule.composition import point_name
-from ..parts.dssp import HELIX, STRAND
 from ..records.record import Record
 from ..records.structures import COLORS, part_colors, part_of_atoms
 from .polymer import label_places

@@ -13,7 +13,7 @@ from ..molecule.naming.names import Labeller
 from ..records.record import Record
 from ..records.structures import COLORS
 from ..thresholds import MIN_EXPLAINED
-from .style import GREY, color_of, legend_below, literal, name_of, open_frame, styled
+from .style import GREY, color_of, escaped, legend_below, name_of, open_frame, styled
 
 _MAX_NAMED = 8
 _MAX_NODES = 24
@@ -142,7 +142,7 @@ def cosines(record: Record, ax: Axes, **style: Any) -> None:
     edges = np.cumsum([0] + [len(members) for _, members in groups]) - 0.5
     colors = [color_of(record, members[0]) if bond else GREY for (_, bond), members in groups]
     names = [
-        literal(labeller.atoms(np.searchsorted(indices, bond).tolist())) if bond else kind for (kind, bond), _ in groups
+        escaped(labeller.atoms(np.searchsorted(indices, bond).tolist())) if bond else kind for (kind, bond), _ in groups
     ]
     crowded = len(groups) > _MAX_GROUP_LABELS
     shown = [k for k, color in enumerate(colors) if not crowded or color != GREY]

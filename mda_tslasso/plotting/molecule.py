@@ -14,7 +14,7 @@ from rdkit.Chem.Draw import rdMolDraw2D
 
 from .._arrays import FloatArray
 from ..coordinates.coordinate import REACTIVE, Coordinate, site_slices
-from ..coordinates.kinds import is_remote, kind_of
+from ..coordinates.kinds import is_through_space, kind_of
 from ..molecule.bonding.orders import bond_orders
 from ..molecule.molecule import Molecule
 from ..molecule.naming.names import Labeller
@@ -22,7 +22,7 @@ from ..molecule.topology.elements import ATOMIC_NUMBERS
 from ..records.ranking import marked
 from ..records.record import Record
 from . import polymer
-from .style import color_of, legend_below, literal, styled
+from .style import color_of, escaped, legend_below, styled
 
 _MAX_NAMED_ATOMS = 40
 _PIXELS_PER_BOND = 70
@@ -51,7 +51,7 @@ def structure(record: Record, ax: Axes, **style: Any) -> None:
     handles = []
     for k, coordinate in enumerate(coordinates):
         line, color = _line(coordinate, solute, places), color_of(record, coordinate)
-        if kind_of(coordinate).outline == "arc" and is_remote(coordinate):
+        if kind_of(coordinate).outline == "arc" and is_through_space(coordinate):
             line = _arc(line[0], line[1], bow=(-1) ** k * (0.06 + 0.02 * k))
         pale = tuple(0.55 * np.array(to_rgb(color)) + 0.45)
         solid = bool(coordinate.bond) or kind_of(coordinate).outline == "ring"
@@ -59,7 +59,7 @@ def structure(record: Record, ax: Axes, **style: Any) -> None:
         look = {"color": pale, "linewidth": width} if solid else {"color": color, "linewidth": 1.8, "linestyle": "--"}
         drawn = ax.plot(*line.T, **styled(style, solid_capstyle="round", zorder=1, clip_on=False, **look))[0]
         key = {"color": drawn.get_color(), "linestyle": drawn.get_linestyle(), "linewidth": 6 if solid else 1.8}
-        handles.append(Line2D([], [], label=literal(coordinate.label), **key))  # type: ignore[arg-type]
+        handles.append(Line2D([], [], label=escaped(coordinate.label), **key))  # type: ignore[arg-type]
     ax.imshow(image, zorder=2, interpolation="antialiased")
     ax.set_axis_off()
     legend_below(ax, handles, n_columns=1 if len(handles) < 3 else 2, gap=0.3)

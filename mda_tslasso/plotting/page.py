@@ -54,7 +54,8 @@ def page(title: str, source: str, body: str, *, has_scripts: bool = False) -> st
     ``title`` and ``source`` are text, and ``body`` is HTML. Nothing in it can reach the network.
     """
     policy = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
-    policy += "; script-src 'unsafe-inline' 'unsafe-eval'" * has_scripts
+    if has_scripts:
+        policy += "; script-src 'unsafe-inline' 'unsafe-eval'"
     return f"""<!DOCTYPE html>
 <html lang="en">
 <head>

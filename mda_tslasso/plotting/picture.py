@@ -23,14 +23,14 @@ from ..records.structures import (
     overlay,
     part_colors,
     part_of_atoms,
-    portrait,
+    representative_structure,
     steady_atoms,
     sticks,
 )
-from .style import legend_below, literal, styled
+from .style import escaped, legend_below, styled
 
-#: A residue is drawn in at least and at most so many pieces, as far as this many in all allow.
-_SMOOTHING, _MAX_PIECES = (2, 5), 1000
+#: A residue is drawn as 2 to 5 short lines, as far as 1,000 lines in all allow.
+_PIECES_PER_RESIDUE, _MAX_PIECES = (2, 5), 1000
 ELEMENT_COLORS = {"N": "#3050c8", "O": "#d83020", "S": "#c8b020", "H": "#dddddd"}
 _FAINT = "#cfcfcf"
 
@@ -46,7 +46,7 @@ class Strokes(NamedTuple):
 def strokes_of(record: Record, x: FloatArray) -> Strokes:
     """Return the strokes that draw one structure of the solute."""
     ends, atoms, chains = [], [], backbones(record) if record.scheme.leads_with_parts else []
-    smoothing = int(np.clip(_MAX_PIECES // max(sum(map(len, chains)), 1), *_SMOOTHING))
+    smoothing = int(np.clip(_MAX_PIECES // max(sum(map(len, chains)), 1), *_PIECES_PER_RESIDUE))
     for points in chains:
         steps = np.linspace(0, len(points) - 1, smoothing * (len(points) - 1) + 1)
         path = CubicSpline(np.arange(len(points)), x[points])(steps) if len(points) > 1 else x[points]
@@ -74,7 +74,7 @@ def parts(record: Record, ax: Axes, every: bool, /, **style: Any) -> None:
 
     ``style`` goes to the LineCollection.
     """
-    x, colors, labels = portrait(record), part_colors(record, every=every), part_of_atoms(record)
+    x, colors, labels = representative_structure(record), part_colors(record, every=every), part_of_atoms(record)
     strokes = strokes_of(record, x)
     firsts = {color: label for label, color in reversed(colors.items())}
     shown = [label for label, color in colors.items() if every or (color in COLORS and firsts[color] == label)][:12]
@@ -165,4 +165,4 @@ def draw_strokes(
 
 
 def _key(label: str, color: str) -> Line2D:
-    return Line2D([], [], color=color, linewidth=5, label=literal(label))
+    return Line2D([], [], color=color, linewidth=5, label=escaped(label))

@@ -10,19 +10,19 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator, PercentFormatter
 from .._arrays import FloatArray, IntArray
 from .._text import duration
 from ..coordinates.coordinate import is_atom_pair, site_slices
-from ..coordinates.kinds import is_remote, kind_of
+from ..coordinates.kinds import is_through_space, kind_of
 from ..molecule.molecule import Molecule
 from ..molecule.naming.conventions import MAIN_CHAIN
 from ..records.motions import Motion
 from ..records.record import Record
 from ..records.structures import COLORS
-from .style import color_of, legend_below, literal, name_of, open_frame, say, styled
+from .style import color_of, escaped, legend_below, name_of, open_frame, styled, write_message
 
 
 def sequence(record: Record, ax: Axes, **style: Any) -> None:
     """A dot for each motion, at its residue; one that is a distance has a dot at either end."""
     if not record.motions:
-        return say(ax, "No coordinate changes state.")
+        return write_message(ax, "No coordinate changes state.")
     numbers, labels = _residues(record.solute)
     spots = []
     for motion in record.motions:
@@ -31,7 +31,7 @@ def sequence(record: Record, ax: Axes, **style: Any) -> None:
             atoms
             if is_atom_pair(motion.coordinate)
             else atoms[len(atoms) // 2 :][:1]
-            if is_remote(motion.coordinate)
+            if is_through_space(motion.coordinate)
             else atoms[1:2]
         )
         spots += [(numbers[place], motion) for place in record.solute.places(shown)]
@@ -129,13 +129,13 @@ def label_places(axis: Axis, labels: list[str], n_ticks: int = 9) -> None:
         if 0 <= tick < len(labels)
     ]
     slant: dict[str, Any] = {"rotation": 35, "ha": "right", "rotation_mode": "anchor"} if axis.axis_name == "x" else {}  # type: ignore[attr-defined]
-    axis.set_ticks(ticks, [literal(labels[tick]) for tick in ticks], fontsize="small", **slant)
+    axis.set_ticks(ticks, [escaped(labels[tick]) for tick in ticks], fontsize="small", **slant)
 
 
 def _kind(motion: Motion) -> int:
     if motion.coordinate.name in MAIN_CHAIN:
         return 0
-    return 2 if is_remote(motion.coordinate) else 1
+    return 2 if is_through_space(motion.coordinate) else 1
 
 
 def _residues(solute: Molecule) -> tuple[IntArray, list[str]]:

@@ -11,9 +11,9 @@ from matplotlib.figure import Figure
 from .._text import capitalized
 from ..records.runs import RunTable
 from ..records.structures import COLORS
-from .style import legend_below, literal, new_figure, open_frame, say, styled, time_scale
+from .style import escaped, legend_below, new_figure, open_frame, styled, time_scale, write_message
 
-#: With more runs than this, the replicas of a group share a colour. More names than the second get no legend.
+#: Up to 6 runs or groups get the package's colours, and more get a colour map. Over 20 names get no legend.
 _MAX_OWN_COLORS, _MAX_IN_LEGEND = 6, 20
 
 
@@ -24,9 +24,9 @@ def overlay_figure(table: RunTable, style: dict[str, Any]) -> Figure:
         for number, label in enumerate(table.traces, start=1):
             ax = figure.add_subplot(n_rows, 2 if len(table.traces) > 1 else 1, number)
             overlay(table, label, ax, has_legend=False, **style)
-            ax.set_title(textwrap.fill(literal(capitalized(label)), 48), fontsize="medium")
+            ax.set_title(textwrap.fill(escaped(capitalized(label)), 48), fontsize="medium")
         if not table.traces:
-            say(figure.subplots(), "These runs have no series.")
+            write_message(figure.subplots(), "These runs have no series.")
         entries = {name: line for ax in figure.axes for line, name in zip(*ax.get_legend_handles_labels(), strict=True)}
         if 0 < len(entries) <= _MAX_IN_LEGEND:
             figure.legend(entries.values(), entries, loc="outside lower center", ncols=6, frameon=False)
@@ -48,9 +48,9 @@ def overlay(table: RunTable, label: str, ax: Axes, *, has_legend: bool = True, *
     for name, trace in zip(names, traces, strict=True):
         if trace:
             look = {"marker": ".", "markersize": 2, "linestyle": "none"} if trace.period else {"linewidth": 0.9}
-            look |= {"color": colors[distinct.index(name)], "label": None if name in labelled else literal(name)}
+            look |= {"color": colors[distinct.index(name)], "label": None if name in labelled else escaped(name)}
             ax.plot(trace.times / scale, trace.values, **styled(style, alpha=0.85, **look))
-            ax.set_ylabel(literal(trace.unit))
+            ax.set_ylabel(escaped(trace.unit))
             labelled.add(name)
     ax.set_xlabel(f"Time since the start ({unit})")
     ax.margins(x=0)
@@ -66,14 +66,14 @@ def heat_map_size(table: RunTable) -> tuple[float, float]:
 def heat_map(table: RunTable, ax: Axes, **style: Any) -> None:
     """The share of the frames in which the ligand touches each residue. A residue that a run lacks is grey."""
     if not table.shares:
-        return say(ax, "No ligand touches any residue.")
+        return write_message(ax, "No ligand touches any residue.")
     sites, residues = zip(*(column.contact for column in table.shares), strict=True)
     labels = residues if len(set(sites)) == 1 else map(", ".join, zip(sites, residues, strict=True))
     colors = colormaps["Blues"].with_extremes(bad="0.85")
     values = np.array([column.values for column in table.shares])
     image = ax.imshow(values, **styled(style, cmap=colors, vmin=0, vmax=1, aspect="auto", interpolation="none"))
-    ax.set_yticks(range(len(values)), list(map(literal, labels)), fontsize="small")
-    ax.set_xticks(range(len(table.runs)), [literal(run.name) for run in table.runs], rotation=90, fontsize="small")
+    ax.set_yticks(range(len(values)), list(map(escaped, labels)), fontsize="small")
+    ax.set_xticks(range(len(table.runs)), [escaped(run.name) for run in table.runs], rotation=90, fontsize="small")
     ax.xaxis.tick_top()
     ax.figure.colorbar(image, ax=ax, label="Fraction of the frames", shrink=min(1, 14 / len(values)))
     return None

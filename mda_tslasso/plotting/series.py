@@ -19,7 +19,7 @@ from ..records.findings import Finding, Stage, axis_of
 from ..records.lookup import values_of
 from ..records.motions import Motion, State
 from ..records.record import Record
-from .style import color_of, label_axis, legend_below, literal, name_of, open_frame, say, styled, time_scale
+from .style import color_of, escaped, label_axis, legend_below, name_of, open_frame, styled, time_scale, write_message
 
 _MAX_DOTS = 20_000
 _LANE = 0.68  # of the distance from one lane to the next; the rest holds its title
@@ -83,7 +83,7 @@ def lanes_size(n_lanes: int) -> tuple[float, float]:
 
 def motions(record: Record, ax: Axes, shown: list[Motion], **style: Any) -> None:
     if not shown:
-        return say(ax, "No coordinate changes state.")
+        return write_message(ax, "No coordinate changes state.")
     return _lanes(
         record,
         ax,
@@ -96,11 +96,11 @@ def findings(record: Record, ax: Axes, shown: list[Finding], *, is_titled: bool 
     """A lane for each finding. If a title above already names a single series, its axis has a short label."""
     lanes = [_Lane(axis_of(one), one._evidence.motion, "", one._evidence.events, one.stages) for one in shown]
     if not lanes:
-        return say(ax, "No finding has a series.")
+        return write_message(ax, "No finding has a series.")
     _lanes(record, ax, lanes, style)
     if is_titled and len(f"{shown[0].label} ({shown[0].unit})") > _LABEL_WIDTH:
         caption = "RMSD" if shown[0]._evidence.measure == Measure.RMSD.name else shown[0]._evidence.caption
-        ax.set_ylabel(textwrap.fill(literal(f"{caption} ({shown[0].unit})".removesuffix(" ()")), _LABEL_WIDTH - 6))
+        ax.set_ylabel(textwrap.fill(escaped(f"{caption} ({shown[0].unit})".removesuffix(" ()")), _LABEL_WIDTH - 6))
     rows, x = time_axis(record, ax, labelled=False)
     if record.n_copies == 1 and record.timeline.ordered:
         order = record.timeline.order
@@ -144,7 +144,7 @@ def _lanes(record: Record, ax: Axes, lanes: list[_Lane], style: dict[str, Any]) 
         ax.fill_betweenx(heights, left, reach, color=color, alpha=0.55, linewidth=0, transform=across)
         for state, height in zip(states, _apart(_in_lane(centers, lane, limits), lane), strict=True):
             error = f" ± {error_percent(state.error)}" if motion and motion.sampled else ""
-            text = f"{literal(state.name)}  {100 * state.share:.0f}{error}%"
+            text = f"{escaped(state.name)}  {100 * state.share:.0f}{error}%"
             ax.text(_NAMES_START, height, text, va="center", fontsize="small", transform=across)
     _close_lanes(ax, ticks, len(lanes))
     ax.set_xticks([tick for tick in MaxNLocator(5).tick_values(start, x.max()) if start <= tick <= x.max()])
@@ -182,7 +182,7 @@ def _unbroken(
 
 
 def _title(coordinate: Coordinate) -> str:
-    return f"{name_of(coordinate)} ({literal(coordinate.unit)})" if coordinate.unit else name_of(coordinate)
+    return f"{name_of(coordinate)} ({escaped(coordinate.unit)})" if coordinate.unit else name_of(coordinate)
 
 
 def _in_lane(values: FloatArray, lane: int, limits: tuple[float, float]) -> FloatArray:

@@ -43,7 +43,7 @@ def drawing_on(ax: Axes | None, size: tuple[float, float] | None = None) -> Iter
         raise InputError(f"The first argument of a plot is a matplotlib Axes, not {ax!r}. Name the others.")
 
 
-def literal(text: str) -> str:
+def escaped(text: str) -> str:
     """Escape a label, so that a dollar sign in an atom's name does not start mathematics, nor an underscore hide a
     legend's entry.
     """
@@ -51,7 +51,7 @@ def literal(text: str) -> str:
 
 
 def name_of(coordinate: Coordinate) -> str:
-    return literal(short_label(coordinate))
+    return escaped(short_label(coordinate))
 
 
 def color_of(record: Record, coordinate: Coordinate) -> str:
@@ -75,7 +75,7 @@ def styled(style: dict[str, Any], **defaults: Any) -> dict[str, Any]:
 
 
 def label_axis(axis: Axis, coordinate: Coordinate, limits: tuple[float, float]) -> None:
-    axis.set_label_text(literal(axis_label(coordinate)))
+    axis.set_label_text(escaped(axis_label(coordinate)))
     if limits == (-180, 180):
         axis.set_ticks([-180, -90, 0, 90, 180])
 
@@ -88,7 +88,7 @@ def legend_below(ax: Axes, handles: Sequence[Any] | None = None, *, n_columns: i
         ax.legend(handles=handles, ncols=n_columns, fontsize="small", frameon=False, **place)
 
 
-def say(ax: Axes, message: str) -> None:
+def write_message(ax: Axes, message: str) -> None:
     """Write a message in place of a plot that there is nothing, or nothing sound, to draw for."""
     ax.text(0.5, 0.5, message, ha="center", va="center", color="0.3", transform=ax.transAxes)
     ax.set_axis_off()

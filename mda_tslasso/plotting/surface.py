@@ -10,7 +10,7 @@ from scipy.ndimage import gaussian_filter
 from .._arrays import FloatArray
 from ..records.free_energy import FreeEnergy
 from ..records.record import Record
-from .style import color_of, label_axis, name_of, open_frame, say, styled
+from .style import color_of, label_axis, name_of, open_frame, styled, write_message
 
 _FINER = 4  # drawn points to a bin
 _SMOOTHING = 0.75  # bins
@@ -21,7 +21,7 @@ def plot_surface(record: Record, ax: Axes, surface: FreeEnergy, **style: Any) ->
         ax.set_title("The frames have no time order, so sampling is not checked", fontsize="small")
     elif not surface.sampled:
         names = " and ".join(map(name_of, surface.coordinates))
-        return say(ax, f"No free energy along {names}:\nthe run did not go back and forth often enough.")
+        return write_message(ax, f"No free energy along {names}:\nthe run did not go back and forth often enough.")
     energy, places = _smoothed(surface)
     limits = [
         (round(centers[0] - (centers[1] - centers[0]) / 2, 6), round(centers[-1] + (centers[1] - centers[0]) / 2, 6))

@@ -10,7 +10,7 @@ import numpy as np
 from .._arrays import FloatArray
 from ..records.lookup import leading_findings
 from ..records.record import Record
-from ..records.structures import COLORS, CORE_COLOR, overlay, part_colors, part_of_atoms, portrait
+from ..records.structures import COLORS, CORE_COLOR, overlay, part_colors, part_of_atoms, representative_structure
 from .picture import colored_atoms, strokes_of
 
 MISSING_VIEWER = 'For a 3D view in the report, install plotly: pip install "mda_tslasso[view]".'
@@ -36,7 +36,7 @@ def viewer_html(record: Record) -> str:
     names = {color: label if color in COLORS else "the rest" for label, color in reversed(colors.items())}
     labels = np.array([names.get(colors.get(label, ""), label) for label in labels])
     colors = {name: color for color, name in names.items()}
-    scenes = {"Parts" if record.parts else "Molecule": _lines(record, portrait(record), labels, colors)}
+    scenes = {"Parts" if record.parts else "Molecule": _lines(record, representative_structure(record), labels, colors)}
     for number, finding in enumerate(leading_findings(record), start=1):
         colored, lines = colored_atoms(record, finding), []
         for k, (name, x) in enumerate(overlay(record, finding).items()):

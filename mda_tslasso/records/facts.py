@@ -9,9 +9,9 @@ import numpy as np
 
 from .._arrays import FloatArray, IntArray
 from ..coordinates.coordinate import Coordinate, folded_period
-from ..kinetics.description import STEADY, Description
+from ..kinetics.description import STEADY, SeriesDescription
 from ..kinetics.states import Partition
-from ..parts.bodies import Region
+from ..parts.regions import Region
 from .findings import Interaction
 from .motions import Motion
 
@@ -65,12 +65,12 @@ class Series:
         return folded_period(self.coordinate) if self.coordinate else 0.0
 
 
-class Term(NamedTuple):
+class MovingPart(NamedTuple):
     """One term of the account of the motion, with the coordinates that may stand for it."""
 
     region: Region
     share: float
-    merits: dict[Coordinate, float]  #: the share of its motion that each of its coordinates predicts, best first
+    scores: dict[Coordinate, float]  #: the share of its motion that each of its coordinates predicts, best first
     points: IntArray  #: its own, and those of what it moves against
     paths: list[Coordinate]  #: from one extreme to the other, of its motion and of its chain's
 
@@ -93,34 +93,34 @@ class HoldingInteraction(NamedTuple):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Fact:
-    """``Observations.follow`` makes one from a subject and its series. The makers then add what ranks it."""
+    """``Observations.make_fact`` makes one from a subject and its series. The makers then add what ranks it."""
 
     subject: str  #: such as "loop 32–36"
     is_plural: bool = False  #: whether the subject takes a plural verb, as "residues 32–36" does
     is_chain: bool = False  #: whether the subject is a partner with many residues
     series: Series
     values: FloatArray  #: at each row
-    description: Description
+    description: SeriesDescription
     motion: Motion | None = None  #: its states, if it has any
     partition: Partition | None = None
     returns: Sequence[int] = ()  #: the changes that take the subject back to where it was
 
     parts: Sequence[str] = ()  #: the labels of the parts that it is about
     place: str = ""  #: what it moves against or is bound to, such as "its pocket"
-    keeps: str = ""  #: if nothing happens to it, how to say so, such as "stays trans"
-    in_brief: tuple[str, str] | None = None  #: then, for the overview: what stands before and after its sparkline
+    steady_words: str = ""  #: if nothing happens to it, how to say so, such as "stays trans"
+    overview_line: tuple[str, str] | None = None  #: then, for the overview: what stands before and after its sparkline
     causes: Sequence[Cause] = ()
     holding: Sequence[HoldingInteraction] = ()
 
     rank: Rank = Rank.MAIN
     share: float = 0.0
     size: float = 0.0  #: how far a part moves, in Å
-    terms: Sequence[Term] = ()  #: of the account; a bias is chosen from their coordinates
+    movers: Sequence[MovingPart] = ()  #: of the account; a bias is chosen from their coordinates
     to_bias: Coordinate | None = None  #: if it has no terms
 
     @property
     def kind(self) -> str:
-        return STEADY if self.keeps else self.description.kind
+        return STEADY if self.steady_words else self.description.kind
 
     @property
     def sides(self) -> tuple[IntArray, IntArray] | None:

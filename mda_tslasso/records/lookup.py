@@ -11,7 +11,7 @@ import numpy as np
 from .._arrays import FloatArray
 from .._text import listing
 from ..coordinates.coordinate import Coordinate, choice_key, short_label
-from ..coordinates.kinds import is_remote
+from ..coordinates.kinds import is_through_space
 from ..coordinates.kinds.distance import Distance
 from ..errors import Cure, InputError, TSLassoWarning
 from .findings import Finding, axis_of
@@ -44,7 +44,7 @@ def one_or_several(which: Any) -> list[Any]:
     return list(which) if isinstance(which, Sequence | np.ndarray) and not isinstance(which, str) else [which]
 
 
-def named(record: Record, which: Any) -> list[Coordinate]:
+def named_coordinates(record: Record, which: Any) -> list[Coordinate]:
     """Return the coordinates that the user names: by label, Coordinate, Finding, Interaction, Motion, or position in
     ``selected``.
 
@@ -52,7 +52,7 @@ def named(record: Record, which: Any) -> list[Coordinate]:
     """
     leaders = [motion.coordinate for motion in record.motions]
     known: dict[object, Coordinate] = {}
-    offered = [c for c in record.dictionary if is_remote(c) and record.measurements.has_atoms_of(c)]
+    offered = [c for c in record.dictionary if is_through_space(c) and record.measurements.has_atoms_of(c)]
     told = [c for finding in record.all_findings for c in (axis_of(finding), finding.bias_coordinate) if c and c.label]
     told += [interaction.coordinate for interaction in record.presence]
     for c in [*offered, *told, *record.measurements.coordinates, *record.selected]:
@@ -110,7 +110,7 @@ def named_motions(record: Record, which: Any) -> list[Motion]:
     found = []
     for item in one_or_several(which):
         by_position = isinstance(item, Integral) and -len(motions) <= int(item) < len(motions)
-        coordinate = motions[int(item)].coordinate if by_position else named(record, item)[0]
+        coordinate = motions[int(item)].coordinate if by_position else named_coordinates(record, item)[0]
         if choice_key(coordinate) not in owners or (isinstance(item, Integral) and not by_position):
             labels = listing([repr(motion.coordinate.label) for motion in motions], 8)
             raise InputError(

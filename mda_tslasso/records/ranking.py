@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..coordinates.coordinate import Coordinate, choice_key, folded_period
-from ..coordinates.kinds import is_remote, kind_of
+from ..coordinates.kinds import is_through_space, kind_of
 from ..kinetics.correlation import deviations
 from ..kinetics.description import STEADY, describe
 from ..kinetics.timeline import Rows
@@ -57,13 +57,15 @@ def worth_biasing(record: Record) -> list[Coordinate]:
     findings = findings or [f for f in shown_findings(record) if f.bias_coordinate and f.parts and f.kind == STEADY]
     unsampled = [f.bias_coordinate for f in findings if not f.sampled or f.kind == STEADY]
     sampled = [f.bias_coordinate for f in sorted(findings, key=lambda f: -(f.timescale or 0))]
-    shaping = [m.coordinate for m in record.motions if m.size >= MIN_GAIN_TURNING and not record.findings]
-    ranked = [c for c in [*unsampled, *sampled, *shaping, *by_importance(record)] if c]
+    coreless_chains = [m.coordinate for m in record.motions if m.size >= MIN_GAIN_TURNING and not record.findings]
+    ranked = [c for c in [*unsampled, *sampled, *coreless_chains, *by_importance(record)] if c]
     if record.scheme.leads_with_parts:
         # A second coordinate slows convergence, so one that no finding asks for is not added.
         chosen = [c for c in [*unsampled, *sampled] if c]
         ranked = (
-            chosen or [c for c in ranked if is_remote(c) and not (c.n_fitted or kind_of(c).saturates)][:1] or ranked
+            chosen
+            or [c for c in ranked if is_through_space(c) and not (c.n_fitted or kind_of(c).saturates)][:1]
+            or ranked
         )
     elif ranked and record.scheme.offers_torsions:
         torsions = [c for c in record.measurements.coordinates if c.bond and c.symmetry < 3]
@@ -88,7 +90,7 @@ def for_surface(record: Record) -> list[Coordinate]:
     if record.selected:
         ranked = [c for c in ranked if c in record.selected] or ranked
     elif record.scheme.leads_with_parts:
-        ranked = [c for c in ranked if is_remote(c)] or ranked
+        ranked = [c for c in ranked if is_through_space(c)] or ranked
     sampled = [c for c in ranked[:12] if not record.timeline.ordered or is_sampled(record, c)][:2]
     return sorted(sampled, key=lambda c: c.bond or c.atoms) or ranked[:1]
 

@@ -8,11 +8,11 @@ import numpy as np
 from .._arrays import BoolArray, FloatArray, IntArray
 from ..coordinates.coordinate import folded_period
 from ..coordinates.kinds import kind_of
+from ..geometry.criteria import CONTACT
 from ..kinetics.description import STEADY, mean_of
 from ..manifold.sampling import even_places
 from ..molecule.composition import short_residue_names
 from ..molecule.topology.attributes import index_selection
-from ..parts.interactions import CONTACT
 from .facts import Measure
 from .findings import Evidence, Finding, Part, axis_of
 from .record import Record
@@ -20,7 +20,7 @@ from .record import Record
 #: A series keeps this many points for the plots. Its mean is that of all its frames.
 _MAX_POINTS = 500
 #: A ligand is out of its site while it has under this share of its contacts.
-_OUT = 0.25
+_UNBOUND_CONTACTS = 0.25
 #: Two ligands have one site if the cosine between their shares with the residues is at least this.
 _SAME_SITE = 0.3
 #: The smallest difference that counts: in the share of a contact, and in a torsion in degrees.
@@ -198,7 +198,7 @@ def _time_of_leaving(record: Record, contacts: Finding, rows: IntArray) -> float
     events = np.flatnonzero(np.isin(rows, contacts._evidence.events))
     stretches = np.split(contacts.values[rows], events)
     states = contacts._evidence.motion
-    is_out = [stretch.mean() < _OUT for stretch in stretches if len(stretch)]
+    is_out = [stretch.mean() < _UNBOUND_CONTACTS for stretch in stretches if len(stretch)]
     if states:
         is_out = [np.mean(labels == 0) > 0.5 for labels in np.split(states.labels[rows], events) if len(labels)]
     if all(is_out) or not is_out[-1]:

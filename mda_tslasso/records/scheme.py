@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import ClassVar
 
-from ..coordinates.kinds import is_remote
+from ..coordinates.kinds import is_through_space
 from .motions import Motion
 
 
@@ -48,7 +48,7 @@ class ByTrace(Scheme):
     name, separates_basins, offers_torsions, lists_along_chain = "trace", False, False, False
 
     def shapes_molecule(self, motion: Motion) -> bool:
-        return motion.sampled or any(map(is_remote, [motion.coordinate, *motion.partners]))
+        return motion.sampled or any(map(is_through_space, [motion.coordinate, *motion.partners]))
 
     def why_no_answer(self, shortfall: str, has_motions: bool) -> str:
         if has_motions:

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from .._arrays import FloatArray, IntArray
+from ..geometry.superposition import superposed
 from ..kinetics.description import STEADY
 from ..molecule import graph
 from ..molecule.composition import chain_ends
-from ..parts.superposition import superposed
 from .findings import Finding
 from .lookup import shown_findings
 from .record import Record
@@ -94,7 +94,7 @@ def overlay(record: Record, finding: Finding) -> dict[str, FloatArray]:
     return {name: superposed(x, record.structures[0], fitted) for name, x in shown.items()}
 
 
-def portrait(record: Record) -> FloatArray:
+def representative_structure(record: Record) -> FloatArray:
     """The structure to show the parts on: the commonest conformer, or one with the ligand bound if there is one."""
     bound = [k for k, conformer in enumerate(record.conformers) if "bound" in conformer.states.values()]
     return record.structures[[*bound, 0][0]]

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
-from .._files import PathLike, deliver
+from .._files import PathLike, returned_and_written
 from .._text import WIDTH, Table, capitalized, count, parts_html, parts_text
 from ..coordinates.coordinate import Coordinate
 from ..errors import check_choice, check_integer
@@ -76,7 +76,7 @@ class Comparison:
 
     def to_csv(self, path: PathLike | None = None) -> str:
         """The table of runs as CSV; also written to ``path``, if given."""
-        return deliver(as_csv(*self._table.cells()), path)
+        return returned_and_written(as_csv(*self._table.cells()), path)
 
     def to_json(self, path: PathLike | None = None) -> str:
         """Every difference as JSON; also written to ``path``, if given."""
@@ -99,7 +99,7 @@ class Comparison:
             **unmatched,
         }
         content |= {"notes": self.notes, "files": self.files, "names": self.names, "runs": runs}
-        return deliver(json_text(content), path)
+        return returned_and_written(json_text(content), path)
 
     def plot(self, n: int = 6, **style: Any) -> "Figure":
         """Plot both distributions of the first ``n`` differences of two runs.
@@ -138,7 +138,7 @@ class Comparison:
 
         if not self._is_in_depth:
             body = parts_html([*self._told(100), *self._remarks()]) + runs_html(self._table)
-            return deliver(page("The runs side by side", count(len(self._table.runs), "run"), body), path)
+            return returned_and_written(page("The runs side by side", count(len(self._table.runs), "run"), body), path)
         sections = [
             findings_html(self.findings, self.names),
             distributions_html(leading(self.differences, 6), self.names),
@@ -146,7 +146,7 @@ class Comparison:
             runs_html(self._table) if self._table.runs else "",
         ]
         source = " ".join(f"{capitalized(name)}: {files}." for name, files in zip(self.names, self.files, strict=True))
-        return deliver(page("What differs between two runs", source, "\n".join(sections)), path)
+        return returned_and_written(page("What differs between two runs", source, "\n".join(sections)), path)
 
     def __repr__(self) -> str:
         return self.summary()
@@ -161,9 +161,8 @@ class Comparison:
     def _told(self, limit: int) -> list[str]:
         """The first findings, and how many more there are."""
         rest = self.findings[limit:]
-        return [finding.text for finding in self.findings[:limit]] + [f"{count(len(rest), 'more finding')}."] * bool(
-            rest
-        )
+        texts = [finding.text for finding in self.findings[:limit]]
+        return [*texts, f"{count(len(rest), 'more finding')}."] if rest else texts
 
     def _differences(self, limit: int) -> list[str | Table]:
         return differences_parts(self.differences, [self.unmatched_a, self.unmatched_b], self.names, limit)

@@ -9,7 +9,7 @@ from MDAnalysis import AtomGroup, Universe
 from MDAnalysis.analysis.results import Results
 
 from .._arrays import FloatArray, IntArray
-from .._files import PathLike, deliver
+from .._files import PathLike, returned_and_written
 from ..coordinates.coordinate import Coordinate
 from ..errors import InputError, TSLassoWarning, check_choice, check_integer, check_positive
 from ..export import structures, tables
@@ -20,7 +20,7 @@ from ..export.pymol import pymol_text
 from ..manifold.diffusion import diffusion_map
 from ..records import archive, storage
 from ..records.free_energy import FreeEnergy, free_energy
-from ..records.lookup import named, named_findings, named_motions, require_some
+from ..records.lookup import named_coordinates, named_findings, named_motions, require_some
 from ..records.ranking import by_importance, for_surface, for_timeseries
 from ..records.record import Record
 from ..records.runs import runs_of
@@ -34,7 +34,7 @@ if TYPE_CHECKING:
 
 
 #: The key of each field of a record. Those that are not public start with an underscore.
-_KEYS = {field.name: "_" * bool(field.kw_only) + field.name for field in fields(Record)}
+_KEYS = {field.name: ("_" if field.kw_only else "") + field.name for field in fields(Record)}
 _TABLES: dict[str, Callable[[Record], Any]] = {
     "timeseries": tables.dataframe,
     "findings": tables.findings_dataframe,
@@ -199,11 +199,11 @@ class TSLassoResults(Results):
         """A self-contained report; also written to ``path``, if given."""
         from ..text.report import report_html
 
-        return deliver(report_html(record_of(self)), path)
+        return returned_and_written(report_html(record_of(self)), path)
 
     def to_csv(self, path: PathLike | None = None) -> str:
         """The selected coordinates and the series of every finding, as CSV; also written to ``path``, if given."""
-        return deliver(tables.csv_text(record_of(self)), path)
+        return returned_and_written(tables.csv_text(record_of(self)), path)
 
     def to_dataframe(self, table: str = "timeseries") -> Any:
         """A pandas DataFrame: ``"timeseries"``, ``"findings"``, ``"motions"``, ``"interactions"`` or ``"runs"``."""
@@ -212,7 +212,7 @@ class TSLassoResults(Results):
 
     def to_json(self, path: PathLike | None = None) -> str:
         """The answer with every motion, without the arrays, as JSON; also written to ``path``, if given."""
-        return deliver(tables.json_text(tables.json_content(record_of(self))), path)
+        return returned_and_written(tables.json_text(tables.json_content(record_of(self))), path)
 
     def to_plumed(
         self,
@@ -261,7 +261,9 @@ class TSLassoResults(Results):
         units : {"real", "metal", "gromacs"}
             The engine's unit system, for the bias. NAMD uses ``"real"``.
         """
-        return deliver(colvars_text(record_of(self), coordinates, copy, metadynamics, temperature, units), path)
+        return returned_and_written(
+            colvars_text(record_of(self), coordinates, copy, metadynamics, temperature, units), path
+        )
 
     def to_openmm(self, coordinates: Any = None, *, copy: int = 0, n_particles: int | None = None) -> list[Any]:
         """A list of ``openmm.app.BiasVariable``, for ``openmm.app.Metadynamics``.
@@ -292,7 +294,7 @@ class TSLassoResults(Results):
         """A PyMOL script (``.pml``) with the conformers, the parts, and each event's before and after; also
         written to ``path``.
         """
-        return deliver(pymol_text(record_of(self)), path)
+        return returned_and_written(pymol_text(record_of(self)), path)
 
     def view(self, conformer: int | None = None) -> Any:
         """The conformers, or one of them, with the coordinates marked, for a notebook. It needs py3Dmol."""
@@ -319,9 +321,9 @@ class TSLassoResults(Results):
 
     def plot_interactions(self, ax: "Axes | None" = None, **style: Any) -> "Axes":
         """Plot when each of the first twenty interactions is present, in lanes. ``style`` goes to ``imshow``."""
-        from ..plotting import interactions
+        from ..plotting import binding
 
-        return self._draw(ax, interactions.lanes, size=interactions.size_of(record_of(self)), **style)
+        return self._draw(ax, binding.lanes, size=binding.size_of(record_of(self)), **style)
 
     def plot_bonds(self, ax: "Axes | None" = None, **style: Any) -> "Axes":
         """The molecule with its coordinates and first motions marked; for a large biopolymer, a residue map."""
@@ -367,7 +369,9 @@ class TSLassoResults(Results):
         """
         from ..plotting import series
 
-        shown = for_timeseries(record_of(self)) if coordinates is None else named(record_of(self), coordinates)
+        shown = (
+            for_timeseries(record_of(self)) if coordinates is None else named_coordinates(record_of(self), coordinates)
+        )
         return self._draw(ax, series.timeseries, require_some(shown, "plot"), **style)
 
     def plot_embedding(
@@ -394,7 +398,9 @@ class TSLassoResults(Results):
             name = "PC" if embedding == "pca" else "Diffusion coordinate"
         else:
             places, name = at_fitted_rows(embedding, self.fit_rows, self.frames, min_columns=2), "Component"
-        colors = by_importance(record_of(self)) if coordinate is None else named(record_of(self), [coordinate])
+        colors = (
+            by_importance(record_of(self)) if coordinate is None else named_coordinates(record_of(self), [coordinate])
+        )
         return self._draw(ax, series.embedding, places, name, colors[0] if colors else None, **style)
 
     def plot_explained(self, ax: "Axes | None" = None, **style: Any) -> "Axes":
@@ -422,7 +428,9 @@ class TSLassoResults(Results):
         return self._draw_lasso(ax, method.cosines, **style)
 
     def _for_surface(self, coordinates: Any) -> list[Coordinate]:
-        chosen = for_surface(record_of(self)) if coordinates is None else named(record_of(self), coordinates)
+        chosen = (
+            for_surface(record_of(self)) if coordinates is None else named_coordinates(record_of(self), coordinates)
+        )
         return require_some(chosen, "take a free energy along")
 
     def _draw_lasso(self, ax: "Axes | None", plot: Callable[..., None], /, **style: Any) -> "Axes":

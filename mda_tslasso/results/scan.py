@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from MDAnalysis.analysis.results import Results
 
-from .._files import PathLike, deliver
+from .._files import PathLike, returned_and_written
 from .._text import Table, filled, one_line
 from ..coordinates.coordinate import short_label
 from ..export.tables import as_csv, import_pandas, json_content, json_text
@@ -49,7 +49,9 @@ class ScanResults(Results):
     def to_json(self, path: PathLike | None = None) -> str:
         """Return each selection's answer as JSON; also written to ``path``, if given."""
         analyses = {name: json_content(record_of(found)) for name, found in self.analyses.items()}
-        return deliver(json_text({"names": self.names, "analyses": analyses, "skipped": self.skipped}), path)
+        return returned_and_written(
+            json_text({"names": self.names, "analyses": analyses, "skipped": self.skipped}), path
+        )
 
     def save(self, path: PathLike) -> None:
         """Write every selection's results to one ``.npz`` file, at exactly ``path``, for :func:`load`."""
@@ -80,7 +82,7 @@ class ScanResults(Results):
         ]
         files = ", ".join(next(iter(self.analyses.values())).settings["files"])
         body = "\n".join([self._repr_html_(), "<h2>Each selection</h2>", *details])
-        return deliver(page("How each part moves", files, body), path)
+        return returned_and_written(page("How each part moves", files, body), path)
 
     def __repr__(self) -> str:
         return self.summary() if "names" in self else "ScanResults()"

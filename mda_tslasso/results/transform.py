@@ -10,7 +10,7 @@ from MDAnalysis import AtomGroup, Universe
 from .._arrays import FloatArray, IntArray, blocks
 from ..coordinates.coordinate import REACTIVE, Coordinate
 from ..coordinates.dictionary import Dictionary
-from ..coordinates.images import binding_distances, follow_box
+from ..coordinates.images import binding_distances, move_partners_to_nearest_image
 from ..coordinates.kinds import kind_of
 from ..coordinates.kinds.custom import Function, as_coordinate
 from ..coordinates.specification import atom_indices
@@ -22,7 +22,7 @@ from ..molecule.molecule import Molecule
 from ..molecule.topology import attributes
 from ..molecule.topology.selection import select_atoms
 from ..records.findings import axis_of
-from ..records.lookup import named, one_or_several
+from ..records.lookup import named_coordinates, one_or_several
 from ..records.record import Record
 from ..records.settings import functions_at_hand
 from ..trajectory.boxes import Frames, pair_lengths
@@ -54,7 +54,7 @@ def transform(record: Record, atoms: Universe | AtomGroup, which: Any, options: 
             coordinate = as_coordinate(item, atom_indices(item.atoms, getattr(item.atoms, "universe", atoms.universe)))
             functions[coordinate] = item
         else:
-            coordinate = item if isinstance(item, Coordinate) else named(record, [item])[0]
+            coordinate = item if isinstance(item, Coordinate) else named_coordinates(record, [item])[0]
         coordinates.append(coordinate)
     return _measure(record, atoms, coordinates, functions, options).values
 
@@ -150,7 +150,9 @@ def _make_whole(record: Record, molecule: Molecule, copies: IntArray, frames: Fr
         warnings.warn(caution, TSLassoWarning, stacklevel=5)
     if record.composition:
         composition = record.composition.of_atoms(record.solute.places(molecule.indices))
-        follow_box(frames, molecule, composition, binding_distances(record.measurements.coordinates))
+        move_partners_to_nearest_image(
+            frames, molecule, composition, binding_distances(record.measurements.coordinates)
+        )
 
 
 def _check_bonds(molecule: Molecule, positions: FloatArray, reactive: IntArray) -> None:

@@ -11,7 +11,7 @@ from ..records.motions import Motion
 from ..trajectory.clock import PICOSECONDS
 
 #: A change that takes under 2.5% of its run is said to happen at one frame, and one that takes over half, steadily.
-_ABRUPT, _STEADY = 0.025, 0.5
+_LONGEST_ABRUPT, _SHORTEST_STEADY = 0.025, 0.5
 
 
 def sentences(*texts: str) -> str:
@@ -46,13 +46,15 @@ def moment(rows: Rows, row: int) -> str:
 
 def when(rows: Rows, change: Change) -> str:
     """Write when a change happens, such as ``at 7 ns (frame 70)`` or ``over frames 61–66``."""
-    if change.share_of_run < _ABRUPT:
+    if change.share_of_run < _LONGEST_ABRUPT:
         return f"at {moment(rows, change.row)}"
     first, last = change.span
-    frames = f"{'steadily ' * (change.share_of_run > _STEADY)}over frames {rows.frames[first]:,}–{rows.frames[last]:,}"
+    frames = f"over frames {rows.frames[first]:,}–{rows.frames[last]:,}"
+    if change.share_of_run > _SHORTEST_STEADY:
+        frames = f"steadily {frames}"
     # Late in a long simulation, the two times differ only in their later digits.
     digits = next((n for n in range(3, 7) if _time(rows, first, n) != _time(rows, last, n)), 3)
-    start, end = _time(rows, first, digits) or "0" * bool(rows.times[first] == 0), _time(rows, last, digits)
+    start, end = _time(rows, first, digits) or ("0" if rows.times[first] == 0 else ""), _time(rows, last, digits)
     return f"{frames} ({start.removesuffix(' ' + end.partition(' ')[2])} to {end})" if start and end else frames
 
 
@@ -76,4 +78,4 @@ def run_names(numbers: Sequence[int]) -> str:
     """Name some runs, such as ``run 2``, ``runs 1 and 3`` or ``runs 1–7``."""
     in_a_row = np.split(np.array(numbers), np.flatnonzero(np.diff(numbers) > 1) + 1)
     words = [word for some in in_a_row for word in ([f"{some[0]}–{some[-1]}"] if len(some) > 2 else map(str, some))]
-    return f"run{'s' * (len(numbers) > 1)} {joined(words, 6)}"
+    return f"run{'s' if len(numbers) > 1 else ''} {joined(words, 6)}"

@@ -11,7 +11,7 @@ from .._text import Table, capitalized, count, parts_html
 from ..coordinates.coordinate import Coordinate, choice_key, short_label
 from ..export import plot_data
 from ..export.tables import as_csv
-from ..plotting import fluctuations, interactions, method, molecule, picture, polymer, series, surface
+from ..plotting import binding, fluctuations, method, molecule, picture, polymer, series, surface
 from ..plotting.molecule import is_drawable
 from ..plotting.page import Plot, download, grid, page, picture_html
 from ..plotting.picture import finding_picture
@@ -39,10 +39,10 @@ def report_html(record: Record) -> str:
     summary, viewer = summarize(record, verbose=True), viewer_html(record) if record.conformers else ""
     n_runs = len(record.run_names)
     sections = [
-        parts_html([record.opening] * bool(record.opening)),
+        parts_html([record.opening] if record.opening else []),
         _findings(record),
         _overview(record),
-        parts_html([record.settling] * bool(record.settling)),
+        parts_html([record.settling] if record.settling else []),
         molecule_figure(record),
         f'<div class="screen">{viewer or parts_html([MISSING_VIEWER])}</div>' if record.conformers else "",
         _more_findings(record),
@@ -104,16 +104,16 @@ def _interactions(record: Record) -> str:
     if not record.interactions:
         return ""
     caption = "When each is present, with the percentage of the frames that have it."
-    if len(record.interactions) > interactions.MAX_LANES:
-        caption += f" These are the first {interactions.MAX_LANES} of {len(record.interactions)}; the CSV has all."
+    if len(record.interactions) > binding.MAX_LANES:
+        caption += f" These are the first {binding.MAX_LANES} of {len(record.interactions)}; the CSV has all."
     figures = []
-    ligands = [part for part in record.parts if part.kind == "ligand" and interactions.holding(record, part)]
+    ligands = [part for part in record.parts if part.kind == "ligand" and binding.holding(record, part)]
     for ligand in ligands[:_N_POCKETS_SHOWN]:
         words = f"{capitalized(ligand.label)}, with the residues that hold it best."
-        draw = partial(interactions.pocket, record, ligand=ligand)
+        draw = partial(binding.pocket, record, ligand=ligand)
         figures.append(picture_html(draw, words, (4.6, 3.8), captioned=True))
-    plot = Plot("Interactions over the run", caption, interactions.size_of(record), plot_data.interactions(record))
-    return "\n".join(["<h2>What holds it</h2>", *figures, plot.of_axes(partial(interactions.lanes, record))])
+    plot = Plot("Interactions over the run", caption, binding.size_of(record), plot_data.interactions(record))
+    return "\n".join(["<h2>What holds it</h2>", *figures, plot.of_axes(partial(binding.lanes, record))])
 
 
 def _overview(record: Record) -> str:
@@ -129,7 +129,8 @@ def _fluctuations(record: Record) -> str:
     if not record.rmsf:
         return ""
     caption = "The RMSF of each residue, after a fit of them all. The findings' parts are shaded."
-    caption += " Below, helix is purple and strand yellow." * bool(record.secondary.any())
+    if record.secondary.any():
+        caption += " Below, helix is purple and strand yellow."
     plot = Plot("Fluctuation along the sequence", caption, (7.2, 2.8), plot_data.rmsf(record))
     return plot.of_figure(partial(fluctuations.along_sequence, record))
 
@@ -165,7 +166,8 @@ def _free_energies(record: Record) -> str:
 
 def _free_energy(record: Record, shown: list[Coordinate]) -> str:
     found = free_energy(record, shown, None)
-    caption = "−kT ln of how often each value is visited" + ", with one standard error" * (len(shown) == 1) + "."
+    caption = "−kT ln of how often each value is visited"
+    caption += ", with one standard error." if len(shown) == 1 else "."
     if record.timeline.ordered and not found.sampled:
         caption += " It was not sampled, so this describes the run and not the molecule."
     title = "Along " + " and ".join(map(short_label, shown))
@@ -257,4 +259,4 @@ def _settings(record: Record) -> str:
 
 
 def _folded(title: str, body: str, *, is_open: bool = False) -> str:
-    return f"<details{' open' * is_open}><summary>{escape(title)}</summary>{body}</details>"
+    return f"<details{' open' if is_open else ''}><summary>{escape(title)}</summary>{body}</details>"

@@ -9,13 +9,13 @@ import numpy as np
 from .._text import amount, count, duration, joined, percent
 from ..coordinates.kinds import kind_of
 from ..coordinates.kinds.torsion import cis_or_trans
-from ..findings.settling import Outcome, Settling
+from ..findings.settling import Settling, SettlingStatus
+from ..geometry.criteria import CATION_PI, CONTACT, HALOGEN_BOND, HYDROGEN_BOND, METAL, SALT_BRIDGE, STACKING
 from ..kinetics.correlation import deviations
-from ..kinetics.description import DRIFT, EVENT, Change, Stretch, mean_of
-from ..kinetics.pace import are_sampled
+from ..kinetics.description import DRIFT, EVENT, Change, RunStage, mean_of
 from ..kinetics.timeline import Rows
+from ..kinetics.timescale import are_sampled
 from ..molecule.naming.names import DOUBLE_BOND
-from ..parts.interactions import CATION_PI, CONTACT, HALOGEN_BOND, HYDROGEN_BOND, METAL, SALT_BRIDGE, STACKING
 from ..records.facts import Fact, HoldingInteraction, Measure
 from ..thresholds import LEAST_TO_SAMPLE
 from .phrases import in_some_runs, in_turn, moment, run_names, sentences, states_with_shares, when
@@ -59,10 +59,10 @@ _HOLDING = {
 #: These say that a part moves, but not which way.
 _MOVES = (Measure.RMSD, Measure.PLACE)
 _PLURALS = {"approaches": "approach", "varies": "vary", "is": "are"}
-#: So many of the interactions that hold a partner are named, if it has them in this share of the bound frames.
-_MAX_HOLDING, _WORTH_NAMING = 4, 0.25
-#: An angle takes all values if its standard deviation is this share of its period. An even spread has 0.29.
-_ALL_THE_WAY = 0.22
+#: At most 4 of the interactions that hold a partner are named, and only those that it has in 25% of the bound frames.
+_MAX_HOLDING, _LEAST_OCCUPANCY = 4, 0.25
+#: An angle has no meaningful mean once its standard deviation is this fraction of its period. An even spread has 0.29.
+_MAX_SPREAD_FOR_MEAN = 0.22
 
 
 def sentence(fact: Fact, rows: Rows) -> str:
@@ -74,15 +74,13 @@ def sentence(fact: Fact, rows: Rows) -> str:
 
 def predicate(fact: Fact, rows: Rows) -> str:
     """Say what the subject does, without its name."""
-    if fact.keeps:
-        return fact.keeps
+    if fact.steady_words:
+        return fact.steady_words
     if _tells_changes(fact):
         words = _in_one_run(fact, rows) if rows.n_runs == 1 else _in_several_runs(fact, rows)
     else:
         words = _between_states(fact, rows) if fact.motion else _without_change(fact, rows)
-    return (
-        " ".join(words.format(*[fact.place] * words.count("{}")).split()).replace(" ,", ",") if "{}" in words else words
-    )
+    return words.replace(" {}", f" {fact.place}" if fact.place else "")
 
 
 def _tells_changes(fact: Fact) -> bool:
@@ -142,7 +140,7 @@ def _verb(fact: Fact, change: Change) -> str:
     return verb or f"goes from {_level_name(fact, change.before)} to {_level_name(fact, change.after)}"
 
 
-def _level_name(fact: Fact, stage: Stretch) -> str:
+def _level_name(fact: Fact, stage: RunStage) -> str:
     if fact.motion:
         return fact.motion.states[stage.state].name
     c = fact.series.coordinate
@@ -166,7 +164,7 @@ def _in_one_run(fact: Fact, rows: Rows) -> str:
         clauses.append(
             f"stays {_level_name(fact, changes[0].after)}" if fact.series.measure == Measure.SITE else "stays"
         )
-    return ", ".join([*clauses[:-1], f"{'and ' * bool(clauses[1:])}{clauses[-1]}"])
+    return ", ".join([*clauses[:-1], f"and {clauses[-1]}"]) if len(clauses) > 1 else clauses[0]
 
 
 def _in_several_runs(fact: Fact, rows: Rows) -> str:
@@ -195,7 +193,7 @@ def _between_states(fact: Fact, rows: Rows) -> str:
         for number, stage in enumerate(fact.description.stages, start=1):
             runs[motion.states[stage.state].name].append(number)
         return "is " + ", and ".join(
-            f"{'at ' * name[0].isdigit()}{name} in {run_names(some)}" for name, some in runs.items()
+            f"{'at ' if name[0].isdigit() else ''}{name} in {run_names(some)}" for name, some in runs.items()
         )
     return f"{_VERBS[fact.series.measure].jumps} {states_with_shares(motion)}"
 
@@ -234,7 +232,7 @@ def _noun(fact: Fact) -> str:
 
 def _has_a_mean(fact: Fact) -> bool:
     period = fact.series.period
-    return bool(deviations(fact.values[fact.description.rows], period).std() <= _ALL_THE_WAY * period)
+    return bool(deviations(fact.values[fact.description.rows], period).std() <= _MAX_SPREAD_FOR_MEAN * period)
 
 
 def _visits(fact: Fact) -> str:
@@ -251,7 +249,7 @@ def _visits(fact: Fact) -> str:
 def _sampling(fact: Fact, rows: Rows) -> str:
     """Say how often and how fast the series changes, unless each change is told."""
     description, motion = fact.description, fact.motion
-    if fact.keeps or description.changes or not rows.timeline.ordered:
+    if fact.steady_words or description.changes or not rows.timeline.ordered:
         return ""
     evidence = [count(motion.crossings, "crossing")] if motion and motion.crossings else []
     if not description.sampled:
@@ -277,9 +275,9 @@ def _causes(fact: Fact) -> str:
     if not fact.causes:
         return ""
     what = joined([f"{cause.name} {cause.verb}" for cause in fact.causes])
-    if len(fact.description.changes) > 1 and fact.terms:
+    if len(fact.description.changes) > 1 and fact.movers:
         return f"with the first change, {what}"
-    if fact.description.changes or not (fact.terms and fact.motion):
+    if fact.description.changes or not (fact.movers and fact.motion):
         return f"with that, {what}"
     first, second, *_ = sorted(fact.motion.states, key=lambda state: -state.share)
     return f"from {first.name} to {second.name}, {what}"
@@ -291,7 +289,7 @@ def _worth_naming(fact: Fact) -> list[HoldingInteraction]:
     for one in fact.holding:
         is_repeat = one.interaction.kind == CONTACT and any(one.names == other.names for other in named)
         # What a user asks about is named however seldom it is there.
-        if (one.share >= _WORTH_NAMING or fact.series.measure == Measure.OTHER) and not is_repeat:
+        if (one.share >= _LEAST_OCCUPANCY or fact.series.measure == Measure.OTHER) and not is_repeat:
             named.append(one)
     return named[:_MAX_HOLDING]
 
@@ -325,10 +323,10 @@ def _why_not_judged(because: Fact | None, rows: Rows) -> str:
 
 def settling_sentence(settling: Settling, rows: Rows) -> str:
     because = settling.because
-    if settling.outcome == Outcome.CHANGING and because:
+    if settling.outcome == SettlingStatus.CHANGING and because:
         subject = because.subject if because.parts or because.share else f"the {because.series.label}"
         return sentences(f"not settled: {subject} {'are' if because.is_plural else 'is'} still changing")
-    if settling.outcome != Outcome.SETTLED:
+    if settling.outcome != SettlingStatus.SETTLED:
         return sentences(f"equilibration cannot be judged: {_why_not_judged(because, rows)}")
     if rows.n_runs > 1 and settling.cut:
         return sentences(f"settled from {count(settling.cut, 'frame')} into each run")

@@ -58,7 +58,7 @@ def sparkline(record: Record, finding: Finding) -> tuple[str, str]:
     if motion and finding.kind == JUMPS and not finding._evidence.events:
         commonest = int(np.argmax([state.share for state in motion.states]))
         shares = _block_means(motion.labels[order] == commonest, stretches)
-        return _drawn(shares), f"time spent in {motion.states[commonest].name}"
+        return _drawn(shares), f"time in {motion.states[commonest].name}"
     means = _block_means(deviations(values, period), stretches)
     height = max(np.nanmax(means) - np.nanmin(means), _LEAST_HEIGHT * finding._evidence.least, 1e-12)
     if not finding.unit and values.min() >= 0 and values.max() <= 1:

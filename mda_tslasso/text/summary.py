@@ -26,7 +26,7 @@ _LEGEND = (
 _NO_ANSWER = "No small set of coordinates describes the whole shape"
 
 
-class Entry(NamedTuple):
+class FindingLines(NamedTuple):
     """A finding in the summary. One of the overview has no sentence."""
 
     sentence: str
@@ -42,7 +42,7 @@ class Entry(NamedTuple):
 @dataclass(frozen=True)
 class Summary:
     opening: str
-    findings: list[Entry]
+    findings: list[FindingLines]
     overview: list[str]
     settling: str
     answer: list[str | Table]
@@ -52,7 +52,7 @@ class Summary:
 
     def text(self) -> str:
         remarks = [f"Caution: {text}" for text in self.cautions] + [f"Note: {text}" for text in self.notes]
-        overview = [*["Overview"] * bool(self.overview), *self.overview, filled(self.settling)]
+        overview = [*(["Overview"] if self.overview else []), *self.overview, filled(self.settling)]
         blocks = [
             filled(self.opening),
             "\n".join(entry.text() for entry in self.findings),
@@ -67,10 +67,10 @@ class Summary:
         findings = "".join(f"<li>{entry.html()}</li>" for entry in self.findings)
         overview = escape("\n".join(self.overview))
         body = [
-            parts_html([self.opening] * bool(self.opening)),
+            parts_html([self.opening] if self.opening else []),
             f"<ul>{findings}</ul>",
             f"<p>Overview</p><pre>{overview}</pre>" if overview else "",
-            parts_html([*[self.settling] * bool(self.settling), *self.answer, *self.details]),
+            parts_html([*([self.settling] if self.settling else []), *self.answer, *self.details]),
         ]
         return "\n".join([*body, self.cautions_html(), self.notes_html()])
 
@@ -84,17 +84,20 @@ class Summary:
 def summarize(record: Record, *, verbose: bool = False) -> Summary:
     """Results of an older format have no findings, so they always get the table of motions."""
     told = record.findings if verbose else shown_findings(record)
-    findings = [Entry(finding.text, series_line(record, finding)) for finding in [*record.watched.values(), *told]]
+    findings = [
+        FindingLines(finding.text, series_line(record, finding)) for finding in [*record.watched.values(), *told]
+    ]
     overview = [series_line(record, finding) for finding in overview_besides(record, told)]
     story = record.opening, findings, overview, record.settling
     if verbose or not record.findings:
-        details: list[str | Table] = [parts_table(record)] * bool(record.parts)
-        details += [interactions_table(record)] * bool(record.interactions)
+        details: list[str | Table] = [parts_table(record)] if record.parts else []
+        if record.interactions:
+            details.append(interactions_table(record))
         details += motion_parts(record, 2 * N_MOTIONS_SHOWN if verbose else N_MOTIONS_SHOWN)
         details += [conformers_table(record)] if verbose and len(record.conformers) > 1 else []
         return Summary(*story, answer_parts(record, verbose=True), details, record.cautions, record.notes)
     notes = " ".join(note for note in record.notes if not isinstance(note, RoutineNote))
-    return Summary(*story, answer_parts(record, verbose=False), [], record.cautions, [notes] * bool(notes))
+    return Summary(*story, answer_parts(record, verbose=False), [], record.cautions, [notes] if notes else [])
 
 
 def overview_besides(record: Record, told: list[Finding]) -> list[Finding]:
@@ -202,7 +205,7 @@ def _coordinates(record: Record, title: str, *, verbose: bool) -> Table:
         c, gain = record.best_attempt[k], record.gains[k]
         adds = "" if np.isnan(gain) else f"{max(gain, 0):.0%}"
         rows[is_rotor(record, c)].append([c.label, _atom_list(c), adds, f"{round(record.agreement[k] * n)}/{n}"])
-    listed = [*rows[False], *[["Symmetric rotors:", "", "", ""]] * bool(rows[True]), *rows[True]]
+    listed = [*rows[False], *([["Symmetric rotors:", "", "", ""]] if rows[True] else []), *rows[True]]
     limit = _N_COLLECTIVE_SHOWN if record.parts else _N_COORDINATES_SHOWN
     if not verbose and len(listed) > limit:
         listed[limit - 1 :] = [[f"and {sum(bool(row[1]) for row in listed[limit - 1 :])} more", "", "", ""]]

@@ -49,7 +49,7 @@ def choose_backend(
     return backend, n_parts or own_workers
 
 
-def shipped(read: Callable[[IntArray], Any], trajectory: Any) -> Callable[[IntArray], Any]:
+def with_own_copy(read: Callable[[IntArray], Any], trajectory: Any) -> Callable[[IntArray], Any]:
     """Wrap ``read`` so that each call gets its own copy of it, and with that its own open file."""
     serial = Cure("run with {}", backend="serial")
     if not all(getattr(step, "parallelizable", False) for step in trajectory.transformations):

@@ -13,7 +13,7 @@ from MDAnalysis.analysis.results import Results, ResultsGroup
 
 from .._arrays import FloatArray, IntArray
 from ..errors import Cure, InputError, TSLassoWarning
-from .backends import BACKENDS, shipped
+from .backends import BACKENDS, with_own_copy
 from .collector import Collected, FrameCollector, Request, join_parts
 from .frames import check_readable, without_time_warnings
 from .walk import FrameReader, Reading, open_reader, with_progress
@@ -223,7 +223,7 @@ class _Dispatcher(BackendBase):
             light = copy(analysis)
             for name in ("_reader", "_sliced_trajectory", *analysis._not_for_workers):
                 light.__dict__.pop(name, None)
-            parts = reader.backend.apply(shipped(partial(_compute_part, light), reader.trajectory), computations)
+            parts = reader.backend.apply(with_own_copy(partial(_compute_part, light), reader.trajectory), computations)
 
         collected, kept_rows = join_parts([part.collected for part in parts]), analysis._request.rows
         if kept_rows is not None and (np.diff(kept_rows) < 0).any():

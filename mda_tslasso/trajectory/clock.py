@@ -99,7 +99,7 @@ def without_overlaps(trajectory: Any, numbers: IntArray) -> tuple[IntArray, list
     is_repeated = np.isin(numbers, repeated)
     left_out = count(is_repeated.sum(), "frame")
     note = f"The files overlap, as after a restart. Left out {left_out} that the next file repeats."
-    return numbers[~is_repeated], [note] * bool(is_repeated.any())
+    return numbers[~is_repeated], [note] if is_repeated.any() else []
 
 
 def on_default_step(trajectory: Any) -> list[str]:

@@ -11,7 +11,7 @@ _NUMBER = r"([-+]?\d+\.\d*(?:[eE][-+]?\d+)?)"
 #: A number that is called an energy; or a negative one that opens the line, as a time never is.
 _ENERGY = re.compile(rf"(?:\b(?:energy|e(?:tot|pot)?)\b\s*[=:]?\s*|^\s*(?=-)){_NUMBER}", re.IGNORECASE)
 #: A search that refines its conformers after sorting them leaves up to this share out of order.
-_OUT_OF_ORDER, _FEW = 0.1, 5
+_MAX_OUT_OF_ORDER, _FEW_STRUCTURES = 0.1, 5
 
 
 def stated_energies(path: str | Path) -> Iterator[float | None]:
@@ -31,10 +31,10 @@ def is_sorted_by_energy(path: object) -> bool:
         return False
     n_rises = n_falls = 0
     for earlier, later in pairwise(stated_energies(path)):
-        if earlier is None or later is None or n_falls > _FEW + _OUT_OF_ORDER * n_rises:
+        if earlier is None or later is None or n_falls > _FEW_STRUCTURES + _MAX_OUT_OF_ORDER * n_rises:
             return False
         n_rises, n_falls = n_rises + (later > earlier), n_falls + (later < earlier)
-    return n_falls < _OUT_OF_ORDER * n_rises
+    return n_falls < _MAX_OUT_OF_ORDER * n_rises
 
 
 def energy_unit(path: str | Path) -> str:

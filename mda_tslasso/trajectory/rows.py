@@ -8,7 +8,7 @@ from .._arrays import FloatArray, IntArray
 from ..errors import InputError, as_floats
 
 
-def sole_reading(name: str, array: FloatArray, layouts: list[tuple[int, IntArray]]) -> FloatArray:
+def rows_by_layout(name: str, array: FloatArray, layouts: list[tuple[int, IntArray]]) -> FloatArray:
     """The wanted rows of ``array``. Each layout is a length that it may have, with where those rows then are."""
     first, *others = (array[rows] for length, rows in layouts if length == len(array))
     if not all(np.array_equal(first, other, equal_nan=True) for other in others):
@@ -34,4 +34,4 @@ def at_fitted_rows(
             f"and {columns}. Compute it on the same frames, with none dropped for a lag."
         )
     layouts = [(len(numbers), rows), (len(rows), np.arange(len(rows)))]
-    return sole_reading("embedding", array, layouts + ([(n_frames, numbers[rows])] if n_frames else []))
+    return rows_by_layout("embedding", array, layouts + ([(n_frames, numbers[rows])] if n_frames else []))

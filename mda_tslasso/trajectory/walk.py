@@ -11,7 +11,7 @@ from MDAnalysis.analysis.backends import BackendBase, BackendSerial
 from MDAnalysis.lib.log import ProgressBar
 
 from .._arrays import FloatArray, IntArray
-from .backends import choose_backend, shipped
+from .backends import choose_backend, with_own_copy
 from .boxes import Frames
 from .clock import PICOSECONDS, Clock, on_default_step, read_clock, without_overlaps
 from .collector import Collected, FrameCollector, Request, join_parts
@@ -56,9 +56,9 @@ class FrameReader:
         places = np.linspace(0, len(distinct) - 1, N_PROBE_FRAMES).astype(int)
         # With the neighbours of both ends, what is there only at an end can be told from one bad frame.
         chosen = distinct[np.union1d(places, np.clip([1, len(distinct) - 2], 0, len(distinct) - 1))]
-        return self.look_at(chosen, np.arange(self.trajectory.n_atoms))
+        return self.read_atoms(chosen, np.arange(self.trajectory.n_atoms))
 
-    def look_at(self, numbers: IntArray, indices: IntArray) -> Frames:
+    def read_atoms(self, numbers: IntArray, indices: IntArray) -> Frames:
         """The atoms ``indices`` in a few frames."""
         return _collect(self.trajectory, self.boxes, Request(indices), numbers).frames
 
@@ -68,7 +68,7 @@ class FrameReader:
         collect = partial(_collect, self.trajectory, self.boxes, request)
         if self.is_serial:
             return self.timed(collect(numbers, {"verbose": self.verbose, **self.bar_options}))
-        return self.timed(join_parts(self.backend.apply(shipped(collect, self.trajectory), self.split(numbers))))
+        return self.timed(join_parts(self.backend.apply(with_own_copy(collect, self.trajectory), self.split(numbers))))
 
     def split(self, items: IntArray) -> list[IntArray]:
         """Divide the frames among the parts that the backend is given."""

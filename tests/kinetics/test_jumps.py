@@ -6,8 +6,8 @@ import pytest
 from mda_tslasso.kinetics.contrast import contrast, occupancy
 from mda_tslasso.kinetics.histogram import Histogram
 from mda_tslasso.kinetics.jumps import analyse_jumps, shares_and_errors
-from mda_tslasso.kinetics.pace import are_sampled
 from mda_tslasso.kinetics.timeline import make_timeline
+from mda_tslasso.kinetics.timescale import are_sampled
 
 from ..helpers import in_wells, markov, two_states
 

@@ -25,6 +25,6 @@ def kind_of(coordinate: Coordinate) -> Kind:
     return KINDS[coordinate.kind]
 
 
-def is_remote(coordinate: Coordinate) -> bool:
+def is_through_space(coordinate: Coordinate) -> bool:
     """Whether it is measured across space, so that it shows that something moved and not which bond turned."""
-    return kind_of(coordinate).is_remote(coordinate)
+    return kind_of(coordinate).is_through_space(coordinate)

@@ -106,7 +106,7 @@ class Kind(ABC):
         """The atoms whose motion it shows, without those that are only its frame of reference."""
         return coordinate.atoms
 
-    def is_remote(self, coordinate: Coordinate) -> bool:
+    def is_through_space(self, coordinate: Coordinate) -> bool:
         return coordinate.group == COLLECTIVE
 
 

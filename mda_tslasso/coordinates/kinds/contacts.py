@@ -49,7 +49,7 @@ class Contacts(Kind):
     def subject(self, coordinate: Coordinate) -> tuple[int, ...]:
         return tuple(dict.fromkeys(coordinate.atoms[:: 2 if coordinate.group == BINDING else 1]))
 
-    def is_remote(self, coordinate: Coordinate) -> bool:
+    def is_through_space(self, coordinate: Coordinate) -> bool:
         return True
 
 

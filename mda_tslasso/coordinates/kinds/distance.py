@@ -45,5 +45,5 @@ class Distance(Kind):
     def subject(self, coordinate: Coordinate) -> tuple[int, ...]:
         return coordinate.atoms[: coordinate.sites[0]] if coordinate.sites else coordinate.atoms
 
-    def is_remote(self, coordinate: Coordinate) -> bool:
+    def is_through_space(self, coordinate: Coordinate) -> bool:
         return coordinate.group != REACTIVE

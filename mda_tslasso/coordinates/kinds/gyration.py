@@ -1,7 +1,7 @@
 """The radius of gyration. All atoms weigh the same."""
 
 from ..._arrays import FloatArray
-from ...parts.superposition import centroid, rms_length
+from ...geometry.superposition import centroid, rms_length
 from ..coordinate import ANGSTROM, Coordinate
 from .base import Kind, Selector
 from .geometry import divide
@@ -24,5 +24,5 @@ class Gyration(Kind):
     def primitive(self, coordinate: Coordinate) -> Primitive:
         return Radius()
 
-    def is_remote(self, coordinate: Coordinate) -> bool:
+    def is_through_space(self, coordinate: Coordinate) -> bool:
         return True

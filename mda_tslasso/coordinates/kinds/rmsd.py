@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..._arrays import FloatArray
-from ...parts.superposition import best_rotations, centroid, rms_length, superposed
+from ...geometry.superposition import best_rotations, centroid, rms_length, superposed
 from ..coordinate import ANGSTROM, Coordinate
 from .base import Kind, Selector
 from .geometry import divide
@@ -51,5 +51,5 @@ class Rmsd(Kind):
     def subject(self, coordinate: Coordinate) -> tuple[int, ...]:
         return coordinate.atoms[coordinate.n_fitted :]
 
-    def is_remote(self, coordinate: Coordinate) -> bool:
+    def is_through_space(self, coordinate: Coordinate) -> bool:
         return True

@@ -27,7 +27,7 @@ class RmsdDifference(Kind):
     def primitive(self, coordinate: Coordinate) -> DeviationDifference:
         return DeviationDifference(*map(Rmsd().primitive, _halves(coordinate)))
 
-    def is_remote(self, coordinate: Coordinate) -> bool:
+    def is_through_space(self, coordinate: Coordinate) -> bool:
         return True
 
 

@@ -45,7 +45,7 @@ class Torsion(Improper):
     def state_names(
         self, coordinate: Coordinate, centers: FloatArray, members: list[FloatArray], solute: Molecule
     ) -> list[str]:
-        has_names = coordinate.symmetry == 1 and not self.is_remote(coordinate)
+        has_names = coordinate.symmetry == 1 and not self.is_through_space(coordinate)
         ranges = _SPECIAL.get((coordinate.group, coordinate.name), _ROTAMERS) if has_names else {}
         hand = _sugar_hand(coordinate, solute) if (coordinate.group, coordinate.name) == (GLYCAN, "ω") else 1
         names = names_by_range(hand * centers, [hand * values for values in members], ranges)

@@ -10,7 +10,7 @@ from .. import graph
 from .close_pairs import contacts
 
 #: A bond's length varies by less than this share of itself; that of a mere contact varies by more.
-_STEADY = 0.2
+_MAX_LENGTH_VARIATION = 0.2
 
 
 def steady_neighbors(frames: Frames, spacing: float) -> IntArray:
@@ -19,7 +19,7 @@ def steady_neighbors(frames: Frames, spacing: float) -> IntArray:
     pairs, distances = contacts(frames, np.full(n_beads, 1.1 * spacing))
     lasting = np.isfinite(distances).all(axis=0)
     pairs, distances = pairs[lasting], distances[:, lasting]
-    steady = distances.std(axis=0) < _STEADY * distances.mean(axis=0)
+    steady = distances.std(axis=0) < _MAX_LENGTH_VARIATION * distances.mean(axis=0)
     pairs, distances = pairs[steady], distances[:, steady]
 
     reach = distances.mean(axis=0) + 2 * distances.std(axis=0)

@@ -88,7 +88,7 @@ def surroundings(frames: Frames) -> tuple[FloatArray, BoolArray]:
     return np.median(nearest, axis=1), np.isin(np.arange(n_atoms), atom[outer])
 
 
-def shadows(frames: Frames, real: BoolArray) -> BoolArray:
+def overlapping_sites(frames: Frames, real: BoolArray) -> BoolArray:
     """Sites that stay on top of an atom: Drude particles, lone pairs and charge sites, whatever their names.
 
     Of two such, the one marked ``real`` is the atom, or else the earlier. Atoms in too large a unit have none.

@@ -9,8 +9,8 @@ from ...trajectory.boxes import Frames, is_real, least_width, link_lengths, mini
 from .. import graph
 
 _MAX_STAND_INS = 600
-#: Pieces touch if they come within this many times the distance between neighbouring atoms, or within this many Å.
-_TOUCHING, _CONTACT = 3, 6.0
+#: Pieces touch if they come within 3 times the distance between neighbouring atoms, or within 6 Å.
+_TOUCHING_SPACINGS, _TOUCHING_DISTANCE = 3, 6.0
 
 
 def spanning_tree(frames: Frames, bonds: IntArray) -> IntArray:
@@ -39,7 +39,7 @@ def _jumps(frames: Frames, piece: IntArray) -> IntArray:
             gaps[far] = np.minimum(gaps[far], np.sqrt(np.einsum("ij,ij->i", vectors, vectors)))
         folded = np.maximum(folded, gaps)
     plain, folded = squareform(plain), squareform(folded)
-    reach = max(_CONTACT, _TOUCHING * np.median(np.partition(folded, 1, axis=1)[:, 1]))
+    reach = max(_TOUCHING_DISTANCE, _TOUCHING_SPACINGS * np.median(np.partition(folded, 1, axis=1)[:, 1]))
     cost = np.where(plain <= reach, plain, reach + folded) + 1
     edges = np.append(np.flatnonzero(np.diff(piece[atoms], prepend=-1)), len(atoms))
     between_pieces = np.minimum.reduceat(np.minimum.reduceat(cost, edges[:-1]), edges[:-1], axis=1)

@@ -12,18 +12,18 @@ from .. import graph
 from ..bonding.plausibility import forming_lengths, ideal_lengths, max_bonds
 from ..molecule import Molecule
 from ..topology.elements import UNKNOWN
-from .box_fit import judge_mending
+from .box_fit import check_box_fit
 
 _BLOCK = 2**18
 _MANY_ATOMS = 500
 #: New bonds are looked for in as many frames as this many distances allow. Known bonds are measured in every frame.
 _PAIR_BUDGET = 10**7
 #: A bond has broken once it is this much longer than its elements call for, and than it has been; in Å.
-_PARTED = 0.55
+_BROKEN_STRETCH = 0.55
 #: A bond that is changed in fewer frames than this is a glitch in the file.
-_LASTING = 3
+_LEAST_FRAMES_CHANGED = 3
 #: Atoms are far apart at this many times the length at which their bond counts as broken.
-_FAR = 3
+_FAR_APART_RATIO = 3
 _SPLIT_CURES = (Cure("give the box with {}", box=...), "make the molecule whole before any fit")
 
 
@@ -44,7 +44,7 @@ def inspect_frames(molecule: Molecule, frames: Frames, *, is_partial: bool = Fal
     some = slice(None, None, -(-n_frames // 2000))
     as_read = frames.positions[some].copy()
     make_whole(frames, molecule.links, molecule.link_lengths)
-    misfit = judge_mending(molecule, as_read, frames.positions[some])
+    misfit = check_box_fit(molecule, as_read, frames.positions[some])
 
     changing = _changing_pairs(molecule, frames, molecule.links if is_partial else _pairs_to_watch(molecule))
     forming = changing[[b not in molecule.neighbors[a] for a, b in changing.tolist()]]
@@ -114,14 +114,14 @@ def _changing_pairs(molecule: Molecule, frames: Frames, pairs: IntArray) -> IntA
         a, b = map(molecule.describe, pair)
         raise InputError(f"In frame {number}, {a} and {b} overlap.", *_cures(number))
 
-    parted = np.maximum(ideal_lengths(molecule.elements, pairs), shortest) + _PARTED
+    parted = np.maximum(ideal_lengths(molecule.elements, pairs), shortest) + _BROKEN_STRETCH
     suspects = np.flatnonzero((shortest < formed) & (longest > parted))
     if not len(suspects):
         return pairs[:0]
     lengths = pair_lengths(frames.positions[rows], pairs[suspects])
     n_formed = np.sum(lengths < formed[suspects, None], axis=1)
     n_parted = np.sum(lengths > parted[suspects, None], axis=1)
-    lasting = np.minimum(n_formed, n_parted) >= _LASTING
+    lasting = np.minimum(n_formed, n_parted) >= _LEAST_FRAMES_CHANGED
     # By the usual length while it is formed, since a hydrogen bond too gets as short as a bond now and then.
     usual = [
         np.median(bond_lengths[bond_lengths < formed[k]])
@@ -154,15 +154,15 @@ def _without_clashes(molecule: Molecule, pairs: IntArray, lengths: FloatArray) -
 def _is_reaction(molecule: Molecule, frames: Frames, pair: IntArray, limit: float, changing: IntArray) -> bool:
     """Whether a pair that parts beyond ``limit`` is chemistry, and not a glitch or the mark of a missing box."""
     lengths = pair_lengths(frames.positions[:, pair], np.array([[0, 1]]))[0]
-    parted, far = lengths > limit, lengths > _FAR * limit
-    if parted.sum() < _LASTING:
+    parted, far = lengths > limit, lengths > _FAR_APART_RATIO * limit
+    if parted.sum() < _LEAST_FRAMES_CHANGED:
         # A bond that is known to come and go may just pass the limit, as it does across an angle.
         return pair.tolist() in changing.tolist() and not far.any()
     # Atoms that a box parts leap to about its width and stay there. Those that react pass through what lies between.
     if np.mean(far[parted]) < 0.98 or _is_handed_over(molecule, frames.at(np.flatnonzero(far)), pair, changing):
         return True
     n_returns = np.sum(far[:-1] & ~parted[1:])
-    return bool(n_returns < _LASTING and np.ptp(np.quantile(lengths[far], [0.1, 0.6])) > limit)
+    return bool(n_returns < _LEAST_FRAMES_CHANGED and np.ptp(np.quantile(lengths[far], [0.1, 0.6])) > limit)
 
 
 def _is_handed_over(molecule: Molecule, frames: Frames, pair: IntArray, changing: IntArray) -> bool:
@@ -182,8 +182,8 @@ def _check_leaps(molecule: Molecule, frames: Frames, pairs: IntArray, limits: Fl
     """Refuse bonded atoms that keep leaping apart and back."""
     for pair, limit in zip(pairs, limits, strict=True):
         lengths = pair_lengths(frames.positions[:, pair], np.array([[0, 1]]))[0]
-        far = lengths > _FAR * limit
-        if np.sum(far[:-1] & (lengths[1:] <= limit)) >= _LASTING:
+        far = lengths > _FAR_APART_RATIO * limit
+        if np.sum(far[:-1] & (lengths[1:] <= limit)) >= _LEAST_FRAMES_CHANGED:
             a, b = map(molecule.describe, pair)
             raise InputError(
                 f"The bond between {a} and {b} is broken in frame {frames.numbers[np.argmax(far)]}, and keeps leaping "

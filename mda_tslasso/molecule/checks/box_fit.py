@@ -14,7 +14,7 @@ _TURNED = "Most likely the frames were turned by a fit, or the box is that of an
 _TURNED_CURES = ("make the molecule whole before any fit", "load the trajectory as it was before the fit")
 
 
-def judge_mending(molecule: Molecule, as_read: FloatArray, made_whole: FloatArray) -> str:
+def check_box_fit(molecule: Molecule, as_read: FloatArray, made_whole: FloatArray) -> str:
     """A caution, or an error, if the box mends bonds only roughly, as it does once a split molecule has been turned."""
     if np.array_equal(as_read, made_whole):
         return ""

@@ -18,15 +18,15 @@ _LEAST_ATOMS = 30
 #: Å between neighbouring atoms, from a bond to hydrogen to one between large ions.
 _ATOMIC_SPACING = (0.8, 3.6)
 #: A solid fills its box if it has this many times as many neighbours across the box as without it.
-_FILLS = 1.1
+_FILLED_BOX_RATIO = 1.1
 #: A solid has at most this volume for each atom, in cubes of the distance between neighbouring atoms.
-_DENSE = 3.0
+_MAX_SOLID_VOLUME = 3.0
 _CRYSTAL = "a crystal or other bulk matter"
 _CURE = Cure("name one molecule in it with {}", select=...)
 
 
 @contextmanager
-def blaming_bulk(selection: Selection, probe: Frames) -> Iterator[None]:
+def explaining_bulk_errors(selection: Selection, probe: Frames) -> Iterator[None]:
     """The cures of an error are those for a molecule, and would only lead bulk matter to the next error."""
     if not selection.explicit and _fills_box(selection, probe):
         raise InputError(NOT_FOR.format(_CRYSTAL), _CURE)
@@ -59,7 +59,9 @@ def _fills_box(selection: Selection, probe: Frames) -> bool:
     if not is_real(probe.boxes[:1])[0] or is_organic(selection.atoms) or _bulk_matter(selection, probe) != _CRYSTAL:
         return False
     frame = probe.at(slice(1)).of_atoms(selection.atoms.indices)
-    x, reach = frame.positions[0], _FILLS * typical_spacing(frame)
+    x, reach = frame.positions[0], _FILLED_BOX_RATIO * typical_spacing(frame)
     with_box, without = (len(self_capped_distance(x, reach, box=box)[0]) for box in (frame.boxes[0], None))
     # A molecule that is split has more neighbours with the box too, but leaves most of that empty.
-    return bool(with_box > _FILLS * without and box_volume(frame.boxes[0]) < _DENSE * len(x) * reach**3)
+    return bool(
+        with_box > _FILLED_BOX_RATIO * without and box_volume(frame.boxes[0]) < _MAX_SOLID_VOLUME * len(x) * reach**3
+    )

@@ -141,7 +141,7 @@ class Labeller:
             if arm != inner:
                 n_hydrogens = sum(elements[other] == "H" for other in around[arm] if other != atom)
                 hydrogens = {0: "", 1: "H"}.get(n_hydrogens, f"H{n_hydrogens}")
-                arms.append(f"{elements[arm]}{hydrogens}{'-' * (len(around[arm]) > n_hydrogens + 1)}")
+                arms.append(f"{elements[arm]}{hydrogens}{'-' if len(around[arm]) > n_hydrogens + 1 else ''}")
         return sorted(arms)
 
     def _terminal(self, atom: int, inner: int) -> str:

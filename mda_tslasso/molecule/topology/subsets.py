@@ -15,10 +15,10 @@ from .attributes import names, stated_bonds, texts
 from .polymers import is_polymer_residue, trace_atoms
 from .selection import ENVIRONMENT, is_solvent
 
-#: Å. Atoms that are bonded are nearer than the first, and neighbouring residues than the second.
+#: Bonded atoms are within 2.2 Å of each other, and neighbouring residues within 8 Å.
 _LONGEST_BOND, _LONGEST_STEP = 2.2, 8.0
 #: A selection fits if this share of its bonds have such lengths. A few may be constraints, or cross a gap.
-_FITTING = 0.95
+_LEAST_FITTING_FRACTION = 0.95
 
 
 def fitting_subset(system: Universe, positions: FloatArray, box: Any) -> tuple[str, AtomGroup] | None:
@@ -75,4 +75,4 @@ def _fits(atoms: AtomGroup, positions: FloatArray, box: Any) -> bool:
         pairs = np.vstack([np.column_stack([trace[:-1], trace[1:]]), np.column_stack([in_residue, in_residue + 1])])
         limit = _LONGEST_STEP
     lengths = calc_bonds(positions[pairs[:, 0]], positions[pairs[:, 1]], box if box is not None and box[0] else None)
-    return bool(len(pairs) and np.mean(lengths < limit) >= _FITTING)
+    return bool(len(pairs) and np.mean(lengths < limit) >= _LEAST_FITTING_FRACTION)

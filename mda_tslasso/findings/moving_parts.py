@@ -6,17 +6,17 @@ import numpy as np
 
 from ..anatomy.anatomy import Anatomy
 from ..coordinates.coordinate import Coordinate
-from ..parts.bodies import Region
-from ..parts.superposition import rms_length
-from ..records.facts import Fact, Measure, Rank, Series, Term
+from ..geometry.superposition import rms_length
+from ..parts.regions import Region
+from ..records.facts import Fact, Measure, MovingPart, Rank, Series
 from ..thresholds import SHORT_TERMINUS, WORTH_TELLING, WORTH_TELLING_SHARE
 from .causes import with_causes
-from .choosing import distances_of, place_series
 from .observations import Observations
+from .series_choice import distances_of, place_series
 from .states import with_state_names
 
 #: A distance may show a part if it predicts this share of what the best coordinate does.
-_GOOD_ENOUGH = 0.5
+_LEAST_SCORE_RATIO = 0.5
 
 
 def part_facts(run: Observations, anatomy: Anatomy) -> list[Fact]:
@@ -42,27 +42,27 @@ def _part_fact(run: Observations, anatomy: Anatomy, region: Region) -> Fact:
         subject = f"the duplex {label}"
     elif (region.structure and not is_plural) or " " not in label:
         subject = f"the {label}"
-    fact = movement(run, subject, run.choices.moving[label], [anatomy.following[label]])
+    fact = motion_fact(run, subject, run.choices.moving[label], [anatomy.moving_parts[label]])
     return replace(fact, is_plural=is_plural)
 
 
 def _between_tips(run: Observations, anatomy: Anatomy, gap: Coordinate) -> Fact:
     first, second = anatomy.collective.gaps[gap]
-    terms = [anatomy.following[first], anatomy.following[second]]
-    return movement(run, f"the gap between {first} and {second}", run.choices.gaps[gap], terms)
+    movers = [anatomy.moving_parts[first], anatomy.moving_parts[second]]
+    return motion_fact(run, f"the gap between {first} and {second}", run.choices.gaps[gap], movers)
 
 
-def movement(run: Observations, subject: str, series: Series, terms: list[Term]) -> Fact:
+def motion_fact(run: Observations, subject: str, series: Series, movers: list[MovingPart]) -> Fact:
     """The fact of a part, ranked by how far its whole structure moves."""
-    placed = np.concatenate([term.region.placed(run.sample_positions) for term in terms], axis=1)
-    labels, share = [term.region.label for term in terms], sum(term.share for term in terms)
-    fact = run.follow(subject, series, structure=placed, parts=labels, share=share, terms=terms)
-    if series.measure != Measure.SEPARATION and not fact.motion and (distance := _with_states(run, terms[0])):
-        place = place_series(run.make, distance, terms[0].region)
-        other = run.follow(subject, place, structure=placed, parts=labels, share=share, terms=terms)
+    placed = np.concatenate([mover.region.placed(run.sample_positions) for mover in movers], axis=1)
+    labels, share = [mover.region.label for mover in movers], sum(mover.share for mover in movers)
+    fact = run.make_fact(subject, series, structure=placed, parts=labels, share=share, movers=movers)
+    if series.measure != Measure.SEPARATION and not fact.motion and (distance := _with_states(run, movers[0])):
+        place = place_series(run.make, distance, movers[0].region)
+        other = run.make_fact(subject, place, structure=placed, parts=labels, share=share, movers=movers)
         fact = other if other.motion else fact
     if fact.series.measure == Measure.APPROACH:
-        fact = replace(fact, place=f"the {terms[0].region.anchor_label}")
+        fact = replace(fact, place=f"the {movers[0].region.anchor_label}")
     if series.measure == Measure.SEPARATION and fact.motion and len(fact.motion.states) == 2:
         fact = with_state_names(fact, ["closed", "open"])
 
@@ -71,16 +71,16 @@ def movement(run: Observations, subject: str, series: Series, terms: list[Term])
     pairs = [(change.before.rows, change.after.rows) for change in fact.description.changes]
     for before, after in pairs or filter(None, [fact.sides]):
         size = max(size, float(rms_length(run.mean_structure(placed, after) - run.mean_structure(placed, before))))
-    is_minor = size < WORTH_TELLING or share < WORTH_TELLING_SHARE or is_short_terminus(terms[0].region)
+    is_minor = size < WORTH_TELLING or share < WORTH_TELLING_SHARE or is_short_terminus(movers[0].region)
     return replace(fact, size=size, rank=Rank.MINOR if is_minor else Rank.MAIN)
 
 
-def _with_states(run: Observations, term: Term) -> Coordinate | None:
+def _with_states(run: Observations, mover: MovingPart) -> Coordinate | None:
     """A distance that follows a part well and has states. In an RMSD, the part's other motions may blur those."""
     assert run.anatomy
     moving = {c for motion in run.motions for c in (motion.coordinate, *motion.partners)}
-    good = [c for c, merit in term.merits.items() if merit >= _GOOD_ENOUGH * max(term.merits.values())]
-    return next((c for c in distances_of(run.anatomy, term) if c in good and c in moving), None)
+    good = [c for c, score in mover.scores.items() if score >= _LEAST_SCORE_RATIO * max(mover.scores.values())]
+    return next((c for c in distances_of(run.anatomy, mover) if c in good and c in moving), None)
 
 
 def is_short_terminus(region: Region) -> bool:

@@ -6,7 +6,7 @@ import numpy as np
 
 from .._text import count, duration, joined
 from ..anatomy.anatomy import Anatomy
-from ..anatomy.subject import Subject
+from ..anatomy.solute_model import SoluteModel
 from ..kinetics.timeline import Rows
 from ..molecule.base_pairs import is_nucleotide
 from ..trajectory.clock import PICOSECONDS
@@ -17,21 +17,21 @@ _FOLDS = {"duplex": "a duplex", "hairpin": "a hairpin", "stems": "several stems"
 _LEAST_WITH_CORE = 30
 
 
-def opening_line(subject: Subject, anatomy: Anatomy | None, rows: Rows) -> str:
-    system = _chains(subject, anatomy) if anatomy and anatomy.bodies[0].is_chain else _molecules(subject, anatomy)
+def opening_line(model: SoluteModel, anatomy: Anatomy | None, rows: Rows) -> str:
+    system = _chains(model, anatomy) if anatomy and anatomy.bodies[0].is_chain else _molecules(model, anatomy)
     if rows.n_copies > 1:
         system = f"{rows.n_copies:,} copies, each of {system}"
     n_frames = len(rows.frames) // rows.n_copies
     length = count(n_frames, "frame") + (f" in {rows.n_runs} runs" if rows.n_runs > 1 else "")
     if rows.time_unit == PICOSECONDS and rows.timeline.ordered:
         total = sum(np.ptp(rows.times[rows.runs == run]) for run in np.unique(rows.runs))
-        length += f", {duration(total, PICOSECONDS, 3)}{' in all' * (rows.n_runs > 1)}"
+        length += f", {duration(total, PICOSECONDS, 3)}{' in all' if rows.n_runs > 1 else ''}"
     return sentences(system, length)
 
 
-def _molecules(subject: Subject, anatomy: Anatomy | None) -> str:
-    solute = subject.solute
-    if not subject.atomistic:
+def _molecules(model: SoluteModel, anatomy: Anatomy | None) -> str:
+    solute = model.solute
+    if not model.atomistic:
         return count(len(solute), "bead")
     if anatomy:
         return f"{count(len(solute), 'atom')}: {joined([body.whole.label for body in anatomy.bodies])}"
@@ -41,10 +41,10 @@ def _molecules(subject: Subject, anatomy: Anatomy | None) -> str:
     return f"{count(len(solute), 'atom')}, {formula}"
 
 
-def _chains(subject: Subject, anatomy: Anatomy) -> str:
-    composition = subject.composition
+def _chains(model: SoluteModel, anatomy: Anatomy) -> str:
+    composition = model.composition
     assert composition
-    is_base = is_nucleotide(subject.solute)
+    is_base = is_nucleotide(model.solute)
     chains = [(k, body) for k, body in enumerate(anatomy.bodies) if body.is_chain]
     nucleic = [body for k, body in chains if is_base[composition.points_of(k)].mean() > 0.5]
     others = [body for _, body in chains if body not in nucleic]

@@ -7,17 +7,17 @@ import numpy as np
 
 from .._arrays import FloatArray, IntArray
 from ..coordinates.coordinate import Coordinate
-from ..coordinates.kinds import is_remote
+from ..coordinates.kinds import is_through_space
 from ..coordinates.naming import Namer
 from ..molecule.composition import Composition, side_chain_atoms
 from ..molecule.molecule import Molecule
 from ..molecule.symmetry import Axis
-from .interactions import Link
-from .secondary import SecondaryStructure, sampled_structure
+from .interaction_search import TrackedInteraction
+from .secondary_structure import SecondaryStructure, sampled_structure
 
 
 @dataclass(frozen=True)
-class Subject:
+class SoluteModel:
     """The whole molecule that is analysed, and its copies."""
 
     namer: Namer
@@ -29,7 +29,7 @@ class Subject:
     composition: Composition | None  #: None for one small molecule, which has no parts
     base_pairs: IntArray
     other_pairings: IntArray  #: a hydrogen bond of each of those pairs that also pairs by another edge
-    links: list[Link]  #: the interactions that are worth measuring in every frame
+    interactions: list[TrackedInteraction]  #: the interactions that are worth measuring in every frame
     sample_frames: IntArray  #: some frames, spread over the run
     sample: FloatArray  #: the whole solute in those
 
@@ -47,11 +47,13 @@ class Subject:
             return set()
         return set(self.solute.indices[side_chain_atoms(self.solute, self.composition)].tolist())
 
-    def links_among(self, indices: IntArray) -> list[Link]:
+    def interactions_among(self, indices: IntArray) -> list[TrackedInteraction]:
         """Return the interactions that can be measured from these atoms of the Universe."""
         is_there = np.isin(np.arange(self.solute.indices[-1] + 1), indices)
-        return [link for link in self.links if is_there[link.ways].all()]
+        return [tracked for tracked in self.interactions if is_there[tracked.atom_sets].all()]
 
     def is_side_chain(self, coordinate: Coordinate) -> bool:
         """Whether it is a torsion or a pucker of an amino acid's side chain."""
-        return not is_remote(coordinate) and not self._side_chain_atoms.isdisjoint(coordinate.bond or coordinate.atoms)
+        return not is_through_space(coordinate) and not self._side_chain_atoms.isdisjoint(
+            coordinate.bond or coordinate.atoms
+        )

@@ -3,17 +3,17 @@
 import numpy as np
 
 from .._arrays import BoolArray
-from ..findings.differences import InteractionShares, OtherInteractions
+from ..geometry.criteria import CONTACT
 from ..kinetics.description import JUMPS
 from ..molecule.composition import residue_numbers
-from ..parts.interactions import CONTACT
 from ..records.findings import Interaction
 from ..records.record import Record
-from .differences import side_of
+from ..records.run_differences import InteractionShares, OtherInteractions
+from .populations import side_of
 
 #: An interaction is gained or lost if its share differs by 0.5 between the runs, and by 0.35 between any halves of the
 #: runs. One that only comes and goes slowly differs as much within a run.
-_GAINED, _IN_EVERY_HALF = 0.5, 0.35
+_LEAST_CHANGE, _LEAST_CHANGE_BY_HALVES = 0.5, 0.35
 
 
 def changed_interactions(runs: tuple[Record, Record], atoms: dict[int, int]) -> list[OtherInteractions]:
@@ -38,10 +38,14 @@ def changed_interactions(runs: tuple[Record, Record], atoms: dict[int, int]) -> 
         named = next(filter(None, both))
         # Not every plain contact is measured, so one that is not listed may be there all the same.
         is_known = all(both) or named.kind != CONTACT
-        if is_known and abs(second - first) >= _GAINED and np.abs(np.subtract.outer(*halves)).min() >= _IN_EVERY_HALF:
+        if (
+            is_known
+            and abs(second - first) >= _LEAST_CHANGE
+            and np.abs(np.subtract.outer(*halves)).min() >= _LEAST_CHANGE_BY_HALVES
+        ):
             changes.append(InteractionShares(named.label, first, second))
     changes.sort(key=lambda change: -abs(change.second - change.first))
-    return [OtherInteractions(kind=JUMPS, changes=changes)] * bool(changes)
+    return [OtherInteractions(kind=JUMPS, changes=changes)] if changes else []
 
 
 def _between_molecules(record: Record, numbers: dict[int, int]) -> dict[object, Interaction]:

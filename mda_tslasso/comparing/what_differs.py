@@ -6,29 +6,38 @@ import numpy as np
 
 from .._arrays import FloatArray
 from ..coordinates.coordinate import ANGSTROM, BINDING, DEGREES, folded_period
-from ..coordinates.kinds import is_remote
-from ..findings.differences import Alike, Contrast, Differs, OnlyIn, OtherFold, OtherMean, OtherShares, OtherSpread
-from ..findings.series import RESIZED, SeriesMaker
+from ..coordinates.kinds import is_through_space
+from ..findings.series import LEAST_SIZE_CHANGE, SeriesMaker
 from ..kinetics.contrast import clear_shifts
 from ..kinetics.correlation import deviations
 from ..kinetics.description import DRIFT, FLUCTUATION, JUMPS, mean_of
 from ..molecule.topology.attributes import index_selection
-from ..parts.bodies import Body
+from ..parts.regions import Body
 from ..records.difference import Difference
 from ..records.findings import Evidence, Finding, Part, Stage
 from ..records.record import Record
-from ..text.differences import sentence
+from ..records.run_differences import (
+    Alike,
+    OnlyIn,
+    OtherFold,
+    OtherMean,
+    OtherShares,
+    OtherSpread,
+    RunDifference,
+    SeriesDifference,
+)
+from ..text.difference_sentences import sentence
 from ..thresholds import FALSE_ALARMS
-from .differences import Paired
-from .interactions import changed_interactions
+from .changed_interactions import changed_interactions
+from .populations import Paired
 from .shared_parts import SharedParts
 
 #: A mean must differ by this much to matter, by unit.
 _LEAST = {ANGSTROM: 0.5, DEGREES: 4.0, "": 0.1}
-#: A share that differs by this much is told, with a doubt, even if the runs cross too seldom to test it.
-_LARGE_SHARE = 0.25
+#: A population that differs by this much is reported, with a doubt, even if the runs cross too seldom to test it.
+_LARGE_POPULATION_CHANGE = 0.25
 #: A difference in a part with this share of the motion is told, whether or not it can be tested.
-_DOMINANT = 0.5
+_DOMINANT_SHARE = 0.5
 #: A chain is unfolded in one run if it has under this share of the native contacts that it has in the other.
 _UNFOLDED = 0.75
 _MAX_TORSIONS, _MAX_DOUBTFUL_TORSIONS = 10, 3
@@ -44,11 +53,15 @@ def comparison_findings(
 ) -> list[Finding]:
     """The parts, then what holds them, then torsions; and last what the runs are too short to judge."""
     of_parts = _of_parts(shared, differences) if shared else _of_size(series)
-    local = [d for d in differences if d.significant and not (shared and is_remote(d.coordinate))][:_MAX_TORSIONS]
+    local = [d for d in differences if d.significant and not (shared and is_through_space(d.coordinate))][
+        :_MAX_TORSIONS
+    ]
     local += [] if shared else list(filter(_is_large_but_unsampled, differences))[:_MAX_DOUBTFUL_TORSIONS]
     tested = [*of_parts, *map(_of_torsion, local)]
     doubtful = [fact for fact in tested if not fact.is_clear]
-    facts: list[Contrast] = [fact for fact in of_parts if fact.is_clear or fact.share > _DOMINANT or not shared]
+    facts: list[RunDifference] = [
+        fact for fact in of_parts if fact.is_clear or fact.share > _DOMINANT_SHARE or not shared
+    ]
     facts += [*changed_interactions(runs, atoms), *(fact for fact in tested[len(of_parts) :] if fact.is_clear)]
     if all(fact in doubtful for fact in facts):
         facts = [Alike(has_doubts=bool(doubtful))]
@@ -58,10 +71,10 @@ def comparison_findings(
 
 
 def _finding(
-    fact: Contrast, text: str, parts: dict[str, Part], series: list[Paired], runs: tuple[Record, Record]
+    fact: RunDifference, text: str, parts: dict[str, Part], series: list[Paired], runs: tuple[Record, Record]
 ) -> Finding:
     its_parts = [parts[label] for label in fact.parts if label in parts]
-    if not isinstance(fact, Differs):
+    if not isinstance(fact, SeriesDifference):
         return Finding(text, fact.kind, its_parts, None, None, None, None, False)
     c = fact.coordinate
     _, sides, _, definition = next(paired for paired in series if paired.coordinate == c)
@@ -80,7 +93,7 @@ def _finding(
 
 
 def _is_large_but_unsampled(difference: Difference | None) -> bool:
-    return bool(difference and not difference.sampled and abs(difference.change) > _LARGE_SHARE)
+    return bool(difference and not difference.sampled and abs(difference.change) > _LARGE_POPULATION_CHANGE)
 
 
 def _shares(difference: Difference, state: int, name: str = "") -> OtherShares:
@@ -102,36 +115,36 @@ def _of_torsion(difference: Difference) -> OtherShares:
     return _shares(difference, new[0] if new else difference.states.index(difference.state))
 
 
-def _of_parts(shared: SharedParts, differences: list[Difference]) -> list[Differs]:
+def _of_parts(shared: SharedParts, differences: list[Difference]) -> list[SeriesDifference]:
     level = FALSE_ALARMS / (4 * max(sum(map(len, shared.series.values())), 1))
     with_states = {difference.coordinate: difference for difference in differences}
-    account = shared.anatomy.account
-    facts: list[Differs] = []
+    shares = shared.anatomy.shares
+    facts: list[SeriesDifference] = []
     for body in shared.anatomy.bodies:
         if fold := _other_fold(shared, body):
             # Its loops and tails have gone with the fold.
             regions = [body.whole, *body.moving]
-            share = account.within[body.whole.label] + sum(account.against.get(part.label, 0) for part in regions)
+            share = shares.internal[body.whole.label] + sum(shares.relative.get(part.label, 0) for part in regions)
             facts.append(replace(fold, subject=[body.whole.label], parts=[body.listed[0].label], share=share))
             continue
         for region in (body.whole, *body.moving):
             label = region.label
             found = [_differs(paired, with_states.get(paired.coordinate), level) for paired in shared.series[label]]
             found = [fact for fact in found if fact and (fact.is_clear or region.kind != "tail")]
-            share = account.against.get(label, 0) + account.within.get(label, 0) * (
-                not body.core or body.fold == "duplex"
-            )
+            share = shares.relative.get(label, 0)
+            if not body.core or body.fold == "duplex":
+                share += shares.internal.get(label, 0)
             if best := max(filter(None, found), key=lambda fact: fact.is_clear, default=None):
                 facts.append(replace(best, subject=[label], parts=[label], share=share))
     return sorted(facts, key=lambda fact: -fact.share)
 
 
-def _of_size(series: list[Paired]) -> list[Differs]:
+def _of_size(series: list[Paired]) -> list[SeriesDifference]:
     """Return the difference in size of a molecule with no parts, if there is one."""
     resized = [
         paired
         for paired in series
-        if paired.coordinate.kind == "gyration" and np.ptp(_means(paired)) > RESIZED * max(_means(paired))
+        if paired.coordinate.kind == "gyration" and np.ptp(_means(paired)) > LEAST_SIZE_CHANGE * max(_means(paired))
     ]
     facts = (_other_values(paired, FALSE_ALARMS) for paired in resized)
     return [replace(fact, subject=["molecule"]) for fact in facts if fact]
@@ -156,7 +169,7 @@ def _other_fold(shared: SharedParts, body: Body) -> OtherFold | None:
     return OtherFold(coordinate=contacts.coordinate, kind=DRIFT, pair=_means(contacts))
 
 
-def _differs(paired: Paired, states: Difference | None, level: float) -> Differs | None:
+def _differs(paired: Paired, states: Difference | None, level: float) -> SeriesDifference | None:
     """Return a difference if the shares of a coordinate's states, its mean or its spread differ beyond chance.
 
     In runs that are too short to test, a large difference is returned too.
@@ -169,7 +182,7 @@ def _differs(paired: Paired, states: Difference | None, level: float) -> Differs
     return fact
 
 
-def _other_values(paired: Paired, level: float) -> Differs | None:
+def _other_values(paired: Paired, level: float) -> SeriesDifference | None:
     c, centered = paired.coordinate, _centered(paired)
     timelines, weights = [side.timeline for side in paired.sides], [side.weights for side in paired.sides]
     shifts = clear_shifts(centered, timelines, weights, _LEAST[c.unit], level)
@@ -203,5 +216,6 @@ def _missing_partners(runs: tuple[Record, Record], atoms: dict[int, int], names:
         alone = [
             p.label for p in record.parts if p.kind in ("ligand", "chain") and matched.isdisjoint(p.atoms.tolist())
         ]
-        facts += [OnlyIn(subject=alone, parts=alone if name == names[0] else [], run=name)] * bool(alone)
+        if alone:
+            facts.append(OnlyIn(subject=alone, parts=alone if name == names[0] else [], run=name))
     return facts

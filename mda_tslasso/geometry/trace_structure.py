@@ -9,11 +9,11 @@ from scipy.spatial import cKDTree
 from .._arrays import BoolArray, FloatArray, IntArray
 from .dssp import COIL, HELIX, STRAND
 
-#: A stretch is named for what over the first share of its residues are. Under the second, it is a loop or a tail.
-_MOSTLY, _LITTLE = 0.5, 0.35
+#: A stretch is named a helix or a strand if over 50% of its residues are that. Under 35%, it is a loop or a tail.
+_STRUCTURED_FRACTION, _LOOP_FRACTION = 0.5, 0.35
 #: A residue belongs to a helix or a strand if it is in one for this share of the frames.
-_FOR_A_WHILE = 0.25
-#: Residues. One helix or hairpin is no longer than the first, and chance orders fewer than the second.
+_LEAST_OCCUPANCY = 0.25
+#: One helix or hairpin has at most 40 residues. A fold has at least 12 ordered residues, since fewer occur by chance.
 _LONGEST_ELEMENT, _LEAST_FOLD = 40, 12
 _PAIRED = 5.8  # Å between the Cα atoms of neighbouring strands
 
@@ -53,15 +53,15 @@ def secondary_structure(x: FloatArray) -> IntArray:
 def structure_name(codes: IntArray) -> str:
     """The name of a stretch that is mostly one helix, one strand or two strands; otherwise nothing."""
     for code, names in ((HELIX, {1: "helix"}), (STRAND, {1: "strand", 2: "β hairpin"})):
-        if np.mean(codes == code) > _MOSTLY and codes.shape[1] <= _LONGEST_ELEMENT:
-            is_in = np.mean(codes == code, axis=0) >= _FOR_A_WHILE
+        if np.mean(codes == code) > _STRUCTURED_FRACTION and codes.shape[1] <= _LONGEST_ELEMENT:
+            is_in = np.mean(codes == code, axis=0) >= _LEAST_OCCUPANCY
             return names.get(int(np.sum(np.diff(is_in, prepend=False) & is_in)), "")
     return ""
 
 
 def has_little_structure(codes: IntArray) -> bool:
     """Whether a stretch may be called a loop or a tail."""
-    return bool(np.mean(codes != COIL) < _LITTLE)
+    return bool(np.mean(codes != COIL) < _LOOP_FRACTION)
 
 
 def fold_name(x: FloatArray, *, strict: bool = False) -> str:
@@ -71,7 +71,7 @@ def fold_name(x: FloatArray, *, strict: bool = False) -> str:
     """
     codes = secondary_structure(x)
     helix, strand = np.mean(codes == HELIX), np.mean(codes == STRAND)
-    if strict and (helix + strand < _MOSTLY or (helix + strand) * x.shape[1] < _LEAST_FOLD):
+    if strict and (helix + strand < _STRUCTURED_FRACTION or (helix + strand) * x.shape[1] < _LEAST_FOLD):
         return ""
     if helix * x.shape[1] >= max(2.5, 0.65 * (x.shape[1] - 2)):
         usual = np.mean(codes == HELIX, axis=0) > 0.5

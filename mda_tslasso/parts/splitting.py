@@ -7,6 +7,8 @@ import numpy as np
 from .._arrays import BoolArray, FloatArray, IntArray
 from .._text import count
 from ..errors import Cure, InputError
+from ..geometry.superposition import far_apart, rms_length, superposed
+from ..geometry.trace_structure import fold_name, has_little_structure, structure_name
 from ..manifold.sampling import even_places
 from ..molecule import graph
 from ..molecule.base_pairs import OPEN
@@ -22,14 +24,12 @@ from ..molecule.composition import (
 )
 from ..molecule.molecule import Molecule
 from ..molecule.topology.elements import NONMETALS, UNKNOWN, is_polymer_name
-from ..parts.bodies import Binding, Body, Region
-from ..parts.pieces import MIN_DOMAIN, Piece, find_pieces, stretches
-from ..parts.pockets import count_contacts, lasting_pairs
-from ..parts.reference import bound_frames, commonest_structure, typical_positions
-from ..parts.rigid import mobility, mobility_against
-from ..parts.secondary import fold_name, has_little_structure, structure_name
-from ..parts.superposition import far_apart, rms_length, superposed
-from .nucleic import nucleic_pieces
+from .pieces import MIN_DOMAIN, Piece, find_pieces, stretches
+from .pockets import count_contacts, lasting_pairs
+from .reference import bound_frames, commonest_structure, typical_positions
+from .regions import Binding, Body, Region
+from .rigid import mobility, mobility_against
+from .stems import nucleic_pieces
 
 #: Points that are atoms touch within this many Å.
 _ATOM_REACH = 5.5
@@ -38,9 +38,9 @@ _RESIDUE_SLACK, _ATOM_SLACK = 4.0, 2.5
 #: A molecule is named as a host if it has this share of the contacts.
 _HOST_SHARE = 0.1
 #: A place is a pocket if this share of what the partner touches there is the same from frame to frame.
-_LASTING = 0.3
+_LEAST_LASTING_CONTACTS = 0.3
 #: A part that was found is dropped unless the user's parts leave it this share of its residues.
-_STILL_ITSELF = 0.6
+_LEAST_REMAINDER = 0.6
 #: Å. A domain keeps its own shape within this RMSF.
 _RIGID_DOMAIN = 2.0
 #: Two tetrads have this many pairs.
@@ -50,7 +50,7 @@ _MAX_POCKET_FRAMES = 200
 
 
 @dataclass(frozen=True)
-class Assembly:
+class KeptAtoms:
     """The atoms that are kept, and what is known of them before all the frames are looked at."""
 
     atoms: Molecule
@@ -63,7 +63,7 @@ class Assembly:
     has_dssp: bool = False  #: ``secondary`` is by DSSP, and so may name a helix or a strand
 
 
-def find_bodies(assembly: Assembly, x: FloatArray) -> list[Body]:
+def find_bodies(assembly: KeptAtoms, x: FloatArray) -> list[Body]:
     """Split each molecule into a core and the parts that move against it.
 
     ``x`` has a few hundred whole frames of the kept atoms, in order of time.
@@ -74,17 +74,17 @@ def find_bodies(assembly: Assembly, x: FloatArray) -> list[Body]:
     for number in range(assembly.composition.n_molecules):
         points = assembly.composition.points_of(number)
         if assembly.composition.in_chain[points[0]]:
-            body = _chain(assembly, either_way, points, bodies)
+            body = _split_chain(assembly, either_way, points, bodies)
         else:
             body = _small_molecule(assembly, x, points, is_host=not bodies)
-        bodies.append(_bound(assembly, body, bodies, x) if bodies else body)
+        bodies.append(_with_binding(assembly, body, bodies, x) if bodies else body)
     return bodies
 
 
 def _region(kind: str, label: str, points: IntArray, x: FloatArray, typical: int, on: Region | None = None) -> Region:
     """A part that is measured against ``on``, or else against itself."""
     carrier, name = (on.points, on.label) if on else (points, label)
-    anchor = on.anchor if on and on.anchor_label == on.label else _steadiest(x, carrier)
+    anchor = on.anchor if on and on.anchor_label == on.label else _anchor_points(x, carrier)
     region = Region(kind, label, points, anchor, name, x[typical], np.empty(0), carrier)
     placed = region.placed(x)
     reference = region.reference.copy()
@@ -92,7 +92,7 @@ def _region(kind: str, label: str, points: IntArray, x: FloatArray, typical: int
     return replace(region, reference=reference, mobility=mobility(placed))
 
 
-def _molecule_label(assembly: Assembly, points: IntArray, noun: str) -> str:
+def _molecule_label(assembly: KeptAtoms, points: IntArray, noun: str) -> str:
     for name, given in assembly.named.items():
         if np.array_equal(given, points):
             return name
@@ -112,7 +112,7 @@ def _molecule_label(assembly: Assembly, points: IntArray, noun: str) -> str:
     return f"{noun} {composition.molecules[points[0]] + 1 if shares_residue else '–'.join(names)}".strip()
 
 
-def _small_molecule(assembly: Assembly, x: FloatArray, points: IntArray, *, is_host: bool) -> Body:
+def _small_molecule(assembly: KeptAtoms, x: FloatArray, points: IntArray, *, is_host: bool) -> Body:
     atoms = assembly.atoms
     element = atoms.elements[points[0]]
     is_ion = len(points) == 1 and (element not in NONMETALS or element in ("F", "Cl", "Br", "I"))
@@ -127,13 +127,13 @@ def _small_molecule(assembly: Assembly, x: FloatArray, points: IntArray, *, is_h
     return Body(whole, is_chain=False, core=whole if is_host else None)
 
 
-def _chain(assembly: Assembly, x: FloatArray, points: IntArray, earlier: list[Body]) -> Body:
+def _split_chain(assembly: KeptAtoms, x: FloatArray, points: IntArray, earlier: list[Body]) -> Body:
     atoms, trace, ends = assembly.atoms, x[:, points], chain_ends(assembly.atoms, points, assembly.pieces)
     typical, alike, has_fold = commonest_structure(trace)
     molecules = assembly.composition.molecules[assembly.base_pairs]
-    pairs = assembly.base_pairs[(molecules == _of(assembly, points)).all(axis=1)]
+    pairs = assembly.base_pairs[(molecules == _molecule_number(assembly, points)).all(axis=1)]
     pieces, fold = _by_base_pairs(atoms, x, points, pairs, earlier, ends) if len(pairs) else ([], "")
-    pieces, names = _with_named(pieces or find_pieces(trace, ends), points, ends, assembly.named)
+    pieces, names = _with_user_parts(pieces or find_pieces(trace, ends), points, ends, assembly.named)
     if atoms.names[points[0]] in PROTEIN_POINTS:
         # A chain that unfolds at once, or folds at the last, has its fold in too few frames to be the commonest.
         at_ends = [row for row in (0, len(x) - 1) if not (has_fold or pieces) and fold_name(trace[[row]], strict=True)]
@@ -145,18 +145,18 @@ def _chain(assembly: Assembly, x: FloatArray, points: IntArray, earlier: list[Bo
     regions: list[Region] = []
     for piece, name in zip(pieces, names, strict=True):
         members = points[piece.members]
-        structure = piece.structure or (_name_of(assembly, piece, members, x) if regions else "")
+        structure = piece.structure or (_structure_name(assembly, piece, members, x) if regions else "")
         # The end of a duplex goes by one of its strands.
         named_by = members[: np.argmax(ends[piece.members]) + 1] if structure == "end" else members
         name = name or f"{structure or piece.kind} {stretch_label(atoms, named_by)}"
         if not (regions or structure):
-            name = "core" if " " not in label or not _of(assembly, points) else f"core of {label}"
+            name = "core" if " " not in label or not _molecule_number(assembly, points) else f"core of {label}"
         region = _region(piece.kind, name, members, x, typical, regions[piece.carrier] if regions else None)
         regions.append(replace(region, structure=structure))
     return replace(body, core=regions[0], moving=regions[1:]) if regions else body
 
 
-def _name_of(assembly: Assembly, piece: Piece, members: IntArray, x: FloatArray) -> str:
+def _structure_name(assembly: KeptAtoms, piece: Piece, members: IntArray, x: FloatArray) -> str:
     """Return what a moving piece is called by its secondary structure, or nothing if its kind names it well.
 
     "Residues" is the name that is never wrong.
@@ -188,12 +188,12 @@ def _by_base_pairs(
     return nucleic_pieces(x[:, points], places[is_single], open_shares[is_single], ends, on_host)
 
 
-def _of(assembly: Assembly, points: IntArray) -> int:
+def _molecule_number(assembly: KeptAtoms, points: IntArray) -> int:
     """The number of the molecule that has these points."""
     return int(assembly.composition.molecules[points[0]])
 
 
-def _steadiest(x: FloatArray, points: IntArray) -> IntArray:
+def _anchor_points(x: FloatArray, points: IntArray) -> IntArray:
     """Few enough points for an engine to fit on at every step, spread over the quieter of these."""
     if len(points) <= _MAX_ANCHOR / 2:
         return points
@@ -202,7 +202,7 @@ def _steadiest(x: FloatArray, points: IntArray) -> IntArray:
     return quiet[far_apart(x[0, quiet], _MAX_ANCHOR)]
 
 
-def _with_named(
+def _with_user_parts(
     pieces: list[Piece], points: IntArray, ends: BoolArray, named: dict[str, IntArray]
 ) -> tuple[list[Piece], list[str]]:
     """The user's parts take their residues from those that were found. Also returns the user's name for each."""
@@ -217,7 +217,7 @@ def _with_named(
     taken, core = np.concatenate(list(given.values())), given.pop("core", None)
     found = [piece._replace(members=np.setdiff1d(piece.members, taken), carrier=0) for piece in pieces[1:]]
     sizes = [len(piece.members) for piece in pieces[1:]]
-    found = [rest for rest, size in zip(found, sizes, strict=True) if len(rest.members) > _STILL_ITSELF * size]
+    found = [rest for rest, size in zip(found, sizes, strict=True) if len(rest.members) > _LEAST_REMAINDER * size]
     if core is None:
         core = np.setdiff1d(np.arange(len(points)), np.concatenate([taken, *(piece.members for piece in found)]))
     if len(core) < MIN_CHAIN:
@@ -236,7 +236,7 @@ def _with_named(
     return [Piece("core", core), *named_regions, *found], ["", *given, *[""] * len(found)]
 
 
-def _bound(assembly: Assembly, body: Body, earlier: list[Body], x: FloatArray) -> Body:
+def _with_binding(assembly: KeptAtoms, body: Body, earlier: list[Body], x: FloatArray) -> Body:
     """The body with its place on the earlier molecules. Ligands are no hosts, unless there is no chain."""
     hosts = [other for other in earlier if other.is_chain] or earlier[:1]
     guest, host = body.whole.points, np.concatenate([other.whole.points for other in hosts])
@@ -257,12 +257,14 @@ def _bound(assembly: Assembly, body: Body, earlier: list[Body], x: FloatArray) -
     if len(frame.points) < 3:
         centers = np.linalg.norm(x[:, guest].mean(axis=1) - x[:, host].mean(axis=1), axis=1, keepdims=True)
     bound = bound_frames(centers, n_contacts)
-    pairs, lengths = lasting_pairs(x[bound[:20]], _staying_put(whole), host, reach)
+    pairs, lengths = lasting_pairs(x[bound[:20]], _unmoved_by_symmetry(whole), host, reach)
     is_covalent = bool(assembly.attached[guest[0]]) and not body.is_chain
     binding = Binding(host, names, face=guest, pocket=main.whole.points, is_covalent=is_covalent)
     # An engine keeps each molecule whole and no more, so the centre of a pocket is taken on one.
     pocket = np.intersect1d(pairs[:, 1], main.whole.points)
-    if not len(pocket) or len(np.unique(pairs[:, 1])) < _LASTING * min(n_contacts[bound].mean(), _MAX_ANCHOR):
+    if not len(pocket) or len(np.unique(pairs[:, 1])) < _LEAST_LASTING_CONTACTS * min(
+        n_contacts[bound].mean(), _MAX_ANCHOR
+    ):
         return replace(body, whole=whole, binding=binding)
     in_pocket = main.is_chain and not body.is_chain
     if in_pocket:
@@ -286,7 +288,7 @@ def _placed_on(body: Body, frame: Region, x: FloatArray, typical: int) -> Region
     return replace(_region(guest.kind, guest.label, guest.points, x, typical, frame), symmetries=guest.symmetries)
 
 
-def _staying_put(region: Region) -> IntArray:
+def _unmoved_by_symmetry(region: Region) -> IntArray:
     """Return the points of a region that stay about in place when it turns onto itself; or all, if none does."""
     if region.symmetries is None:
         return region.points

@@ -8,9 +8,9 @@ import numpy as np
 
 from .._arrays import FloatArray, IntArray
 from ..coordinates.coordinate import REACTIVE, Coordinate, folded_period, value_range
-from ..coordinates.kinds import is_remote
+from ..coordinates.kinds import is_through_space
 from ..findings.states import names_of_states, partition_of
-from ..kinetics.contrast import Contrast, Occupancy, contrast, occupancy
+from ..kinetics.contrast import Occupancy, PopulationChanges, contrast, occupancy
 from ..kinetics.states import Partition
 from ..kinetics.timeline import Timeline
 from ..manifold.connectivity import wrapped
@@ -61,7 +61,7 @@ def find_differences(series: list[Paired], solute: Molecule) -> list[Difference]
     partitioned = [(paired, partition) for paired in series if (partition := _common_states(paired, solute))]
     n_tests = sum(len(partition.centers) if len(partition.centers) > 2 else 1 for _, partition in partitioned)
     held = [[_occupancy(side, partition, paired) for side in paired.sides] for paired, partition in partitioned]
-    is_local = [not is_remote(paired.coordinate) for paired, _ in partitioned]
+    is_local = [not is_through_space(paired.coordinate) for paired, _ in partitioned]
     widening = _widening([contrast(first, second) for first, second in compress(held, is_local)])
     differences = []
     for (paired, partition), pair, local in zip(partitioned, held, is_local, strict=True):
@@ -70,7 +70,7 @@ def find_differences(series: list[Paired], solute: Molecule) -> list[Difference]
     return sorted(differences, key=lambda difference: -abs(difference.change))
 
 
-def _widening(contrasts: list[Contrast]) -> float:
+def _widening(contrasts: list[PopulationChanges]) -> float:
     """Return the factor by which the errors of a large molecule's torsions are too small.
 
     A side chain follows slow changes around it that its own series does not show. Most of the many torsions do not
@@ -112,7 +112,12 @@ def _occupancy(side: Side, partition: Partition, paired: Paired) -> Occupancy:
 
 
 def _difference(
-    paired: Paired, partition: Partition, held: list[Occupancy], found: Contrast, solute: Molecule, level: float
+    paired: Paired,
+    partition: Partition,
+    held: list[Occupancy],
+    found: PopulationChanges,
+    solute: Molecule,
+    level: float,
 ) -> Difference:
     coordinate = paired.coordinate
     significant = found.p_values < level

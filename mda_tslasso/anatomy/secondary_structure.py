@@ -5,18 +5,18 @@ from typing import NamedTuple
 import numpy as np
 
 from .._arrays import FloatArray, IntArray
+from ..geometry.dssp import dssp
+from ..geometry.trace_structure import secondary_structure
 from ..manifold.sampling import even_places
 from ..molecule.composition import PROTEIN_POINTS, Composition, residue_numbers
 from ..molecule.molecule import Molecule
-from ..parts.dssp import dssp
-from ..parts.secondary import secondary_structure
 
 #: DSSP needs a few residues to see a turn.
 _LEAST_RESIDUES = 6
 #: Å. A peptide bond is shorter than this, so a residue that is further from the one before it starts a chain.
 _PEPTIDE_BOND = 2.0
 _BACKBONE = (("N",), ("CA",), ("C",), ("O", "OT1", "OC1", "O1", "OXT"))
-#: The parts are named from as many frames as hold this many residues in all, and at least this few.
+#: Parts are named from DSSP in as many frames as hold 4,000 residues in all, and in at least 6 frames.
 _RESIDUE_BUDGET, _LEAST_FRAMES = 4000, 6
 
 

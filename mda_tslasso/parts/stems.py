@@ -4,15 +4,15 @@ import numpy as np
 
 from .._arrays import BoolArray, FloatArray, IntArray
 from ..molecule.base_pairs import stems
-from ..parts.pieces import Piece, stretches
-from ..parts.rigid import mobility_against
+from .pieces import Piece, stretches
+from .rigid import mobility_against
 
 #: A pair belongs to a stem if it is open in under this share of the frames. At the ends, those that fray are tails.
 _SELDOM_OPEN = 0.05
 #: Unpaired stretches inside a stem are loops from this many bases on.
 _LEAST_LOOP = 3
-#: An end of a bound duplex comes off if this many pairs move this many times as far as usual, and by this many Å.
-_LEAST_END, _LOOSER, _FAR = 3, 1.5, 4.0
+#: An end of a bound duplex comes off if at least 3 pairs move 1.5 times as far as the usual pair, and one by 4 Å.
+_LEAST_END, _LOOSE_END_RATIO, _LOOSE_END_DISTANCE = 3, 1.5, 4.0
 
 
 def nucleic_pieces(
@@ -42,7 +42,7 @@ def nucleic_pieces(
         if ends[run[0] - 1] or ends[run[-1]]:
             found.append(Piece("tail", run))
         elif len(run) >= _LEAST_LOOP:
-            found.append(Piece("loop", run, structure="hairpin loop" * ((run[0] - 1, run[-1] + 1) in closing)))
+            found.append(Piece("loop", run, structure="hairpin loop" if (run[0] - 1, run[-1] + 1) in closing else ""))
     core = np.setdiff1d(members[0], [residue for piece in found for residue in piece.members])
     name = "duplex" if is_duplex else "hairpin" if len(held) == 1 else "stems"
     return [Piece("core", core, structure="" if is_duplex else "stem"), *found], name
@@ -50,11 +50,11 @@ def nucleic_pieces(
 
 def _loose_ends(pairs: IntArray, moves: FloatArray) -> list[Piece]:
     by_pair, pieces = moves[pairs].mean(axis=1), []
-    is_loose = by_pair > _LOOSER * np.median(by_pair)
-    if (n_first := int(np.argmin(is_loose))) >= _LEAST_END and by_pair[:n_first].max() > _FAR:
+    is_loose = by_pair > _LOOSE_END_RATIO * np.median(by_pair)
+    if (n_first := int(np.argmin(is_loose))) >= _LEAST_END and by_pair[:n_first].max() > _LOOSE_END_DISTANCE:
         inner = pairs[n_first]
         pieces.append(Piece("tail", np.r_[: inner[0], inner[1] + 1 : len(moves)], structure="end"))
-    if (n_last := int(np.argmin(is_loose[::-1]))) >= _LEAST_END and by_pair[-n_last:].max() > _FAR:
+    if (n_last := int(np.argmin(is_loose[::-1]))) >= _LEAST_END and by_pair[-n_last:].max() > _LOOSE_END_DISTANCE:
         inner = pairs[-n_last - 1]
         pieces.append(Piece("tail", np.arange(inner[0] + 1, inner[1]), structure="end"))
     return pieces

@@ -9,8 +9,8 @@ from ..kinetics.description import STEADY
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Contrast:
-    """Each kind is a subclass, with one template in ``text/differences.py``."""
+class RunDifference:
+    """Each kind is a subclass, with one template in ``text/difference_sentences.py``."""
 
     subject: Sequence[str] = ()  #: the labels of the parts that it names
     parts: Sequence[str] = ()
@@ -19,30 +19,30 @@ class Contrast:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Differs(Contrast):
+class SeriesDifference(RunDifference):
     coordinate: Coordinate
     pair: tuple[float, float]
     is_clear: bool = True  #: beyond chance; or else large, in runs too short to tell
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class OtherShares(Differs):
+class OtherShares(SeriesDifference):
     state: str
     is_named: bool = True  #: the state has a name that stands without the coordinate's, such as "open"
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class OtherMean(Differs):
+class OtherMean(SeriesDifference):
     """The pair is of means."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class OtherFold(Differs):
+class OtherFold(SeriesDifference):
     """The pair is of native contacts, and one run has lost many of them."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class OtherSpread(Differs):
+class OtherSpread(SeriesDifference):
     """The pair is of standard deviations."""
 
 
@@ -53,15 +53,15 @@ class InteractionShares(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class OtherInteractions(Contrast):
+class OtherInteractions(RunDifference):
     changes: Sequence[InteractionShares]  #: the largest first
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class OnlyIn(Contrast):
+class OnlyIn(RunDifference):
     run: str
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Alike(Contrast):
+class Alike(RunDifference):
     has_doubts: bool

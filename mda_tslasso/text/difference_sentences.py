@@ -6,16 +6,16 @@ from functools import singledispatch
 
 from .._text import amount, joined, percent
 from ..coordinates.coordinate import Coordinate, short_label
-from ..findings.differences import (
+from ..records.run_differences import (
     Alike,
-    Contrast,
-    Differs,
     OnlyIn,
     OtherFold,
     OtherInteractions,
     OtherMean,
     OtherShares,
     OtherSpread,
+    RunDifference,
+    SeriesDifference,
 )
 from .phrases import sentences
 
@@ -23,7 +23,7 @@ _MAX_NAMED = 3
 
 
 @singledispatch
-def sentence(fact: Contrast, names: Sequence[str]) -> str:
+def sentence(fact: RunDifference, names: Sequence[str]) -> str:
     """A difference in words. ``names`` are those of the two runs."""
     raise NotImplementedError(f"{type(fact).__name__} has no template")
 
@@ -37,7 +37,7 @@ def measure_of(coordinate: Coordinate, subject: str) -> str:
     return re.sub(rf"( of| by)? {re.escape(subject)}", "", coordinate.label, count=1)
 
 
-def _doubt(fact: Differs, verb: str) -> str:
+def _doubt(fact: SeriesDifference, verb: str) -> str:
     return "" if fact.is_clear else f", but {verb} for these runs to tell that from chance"
 
 

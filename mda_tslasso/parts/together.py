@@ -4,10 +4,10 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from .._arrays import BoolArray, FloatArray, IntArray
-from . import graph
+from ..molecule import graph
 
 #: Å. Chains whose residues are all further than this from each other have water between them.
-_APART = 12.0
+_SEPARATED_DISTANCE = 12.0
 _N_FRAMES = 8
 
 
@@ -21,7 +21,7 @@ def staying_together(x: FloatArray, molecules: IntArray) -> BoolArray:
         return together
     largest = np.bincount(molecules).argmax()
     for frame in x[np.linspace(0, len(x) - 1, _N_FRAMES, dtype=int)]:
-        pairs = molecules[cKDTree(frame).query_pairs(_APART, output_type="ndarray")]
+        pairs = molecules[cKDTree(frame).query_pairs(_SEPARATED_DISTANCE, output_type="ndarray")]
         clusters = graph.pieces(pairs[pairs[:, 0] != pairs[:, 1]], molecules.max() + 1)
         together &= clusters[molecules] == clusters[largest]
     return together

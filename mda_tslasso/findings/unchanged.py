@@ -13,14 +13,14 @@ from ..records.facts import Fact, Measure, Rank, Series
 from ..trajectory.boxes import pair_lengths
 from .observations import Observations
 
-#: Degrees. A flat bond is cis or trans within the first of 0° or 180°, and a ring a chair within the second of a pole.
-_FLAT, _CHAIR = 90.0, 60.0
+#: A bond is cis or trans within 90° of 0° or 180°. A ring is a chair while its θ is within 60° of a pole.
+_CIS_TRANS_TOLERANCE, _CHAIR_TOLERANCE = 90.0, 60.0
 #: Å. Further than this beyond its usual length, a bond may be breaking.
 _LONGEST_STRETCH = 0.8
 
 
-def held_facts(run: Observations) -> list[Fact]:
-    if not run.subject.atomistic:
+def unchanged_facts(run: Observations) -> list[Fact]:
+    if not run.model.atomistic:
         return []  # a ring of beads is no chair
     facts = []
     for noun, form, limit, coordinates in _groups(run):
@@ -37,21 +37,21 @@ def held_facts(run: Observations) -> list[Fact]:
 def _groups(run: Observations) -> Iterator[tuple[str, str, float, list[Coordinate]]]:
     """A kind of group, the form that it may keep, how far it may stray from that, and the groups of that kind."""
     is_large = run.scheme.leads_with_parts
-    composition, solute = run.subject.composition, run.subject.solute
+    composition, solute = run.model.composition, run.model.solute
     in_chain = set(solute.indices[composition.in_chain].tolist()) if composition and is_large else set()
     freedoms = [c for c in run.freedoms if c.symmetry == 1 and c.atoms[0] not in in_chain]
     amides = [c for c in freedoms if c.group == "amide" or (c.name, c.group) == ("ω", "peptide")]
     for noun, coordinates in (("amide", amides), ("double bond", [c for c in freedoms if c.group == DOUBLE_BOND])):
         # Whether a torsion near 0° is cis depends on the atoms that it runs through, unless each end has only one.
         plain = [c for c in coordinates if c.name or _has_one_arm_at_each_end(run, c)]
-        yield noun, "trans", _FLAT, plain
-        yield noun, "cis", _FLAT, plain
-    yield "ring", "a chair", _CHAIR, [c for c in freedoms if c.kind == "puckering angle"]
+        yield noun, "trans", _CIS_TRANS_TOLERANCE, plain
+        yield noun, "cis", _CIS_TRANS_TOLERANCE, plain
+    yield "ring", "a chair", _CHAIR_TOLERANCE, [c for c in freedoms if c.kind == "puckering angle"]
 
 
 def _has_one_arm_at_each_end(run: Observations, torsion: Coordinate) -> bool:
     """Whether the torsion runs through the only heavy atom on each side, leaving aside the oxygen of an amide."""
-    solute = run.subject.solute
+    solute = run.model.solute
     first, second, third, fourth = solute.places(torsion.atoms)
     for outer, inner, across in ((first, second, third), (fourth, third, second)):
         arms = [atom for atom in solute.neighbors[inner] if solute.heavy[atom] and atom != across]
@@ -71,18 +71,21 @@ def _away_from(form: str, angles: FloatArray) -> FloatArray:
 def _group_fact(run: Observations, noun: str, form: str, held: dict[Coordinate, FloatArray], n_all: int) -> Fact:
     if len(held) == 1:
         (only,) = held
-        subject, keeps = f"the {noun}" + f" {short_label(only)}" * (noun != "ring" or n_all > 1), f"stays {form}"
+        subject = "the ring" if noun == "ring" and n_all == 1 else f"the {noun} {short_label(only)}"
+        steady_words = f"stays {form}"
     else:
         number = f"{len(held)} of the {n_all}" if len(held) < n_all else f"all {n_all}" if n_all > 2 else "both"
         subject = f"{number} {noun}s"
-        keeps = f"stay {'chairs' if form == 'a chair' else form}"
+        steady_words = f"stay {'chairs' if form == 'a chair' else form}"
     ideal = {"trans": "180°", "cis": "0°"}.get(form, "the nearer of 0° and 180°")
     definition = f"The largest departure from {ideal} of these. " + " ".join(map(run.make.define, held))
     label = f"largest departure of {'an' if noun == 'amide' else 'a'} {noun} from {form}"
     values = np.max(list(held.values()), axis=0).astype(float)
-    series = Series(Measure.OTHER, label, f"departure from {form}", DEGREES, definition, _FLAT / 3, values=values)
-    brief = subject, f"{keeps}, within {amount(float(values[run.rows.timeline.order].max()), DEGREES)}"
-    return run.follow(subject, series, keeps=keeps, in_brief=brief, rank=Rank.DETAIL)
+    series = Series(
+        Measure.OTHER, label, f"departure from {form}", DEGREES, definition, _CIS_TRANS_TOLERANCE / 3, values=values
+    )
+    brief = subject, f"{steady_words}, within {amount(float(values[run.rows.timeline.order].max()), DEGREES)}"
+    return run.make_fact(subject, series, steady_words=steady_words, overview_line=brief, rank=Rank.DETAIL)
 
 
 def _no_reaction(run: Observations) -> list[Fact]:
@@ -100,8 +103,14 @@ def _no_reaction(run: Observations) -> list[Fact]:
     listed = ", ".join(f'"index {a} {b}"' for a, b in kept.indices[kept.bonds].tolist())
     definition = f"The most by which one of these bonds is longer than its median length: {listed}."
     series = Series(Measure.OTHER, "largest stretch of a bond", "largest stretch of a bond", ANGSTROM, definition, 0.3)
-    subject = "no bond" if len(kept) == len(run.subject.solute) else "no bond between heavy atoms"
+    subject = "no bond" if len(kept) == len(run.model.solute) else "no bond between heavy atoms"
     brief = series.caption, f"{subject} breaks or forms"
     return [
-        run.follow(subject, replace(series, values=values), keeps="breaks or forms", in_brief=brief, rank=Rank.DETAIL)
+        run.make_fact(
+            subject,
+            replace(series, values=values),
+            steady_words="breaks or forms",
+            overview_line=brief,
+            rank=Rank.DETAIL,
+        )
     ]

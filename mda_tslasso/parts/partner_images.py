@@ -6,8 +6,8 @@ from scipy.spatial.distance import cdist
 from .._arrays import BoolArray
 from ..molecule.composition import RESIDUE_REACH, Composition
 from ..molecule.molecule import Molecule
-from ..parts.pockets import count_contacts, image_leaps
 from ..trajectory.boxes import Frames, is_real, shortest_image
+from .pockets import count_contacts, image_leaps
 
 _MAX_FITTED = 40
 #: With fewer points, it cannot be told whether a molecule has turned.
@@ -16,7 +16,7 @@ _LEAST_POINTS = 4
 _LEAST_LEAP = 10.0
 
 
-def gather(frames: Frames, composition: Composition) -> None:
+def gather_partners_in_box(frames: Frames, composition: Composition) -> None:
     """Move each partner that touches nothing to the periodic image nearest the first molecule, in place.
 
     This is done before any pocket is known.

@@ -10,28 +10,28 @@ from ..coordinates.coordinate import Coordinate
 from ..records.facts import Fact, Measure, Rank
 from ..records.findings import MAX_FINDINGS_SHOWN
 from ..thresholds import LARGE_CHANGE, MIN_EXPLAINED
+from .bases import pair_facts, pairing_fact, stacking_facts
 from .biasing import bias_for, plain_coordinates
 from .folds import chain_facts, core_fact
-from .held import held_facts
-from .nucleic import pair_facts, pairing_fact, stacking_facts
+from .moving_parts import part_facts
 from .observations import Observations
 from .overview import helix_facts, whole_facts
 from .partners import partner_facts
-from .parts import part_facts
 from .reactions import reaction_facts
 from .torsions import torsion_facts
+from .unchanged import unchanged_facts
 
 #: Tails always move, so one must change by this many Å to lead the findings.
-_LARGE_FOR_A_TAIL = 4.5
+_LARGE_TAIL_MOVE = 4.5
 
 
-class Story(NamedTuple):
+class RankedFacts(NamedTuple):
     facts: list[Fact]
     n_shown: int
     overview: list[Fact]
 
 
-def tell_story(run: Observations) -> Story:
+def collect_facts(run: Observations) -> RankedFacts:
     facts, overview = _of_anatomy(run, run.anatomy) if run.anatomy else _of_size(run)
     facts += [*reaction_facts(run), *stacking_facts(run)]
     facts += torsion_facts(run, facts)
@@ -40,11 +40,13 @@ def tell_story(run: Observations) -> Story:
     facts = _ranked([replace(fact, share=float(fact.share / total)) for fact in facts])
     # What did not change is in the overview, unless it is the first thing to say.
     shown = [*facts[:1], *(fact for fact in facts[1:] if not _is_for_overview(fact))][:MAX_FINDINGS_SHOWN]
-    return Story([*shown, *(fact for fact in facts if fact not in shown)], len(shown), [*overview, *held_facts(run)])
+    return RankedFacts(
+        [*shown, *(fact for fact in facts if fact not in shown)], len(shown), [*overview, *unchanged_facts(run)]
+    )
 
 
 def _is_for_overview(fact: Fact) -> bool:
-    return fact.rank == Rank.MINOR or (fact.rank == Rank.DETAIL and bool(fact.keeps))
+    return fact.rank == Rank.MINOR or (fact.rank == Rank.DETAIL and bool(fact.steady_words))
 
 
 def _of_anatomy(run: Observations, anatomy: Anatomy) -> tuple[list[Fact], list[Fact]]:
@@ -73,7 +75,7 @@ def _of_size(run: Observations) -> tuple[list[Fact], list[Fact]]:
     radius = run.measurements.overall_size
     if radius is None:
         return [], []
-    fact = run.follow("the molecule", run.make.of(radius, Measure.SIZE, "radius of gyration"), to_bias=radius)
+    fact = run.make_fact("the molecule", run.make.series(radius, Measure.SIZE, "radius of gyration"), to_bias=radius)
     fact = replace(fact, share=run.size.of_series(fact.values))
     is_untold = sum(choice.gain for choice in run.chosen) < MIN_EXPLAINED and np.ptp(fact.values) > fact.series.least
     return [fact] if is_untold and all(motion.size < fact.share for motion in run.motions) else [], [fact]
@@ -85,8 +87,8 @@ def _ranked(facts: list[Fact]) -> list[Fact]:
     If nothing large happens, what holds comes first.
     """
     facts = sorted(facts, key=lambda fact: (max(fact.rank, Rank.MAIN), -fact.share))
-    holds = [fact for fact in facts if fact.keeps and fact.rank == Rank.DETAIL]
-    if holds and not any(map(_is_news, facts)):
+    holds = [fact for fact in facts if fact.steady_words and fact.rank == Rank.DETAIL]
+    if holds and not any(map(_is_notable, facts)):
         first = min(holds, key=lambda fact: fact.series.measure != Measure.PAIRING)
         facts.insert(0, facts.pop(facts.index(first)))
     for number, fact in enumerate([fact for fact in facts if fact.rank == Rank.PINNED]):
@@ -96,18 +98,18 @@ def _ranked(facts: list[Fact]) -> list[Fact]:
     return facts
 
 
-def _is_news(fact: Fact) -> bool:
-    if fact.rank > Rank.MAIN or fact.keeps:
+def _is_notable(fact: Fact) -> bool:
+    if fact.rank > Rank.MAIN or fact.steady_words:
         return False
-    if not fact.terms:
+    if not fact.movers:
         return bool(fact.motion or fact.description.changes)
-    if fact.terms[0].region.kind == "tail":
-        return bool(fact.description.changes or fact.motion) and fact.size >= _LARGE_FOR_A_TAIL
+    if fact.movers[0].region.kind == "tail":
+        return bool(fact.description.changes or fact.motion) and fact.size >= _LARGE_TAIL_MOVE
     return fact.size >= LARGE_CHANGE or bool(fact.motion)
 
 
 def bias_of(run: Observations, fact: Fact, *, is_shown: bool) -> Coordinate | None:
     """The lasso takes time, so it chooses only for what is printed."""
-    if fact.terms and is_shown:
-        return bias_for(fact.terms, run.kept.indices, run.sample_positions)
-    return next(iter(plain_coordinates(fact.terms)), fact.to_bias)
+    if fact.movers and is_shown:
+        return bias_for(fact.movers, run.kept.indices, run.sample_positions)
+    return next(iter(plain_coordinates(fact.movers)), fact.to_bias)

@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .._arrays import FloatArray
-from ..parts.bodies import Body, Region
+from .regions import Body, Region
 
 #: Frames are averaged in this many blocks of time, which keeps what is slow. The number hardly matters.
 _N_BLOCKS = 20
 #: Displacements under 0.75 Å are thermal noise, and are ignored. Those over 8 Å are capped, so that a free tail does
 #: not outrank everything.
-_THERMAL, _GONE = 0.75, 8.0
+_THERMAL_NOISE, _DISPLACEMENT_CAP = 0.75, 8.0
 #: The weight of motion within a block of time, against that between blocks. It decides only where nothing is slow.
 _FAST_WEIGHT = 0.05
 #: An atom of a ligand counts as this much of a residue.
@@ -19,32 +19,32 @@ _ATOM_WEIGHT = 1 / 3
 
 
 @dataclass(frozen=True)
-class Account:
+class MotionShares:
     """Shares that add up to one, or to zero if nothing moves."""
 
     #: By label: each partner as a rigid body against its host, and each domain, loop and tail against its core.
-    against: dict[str, float]
+    relative: dict[str, float]
     #: By the label of a molecule: its core within itself, or all of it if it has none.
-    within: dict[str, float]
+    internal: dict[str, float]
 
 
-def draw_up(bodies: list[Body], x: FloatArray) -> Account:
+def share_out_motion(bodies: list[Body], x: FloatArray) -> MotionShares:
     """Share out the run's motion among the bodies and their parts.
 
     ``x`` has a sample of frames of the kept atoms, in order of time.
     """
-    against, within = dict[str, float](), dict[str, float]()
+    relative, internal = dict[str, float](), dict[str, float]()
     for body in bodies:
         rigid, weight = body.core or body.whole, 1 if body.is_chain else _ATOM_WEIGHT
         inside = weight * _motion(by_itself(rigid), x)
-        against |= {region.label: _motion(region, x) for region in body.moving}
+        relative |= {region.label: _motion(region, x) for region in body.moving}
         if body.is_chain or not body.binding:
-            within[body.whole.label] = inside
+            internal[body.whole.label] = inside
         if body.binding:
             as_one = weight * _motion(replace(body.whole, points=rigid.points), x)
-            against[body.whole.label] = max(as_one - inside, 0) if body.is_chain else as_one
-    total = sum([*against.values(), *within.values()]) or 1.0
-    return Account(*({label: motion / total for label, motion in terms.items()} for terms in (against, within)))
+            relative[body.whole.label] = max(as_one - inside, 0) if body.is_chain else as_one
+    total = sum([*relative.values(), *internal.values()]) or 1.0
+    return MotionShares(*({label: motion / total for label, motion in terms.items()} for terms in (relative, internal)))
 
 
 def by_itself(region: Region) -> Region:
@@ -60,5 +60,5 @@ def _motion(region: Region, x: FloatArray) -> float:
     sums = np.add.reduceat(placed, edges[:-1])
     slow = np.einsum("bij,bij,b->i", sums, sums, 1 / np.diff(edges)) / len(x)
     whole = np.einsum("fij,fij->i", placed, placed) / len(x)
-    slow, whole = (np.clip(variances - _THERMAL**2, 0, _GONE**2).sum() for variances in (slow, whole))
+    slow, whole = (np.clip(variances - _THERMAL_NOISE**2, 0, _DISPLACEMENT_CAP**2).sum() for variances in (slow, whole))
     return float(slow + _FAST_WEIGHT * (whole - slow))

@@ -9,7 +9,7 @@ import numpy as np
 from .._arrays import FloatArray
 
 #: For fewer matrices than this, the SVD is faster.
-_MANY = 70
+_LEAST_FOR_CLOSED_FORM = 70
 #: The closed form loses digits as the points come to lie in a line, or as a mirror image fits as well.
 _DEGENERATE = 1e-4
 _MAX_STEPS, _CONVERGED = 50, 1e-9
@@ -18,7 +18,7 @@ _NEXT, _LAST = [1, 2, 0], [2, 0, 1]
 
 def fitting_rotations(products: FloatArray) -> FloatArray:
     """Return, for each M in ``products``, ``(..., 3, 3)``, the proper rotation R with the largest sum of R × M."""
-    if products.size < 9 * _MANY:
+    if products.size < 9 * _LEAST_FOR_CLOSED_FORM:
         return rotations_by_svd(products)
     flat = products.reshape(-1, 3, 3)
     m, _ = _scaled(flat)

@@ -14,16 +14,16 @@ from .._arrays import BoolArray, FloatArray, IntArray, blocks
 
 HYDROGEN_BOND, SALT_BRIDGE, STACKING, METAL, CONTACT = "hydrogen bond", "salt bridge", "stacking", "metal", "contact"
 HALOGEN_BOND, CATION_PI = "halogen bond", "cation–π"
-#: Degrees. The least angle at a halogen, and the most between a ring's normal and the way to a cation over it.
-_AT_HALOGEN, _OFF_AXIS = 130.0, 30.0
+#: The angle at a halogen is at least 130°. A cation over a ring is within 30° of the ring's normal.
+_LEAST_HALOGEN_ANGLE, _MAX_CATION_OFFSET = 130.0, 30.0
 #: Degrees. The least angle at the hydrogen; and with no hydrogens, at the donor, from its one or two heavy neighbours.
-_AT_HYDROGEN, _FROM_ONE, _FROM_TWO = 130.0, 90.0, 120.0
-#: Rings stack face to face within the first of these Å, if their planes are at under that many degrees.
-_FACE_TO_FACE, _PARALLEL = 5.5, 35.0
-#: They stack edge to face if their planes are at over this angle. Either way, one must lie over the other.
-_EDGE_ON, _OVER = 50.0, 33.0
+_LEAST_HYDROGEN_ANGLE, _ANGLE_TO_ONE_NEIGHBOR, _ANGLE_TO_TWO_NEIGHBORS = 130.0, 90.0, 120.0
+#: Rings stack face to face within 5.5 Å, if their planes are at under 35°.
+_FACE_TO_FACE_DISTANCE, _PARALLEL_ANGLE = 5.5, 35.0
+#: They stack edge to face if their planes are at over 50°. Either way, one lies within 33° of the other's normal.
+_EDGE_ON_ANGLE, _MAX_STACK_OFFSET = 50.0, 33.0
 #: Å. The plane of a ring that is edge on passes this near the centre of the other.
-_POINTS_AT = 1.5
+_MAX_PLANE_DISTANCE = 1.5
 
 
 class Criterion(NamedTuple):
@@ -46,7 +46,11 @@ def _are_hydrogen_bonded(x: FloatArray, atoms: IntArray, *, reach: float) -> Boo
     first, second, donor, hydrogen, acceptor = (x.take(column, axis=1) for column in atoms.T)
     has_hydrogen = atoms[:, 2] != atoms[:, 3]
     behind = np.where(has_hydrogen[:, None], donor, (first + second) / 2)
-    least = np.select([has_hydrogen, atoms[:, 0] == atoms[:, 1]], [_AT_HYDROGEN, _FROM_ONE], _FROM_TWO)
+    least = np.select(
+        [has_hydrogen, atoms[:, 0] == atoms[:, 1]],
+        [_LEAST_HYDROGEN_ANGLE, _ANGLE_TO_ONE_NEIGHBOR],
+        _ANGLE_TO_TWO_NEIGHBORS,
+    )
     is_straight = _cosine(behind - hydrogen, acceptor - hydrogen) <= np.cos(np.radians(least))
     return is_straight & (np.linalg.norm(acceptor - donor, axis=2) <= reach)
 
@@ -58,25 +62,25 @@ def _are_stacked(x: FloatArray, atoms: IntArray, *, reach: float) -> BoolArray:
     across = ring_centers(x, rings[1]) - ring_centers(x, rings[0])
     gap, tilt = np.linalg.norm(across, axis=2), np.abs(_cosine(*normals))
     alignments = [np.abs(_cosine(normal, across)) for normal in normals]
-    lies_over = np.maximum(*alignments) >= np.cos(np.radians(_OVER))
-    face_to_face = (gap <= _FACE_TO_FACE) & (tilt >= np.cos(np.radians(_PARALLEL)))
-    edge_to_face = (gap <= reach) & (tilt <= np.cos(np.radians(_EDGE_ON)))
+    lies_over = np.maximum(*alignments) >= np.cos(np.radians(_MAX_STACK_OFFSET))
+    face_to_face = (gap <= _FACE_TO_FACE_DISTANCE) & (tilt >= np.cos(np.radians(_PARALLEL_ANGLE)))
+    edge_to_face = (gap <= reach) & (tilt <= np.cos(np.radians(_EDGE_ON_ANGLE)))
     heights = np.minimum(*alignments) * gap
-    edge_to_face &= heights <= _POINTS_AT * np.sqrt(np.maximum(1 - tilt**2, 0))
+    edge_to_face &= heights <= _MAX_PLANE_DISTANCE * np.sqrt(np.maximum(1 - tilt**2, 0))
     return lies_over & (face_to_face | edge_to_face)
 
 
 def _are_halogen_bonded(x: FloatArray, atoms: IntArray, *, reach: float) -> BoolArray:
     """The columns are the atom that bears the halogen, the halogen, and the acceptor."""
     bearer, halogen, acceptor = (x.take(column, axis=1) for column in atoms.T)
-    is_straight = _cosine(bearer - halogen, acceptor - halogen) <= np.cos(np.radians(_AT_HALOGEN))
+    is_straight = _cosine(bearer - halogen, acceptor - halogen) <= np.cos(np.radians(_LEAST_HALOGEN_ANGLE))
     return is_straight & (np.linalg.norm(acceptor - halogen, axis=2) <= reach)
 
 
 def _are_over_ring(x: FloatArray, atoms: IntArray, *, reach: float) -> BoolArray:
     """The columns are the six places of a ring, and a cation."""
     across = x.take(atoms[:, 6], axis=1) - ring_centers(x, atoms[:, :6])
-    is_on_axis = np.abs(_cosine(_normals(x, atoms[:, :6]), across)) >= np.cos(np.radians(_OFF_AXIS))
+    is_on_axis = np.abs(_cosine(_normals(x, atoms[:, :6]), across)) >= np.cos(np.radians(_MAX_CATION_OFFSET))
     return is_on_axis & (np.linalg.norm(across, axis=2) <= reach)
 
 

@@ -3,12 +3,12 @@
 import numpy as np
 
 from .._arrays import FloatArray
-from ..anatomy.interactions import find_links
-from ..anatomy.subject import Subject
+from ..anatomy.interaction_search import find_interactions
+from ..anatomy.solute_model import SoluteModel
 from ..coordinates.naming import Namer
 from ..manifold.sampling import even_places
 from ..molecule.base_pairs import base_pairs, is_nucleotide
-from ..molecule.composition import Composition, compose, in_order_of_contact, with_strands_joined
+from ..molecule.composition import Composition, find_composition, in_order_of_contact, with_strands_joined
 from ..molecule.molecule import Molecule
 from ..molecule.solute import Solute
 from ..molecule.symmetry import find_axes
@@ -24,7 +24,7 @@ from .kept_atoms import has_parts
 _N_SAMPLED = 40
 
 
-def make_subject(solute: Solute, inputs: Inputs, reader: FrameReader) -> tuple[Subject, FloatArray]:
+def survey_solute(solute: Solute, inputs: Inputs, reader: FrameReader) -> tuple[SoluteModel, FloatArray]:
     """Describe the solute, and return it with its whole positions in the few frames that its bonds were judged by."""
     whole, positions = solute.molecule(np.ones(len(solute.atoms), dtype=bool))
     is_large, chemistry = bool(whole.heavy.sum() > limits.MAX_ATOMS), solute.chemistry
@@ -37,7 +37,7 @@ def make_subject(solute: Solute, inputs: Inputs, reader: FrameReader) -> tuple[S
     pairs, other_ways = base_pairs(whole, x)
     composition = _composition(solute, whole, pairs, positions[0]) if has_parts(solute) else None
     is_sound = needs_sample and not chemistry.disorder
-    subject = Subject(
+    model = SoluteModel(
         namer=Namer(whole, axes),
         axes=axes,
         copies=solute.copies,
@@ -47,24 +47,24 @@ def make_subject(solute: Solute, inputs: Inputs, reader: FrameReader) -> tuple[S
         composition=composition,
         base_pairs=pairs,
         other_pairings=other_ways,
-        links=find_links(whole, composition, x, atomistic=chemistry.atomistic) if is_sound else [],
+        interactions=find_interactions(whole, composition, x, atomistic=chemistry.atomistic) if is_sound else [],
         sample_frames=numbers,
         sample=x,
     )
-    return subject, positions
+    return model, positions
 
 
 def _sample(solute: Molecule, reader: FrameReader) -> Frames | None:
     """Frames with impossible positions are left out here, and reported when all frames are checked."""
     numbers = np.unique(reader.numbers)
-    frames = reader.look_at(numbers[even_places(len(numbers), _N_SAMPLED)], solute.indices)
+    frames = reader.read_atoms(numbers[even_places(len(numbers), _N_SAMPLED)], solute.indices)
     frames = frames.at(np.flatnonzero(np.isfinite(frames.positions.sum(axis=(1, 2)))))
     make_whole(frames, solute.links, solute.link_lengths)
     return frames if len(frames.numbers) else None
 
 
 def _composition(solute: Solute, whole: Molecule, pairs: np.ndarray, frame: FloatArray) -> Composition | None:
-    composition = with_strands_joined(compose(whole, solute.trace, solute.pieces, solute.frames), pairs)
+    composition = with_strands_joined(find_composition(whole, solute.trace, solute.pieces, solute.frames), pairs)
     if not (composition.n_molecules > 1 or composition.in_chain.any()):
         return None
     return in_order_of_contact(composition, frame)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from .._arrays import FloatArray, IntArray
-from .superposition import superposed
+from ..geometry.superposition import superposed
 
 
 def _no_points() -> IntArray:
@@ -68,9 +68,8 @@ class Body:
     core: Region | None = None
     moving: list[Region] = field(default_factory=list)
     typical: FloatArray | None = None  #: (n_kept, 3) a frame with the structure that it keeps coming back to, if any
-    fold: str = (
-        ""  #: what that structure is: "helix", "hairpin", "sheet", "fold", "duplex", "stems", or "" if it has no name
-    )
+    #: What that structure is: "helix", "hairpin", "sheet", "fold", "duplex", "stems", or "" if it has no name.
+    fold: str = ""
     base_pairs: IntArray = field(default_factory=lambda: np.empty((0, 2), dtype=int))
     binding: Binding | None = None
 

@@ -9,14 +9,14 @@ from matplotlib.patheffects import withStroke
 
 from .._text import percent
 from ..coordinates.coordinate import site_slices
+from ..geometry.criteria import CONTACT
 from ..molecule.composition import residue_numbers
-from ..parts.interactions import CONTACT
 from ..records.findings import Interaction, Part
 from ..records.record import Record
-from ..records.structures import COLORS, part_colors, portrait
+from ..records.structures import COLORS, part_colors, representative_structure
 from .picture import ELEMENT_COLORS, Strokes, draw_strokes, viewpoint
 from .series import time_axis
-from .style import literal, say, styled
+from .style import escaped, styled, write_message
 
 MAX_LANES, _MAX_COLUMNS, _MAX_RESIDUES = 20, 600, 5
 
@@ -32,7 +32,7 @@ def lanes(record: Record, ax: Axes, **style: Any) -> None:
     """
     shown = record.interactions[:MAX_LANES]
     if not shown:
-        return say(ax, "No interaction holds a partner, or changes with a finding.")
+        return write_message(ax, "No interaction holds a partner, or changes with a finding.")
     order = np.argsort(record.presence_rows)
     present = np.array([record.presence[interaction][order] for interaction in shown], dtype=float)
     edges = np.linspace(0, len(order), min(len(order), _MAX_COLUMNS) + 1).astype(int)
@@ -44,7 +44,7 @@ def lanes(record: Record, ax: Axes, **style: Any) -> None:
         shares, **styled(style, cmap=shades, vmin=0, vmax=1, aspect="auto", interpolation="nearest", extent=extent)
     )
     ax.hlines(np.arange(len(shown) + 1) - 0.5, x[0], x[-1], color="white", linewidth=4)
-    labels = [f"{literal(interaction.label)}, {percent(interaction.share)}" for interaction in shown]
+    labels = [f"{escaped(interaction.label)}, {percent(interaction.share)}" for interaction in shown]
     ax.set_yticks(range(len(shown)), labels, fontsize="small")
     ax.tick_params(axis="y", length=0)
     ax.spines[["top", "right", "left"]].set_visible(False)
@@ -62,7 +62,7 @@ def holding(record: Record, ligand: Part) -> list[Interaction]:
 
 
 def pocket(record: Record, ax: Axes, ligand: Part) -> None:
-    solute, x, held = record.solute, portrait(record), holding(record, ligand)
+    solute, x, held = record.solute, representative_structure(record), holding(record, ligand)
     residues, is_own = residue_numbers(solute), np.isin(solute.indices, ligand.atoms)
     ends = solute.places(one.coordinate.atoms[-1] for one in held)
     drawn = solute.heavy & (is_own | np.isin(residues, residues[ends]))
@@ -81,5 +81,5 @@ def pocket(record: Record, ax: Axes, ligand: Part) -> None:
         ax.plot(line[:, 0], line[:, 1], ":", color="0.15", linewidth=1.2)
         middle = x[drawn & (residues == residues[end])].mean(axis=0) @ axes
         outline = [withStroke(linewidth=3, foreground="white")]
-        name = literal(solute.residues[end].rpartition(":")[2])
+        name = escaped(solute.residues[end].rpartition(":")[2])
         ax.text(middle[0], middle[1], name, ha="center", va="center", fontsize="small", path_effects=outline)

@@ -12,11 +12,11 @@ from .timeline import Timeline
 
 #: An estimate from a run of under 30 relaxation times is seldom more than this many times the truth.
 _BOUND_MARGIN = 2.5
-#: An angle goes all the way round if its standard deviation is this share of its period. An even spread has 0.29.
-_GOES_ROUND = 1 / 6
+#: An angle is followed by its sine and cosine once its standard deviation is this fraction of its period.
+_WIDE_ANGLE_SPREAD = 1 / 6
 
 
-class Pace(NamedTuple):
+class Timescale(NamedTuple):
     """The relaxation time is only a lower bound unless the run is long enough."""
 
     is_long_enough: bool = False
@@ -32,25 +32,25 @@ def are_sampled(jumps: Jumps) -> bool:
     return bool(visits.min() >= CROSSINGS_EACH_WAY / 2)
 
 
-def pace_of_jumps(jumps: Jumps, timeline: Timeline) -> Pace:
+def timescale_of_jumps(jumps: Jumps, timeline: Timeline) -> Timescale:
     if not timeline.ordered:
-        return Pace()
+        return Timescale()
     if are_sampled(jumps):
-        return Pace(True, jumps.relaxation)
-    return Pace(False, min(jumps.least_relaxation, timeline.longest))
+        return Timescale(True, jumps.relaxation)
+    return Timescale(False, min(jumps.least_relaxation, timeline.longest))
 
 
-def pace_of_values(series: FloatArray, period: float, timeline: Timeline) -> Pace:
+def timescale_of_values(series: FloatArray, period: float, timeline: Timeline) -> Timescale:
     """Estimate how fast a series relaxes, and whether the run is long enough for it.
 
     ``series`` has no states. It is in the timeline's order, and an angle is given about its circular mean.
     """
     if not timeline.ordered:
-        return Pace()
+        return Timescale()
     parts = [series]
-    if period and np.std(series) > _GOES_ROUND * period:
+    if period and np.std(series) > _WIDE_ANGLE_SPREAD * period:
         parts = [wave(2 * np.pi * series / period) for wave in (np.cos, np.sin)]
     relaxation = max(relaxation_time(part - part.mean()) for part in parts)
     if len(series) < RELAXATIONS_TO_FLUCTUATE * relaxation:
-        return Pace(False, min(relaxation, timeline.longest) / _BOUND_MARGIN)
-    return Pace(True, relaxation)
+        return Timescale(False, min(relaxation, timeline.longest) / _BOUND_MARGIN)
+    return Timescale(True, relaxation)

@@ -1,0 +1,1 @@
+"""Arrays only: superposition, secondary structure, and the geometric criteria of interactions."""
