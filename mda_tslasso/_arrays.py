@@ -30,7 +30,7 @@ if hasattr(os, "register_at_fork"):
 
 
 def blocks(n_rows: int, row_size: int, budget: int = 2**21) -> Iterator[slice]:
-    """Slices that cover ``n_rows``, each of about ``budget`` numbers at ``row_size`` a row."""
+    """Return slices that cover ``n_rows`` rows of ``row_size`` numbers, with about ``budget`` numbers in each."""
     step = max(1, budget // max(1, row_size))
     for start in range(0, n_rows, step):
         yield slice(start, min(start + step, n_rows))
@@ -38,7 +38,7 @@ def blocks(n_rows: int, row_size: int, budget: int = 2**21) -> Iterator[slice]:
 
 @contextmanager
 def block_threads() -> Iterator[None]:
-    """Within this, :func:`for_each` has as many threads as BLAS had, so ``OMP_NUM_THREADS`` still rules."""
+    """Give :func:`for_each` as many threads as BLAS had, so that ``OMP_NUM_THREADS`` still sets the limit."""
     count = min([MAX_THREADS, *(library["num_threads"] for library in _blas().info())])
     with _blas().limit(limits=1), ThreadPoolExecutor(count) as pool:
         token = _pool.set(pool if count > 1 else None)
@@ -64,7 +64,7 @@ def _blas() -> ThreadpoolController:
 
 @contextmanager
 def without_cycle_collection() -> Iterator[None]:
-    """A protein makes a million small objects and hardly a cycle, so the collector only walks them again and again."""
+    """Pause Python's cycle collector, which would walk a protein's million small objects again and again."""
     was_enabled = gc.isenabled()
     gc.disable()
     try:

@@ -14,7 +14,7 @@ PathLike: TypeAlias = str | os.PathLike[str]
 
 
 def check_writable(path: PathLike) -> Path:
-    """The file that ``path`` leads to, if it can be written."""
+    """Return the file that ``path`` leads to, or raise an error if it cannot be written."""
     target = Path(os.path.realpath(Path(path).expanduser()))
     try:
         if target.is_dir():
@@ -33,7 +33,7 @@ def check_writable(path: PathLike) -> Path:
 
 @contextmanager
 def replacing(path: PathLike) -> Iterator[BinaryIO]:
-    """A file that takes the place of ``path`` once it is complete."""
+    """Yield a temporary file, which replaces ``path`` once it is complete."""
     target = check_writable(path)
     draft = _draft(target)
     try:
@@ -59,7 +59,7 @@ def returned_and_written(text: str, path: PathLike | None) -> str:
 
 
 def distinct_names(paths: list[str]) -> list[str]:
-    """A short name for each file: its stem, after as many of its folders as it takes to tell the files apart.
+    """Return a short name for each file: its stem, after as many of its folders as it takes to tell the files apart.
 
     If that cannot be done, the names are "run 1", "run 2" and so on.
     """

@@ -42,13 +42,13 @@ def count(number: int, noun: str) -> str:
 
 
 def listing(items: Sequence[str], limit: int) -> str:
-    """The first ``limit`` of them, and a count of the rest."""
+    """List the first ``limit`` items, and count the rest."""
     rest = f" and {len(items) - limit:,} more" if len(items) > limit else ""
     return ", ".join(items[:limit]) + rest
 
 
 def duration(time: float, unit: str, digits: int = 2) -> str:
-    """Picoseconds become whichever unit suits."""
+    """Write a time. One in picoseconds is converted to the unit that suits its size."""
     time = float(f"{time:.{digits}g}")
     if unit == "ps":
         scales = {"ms": 1e9, "µs": 1e6, "ns": 1e3, "ps": 1.0, "fs": 1e-3}
@@ -67,7 +67,7 @@ def parts_text(parts: Sequence[str | Table]) -> str:
 
 
 def error_percent(error: float) -> int:
-    """The standard error of a share, in percent. Never zero, which would claim too much."""
+    """Write a standard error in percent. It is never written as zero, which would claim too much."""
     return max(1, round(100 * error))
 
 
@@ -89,7 +89,7 @@ def capitalized(text: str) -> str:
 
 
 def percent(share: Any) -> str:
-    """Never 0% or 100% for what is not."""
+    """Write a fraction in percent. It is rounded to 0% or 100% only if it is exactly that."""
     if 0 < share <= 0.005 or 0.995 <= share < 1:
         return "under 1%" if share < 0.5 else "over 99%"
     return f"{share:.0%}"

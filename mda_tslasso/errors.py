@@ -34,7 +34,7 @@ class Cure:
 
 
 def as_keyword(name: str, value: object) -> str:
-    """An option as Python spells it."""
+    """Spell an option as a Python keyword argument."""
     if value is ...:
         return f"{name}="
     if name == "hydrogens" and value is True:
@@ -51,7 +51,7 @@ class InputError(ValueError):
         super().__init__(self.worded(as_keyword))
 
     def worded(self, spell: Spelling) -> str:
-        """The cause, then a sentence of the cures."""
+        """Return the cause, then a sentence of the cures."""
         actions = [action for cure in self.cures if (action := cure.worded(spell))]
         if not actions:
             return self.cause

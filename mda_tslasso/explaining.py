@@ -56,7 +56,7 @@ def explain_embedding(
 
 
 def _by_lasso(outcome: FinishedAnalysis, columns: FloatArray, size: int) -> Explanation:
-    """ManifoldLasso, in the tangent spaces of the run."""
+    """Run ManifoldLasso in the tangent spaces of the analysis."""
     fit = outcome.fit
     assert fit
     problem, description = fit.problem, fit.description
@@ -93,7 +93,7 @@ def _refined(
     *,
     exact: bool,
 ) -> Explanation:
-    """The lasso's explanation if held-out frames find it about as good as the search's; otherwise that."""
+    """Return the lasso's explanation if held-out frames find it about as good as the search's, and otherwise that."""
     ensemble = outcome.ensemble
     candidates = _Candidates(outcome, proposed.selected if proposed else [])
     n_choices = len(np.unique(candidates.groups))
@@ -185,7 +185,7 @@ class _Candidates:
 
 
 def _holds(support: Functions, function: int, table: FloatArray, periods: FloatArray) -> bool:
-    """Whether the function is in the support, or a near twin of it is."""
+    """Return whether the function is in the support, or a near twin of it is."""
     straight = [j for j in support if not (periods[j] or periods[function])]
     return function in support or any(abs(np.corrcoef(table[[j, function]])[0, 1]) >= SAME_CHOICE for j in straight)
 

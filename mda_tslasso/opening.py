@@ -51,7 +51,7 @@ def open_universe(topology: PathLike, *trajectories: PathLike) -> Universe:
 def load_files(
     files: list[str], topology_format: str | None, trajectory_format: str | None
 ) -> tuple[Universe, list[str]]:
-    """The Universe, and notes on what was adapted."""
+    """Return the Universe, and notes on what was adapted."""
     for path in (path for path in files if not Path(path).is_file()):
         raise InputError(f"There is no file {path}. Check the path.")
     _allow_open_files(len(files))
@@ -60,7 +60,7 @@ def load_files(
 
 
 def _allow_open_files(number: int) -> None:
-    """MDAnalysis keeps every file of a chain open, so raise the limit on that as far as the system lets a user."""
+    """Raise the limit on open files as far as the system allows, since MDAnalysis keeps every file of a chain open."""
     if sys.platform == "win32":
         return
     import resource
@@ -96,14 +96,14 @@ def _with_plain_counts(path: str) -> str:
 
 
 def _scratch_path(path: str) -> Path:
-    """A place for a mended copy, under the same name."""
+    """Return a place for a mended copy, under the same name."""
     folder = tempfile.mkdtemp()
     atexit.register(shutil.rmtree, folder, ignore_errors=True)
     return Path(folder, Path(path).name)
 
 
 def _with_whole_frames(files: list[str]) -> tuple[list[str], list[str]]:
-    """A NetCDF file whose last frame is cut does not open, so a copy that does not count it takes its place."""
+    """Return a copy of a NetCDF file without its half-written last frame, with which it would not open."""
     paths, notes = list(files), []
     for place, path in enumerate(files):
         if content_format(path) != "NCDF" or _opens_as_netcdf(path):
@@ -159,7 +159,7 @@ def _atoms_in(path: str, name: str | None) -> int:
 
 
 def _of_solute(files: list[str], formats: list[str | None], notes: list[str]) -> Universe | None:
-    """The Universe of just the trajectory's atoms, if they are a usual selection of the topology."""
+    """Return the Universe of just the trajectory's atoms, if they are a usual selection of the topology."""
     try:
         system, n_atoms = Universe(files[0], topology_format=formats[0]), _atoms_in(files[1], formats[1])
         with MDAnalysis.coordinates.core.reader(files[1], format=formats[1]) as reader:
@@ -260,7 +260,7 @@ def _undecodable_line(path: str) -> int:
 
 
 def _has_fixed_time_step(path: str) -> bool:
-    """Whether an H5MD file gives the step between frames as one number, as the format allows."""
+    """Return whether an H5MD file gives the step between frames as one number, as the format allows."""
     try:
         import h5py
 

@@ -77,7 +77,7 @@ def test_flags_reach_the_analysis_and_json_is_all_that_is_printed(capsys):
 def test_progress_is_shown_on_a_terminal(capsys, monkeypatch):
     monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
     assert main(FILES) == 0
-    assert "Replicates" in capsys.readouterr().err
+    assert "Subsamples" in capsys.readouterr().err
 
 
 @pytest.mark.parametrize(

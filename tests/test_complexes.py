@@ -120,8 +120,8 @@ def test_the_rmsd_leaves_out_a_chain_that_diffuses_apart_from_the_largest():
 def test_a_peptide_that_keeps_its_helix_is_said_to_have_one():
     datafiles = pytest.importorskip("MDAnalysisTests.datafiles")
     results = analyse(mda.Universe(datafiles.PSF, datafiles.DCD), select="resid 160:176")
-    (helix,) = [finding for finding in results.overview if finding.label.startswith("share of helix in")]
-    assert re.fullmatch(r"share of helix in residues 16\d–17\d", helix.label)
+    (helix,) = [finding for finding in results.overview if finding.label.startswith("helix fraction of")]
+    assert re.fullmatch(r"helix fraction of residues 16\d–17\d", helix.label)
     assert helix.values.mean() > 0.8
 
 

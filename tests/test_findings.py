@@ -34,7 +34,7 @@ def test_a_hinge_that_opens_and_closes_jumps_with_its_time():
     results = hinge_results()
     finding = results.findings[0]
     assert (finding.kind, finding.sampled, finding.frame) == ("jumps", True, None)
-    assert "is by turns open" in finding.text
+    assert "switches between open" in finding.text
     assert 40 < finding.timescale < 160
     assert {conformer.name.split()[-1] for conformer in results.conformers} == {"open", "closed"}
     assert results.equilibrated_from == 0
@@ -47,7 +47,7 @@ def test_every_output_opens_with_the_findings():
     assert " ".join(results.summary().split()).startswith(f"214 residues in one chain. 600 frames, 5.99 ns. {text}")
     assert json.loads(results.to_json())["findings"][0]["text"] == text
     page = results.to_html()
-    assert page.index("is by turns open") < page.index("Replicates")
+    assert page.index("switches between open") < page.index("Votes")
     assert len(results.summary().splitlines()) <= 25
 
 
@@ -104,7 +104,7 @@ def test_shuffled_frames_have_no_event_and_are_not_sampled():
     [
         (30.0 * (FRAMES >= 400), "event", "leaves its pocket at 4 ns (frame 400)"),
         (30.0 * (FRAMES < 400), "event", "binds to its pocket at 4 ns (frame 400)"),
-        (30.0 * two_states(0.4, 8, N), "jumps", "is by turns bound"),
+        (30.0 * two_states(0.4, 8, N), "jumps", "switches between bound"),
         (0.0, "steady", "stays bound"),
         (45.0, "steady", "never touches"),
     ],
@@ -190,7 +190,7 @@ def test_a_fold_that_creeps_everywhere_has_not_settled():
     creep = np.random.default_rng(0).normal(0, 0.5, (214, 3)) * np.linspace(0, 1, N)[:, None, None]
     results = analyse(universe_of(swung() + creep))
     assert results.equilibrated_from is None
-    assert "Still changing: the Cα RMSD" in results.summary()
+    assert "Not settled: the Cα RMSD" in results.summary()
 
 
 def test_the_two_halves_of_a_chain_with_a_gap_have_their_own_labels():

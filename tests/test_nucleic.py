@@ -91,7 +91,7 @@ def test_a_single_strand_has_stacks_and_no_pairs(hairpin):
 def test_a_duplex_bent_round_its_protein_stays_one_and_its_end_comes_off(public):
     results = analyse(public_case(public, "nucleosome"))
     assert "146 base pairs" in text_of(results)
-    assert results.findings[0].text.startswith("The end I:62–73 moves")
+    assert results.findings[0].text.startswith("The duplex end I:62–73 moves")
 
 
 def test_a_tail_and_a_loop_of_a_hairpin_are_parts(public):

@@ -45,7 +45,7 @@ def test_distances_still_gives_pairs_of_atoms():
 def test_a_user_can_name_a_part():
     results = analyse(universe_of(hinged()), parts={"lid": "resid 122:159"})
     assert resids(results.parts[1]) == set(range(122, 160))
-    assert results.findings[0].text.startswith("The lid is by turns open")
+    assert results.findings[0].text.startswith("The lid switches between open")
     assert "lid" in results.selected[0].label
 
 

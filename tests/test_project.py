@@ -114,7 +114,7 @@ def imports(module):
 def test_imports_run_one_way():
     edges = {(module.split(".")[1], other.split(".")[1]) for module in modules() for other in imports(module)}
     assert [(a, b) for a, b in edges if LAYERS.index(b) > LAYERS.index(a)] == []
-    assert not set(product(("parts", "manifold", "kinetics"), ("trajectory", "molecule", "coordinates"))) & edges
+    assert not set(product(("geometry", "manifold", "kinetics"), ("trajectory", "molecule", "coordinates"))) & edges
 
 
 def test_no_files_import_each_other_in_a_circle():

@@ -100,5 +100,5 @@ def test_the_search_replaces_a_poor_choice_of_the_lasso_and_says_so(monkeypatch)
     assert sorted(results.chosen_by) == ["lasso", "lasso", "search"]
     replaced = results.selected[results.chosen_by.index("search")].label
     assert results.refined
-    assert f"TSLasso chose 2, and a greedy search {replaced}" in " ".join(results.summary().split())
+    assert f"TSLasso chose 2, and a greedy search added {replaced}" in " ".join(results.summary().split())
     assert f"A greedy search, and not TSLasso, selected {replaced}." in results.methods()

@@ -4,6 +4,7 @@ import dataclasses
 import importlib
 import inspect
 import json
+import re
 from operator import attrgetter
 
 import pytest
@@ -13,6 +14,7 @@ from mda_tslasso.cli.arguments import parser
 from mda_tslasso.pipeline.inputs import Settings
 
 from .helpers import DATA
+from .proteins import hinge_results
 
 NAMES = {
     "": "Coordinate Diagnostics Explanation Function InputError Recovery ScanResults TSLasso TSLassoAnalysis "
@@ -126,3 +128,17 @@ def test_names_fields_and_flags_of_the_later_releases_exist(clean, commit):
     assert all(hasattr(mda_tslasso, name) and name in mda_tslasso.__all__ for name in LATER[commit]["names"])
     assert set(LATER[commit]["fields"]) <= set(clean)
     assert set(LATER[commit]["flags"]) <= set(parser()._option_string_actions)
+
+
+@pytest.mark.parametrize(
+    ("earlier", "today"),
+    [
+        ("path of domain 122–159", "RMSD difference between two extremes of domain 122–159"),
+        ("distance domain 122–159 to core near {0}", "distance domain 122–159 to {0}+{1} in core"),
+    ],
+)
+def test_labels_of_earlier_releases_still_name_their_coordinates(earlier, today):
+    results = hinge_results()
+    patch = next(match for c in results.dictionary if (match := re.search(r"159 to (\w+)\+(\w+) in", c.label)))
+    old, new = (results.free_energy(label.format(*patch.groups())) for label in (earlier, today))
+    assert old.coordinates == new.coordinates

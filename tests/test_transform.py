@@ -164,7 +164,7 @@ def test_settings_name_the_atoms_of_a_group():
 def test_methods_say_what_was_done(clean):
     paragraph = clean.methods()
     assert f"TSLasso selected {clean.selected[0].label} and {clean.selected[1].label}." in paragraph
-    assert f"{QUICK['n_replicates']} replicates of 100 frames" in paragraph
+    assert f"{QUICK['n_replicates']} subsamples of 100 frames" in paragraph
     assert "came from a greedy search" in paragraph
     assert "arXiv:2302.00263" in paragraph
     assert "search" not in analyse(ethanol(), refine=False).methods()

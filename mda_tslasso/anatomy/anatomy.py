@@ -63,8 +63,7 @@ class Anatomy:
 
 
 def find_anatomy(assembly: KeptAtoms, frames: Frames, usable: IntArray) -> Anatomy:
-    """Find the bodies, parts and collective coordinates, from a sample of the rows ``usable``, which are in order of
-    time.
+    """Find the molecules, their parts and the collective coordinates, from a sample of the ordered rows ``usable``.
 
     Partners are moved to their nearest periodic images.
     """
@@ -104,7 +103,7 @@ def _scores(
     series: dict[Coordinate, FloatArray],
     x: FloatArray,
 ) -> dict[Coordinate, float]:
-    """The share of a part's displacements that each of its coordinates accounts for, by a straight line."""
+    """Return, for each coordinate of a part, the R² of a linear fit of the part's displacements on it."""
     candidates = [c for c in candidates if c in series]
     values = np.array([deviations(series[c], c.period or 0) for c in candidates], np.float32)
     explained = predicted_shares(values, region.placed(x))
@@ -118,7 +117,7 @@ def _scores(
 def points_of_named(
     named: dict[str, IntArray], solute: Molecule, composition: Composition, kept: Molecule
 ) -> dict[str, IntArray]:
-    """The user's parts, given as Universe indices, as the points that stand for them."""
+    """Convert the user's parts from Universe indices to the points that stand for their residues."""
     residues, found = residue_numbers(solute), dict[str, IntArray]()
     for name, indices in named.items():
         chosen = np.isin(solute.indices, indices)

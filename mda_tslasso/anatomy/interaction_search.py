@@ -89,7 +89,7 @@ class _Candidate(NamedTuple):
     share: float  #: of the frames that have it
 
     def joins(self, residues: IntArray) -> tuple[int, ...]:
-        """The numbers of its two residues, given each atom's."""
+        """Return the numbers of its two residues, given each atom's."""
         return tuple(residues[side[0]] for side in self.sides)
 
 
@@ -148,7 +148,7 @@ def find_interactions(
 def interactions_between(
     solute: Molecule, x: FloatArray, first: IntArray, second: IntArray
 ) -> list[TrackedInteraction]:
-    """The specific interactions of these frames that join two sets of atoms, which are places in the solute."""
+    """Return the specific interactions of these frames that join two sets of atoms, which are places in the solute."""
     residues, sides = residue_numbers(solute), np.full(len(solute), -1)
     sides[first], sides[second] = 1, 0
     candidates: list[_Candidate] = []
@@ -165,8 +165,9 @@ def interactions_between(
 def _atom_sets(
     solute: Molecule, composition: Composition | None, x: FloatArray, atomistic: bool
 ) -> Iterator[tuple[Criterion, IntArray, IntArray]]:
-    """Yield each criterion, with the sets of atoms ``(k, m)`` that come near to meeting it, and the atoms ``(k, 2, j)``
-    at the two ends of each set.
+    """Yield each criterion, with the sets of atoms ``(k, m)`` that come near to meeting it.
+
+    The third item has the atoms ``(k, 2, j)`` at the two ends of each set.
     """
     if atomistic:
         yield from islice(_specific_atom_sets(solute, x), None if composition else 1)
@@ -238,7 +239,7 @@ def contact_criterion(solute: Molecule, composition: Composition, *, atomistic: 
 
 
 def _near(first: FloatArray, second: FloatArray, reach: float) -> IntArray:
-    """The pairs of a point of each that are within reach in some frame."""
+    """Return the pairs of a point of each that are within reach in some frame."""
     if not (first.size and second.size):
         return np.empty((0, 2), dtype=int)
     tree = partial(cKDTree, balanced_tree=False, compact_nodes=False)
@@ -288,7 +289,7 @@ def _distance_change(pair: FloatArray, present: BoolArray, share: float) -> floa
 def _notable(
     between: list[_Candidate], molecules: IntArray, residues: IntArray, in_chain: BoolArray
 ) -> list[_Candidate]:
-    """The commonest; and of plain contacts, the closest few between residues that have nothing else."""
+    """Choose the interactions worth naming: the commonest, and a few close contacts of residues that have no other."""
     between = sorted(between, key=lambda candidate: (-round(10 * candidate.share), -len(candidate.atom_sets)))
     specific = [candidate for candidate in between if candidate.criterion.kind != CONTACT][:_MAX_BETWEEN]
     taken = {candidate.joins(residues) for candidate in specific}
@@ -306,7 +307,7 @@ def _notable(
 
 
 def _without_redundant_hydrogen_bonds(candidates: list[_Candidate], residues: IntArray) -> list[_Candidate]:
-    """A salt bridge is mostly a hydrogen bond as well, which then says nothing more."""
+    """Leave out the hydrogen bonds between residues that have a salt bridge, which says the same."""
     bridges = {
         candidate.joins(residues): candidate.share
         for candidate in candidates

@@ -29,7 +29,7 @@ class SecondaryStructure(NamedTuple):
 def sampled_structure(
     solute: Molecule, composition: Composition | None, frames: IntArray, x: FloatArray
 ) -> SecondaryStructure:
-    """The structure of all protein chains together, in some of these whole frames."""
+    """Return the structure of all protein chains together, in some of these whole frames."""
     points = amino_acids(solute, composition)
     rows = even_places(len(frames), max(_LEAST_FRAMES, _RESIDUE_BUDGET // max(len(points), 1)))
     codes, by_dssp = np.zeros((len(rows), len(solute)), np.int8), dssp_of(solute, points, x[rows])
@@ -39,7 +39,7 @@ def sampled_structure(
 
 
 def amino_acids(solute: Molecule, composition: Composition | None) -> IntArray:
-    """The atom that stands for each residue of the protein chains; none if they are too few to have any structure."""
+    """Return one atom of each residue of the protein chains; none if they are too few to have any structure."""
     if composition is None:
         return np.empty(0, dtype=int)
     points = np.flatnonzero(composition.points & composition.in_chain & np.isin(solute.names, PROTEIN_POINTS))
@@ -47,7 +47,7 @@ def amino_acids(solute: Molecule, composition: Composition | None) -> IntArray:
 
 
 def dssp_of(solute: Molecule, points: IntArray, x: FloatArray) -> IntArray | None:
-    """The codes of the residues of ``points`` in these whole frames; None if the model lacks backbone atoms."""
+    """Return the codes of the residues of ``points`` in these whole frames; None if the model lacks backbone atoms."""
     backbone = backbone_atoms(solute, points) if len(points) else None
     if backbone is None:
         return None
@@ -58,7 +58,7 @@ def dssp_of(solute: Molecule, points: IntArray, x: FloatArray) -> IntArray | Non
 
 
 def backbone_atoms(solute: Molecule, points: IntArray) -> IntArray | None:
-    """N, Cα, C and O of each of these residues; None if the model lacks some."""
+    """Return N, Cα, C and O of each of these residues; None if the model lacks some."""
     residues = residue_numbers(solute)
     atoms = np.full((residues.max() + 1, len(_BACKBONE)), -1)
     for column, names in enumerate(_BACKBONE):

@@ -53,7 +53,7 @@ class SoluteModel:
         return [tracked for tracked in self.interactions if is_there[tracked.atom_sets].all()]
 
     def is_side_chain(self, coordinate: Coordinate) -> bool:
-        """Whether it is a torsion or a pucker of an amino acid's side chain."""
+        """Return whether a coordinate is a torsion or a pucker of an amino acid's side chain."""
         return not is_through_space(coordinate) and not self._side_chain_atoms.isdisjoint(
             coordinate.bond or coordinate.atoms
         )

@@ -24,7 +24,7 @@ DECIDING_OPTIONS = (
 
 
 def analyse(files: list[str], arguments: argparse.Namespace, *, verbose: bool) -> Any:
-    """The results of an analysis or a scan of these files, or of the example that the arguments name."""
+    """Run an analysis or a scan of these files, or of the example that the arguments name."""
     if arguments.example:
         universe, notes = getattr(datasets, arguments.example.replace("-", "_"))(), list[str]()
     else:

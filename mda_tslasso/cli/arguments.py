@@ -75,7 +75,7 @@ class _Help(argparse.Action):
 
 
 def parse(argv: Sequence[str] | None) -> argparse.Namespace:
-    """The arguments; or an exit with status 2, if they cannot go together."""
+    """Parse the arguments, and exit with status 2 if they cannot go together."""
     commands = parser()
     arguments, unknown = commands.parse_known_intermixed_args(argv)
     if unknown:
@@ -258,7 +258,7 @@ def _named_part(text: str) -> tuple[str, str]:
 
 
 def _question(text: str) -> tuple[str, list[str]]:
-    """A name and its selections. A comma may part them too, since no selection has one outside a SMARTS pattern."""
+    """Parse ``NAME=TEXT`` into a name and its selections. A comma may part them too, outside a SMARTS pattern."""
     name, _, rest = text.partition("=")
     if not (name.strip() and rest.strip()):
         raise argparse.ArgumentTypeError(f'{text!r} is not a name and selections, such as "bridge=resid 36; resid 158"')
@@ -277,7 +277,7 @@ def _number_or(kind: Callable[[str], float], *words: str) -> Callable[[str], flo
 
 
 def as_flag(name: str, value: object) -> str:
-    """An option of a cure as the command spells it; empty if the command has none."""
+    """Spell a keyword argument as the command's flag; return nothing if the command has none."""
     if name == "hydrogens":
         return "drop --no-hydrogens" if value is True else "--no-hydrogens"
     if name == "backend":

@@ -40,7 +40,7 @@ class CampaignEntry(NamedTuple):
 
 
 def run_campaign(arguments: argparse.Namespace, *, verbose: bool) -> tuple[Comparison | None, list[str]]:
-    """The comparison of the runs that succeed, if any does, and a message for whatever failed."""
+    """Analyse every listed run. Return the comparison of those that succeed, and a message for those that fail."""
     check_integer("--workers", arguments.workers, 1)
     listed, source = read_run_list(arguments.runs), Path(arguments.runs).resolve()
     folder = Path(arguments.save or source.with_name(f"{source.stem}_results")).resolve()
@@ -79,7 +79,7 @@ def run_campaign(arguments: argparse.Namespace, *, verbose: bool) -> tuple[Compa
 
 
 def _for_one_run(arguments: argparse.Namespace) -> argparse.Namespace:
-    """The arguments of one run, which is read by one process, and perhaps in another working directory."""
+    """Return the arguments of one run, which is read by one process, and perhaps in another working directory."""
     paths = {name: getattr(arguments, name) for name in _FILE_OPTIONS}
     paths = {name: str(Path(path).resolve()) for name, path in paths.items() if path and os.path.isfile(path)}  # noqa: PTH113
     return argparse.Namespace(**vars(arguments) | paths | {"workers": 1})
@@ -88,7 +88,7 @@ def _for_one_run(arguments: argparse.Namespace) -> argparse.Namespace:
 def _outcomes(
     listed: list[ListedRun], each: argparse.Namespace, folder: Path, arguments: argparse.Namespace, verbose: bool
 ) -> Iterator[tuple[ListedRun, CampaignEntry]]:
-    """Each run with its outcome, as they finish."""
+    """Yield each run with its outcome, as they finish."""
     if arguments.workers == 1 and not arguments.scheduler:
         for run in listed:
             with step(run.name, verbose=verbose):
@@ -155,7 +155,7 @@ def _failure(error: BaseException) -> CampaignEntry:
 
 
 def _inputs(run: ListedRun, arguments: argparse.Namespace) -> str:
-    """All that decides the results of a run, as text: the release, the flags, and each file's size and date."""
+    """Write as text all that decides the results of a run: the release, the flags, and each file's size and date."""
     names = (*DECIDING_OPTIONS, "format", "topology_format", "column", "bias_unit", "temperature")
     options = {name: getattr(arguments, name) for name in names}
     paths = [*run.files, *(options[name] for name in _FILE_OPTIONS if options[name] and os.path.isfile(options[name]))]  # noqa: PTH113
@@ -164,6 +164,6 @@ def _inputs(run: ListedRun, arguments: argparse.Namespace) -> str:
 
 
 def _file_stem(name: str) -> str:
-    """The name itself if every file system takes it. Otherwise a hash keeps two such names apart."""
+    """Return a file name for a run. One with unsafe characters gets a hash, so that two names stay apart."""
     plain = re.sub(r"[^A-Za-z0-9_+-]", "_", name)[:80]
     return plain if plain == name else f"{plain}_{hashlib.sha256(name.encode()).hexdigest()[:8]}"

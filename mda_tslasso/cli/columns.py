@@ -60,7 +60,7 @@ class Columns:
 
 
 def read_columns(path: str) -> Columns:
-    """The header is PLUMED's FIELDS line, or the last line of words before the numbers that has one for each column."""
+    """Read a table of numbers. Its header is PLUMED's FIELDS line, or the last line that has a word for each column."""
     rows: dict[int, list[float]] = {}
     headers: list[list[str]] = []
     plumed, width, notes, doubtful = False, 0, [], dict[int, int]()
@@ -109,7 +109,7 @@ def read_text(path: str) -> str:
 
 
 def _cells(line: str) -> list[str]:
-    """A comma parts cells only where nothing else does; elsewhere it would be a decimal comma."""
+    """Split a line into cells. A comma parts cells only where nothing else does, since it may be a decimal comma."""
     line = line.strip()
     if ";" in line:
         cells = line.split(";")
@@ -121,7 +121,7 @@ def _cells(line: str) -> list[str]:
 
 
 def _are_words(cells: list[str]) -> bool:
-    """Whether a line before the numbers is a header, and not a first row with a slip of the pen, such as ``O.5``."""
+    """Return whether a line before the numbers is a header, and not a first row with a typo such as ``O.5``."""
     is_mistyped = re.fullmatch(r"\W*[OolI]?[-+.\d]+\W*", cells[0]) and re.search(r"\d", cells[0])
     return not (is_mistyped or any(map(_looks_numeric, cells[:1] if cells[0] else cells)))
 

@@ -54,7 +54,7 @@ def _run(argv: Sequence[str] | None, interrupts: list[int]) -> int:
 
 @contextmanager
 def _noting_interrupts() -> Iterator[list[int]]:
-    """Ctrl-C reaches the workers too. They let it pass, and this process stops them."""
+    """Catch Ctrl-C in this process, which then stops the workers. They get the signal too, and ignore it."""
     interrupts: list[int] = []
     parent, previous = os.getpid(), signal.getsignal(signal.SIGINT)
 

@@ -11,7 +11,7 @@ from .columns import read_columns, read_text
 
 
 def _listed(text: str, flag: str, example: str) -> list[list[int]] | None:
-    """The ends of each entry of a typed list; None if the text names a file."""
+    """Parse a list such as ``0-1,1-2`` into the ends of each entry; return None if the text names a file."""
     if not re.fullmatch(r"[\d\s,;:–-]+", text) or os.path.isfile(text):  # noqa: PTH113
         return None
     entries = re.split(r"[\s,;]+", re.sub(r"\s*[-–]\s*", "-", text).strip(" \t\n,;"))

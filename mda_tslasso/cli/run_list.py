@@ -21,7 +21,7 @@ class ListedRun(NamedTuple):
 
 
 def read_run_list(path: str) -> list[ListedRun]:
-    """The runs of a table with the columns name, topology, trajectory and, optionally, group."""
+    """Return the runs of a table with the columns name, topology, trajectory and, optionally, group."""
     header, *rows = _rows(path)
     titles = [title.lower() for title in header[1]]
     if missing := [title for title in _NEEDED if title not in titles]:
@@ -52,7 +52,7 @@ def read_run_list(path: str) -> list[ListedRun]:
 
 
 def _trajectories(folder: Path, cell: str) -> list[str]:
-    """One file, or several with spaces or semicolons between them, or a pattern such as ``md_*.xtc``."""
+    """Return the files that a cell names: one, several with spaces or semicolons between them, or a pattern."""
     if not cell:
         return []
     is_one = (folder / Path(cell).expanduser()).is_file()
@@ -62,12 +62,12 @@ def _trajectories(folder: Path, cell: str) -> list[str]:
 
 
 def _by_number(path: str) -> list[str]:
-    """So that md_10 comes after md_9."""
+    """Return a sort key by which md_10 comes after md_9."""
     return [piece.zfill(20) if piece.isdecimal() else piece for piece in re.split(r"(\d+)", path)]
 
 
 def _rows(path: str) -> list[tuple[int, list[str]]]:
-    """The number and the cells of each line that is not empty."""
+    """Return the number and the cells of each line that is not empty."""
     if not Path(path).is_file():
         raise InputError(f"There is no file {path}. Check the path.")
     text = _decoded(Path(path).read_bytes(), path)

@@ -57,7 +57,7 @@ def run_command(arguments: argparse.Namespace, *, verbose: bool) -> None:
 
 
 def _compared(runs: dict[str, Any]) -> Comparison:
-    """Two files are compared in depth also if each pools several runs, and more than two in a table."""
+    """Compare saved files: two in depth, even if each pools several runs, and more than two in a table."""
     return compare_two(runs) if len(runs) == 2 else compare(runs)
 
 

@@ -58,7 +58,7 @@ def _of_energies(path: str, temperature: float | None) -> Weights:
 def read_bias(
     path: str, column: str | None, unit: str | None, temperature: float, trajectory: Any, start: int
 ) -> Weights:
-    """The weights exp(V / kT) that undo a bias V. ``start`` is the first frame that is to be analysed."""
+    """Return the weights exp(V / kT) that undo a bias V. ``start`` is the first frame that is to be analysed."""
     table = read_columns(path)
     if column is None:
         biases = [name for name in table.names if name.lower().endswith((".bias", ".rbias")) or name.startswith("E_")]
@@ -95,7 +95,7 @@ def _offset(table: Columns, name: str, rows: IntArray | slice) -> FloatArray:
 
 
 def _on_the_start(growth: FloatArray, start: int) -> str:
-    """Weights hold only while the bias changes slowly. ``growth`` is in kT, at each frame."""
+    """Advise dropping the start of the run if the bias still grew fast then. ``growth`` is in kT, at each frame."""
     rise = np.maximum.accumulate(growth) - growth[0]
     if not rise[-1]:
         first = len(growth) // 5
@@ -111,7 +111,7 @@ def _on_the_start(growth: FloatArray, start: int) -> str:
 
 
 def _growth(bias: FloatArray) -> FloatArray:
-    """The best fit of a + b ln(t + t₀), which is how a well-tempered bias grows; zero if it falls."""
+    """Return the best fit of a + b ln(t + t₀), which is how a well-tempered bias grows; zero if it falls."""
     times, fits = np.arange(len(bias)) / len(bias), []
     for start in np.logspace(-3, 1, 13):
         slope, offset = np.polyfit(np.log(times + start), bias, 1)

@@ -49,8 +49,7 @@ def changed_interactions(runs: tuple[Record, Record], atoms: dict[int, int]) -> 
 
 
 def _between_molecules(record: Record, numbers: dict[int, int]) -> dict[object, Interaction]:
-    """Index the interactions between molecules by their kind and their residues, which ``numbers`` turns into those of
-    the first run.
+    """Index the interactions between molecules by kind and by residues, which ``numbers`` maps to the first run's.
 
     An interaction of a residue that either run lacks is left out.
     """

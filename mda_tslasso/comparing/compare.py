@@ -73,13 +73,13 @@ def compare(a: TSLassoResults | Mapping[str, Any], b: TSLassoResults | None = No
 
 
 def compare_two(runs: dict[str, Any]) -> Comparison:
-    """Two results in depth, under these names."""
+    """Compare two results in depth, under these names."""
     first, second = map(_checked, runs.values())
     return _compare(first, second, list(runs))
 
 
 def compare_runs(runs: list[Run], files: list[str], notes: Sequence[str] = ()) -> Comparison:
-    """The table of these runs, and what differs between their groups."""
+    """Tabulate these runs, and test what differs between their groups."""
     table = run_table(runs)
     findings, own_notes = group_findings(table)
     names = list(dict.fromkeys(run.group for run in runs))
@@ -87,7 +87,7 @@ def compare_runs(runs: list[Run], files: list[str], notes: Sequence[str] = ()) -
 
 
 def _members(group: str, entry: Any) -> dict[str, Record]:
-    """The replicas of one group, named after their files if those differ, and otherwise by number."""
+    """Return the replicas of one group, named after their files if those differ, and otherwise by number."""
     if not isinstance(entry, list | tuple):
         return {group: _checked(entry)}
     if not entry:
@@ -150,7 +150,7 @@ def _compare(a: Record, b: Record, names: list[str]) -> Comparison:
 
 
 def _paired_sizes(a: Record, b: Record, atoms: dict[int, int]) -> list[Paired]:
-    """The radius of gyration of a molecule with no parts, if both runs have it, and of the same atoms."""
+    """Return the radius of gyration of a molecule with no parts, if both runs have it, and of the same atoms."""
     ours, theirs = a.measurements.overall_size, b.measurements.overall_size
     if a.parts or b.parts or not (ours and theirs) or set(map(atoms.get, ours.atoms)) != set(theirs.atoms):
         return []

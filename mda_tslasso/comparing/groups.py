@@ -25,7 +25,7 @@ class _Group(NamedTuple):
 
 
 def group_findings(table: RunTable) -> tuple[list[Finding], list[str]]:
-    """The columns that differ between two groups, the clearest first, and notes on what could not be judged.
+    """Return the columns that differ between two groups, the clearest first, and notes on what could not be judged.
 
     Each replica counts as one measurement. The test is Welch's, with the false discovery rate held over all columns.
     """
@@ -49,7 +49,7 @@ def group_findings(table: RunTable) -> tuple[list[Finding], list[str]]:
 
 
 def _in_groups(column: Column, members: dict[str, np.ndarray]) -> list[_Group]:
-    """The groups in which every replica has a value."""
+    """Return the groups in which every replica has a value."""
     found = []
     for name, places in members.items():
         values: FloatArray = column.values[places]

@@ -17,9 +17,7 @@ def _key(coordinate: Coordinate) -> object:
 
 
 def paired_coordinates(a: Record, b: Record, atoms: dict[int, int]) -> dict[Coordinate, tuple[Coordinate, Coordinate]]:
-    """Map each coordinate of ``a`` that has a counterpart to two: the counterpart as ``b`` measured it, and the
-    coordinate of ``a`` written with the atoms of ``b``.
-    """
+    """Map each coordinate of ``a`` to its counterpart as ``b`` measured it, and to itself on the atoms of ``b``."""
     theirs: dict[object, Coordinate] = {}
     for c in b.measurements.coordinates:
         theirs[_key(c)] = c
@@ -45,7 +43,7 @@ def _turns_on_bond(torsion: Coordinate, record: Record) -> bool:
 
 
 def converted(record: Record, measured: Coordinate, wanted: Coordinate) -> FloatArray:
-    """The values of ``wanted`` from those of ``measured``, such as another torsion about the same bond."""
+    """Convert the values of ``measured`` to those of ``wanted``, such as another torsion about the same bond."""
     values = record.measurements.of(measured)
     if measured.atoms == wanted.atoms or not kind_of(measured).is_builtin or is_through_space(measured):
         return values

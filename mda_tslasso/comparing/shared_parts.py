@@ -92,9 +92,7 @@ def shared_parts(a: Record, b: Record, atoms: dict[int, int], run_names: list[st
 
 
 def _renumbered(composition: Composition) -> Composition | None:
-    """Return the composition without the molecules that have too few points left, or None if neither a chain nor two
-    molecules remain.
-    """
+    """Drop the molecules with too few points left; return None if neither a chain nor two molecules remain."""
     molecules = np.full(len(composition.molecules), -1)
     for number in np.unique(composition.molecules[composition.points]):
         points = composition.points_of(number)

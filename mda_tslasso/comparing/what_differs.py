@@ -51,7 +51,7 @@ def comparison_findings(
     differences: list[Difference],
     names: list[str],
 ) -> list[Finding]:
-    """The parts, then what holds them, then torsions; and last what the runs are too short to judge."""
+    """List the differences: of parts first, then of interactions and torsions, and last those too slow to judge."""
     of_parts = _of_parts(shared, differences) if shared else _of_size(series)
     local = [d for d in differences if d.significant and not (shared and is_through_space(d.coordinate))][
         :_MAX_TORSIONS

@@ -25,7 +25,7 @@ _KIND_BY_SIZE = {2: "distance", 3: "angle", 4: "torsion"}
 def build_dictionary(
     spec: DictionarySpec, molecule: Molecule, positions: FloatArray, namer: Namer, *, keep_flat: bool
 ) -> tuple[Dictionary, list[str]]:
-    """The coordinates of ``spec``, each once, checked on a few whole frames ``positions``; and notes."""
+    """Build the coordinates of ``spec``, each once, and check them on a few whole frames. Also return notes."""
     entries = [entry for name in FAMILIES if name in spec.families for entry in FAMILIES[name](molecule)]
     entries += [
         AtomTuple(_KIND_BY_SIZE[len(sites)], _places(molecule, (site[0] for site in sites)))
@@ -77,7 +77,7 @@ def _is_pucker_angle(entry: AtomTuple) -> bool:
 
 
 def _distinct(entries: list[AtomTuple]) -> list[AtomTuple]:
-    """Read backwards a coordinate is the same; with its outer atoms swapped a torsion only changes sign."""
+    """Leave out repeats. A coordinate is the same read backwards, and a torsion with its outer atoms swapped."""
     first: dict[object, AtomTuple] = {}
     for entry in entries:
         ends, middle = frozenset(entry.atoms[:: len(entry.atoms) - 1]), frozenset(entry.atoms[1:-1])

@@ -18,7 +18,7 @@ _BOAT = np.radians(30)
 
 
 def turning_coordinates(namer: Namer, axes: list[Axis], positions: FloatArray) -> list[Coordinate]:
-    """Torsions and puckers. ``positions`` are a few whole frames of the solute."""
+    """Return a torsion for each bond that can turn, and the ring puckers. ``positions`` are a few whole frames."""
     coordinates = [namer.about(axis) for axis in [*axes, *across_rings(axes)]]
     for ring in _puckered(namer.solute, positions):
         x, indices = positions[:, list(ring)].astype(float), namer.solute.indices[list(ring)].tolist()
@@ -35,7 +35,7 @@ def turning_coordinates(namer: Namer, axes: list[Axis], positions: FloatArray) -
 
 
 def _puckered(solute: Molecule, positions: FloatArray) -> list[tuple[int, ...]]:
-    """The rings that are not flat, numbered by convention."""
+    """Return the rings that are not flat, numbered by convention."""
     flat = set[tuple[int, ...]]()
     for size in set(map(len, solute.rings)):
         rings = [ring for ring in solute.rings if len(ring) == size]
@@ -44,9 +44,7 @@ def _puckered(solute: Molecule, positions: FloatArray) -> list[tuple[int, ...]]:
 
 
 def reactive_coordinates(namer: Namer, pairs: IntArray) -> list[Coordinate]:
-    """Return the coordinates of bonds that form or break, given as Universe indices: the difference of any two that
-    share an atom, and the length of each.
-    """
+    """Return the length of each bond that forms or breaks, and the difference of any two that share an atom."""
     transfers = []
     for first, second in combinations(map(set, pairs.tolist()), 2):
         for shared in first & second:

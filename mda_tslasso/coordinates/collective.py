@@ -253,14 +253,14 @@ def _of_part(make: CoordinateMaker, region: Region, x: FloatArray) -> dict[str, 
 
 
 def _off_axis(frame: FloatArray, points: IntArray, axis: FloatArray) -> IntArray:
-    """The quarter of the points that lies furthest to one side of an axis through their centre."""
+    """Return the quarter of the points that lies furthest to one side of an axis through their centre."""
     across = np.cross(frame[points] - frame[points].mean(axis=0), axis)
     side = across @ across[np.argmax(np.linalg.norm(across, axis=1))]
     return np.sort(points[np.argsort(-side)[: max(1, len(points) // 4)]])
 
 
 def _tip(region: Region) -> IntArray:
-    """The three residues of a long loop or tail that move most; for anything else, all its points."""
+    """Return the three most mobile residues of a long loop or tail; and all the points of any other part."""
     if region.kind == "domain" or len(region.points) < 8:
         return region.points
     start = int(np.argmax(np.convolve(region.mobility, np.ones(3), "valid")))
@@ -268,9 +268,7 @@ def _tip(region: Region) -> IntArray:
 
 
 def _apex(region: Region) -> IntArray:
-    """Return the points that a gap is measured from: the middle one of a loop's three most mobile residues, or all of a
-    domain.
-    """
+    """Return the points that a gap is measured from: a loop's most mobile residue, or all of a domain."""
     if region.kind == "domain":
         return region.points
     return region.points[[np.argmax(np.convolve(region.mobility, np.ones(min(3, len(region.points))), "same"))]]
@@ -292,7 +290,7 @@ def patch_name(atoms: Molecule, patch: IntArray) -> str:
 
 
 def _to_patches(make: CoordinateMaker, region: Region, points: IntArray, name: str, number: int) -> list[Coordinate]:
-    """Distances to places spread over the anchor, which between them see a motion in any direction."""
+    """Return distances to ``number`` places spread over the anchor, which together see a motion in any direction."""
     if len(region.anchor) < 4:
         return []
     frame, atoms, distances = region.reference, make.atoms, []

@@ -108,12 +108,12 @@ def short_label(coordinate: Coordinate) -> str:
 
 
 def is_atom_pair(coordinate: Coordinate) -> bool:
-    """Whether it is a distance that is known by its two atoms."""
+    """Return whether a coordinate is a distance that is known by its two atoms."""
     return coordinate.kind == "distance" and coordinate.group not in (COLLECTIVE, BINDING, BASE_PAIR, INTERACTION)
 
 
 def folded_period(coordinate: Coordinate) -> float:
-    """The period after which the shape repeats; zero if there is none."""
+    """Return the period after which the shape repeats; zero if there is none."""
     return (coordinate.period or 0.0) / coordinate.symmetry
 
 
@@ -137,6 +137,6 @@ def choice_key(coordinate: Coordinate) -> object:
 
 
 def coordinate_from(fields: dict[str, Any]) -> Coordinate:
-    """The Coordinate with these fields, in which JSON has turned tuples into lists."""
+    """Return the Coordinate with these fields, in which JSON has turned tuples into lists."""
     tuples: dict[str, Any] = {name: tuple(fields.get(name, ())) for name in ("atoms", "sites", "masses", "reference")}
     return Coordinate(**fields | tuples)

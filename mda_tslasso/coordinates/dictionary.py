@@ -65,7 +65,7 @@ class Dictionary:
         return Dictionary(self.coordinates, indices, self._functions)
 
     def groups(self, distinct_bonds: bool) -> IntArray:
-        """A number for each coordinate, shared by the torsions about one bond if ``distinct_bonds``."""
+        """Return a group number for each coordinate. With ``distinct_bonds``, the torsions about one bond share one."""
         first: dict[object, int] = {}
         keys = [(distinct_bonds and c.bond) or j for j, c in enumerate(self.coordinates)]
         return np.array([first.setdefault(key, len(first)) for key in keys], dtype=int)
@@ -75,7 +75,7 @@ class Dictionary:
         return np.ascontiguousarray(self._tabulate(positions, np.float64).T)
 
     def table(self, positions: FloatArray) -> FloatArray:
-        """The values in single precision, shape ``(p, n_frames)``."""
+        """Return the values in single precision, shape ``(p, n_frames)``."""
         return self._tabulate(positions, np.float32)
 
     def _tabulate(self, positions: FloatArray, dtype: type) -> FloatArray:
@@ -108,9 +108,7 @@ class Dictionary:
         return table
 
     def gradients(self, positions: FloatArray) -> sparse.csr_matrix:
-        """Return the gradients by the atoms' positions, as a block-diagonal matrix with a block ``(p, 3 n_atoms)`` for
-        each frame.
-        """
+        """Return the Cartesian gradients as a block-diagonal matrix, with a block ``(p, 3 n_atoms)`` for each frame."""
         by_points = self._gradients_by_points(positions)
         if self._centering is None:
             return by_points
@@ -118,9 +116,7 @@ class Dictionary:
         return by_points @ sparse.block_diag([to_points] * len(positions), format="csr")
 
     def derivatives(self, positions: FloatArray, displacements: FloatArray) -> FloatArray:
-        """Return the rates of change ``(n_frames, p, D)`` along ``displacements``, which are ``(n_frames, n_atoms, 3,
-        D)``.
-        """
+        """Return the derivatives ``(n_frames, p, D)`` along ``displacements`` ``(n_frames, n_atoms, 3, D)``."""
         moved = self._with_centers(displacements, displacements.dtype.type)
         rates = self._gradients_by_points(positions) @ moved.reshape(-1, displacements.shape[-1])
         return rates.reshape(len(positions), len(self), -1)
@@ -148,9 +144,7 @@ class Dictionary:
         )
 
     def _evaluate(self, example: int, x: FloatArray, *, gradient: bool) -> FloatArray:
-        """Return the values or the gradients for a batch of coordinates like ``example``, at points ``(n_frames, batch,
-        n_points, 3)``.
-        """
+        """Return values or gradients of coordinates like ``example``, at points ``(n_frames, batch, n_points, 3)``."""
         coordinate = self.coordinates[example]
         kind = Custom(self._functions[coordinate]) if coordinate in self._functions else kind_of(coordinate)
         result = (kind.gradients if gradient else kind.values)(coordinate, x.astype(float))
@@ -158,7 +152,7 @@ class Dictionary:
 
 
 def _centering(centers: list[Center], indices: IntArray) -> sparse.csr_matrix:
-    """The matrix that takes the atoms' positions to these centres of mass."""
+    """Return the matrix that takes the atoms' positions to these centres of mass."""
     weights = np.concatenate([np.divide(masses, sum(masses)) for _, masses in centers])
     columns = np.searchsorted(indices, np.concatenate([atoms for atoms, _ in centers]))
     starts = np.cumsum([0] + [len(atoms) for atoms, _ in centers])
@@ -166,7 +160,7 @@ def _centering(centers: list[Center], indices: IntArray) -> sparse.csr_matrix:
 
 
 def mixed(matrix: sparse.csr_matrix, positions: FloatArray) -> FloatArray:
-    """Weighted sums of the atoms' vectors in each frame: from ``(n, n_atoms, ...)`` to ``(n, len(matrix), ...)``."""
+    """Return weighted sums of the atoms' vectors: from ``(n, n_atoms, ...)`` to ``(n, len(matrix), ...)``."""
     used, columns = np.unique(matrix.indices, return_inverse=True)
     by_atom = positions.swapaxes(0, 1)[used].reshape(len(used), -1)
     weights = matrix.data.astype(positions.dtype), columns, matrix.indptr

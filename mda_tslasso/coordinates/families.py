@@ -22,7 +22,7 @@ def bonded_torsions(molecule: Molecule) -> Iterator[AtomTuple]:
 
 
 def all_torsions(molecule: Molecule) -> Iterator[AtomTuple]:
-    """Six for every four atoms, one about each edge of their tetrahedron."""
+    """Yield six torsions for every four atoms, one about each edge of their tetrahedron."""
     for b, c in combinations(range(len(molecule)), 2):
         others = [atom for atom in range(len(molecule)) if atom not in (b, c)]
         yield from (AtomTuple("torsion", (a, b, c, d)) for a, d in combinations(others, 2))
@@ -38,8 +38,9 @@ def distances(molecule: Molecule) -> Iterator[AtomTuple]:
 
 
 def impropers(molecule: Molecule) -> Iterator[AtomTuple]:
-    """Yield an improper torsion for each atom with three bonds: that of the atom and its neighbours, which is zero when
-    they are flat.
+    """Yield an improper torsion for each atom with three bonds.
+
+    It is zero when the atom and its neighbours are flat.
     """
     for center, around in enumerate(molecule.neighbors):
         if len(around) == 3:
@@ -74,5 +75,5 @@ FAMILIES: dict[str, Callable[[Molecule], Iterator[AtomTuple]]] = {
 
 
 def combinatorial_size(family: str, n_atoms: int) -> int:
-    """The size of a family that grows faster than the molecule; zero for the others."""
+    """Return the size of a family that grows faster than the molecule; zero for the others."""
     return {"all_torsions": 6 * comb(n_atoms, 4), "distances": comb(n_atoms, 2)}.get(family, 0)

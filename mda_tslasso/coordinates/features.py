@@ -36,10 +36,13 @@ class Features(ABC):
 
     @abstractmethod
     def jacobian(self, positions: FloatArray) -> FloatArray:
-        """The entries that are not always zero, shape ``(n_rows, tuple_size, n_tuples, 3, n_frames)``."""
+        """Return the Jacobian's nonzero entries, shape ``(n_rows, tuple_size, n_tuples, 3, n_frames)``."""
 
     def _edge(self, positions: FloatArray, start: int, end: int) -> FloatArray:
-        """Vectors within each tuple, shape ``(n_tuples, 3, n_frames)``. Frames last keeps loops long."""
+        """Return one edge vector of each tuple, shape ``(n_tuples, 3, n_frames)``.
+
+        With frames last, NumPy is fastest.
+        """
         x = np.ascontiguousarray(positions.transpose(1, 2, 0))
         return x[self.atoms[:, end]] - x[self.atoms[:, start]]
 
@@ -116,7 +119,7 @@ FEATURES: dict[str, type[PlanarAngles | PairDistances]] = {"angles": PlanarAngle
 
 
 def _outwards(reference: FloatArray) -> IntArray:
-    """Numbering the atoms from the centre outwards makes a sample of tuples blind to their order in the file."""
+    """Order the atoms from the centre outwards, so that a sample of tuples does not depend on the file's order."""
     return np.argsort(np.linalg.norm(reference - reference.mean(axis=0), axis=1), kind="stable")
 
 

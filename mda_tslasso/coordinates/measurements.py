@@ -65,5 +65,5 @@ class Measurements:
         return coordinate in self.places or (self.has_every_row and self.has_atoms_of(coordinate))
 
     def has_atoms_of(self, coordinate: Coordinate) -> bool:
-        """Whether it can be measured at least in the frames whose positions were kept."""
+        """Return whether a coordinate can be measured, at least in the frames whose positions were kept."""
         return coordinate in self.places or bool(np.isin(coordinate.atoms, self.indices).all())

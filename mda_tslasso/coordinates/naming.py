@@ -26,7 +26,7 @@ class Namer:
         return KINDS[kind].make(indices, self._unique(naming.pop("label"), atoms), order=order, **naming)
 
     def about(self, axis: Axis) -> Coordinate:
-        """The one torsion that stands for an axis."""
+        """Return the one torsion that stands for an axis."""
         for end, other in (axis.ends, axis.ends[::-1]):
             if end.inverts and axis.is_bond:
                 return self._to_midpoint(end, other, axis.symmetry)
@@ -42,7 +42,7 @@ class Namer:
         return replace(torsion, label=f"{torsion.label} ({group})", group=group)
 
     def reactive(self, indices: Sequence[int]) -> Coordinate:
-        """The length of a bond that forms or breaks; or for three atoms, the difference of two."""
+        """Return the length of a bond that forms or breaks; or for three atoms, the difference of two."""
         plain = self.coordinate("distance" if len(indices) == 2 else "distance difference", indices)
         return replace(plain, group=REACTIVE)
 
@@ -57,7 +57,7 @@ class Namer:
         return KINDS[kind].make(indices, self._unique(label, indices), sites=tuple(map(len, sites)), masses=flat)
 
     def _to_midpoint(self, end: AxisEnd, other: AxisEnd, symmetry: int) -> Coordinate:
-        """Two like arms of an atom that inverts swap places, and the point between them does not notice."""
+        """Return a torsion to the midpoint of two equivalent arms, which stays put when an inversion swaps them."""
         atoms = [other.arms[0], other.atom, end.atom, *end.arms]
         names = self.labeller.names
         chain, _, where = self.labeller.atoms(atoms[:3]).partition(" ")

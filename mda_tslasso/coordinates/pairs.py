@@ -11,9 +11,7 @@ _N_ROUNDS, _PER_ROUND = 12, 6
 
 
 def informative_pairs(x: FloatArray, points: IntArray) -> IntArray:
-    """The pairs ``(k, 2)`` among ``points`` that say most about all the others in these frames; all, if they
-    are few.
-    """
+    """Choose the pairs ``(k, 2)`` of ``points`` whose distances best predict the others; or all, if they are few."""
     if len(points) > _MAX_POINTS:
         moves = mobility_against(x[:, points], np.arange(len(points)))
         points = np.array([run[np.argmax(moves[np.isin(points, run)])] for run in np.array_split(points, _MAX_POINTS)])

@@ -46,7 +46,7 @@ class PullBack:
         return np.concatenate([dictionary.derivatives(positions[b], displacements[b][:, beads]) for b in parts])
 
     def _displacements(self, positions: FloatArray) -> FloatArray:
-        """(JᵀJ)⁺ JᵀV: how the atoms move along each component, shape ``(n_frames, n_atoms, 3, D)``."""
+        """Return (JᵀJ)⁺ JᵀV, the atoms' displacement along each component, shape ``(n_frames, n_atoms, 3, D)``."""
         n_frames, size = len(positions), 3 * self._features.n_atoms
         motions = np.empty((n_frames, size, self._n_components), dtype=positions.dtype)
 
@@ -62,7 +62,7 @@ class PullBack:
         return motions.reshape(*positions.shape, -1)
 
     def _loading(self, jacobian: FloatArray) -> FloatArray:
-        """JᵀV, shape ``(n_frames, 3 n_atoms, D)``."""
+        """Return JᵀV, shape ``(n_frames, 3 n_atoms, D)``."""
         n_frames = jacobian.shape[-1]
         flat = jacobian.reshape(-1, 3 * n_frames)
         by_atom = np.stack([v @ flat[entries] for v, entries in zip(self._loadings, self._entries, strict=True)])
@@ -70,7 +70,7 @@ class PullBack:
         return by_atom.transpose(3, 0, 2, 1).reshape(n_frames, -1, self._n_components)
 
     def _metric_blocks(self, jacobian: FloatArray) -> tuple[FloatArray, FloatArray]:
-        """The 3 × 3 blocks of JᵀJ for the pairs of atoms and for the diagonal, frames last."""
+        """Return the 3 × 3 blocks of JᵀJ for the pairs of atoms and for the diagonal, frames last."""
         n_frames = jacobian.shape[-1]
         products = np.empty((len(self._corners), jacobian.shape[2], 3, 3, n_frames), jacobian.dtype)
         for product, (a, b) in zip(products, self._corners, strict=True):
@@ -81,7 +81,7 @@ class PullBack:
         return pairs.reshape(-1, 3, 3, n_frames), -starts - ends.transpose(0, 2, 1, 3)
 
     def _metrics(self, pairs: FloatArray, diagonal: FloatArray) -> FloatArray:
-        """JᵀJ with a ridge, shape ``(n_frames, 3 n_atoms, 3 n_atoms)``.
+        """Return JᵀJ with a ridge, shape ``(n_frames, 3 n_atoms, 3 n_atoms)``.
 
         A ridge just above rounding stands in for the pseudo-inverse: JᵀV has nothing along the null space
         (rigid motions, and for angles scale), and the ridge keeps planar frames finite.

@@ -16,7 +16,7 @@ from .kinds import kind_of
 
 
 def choose_features(dictionary: Dictionary, positions: FloatArray, requested: str) -> str:
-    """The name of the features to use. ``"auto"`` means angles, unless a function needs a length scale."""
+    """Return the name of the features to use. ``"auto"`` means angles, unless a function needs a length scale."""
     if all(kind_of(c).is_builtin for c in dictionary.coordinates) and requested != "angles":
         has_length = any(c.unit == ANGSTROM for c in dictionary.coordinates)
         return "distances" if has_length or requested == "distances" else "angles"
@@ -61,7 +61,7 @@ class ShapeSpace:
     basis: FloatArray
 
     def project(self, positions: FloatArray) -> FloatArray:
-        """Points ``(n_frames, D)``."""
+        """Return the SVD coordinates of these frames, shape ``(n_frames, D)``."""
         points = np.empty((len(positions), self.basis.shape[1]))
 
         def fill(block: slice) -> None:
@@ -80,8 +80,7 @@ def fit_shape_space(
     seed: int,
     still: float = 1e-4,
 ) -> ShapeSpace:
-    """Find the principal components of the features from a sample of frames, which are the only ones ever held with all
-    their features.
+    """Find the features' principal components from a sample of frames, so that all need never be in memory.
 
     There are fewer than D if the frames span fewer dimensions. A shape that changes by less than the share ``still`` of
     its size is refused.
@@ -109,7 +108,7 @@ def fit_shape_space(
 
 
 def bead_centers(positions: FloatArray, beads: IntArray | None) -> FloatArray:
-    """The centre of each group of atoms, given each atom's group; with no groups, the atoms themselves.
+    """Return the centre of each group of atoms, given each atom's group; with no groups, the atoms themselves.
 
     An atom whose entry is ``~group`` moves with that group, and has no part in its centre.
     """

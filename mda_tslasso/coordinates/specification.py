@@ -86,7 +86,7 @@ def parse_dictionary(dictionary: Any, universe: Universe) -> DictionarySpec:
 
 
 def _is_one_entry(dictionary: Any) -> bool:
-    """Whether it is not a list of entries. Two to four atoms or groups in a row are the points of one coordinate."""
+    """Return whether this is one entry and not a list of them. Two to four atoms or groups make one coordinate."""
     if not _is_sequence(dictionary):
         return True
     if all(isinstance(item, AtomGroup) and len(item) == 4 for item in dictionary):
@@ -95,12 +95,12 @@ def _is_one_entry(dictionary: Any) -> bool:
 
 
 def _is_dihedral(group: AtomGroup) -> bool:
-    """Whether four atoms are a φ, ψ, ω or χ1, as a Residue selects them, and not a group to take the centre of."""
+    """Return whether four atoms are a φ, ψ, ω or χ1, and not a group to take the centre of."""
     return group.n_residues == 2 or names(group)[:3].tolist() == ["N", "CA", "CB"]
 
 
 def _without_missing(entries: Any) -> list[Any]:
-    """MDAnalysis gives None for the φ or ψ that a terminal residue lacks, and that is no mistake among AtomGroups."""
+    """Leave out the None that MDAnalysis gives for the φ or ψ that a terminal residue lacks."""
     has_groups = any(isinstance(item, AtomGroup) for item in entries)
     return [item for item in entries if item is not None or not has_groups]
 
@@ -114,7 +114,7 @@ def _is_site(item: object) -> bool:
 
 
 def atom_indices(site: Any, universe: Universe, argument: str = "dictionary") -> tuple[int, ...]:
-    """The indices of an Atom, an AtomGroup or a list of indices, checked against the Universe."""
+    """Return the indices of an Atom, an AtomGroup or a list of indices, checked against the Universe."""
     if isinstance(site, Atom | AtomGroup):
         if site.universe is not universe or isinstance(site, UpdatingAtomGroup):
             raise InputError(f"Groups in {argument} must be fixed selections from the Universe that is analysed.")

@@ -10,17 +10,17 @@ _FOLDER = Path(__file__).parent / "data"
 
 
 def ethanol() -> Universe:
-    """Ethanol in vacuum at 500 K, with MMFF94 parameters: 9 atoms, 5,000 frames 0.5 ps apart."""
+    """Load ethanol in vacuum at 500 K, with MMFF94 parameters: 9 atoms, 5,000 frames 0.5 ps apart."""
     return _load("ethanol")
 
 
 def alanine_dipeptide() -> Universe:
-    """Alanine dipeptide in vacuum at 500 K, with Amber ff14SB: 22 atoms, 7,000 frames 1 ps apart."""
+    """Load alanine dipeptide in vacuum at 500 K, with Amber ff14SB: 22 atoms, 7,000 frames 1 ps apart."""
     return _load("alanine_dipeptide")
 
 
 def enkephalin() -> Universe:
-    """Met-enkephalin (YGGFM) in implicit water at 320 K, with Amber ff99SB-ILDN: 75 atoms, 2,500 frames 4 ps apart."""
+    """Load Met-enkephalin in implicit water at 320 K, with Amber ff99SB-ILDN: 75 atoms, 2,500 frames 4 ps apart."""
     return _load("enkephalin")
 
 

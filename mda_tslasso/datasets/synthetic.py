@@ -33,7 +33,7 @@ class SwissRoll:
     axes: FloatArray
 
     def gradients(self, points: FloatArray) -> FloatArray:
-        """Of the angle, the height and the 49 ambient coordinates, shape ``(len(points), 51, 49)``."""
+        """Return the gradients of the angle, the height and the 49 axes, shape ``(len(points), 51, 49)``."""
         x, y, _ = self.axes @ points.T
         gradients = np.empty((len(points), 2 + _AMBIENT, _AMBIENT))
         gradients[:, 0] = np.column_stack([-y, x]) @ self.axes[:2] / (x**2 + y**2)[:, None]
@@ -43,7 +43,7 @@ class SwissRoll:
 
 
 def swiss_roll(n_points: int = 10_000, *, random_state: int | None = 0) -> SwissRoll:
-    """Points spread evenly over a swiss roll, turned at random into 49 dimensions."""
+    """Sample points evenly on a swiss roll that is rotated at random into 49 dimensions."""
     check_integer("n_points", n_points, 1)
     rng = np.random.default_rng(random_state)
     angle = np.sqrt(rng.uniform(_FIRST_TURN**2, _LAST_TURN**2, n_points))
@@ -54,7 +54,7 @@ def swiss_roll(n_points: int = 10_000, *, random_state: int | None = 0) -> Swiss
 
 
 def rigid_ethanol(noise: float = 0.0, *, n_grid: int = 100, random_state: int | None = 0) -> Universe:
-    """Ethanol with fixed bonds and angles, turned about its C–C and C–O bonds.
+    """Build frames of ethanol with fixed bonds and angles, turned about its C–C and C–O bonds.
 
     Parameters
     ----------
@@ -92,7 +92,7 @@ def rigid_ethanol(noise: float = 0.0, *, n_grid: int = 100, random_state: int | 
 
 
 def _attach(a: FloatArray, b: FloatArray, c: FloatArray, length: float, torsions: FloatArray) -> FloatArray:
-    """Positions of an atom d bonded to ``c`` at the tetrahedral angle, for each torsion a-b-c-d."""
+    """Return the positions of an atom d bonded to ``c`` at the tetrahedral angle, for each torsion a-b-c-d."""
     axis = (c - b) / np.linalg.norm(c - b)
     normal = np.cross(b - a, axis)
     normal /= np.linalg.norm(normal)

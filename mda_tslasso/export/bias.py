@@ -62,7 +62,7 @@ def extent_of(record: Record, coordinate: Coordinate) -> Extent:
 
 
 def grid_bins(extents: list[Extent]) -> list[int]:
-    """The bins of a grid for the bias along each coordinate; none if it would be too large."""
+    """Return the bins of a grid for the bias along each coordinate; none if it would be too large."""
     bins = [math.ceil((extent.high - extent.low) * _BINS_PER_WIDTH / extent.width) for extent in extents]
     return bins if math.prod(bins) <= _MAX_GRID_POINTS else []
 
@@ -73,7 +73,7 @@ def hill_height(temperature: float) -> float:
 
 
 def hill_width(values: FloatArray, weights: FloatArray | None, period: float | None) -> float:
-    """The standard deviation of the distribution's tallest peak if periodic, and otherwise half of that."""
+    """Return a hill's width: the standard deviation of the tallest peak if periodic, and otherwise half of that."""
     n_bins = int(np.clip(2 * np.sqrt(len(values)), 20, 180))
     counts, edges = np.histogram(values, n_bins, (-period / 2, period / 2) if period else None, weights=weights)
     density = gaussian_filter1d(counts.astype(float), 1, mode="wrap" if period else "constant")

@@ -83,7 +83,7 @@ def _walls(variable: Variable, n_bins: int | None, length: float, energy: float)
 
 
 def _with_stand_in(variable: Variable) -> Variable:
-    """Colvars has no language for a formula, so a dihedral that changes with it takes its place."""
+    """Replace a pucker by a dihedral that changes with it, since Colvars cannot define a formula."""
     if not isinstance(variable.primitive, Formula):
         return variable
     original, places = variable.coordinate, variable.primitive.stand_in

@@ -63,7 +63,7 @@ def variables(
 
 
 def serials(record: Record, copy: int) -> IntArray:
-    """The engine's number for each atom of the solute, in one of its copies."""
+    """Return the engine's number for each atom of the solute, in one of its copies."""
     check_copy(record, copy)
     return record.serials[copy]
 

@@ -70,7 +70,7 @@ def _advice(record: Record, coordinate: Coordinate, place: int, *, knows_size: b
 
 
 def _wall(force: Any, lower: float | None, upper: float | None) -> Any:
-    """A Force that keeps a length between these, which are in Å."""
+    """Return a Force that keeps a length between two limits, which are in Å."""
     openmm = optional_module("openmm", "to_openmm", "openmm")
     beyond = [
         f"max({sign}*(length-({end / 10:.6g})),0)^2" for sign, end in ((-1, lower), (1, upper)) if end is not None

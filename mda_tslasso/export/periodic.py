@@ -35,7 +35,7 @@ def is_between_molecules(record: Record, coordinate: Coordinate) -> bool:
 
 
 def has_nearest_image(record: Record, coordinate: Coordinate) -> bool:
-    """Whether an engine gets our value by taking every vector between its points by the shortest way."""
+    """Return whether an engine gets our value by taking every vector between its points by the shortest way."""
     primitive, molecules = kind_of(coordinate).primitive(coordinate), _molecules(record, coordinate)
     if isinstance(primitive, SwitchedPairs):
         return True
@@ -50,7 +50,7 @@ def has_nearest_image(record: Record, coordinate: Coordinate) -> bool:
 
 
 def ways_out(record: Record, coordinate: Coordinate) -> list[Coordinate]:
-    """Return the distance from its pocket of each partner that has some of the coordinate's atoms.
+    """Return, for each partner that has atoms of the coordinate, its distance from its pocket.
 
     That distance decides the partner's periodic image.
     """

@@ -45,7 +45,7 @@ def rmsf(record: Record) -> str:
 
 
 def motions(record: Record) -> str:
-    """A row for each state of each motion."""
+    """Tabulate the motions, with a row for each state."""
     header = ["motion", "state", "population", "error", f"time ({record.time_unit})", "size", "crossings", "sampled"]
     rows = (
         [m.coordinate.label, state.name, state.share, state.error, m.timescale, m.size, m.crossings, m.sampled]

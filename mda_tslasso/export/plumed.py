@@ -28,7 +28,7 @@ _ACTIONS = {"dihedral": "TORSION", "angle": "ANGLE", "distance": "DISTANCE"}
 def write_plumed(
     record: Record, path: PathLike | None, which: Any, copy: int, metadynamics: bool, temperature: float
 ) -> str:
-    """The input. With a ``path`` it is written there, and the reference structures that it names beside it."""
+    """Return PLUMED input. With a ``path``, write it there, and the reference structures that it names beside it."""
     chosen = engines.variables(record, PLUMED, which, copy, metadynamics, temperature)
     stem = re.sub(r"[^A-Za-z0-9]+", "_", Path(path or "plumed").stem)
     references = {
@@ -49,14 +49,14 @@ def write_plumed(
 
 
 def _deviations(variable: Variable) -> dict[str, Deviation]:
-    """The RMSDs that it is made of, by their labels in the input."""
+    """Return the RMSDs that a variable is made of, by their labels in the input."""
     if isinstance(primitive := variable.primitive, DeviationDifference):
         return {f"{variable.name}_start": primitive.first, f"{variable.name}_end": primitive.second}
     return {variable.name: primitive} if isinstance(primitive, Deviation) else {}
 
 
 def _reference(variable: Variable, deviation: Deviation) -> str:
-    """A PDB file in which the occupancy marks the atoms to fit on, and the B factor those to measure."""
+    """Return a PDB file in which the occupancy marks the atoms to fit on, and the B factor those to measure."""
     marks = np.zeros((len(variable.sites), 2))
     marks[deviation.fitted, 0] = marks[deviation.measured, 1] = 1
     lines = [
@@ -95,7 +95,7 @@ def _whole(paths: Sequence[Sequence[object]]) -> str:
 
 
 def _to_nearest_image(record: Record, way_out: Coordinate, atoms: list[int], copy: int, name: str) -> list[str]:
-    """Moves a partner's ``atoms`` as the analysis does: to the image in which it is nearest to its pocket."""
+    """Write the actions that move a partner's ``atoms`` to the periodic image nearest its pocket."""
     assert record.composition
     solute, numbers = record.solute, engines.serials(record, copy)
     lines = [comment(f"Take the image in which the {way_out.label} is shortest.")]
@@ -113,7 +113,7 @@ def _center(label: str, serials: list[int], masses: Sequence[float]) -> str:
 
 
 def _paths(record: Record, indices: list[int], copy: int) -> list[list[int]]:
-    """Walks along the links that the analysis made the molecule whole by. Each starts where an earlier one passed."""
+    """Return walks along the spanning tree by which the molecule was made whole. Each starts on an earlier one."""
     molecule = record.kept_atoms if np.isin(indices, record.kept_atoms.indices).all() else record.solute
     numbers = engines.serials(record, copy)[record.solute.places(molecule.indices)]
     first, *others = molecule.places(indices).tolist()
@@ -168,7 +168,7 @@ def _contacts(pairs: SwitchedPairs, points: list[str]) -> list[str]:
 
 
 def _formula(variable: Variable, primitive: Formula, points: list[str], flag: str) -> list[str]:
-    """Built from the vectors that lead from the first point to the others."""
+    """Write a formula in terms of the vectors from the first point to the others."""
     name, others = variable.name, range(1, len(points))
     vectors, formula, _ = primitive
     lines = [f"{name}_r{k}: DISTANCE ATOMS={points[0]},{points[k]} COMPONENTS{flag}" for k in others]
@@ -202,7 +202,7 @@ def _metadynamics(biased: list[Variable], temperature: float) -> list[str]:
 
 
 def _grid_ends(variable: Variable) -> tuple[str, str]:
-    """PLUMED stops at a value that is off the grid, or on its very edge."""
+    """Return the limits of the grid, with a margin, since PLUMED stops at a value on or beyond its edge."""
     if variable.coordinate.period:
         return "-pi", "pi"
     width, low, high, _ = variable.extent

@@ -85,9 +85,7 @@ def fitted_conformers(record: Record) -> FloatArray:
 
 
 def _chain_ids(record: Record) -> Any:
-    """Return a chain ID for each atom: the name that the summary uses if that is one letter, and otherwise a spare
-    letter.
-    """
+    """Return a chain ID for each atom: the summary's name if that is one letter, and otherwise a spare letter."""
     names = np.array([chain_name(label) for label in record.solute.residues])
     if not any(names) and record.composition:
         names = np.char.add("molecule ", record.composition.molecules.astype(str))

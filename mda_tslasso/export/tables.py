@@ -32,7 +32,7 @@ def csv_text(record: Record) -> str:
 
 
 def as_csv(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
-    """A table as CSV. A number that is missing is left blank."""
+    """Write a table as CSV. A missing number is left blank."""
 
     def cell(value: Any) -> Any:
         # A spreadsheet would run a text that starts like a formula.

@@ -86,9 +86,7 @@ def _by_default(
 
 
 def _to_bias(record: Record, item: Any, can_have: Callable[[Coordinate], bool]) -> Coordinate:
-    """Return what to bias for an item: a finding's own choice, and in place of a coordinate that goes flat, one that
-    does not.
-    """
+    """Return the coordinate to bias for an item. One whose gradient vanishes far away is replaced by one that pulls."""
     (coordinate,) = named_coordinates(record, [item])
     if isinstance(item, Finding) and item.bias_coordinate and can_have(item.bias_coordinate):
         return item.bias_coordinate
@@ -102,7 +100,7 @@ def _to_bias(record: Record, item: Any, can_have: Callable[[Coordinate], bool]) 
 
 
 def _substitutes(record: Record, coordinate: Coordinate) -> list[Coordinate]:
-    """Others that follow the same motion, the closest first. None of them goes flat, or needs two fits."""
+    """Return other coordinates that follow the same motion and can be biased, the most alike first."""
     findings = [f for f in record.findings if coordinate in (f.coordinate, f.bias_coordinate)]
     others = [*(c for f in findings for c in (f.bias_coordinate, f.coordinate) if c), *ways_out(record, coordinate)]
     atoms = set(coordinate.atoms)

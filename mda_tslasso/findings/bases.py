@@ -42,7 +42,7 @@ def _is_closed(run: Observations, pair: Coordinate) -> BoolArray:
 
 
 def pairing_fact(run: Observations, anatomy: Anatomy, body: Body) -> Fact:
-    """The number of base pairs that are closed."""
+    """Return the number of base pairs that are closed."""
     label, pairs = body.whole.label, _pairs_of(anatomy, body)
     name = _NAMES.get(body.fold, "the chain") if " " not in label else label
     ways = [" or ".join(f'"index {way.atoms[0]} {way.atoms[1]}"' for way in _ways_to_pair(run, c)) for c in pairs]

@@ -32,20 +32,22 @@ _N_FRAMES, _N_LARGEST = 30, 6
 
 
 def _series(coordinates: Sequence[Coordinate], indices: IntArray, x: FloatArray) -> FloatArray:
-    """A row for each, about its mean."""
+    """Return the deviations of each coordinate from its mean, a row for each."""
     table = Dictionary(coordinates, indices).table(x)
     return np.array([deviations(values, c.period or 0) for values, c in zip(table, coordinates, strict=True)])
 
 
 def predictions(candidates: Sequence[Coordinate], indices: IntArray, x: FloatArray, moving: FloatArray) -> FloatArray:
-    """The share of the displacements ``moving`` that each predicts, by a straight line."""
+    """Return, for each coordinate, the R² of a linear fit of the displacements ``moving`` on it."""
     return predicted_shares(_series(candidates, indices, x), moving)
 
 
 def along_the_motion(
     candidates: Sequence[Coordinate], indices: IntArray, x: FloatArray, moving: FloatArray, points: IntArray
 ) -> Coordinate:
-    """``x`` has frames of the atoms ``indices``, and ``moving`` the displacements of the subject in those.
+    """Choose the coordinate whose gradient lies along a motion.
+
+    ``x`` has frames of the atoms ``indices``, and ``moving`` the displacements of the subject in those.
 
     The tangent is that of all ``points``, so a coordinate loses by whatever it pushes that does not move.
     """
@@ -62,8 +64,7 @@ def along_the_motion(
 
 
 def tangent_design(candidates: Sequence[Coordinate], indices: IntArray, x: FloatArray, points: IntArray) -> FloatArray:
-    """Return the lasso's design ``(n_frames, 1, p)``: each gradient's component along the tangent, divided by its mean
-    length.
+    """Return the lasso's design ``(n_frames, 1, p)``: each normalised gradient's component along the tangent.
 
     The first of the candidates says how far along the motion a frame is.
     """
@@ -94,7 +95,7 @@ def bias_for(
 
 
 def plain_coordinates(movers: Sequence[MovingPart]) -> list[Coordinate]:
-    """Return the terms' coordinates, without RMSDs that are fitted on other atoms.
+    """Return the coordinates of these parts, without RMSDs that are fitted on other atoms.
 
     Few engines have those, and they pull well only one way.
     """

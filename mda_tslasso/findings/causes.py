@@ -41,7 +41,7 @@ def with_causes(run: Observations, fact: Fact) -> Fact:
 
 
 def _atoms_around(run: Observations, points: IntArray) -> set[int]:
-    """The atoms of the residues of these points, and of their neighbours in the chain."""
+    """Return the atoms of the residues of these points, and of their neighbours in the chain."""
     solute, composition = run.model.solute, run.model.composition
     assert composition
     residues = residue_numbers(solute)
@@ -76,7 +76,7 @@ def _flip(run: Observations, atoms: set[int], sides: Sides) -> list[Cause]:
 
 
 def _refolding(run: Observations, points: IntArray, sides: Sides) -> list[Cause]:
-    """The helix or the strands that a part, with the residues beside it, gains or loses by DSSP."""
+    """Return the helix or the strands that a part, with the residues beside it, gains or loses by DSSP."""
     if run.dssp is None:
         return []
     residues, codes = run.dssp

@@ -71,7 +71,10 @@ def _of_anatomy(run: Observations, anatomy: Anatomy) -> tuple[list[Fact], list[F
 
 
 def _of_size(run: Observations) -> tuple[list[Fact], list[Fact]]:
-    """A molecule with many torsions has its size in the overview. It is a finding if they leave most motion untold."""
+    """Return the findings and the overview on a flexible molecule's size.
+
+    It is a finding if torsions explain little.
+    """
     radius = run.measurements.overall_size
     if radius is None:
         return [], []
@@ -109,7 +112,7 @@ def _is_notable(fact: Fact) -> bool:
 
 
 def bias_of(run: Observations, fact: Fact, *, is_shown: bool) -> Coordinate | None:
-    """The lasso takes time, so it chooses only for what is printed."""
+    """Choose the coordinate to bias for a fact. The lasso takes time, so it chooses only for those that are printed."""
     if fact.movers and is_shown:
         return bias_for(fact.movers, run.kept.indices, run.sample_positions)
     return next(iter(plain_coordinates(fact.movers)), fact.to_bias)

@@ -26,7 +26,7 @@ _LEAST_CORE_FRACTION, _MAX_CORE_RMSD = 0.5, 2.5
 
 
 def core_fact(run: Observations, anatomy: Anatomy) -> Fact | None:
-    """The RMSD of the core from the first frame; with several chains, that of the core that is furthest."""
+    """Return the fact of the core's RMSD from the first frame. With several chains it is the largest of their RMSDs."""
     bodies = [body for body in anatomy.bodies if body.core and body.is_chain]
     bodies = [body for body in bodies if not len(body.base_pairs)] or bodies
     if not bodies:
@@ -101,7 +101,7 @@ def _facts_without_core(run: Observations, anatomy: Anatomy, body: Body) -> list
 
 
 def _folding(run: Observations, anatomy: Anatomy, body: Body, name: str) -> Fact | None:
-    """The fact of the native contacts, if the chain has a fold in some frames and lacks it in others."""
+    """Return the fact of the native contacts, if the chain has a fold in some frames and lacks it in others."""
     label = body.whole.label
     contacts = anatomy.collective.named[label].get("native")
     if not (body.fold and contacts):

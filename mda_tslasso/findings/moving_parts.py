@@ -20,7 +20,7 @@ _LEAST_SCORE_RATIO = 0.5
 
 
 def part_facts(run: Observations, anatomy: Anatomy) -> list[Fact]:
-    """A fact for each part. Two loops that open and close have one for their gap, and their own are then minor."""
+    """Return a fact for each part. Two loops that open and close get one for their gap, and their own become minor."""
     # The ends of a duplex that fray are told as base pairs.
     regions = [region for body in anatomy.bodies for region in body.moving if body.fold != "duplex" or region.structure]
     facts = {region.label: _part_fact(run, anatomy, region) for region in regions}
@@ -53,7 +53,7 @@ def _between_tips(run: Observations, anatomy: Anatomy, gap: Coordinate) -> Fact:
 
 
 def motion_fact(run: Observations, subject: str, series: Series, movers: list[MovingPart]) -> Fact:
-    """The fact of a part, ranked by how far its whole structure moves."""
+    """Return the fact of a part's motion, ranked by how far its whole structure moves."""
     placed = np.concatenate([mover.region.placed(run.sample_positions) for mover in movers], axis=1)
     labels, share = [mover.region.label for mover in movers], sum(mover.share for mover in movers)
     fact = run.make_fact(subject, series, structure=placed, parts=labels, share=share, movers=movers)
@@ -76,7 +76,7 @@ def motion_fact(run: Observations, subject: str, series: Series, movers: list[Mo
 
 
 def _with_states(run: Observations, mover: MovingPart) -> Coordinate | None:
-    """A distance that follows a part well and has states. In an RMSD, the part's other motions may blur those."""
+    """Find a distance that follows a part well and has states, which the part's other motions may blur in an RMSD."""
     assert run.anatomy
     moving = {c for motion in run.motions for c in (motion.coordinate, *motion.partners)}
     good = [c for c, score in mover.scores.items() if score >= _LEAST_SCORE_RATIO * max(mover.scores.values())]

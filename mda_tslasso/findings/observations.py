@@ -135,27 +135,25 @@ class Observations:
         )
 
     def at_every_row(self, rows: IntArray, values: FloatArray) -> FloatArray:
-        """A series with these values at ``rows``, and NaN elsewhere."""
+        """Return a series with these values at ``rows``, and NaN elsewhere."""
         series = np.full(len(self.rows.frames), np.nan)
         series[rows] = values
         return series
 
     def on_sample(self, rows: IntArray) -> str:
-        """The end of the definition of a series that was measured only at these rows."""
+        """Return the sentence that ends the definition of a series that was measured only at these rows."""
         is_all = len(rows) >= len(self.rows.timeline)
         return "" if is_all else f" It is measured in {len(rows):,} frames spread over the run."
 
     def places(self, rows: IntArray) -> IntArray:
-        """Return the places of these rows among those whose positions were kept; or that of the nearest, if none of
-        them was kept.
-        """
+        """Return the places of these rows among those whose positions were kept; or the nearest, if none was."""
         if self.measurements.has_every_row:
             return rows
         places = np.flatnonzero(np.isin(self.measurements.rows, rows))
         return places if len(places) else np.argmin(np.abs(self.measurements.rows - rows[0]), keepdims=True)
 
     def mean_structure(self, structure: FloatArray, rows: IntArray) -> FloatArray:
-        """The mean over these rows of something that is given at the rows of ``sample``."""
+        """Average over these rows a structure that is given at the rows of ``sample``."""
         is_among = np.isin(self.sample, rows)
         return structure[is_among if is_among.any() else [np.argmin(np.abs(self.sample - rows[0]))]].mean(axis=0)
 
@@ -206,7 +204,7 @@ class Observations:
         )
 
     def _by_whole_structure(self, description: SeriesDescription, structure: FloatArray) -> SeriesDescription:
-        """A series may look stationary while its subject moves in a way that it does not see."""
+        """Withdraw "sampled" from a series if the subject's whole structure differs between the halves of the run."""
         in_time = np.argsort(self.rows.frames[self.sample], kind="stable")
         weights = None if self.rows.weights is None else self.rows.weights[self.sample[in_time]]
         shift = shift_between_halves(structure[in_time], weights)
@@ -215,7 +213,7 @@ class Observations:
         return replace(description, kind=kind, sampled=description.sampled and shift <= limit)
 
     def _returns(self, description: SeriesDescription, structure: FloatArray | None) -> list[int]:
-        """The changes that lead back to the first stage: in the series, and in the whole structure if there is one."""
+        """Return the changes that lead back to the first stage, both in the series and in the whole structure."""
         found = []
         for number, change in enumerate(description.changes):
             stages = [stage for stage in description.stages if stage.run == change.after.run]

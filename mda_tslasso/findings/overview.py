@@ -21,7 +21,7 @@ _MAX_HELICES = 3
 
 
 def whole_facts(run: Observations, anatomy: Anatomy) -> list[Fact]:
-    """The RMSD from the start, the radius of gyration, and the secondary structure."""
+    """Return the facts of the overall RMSD, the radius of gyration, and the secondary structure."""
     if not run.choices.whole:
         return []
     rmsd, size = run.choices.whole
@@ -34,7 +34,7 @@ def whole_facts(run: Observations, anatomy: Anatomy) -> list[Fact]:
 
 
 def from_start_of_each_run(run: Observations, rmsd: Series) -> Series:
-    """An RMSD from the first frame of all, measured anew from the first frame of each run if there are several."""
+    """If there are several runs, replace an RMSD from the first frame by that from the first frame of each run."""
     is_pooled = run.rows.n_runs > 1 or run.rows.n_copies > 1
     if not (is_pooled and run.measurements.has_every_row and rmsd.coordinate and rmsd.is_from_start):
         return rmsd
@@ -46,7 +46,7 @@ def from_start_of_each_run(run: Observations, rmsd: Series) -> Series:
 
 
 def rows_by_run(run: Observations) -> list[IntArray]:
-    """The rows of each run of each copy whose positions were kept, in order of time."""
+    """Return the rows of each run of each copy whose positions were kept, in order of time."""
     order = run.rows.timeline.order
     order = order[np.isin(order, run.measurements.rows)]
     copies = order // (len(run.rows.frames) // run.rows.n_copies)
@@ -56,7 +56,7 @@ def rows_by_run(run: Observations) -> list[IntArray]:
 def rmsd_within_runs(
     run: Observations, points: IntArray, fitted: IntArray | None = None
 ) -> tuple[FloatArray, IntArray]:
-    """The RMSD of these points from the first frame of each run, and the rows of those frames."""
+    """Return the RMSD of these points from the first frame of each run, and the rows of those frames."""
     values, runs = np.full(len(run.rows.frames), np.nan), rows_by_run(run)
     both = points if fitted is None else np.concatenate([points, fitted])
     fit = slice(None) if fitted is None else slice(len(points), None)
@@ -88,7 +88,7 @@ def _secondary_structure(run: Observations, name: str) -> list[Fact]:
 
 
 def helix_facts(run: Observations, anatomy: Anatomy) -> list[Fact]:
-    """The stretches of a peptide, or of a chain with no core, that are often helical, whatever the rest does."""
+    """Return a fact for each stretch of a peptide, or of a chain with no core, that is often helical."""
     if run.dssp is None:
         return []
     (points, codes), rows, solute = run.dssp, run.whole_frames[0], run.model.solute
@@ -112,7 +112,7 @@ def helix_facts(run: Observations, anatomy: Anatomy) -> list[Fact]:
 
 
 def fluctuations(run: Observations, anatomy: Anatomy) -> dict[str, float]:
-    """The RMSF of each residue about its mean position, after a fit of all residues on the first frame.
+    """Return the RMSF of each residue about its mean position, after a fit of all residues on the first frame.
 
     A chain that comes off the others is fitted by itself.
     """

@@ -118,7 +118,7 @@ def _gap_caption(label: str) -> str:
 
 
 def _gap(run: Observations, anatomy: Anatomy, number: int, hosts: str) -> Fact:
-    """The shortest distance between the heavy atoms of a partner and of its hosts."""
+    """Return the shortest distance between the heavy atoms of a partner and of its hosts."""
     solute, composition, body = run.model.solute, run.model.composition, anatomy.bodies[number]
     assert composition and body.binding
     host_numbers = [k for k, other in enumerate(anatomy.bodies) if other.whole.label in body.binding.hosts]
@@ -156,7 +156,7 @@ def shortest_distance(first: FloatArray, second: FloatArray) -> float:
 
 
 def _holding(run: Observations, number: int, bound: IntArray) -> list[HoldingInteraction]:
-    """The specific interactions first, and then the commonest."""
+    """Return the interactions that hold a bound partner, the commonest first, and plain contacts last."""
     places = run.places(bound)
     weights = None if run.rows.weights is None else run.rows.weights[run.measurements.rows[places]] + 1e-300
     solute = run.model.solute

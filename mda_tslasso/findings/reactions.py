@@ -40,7 +40,7 @@ def _hops(run: Observations, transfer: Coordinate) -> Fact:
 
 
 def _bonds(run: Observations, motion: Motion) -> list[Fact]:
-    """The bonds of a reaction, in the order in which they change.
+    """Return the bonds of a reaction, in the order in which they change.
 
     A path that starts at a transition state never shows the new bond as absent, only as stretched. So the other bonds
     of the reacting atoms are looked at too.

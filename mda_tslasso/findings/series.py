@@ -48,7 +48,7 @@ class SeriesMaker:
         )
 
     def series(self, coordinate: Coordinate, measure: Measure = Measure.OTHER, caption: str = "") -> Series:
-        """The series of any coordinate but an RMSD."""
+        """Return the series of any coordinate but an RMSD."""
         c, name = coordinate, short_label(coordinate)
         least = {ANGSTROM: LEAST_LENGTH, DEGREES: _LEAST_BEND, "": LEAST_SHARE}.get(c.unit, 0.0)
         if not kind_of(c).is_builtin:
@@ -71,7 +71,7 @@ class SeriesMaker:
         )
 
     def rmsd(self, name: str, points: IntArray, fitted: IntArray | None, sample: Sample, k: int) -> Series:
-        """The RMSD of the subject ``name`` from the sample's frame ``k``, after a fit on ``fitted`` or on itself."""
+        """Return the RMSD of ``name`` from the sample's frame ``k``, after a fit on ``fitted`` or on itself."""
         atoms, start = self.atoms_name(points), sample.names[k] if k else sample.start
         label = f"{atoms} RMSD{f' of {name}' if name else ''} from {start}"
         definition = self.define_rmsd(points, fitted, sample.names[k])

@@ -75,12 +75,15 @@ def choose_series(anatomy: Anatomy, make: SeriesMaker, sample: Sample) -> Series
 
 
 def pose_of(body: Body) -> Region:
-    """A partner against its host. A chain's loops and tails have findings of their own, so its pose is its core's."""
+    """Return the region that gives a partner's pose on its host.
+
+    That of a chain is its core, without loops and tails.
+    """
     return replace(body.whole, points=body.core.points) if body.core else body.whole
 
 
 def distances_of(anatomy: Anatomy, mover: MovingPart) -> list[Coordinate]:
-    """The distances of a part from its core and from patches of that, with the best for following it first."""
+    """Return the distances of a part from its core and from patches of that, with the best for following it first."""
     return [c for c in mover.scores if len(c.sites) == 2 and c not in anatomy.collective.between]
 
 
@@ -129,7 +132,7 @@ def _for_part(anatomy: Anatomy, region: Region, make: SeriesMaker, sample: Sampl
 
 
 def _references(placed: FloatArray, slow_motion: FloatArray) -> Iterator[int]:
-    """The first frame, the most typical one, the last, and a typical one at each end of the part's main motion."""
+    """Yield the frames to try as an RMSD's reference: the first, the most typical, the last, and two extremes."""
     yield 0
     yield int(np.argmin(rms_length(placed - np.median(placed, axis=0))))
     yield len(placed) - 1

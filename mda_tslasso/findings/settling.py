@@ -86,7 +86,7 @@ def settling_of(rows: Rows, fact: Fact, *, is_standard: bool, inner: Fact | None
 
 
 def _is_quick_after(rows: Rows, fact: Fact, cut: int) -> bool:
-    """Whether the rest of the first run is many relaxation times long. A slow wander may seem to pause at any time."""
+    """Return whether the first run is many relaxation times long after the cut. A slow drift may only have paused."""
     order = rows.timeline.order
     first_run = order[rows.runs[order] == rows.runs[order[0]]]
     rest, _ = _in_time(fact.values[first_run[cut:]], fact.series.period, 1)
@@ -110,7 +110,7 @@ def _cuts(rows: Rows, fact: Fact, *, is_rmsd: bool) -> FloatArray:
 
 
 def _in_time(values: FloatArray, period: float, n_copies: int) -> tuple[FloatArray, IntArray]:
-    """The values of one run where they were measured, and their steps. Copies relax together, so it is their mean."""
+    """Return the measured values of one run, and their steps. Several copies relax together, so they are averaged."""
     if period:
         values = deviations(values, period)
     if n_copies > 1 and len(values) % n_copies == 0:

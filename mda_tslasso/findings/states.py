@@ -66,7 +66,7 @@ def names_of_states(coordinate: Coordinate, partition: Partition, values: FloatA
 def state_series_of(
     coordinate: Coordinate, partition: Partition, bins: IntArray, timeline: Timeline, *, keeps_all: bool = False
 ) -> StateSeries | None:
-    """A length that drifts through several states is taken as before and after, unless ``keeps_all``."""
+    """Assign each frame to a state. A length that drifts through several states gets two, unless ``keeps_all``."""
     labels = partition.labels(bins, timeline)
     jumps = analyse_jumps(labels, len(partition.centers), timeline)
     has_wells = bool(coordinate.bond)
@@ -96,7 +96,7 @@ class ShareBetweenStates:
         return float(max(between.sum() / self._total - (n_states - 1) * self._by_chance, 0))
 
     def of_series(self, values: FloatArray) -> float:
-        """The share that lies between ten equally common ranges of a series with no states."""
+        """Return the share of the shape variance that lies between the deciles of a series with no states."""
         return self(np.searchsorted(np.quantile(values, np.arange(1, 10) / 10), values), 10)
 
 
@@ -137,7 +137,7 @@ def make_motion(
 
 
 def with_equator_names(motion: Motion, subject: SoluteModel, rows: Rows, reader: FrameReader) -> Motion:
-    """θ cannot tell a boat from a twist-boat, so some frames of such a state are looked at again."""
+    """Name a ring's boat or twist-boat states, which θ cannot tell apart, by reading some of their frames again."""
     states = list(motion.states)
     for k, state in enumerate(states):
         if state.name in (BOAT_OR_TWIST, BOAT_OR_SKEW):

@@ -47,7 +47,10 @@ def torsion_facts(run: Observations, told: list[Fact]) -> list[Fact]:
 
 
 def _may_be_a_finding(run: Observations, c: Coordinate, owners: dict[int, str]) -> bool:
-    """The many torsions of a protein are left to the table of motions."""
+    """Return whether a torsion can be a finding.
+
+    Those of a protein are too many, and are left to the table of motions.
+    """
     if c.group == REACTIVE or c.symmetry > 2 or (is_through_space(c) and run.anatomy):
         return False
     return c.atoms[1] in owners or not run.scheme.leads_with_parts
@@ -58,7 +61,10 @@ def _is_peripheral(run: Observations, c: Coordinate) -> bool:
 
 
 def _is_worth_a_line(fact: Fact, told: list[Fact]) -> bool:
-    """Whether a torsion is worth a line beside the parts. It is not once a partner has left, or if it restates them."""
+    """Return whether a torsion is printed beside the parts.
+
+    It is not if a partner has left, or if it only follows a part.
+    """
     if not (fact.description.changes or fact.description.sampled) or not fact.motion:
         return False
     if fact.parts and any(other.holding and other.motion and not other.movers for other in told):
@@ -77,7 +83,7 @@ def _follows(values: np.ndarray, period: float, motion: Motion) -> bool:
 
 
 def _stateless(run: Observations) -> list[Fact]:
-    """The coordinates that have no states, and do more than vibrate."""
+    """Return the facts of the coordinates that have no states, and yet do more than vibrate."""
 
     def family(c: Coordinate) -> object:
         return ring_of(run, c) or kind_of(c).family(c)

@@ -48,7 +48,10 @@ def torsion_fact(run: Observations, c: Coordinate, motion: Motion | None = None)
 
 
 def _known_wells(run: Observations, torsion: Coordinate) -> Partition | None:
-    """The wells of a peptide's φ and ψ are known to exist, so a shallower dip between them will do."""
+    """Find the states of a peptide's φ or ψ.
+
+    Their wells are known to exist, so a shallower dip between them will do.
+    """
     if torsion.group != PEPTIDE or torsion.name not in ("φ", "ψ"):
         return None
     values = run.rows.timeline.sorted(run.values(torsion))
@@ -57,7 +60,7 @@ def _known_wells(run: Observations, torsion: Coordinate) -> Partition | None:
 
 
 def ring_of(run: Observations, coordinate: Coordinate) -> tuple[int, ...]:
-    """The ring that a pucker is of, or that a torsion turns a bond of."""
+    """Return the ring that a pucker is of, or that a torsion turns a bond of."""
     if not (coordinate.bond or kind_of(coordinate).outline == "ring"):
         return ()
     solute = run.model.solute
@@ -82,7 +85,7 @@ def name_of(run: Observations, c: Coordinate) -> str:
 
 
 def region_name(phi: float, psi: float) -> str:
-    """The part of the Ramachandran plot that a pair of angles in degrees is in."""
+    """Return the part of the Ramachandran plot that a pair of angles in degrees is in."""
     if 0 < phi < 150:
         return "αL" if -15 <= psi < 110 else "C7ax" if -110 <= psi < -15 else "ε"
     if -110 <= psi < 35:
@@ -93,7 +96,7 @@ def region_name(phi: float, psi: float) -> str:
 
 
 def _ramachandran_names(run: Observations, motion: Motion) -> list[str]:
-    """Names for the states of a φ or ψ, by the regions that most of their frames are in, if those tell them apart."""
+    """Name the states of a φ or ψ by the Ramachandran regions of their frames, if those tell the states apart."""
     torsion = motion.coordinate
     pair = {c.name: c for c in run.freedoms if c.group == PEPTIDE and c.label[1:] == torsion.label[1:]}
     if torsion.name not in ("φ", "ψ") or not {"φ", "ψ"} <= set(pair):
@@ -110,7 +113,7 @@ def _ramachandran_names(run: Observations, motion: Motion) -> list[str]:
 
 
 def _helix_hands(run: Observations, motion: Motion) -> list[str]:
-    """Two states in which several torsions all have the one sign, and then the other, are two hands of a helix."""
+    """Name two states as the two hands of a helix, if several torsions all change sign between them."""
     torsions = [c for c in (motion.coordinate, *motion.partners) if c.bond]
     if len(motion.states) != 2 or len(torsions) < _LEAST_IN_TWIST:
         return []

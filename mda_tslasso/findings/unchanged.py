@@ -35,7 +35,7 @@ def unchanged_facts(run: Observations) -> list[Fact]:
 
 
 def _groups(run: Observations) -> Iterator[tuple[str, str, float, list[Coordinate]]]:
-    """A kind of group, the form that it may keep, how far it may stray from that, and the groups of that kind."""
+    """Yield each kind of group, the form that it may keep, the tolerance of that form, and the groups of that kind."""
     is_large = run.scheme.leads_with_parts
     composition, solute = run.model.composition, run.model.solute
     in_chain = set(solute.indices[composition.in_chain].tolist()) if composition and is_large else set()
@@ -50,7 +50,7 @@ def _groups(run: Observations) -> Iterator[tuple[str, str, float, list[Coordinat
 
 
 def _has_one_arm_at_each_end(run: Observations, torsion: Coordinate) -> bool:
-    """Whether the torsion runs through the only heavy atom on each side, leaving aside the oxygen of an amide."""
+    """Return whether a torsion runs through the only heavy atom on each side, an amide's oxygen aside."""
     solute = run.model.solute
     first, second, third, fourth = solute.places(torsion.atoms)
     for outer, inner, across in ((first, second, third), (fourth, third, second)):
@@ -89,7 +89,7 @@ def _group_fact(run: Observations, noun: str, form: str, held: dict[Coordinate, 
 
 
 def _no_reaction(run: Observations) -> list[Fact]:
-    """A file that names no residues is no force field's, so its bonds could have broken."""
+    """Return the fact that no bond breaks. It is given only for files with no residue names, which may be reactive."""
     kept, rows = run.kept, run.rows
     could_react = set(kept.resnames) in ({""}, {"UNK"}) and len(kept.bonds) and not run.scheme.leads_with_parts
     if not could_react or run.has_reactions:

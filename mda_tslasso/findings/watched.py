@@ -43,7 +43,7 @@ def check_questions(questions: list[Question], subject: SoluteModel) -> None:
 
 
 def _places(question: Question, subject: SoluteModel) -> list[IntArray] | None:
-    """Where each of its sets of atoms is in the solute; None unless they all lie in the same copies of it."""
+    """Return where each set of atoms of a question is in the solute; None unless they all lie in the same copies."""
     n_atoms = subject.copies.shape[1]
     place_of = np.full(max(subject.copies.max(), *map(max, question.atom_sets)) + 1, -1)
     place_of[subject.copies.ravel()] = np.arange(subject.copies.size)
@@ -64,7 +64,7 @@ class Watcher:
         self.substitutes: dict[Coordinate, FloatArray] = {}
 
     def answer(self, question: Question, heavy_among: Callable[[IntArray], IntArray]) -> Fact:
-        """``heavy_among`` picks the heavy atoms from some atoms of the Universe."""
+        """Measure one watched item. ``heavy_among`` picks the heavy atoms from some atoms of the Universe."""
         name, places = one_line(question.name), _places(question, self._run.model)
         if places is None:
             return self._distance_in_box(name, *(heavy_among(np.array(site)) for site in question.sites))
@@ -82,7 +82,7 @@ class Watcher:
         return tuple(self._solute.indices[places].tolist())
 
     def _whole_frames(self) -> Iterator[tuple[slice, FloatArray]]:
-        """The solute at every row, a block of rows at a time."""
+        """Yield the whole solute at every row, a block of rows at a time."""
         every_row = np.arange(len(self._run.rows.frames))
         for block in blocks(len(every_row), 3 * len(self._solute)):
             yield block, self._run.whole_solute(every_row[block])
@@ -102,7 +102,7 @@ class Watcher:
         return self._run.make_fact(coordinate.label, series, to_bias=None if functions else coordinate)
 
     def _core(self, points: IntArray) -> IntArray:
-        """What a stretch is fitted on: the core of its own chain, or else of the first, or else the whole."""
+        """Return the atoms to fit a watched stretch on: the core of its chain, or of the first, or the whole."""
         run = self._run
         if not run.anatomy:
             return np.flatnonzero(self._solute.heavy | (self._solute.heavy.sum() < 3))
@@ -191,7 +191,7 @@ class Watcher:
         )
 
     def _distance_in_box(self, name: str, first: IntArray, second: IntArray) -> Fact:
-        """For atoms beyond the solute, such as an ion or water, which are never made whole."""
+        """Measure the shortest distance under the minimum image, for atoms beyond the solute such as ions or water."""
         numbers, both, values = self._run.rows.frames, np.union1d(first, second), []
         ours, theirs = np.searchsorted(both, first), np.searchsorted(both, second)
         for block in blocks(len(numbers), 3 * len(both)):

@@ -42,7 +42,7 @@ def _are_near(x: FloatArray, atoms: IntArray, *, reach: float) -> BoolArray:
 
 
 def _are_hydrogen_bonded(x: FloatArray, atoms: IntArray, *, reach: float) -> BoolArray:
-    """The columns are a donor as :class:`Sites` has it, and the acceptor."""
+    """Test for hydrogen bonds. The columns are a donor as :class:`Sites` has it, and the acceptor."""
     first, second, donor, hydrogen, acceptor = (x.take(column, axis=1) for column in atoms.T)
     has_hydrogen = atoms[:, 2] != atoms[:, 3]
     behind = np.where(has_hydrogen[:, None], donor, (first + second) / 2)
@@ -56,7 +56,7 @@ def _are_hydrogen_bonded(x: FloatArray, atoms: IntArray, *, reach: float) -> Boo
 
 
 def _are_stacked(x: FloatArray, atoms: IntArray, *, reach: float) -> BoolArray:
-    """The columns are the six places of one ring, and then of the other."""
+    """Test for stacking. The columns are the six places of one ring, and then of the other."""
     rings = np.split(atoms, 2, axis=1)
     normals = [_normals(x, ring) for ring in rings]
     across = ring_centers(x, rings[1]) - ring_centers(x, rings[0])
@@ -71,14 +71,14 @@ def _are_stacked(x: FloatArray, atoms: IntArray, *, reach: float) -> BoolArray:
 
 
 def _are_halogen_bonded(x: FloatArray, atoms: IntArray, *, reach: float) -> BoolArray:
-    """The columns are the atom that bears the halogen, the halogen, and the acceptor."""
+    """Test for halogen bonds. The columns are the atom that bears the halogen, the halogen, and the acceptor."""
     bearer, halogen, acceptor = (x.take(column, axis=1) for column in atoms.T)
     is_straight = _cosine(bearer - halogen, acceptor - halogen) <= np.cos(np.radians(_LEAST_HALOGEN_ANGLE))
     return is_straight & (np.linalg.norm(acceptor - halogen, axis=2) <= reach)
 
 
 def _are_over_ring(x: FloatArray, atoms: IntArray, *, reach: float) -> BoolArray:
-    """The columns are the six places of a ring, and a cation."""
+    """Test for cation–π interactions. The columns are the six places of a ring, and a cation."""
     across = x.take(atoms[:, 6], axis=1) - ring_centers(x, atoms[:, :6])
     is_on_axis = np.abs(_cosine(_normals(x, atoms[:, :6]), across)) >= np.cos(np.radians(_MAX_CATION_OFFSET))
     return is_on_axis & (np.linalg.norm(across, axis=2) <= reach)
@@ -91,7 +91,7 @@ def _normals(x: FloatArray, rings: IntArray) -> FloatArray:
 
 
 def ring_centers(x: FloatArray, rings: IntArray) -> FloatArray:
-    """A ring of five has its first atom again in the sixth place."""
+    """Return the centre of each ring. A ring of five has its first atom again in the sixth place."""
     weights = (rings != rings[:, :1]) | (np.arange(rings.shape[1]) == 0)
     return np.einsum("...kij,ki->...kj", x[..., rings, :], weights / weights.sum(axis=1, keepdims=True))
 

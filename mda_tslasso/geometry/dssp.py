@@ -18,7 +18,7 @@ _REACH, _NH_LENGTH = 5.0, 1.01  # Å
 
 
 def dssp(backbone: FloatArray, is_donor: BoolArray) -> IntArray:
-    """``COIL``, ``HELIX`` or ``STRAND`` for each residue in each frame.
+    """Return ``COIL``, ``HELIX`` or ``STRAND`` for each residue in each frame.
 
     ``backbone`` has N, Cα, C and O, shape ``(n_frames, n_residues, 4, 3)``, of all chains together. ``is_donor`` is
     False for prolines and for the first residue of each chain.
@@ -52,7 +52,7 @@ def dssp(backbone: FloatArray, is_donor: BoolArray) -> IntArray:
 
 
 def _hydrogen_bonds(backbone: FloatArray, is_donor: BoolArray) -> tuple[IntArray, IntArray, IntArray]:
-    """The frame, the residue of the C=O and the residue of the N–H of each."""
+    """Return the frame, the residue of the C=O and the residue of the N–H of each backbone hydrogen bond."""
     n, alpha, c, o = np.moveaxis(backbone, 2, 0)
     hydrogens = n + _NH_LENGTH * _unit(_unit(n - np.roll(c, 1, axis=1)) + _unit(n - alpha))
     tree = partial(cKDTree, balanced_tree=False, compact_nodes=False)

@@ -48,7 +48,7 @@ def rotations_by_svd(products: FloatArray) -> FloatArray:
 
 
 def _scaled(products: FloatArray) -> tuple[FloatArray, FloatArray]:
-    """The matrices with a norm of one, in shape ``(3, 3, n)``; and the norms that they had."""
+    """Return the matrices with a norm of one, in shape ``(3, 3, n)``; and the norms that they had."""
     m = products.transpose(1, 2, 0).astype(float, order="C")
     norms = np.sqrt(np.einsum("ijn,ijn->n", m, m))
     return m / np.maximum(norms, 1e-300), norms

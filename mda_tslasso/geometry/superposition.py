@@ -13,12 +13,15 @@ _ALL = slice(None)
 
 
 def best_rotations(x: FloatArray, reference: FloatArray) -> FloatArray:
-    """Matrices R, shape ``(..., 3, 3)``, such that ``x @ R`` is nearest to ``reference``. One must be centred."""
+    """Return matrices R, shape ``(..., 3, 3)``, such that ``x @ R`` is nearest to ``reference``.
+
+    One must be centred.
+    """
     return fitting_rotations(x.swapaxes(-1, -2) @ reference)
 
 
 def superposed(x: FloatArray, reference: FloatArray, fitted: Points = _ALL, wanted: Points = _ALL) -> FloatArray:
-    """The points ``wanted`` of each frame, moved and turned so that those ``fitted`` lie on the reference's."""
+    """Return the points ``wanted`` of each frame, moved and turned so that those ``fitted`` lie on the reference's."""
     target = reference[fitted].mean(axis=0)
     fit_points = x[..., fitted, :]
     rotations = best_rotations(fit_points, reference[fitted] - target)
@@ -30,17 +33,17 @@ def superposed(x: FloatArray, reference: FloatArray, fitted: Points = _ALL, want
 
 
 def centroid(x: FloatArray) -> FloatArray:
-    """The mean of points ``(..., n, 3)``, in shape ``(..., 1, 3)``. A product is faster than NumPy's mean."""
+    """Return the mean of points ``(..., n, 3)``, in shape ``(..., 1, 3)``. A product is faster than NumPy's mean."""
     return np.full((1, x.shape[-2]), 1 / x.shape[-2], x.dtype) @ x
 
 
 def rms_length(vectors: FloatArray) -> FloatArray:
-    """The root-mean-square length of vectors ``(..., n, 3)``; of differences, their RMSD."""
+    """Return the root-mean-square length of vectors ``(..., n, 3)``; of differences, their RMSD."""
     return np.sqrt(np.einsum("...ij,...ij->...", vectors, vectors) / vectors.shape[-2])
 
 
 def pairwise_rmsd(x: FloatArray) -> FloatArray:
-    """After the best fit of every frame on every other, shape ``(n_frames, n_frames)``."""
+    """Return the RMSD of every frame from every other after the best fit, shape ``(n_frames, n_frames)``."""
     x = x - x.mean(axis=1, keepdims=True, dtype=float)
     first, second = np.triu_indices(len(x), 1)
     products = np.tensordot(x, x, axes=(1, 1))[first, :, second]
@@ -50,7 +53,7 @@ def pairwise_rmsd(x: FloatArray) -> FloatArray:
 
 
 def far_apart(points: FloatArray, number: int) -> IntArray:
-    """Up to ``number`` of the points, each as far as can be from those taken before it; in rising order."""
+    """Choose up to ``number`` points, each as far as can be from those before it, and return them in rising order."""
     chosen = [int(np.argmax(np.linalg.norm(points - points.mean(axis=0), axis=1)))]
     gaps = np.full(len(points), np.inf)
     while len(chosen) < min(number, len(points)):

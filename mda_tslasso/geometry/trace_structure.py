@@ -19,7 +19,7 @@ _PAIRED = 5.8  # Å between the Cα atoms of neighbouring strands
 
 
 def is_helix(x: FloatArray) -> BoolArray:
-    """Marks the residues of every right-handed turn of five."""
+    """Mark the residues of every right-handed turn of five."""
     marked = np.zeros(x.shape[:2], dtype=bool)
     if x.shape[1] < 5:
         return marked
@@ -33,7 +33,7 @@ def is_helix(x: FloatArray) -> BoolArray:
 
 
 def strand_pairs(frame: FloatArray) -> IntArray:
-    """Pairs of residues ``(k, 2)`` that lie side by side in extended stretches, beside another such pair."""
+    """Return the pairs of residues ``(k, 2)`` that lie side by side in extended stretches, beside another such pair."""
     extended = np.pad(_span(frame[None], 2)[0] > 5.9, 1)
     near = cKDTree(frame).query_pairs(_PAIRED, output_type="ndarray")
     pairs = {(a, b) for a, b in near.tolist() if b - a > 2 and extended[a] and extended[b]}
@@ -51,7 +51,7 @@ def secondary_structure(x: FloatArray) -> IntArray:
 
 
 def structure_name(codes: IntArray) -> str:
-    """The name of a stretch that is mostly one helix, one strand or two strands; otherwise nothing."""
+    """Return the name of a stretch that is mostly one helix, one strand or two strands; otherwise nothing."""
     for code, names in ((HELIX, {1: "helix"}), (STRAND, {1: "strand", 2: "β hairpin"})):
         if np.mean(codes == code) > _STRUCTURED_FRACTION and codes.shape[1] <= _LONGEST_ELEMENT:
             is_in = np.mean(codes == code, axis=0) >= _LEAST_OCCUPANCY
@@ -60,7 +60,7 @@ def structure_name(codes: IntArray) -> str:
 
 
 def has_little_structure(codes: IntArray) -> bool:
-    """Whether a stretch may be called a loop or a tail."""
+    """Return whether a stretch may be called a loop or a tail."""
     return bool(np.mean(codes != COIL) < _LOOP_FRACTION)
 
 

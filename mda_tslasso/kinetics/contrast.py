@@ -39,7 +39,10 @@ class PopulationChanges:
 def occupancy(
     labels: IntArray, n_states: int, timeline: Timeline, weights: FloatArray | None, held: IntArray | None = None
 ) -> Occupancy:
-    """The series are in the timeline's order. The shares are those of ``held``, if that is given."""
+    """Return the population of each state, with its error.
+
+    The series are in the timeline's order. The populations are those of ``held``, if that is given.
+    """
     # Each state against the rest, so that a rare third state does not cast doubt on the two common ones.
     jumps = [analyse_jumps((labels == state).astype(np.int8), 2, timeline) for state in range(n_states)]
     variances = np.array([side_jumps.variances[1] for side_jumps in jumps])
@@ -106,8 +109,7 @@ def clear_shifts(
     least: float,
     level: float,
 ) -> dict[str, Shift]:
-    """The differences in ``"mean"`` and ``"spread"`` between two series that are beyond chance, and large enough to
-    matter.
+    """Return the differences in ``"mean"`` and ``"spread"`` of two series that are both significant and large.
 
     A mean must move by ``least``. Neither is believed unless both series were sampled.
     """

@@ -19,7 +19,7 @@ def deviations(values: FloatArray, period: float) -> FloatArray:
 
 
 def predicted_shares(series: FloatArray, positions: FloatArray) -> FloatArray:
-    """The share of the motion in ``positions`` that each centred row of ``series`` predicts, by a straight line."""
+    """Return the R² of a linear fit of the motion in ``positions`` on each centred row of ``series``."""
     moves = positions.reshape(len(positions), -1)
     moves = moves - moves.mean(axis=0)
     return np.sum((series @ moves) ** 2, axis=1) / np.maximum(np.sum(series**2, axis=1) * np.sum(moves**2), 1e-30)
@@ -49,7 +49,7 @@ def relaxation_time(series: FloatArray) -> float:
 
 
 def lag_one_correlation(values: FloatArray, period: float, timeline: Timeline) -> float:
-    """The correlation of a series, in the timeline's order, with itself one step later in the same run."""
+    """Return the correlation of a series, in the timeline's order, with itself one step later in the same run."""
     within = ~timeline.starts[1:]
     series = np.exp(2j * np.pi * values / period) if period else values.astype(float)
     series = series - series.mean()
@@ -59,6 +59,6 @@ def lag_one_correlation(values: FloatArray, period: float, timeline: Timeline) -
 
 
 def shows_order(memories: Sequence[float], timeline: Timeline) -> bool:
-    """Whether any of these series remembers more than shuffled frames would by chance."""
+    """Return whether any of these series correlates with itself more than shuffled frames would by chance."""
     chance = -special.ndtri(ORDER_RISK / len(memories)) / np.sqrt(max(np.sum(~timeline.starts), 1))
     return bool(max(memories) > max(MIN_PERSISTENCE, chance))

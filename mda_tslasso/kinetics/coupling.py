@@ -13,7 +13,7 @@ from .timeline import Timeline
 def gather_partners(
     modes: FloatArray, families: Sequence[object], may_join: Callable[[int, int, float], bool]
 ) -> list[list[int]]:
-    """Each motion as its leader and its partners, given the slow eigenvector of each coordinate along the rows.
+    """Group the coordinates into motions, each a leader and its partners, by their slow eigenvectors along the rows.
 
     Earlier rows of ``modes`` lead. Coordinates of one of ``families`` are always one motion, and
     ``may_join(leader, partner, r²)`` can forbid any other match.
@@ -37,7 +37,7 @@ def gather_partners(
 
 
 def jump_together(series: Sequence[IntArray], timeline: Timeline) -> bool:
-    """Whether separate motions keep changing in the same steps, as they do when replicas swap."""
+    """Return whether separate motions keep changing in the same steps, as they do when replicas swap."""
     within = ~timeline.starts[1:]
     changes = [(labels[1:] != labels[:-1])[within][:20_000] for labels in series[:50]]
     busy = [steps for steps in changes if steps.sum() >= 20 and SWAP_RATE < steps.mean() < 1]
@@ -50,7 +50,7 @@ def jump_together(series: Sequence[IntArray], timeline: Timeline) -> bool:
 
 
 def recalls_old_states(labels: IntArray, relaxation: float, timeline: Timeline) -> bool:
-    """Whether a series forgets its state at once and yet recalls it much later, as it does when a replica returns."""
+    """Return whether a series decorrelates at once and yet correlates much later, as when a replica returns."""
     lag = int(8 * max(relaxation, 1))
     if relaxation > SWAP_FRAMES or 10 * lag > timeline.longest:
         return False

@@ -93,7 +93,9 @@ def describe(
     is_sharp: bool = False,
     reference_rows: IntArray | None = None,
 ) -> SeriesDescription:
-    """``values`` has an entry for each row, which is NaN where the series was not measured.
+    """Split a series into stages, and say whether it jumps, drifts or fluctuates, and whether it was sampled.
+
+    ``values`` has an entry for each row, which is NaN where the series was not measured.
 
     A step under ``least`` is no change. ``jumps`` has the states of the series, if it has any, and ``is_sharp`` says
     that a change of state has one frame, as when a bond breaks. An RMSD is zero by definition in its
@@ -138,7 +140,7 @@ def describe(
 
 
 def mean_of(values: FloatArray, period: float, weights: FloatArray | None = None) -> float:
-    """The mean, which for an angle is taken on the circle."""
+    """Return the mean, which for an angle is taken on the circle."""
     values = np.asarray(values, dtype=float)
     if not period:
         return float(np.average(values, weights=weights))
@@ -147,7 +149,7 @@ def mean_of(values: FloatArray, period: float, weights: FloatArray | None = None
 
 
 def without_rows(values: FloatArray, unwanted: IntArray | None, timeline: Timeline) -> FloatArray:
-    """The values in order of time, with the next one (or at the end, the last but one) in place of each unwanted."""
+    """Return the values in order of time, with each unwanted one replaced by its neighbour's."""
     series = values[timeline.order].astype(float)
     for place in np.flatnonzero(np.isin(timeline.order, [] if unwanted is None else unwanted)):
         series[place] = series[place + 1 if place + 1 < len(series) else place - 1]
@@ -176,7 +178,7 @@ def _where_measured(timeline: Timeline, is_measured: np.ndarray) -> Timeline:
 
 
 def _continuous(series: FloatArray, period: float) -> FloatArray:
-    """An angle about its mean; or unwrapped, if it goes round in small steps, as a torsion that is scanned does."""
+    """Return an angle about its mean; or unwrapped, if it goes round in small steps, as in a torsion scan."""
     if not period:
         return series
     unwrapped = np.unwrap(series, period=period)
@@ -274,7 +276,7 @@ def _visits(series: FloatArray, timeline: Timeline, least: float, period: float)
 
 
 def _would_repeat(found: SeriesDescription, series: FloatArray, weights: FloatArray | None, rows: Rows) -> bool:
-    """Whether the two halves agree, so that more of the run should look the same."""
+    """Return whether the two halves agree, so that more of the run should look the same."""
     # Copies are compared between the halves of the run, and not one half of them with the other.
     in_time = np.argsort(rows.frames[found.rows], kind="stable")
     weights = np.ones(len(series)) if weights is None else weights + 1e-300

@@ -12,7 +12,7 @@ _BELOW_PLATEAU, _RISE_TIMES = 0.1, 4
 
 
 def relaxation_end(series: FloatArray) -> int:
-    """The first step after it; zero if the series shows none.
+    """Return the first step after the initial relaxation; zero if the series shows none.
 
     The cut leaves the rest, at least half of the run, with the least variance for its length (White, Simulation 69,
     323). It is believed only if the rest is well sampled, and the start lies far outside it and is not seen again.
@@ -30,7 +30,7 @@ def relaxation_end(series: FloatArray) -> int:
 
 
 def keeps_changing(series: FloatArray, least: float) -> bool:
-    """Whether the last three quarters go one way, by at least ``least`` and by more than the series scatters."""
+    """Return whether the last three quarters go one way, by at least ``least`` and by more than the series scatters."""
     if len(series) < 8:
         return True
     _, second, third, last = np.array_split(series, 4)

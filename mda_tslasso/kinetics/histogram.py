@@ -53,12 +53,12 @@ class Histogram:
         return self._partitions[tuple(peaks)]
 
     def _valleys(self, peaks: list[int]) -> list[int]:
-        """The one after each peak. Lists beat arrays at this size."""
+        """Return the valley after each peak. Lists are faster than arrays at this size."""
         ends = [*peaks[1:], peaks[0] + N_BINS] if self._period else peaks[1:]
         return list(map(self._valley, peaks, ends))
 
     def _distinct_peaks(self, sigmas: float, dip: float) -> list[int]:
-        """Give up the lower peak across each dip that is shallow or mere noise, and then those that hold too little."""
+        """Merge the peaks across each dip that is shallow or mere noise, and drop those with too few frames."""
         peaks, heights, variances = list(self._peaks), self._heights, (sigmas**2 * self._variance).tolist()
         while len(peaks) > 1:
             valleys, shallow = self._valleys(peaks), dict[float, int]()
@@ -79,7 +79,7 @@ class Histogram:
 
 
 def may_have_states(table: FloatArray) -> BoolArray:
-    """A lenient look for a dip in each row of ``table`` at once, for coordinates that have no period."""
+    """Screen every row of ``table`` at once for a dip in its histogram. The coordinates have no period."""
     low, span = table.min(axis=1, keepdims=True), np.ptp(table, axis=1, keepdims=True)
     bins = ((table - low) * ((N_BINS - 0.01) / np.maximum(span, 1e-20))).astype(np.intp)
     counts = _counts_by_row(bins)
@@ -108,7 +108,7 @@ def may_have_wells(table: FloatArray, periods: FloatArray) -> BoolArray:
 
 
 def _counts_by_row(bins: IntArray) -> IntArray:
-    """A histogram of each row. ``bins`` is overwritten."""
+    """Return a histogram of each row. ``bins`` is overwritten."""
     bins += N_BINS * np.arange(len(bins))[:, None]
     return np.bincount(bins.ravel(), minlength=N_BINS * len(bins)).reshape(-1, N_BINS)
 
@@ -125,7 +125,7 @@ def _smaller_side(counts: IntArray) -> FloatArray:
 
 
 def _bulk(values: FloatArray) -> tuple[float, float]:
-    """The start and length of their range, without outliers, which would squeeze the rest into a few bins."""
+    """Return the start and length of the values' range without outliers, which would leave the rest a few bins."""
     low, high = float(values.min()), float(values.max())
     if not high - low > 1e-5 * abs(low):
         return low, 0.0
@@ -141,7 +141,7 @@ def _smoothing(n_values: int) -> float:
 
 @lru_cache(maxsize=64)
 def _smoother(width: float, periodic: bool) -> FloatArray:
-    """Gaussian smoothing as a matrix, which costs less for thousands of histograms."""
+    """Return Gaussian smoothing as a matrix, which is faster than a filter for thousands of histograms."""
     return gaussian_filter1d(np.eye(N_BINS), width, axis=0, mode="wrap" if periodic else "constant")
 
 
@@ -151,7 +151,7 @@ def _peaks(density: FloatArray, periodic: bool) -> list[int]:
 
 
 def _valley(heights: list[float], start: int, end: int) -> int:
-    """The lowest bin between two peaks, or the middle of an empty stretch. ``heights`` go round twice."""
+    """Return the lowest bin between two peaks, or the middle of an empty stretch. ``heights`` go round twice."""
     stretch = heights[start:end]
     lowest = min(stretch)
     return (start + stretch.index(lowest) + stretch.count(lowest) // 2) % N_BINS
@@ -181,7 +181,7 @@ def _cores(peaks: list[int], valleys: list[int], basins: IntArray, density: Floa
 
 
 def _summit(heights: list[float], peak: int, periodic: bool) -> float:
-    """The top of the parabola through a peak's bin and its neighbours."""
+    """Return the top of the parabola through a peak's bin and its neighbours."""
     if not periodic and peak in (0, N_BINS - 1):
         return peak
     left, top, right = heights[peak - 1], heights[peak], heights[(peak + 1) % N_BINS]

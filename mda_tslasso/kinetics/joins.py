@@ -61,7 +61,7 @@ def continuing(lengths: FloatArray, starts: IntArray) -> IntArray:
 
 
 def leaps(lengths: FloatArray, starts: IntArray) -> IntArray:
-    """The places, besides ``starts``, at which all of the molecule makes a step far beyond the usual."""
+    """Find the places, besides ``starts``, at which the whole molecule makes a step far larger than usual."""
     changes = np.abs(np.diff(lengths, axis=0))
     steps = np.quantile(changes / np.maximum(changes.mean(axis=0), 1e-9), _STEP_QUANTILE, axis=1)
     steps[starts - 1] = np.median(steps)

@@ -123,7 +123,7 @@ def _count(before: IntArray, after: IntArray, n_states: int) -> IntArray:
 
 
 def _lagged_counts(labels: IntArray, n_states: int, timeline: Timeline, lag: int) -> FloatArray:
-    """Symmetrised. Pairs that overlap say little more, so long series are thinned."""
+    """Count the transitions at a lag, symmetrised. Overlapping pairs say little more, so a long series is thinned."""
     stride = max(1, min(lag // 4, len(labels) // 2000), len(labels) // _MAX_PAIRS // 4) | 1
     before, after = labels[:-lag:stride], labels[lag::stride]
     if timeline.runs[-1]:
@@ -143,7 +143,7 @@ def _second_eigenpair(counts: FloatArray) -> tuple[float, FloatArray]:
 
 
 def _markov_variances(counts: FloatArray) -> FloatArray:
-    """N times the variance of each state's share in N steps of the chain, from its fundamental matrix."""
+    """Return N times the variance of each state's population in N steps of the chain, from its fundamental matrix."""
     stationary = counts.sum(axis=1) / counts.sum()
     transitions = counts / counts.sum(axis=1, keepdims=True)
     fundamental = np.linalg.inv((1 + 1e-9) * np.eye(len(counts)) - transitions + stationary)

@@ -40,7 +40,7 @@ def find_states(
 
 
 def _two_levels(values: FloatArray) -> Partition | None:
-    """The split that leaves the least variance within the two sides."""
+    """Return the split that leaves the least variance within the two sides."""
     ranked = np.sort(values[:: -(-len(values) // _MAX_TESTED)]).astype(float)
     below = np.arange(1, len(ranked))
     scores = np.cumsum(ranked - ranked.mean())[:-1] ** 2 / (below * (len(ranked) - below))
@@ -56,7 +56,7 @@ def _two_levels(values: FloatArray) -> Partition | None:
 
 
 def _judge(partition: Partition, values: FloatArray, timeline: Timeline) -> tuple[bool, float]:
-    """Whether the states are plain levels; and how many steps within one are worth an independent sample."""
+    """Return whether the states are clearly separate levels, and the statistical inefficiency within them."""
     stride = -(-len(values) // _MAX_TESTED)
     values = values[::stride]
     labels = partition.basins.astype(np.intp).take(partition.bins(values))
@@ -79,7 +79,7 @@ def _judge(partition: Partition, values: FloatArray, timeline: Timeline) -> tupl
 
 
 def _is_abrupt(values: FloatArray, residuals: FloatArray, gap: float, labels: IntArray) -> bool:
-    """Whether the middle half of a gap is crossed far faster than the series' usual steps would diffuse across it."""
+    """Return whether the middle half of a gap is crossed far faster than diffusion would cross it."""
     same = labels[1:] == labels[:-1]
     crossings = np.flatnonzero(~same)
     if not len(crossings):

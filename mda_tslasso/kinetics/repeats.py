@@ -15,7 +15,7 @@ _LEAST_STRETCH = 5
 
 
 def repeated_rows(lengths: FloatArray) -> BoolArray:
-    """The frames that replay earlier ones in their order, given some distances ``(n_frames, k)`` within the molecule.
+    """Mark the frames that replay earlier ones in order, given some distances ``(n_frames, k)`` in the molecule.
 
     Distances do not change with a fit, so a fitted copy of a run is found too.
     """
@@ -43,9 +43,7 @@ def _has_twin(lengths: FloatArray, row: int, tolerance: float) -> bool:
 
 
 def join_period(labels: IntArray, timeline: Timeline) -> int:
-    """The length of the runs, if a series changes state only where equal runs would have been joined; otherwise
-    zero.
-    """
+    """Return the length of the runs, if a series changes state only at the joins of equal runs; otherwise zero."""
     changes = np.flatnonzero((labels[1:] != labels[:-1]) & ~timeline.starts[1:]) + 1
     if timeline.runs[-1] or not 3 <= len(changes) <= 1000:
         return 0

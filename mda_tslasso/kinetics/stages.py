@@ -44,7 +44,7 @@ class StageChange(NamedTuple):
 
 
 def edges_by_level(series: FloatArray, least: float) -> list[int]:
-    """The most stages for which each step is at least ``least``, and stands out from the scatter."""
+    """Split a series into as many stages as it can have with each step at least ``least``, and clear of the scatter."""
     series = series - series.mean()
     total = float(series @ series)
     best, left = [0, len(series)], total
@@ -67,7 +67,7 @@ def edges_by_level(series: FloatArray, least: float) -> list[int]:
 
 
 def edges_by_state(labels: IntArray) -> list[int]:
-    """A stage for each stay in a state, if there are only a few apart from flicker. Otherwise one stage."""
+    """Split a series of states into a stage for each stay, if the stays are few apart from flicker."""
     crossings = (np.flatnonzero(np.diff(labels)) + 1).tolist()
     if len(crossings) < 2:
         return [0, *crossings, len(labels)]
@@ -81,7 +81,10 @@ def edges_by_state(labels: IntArray) -> list[int]:
 
 
 def steps_between(series: FloatArray, edges: list[int], *, may_ramp: bool, may_join: bool) -> list[StageChange]:
-    """The changes from stage to stage. Steps one way are one change if they are close, or a line fits as well."""
+    """Return the changes between stages.
+
+    Steps the same way are one change if they are close, or if a ramp fits as well.
+    """
     directions = np.sign(np.diff([stage.mean() for stage in np.split(series, edges[1:-1])]))
     steps, first = list[StageChange](), 0
     while first < len(directions):
@@ -99,7 +102,7 @@ def steps_between(series: FloatArray, edges: list[int], *, may_ramp: bool, may_j
 
 
 def reaches(series: FloatArray, level: float, usual: float, window: int) -> bool:
-    """Whether the series comes most of the way from ``usual`` to ``level``, on average over ``window`` places."""
+    """Return whether the series comes most of the way from ``usual`` to ``level``, averaged over ``window`` places."""
     if not len(series) or level == usual:
         return False
     return bool(uniform_filter1d((series - usual) / (level - usual), max(window, 1)).max() > _REVISIT_DEPTH)
@@ -111,7 +114,7 @@ def _is_step(earlier: FloatArray, later: FloatArray, least: float) -> bool:
 
 
 def _is_revisited(series: FloatArray, edges: list[int]) -> bool:
-    """Whether the rest of the series also reaches the level of the stage that stands out most."""
+    """Return whether the rest of the series also reaches the level of the stage that stands out most."""
     levels = np.array([stage.mean() for stage in np.split(series, edges[1:-1])])
     odd = int(np.argmax(np.abs(levels)))
     margin = max(2, round(_REVISIT_DURATION * len(series)))
@@ -121,7 +124,7 @@ def _is_revisited(series: FloatArray, edges: list[int]) -> bool:
 
 
 def _least_squares_splits(signal: FloatArray) -> list[list[int]]:
-    """The best edges for two stages, for three, and so on, by dynamic programming. ``signal`` is ``(n, k)``."""
+    """Return the best edges for two stages, for three, and so on, by dynamic programming. ``signal`` is ``(n, k)``."""
     sums = np.vstack([np.zeros(signal.shape[1]), np.cumsum(signal, axis=0, dtype=float)])
     grid = np.unique(np.linspace(0, len(signal), min(len(signal), _MAX_BLOCKS) + 1).round().astype(int))
     lengths = grid - grid[:, None]
@@ -151,7 +154,7 @@ def _sharpened(sums: FloatArray, edges: list[int]) -> list[int]:
 
 
 def _as_ramp(series: FloatArray, edges: list[int], first: int, last: int) -> StageChange | None:
-    """The change from stage ``first`` to ``last``, if it is better fitted as level, then straight, then level."""
+    """Return the change from stage ``first`` to ``last``, if a linear ramp fits it better than steps do."""
     start, stretch = edges[first], series[edges[first] : edges[last + 1]]
     blocks = np.array_split(np.arange(len(stretch)), min(len(stretch), _MAX_BLOCKS))
     begins, ends = _bends(np.add.reduceat(stretch, [block[0] for block in blocks]) / list(map(len, blocks)))

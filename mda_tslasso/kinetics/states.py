@@ -42,7 +42,10 @@ def bins_of(values: FloatArray, low: float, width: float, period: float) -> IntA
 
 
 def by_nearest_core(basins: IntArray, in_core: BoolArray, timeline: Timeline) -> IntArray:
-    """Rattling on a barrier is then no crossing, and a run that is played backwards has the same crossings."""
+    """Assign each frame to the core that it is nearest in time.
+
+    Rattling on a barrier is then no crossing, and a run that is played backwards has the same crossings.
+    """
     cores, waiting = np.flatnonzero(in_core), np.flatnonzero(~in_core)
     if not (timeline.ordered and len(cores)):
         return basins
@@ -58,7 +61,7 @@ def by_nearest_core(basins: IntArray, in_core: BoolArray, timeline: Timeline) ->
 
 
 def divided_at(values: FloatArray, divide: float, margin: float) -> Partition | None:
-    """Two states that chemistry defines, such as bonded and broken, with cores ``margin`` from the divide."""
+    """Return two chemically defined states, such as bonded and broken, with cores ``margin`` from the divide."""
     below, above = values[values < divide - margin], values[values > divide + margin]
     if not (len(below) and len(above)):
         return None

@@ -39,13 +39,13 @@ class Timeline:
         return bool(np.array_equal(self.order, np.arange(len(self))))
 
     def only(self, wanted: BoolArray) -> "Timeline":
-        """Just the rows marked ``wanted``. A run ends where one is left out."""
+        """Return the timeline of the rows marked ``wanted``. A run ends wherever a row is left out."""
         kept = wanted[self.order]
         starts = self.starts | np.append(True, ~kept[:-1])
         return replace(self, order=self.order[kept], starts=starts[kept])
 
     def run_of_rows(self, n_rows: int) -> IntArray:
-        """The number of each row's run; −1 for a row that is left out."""
+        """Return the number of each row's run; −1 for a row that is left out."""
         runs = np.full(n_rows, -1)
         runs[self.order] = self.runs
         return runs
@@ -56,14 +56,16 @@ class Timeline:
         return replace(self, starts=starts)
 
     def sorted(self, series: np.ndarray) -> np.ndarray:
-        """A series with an entry for each row, in order of time."""
+        """Put a series that has an entry for each row in order of time."""
         return series[: len(self)] if self._is_plain else series[self.order]
 
 
 def make_timeline(
     frames: IntArray, times: FloatArray, n_copies: int, run_starts: IntArray
 ) -> tuple[Timeline, IntArray, str]:
-    """For the frames of one copy. A stretch ends at a gap, where time goes back, and before each of ``run_starts``.
+    """Order the frames of one copy in time.
+
+    A run ends at a gap, where time goes back, and before each of ``run_starts``.
 
     Also returns the separate run that each frame is of, and a note if the frames are unevenly spaced.
     """
@@ -86,7 +88,7 @@ def make_timeline(
 
 
 def _local_spacings(steps: FloatArray, follows: BoolArray, rounding: float) -> FloatArray:
-    """The usual step around each place, which a gap or a frame that a restart wrote twice does not change."""
+    """Return the usual step around each place, which a gap or a frame that a restart wrote twice does not change."""
     usual = float(np.median(steps[follows]))
     if rounding > 0.2 * usual:
         return np.full(len(steps), steps[follows & (steps <= 1.5 * usual + rounding)].mean())
@@ -98,7 +100,7 @@ def _local_spacings(steps: FloatArray, follows: BoolArray, rounding: float) -> F
 
 
 def _evenly_spaced(times: FloatArray, spacings: FloatArray, follows: BoolArray) -> tuple[BoolArray, float, str]:
-    """The frames to keep, their step, and a note if that is not all.
+    """Return the frames to keep, their step, and a note if that is not all.
 
     Dense stretches are thinned to match the others.
     """

@@ -24,7 +24,7 @@ class Timescale(NamedTuple):
 
 
 def are_sampled(jumps: Jumps) -> bool:
-    """Whether every state was entered and left often enough to believe its share."""
+    """Return whether every state was entered and left often enough to believe its share."""
     if jumps.fewest_crossings < CROSSINGS_EACH_WAY or len(jumps.labels) < RELAXATIONS_NEEDED * jumps.relaxation:
         return False
     # One long visit and a few brief ones are many crossings, and yet say no more of a share than the one does.

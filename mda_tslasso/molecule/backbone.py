@@ -12,7 +12,7 @@ _LEAST_ATOMS, _LEAST_RESIDUES = 4, 4
 
 
 def with_bonded_residues(trace: BoolArray, residues: IntArray, elements: Any, bonds: IntArray) -> BoolArray:
-    """``trace`` marks the atom that stands for each known residue. This adds one for each other residue of a backbone.
+    """Add to ``trace``, which marks an atom of each known residue, one for each other residue of a backbone.
 
     A backbone is a row of residues, each joined to the next in the file by an amide or a phosphodiester.
     """
@@ -23,7 +23,7 @@ def with_bonded_residues(trace: BoolArray, residues: IntArray, elements: Any, bo
     neighbors = graph.neighbors(bonds[(elements[bonds] != "H").all(axis=1)], len(trace))
 
     def is_on_backbone(atom: int) -> bool:
-        """A known residue must be joined next to its own atom of the trace, and not by its side chain."""
+        """Return whether a bond is of the backbone. It must join a known residue next to its atom of the trace."""
         around = {atom}
         for _ in range(1 if elements[atom] in ("C", "N") else 3):
             around |= {near for each in around for near in neighbors[each] if residues[near] == residues[atom]}

@@ -26,13 +26,13 @@ _LONGEST_BULGE, _LEAST_STEM = 3, 3
 
 
 def is_nucleotide(solute: Molecule) -> BoolArray:
-    """Marks the atoms of residues that have a ribose or a deoxyribose."""
+    """Mark the atoms of residues that have a ribose or a deoxyribose."""
     residues = residue_numbers(solute)
     return np.isin(residues, residues[np.isin(solute.names, ("C1'", "C1*"))])
 
 
 def base_pairs(solute: Molecule, positions: FloatArray) -> tuple[IntArray, IntArray]:
-    """The two atoms ``(k, 2)`` of one hydrogen bond of each pair, from some whole frames; along the strand.
+    """Return the two atoms ``(k, 2)`` of one hydrogen bond of each pair, from some whole frames; along the strand.
 
     The second array has those of another bond of each pair that also pairs another way, as by its Hoogsteen edge.
     """
@@ -86,7 +86,7 @@ def _edge_to_edge(solute: Molecule, positions: FloatArray) -> dict[tuple[int, ..
 
 
 def _watson_crick(solute: Molecule, positions: FloatArray) -> IntArray:
-    """The middle hydrogen bond of each Watson–Crick or wobble pair."""
+    """Return the middle hydrogen bond of each Watson–Crick or wobble pair."""
     residues, nucleotide = residue_numbers(solute), is_nucleotide(solute)
 
     def atom_named(name: str) -> IntArray:
@@ -130,7 +130,7 @@ def _face_each_other(x: FloatArray, first: IntArray, second: IntArray) -> BoolAr
 
 
 def stems(pairs: IntArray) -> list[IntArray]:
-    """The runs of pairs that stack into one helix, as rows of ``pairs``, which holds the numbers of residues."""
+    """Return the runs of pairs that stack into one helix, as rows of ``pairs``, which holds the numbers of residues."""
     steps = np.diff(pairs, axis=0) * [1, -1]
     goes_on = ((steps > 0) & (steps <= _LONGEST_BULGE + 1)).all(axis=1)
     runs = np.split(np.arange(len(pairs)), np.flatnonzero(~goes_on) + 1)

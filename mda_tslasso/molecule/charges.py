@@ -19,7 +19,7 @@ _LARGEST = 400  # atoms
 
 
 def charged_atoms(molecule: Molecule) -> tuple[IntArray, IntArray, IntArray]:
-    """The cations, the anions, and all the atoms that could be judged.
+    """Return the cations, the anions, and all the atoms that could be judged.
 
     Those are the atoms of whole molecules that are no biopolymer and that have all their hydrogens.
     """
@@ -42,7 +42,7 @@ def charged_atoms(molecule: Molecule) -> tuple[IntArray, IntArray, IntArray]:
 
 
 def _with_orders(elements: Any, bonds: IntArray) -> Any:
-    """An RDKit molecule with bond orders and charges; None if they make no sense, as when hydrogens are missing."""
+    """Return an RDKit molecule with bond orders and charges; None if that fails, as it does without hydrogens."""
     from MDAnalysis.converters import RDKit as converter
 
     draft = Chem.RWMol()

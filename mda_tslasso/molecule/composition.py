@@ -83,7 +83,7 @@ def find_composition(solute: Molecule, trace: BoolArray, pieces: IntArray, frame
 
 
 def _with_ligands_cut_off(solute: Molecule, pieces: IntArray, in_polymer: BoolArray) -> IntArray:
-    """A metal, a cofactor or a drug that is bonded to a chain gets a piece of its own. Caps and glycans do not."""
+    """Give a piece of its own to each metal, cofactor or drug that is bonded to a chain. Caps and glycans get none."""
     pieces, is_metal = pieces.copy(), ~np.isin(solute.elements, NONMETALS)
     attached = ~in_polymer & np.isin(pieces, pieces[in_polymer])
     piece_of = graph.pieces(solute.bonds[attached[solute.bonds].all(axis=1)], len(solute))
@@ -97,7 +97,7 @@ def _with_ligands_cut_off(solute: Molecule, pieces: IntArray, in_polymer: BoolAr
 
 
 def in_order_of_contact(composition: Composition, frame: FloatArray) -> Composition:
-    """The chains renumbered so that each touches an earlier one, if it touches any. That one is then its host."""
+    """Renumber the chains so that each touches an earlier one, if it touches any. That one is then its host."""
     waiting = np.unique(composition.molecules[composition.in_chain & composition.points]).tolist()
     trees = {number: cKDTree(frame[composition.points_of(number)]) for number in waiting}
     placed, touching = list[int](), set[int]()
@@ -111,7 +111,7 @@ def in_order_of_contact(composition: Composition, frame: FloatArray) -> Composit
 
 
 def with_strands_joined(composition: Composition, pairs: IntArray) -> Composition:
-    """Strands that share several base pairs are one molecule."""
+    """Join strands that share several base pairs into one molecule."""
     strands, counts = np.unique(composition.molecules[pairs], axis=0, return_counts=True)
     joined = graph.pieces(strands[(counts >= MIN_CHAIN) & (strands >= 0).all(axis=1)], composition.n_molecules)
     return replace(composition, molecules=np.append(joined, -1)[composition.molecules])
@@ -123,7 +123,7 @@ def residue_numbers(solute: Molecule) -> IntArray:
 
 
 def chain_ends(solute: Molecule, trace: IntArray, pieces: IntArray) -> BoolArray:
-    """Marks the residues of one chain after which others are missing, and its last.
+    """Mark the residues of one chain after which others are missing, and its last.
 
     ``pieces`` has the same number for atoms that bonds join. It says nothing of a model that lacks those bonds.
     """
@@ -137,7 +137,7 @@ def chain_ends(solute: Molecule, trace: IntArray, pieces: IntArray) -> BoolArray
 
 
 def _chains(solute: Molecule, backbone: IntArray, pieces: IntArray, frames: Frames) -> IntArray:
-    """A chain ends where the file says so, or where the next residue is too far for those between to bridge."""
+    """Number the chains. One ends where the file says so, or at a gap too wide for the missing residues to bridge."""
     if len(backbone) < 2:
         return np.zeros(len(backbone), dtype=int)
     steps = np.diff(solute.resids[backbone])
@@ -157,7 +157,7 @@ def _chains(solute: Molecule, backbone: IntArray, pieces: IntArray, frames: Fram
 
 
 def chain_name(residue_label: str) -> str:
-    """The ``A`` of ``A:GLY7``; empty if the label names no chain."""
+    """Return the chain of a residue's label, such as the ``A`` of ``A:GLY7``; empty if it names none."""
     return residue_label.rpartition(":")[0]
 
 
@@ -207,7 +207,7 @@ def point_name(solute: Molecule, points: IntArray) -> str:
 
 
 def side_chain_atoms(solute: Molecule, composition: Composition) -> BoolArray:
-    """Marks the atoms of a chain's amino acids that are not of its backbone."""
+    """Mark the atoms of a chain's amino acids that are not of its backbone."""
     residues = residue_numbers(solute)
     stands_for_one = composition.points & composition.in_chain & np.isin(solute.names, PROTEIN_POINTS)
     return np.isin(residues, residues[stands_for_one]) & ~np.isin(solute.names, ("N", "CA", "C", "BB"))

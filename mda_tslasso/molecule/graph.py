@@ -24,7 +24,7 @@ def canonical(pairs: IntArray) -> IntArray:
 
 
 def within(pairs: IntArray, indices: IntArray) -> IntArray:
-    """The pairs among the sorted ``indices``, renumbered as positions in it."""
+    """Return the pairs among the sorted ``indices``, renumbered as positions in it."""
     return np.searchsorted(indices, pairs[np.isin(pairs, indices).all(axis=1)])
 
 
@@ -33,7 +33,7 @@ def adjacency(pairs: IntArray, n_atoms: int) -> sparse.csr_matrix:
 
 
 def pieces(pairs: IntArray, n_atoms: int) -> IntArray:
-    """The number of each atom's connected piece."""
+    """Return the number of each atom's connected piece."""
     return connected_components(adjacency(pairs, n_atoms), directed=False)[1]
 
 
@@ -50,7 +50,7 @@ def neighbors(pairs: IntArray, n_atoms: int) -> list[list[int]]:
 
 
 def rings(pairs: IntArray, n_atoms: int) -> list[tuple[int, ...]]:
-    """The smallest rings of up to ``LARGEST_RING`` atoms, each in order around it."""
+    """Return the smallest rings of up to ``LARGEST_RING`` atoms, each in order around it."""
     # Ring perception explodes on an elastic network, and a ring through a metal has no pucker to speak of.
     pairs = pairs[(degrees(pairs, n_atoms)[pairs] <= 4).all(axis=1)]
     for _ in range(_N_TRIMS):
@@ -62,7 +62,7 @@ def rings(pairs: IntArray, n_atoms: int) -> list[tuple[int, ...]]:
 
 
 def colors(labels: Any, pairs: IntArray, n_rounds: int = 20) -> IntArray:
-    """A hash of each atom's label and of all that lies within ``n_rounds`` bonds of it.
+    """Return a hash of each atom's label and of all that lies within ``n_rounds`` bonds of it.
 
     Equivalent atoms get the same number, also in different molecules and in any atom order.
     """
@@ -97,13 +97,13 @@ def steps_from(start: int, around: list[list[int]], barred: int, limit: int) -> 
 
 
 def breadth_first_tree(pairs: IntArray, n_atoms: int) -> IntArray:
-    """Pairs (parent, child) of a connected graph, outwards from atom 0."""
+    """Return the pairs (parent, child) of a connected graph, outwards from atom 0."""
     order, parents = breadth_first_order(adjacency(pairs, n_atoms), 0, directed=False)
     return np.column_stack([parents[order[1:]], order[1:]]).astype(int)
 
 
 def automorphisms(labels: Any, pairs: IntArray, limit: int = 200) -> IntArray:
-    """The renumberings ``(k, n_atoms)`` that leave a connected graph and its labels as they are; the identity first."""
+    """Return the renumberings ``(k, n_atoms)`` that preserve a connected graph and its labels, the identity first."""
     skeleton = _skeleton((1 + np.unique(labels, return_inverse=True)[1] % 100).tolist(), pairs)
     identity = tuple(range(len(labels)))
     is_connected = not pieces(pairs, len(labels)).any()
@@ -112,7 +112,7 @@ def automorphisms(labels: Any, pairs: IntArray, limit: int = 200) -> IntArray:
 
 
 def _skeleton(atomic_numbers: list[int], pairs: IntArray) -> Chem.RWMol:
-    """The graph as a molecule of RDKit's, with single bonds."""
+    """Return the graph as a molecule of RDKit's, with single bonds."""
     skeleton, atoms = Chem.RWMol(), {number: Chem.Atom(number) for number in set(atomic_numbers)}
     for number in atomic_numbers:
         skeleton.AddAtom(atoms[number])

@@ -69,7 +69,7 @@ class Molecule:
         return graph.colors(self.kinds, self.bonds)
 
     def of_atoms(self, atoms: IntArray) -> "Molecule":
-        """Just these, in rising order, to name and measure them by. It has the bonds among them, and no links."""
+        """Return the molecule of just these atoms, in rising order, with the bonds among them and no spanning tree."""
         per_atom = ("indices", "names", "elements", "masses", "resnames", "resids", "segids", "residues", "positions")
         taken = {name: value[atoms] if name in per_atom else value[:0] for name, value in asdict(self).items()}
         among = np.isin(self.bonds, atoms).all(axis=1)

@@ -123,7 +123,7 @@ class _Groups:
         return not self.has_hydrogens[atom] and self.resnames[atom] in _NEUTRAL
 
     def hydrogens_of(self, atom: int, *, is_cation: bool) -> list[int]:
-        """The hydrogens that it can give; itself, if it should have one that the model lacks."""
+        """Return the hydrogens that an atom can donate; or the atom itself, if the model lacks its hydrogen."""
         near = self.heavy[atom]
         if self.has_hydrogens[atom]:
             return self.hydrogens[atom]

@@ -67,7 +67,7 @@ class Solute:
         return attributes.residue_labels(self.atoms)
 
     def molecule(self, keep: BoolArray) -> tuple[Molecule, FloatArray]:
-        """The atoms marked ``keep``, with the bonds among them; and their positions in ``frames``, made whole."""
+        """Return the molecule of the atoms marked ``keep``, and their positions in ``frames``, made whole."""
         kept = np.flatnonzero(keep)
         atoms, frames = self.atoms[kept], self.frames.of_atoms(kept)
         bonds, elements = graph.within(self.chemistry.bonds, kept), self.chemistry.elements[kept]
@@ -110,7 +110,7 @@ class Solute:
 
 
 def _to_trace(atoms: AtomGroup, trace: BoolArray, bonds: IntArray) -> IntArray:
-    """Pairs that hang each loose group of a residue, such as a side chain's tip, on the atom that stands for it."""
+    """Return pairs that tie each loose group of a residue, such as a side chain's tip, to its backbone atom."""
     piece, stands_for = graph.pieces(bonds, len(atoms)), np.full(atoms.resindices.max() + 1, -1)
     stands_for[atoms.resindices[trace]] = np.flatnonzero(trace)
     firsts = np.unique(piece, return_index=True)[1]
@@ -119,7 +119,7 @@ def _to_trace(atoms: AtomGroup, trace: BoolArray, bonds: IntArray) -> IntArray:
 
 
 def _along_trace(frames: Frames, trace: BoolArray, bonds: IntArray) -> IntArray:
-    """Pairs of neighbouring residues that no bonds join, as in a trace."""
+    """Return the pairs of neighbouring residues that no bonds join, as in a Cα trace."""
     atoms, piece = np.flatnonzero(trace), graph.pieces(bonds, len(trace))
     pairs = np.column_stack([atoms[:-1], atoms[1:]])
     pairs = pairs[piece[pairs[:, 0]] != piece[pairs[:, 1]]]
@@ -130,7 +130,7 @@ def _along_trace(frames: Frames, trace: BoolArray, bonds: IntArray) -> IntArray:
 
 
 def find_solute(selection: Selection, probe: Frames, bonds: IntArray | None, *, as_one: bool) -> Solute:
-    """What to analyse among the selected atoms. ``probe`` holds a few frames of the whole Universe.
+    """Decide what to analyse among the selected atoms. ``probe`` holds a few frames of the whole Universe.
 
     ``as_one`` says that the user's dictionary measures between molecules, so that copies are not to be pooled.
     """
@@ -215,13 +215,13 @@ def _context_of(atoms: AtomGroup, probe: Frames) -> tuple[AtomGroup, Frames, Boo
 
 
 def _with_ions_free(chemistry: Chemistry, is_ion: BoolArray) -> Chemistry:
-    """An ion that leaves its site breaks no bond."""
+    """Remove the bonds of ions, so that an ion that leaves its site is no reaction."""
     bonds, encounters = (pairs[~is_ion[pairs].any(axis=1)] for pairs in (chemistry.bonds, chemistry.encounters))
     return replace(chemistry, bonds=bonds, encounters=encounters)
 
 
 def _ions(atoms: AtomGroup, probe: Frames, notes: tuple[str, ...]) -> Solute:
-    """A few ions that were selected together, such as a pair."""
+    """Return the solute of a few ions that were selected together, such as a pair."""
     elements = infer_elements(atoms, np.full(len(atoms), np.inf), np.zeros(len(atoms), dtype=bool))
     chemistry = Chemistry(elements, np.empty((0, 2), dtype=int), True, notes=notes)
     frames = _finite(atoms, probe.of_atoms(atoms.indices))
@@ -229,7 +229,7 @@ def _ions(atoms: AtomGroup, probe: Frames, notes: tuple[str, ...]) -> Solute:
 
 
 def _pooled_or_assembled(solute: Solute, piece: IntArray, polymer: bool, explicit: bool) -> Solute:
-    """Several molecules are the copies of one, the partners of a complex, or a mixture to choose from."""
+    """Treat several molecules as the copies of one, or as the partners of a complex; or refuse them as a mixture."""
     kinds = kinds_of(solute.atoms, solute.chemistry, piece)
     copies = kinds[0]
     if polymer:
@@ -256,7 +256,7 @@ def _pooled_or_assembled(solute: Solute, piece: IntArray, polymer: bool, explici
 
 
 def _are_whole(solute: Solute, piece: IntArray) -> bool:
-    """Whether the pieces are molecules in their own right, and not those of one that is split or lacks bonds."""
+    """Return whether the pieces are molecules in their own right, and not those of one that is split or lacks bonds."""
     residues = solute.atoms.resindices
     if len(np.unique(np.column_stack([residues, piece]), axis=0)) == len(np.unique(residues)):
         return True
@@ -268,7 +268,7 @@ def _are_whole(solute: Solute, piece: IntArray) -> bool:
 
 
 def _finite(atoms: AtomGroup, frames: Frames) -> Frames:
-    """The frames fit to judge bonds by. The others are reported when all frames are checked."""
+    """Leave out frames with impossible positions, which are reported later, when all frames are checked."""
     finite = np.asarray(np.isfinite(frames.positions).all(axis=2))
     if not finite.all(axis=1).any():
         atom = attributes.describe(atoms, atoms.indices[np.argmin(finite[0])])
@@ -280,7 +280,7 @@ def _finite(atoms: AtomGroup, frames: Frames) -> Frames:
 
 
 def _central_atoms(bonds: IntArray, n_atoms: int) -> IntArray:
-    """Atoms of bonds that have a further bond at both ends."""
+    """Return the atoms of the bonds that have a further bond at both ends, and so a torsion."""
     return bonds[(graph.degrees(bonds, n_atoms)[bonds] > 1).all(axis=1)].ravel()
 
 
@@ -303,7 +303,7 @@ def _formulas(solute: Solute, piece: IntArray) -> list[tuple[IntArray, str, int]
 
 
 def _is_medium(solute: Solute, piece: IntArray, twisting: BoolArray) -> BoolArray:
-    """Atoms of pieces with no torsion that are molecules or ions in their own right, and not torn off the solute."""
+    """Mark the atoms of small molecules and ions with no torsion, unless they are fragments torn off the solute."""
     resindices = solute.atoms.resindices
     sizes = np.bincount(resindices)
     complete = np.zeros(len(piece), dtype=bool)
@@ -315,7 +315,7 @@ def _is_medium(solute: Solute, piece: IntArray, twisting: BoolArray) -> BoolArra
 
 
 def _in_complex(solute: Solute, piece: IntArray) -> BoolArray:
-    """The chains of a biopolymer with all that is bonded to them, and the molecules that are too few to be solvent."""
+    """Mark the chains of a biopolymer, all that is bonded to them, and the molecules that are too few to be solvent."""
     in_chain = np.isin(piece, piece[is_polymer_residue(solute.atoms)])
     if not solute.chemistry.atomistic:
         piece = joined_by_residue(piece, solute.atoms.resindices)

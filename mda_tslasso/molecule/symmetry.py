@@ -100,7 +100,7 @@ def find_axes(molecule: Molecule, positions: FloatArray, *, heavy_only: bool = F
 
 
 def across_rings(axes: list[Axis]) -> list[Axis]:
-    """For a symmetric ring with a substituent at both ends, the axis from one substituent to the other.
+    """Return, for a symmetric ring with a substituent at both ends, the axis from one substituent to the other.
 
     The ring's flip changes nothing, so the torsion across it is the one that tells the conformers apart.
     """
@@ -114,7 +114,10 @@ def across_rings(axes: list[Axis]) -> list[Axis]:
 
 
 def symmetric_groups(axes: list[Axis], keep: BoolArray) -> list[SymmetricGroup]:
-    """The groups among the atoms marked ``keep``, numbered as in those. One that holds others comes before them."""
+    """Return the groups among the atoms marked ``keep``, numbered as in those.
+
+    One that holds others comes before them.
+    """
     place = np.cumsum(keep) - 1
     groups: dict[frozenset[int], SymmetricGroup] = {}
     for axis in axes:
@@ -147,7 +150,7 @@ class _Bends:
 
 
 def _precedence(molecule: Molecule, heavy: list[bool], center: int, arm: int) -> tuple[int, bool, int, int, str]:
-    """Sorts first the arm that chemists would take: heavy, along the main chain, of the heaviest element."""
+    """Return a sort key that puts first the arm that chemists would take: heavy, along the main chain, and heaviest."""
     beyond = graph.steps_from(arm, molecule.neighbors, center, 4)
     n_heavy = sum(map(heavy.__getitem__, beyond))
     # Measured from its oxygen, a trans amide would read as cis.
@@ -174,7 +177,7 @@ def _with_symmetry(end: AxisEnd, molecule: Molecule, positions: FloatArray, bend
 
 
 def _branches(molecule: Molecule, center: int, arms: list[int]) -> IntArray | None:
-    """The atoms that are nearer to one arm than to the others, if those are rigid and alike."""
+    """Return the atoms that are nearer to one arm than to the others, if those are rigid and alike."""
     around, colors = molecule.neighbors, molecule.colors
     steps = [graph.steps_from(arm, around, center, 6) for arm in arms]
     branches = []

@@ -48,7 +48,7 @@ def share_out_motion(bodies: list[Body], x: FloatArray) -> MotionShares:
 
 
 def by_itself(region: Region) -> Region:
-    """The part as it changes its own shape."""
+    """Return the region fitted on its own points, so that only its change of shape is measured."""
     return replace(region, carrier=region.points, anchor_label=region.label)
 
 

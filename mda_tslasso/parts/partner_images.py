@@ -39,9 +39,7 @@ def gather_partners_in_box(frames: Frames, composition: Composition) -> None:
 
 
 def leaping_frames(frames: Frames, atoms: Molecule, composition: Composition) -> tuple[BoolArray, str]:
-    """The frames in which a partner has leapt by a box that is missing or was turned by a fit; and a sentence
-    on them.
-    """
+    """Find the frames in which a partner has jumped by a missing or rotated box, and word a caution."""
     leaping, cause = np.zeros(len(frames.numbers), dtype=bool), ""
     x, host = frames.positions, composition.points_of(0)
     anchor = host[:: -(-len(host) // _MAX_FITTED)]

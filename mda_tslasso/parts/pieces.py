@@ -31,7 +31,10 @@ class Piece(NamedTuple):
 
 
 def find_pieces(x: FloatArray, ends: BoolArray) -> list[Piece]:
-    """The core first, or nothing if there is none. ``ends`` marks the last residue before each break, and the end."""
+    """Cut a chain into pieces with the core first; return nothing if it has no core.
+
+    ``ends`` marks the last residue before each break, and the end.
+    """
     few = x[:: -(-len(x) // _FRAMES_FOR_GROWING)]
     limit = rigidity_limit(few)
     core = largest_rigid_set(few, limit)
@@ -70,14 +73,14 @@ def find_pieces(x: FloatArray, ends: BoolArray) -> list[Piece]:
 
 
 def stretches(marked: BoolArray, ends: BoolArray) -> list[IntArray]:
-    """The runs of marked residues that no break parts."""
+    """Return the runs of marked residues that no break parts."""
     places = np.flatnonzero(marked)
     runs = np.split(places, np.flatnonzero((np.diff(places) > 1) | ends[places[:-1]]) + 1)
     return runs if len(places) else []
 
 
 def _switches(fitted: FloatArray) -> BoolArray:
-    """Residues that move between two places, by Sarle's bimodality coefficient along the axis that they move on."""
+    """Mark the residues that move between two places, by Sarle's bimodality coefficient along their main axis."""
     deviations = (fitted - fitted.mean(axis=0)).swapaxes(0, 1)
     axes = np.linalg.eigh(deviations.swapaxes(1, 2) @ deviations)[1][..., -1:]
     along = (deviations @ axes)[..., 0]
@@ -87,7 +90,7 @@ def _switches(fitted: FloatArray) -> BoolArray:
 
 
 def _moving_residues(moves: FloatArray, switches: BoolArray, limit: float, ends: BoolArray) -> BoolArray:
-    """Stretches that pass the limit or switch, with their flanks. One or two residues that barely do are noise."""
+    """Mark the stretches that pass the limit or switch, with their flanks. One or two marginal residues are noise."""
     moving = switches.copy()
     for run in stretches(moves > max(0.75 * limit, min(1.5 * np.median(moves), limit)), ends):
         moving[run] |= moves[run].max() > limit
@@ -123,7 +126,7 @@ def _is_rigid(x: FloatArray, members: IntArray, moves: FloatArray) -> bool:
 def _completed(
     x: FloatArray, body: IntArray, moves: FloatArray, moving: BoolArray, limit: float, ends: BoolArray, taken: BoolArray
 ) -> IntArray:
-    """A rigid body with the residues that follow it: those near its axis, which hardly move, and its hinges."""
+    """Add to a rigid body the residues that follow it: those near its axis, which hardly move, and its hinges."""
     body_mobility = mobility_against(x, body)
     inside = np.isin(np.arange(len(ends)), body)
     follows = (inside | (body_mobility < 0.7 * moves) | (moving & (body_mobility < 2 * limit))) & ~taken
@@ -142,7 +145,7 @@ def _completed(
 
 
 def _joined(x: FloatArray, runs: list[IntArray], moves: FloatArray, ends: BoolArray, owner: IntArray) -> list[IntArray]:
-    """Neighbouring stretches are one if they swing together about an axis that passes through what lies between."""
+    """Join neighbouring stretches that swing together about an axis through the residues between them."""
     joined = runs[:1]
     for run in runs[1:]:
         gap, both = np.arange(joined[-1][-1], run[0]), np.arange(joined[-1][0], run[-1] + 1)

@@ -10,7 +10,7 @@ _MAX_PAIRS = 60
 
 
 def within_bounds(points: FloatArray, others: FloatArray, reach: float) -> BoolArray:
-    """Marks the points ``(..., n, 3)`` that are in the box around the others, with ``reach`` to spare."""
+    """Mark the points ``(..., n, 3)`` that are in the box around the others, with ``reach`` to spare."""
     inside = np.ones(points.shape[:-1], dtype=bool)
     for axis in range(3):
         ours, theirs = points[..., axis], others[..., axis]
@@ -20,9 +20,7 @@ def within_bounds(points: FloatArray, others: FloatArray, reach: float) -> BoolA
 
 
 def count_contacts(x: FloatArray, guest: IntArray, host: IntArray, reach: float) -> tuple[IntArray, IntArray]:
-    """Count the host's points within ``reach`` of the guest in each frame, and the frames in which each of them is that
-    near.
-    """
+    """Count the host's points near the guest in each frame, and the frames in which each point is near."""
     guests, hosts = x.take(guest, axis=1), x.take(host, axis=1)
     near = within_bounds(hosts, guests, reach)
     for ours, theirs, row in zip(guests, hosts, near, strict=True):
@@ -31,7 +29,7 @@ def count_contacts(x: FloatArray, guest: IntArray, host: IntArray, reach: float)
 
 
 def lasting_pairs(x: FloatArray, guest: IntArray, host: IntArray, reach: float) -> tuple[IntArray, FloatArray]:
-    """The pairs that touch on average in these frames, with their mean lengths.
+    """Return the pairs that touch on average in these frames, with their mean lengths.
 
     Each point of the host keeps only its nearest partner, and the guest likewise, since engines pay for every pair.
     """
@@ -46,7 +44,7 @@ def lasting_pairs(x: FloatArray, guest: IntArray, host: IntArray, reach: float) 
 
 
 def image_leaps(x: FloatArray, guest: IntArray, anchor: IntArray, touching: BoolArray) -> BoolArray:
-    """The frames in which a guest is a periodic image of itself: far from its place, and yet turned just as it was.
+    """Mark the frames in which a guest is a periodic image of itself: far from its place, but not turned.
 
     ``anchor`` is what the frames are fitted on. A guest that really leaves either turns, or is seen on its way.
     """

@@ -26,7 +26,7 @@ def without_ends(residues: np.ndarray) -> np.ndarray:
 
 
 def commonest_structure(x: FloatArray) -> tuple[int, IntArray, bool]:
-    """The frame whose nearest tenth of the others is closest; that tenth; and whether it is tight enough for a fold."""
+    """Return the most typical frame, the tenth of the frames nearest it, and whether those make a fold."""
     rows = np.arange(0, len(x), -(-len(x) // _MAX_COMPARED))
     distances = pairwise_rmsd(without_ends(x[rows].swapaxes(0, 1)).swapaxes(0, 1)[:, :: -(-x.shape[1] // 100)])
     size = max(3, len(rows) // 10)
@@ -37,13 +37,16 @@ def commonest_structure(x: FloatArray) -> tuple[int, IntArray, bool]:
 
 
 def typical_positions(fitted: FloatArray, row: int) -> FloatArray:
-    """The mean of the superposed frames that are most like one. An RMSD from a single frame would be zero in it."""
+    """Return the mean of the superposed frames that are most like one.
+
+    An RMSD from a single frame would be zero in it.
+    """
     nearest = np.argsort(rms_length(fitted - fitted[row]), kind="stable")
     return fitted[nearest[: max(3, len(fitted) // 20)]].mean(axis=0)
 
 
 def bound_frames(centers: FloatArray, n_contacts: IntArray) -> IntArray:
-    """The frames in which a ligand sits in its pocket, the most typical first; none if it has no pocket.
+    """Return the frames in which a ligand sits in its pocket, the most typical first; none if it has no pocket.
 
     ``centers`` are in the frame of its host. The pocket is where it starts or else ends, if it is well buried there.
     Otherwise it is the place where it is most often and most deeply, if that stands out from the others.

@@ -25,18 +25,18 @@ def mobility(fitted: FloatArray) -> FloatArray:
 
 
 def mobility_against(x: FloatArray, anchor: IntArray) -> FloatArray:
-    """The mobility of every residue, once the frames are fitted on the residues ``anchor``."""
+    """Return the mobility of every residue, once the frames are fitted on the residues ``anchor``."""
     return mobility(superposed(x, x[len(x) // 2], anchor))
 
 
 def rigidity_limit(x: FloatArray) -> float:
-    """The noise is the lower quartile of how much the seeds shake."""
+    """Return the mobility under which a residue is rigid. The noise is the lower quartile of the seeds' mobility."""
     shakes = [mobility_against(x[:, seed], np.arange(len(seed))).mean() for seed in _seeds(x[len(x) // 2], 20)]
     return float(np.clip(3 * np.quantile(shakes, 0.25), *_LIMITS))
 
 
 def largest_rigid_set(x: FloatArray, limit: float) -> IntArray:
-    """The most residues that all stay within ``limit`` when the frames are fitted on them."""
+    """Return the most residues that all stay within ``limit`` when the frames are fitted on them."""
     best, reached = np.empty(0, dtype=int), np.zeros(x.shape[1], dtype=bool)
     for seed in _seeds(x[len(x) // 2], _MAX_SEEDS):
         if np.sum(~reached) < len(best) / 2:
@@ -50,7 +50,7 @@ def largest_rigid_set(x: FloatArray, limit: float) -> IntArray:
 
 
 def _seeds(frame: FloatArray, number: int) -> IntArray:
-    """Residues along the chain, each with its nearest neighbours."""
+    """Return the seeds that rigid sets grow from: residues along the chain, each with its nearest neighbours."""
     centers = np.unique(np.linspace(0, len(frame) - 1, min(number, len(frame) // 2 + 1)).astype(int))
     return np.argsort(cdist(frame[centers], frame), axis=1)[:, : min(_SEED_SIZE, len(frame) // 2 + 2)]
 

@@ -82,7 +82,7 @@ def find_bodies(assembly: KeptAtoms, x: FloatArray) -> list[Body]:
 
 
 def _region(kind: str, label: str, points: IntArray, x: FloatArray, typical: int, on: Region | None = None) -> Region:
-    """A part that is measured against ``on``, or else against itself."""
+    """Return a part that is measured after a fit on the region ``on``, or else on itself."""
     carrier, name = (on.points, on.label) if on else (points, label)
     anchor = on.anchor if on and on.anchor_label == on.label else _anchor_points(x, carrier)
     region = Region(kind, label, points, anchor, name, x[typical], np.empty(0), carrier)
@@ -189,12 +189,12 @@ def _by_base_pairs(
 
 
 def _molecule_number(assembly: KeptAtoms, points: IntArray) -> int:
-    """The number of the molecule that has these points."""
+    """Return the number of the molecule that has these points."""
     return int(assembly.composition.molecules[points[0]])
 
 
 def _anchor_points(x: FloatArray, points: IntArray) -> IntArray:
-    """Few enough points for an engine to fit on at every step, spread over the quieter of these."""
+    """Choose a few well-spread, steady points among these, which an engine can fit on at every step."""
     if len(points) <= _MAX_ANCHOR / 2:
         return points
     moves = mobility_against(x[:: -(-len(x) // 50), points], np.arange(len(points)))
@@ -205,7 +205,7 @@ def _anchor_points(x: FloatArray, points: IntArray) -> IntArray:
 def _with_user_parts(
     pieces: list[Piece], points: IntArray, ends: BoolArray, named: dict[str, IntArray]
 ) -> tuple[list[Piece], list[str]]:
-    """The user's parts take their residues from those that were found. Also returns the user's name for each."""
+    """Put the user's parts in place of the pieces that they overlap, and return the pieces with the user's names."""
     given = {
         name: np.flatnonzero(np.isin(points, named_points))
         for name, named_points in named.items()
@@ -237,7 +237,7 @@ def _with_user_parts(
 
 
 def _with_binding(assembly: KeptAtoms, body: Body, earlier: list[Body], x: FloatArray) -> Body:
-    """The body with its place on the earlier molecules. Ligands are no hosts, unless there is no chain."""
+    """Return the molecule with its binding site on the earlier ones. A ligand is a host only if there is no chain."""
     hosts = [other for other in earlier if other.is_chain] or earlier[:1]
     guest, host = body.whole.points, np.concatenate([other.whole.points for other in hosts])
     reach, slack = (RESIDUE_REACH, _RESIDUE_SLACK) if hosts[0].is_chain else (_ATOM_REACH, _ATOM_SLACK)

@@ -18,7 +18,7 @@ _LEAST_END, _LOOSE_END_RATIO, _LOOSE_END_DISTANCE = 3, 1.5, 4.0
 def nucleic_pieces(
     x: FloatArray, pairs: IntArray, open_shares: FloatArray, ends: BoolArray, on_host: FloatArray | None
 ) -> tuple[list[Piece], str]:
-    """The core first, and the name of the whole; nothing if it has no stem.
+    """Return the pieces of a nucleic acid with its core first, and the name of its fold; nothing if it has no stem.
 
     ``pairs`` are of residues, and ``on_host`` is how far each residue moves against what the molecule is bound to.
     """

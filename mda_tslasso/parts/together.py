@@ -12,7 +12,7 @@ _N_FRAMES = 8
 
 
 def staying_together(x: FloatArray, molecules: IntArray) -> BoolArray:
-    """Marks the points of the largest molecule, and of those that never come off it.
+    """Mark the points of the largest molecule, and of those that never come off it.
 
     An RMSD of molecules that part would only say how far they diffused.
     """

@@ -56,7 +56,7 @@ def fields_of_fit(
 
 
 def _diagnostics(fit: Parametrization, places: IntArray) -> Diagnostics:
-    """The lasso's diagnostics, with its function j renumbered as entry ``places[j]`` of the results' dictionary."""
+    """Return the lasso's diagnostics, with its function j renumbered as entry ``places[j]`` of the dictionary."""
     functions = fit.replicates.consensus if fit.refined else fit.functions
     found = diagnose(fit.problem, fit.replicates, functions, fit.description.groups)
     return replace(found, cosine_functions=places[found.cosine_functions], path_functions=places[found.path_functions])

@@ -121,14 +121,14 @@ def fingerprint_of(
 
 
 def has_memory(measurements: Measurements, members: list[int], timeline: Timeline) -> bool:
-    """Whether any of these coordinates shows that the frames follow one another."""
+    """Return whether any of these coordinates shows that the frames follow one another."""
     return shows_order(
         [lag_one_correlation(*series) for series in _tested(measurements, members, timeline)] or [1], timeline
     )
 
 
 def are_swapping(leaders: list[StateSeries], rows: Rows) -> bool:
-    """Whether frames that seem to follow one another are of replicas that swap."""
+    """Return whether frames that seem to follow one another are of replicas that swap."""
     slowest, timeline = max(leaders, key=lambda series: series.jumps.relaxation), rows.timeline
     # Swaps leave nothing slow, whereas coupled torsions may jump together beside a change that takes the whole run.
     is_quick = slowest.jumps.relaxation * SWAP_RATE <= 1
@@ -164,7 +164,7 @@ def _tested(
 
 
 def replayed_in_table(measurements: Measurements, numbers: IntArray) -> BoolArray:
-    """Marks the rows that replay earlier ones, judging by the lengths that were measured in every frame."""
+    """Mark the rows that replay earlier ones, judging by the lengths that were measured in every frame."""
     lengths = [j for j, c in enumerate(measurements.coordinates) if c.unit == ANGSTROM][:12]
     order, replayed = np.argsort(numbers, kind="stable"), np.zeros(len(numbers), dtype=bool)
     replayed[order] = repeated_rows(measurements.values(lengths, order).T) if len(lengths) >= 3 else False

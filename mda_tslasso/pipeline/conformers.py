@@ -20,7 +20,7 @@ MAX_CONFORMERS = 10
 
 
 def defining_motions(findings: list[Finding], *, has_parts: bool) -> list[Motion]:
-    """The motions whose states make up the conformers: those of the main findings, or else the largest others."""
+    """Return the motions whose states define the conformers: those of the main findings, or else the largest."""
     told = [finding._evidence.motion for finding in findings if finding._evidence.motion]
     main = [finding._evidence.motion for finding in findings if finding._evidence.motion and finding._evidence.matters]
     main = [motion for motion in main if motion.size >= MIN_GAIN_TURNING or motion is main[0]]
@@ -32,7 +32,7 @@ def defining_motions(findings: list[Finding], *, has_parts: bool) -> list[Motion
 
 
 def find_conformers(main: list[Motion], rows: Rows, ensemble: Ensemble, points: FloatArray) -> list[Conformer]:
-    """The common combinations of the states of the motions ``main``, most populated first."""
+    """Return the common combinations of the states of the motions ``main``, most populated first."""
     shape, timeline = [len(motion.states) for motion in main], rows.timeline
     combinations = np.zeros(len(rows.frames), dtype=np.intp)
     for motion, n_states in zip(main, shape, strict=True):
@@ -71,7 +71,7 @@ def find_conformers(main: list[Motion], rows: Rows, ensemble: Ensemble, points: 
 def read_structures(
     model: SoluteModel, distances: list[Coordinate], reader: FrameReader, places: list[tuple[int, int]]
 ) -> FloatArray:
-    """Every atom of the solute, whole, at each (frame, copy): ``(len(places), n_atoms, 3)``.
+    """Read every atom of the solute, made whole, at each (frame, copy): shape ``(len(places), n_atoms, 3)``.
 
     Partners are in the images that their ``distances`` from their pockets want.
     """

@@ -123,8 +123,9 @@ def descriptions_to_try(
     sample: FloatArray,
     n_turning: int,
 ) -> Iterator[ShapeDescription]:
-    """Simplest first. ``plain`` is the one as asked, and ``n_turning`` counts the degrees of freedom that
-    really move.
+    """Yield the ways to describe the shape, the simplest first.
+
+    ``plain`` is the one as asked, and ``n_turning`` counts the degrees of freedom that really move.
     """
     molecule = candidates.kept_atoms
     signed = settings.features == "auto" and candidates.features == "angles" and len(molecule) >= 4
@@ -182,7 +183,7 @@ def _by_degrees_of_freedom(
 
 
 def _reacting(dictionary: Dictionary) -> list[Coordinate]:
-    """A reaction's coordinate comes first. Along its path, a rotor would predict the shape as well."""
+    """Return the coordinates of a reaction, which are chosen first. Along its path, a rotor would predict as well."""
     return [c for c in dictionary.coordinates if c.group == REACTIVE]
 
 
@@ -193,7 +194,7 @@ def _particles(model: SoluteModel, candidates: Candidates, atoms: BoolArray) -> 
 
 
 def _by_parts(model: SoluteModel, candidates: Candidates, anatomy: Anatomy, sample: FloatArray) -> ShapeDescription:
-    """The distances between residues, and the collective coordinates with a few of those distances."""
+    """Describe the shape by the distances between residues, and offer the collective coordinates."""
     kept, is_point = candidates.kept_atoms, anatomy.composition.points
     is_own = candidates.scheme.leads_with_parts
     dictionary = candidates.dictionary if is_own else Dictionary(anatomy.collective.coordinates, kept.indices)
@@ -235,14 +236,14 @@ def _by_parts(model: SoluteModel, candidates: Candidates, anatomy: Anatomy, samp
 
 
 def _changing_interactions(model: SoluteModel, kept: Molecule, sample: FloatArray) -> list[Coordinate]:
-    """The interactions whose lengths vary most. One that always holds describes no motion."""
+    """Return the interactions whose lengths vary most. One that always holds describes no motion."""
     links = [tracked.coordinate for tracked in model.interactions_among(kept.indices) if tracked.is_notable]
     spreads = Dictionary(links, kept.indices).table(sample[spread_rows(len(sample), 100)]).std(axis=1)
     return [links[j] for j in np.sort(np.argsort(-spreads, kind="stable")[:_MAX_INTERACTIONS])]
 
 
 def _beads(anatomy: Anatomy, frame: FloatArray, atoms: BoolArray) -> IntArray | None:
-    """Groups of neighbouring points, few enough for the pull-back, and none across two molecules."""
+    """Group neighbouring points into beads, few enough for the pull-back, and none across two molecules."""
     composition = anatomy.composition
     n_points = int(composition.points.sum())
     if n_points <= _MAX_BEADS and n_points == atoms.sum():

@@ -35,7 +35,7 @@ class Ensemble:
 
 
 def weights_of_frames(weights: FloatArray | None, numbers: IntArray, n_frames: int, n_copies: int) -> FloatArray | None:
-    """The weights of the rows, given one for each of the frames ``numbers`` or for each of all ``n_frames``."""
+    """Return the weights of the rows, given one for each of the frames ``numbers`` or for each of all ``n_frames``."""
     if weights is None:
         return None
     if len(weights) not in (n_frames, len(numbers)):
@@ -104,7 +104,7 @@ def prepare_ensemble(
 
 
 def _least_of(n_frames: int) -> int:
-    """A run that is long enough for a fit must still be so without the frames that count for nothing."""
+    """Return how many usable frames are needed. A run that is long enough for a fit must stay so without the rest."""
     return MIN_FRAMES if n_frames >= MIN_FRAMES else LEAST_FRAMES
 
 
@@ -120,7 +120,7 @@ def _first_occurrences(positions: FloatArray, order: IntArray) -> IntArray:
 
 
 def replayed_rows(positions: FloatArray, order: IntArray) -> BoolArray:
-    """Marks the rows that replay earlier ones. ``order`` lists the rows of one copy in order of time."""
+    """Mark the rows that replay earlier ones. ``order`` lists the rows of one copy in order of time."""
     n_atoms = positions.shape[1]
     ends = np.arange(_N_LENGTHS) * n_atoms // _N_LENGTHS
     pairs = graph.canonical(np.column_stack([ends, (ends + n_atoms // 2 + np.arange(_N_LENGTHS) % 3) % n_atoms]))

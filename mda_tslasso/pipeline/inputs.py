@@ -97,7 +97,7 @@ class Inputs:
         return self.selection.atoms.universe
 
     def as_given(self, analysed: IntArray) -> dict[str, Any]:
-        """The origin, and the arguments that repeat the analysis on this Universe. None of them refers to it.
+        """Return the origin, and the arguments that repeat the analysis on this Universe. None of them refers to it.
 
         If the user passed an AtomGroup, a selection of the atoms that were ``analysed`` stands for it.
         """

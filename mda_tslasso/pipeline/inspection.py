@@ -20,7 +20,7 @@ from .system import Candidates, System, check_choices, with_bonds_and_angles, wi
 
 
 def inspect_system(system: System, frames: Frames, inputs: Inputs) -> tuple[System, BondHistory]:
-    """The system with all that the frames show. ``frames`` are made whole in place."""
+    """Add to the system the reactions and parts that the frames show. ``frames`` are made whole in place."""
     model, kept = system.model, system.candidates.kept_atoms
     # In a trace, too few atoms are kept to tell a reaction by.
     is_partial = bool(system.reduction and system.candidates.scheme.leads_with_parts)

@@ -29,7 +29,7 @@ class AtomPlan(NamedTuple):
 
 
 def has_parts(solute: Solute) -> bool:
-    """Whether it is a complex, or a chain of more than a few residues."""
+    """Return whether the solute is a complex, or a chain of more than a few residues."""
     return solute.is_complex or solute.trace.sum() > MIN_TRACE_ATOMS or is_trace(solute.atoms)
 
 
@@ -75,7 +75,7 @@ def choose_plan(solute: Solute, composition: Composition | None, base_pairs: Int
 
 
 def _is_large(solute: Solute, composition: Composition) -> bool:
-    """Whether its torsions are too many, or too little, to describe it."""
+    """Return whether a solute is described by its parts, because its torsions are too many or say too little."""
     if composition.n_molecules > 1 or (is_trace(solute.atoms) and not len(solute.chemistry.bonds)):
         return True
     is_in_pieces = not solute.chemistry.atomistic and len(np.unique(solute.pieces)) > 1

@@ -48,7 +48,7 @@ def check_frames(n_frames: int, what: str = "frames", least: int = LEAST_FRAMES)
 
 
 def check_any_frames(n_frames: int) -> None:
-    """Before it is known how many copies there are, which may make up for few frames."""
+    """Refuse a run with no frames. Few are still allowed here, since copies of the molecule may make up for them."""
     if not n_frames:
         check_frames(0)
 

@@ -41,7 +41,9 @@ def measure(
     chosen: list[Coordinate],
     shown: list[Coordinate],
 ) -> Measured:
-    """The fit had ``offered``, and took ``chosen``. The findings will show the series of ``shown``.
+    """Measure, at every row, each coordinate that may be a motion or a finding.
+
+    The fit had the dictionary ``offered``, and took ``chosen``. The findings will show the series of ``shown``.
 
     If only some frames were kept, this reads the trajectory again.
     """
@@ -90,15 +92,13 @@ def measure(
 
 
 def _overall_size(molecule: Molecule, *, atomistic: bool) -> Coordinate:
-    """Build the radius of gyration of a molecule that has no parts, and more ways to turn than a few coordinates can
-    describe.
-    """
+    """Build the radius of gyration of a molecule that has no parts, and too many torsions for a few to describe."""
     label = "heavy-atom radius of gyration" if atomistic else "radius of gyration"
     return Gyration().make(molecule.indices[molecule.heavy].tolist(), label, group=COLLECTIVE)
 
 
 def _with_dips(coordinates: list[Coordinate], indices: IntArray, positions: FloatArray) -> list[Coordinate]:
-    """The distances that may have states, judging by a sample of frames."""
+    """Return the distances that may have states, judging by a sample of frames."""
     distances = [c for c in dict.fromkeys(coordinates) if is_through_space(c) and kind_of(c).outline == "arc"]
     distances = [c for c in distances if c.group != INTERACTION]
     table = Dictionary(distances, indices).table(positions[spread_rows(len(positions), _MAX_SCREENED_ROWS)])
@@ -106,7 +106,7 @@ def _with_dips(coordinates: list[Coordinate], indices: IntArray, positions: Floa
 
 
 def _of_dictionary(candidates: Candidates, reading: Reading, interacting: BoolArray) -> Measured:
-    """Every function of the dictionary is a candidate. Where they are many, the positions take less room."""
+    """Take every function of the dictionary as a candidate. If they are many, the positions are kept in their place."""
     positions, indices = reading.frames.positions, candidates.kept_atoms.indices
     coordinates = candidates.dictionary.coordinates
     few = len(coordinates) <= 3 * len(indices)

@@ -130,7 +130,7 @@ def _partitioned(solute: Molecule, measured: Measured, rows: Rows, verbose: bool
 def _gather(
     partitioned: list[_Partitioned], model: SoluteModel, scheme: Scheme, timeline: Timeline
 ) -> list[list[StateSeries]]:
-    """The candidates of each motion, its leader first."""
+    """Return the candidates of each motion, its leader first."""
     moving = [series for entry in partitioned if (series := state_series_of(*entry, timeline))]
     if not moving:
         return []

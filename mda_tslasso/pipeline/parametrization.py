@@ -63,7 +63,7 @@ class Parametrization:
 
 
 def by_lasso_alone(data: ShapeData, settings: Settings, *, verbose: bool) -> Parametrization:
-    """The paper's algorithm, at the dimension that was asked for or at each up to ``MAX_LASSO_DIMENSION``."""
+    """Run the paper's algorithm, at the dimension that was asked for or at each up to ``MAX_LASSO_DIMENSION``."""
     shapes, description = data.shapes, data.shapes.description
     positions, weights, dictionary = shapes.positions, shapes.weights, description.dictionary
     dimensions = [settings.fixed_dimension] if settings.fixed_dimension else range(1, MAX_LASSO_DIMENSION + 1)
@@ -126,7 +126,7 @@ def gains_of(functions: Functions, order: Sequence[int], score: Callable[[Sequen
 
 
 def _closest_run(runs: list[Replicates], functions: Functions, groups: IntArray) -> Replicates:
-    """The replicates of the lowest dimension that chose all of ``functions``, or most of them."""
+    """Return the replicates of the lowest dimension that chose all of ``functions``, or most of them."""
     wanted = set(groups[list(functions)])
     overlaps = [len(wanted.intersection(groups[list(run.consensus)])) for run in runs]
     return runs[int(np.argmax(overlaps))]

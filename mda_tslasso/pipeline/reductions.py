@@ -21,7 +21,7 @@ from . import limits
 def torsion_reduction(
     freedoms: list[Coordinate], solute: Solute, n_rows: int
 ) -> tuple[list[Coordinate], Reduction | None, list[str]]:
-    """The coordinates of heavy atoms, what measures them block by block, and a note if they take too much room."""
+    """Return the heavy atoms' coordinates, the reduction that measures them, and a note if they are too many."""
     skeleton = solute.molecule(solute.chemistry.elements != "H")[0]
     heavy = set(skeleton.indices.tolist())
     freedoms = [c for c in freedoms if heavy.issuperset(c.atoms)]
@@ -41,7 +41,7 @@ def collective_reduction(
     dictionary: Dictionary,
     first: Reduction | None,
 ) -> Reduction:
-    """Measures what ``first`` does, and then the dictionary, with each partner in the image that ``distances`` want."""
+    """Return a reduction that measures ``first`` and then the dictionary, with each partner in its nearest image."""
     collective = Reduction(atoms.indices, partial(_measure, atoms, composition, distances, dictionary))
     if first is None:
         return collective

@@ -29,7 +29,7 @@ _LEAST_GAIN_TO_STAY = MIN_GAIN_TURNING / 2
 def by_lasso_and_search(
     data: ShapeData, trial: Trial, scheme: Scheme, settings: Settings, *, verbose: bool
 ) -> Parametrization:
-    """The search has chosen the description, and now gives the dimension. The lasso chooses the functions."""
+    """Let the lasso choose as many functions as the search found, and repair its choice where that is clearly worse."""
     shapes, description, search = data.shapes, trial.description, trial.search
     open_rows = np.flatnonzero(~data.reserved)
     basins = basins_of(shapes, data.targets)
@@ -106,7 +106,7 @@ def _as_listed(
 
 
 def _repaired(elected: Functions, by_search: Functions, trial: Trial, predictor: Predictor) -> Functions:
-    """The lasso's choice, with members of the search's put in one by one for as long as that is clearly better.
+    """Replace members of the lasso's choice by the search's, one by one, for as long as that is clearly better.
 
     The search tuned its choice on the cross-validated score, which flatters it. So the reserved frames must agree.
     """
@@ -149,7 +149,7 @@ def _with_repairs(
 def _without_needless(
     supports: list[Functions], chosen: Functions, trial: Trial, counter: VoteCounter, draws: IntArray
 ) -> list[Functions]:
-    """Each replicate's support, less the chosen functions that add too little on its resample of the frames.
+    """Drop from each replicate's support the chosen functions that add too little on its resample of the frames.
 
     The lasso is told how many to choose, so its votes alone do not show that the last of them would be wanted again.
     """
@@ -166,7 +166,7 @@ def _pruned(
     completed: Callable[[Sequence[int]], Functions],
     attainable: float,
 ) -> Functions:
-    """Without the later functions that are arbitrary, as far as the answer can spare them.
+    """Drop the later functions that are arbitrary, as far as the answer can spare them.
 
     A function is arbitrary if most replicates did not choose it, or if it adds nothing on the reserved frames.
     One that tells basins apart is kept.
@@ -187,7 +187,7 @@ def _pruned(
 
 
 def _dominant(functions: Functions, data: ShapeData) -> int | None:
-    """The function that alone predicts a large share of the variance, if there is one.
+    """Return the function that alone predicts a large share of the variance, if there is one.
 
     Every frame is predicted in its turn, because a large motion that is rare may miss the reserved ones.
     """
@@ -198,7 +198,7 @@ def _dominant(functions: Functions, data: ShapeData) -> int | None:
 
 
 def _predictor(data: ShapeData, rounds: list[Round]) -> Predictor:
-    """Scores functions of the dictionary in these rounds, and evaluates only those that it is asked about."""
+    """Return a predictor that scores functions in these rounds, and evaluates only those that it is asked about."""
     shapes, dictionary = data.shapes, data.shapes.description.dictionary
     columns: dict[int, FloatArray] = {}
 

@@ -18,7 +18,7 @@ _GROSS_DIFFERENCE = 0.5
 
 
 def sampling_remarks(findings: list[Finding], rows: Rows, *, is_ranked: bool) -> tuple[list[str], list[str]]:
-    """Cautions and notes. Replicas are compared only in the shares that the summary prints."""
+    """Return cautions and notes on sampling. Replicas are compared only in the populations that the summary prints."""
     printed = [one._evidence for one in findings if one._evidence.is_shown and not one._evidence.events]
     motions = [evidence.motion for evidence in printed if evidence.motion and evidence.motion.crossings]
     timeline, weights = rows.timeline, rows.weights
@@ -44,7 +44,7 @@ def _listed(motions: list[Motion]) -> str:
 def _disputed(
     motions: list[Motion], timeline: Timeline, replicas: IntArray, weights: FloatArray | None
 ) -> list[Motion]:
-    """The motions in which some replica differs from the others together."""
+    """Return the motions in which some replica differs from the others together."""
     numbers = np.flatnonzero(np.bincount(replicas[timeline.order]) >= MIN_FRAMES)[:_MAX_REPLICAS]
     if len(numbers) < 2:
         return []

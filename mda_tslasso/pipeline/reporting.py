@@ -31,7 +31,7 @@ _DISORDERED = "Nothing can be said, because the trajectory's atoms are not in th
 
 
 def fields_of_findings(run: Observations, parts: list[Part]) -> dict[str, Any]:
-    """The fields of the record that say what happened."""
+    """Return the fields of the record that say what happened."""
     rows = run.rows
     told: dict[str, Any] = {"overview": [], "interactions": [], "presence": {}, "rmsf": {}, "equilibrated_from": None}
     if run.model.disorder:
@@ -62,7 +62,7 @@ def fields_of_findings(run: Observations, parts: list[Part]) -> dict[str, Any]:
 
 
 def watched_findings(run: Observations, inputs: Inputs, reader: FrameReader) -> tuple[dict[str, Finding], Measurements]:
-    """A finding for each thing that the user watches, and the measurements with what their exports need."""
+    """Return a finding for each thing that the user watches, and the measurements with what their exports need."""
     if run.model.disorder or not inputs.questions:
         return {}, run.measurements
 
@@ -132,7 +132,7 @@ def finding_of(run: Observations, fact: Fact, parts: list[Part], *, is_shown: bo
 
 
 def _overview_entry(run: Observations, fact: Fact, parts: list[Part]) -> Finding:
-    """The overview has one line for each series, with a few words or its numbers."""
+    """Return one line of the overview: a series, with a few words or its numbers."""
     finding = finding_of(run, replace(fact, rank=Rank.MINOR, share=0.0), parts, is_shown=False)
     caption, words = fact.overview_line or (fact.series.caption, "")
     if not (fact.steady_words or fact.parts):
@@ -144,7 +144,7 @@ def _overview_entry(run: Observations, fact: Fact, parts: list[Part]) -> Finding
 
 
 def _snapshots(fact: Fact, rows: Rows) -> dict[str, int]:
-    """The row of a typical frame of each state, of the stages around the largest change, or of the two extremes."""
+    """Return a typical row of each state, of the stages around the largest change, or of the two extremes."""
     description, period = fact.description, fact.series.period
     if fact.motion and not description.changes:
         states = sorted(fact.motion.states, key=lambda state: -state.share)[:_MAX_STATES_PICTURED]

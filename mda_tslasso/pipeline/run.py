@@ -148,7 +148,7 @@ def _fields_of_structures(run: Observations, conformers: list[Conformer], findin
 
 
 def _run_names(trajectory: Any, rows: Rows) -> list[str]:
-    """The name of the file that each run starts in, with as many of its folders as it takes to tell them apart."""
+    """Name each run after the file that it starts in, with as many folders as it takes to tell them apart."""
     readers = getattr(trajectory, "readers", [trajectory])
     firsts = [rows.frames[rows.runs == run].min() for run in np.unique(rows.runs[rows.timeline.order])]
     numbers = np.searchsorted(np.cumsum(list(map(len, readers))), firsts, side="right")

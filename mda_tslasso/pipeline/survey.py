@@ -55,7 +55,7 @@ def survey_solute(solute: Solute, inputs: Inputs, reader: FrameReader) -> tuple[
 
 
 def _sample(solute: Molecule, reader: FrameReader) -> Frames | None:
-    """Frames with impossible positions are left out here, and reported when all frames are checked."""
+    """Read a few whole frames. Those with impossible positions are left out, and reported when all are checked."""
     numbers = np.unique(reader.numbers)
     frames = reader.read_atoms(numbers[even_places(len(numbers), _N_SAMPLED)], solute.indices)
     frames = frames.at(np.flatnonzero(np.isfinite(frames.positions.sum(axis=(1, 2)))))

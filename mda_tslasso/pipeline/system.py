@@ -144,7 +144,7 @@ def _checked_dictionary(
 
 
 def _on_solvent(model: SoluteModel) -> list[str]:
-    """A note on what was selected, and yet is in no part."""
+    """Return a note on what was selected, and yet is in no part."""
     if model.composition is None or not (unused := model.composition.molecules < 0).any():
         return []
     names = listing(list(dict.fromkeys(filter(None, model.solute.resnames[unused].tolist()))), 3) or "molecules"
@@ -160,7 +160,7 @@ def _with_interacting(keep: BoolArray, model: SoluteModel, n_held_rows: int) -> 
 
 
 def _rows_to_keep(numbers: IntArray, n_atoms: int, spec: DictionarySpec) -> IntArray | None:
-    """A user's functions are not sent to workers, so with those all frames are kept."""
+    """Choose the frames whose positions are kept, or return None for all. A user's functions need all of them."""
     if not spec.is_collective or spec.functions or 12 * len(numbers) * n_atoms <= limits.MAX_KEPT_BYTES:
         return None
     size = max(limits.MAX_KEPT_BYTES // (12 * n_atoms * 4), FEW_FRAMES)
@@ -179,7 +179,7 @@ def _features(spec: DictionarySpec, dictionary: Dictionary, positions: FloatArra
 
 
 def with_reactions(system: System, pairs: IntArray, inputs: Inputs) -> System:
-    """The system with coordinates for the bonds ``pairs``, of the kept atoms, that form or break."""
+    """Add to the system the coordinates of the bonds ``pairs``, of the kept atoms, that form or break."""
     if not len(pairs):
         return system
     candidates, settings = system.candidates, inputs.settings
@@ -197,7 +197,7 @@ def with_reactions(system: System, pairs: IntArray, inputs: Inputs) -> System:
 
 
 def with_bonds_and_angles(system: System, inputs: Inputs) -> System:
-    """A molecule that has no torsion, and does not react, is described by its bonds and angles."""
+    """Describe a molecule that has no torsion, and does not react, by its bonds and angles."""
     candidates, kept = system.candidates, system.candidates.kept_atoms
     is_one_molecule = len(kept.bonds) >= len(kept) - 1 and system.model.atomistic
     if len(candidates.dictionary) or inputs.dictionary or not is_one_molecule or inputs.settings.features == "angles":

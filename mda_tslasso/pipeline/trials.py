@@ -124,12 +124,12 @@ def best_trial(
 
 
 def _has_few_moving_groups(turning: list[Coordinate], spinning: list[Coordinate]) -> bool:
-    """Whether so few groups move that the lasso's tangent spaces might hold them all."""
+    """Return whether so few groups move that the lasso's tangent spaces might hold them all."""
     return len(turning) <= MAX_LASSO_DIMENSION and len(turning) + len(spinning) <= MAX_LASSO_DIMENSION + 2
 
 
 def _simplest(trials: list[Trial]) -> Trial:
-    """The earliest that is near the best, unless it would barely be an answer and the best is safely one."""
+    """Return the earliest trial that is near the best, unless it is barely an answer and the best is safely one."""
     best = max(trial.score for trial in trials)
     safe = MIN_EXPLAINED + WORTH_LEAVING_OUT / 2
     needed = max(best - WORTH_LEAVING_OUT, min(best, safe))
@@ -137,7 +137,7 @@ def _simplest(trials: list[Trial]) -> Trial:
 
 
 def predicted_points(shapes: Shapes, signed_space: ShapeSpace | None, n_components: int) -> FloatArray:
-    """The shapes' points; with signed features, the principal components of both together."""
+    """Return the shapes' points; with signed features, the principal components of both together."""
     if signed_space is None:
         return shapes.points
     signed = signed_space.project(shapes.positions)
@@ -146,7 +146,7 @@ def predicted_points(shapes: Shapes, signed_space: ShapeSpace | None, n_componen
 
 
 def moves(coordinates: list[Coordinate], table: FloatArray) -> BoolArray:
-    """Whether each does more than vibrate, once its symmetry is folded away. A threefold rotor never does."""
+    """Return whether each coordinate does more than vibrate, once its symmetry is folded away."""
     periods = np.array([folded_period(c) for c in coordinates])
     deviations = centered(table[:, spread_rows(table.shape[1], 500)].T, periods)[1].std(axis=0)
     limits = [kind_of(c).vibration(c) if c.symmetry < 3 else np.inf for c in coordinates]
@@ -203,7 +203,7 @@ def _try(
 
 
 def _turning(candidates: Candidates, sample: FloatArray) -> tuple[list[Coordinate], list[Coordinate]]:
-    """The degrees of freedom that really move, and those that only turn a group onto itself."""
+    """Return the degrees of freedom that really move, and those that only turn a group onto itself."""
     if not candidates.degrees_of_freedom:
         return [], []
     table = Dictionary(candidates.degrees_of_freedom, candidates.kept_atoms.indices).table(
@@ -221,7 +221,7 @@ def _turning(candidates: Candidates, sample: FloatArray) -> tuple[list[Coordinat
 
 
 def _hides_mirror_images(plain: ShapeDescription, sample: FloatArray, settings: Settings) -> bool:
-    """Whether the angles see little but vibration, because what moves only turns the shape into its mirror image."""
+    """Return whether the angles see only vibration, because the motion turns the shape into its mirror image."""
     if plain.features != "angles" or settings.features != "auto":
         return False
     some, rng = sample[spread_rows(len(sample), 300)], np.random.default_rng(0)
@@ -230,7 +230,7 @@ def _hides_mirror_images(plain: ShapeDescription, sample: FloatArray, settings: 
 
 
 def _is_complete(plain: Trial, real: list[Coordinate]) -> bool:
-    """Whether the paper's description works, and its rotors have crowded out none of the ``real`` coordinates."""
+    """Return whether the paper's description works, with none of the ``real`` coordinates crowded out by rotors."""
     chosen = plain.coordinates
 
     def covered(coordinate: Coordinate) -> bool:

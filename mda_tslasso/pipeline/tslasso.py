@@ -91,7 +91,7 @@ def tslasso(
     validation: Validation | None = None,
     verbose: bool,
 ) -> tuple[TangentProblem, list[Replicates]]:
-    """Algorithm 1 of the paper, replicated, at each of ``dimensions`` that the neighbourhoods can support.
+    """Run Algorithm 1 of the paper on each subsample, at each of ``dimensions`` that the neighbourhoods can support.
 
     With a ``validation``, an automatic bandwidth is tuned by it, and plainer functions are penalised a little less.
     """
@@ -144,13 +144,13 @@ def tslasso(
 
 
 def _gradients(shapes: Shapes) -> Callable[[IntArray], FloatArray]:
-    """The function that gives the dictionary's gradients in the SVD coordinates, at some rows."""
+    """Return the function that gives the dictionary's gradients in the SVD coordinates, at some rows."""
     pull_back, description = PullBack(shapes.space.features, shapes.space.basis), shapes.description
     return lambda rows: pull_back.gradients(description.dictionary, shapes.positions[rows], description.beads)
 
 
 def _remembered(gradients: Callable[[IntArray], FloatArray]) -> Callable[[IntArray], FloatArray]:
-    """Every bandwidth that is tried needs the same gradients, so they are kept as long as there is room."""
+    """Cache the gradients for as long as there is room, since every bandwidth that is tried needs the same ones."""
     known: dict[int, FloatArray] = {}
 
     def remembered(rows: IntArray) -> FloatArray:
@@ -165,7 +165,7 @@ def _remembered(gradients: Callable[[IntArray], FloatArray]) -> Callable[[IntArr
 
 
 def _draw_samples(shapes: Shapes, settings: Settings, rng: np.random.Generator) -> IntArray:
-    """The rows of each replicate. Where the search checks the lasso, they are drawn from one pool of frames."""
+    """Return the rows of each replicate. Where the search checks the lasso, they are drawn from one pool of frames."""
     if settings.lasso_alone:
         pool, weights = spread(shapes.weights, None)
         return pool[draw_replicates(weights, settings.n_samples, settings.n_replicates, rng)]

@@ -103,7 +103,7 @@ def judge_fit(
 
 
 def _comes_back(series: FloatArray) -> bool:
-    """Whether it goes from one end of its range to the other and back, more than once."""
+    """Return whether a series goes from one end of its range to the other and back, more than once."""
     low, high = np.quantile(series, [0.02, 0.98])
     ends = np.sign(series - (low + high) / 2)[np.abs(series - (low + high) / 2) > (high - low) / 4]
     return bool(np.count_nonzero(np.diff(ends)) >= 4) and relaxation_time(series) > 1
@@ -169,14 +169,14 @@ def _why_nothing_is_selected(
 
 
 def _is_path(fit: Parametrization) -> bool:
-    """Whether the shape goes one way from the first frame to the last, as in a scan, however little."""
+    """Return whether the shape goes one way from the first frame to the last, as in a scan, however little."""
     leading = fit.points[:, 0]
     is_one_way = abs(spearmanr(leading, np.arange(len(leading)))[0]) > _PATH_CORRELATION
     return bool(is_one_way and leading.var() > fit.points.var(axis=0).sum() / 2)
 
 
 def _are_flat_rings(fit: Parametrization) -> bool:
-    """Whether every chosen function is the pucker of a ring that has none."""
+    """Return whether every chosen function is the pucker of a ring that has none."""
     dictionary, x = fit.description.dictionary, fit.shapes.positions[:200]
     chosen = [dictionary.coordinates[j] for j in fit.functions]
     rings = (np.searchsorted(dictionary.indices, c.atoms) for c in chosen)
@@ -188,7 +188,7 @@ def _are_flat_rings(fit: Parametrization) -> bool:
 
 
 def _in_rings(solute: Molecule, fit: Parametrization) -> bool:
-    """Whether every chosen function is a torsion about a bond of a ring."""
+    """Return whether every chosen function is a torsion about a bond of a ring."""
     bonds = [fit.description.dictionary.coordinates[j].bond for j in fit.functions]
     return all(bond and frozenset(solute.places(bond)) in solute.ring_bonds for bond in bonds)
 

@@ -37,9 +37,7 @@ class VoteCounter:
             self._profiles[straight] = table / np.maximum(np.linalg.norm(table, axis=1, keepdims=True), 1e-30)
 
     def twins_of(self, functions: Sequence[int]) -> BoolArray:
-        """Mark the functions of the dictionary that are the same choice as each of ``functions``, shape
-        ``(len(functions), p)``.
-        """
+        """Mark the functions that are the same choice as each of ``functions``, shape ``(len(functions), p)``."""
         groups, functions = self._description.groups, list(functions)
         correlations = self._profiles[functions] @ self._profiles.T
         return (groups[functions, None] == groups) | (np.abs(correlations) >= SAME_CHOICE)
@@ -50,7 +48,7 @@ class VoteCounter:
         return np.mean([twins[:, list(support)].any(axis=1) for support in supports], axis=0)
 
     def elect(self, supports: Sequence[Functions], size: int, favoured: Sequence[int]) -> Functions:
-        """At most ``size`` functions with the most votes, the winner first.
+        """Return at most ``size`` functions with the most votes, the winner first.
 
         With many functions to choose, whole supports seldom repeat, so the votes are counted for each function.
         A vote for one counts for its twins too, and is used up once one of them is elected. Of twins with about

@@ -35,7 +35,7 @@ def plot_differences(shown: list[Difference], names: list[str], figure: Figure, 
 
 
 def both_series(finding: Finding, names: list[str], n_first: int, ax: Axes) -> None:
-    """The series of a finding in each of two runs, the first of which has ``n_first`` of its values."""
+    """Draw the series of a finding in each of two runs, the first of which has ``n_first`` of its values."""
     assert finding.values is not None
     for name, values, color in zip(names, np.split(finding.values, [n_first]), COLORS, strict=False):
         drawn = spread_rows(len(values), _MAX_DOTS)

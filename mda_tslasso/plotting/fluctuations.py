@@ -15,7 +15,7 @@ _HELIX_COLOR, _STRAND_COLOR = "#7b52ab", "#e0b030"
 
 
 def along_sequence(record: Record, figure: Figure) -> None:
-    """The findings' parts are shaded."""
+    """Draw the RMSF of each residue, with the parts of the findings shaded."""
     assert record.composition
     points = np.flatnonzero(record.composition.points & record.composition.in_chain)
     residues, places = record.solute.residues[points].tolist(), np.arange(len(points))

@@ -75,7 +75,7 @@ def _stand_ins(record: Record) -> list[Coordinate]:
 
 
 def _pairs(record: Record, ax: Axes, **style: Any) -> None:
-    """The paper's watch plot."""
+    """Draw the paper's watch plot, in which a line joins two functions that were chosen together."""
     pairs = Counter(record.supports)
     nodes = list(range(len(record.dictionary)))
     if len(nodes) > _MAX_NODES:

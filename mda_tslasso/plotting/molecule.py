@@ -30,7 +30,7 @@ _BOND_TYPES = {1: Chem.BondType.SINGLE, 2: Chem.BondType.DOUBLE, 3: Chem.BondTyp
 
 
 def is_drawable(record: Record) -> bool:
-    """Whether the analysed atoms are a molecule with bonds, and not a biopolymer's trace or loose beads."""
+    """Return whether the analysed atoms are a molecule with bonds, and not a biopolymer's trace or loose beads."""
     has_bonds = len(record.kept_atoms.bonds) >= len(record.kept_atoms) / 2
     return has_bonds and len(record.solute) <= 1000 and not record.scheme.leads_with_parts
 
@@ -74,14 +74,14 @@ def _line(coordinate: Coordinate, solute: Molecule, places: FloatArray) -> Float
 
 
 def _arc(start: FloatArray, end: FloatArray, bow: float) -> FloatArray:
-    """Straight lines between the atoms of a chain would all lie along it, and on one another."""
+    """Draw a distance as an arc, since straight lines between the atoms of a chain would lie on one another."""
     along = np.linspace(0, 1, 30)[:, None]
     sideways = (end - start)[::-1] * [1, -1]
     return start + along * (end - start) + 4 * bow * along * (1 - along) * sideways
 
 
 def _depiction(solute: Molecule, atoms: Any, named: set[int]) -> tuple[FloatArray, FloatArray]:
-    """A picture of ``atoms`` on a clear ground, and where each atom of the solute is in it, or would be."""
+    """Return a picture of ``atoms`` on a clear ground, and where each atom of the solute is in it, or would be."""
     molecule = skeleton(solute, atoms.tolist(), named)
     rdCoordGen.AddCoords(molecule)
     rdDepictor.NormalizeDepiction(molecule, scaleFactor=1.5 / _median_bond(molecule))
@@ -108,7 +108,7 @@ def _median_bond(molecule: Chem.Mol) -> float:
 
 
 def skeleton(solute: Molecule, atoms: list[int], named: set[int]) -> Chem.Mol:
-    """RDKit's molecule of ``atoms``, with bond orders, and with the names of those in ``named`` as notes."""
+    """Return RDKit's molecule of ``atoms``, with bond orders, and with the names of those in ``named`` as notes."""
     names, orders = Labeller(solute).names, bond_orders(solute)
     number = {atom: k for k, atom in enumerate(atoms)}
     valences = np.bincount(solute.bonds.ravel(), np.repeat(orders, 2), len(solute))
@@ -135,5 +135,5 @@ def skeleton(solute: Molecule, atoms: list[int], named: set[int]) -> Chem.Mol:
 
 
 def _plain(name: str) -> str:
-    """RDKit reads tags in a label, and its font is ASCII."""
+    """Reduce a label to ASCII without tags, since RDKit's font has no more, and RDKit would read the tags."""
     return name.encode("ascii", "replace").decode().replace("<", "").replace(">", "")

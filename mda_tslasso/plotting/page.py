@@ -83,7 +83,7 @@ class Plot(NamedTuple):
     data: str = ""
 
     def of_figure(self, draw: Callable[[Figure], object]) -> str:
-        """The HTML of what ``draw`` puts on an empty figure."""
+        """Return the HTML of what ``draw`` puts on an empty figure."""
         figure, image = _drawn(draw, self.size), io.BytesIO()
         with rc_context(_SVG_OPTIONS):
             figure.savefig(image, format="svg", dpi=_DPI, metadata=dict.fromkeys(["Creator", "Date", "Format", "Type"]))
@@ -99,12 +99,12 @@ class Plot(NamedTuple):
         )
 
     def of_axes(self, draw: Callable[[Axes], object]) -> str:
-        """The HTML of what ``draw`` puts on one Axes."""
+        """Return the HTML of what ``draw`` puts on one Axes."""
         return self.of_figure(lambda figure: draw(figure.subplots()))
 
 
 def picture_html(draw: Callable[[Axes], object], caption: str, size: tuple[float, float], *, captioned: bool) -> str:
-    """A drawing of a molecule. It has thousands of strokes, so it is a PNG."""
+    """Return the HTML of a drawing of a molecule. It has thousands of strokes, so it is a PNG."""
     figure, image = _drawn(lambda figure: draw(figure.subplots()), size), io.BytesIO()
     FigureCanvasAgg(figure).print_png(image, metadata={"Software": None}, pil_kwargs={"compress_level": 3})
     tag = _image(_address("image/png", image.getvalue()), caption, figure, least_scale=0)
@@ -112,13 +112,13 @@ def picture_html(draw: Callable[[Axes], object], caption: str, size: tuple[float
 
 
 def download(name: str, text: str, words: str) -> str:
-    """A link that saves ``text`` as a CSV file."""
+    """Return a link that saves ``text`` as a CSV file."""
     # With the mark of its encoding, a spreadsheet shows Å and α as they are.
     return f'<a download="{escape(name)}" href="{_address("text/csv", text.encode("utf-8-sig"))}">{escape(words)}</a>'
 
 
 def grid(blocks: Iterable[str]) -> str:
-    """Blocks of HTML side by side, as far as the width allows."""
+    """Lay blocks of HTML side by side, as far as the width allows."""
     return f'<div class="plots">{"".join(blocks)}</div>'
 
 

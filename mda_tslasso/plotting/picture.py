@@ -125,9 +125,7 @@ def colored_atoms(record: Record, finding: Finding) -> BoolArray:
 
 
 def viewpoint(points: FloatArray, marked: FloatArray, shifts: FloatArray | None = None) -> FloatArray:
-    """Axes as columns: the broadest side of the molecule, turned so that what is marked, and its motion, lie in
-    view.
-    """
+    """Return the axes to view from, as columns: the molecule's broadest side, with the marked atoms in view."""
     centered = points - points.mean(axis=0)
     spread = centered.T @ centered / np.sum(centered**2)
     for vectors in (marked - points.mean(axis=0), shifts):

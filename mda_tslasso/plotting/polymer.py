@@ -20,7 +20,7 @@ from .style import color_of, escaped, legend_below, name_of, open_frame, styled,
 
 
 def sequence(record: Record, ax: Axes, **style: Any) -> None:
-    """A dot for each motion, at its residue; one that is a distance has a dot at either end."""
+    """Draw a dot for each motion at its residue. A distance has a dot at either end."""
     if not record.motions:
         return write_message(ax, "No coordinate changes state.")
     numbers, labels = _residues(record.solute)

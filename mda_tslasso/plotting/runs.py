@@ -18,7 +18,7 @@ _MAX_OWN_COLORS, _MAX_IN_LEGEND = 6, 20
 
 
 def overlay_figure(table: RunTable, style: dict[str, Any]) -> Figure:
-    """A panel for each series."""
+    """Draw a figure with a panel for each series."""
     n_rows = -(-len(table.traces) // 2)
     with new_figure((9, 0.9 + 2.3 * max(n_rows, 1))) as figure:
         for number, label in enumerate(table.traces, start=1):
@@ -34,7 +34,7 @@ def overlay_figure(table: RunTable, style: dict[str, Any]) -> Figure:
 
 
 def overlay(table: RunTable, label: str, ax: Axes, *, has_legend: bool = True, **style: Any) -> None:
-    """One series against the time since the start of each run."""
+    """Draw one series against the time since the start of each run."""
     runs, traces = table.runs, table.traces[label]
     n_groups = len({run.group for run in runs})
     is_by_group = 1 < n_groups < len(runs) or (n_groups == 1 and len(runs) > _MAX_IN_LEGEND)
@@ -64,7 +64,7 @@ def heat_map_size(table: RunTable) -> tuple[float, float]:
 
 
 def heat_map(table: RunTable, ax: Axes, **style: Any) -> None:
-    """The share of the frames in which the ligand touches each residue. A residue that a run lacks is grey."""
+    """Draw how often the ligand touches each residue in each run. A residue that a run lacks is grey."""
     if not table.shares:
         return write_message(ax, "No ligand touches any residue.")
     sites, residues = zip(*(column.contact for column in table.shares), strict=True)

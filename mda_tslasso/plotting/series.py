@@ -93,7 +93,7 @@ def motions(record: Record, ax: Axes, shown: list[Motion], **style: Any) -> None
 
 
 def findings(record: Record, ax: Axes, shown: list[Finding], *, is_titled: bool = False, **style: Any) -> None:
-    """A lane for each finding. If a title above already names a single series, its axis has a short label."""
+    """Draw a lane for each finding. If a title above already names a single series, its axis has a short label."""
     lanes = [_Lane(axis_of(one), one._evidence.motion, "", one._evidence.events, one.stages) for one in shown]
     if not lanes:
         return write_message(ax, "No finding has a series.")
@@ -155,7 +155,7 @@ def _lanes(record: Record, ax: Axes, lanes: list[_Lane], style: dict[str, Any]) 
 
 
 def time_axis(record: Record, ax: Axes, *, labelled: bool = True) -> tuple[IntArray, FloatArray]:
-    """The rows to draw and where, by time if that is real and rises."""
+    """Return the rows to draw and their places on the x axis, which is time if that is real and rises."""
     rows, set_label = spread_rows(len(record.frames), _MAX_DOTS), ax.set_xlabel if labelled else str
     if record.n_copies > 1:
         set_label("Copy, each with its frames in turn")
@@ -171,7 +171,7 @@ def time_axis(record: Record, ax: Axes, *, labelled: bool = True) -> tuple[IntAr
 def _unbroken(
     coordinate: Coordinate, states: list[State], values: FloatArray
 ) -> tuple[FloatArray, FloatArray, tuple[float, float]]:
-    """The values, the states' centres and their range, with a period cut where the fewest frames are."""
+    """Return the values, the states' centres and their range, with an angle cut where the fewest frames are."""
     centers, period = np.array([state.center for state in states]), folded_period(coordinate)
     if not period:
         return values, centers, value_range(coordinate, values)

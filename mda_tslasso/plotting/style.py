@@ -44,9 +44,7 @@ def drawing_on(ax: Axes | None, size: tuple[float, float] | None = None) -> Iter
 
 
 def escaped(text: str) -> str:
-    """Escape a label, so that a dollar sign in an atom's name does not start mathematics, nor an underscore hide a
-    legend's entry.
-    """
+    """Escape a label, since matplotlib reads ``$`` as mathematics, and hides an entry that starts with ``_``."""
     return ("\N{ZERO WIDTH SPACE}" if text.startswith("_") else "") + text.replace("$", r"\$")
 
 
@@ -55,7 +53,7 @@ def name_of(coordinate: Coordinate) -> str:
 
 
 def color_of(record: Record, coordinate: Coordinate) -> str:
-    """The colour of the marked coordinate that this is, or shares a bond with; otherwise a grey."""
+    """Return the colour of the marked coordinate that this is, or shares a bond with; otherwise a grey."""
     if coordinate in map(axis_of, record.watched.values()):
         return _WATCHED
     for finding in record.findings:
@@ -68,7 +66,7 @@ def color_of(record: Record, coordinate: Coordinate) -> str:
 
 
 def styled(style: dict[str, Any], **defaults: Any) -> dict[str, Any]:
-    """The user's keywords over ours, also where they are matplotlib's other names for them."""
+    """Merge the user's style keywords over ours, also where they are matplotlib's other names for them."""
     aliases = {"c": "color", "lw": "linewidth", "ls": "linestyle", "ms": "markersize"}
     overridden = {aliases.get(name) for name in style}
     return {name: value for name, value in defaults.items() if name not in overridden} | style
@@ -81,7 +79,7 @@ def label_axis(axis: Axis, coordinate: Coordinate, limits: tuple[float, float]) 
 
 
 def legend_below(ax: Axes, handles: Sequence[Any] | None = None, *, n_columns: int = 2, gap: float = 3.2) -> None:
-    """Under the Axes, where it covers nothing. ``gap`` leaves room for the axis, in lines of text."""
+    """Put the legend under the Axes, where it covers nothing. ``gap`` leaves room for the axis, in lines of text."""
     handles = ax.get_legend_handles_labels()[0] if handles is None else handles
     if handles:
         place: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "borderaxespad": gap * 1.35}
@@ -99,5 +97,5 @@ def open_frame(ax: Axes) -> None:
 
 
 def time_scale(longest: float) -> tuple[str, float]:
-    """The unit for an axis of times up to ``longest`` ps, and its size in ps."""
+    """Return the unit for an axis of times up to ``longest`` ps, and its size in ps."""
     return next(((unit, size) for unit, size in (("µs", 1e6), ("ns", 1e3)) if longest >= 2 * size), ("ps", 1.0))

@@ -63,7 +63,7 @@ def read(path: PathLike, build: Callable[[Arrays, int], _Loaded]) -> _Loaded:
 
 
 def current_header(arrays: Arrays, version: int) -> dict[str, Any]:
-    """The header of one analysis, in today's format. Its arrays are brought up to date in place."""
+    """Return the header of one analysis, in today's format. Its arrays are brought up to date in place."""
     header = json.loads(arrays["header"].tobytes())
     for earlier in range(version, FORMAT_VERSION):
         MIGRATIONS[earlier](header, arrays)

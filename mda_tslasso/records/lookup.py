@@ -40,13 +40,12 @@ def leading_findings(record: Record) -> list[Finding]:
 
 
 def one_or_several(which: Any) -> list[Any]:
-    """A label is one item, though it is a sequence."""
+    """Return one item or several as a list. A label is one item, though it is a sequence."""
     return list(which) if isinstance(which, Sequence | np.ndarray) and not isinstance(which, str) else [which]
 
 
 def named_coordinates(record: Record, which: Any) -> list[Coordinate]:
-    """Return the coordinates that the user names: by label, Coordinate, Finding, Interaction, Motion, or position in
-    ``selected``.
+    """Return the coordinates that the user names, by label, object or position in ``selected``.
 
     If nothing is selected, a position is one in ``motions``.
     """
@@ -86,7 +85,7 @@ def _earlier_labels(coordinate: Coordinate) -> list[str]:
 
 
 def _atom_pair(record: Record, label: str) -> Coordinate | None:
-    """The distance between any two atoms whose positions were kept, given as ``ARG36:CA-GLY150:CA``."""
+    """Return the distance between any two atoms whose positions were kept, given as ``ARG36:CA-GLY150:CA``."""
     solute, text = record.solute, label.removeprefix("distance ")
     atoms = {
         f"{solute.residues[k]}:{solute.names[k]}": int(solute.indices[k])
@@ -100,9 +99,7 @@ def _atom_pair(record: Record, label: str) -> Coordinate | None:
 
 
 def named_motions(record: Record, which: Any) -> list[Motion]:
-    """Return the motions that the user names, given Motions, labels or positions in ``motions``; by default the first
-    few.
-    """
+    """Return the motions that the user names, by label, Motion or position; by default the first few."""
     motions = record.motions
     if which is None:
         return motions[:N_MOTIONS_SHOWN]

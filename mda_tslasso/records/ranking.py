@@ -17,19 +17,19 @@ MAX_BIASED = 2
 
 
 def is_rotor(record: Record, coordinate: Coordinate) -> bool:
-    """Whether all that it does is to turn a threefold group onto itself."""
+    """Return whether a torsion only turns a threefold group onto itself, as that of a methyl does."""
     return coordinate.symmetry > 2 and all(motion.coordinate.bond != coordinate.bond for motion in record.motions)
 
 
 def listing_order(record: Record) -> list[int]:
-    """Places in ``best_attempt``, by what each adds. That of the part that moves most stays first."""
+    """Order the places in ``best_attempt`` by what each adds. That of the part that moves most stays first."""
     order = np.argsort(-np.nan_to_num(record.gains), kind="stable").tolist()
     has_opener = record.scheme.leads_with_parts and any(finding.share for finding in record.findings)
     return sorted(order, key=bool) if has_opener else order
 
 
 def by_importance(record: Record) -> list[Coordinate]:
-    """The selected by what each adds, and then the motions; symmetric rotors only if there is nothing else."""
+    """Return the selected coordinates by what each adds, and then the motions; rotors only if there is nothing else."""
     order = listing_order(record)[: record.dimension]
     coordinates = [*(record.selected[k] for k in order), *(motion.coordinate for motion in record.motions)]
     if record.parts:
@@ -39,15 +39,13 @@ def by_importance(record: Record) -> list[Coordinate]:
 
 
 def marked(record: Record) -> list[Coordinate]:
-    """Return the coordinates that a picture of the molecule points out: the selected, and those of the first findings
-    or motions.
-    """
+    """Return the coordinates to mark on the molecule: the selected, and those of the first findings or motions."""
     shown = [f.coordinate for f in shown_findings(record) if f.coordinate and f.kind != STEADY]
     return _one_per_bond([*record.selected, *(shown or [m.coordinate for m in record.motions[:N_MOTIONS_SHOWN]])])
 
 
 def worth_biasing(record: Record) -> list[Coordinate]:
-    """What the findings say matters: first what was not sampled, then the slowest. Then the skeleton's other torsions.
+    """Return the coordinates worth biasing: those of unsampled findings, then the slowest, then other torsions.
 
     A run cannot show a barrier that it never crossed, so a torsion that stayed put still ranks above a hydroxyl.
     """
@@ -78,7 +76,7 @@ def _is_floppy_tail(finding: Finding) -> bool:
 
 
 def for_surface(record: Record) -> list[Coordinate]:
-    """The two most important that were sampled, along the chain; or if none was, the most important."""
+    """Return the two most important coordinates that were sampled; or the most important one, if none was."""
     ranked = by_importance(record)
     told = [f for f in shown_findings(record) if f.coordinate and f.kind != STEADY]
     told = [f for f in told if f.parts or f.coordinate == record.measurements.overall_size]
@@ -120,12 +118,12 @@ def _one_per_bond(coordinates: list[Coordinate]) -> list[Coordinate]:
 
 
 def for_timeseries(record: Record) -> list[Coordinate]:
-    """The selected, less any symmetric rotors; or failing that the most important."""
+    """Return the selected coordinates without symmetric rotors, or failing that the most important ones."""
     return [c for c in record.selected if not is_rotor(record, c)] or by_importance(record)[:N_MOTIONS_SHOWN]
 
 
 def is_terminal(solute: Molecule, torsion: Coordinate) -> bool:
-    """Whether it only turns hydrogens, as that of a hydroxyl does, or the two oxygens of a carboxylate."""
+    """Return whether a torsion only turns hydrogens, as in a hydroxyl, or the two oxygens of a carboxylate."""
     if torsion.group == "carboxylate":
         return True
     if not torsion.bond or solute.heavy.all():

@@ -94,7 +94,7 @@ class RunTable:
     shares: list[Column]  #: of the contacts between a ligand and a residue
 
     def cells(self, *, with_shares: bool = True) -> tuple[list[str], list[list[Any]]]:
-        """The header and the rows."""
+        """Return the header and the rows."""
         columns: dict[str, list[Any]] = {"run": [run.name for run in self.runs]}
         if any(run.group != run.name for run in self.runs):
             columns["group"] = [run.group for run in self.runs]
@@ -107,7 +107,10 @@ class RunTable:
 
 
 def runs_of(record: Record, name: str = "", group: str = "") -> list[Run]:
-    """A Run for each of those that the record pools. They are named after their files, unless ``name`` is given."""
+    """Return a Run for each of those that the record pools.
+
+    They are named after their files, unless ``name`` is given.
+    """
     order = record.timeline.order
     numbers = np.unique(record.runs[order])
     names = record.run_names or [f"run {number}" for number in range(1, len(numbers) + 1)]
@@ -140,7 +143,7 @@ def _run(record: Record, rows: IntArray, name: str, group: str) -> Run:
 
 
 def _torsions(record: Record) -> list[Finding]:
-    """The torsions of a small molecule, each as a finding with no words. They are the same ones in every run."""
+    """Return the torsions of a small molecule, each as a finding with no words. They are the same ones in every run."""
     torsions = [c for c in record.measurements.coordinates if c.bond and c.symmetry == 1]
     if record.parts or len(torsions) > _MAX_TORSIONS:
         return []
@@ -193,7 +196,7 @@ def _ligand(record: Record, part: Part, rows: IntArray, residues: dict[str, str]
 
 
 def _time_of_leaving(record: Record, contacts: Finding, rows: IntArray) -> float:
-    """The time of the change after which the ligand stays out until the end of the run, as the finding tells it."""
+    """Return the time of the change after which the ligand stays out until the end of the run."""
     assert contacts.values is not None
     events = np.flatnonzero(np.isin(rows, contacts._evidence.events))
     stretches = np.split(contacts.values[rows], events)
@@ -239,7 +242,10 @@ def _means(label: str, traces: list[Trace | None]) -> Column:
 
 
 def _shares(runs: list[Run], ligands: list[Ligand | None], name: str) -> list[Column]:
-    """A residue that the ligand never touches has a share of zero. It is blank only if the run lacks either."""
+    """Return a column for each residue that the ligand touches.
+
+    A cell is blank only if the run lacks one of the two.
+    """
     touched = {residue for ligand in ligands if ligand for residue in ligand.shares}
     columns = []
     for residue in filter(touched.__contains__, dict.fromkeys(one for run in runs for one in run.residues)):
@@ -253,7 +259,7 @@ def _shares(runs: list[Run], ligands: list[Ligand | None], name: str) -> list[Co
 
 
 def _sites(runs: list[Run]) -> list[list[Ligand | None]]:
-    """For each site, the ligand that each run has in it."""
+    """Return, for each site, the ligand that each run has in it."""
     sites: list[list[Ligand | None]] = []
     for number, run in enumerate(runs):
         options = [
@@ -272,7 +278,10 @@ def _sites(runs: list[Run]) -> list[list[Ligand | None]]:
 
 
 def _likeness(first: Ligand, second: Ligand) -> float:
-    """The cosine between their shares. Ligands of one name always have enough of it to be lined up."""
+    """Return the cosine between the contacts of two ligands.
+
+    Those of one name are always alike enough to be lined up.
+    """
     product = sum(share * second.shares.get(residue, 0) for residue, share in first.shares.items())
     norms = [float(np.linalg.norm(list(ligand.shares.values()))) for ligand in (first, second)]
     return max(float(product / max(norms[0] * norms[1], 1e-12)), _SAME_SITE * (first.label == second.label))

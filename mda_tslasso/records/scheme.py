@@ -23,7 +23,7 @@ class Scheme:
     leads_with_parts: ClassVar[bool] = False
 
     def shapes_molecule(self, motion: Motion) -> bool:
-        """Whether a motion's size is its own, and not that of a drift that it lines up with by chance."""
+        """Return whether a motion's size is its own, and not that of a drift that it coincides with by chance."""
         return True
 
     def why_no_answer(self, shortfall: str, has_motions: bool) -> str:

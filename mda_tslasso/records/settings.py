@@ -25,14 +25,17 @@ class Watched(dict[str, Any]):
 
 
 def functions_at_hand(settings: dict[str, Any]) -> list[Function]:
-    """The user's functions whose code these settings still hold. One that is watched has the name of its question."""
+    """Return the user's functions whose code these settings still hold.
+
+    One that is watched has the name of its question.
+    """
     watched = (settings.get("watch") or {}).items()
     functions = [replace(entry, label=name) for name, entry in watched if isinstance(entry, Function)]
     return functions + [entry for entry in settings.get("dictionary") or [] if isinstance(entry, Function)]
 
 
 def plain_settings(settings: dict[str, Any]) -> dict[str, Any]:
-    """The settings as JSON can hold them. The weights are an array, so this only says whether there are any."""
+    """Return the settings as JSON can hold them. The weights are an array, so this only says whether there are any."""
     plain = dict(settings)
     if settings.get("dictionary"):
         plain["dictionary"] = list(map(_plain_entry, settings["dictionary"]))
@@ -44,7 +47,7 @@ def plain_settings(settings: dict[str, Any]) -> dict[str, Any]:
 
 
 def restored_settings(plain: dict[str, Any], weights: Any) -> dict[str, Any]:
-    """The reverse of :func:`plain_settings`, but for the code of a user's functions."""
+    """Undo :func:`plain_settings`. The code of a user's functions cannot be restored."""
     settings = dict(plain)
     if plain.get("dictionary"):
         settings["dictionary"] = list(map(_restored_entry, plain["dictionary"]))

@@ -115,7 +115,7 @@ def to_arrays(record: Record) -> Arrays:
 
 
 def _with_few_positions(record: Record) -> Measurements:
-    """The measurements of a long run with the positions of only some frames. Every series stays whole."""
+    """Return the measurements of a long run with the positions of only some frames. Every series stays whole."""
     measured = record.measurements
     n_kept = max(_MIN_FRAMES_SAVED, _POSITION_BYTES // max(measured.positions[:1].nbytes, 1))
     # Where the positions stand in for the series of a large dictionary, they take less room than those would.

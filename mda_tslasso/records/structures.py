@@ -50,7 +50,7 @@ def part_of_atoms(record: Record) -> Any:
 
 
 def backbones(record: Record) -> list[IntArray]:
-    """The atoms that stand for the residues of each unbroken stretch of chain."""
+    """Return the atoms that stand for the residues of each unbroken stretch of chain."""
     if record.composition is None:
         return []
     composition, stretches = record.composition, []
@@ -62,7 +62,7 @@ def backbones(record: Record) -> list[IntArray]:
 
 
 def sticks(record: Record) -> IntArray:
-    """The bonds to draw: those of small molecules and short peptides, less those of hydrogens on carbon."""
+    """Return the bonds to draw: those of small molecules and short peptides, less those of hydrogens on carbon."""
     solute, bonds = record.solute, record.solute.bonds
     drawn = solute.heavy.copy()
     if len(solute) < 60:
@@ -73,9 +73,7 @@ def sticks(record: Record) -> IntArray:
 
 
 def steady_atoms(record: Record, finding: Finding | None = None) -> IntArray:
-    """Return the atoms to fit on: the core; for one torsion, the three atoms that hold one side of it still; and
-    otherwise the heavy atoms.
-    """
+    """Return the atoms to fit on: the core, or three atoms on one side of a torsion, or else the heavy atoms."""
     solute, coordinate = record.solute, finding and finding.coordinate
     if record.composition and record.scheme.leads_with_parts:
         core = record.composition.points & np.isin(solute.indices, record.parts[0].atoms)
@@ -88,13 +86,13 @@ def steady_atoms(record: Record, finding: Finding | None = None) -> IntArray:
 
 
 def overlay(record: Record, finding: Finding) -> dict[str, FloatArray]:
-    """The structures that show a finding, by name, all fitted on the first conformer."""
+    """Return the structures that show a finding, by name, all fitted on the first conformer."""
     rows, fitted = finding._evidence.snapshots, steady_atoms(record, finding)
     shown = {name: record.snapshots[row] for name, row in rows.items() if row in record.snapshots}
     return {name: superposed(x, record.structures[0], fitted) for name, x in shown.items()}
 
 
 def representative_structure(record: Record) -> FloatArray:
-    """The structure to show the parts on: the commonest conformer, or one with the ligand bound if there is one."""
+    """Return the structure to show the parts on: the commonest conformer, or one with the ligand bound."""
     bound = [k for k, conformer in enumerate(record.conformers) if "bound" in conformer.states.values()]
     return record.structures[[*bound, 0][0]]

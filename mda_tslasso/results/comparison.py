@@ -55,12 +55,12 @@ class Comparison:
     _is_in_depth: bool = True
 
     def summary(self) -> str:
-        """The findings; then for two runs the largest differences, and for more their table."""
+        """Return the findings in words; then for two runs the largest differences, and for more their table."""
         details = self._differences(_N_SHOWN) if self._is_in_depth else runs_in_columns(self._table, WIDTH)
         return parts_text([*self._told(_N_SHOWN // 2), *details, *self._remarks()])
 
     def to_dataframe(self, table: str | None = None) -> Any:
-        """A pandas DataFrame: the ``"differences"`` of two runs by coordinate, or the ``"runs"`` by name.
+        """Return a pandas DataFrame: the ``"differences"`` of two runs by coordinate, or the ``"runs"`` by name.
 
         By default it is the first for two runs, and the second for more.
         """
@@ -75,11 +75,11 @@ class Comparison:
         return import_pandas().DataFrame(rows, columns=columns).set_index("coordinate")
 
     def to_csv(self, path: PathLike | None = None) -> str:
-        """The table of runs as CSV; also written to ``path``, if given."""
+        """Return the table of runs as CSV; also write it to ``path``, if given."""
         return returned_and_written(as_csv(*self._table.cells()), path)
 
     def to_json(self, path: PathLike | None = None) -> str:
-        """Every difference as JSON; also written to ``path``, if given."""
+        """Return every difference as JSON; also write it to ``path``, if given."""
         differences = [
             {"coordinate": described(d.coordinate)}
             | {name: getattr(d, name) for name in _PLAIN}
@@ -123,7 +123,7 @@ class Comparison:
         return overlay_figure(self._table, style)
 
     def plot_contacts(self, ax: "Axes | None" = None, **style: Any) -> "Axes":
-        """A heat map of residues by runs: how often the ligand touches each. ``style`` goes to ``imshow``."""
+        """Draw a heat map of how often the ligand touches each residue in each run. ``style`` goes to ``imshow``."""
         from ..plotting import runs
         from ..plotting.style import drawing_on
 
@@ -132,7 +132,7 @@ class Comparison:
         return target
 
     def to_html(self, path: PathLike | None = None) -> str:
-        """A self-contained report; also written to ``path``, if given."""
+        """Return a self-contained report; also write it to ``path``, if given."""
         from ..plotting.page import page
         from ..text.comparison_report import distributions_html, findings_html, runs_html
 
@@ -159,7 +159,7 @@ class Comparison:
         return words + distributions_html(leading(self.differences, 4), self.names)
 
     def _told(self, limit: int) -> list[str]:
-        """The first findings, and how many more there are."""
+        """Return the first findings, and how many more there are."""
         rest = self.findings[limit:]
         texts = [finding.text for finding in self.findings[:limit]]
         return [*texts, f"{count(len(rest), 'more finding')}."] if rest else texts

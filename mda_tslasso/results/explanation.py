@@ -47,7 +47,7 @@ class Explanation:
     refined: bool = False
 
     def summary(self) -> str:
-        """A table of the functions, the columns that they drive, and how well."""
+        """Return a table of the functions, the columns that they drive, and how well."""
         n = len(self.supports)
         rows = [
             [c.label, f"column {column}", f"{self.loadings[k, column]:.0%}", f"{round(self.agreement[k] * n)}/{n}"]

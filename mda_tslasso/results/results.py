@@ -132,15 +132,15 @@ class TSLassoResults(Results):
     """
 
     def summary(self, verbose: bool = False) -> str:
-        """Up to five findings and the coordinates, in words; with ``verbose``, also all that is behind them."""
+        """Return up to five findings and the coordinates, in words; with ``verbose``, also all that is behind them."""
         return summarize(record_of(self), verbose=verbose).text()
 
     def methods(self) -> str:
-        """A paragraph for a paper that says what this run did and who chose each coordinate, with the references."""
+        """Return a paragraph for a paper, with references, on what this run did and what chose each coordinate."""
         return methods_text(record_of(self))
 
     def transform(self, universe: Universe | AtomGroup, *, coordinates: Any = None, **options: Any) -> FloatArray:
-        """Coordinates on other frames, shape ``(n_rows, n_coordinates)``, copy by copy.
+        """Measure coordinates on other frames, and return them in shape ``(n_rows, n_coordinates)``, copy by copy.
 
         Parameters
         ----------
@@ -156,7 +156,7 @@ class TSLassoResults(Results):
         return transform(record_of(self), universe, coordinates, options)
 
     def assign(self, universe: Universe | AtomGroup, **options: Any) -> list[IntArray]:
-        """The conformer of each new frame, as its position in ``conformers``; −1 if it is in none of them.
+        """Return the conformer of each new frame, as its position in ``conformers``; −1 if it is in none of them.
 
         There is an array for each run and each copy of the molecule, as deeptime takes discrete trajectories.
         ``universe`` and ``options`` are as for :meth:`transform`.
@@ -164,7 +164,7 @@ class TSLassoResults(Results):
         return assign(record_of(self), universe, options)
 
     def diffusion_map(self, n_components: int = 3, *, bandwidth: float | None = None) -> FloatArray:
-        """A diffusion map of ``points``, shape ``(len(fit_rows), n_components)``.
+        """Return a diffusion map of ``points``, shape ``(len(fit_rows), n_components)``.
 
         ``bandwidth`` is by default that of the run. Memory grows with the number of frames, not its square.
         """
@@ -175,7 +175,7 @@ class TSLassoResults(Results):
         return diffusion_map(self.points, n_components, bandwidth or self.bandwidth)
 
     def free_energy(self, coordinates: Any = None, *, temperature: float | None = None) -> FreeEnergy:
-        """The free energy along one or two coordinates, with errors.
+        """Return the free energy along one or two coordinates, with errors.
 
         Parameters
         ----------
@@ -196,22 +196,22 @@ class TSLassoResults(Results):
         archive.write(storage.to_arrays(record_of(self)), path)
 
     def to_html(self, path: PathLike | None = None) -> str:
-        """A self-contained report; also written to ``path``, if given."""
+        """Return a self-contained report; also write it to ``path``, if given."""
         from ..text.report import report_html
 
         return returned_and_written(report_html(record_of(self)), path)
 
     def to_csv(self, path: PathLike | None = None) -> str:
-        """The selected coordinates and the series of every finding, as CSV; also written to ``path``, if given."""
+        """Return the selected coordinates and each finding's series as CSV; also write it to ``path``, if given."""
         return returned_and_written(tables.csv_text(record_of(self)), path)
 
     def to_dataframe(self, table: str = "timeseries") -> Any:
-        """A pandas DataFrame: ``"timeseries"``, ``"findings"``, ``"motions"``, ``"interactions"`` or ``"runs"``."""
+        """Return a DataFrame of ``"timeseries"``, ``"findings"``, ``"motions"``, ``"interactions"`` or ``"runs"``."""
         check_choice("table", table, list(_TABLES))
         return _TABLES[table](record_of(self))
 
     def to_json(self, path: PathLike | None = None) -> str:
-        """The answer with every motion, without the arrays, as JSON; also written to ``path``, if given."""
+        """Return the answer with every motion, without the arrays, as JSON; also write it to ``path``, if given."""
         return returned_and_written(tables.json_text(tables.json_content(record_of(self))), path)
 
     def to_plumed(
@@ -223,7 +223,7 @@ class TSLassoResults(Results):
         coordinates: Any = None,
         copy: int = 0,
     ) -> str:
-        """PLUMED input that defines and prints coordinates.
+        """Return PLUMED input that defines and prints coordinates.
 
         Parameters
         ----------
@@ -252,7 +252,9 @@ class TSLassoResults(Results):
         coordinates: Any = None,
         copy: int = 0,
     ) -> str:
-        """Colvars input that defines coordinates. A ring's pucker is replaced by one of its torsions, with a note.
+        """Return Colvars input that defines coordinates.
+
+        A ring's pucker is replaced by one of its torsions, with a note.
 
         Parameters
         ----------
@@ -266,7 +268,7 @@ class TSLassoResults(Results):
         )
 
     def to_openmm(self, coordinates: Any = None, *, copy: int = 0, n_particles: int | None = None) -> list[Any]:
-        """A list of ``openmm.app.BiasVariable``, for ``openmm.app.Metadynamics``.
+        """Return a list of ``openmm.app.BiasVariable``, for ``openmm.app.Metadynamics``.
 
         ``coordinates`` and ``copy`` are as for :meth:`to_plumed`. The System must have the Universe's atom order.
         If it has more particles after those, as with solvent, an RMSD needs their total as ``n_particles``. A length
@@ -291,17 +293,15 @@ class TSLassoResults(Results):
         return structures.write_finding(record_of(self), chosen[0], path)
 
     def to_pymol(self, path: PathLike | None = None) -> str:
-        """A PyMOL script (``.pml``) with the conformers, the parts, and each event's before and after; also
-        written to ``path``.
-        """
+        """Return a PyMOL script with the conformers, the parts and each event; also write it to ``path``, if given."""
         return returned_and_written(pymol_text(record_of(self)), path)
 
     def view(self, conformer: int | None = None) -> Any:
-        """The conformers, or one of them, with the coordinates marked, for a notebook. It needs py3Dmol."""
+        """Show the conformers, or one of them, in a notebook, with the coordinates marked. It needs py3Dmol."""
         return structures.view(record_of(self), conformer)
 
     def plot_parts(self, ax: "Axes | None" = None, **style: Any) -> "Axes":
-        """The molecule in three dimensions, coloured by part; for one small molecule, as :meth:`plot_bonds`."""
+        """Draw the molecule in three dimensions, coloured by part; a small one as :meth:`plot_bonds` does."""
         from ..plotting import molecule, picture
 
         if not self.parts:
@@ -309,7 +309,7 @@ class TSLassoResults(Results):
         return self._draw(ax, picture.parts, True, **style)
 
     def plot_findings(self, ax: "Axes | None" = None, *, findings: Any = None, **style: Any) -> "Axes":
-        """A lane for each finding: its series with the stages and an unsettled start marked, and its distribution.
+        """Plot each finding in a lane: its series with the stages and an unsettled start marked, and its distribution.
 
         ``findings`` are Findings, such as those of ``overview``, or positions in ``findings``; by default the
         summary's. ``style`` goes to ``plot``.
@@ -326,7 +326,7 @@ class TSLassoResults(Results):
         return self._draw(ax, binding.lanes, size=binding.size_of(record_of(self)), **style)
 
     def plot_bonds(self, ax: "Axes | None" = None, **style: Any) -> "Axes":
-        """The molecule with its coordinates and first motions marked; for a large biopolymer, a residue map."""
+        """Draw the molecule with its coordinates and first motions marked; for a large biopolymer, a residue map."""
         from ..plotting import molecule
 
         return self._draw(ax, molecule.overview, **style)
@@ -338,7 +338,7 @@ class TSLassoResults(Results):
         return self._draw(ax, polymer.sequence, **style)
 
     def plot_motions(self, ax: "Axes | None" = None, *, motions: Any = None, **style: Any) -> "Axes":
-        """A lane for each motion: its time series, and beside that its distribution with the states and their shares.
+        """Plot each motion in a lane: its time series, and its distribution with the states and their populations.
 
         ``motions`` are Motions, labels or positions in ``motions``; by default the first five. ``style`` goes to
         the ``plot`` of the time series.
@@ -351,7 +351,7 @@ class TSLassoResults(Results):
     def plot_free_energy(
         self, ax: "Axes | None" = None, *, coordinates: Any = None, temperature: float | None = None, **style: Any
     ) -> "Axes":
-        """:meth:`free_energy`, smoothed. If a coordinate was not sampled, the Axes say so and show no surface.
+        """Plot :meth:`free_energy`, smoothed. If a coordinate was not sampled, the Axes say so and show no surface.
 
         ``style`` goes to ``contourf``, or for one coordinate to ``plot``.
         """
@@ -362,7 +362,7 @@ class TSLassoResults(Results):
         )
 
     def plot_timeseries(self, ax: "Axes | None" = None, *, coordinates: Any = None, **style: Any) -> "Axes":
-        """Coordinates against time, a lane for each; or against frame, if time does not rise.
+        """Plot coordinates against time, a lane for each; or against frame, if time does not rise.
 
         ``coordinates`` are as for :meth:`free_energy`; by default the selected, less any symmetric rotors.
         ``style`` goes to ``plot``.
@@ -377,7 +377,7 @@ class TSLassoResults(Results):
     def plot_embedding(
         self, ax: "Axes | None" = None, *, coordinate: Any = None, embedding: Any = "pca", **style: Any
     ) -> "Axes":
-        """The frames in two dimensions, coloured by a coordinate.
+        """Plot the frames in two dimensions, coloured by a coordinate.
 
         Parameters
         ----------
@@ -404,7 +404,7 @@ class TSLassoResults(Results):
         return self._draw(ax, series.embedding, places, name, colors[0] if colors else None, **style)
 
     def plot_explained(self, ax: "Axes | None" = None, **style: Any) -> "Axes":
-        """The held-out variance explained against the number of coordinates. ``style`` goes to ``plot``."""
+        """Plot the held-out variance explained against the number of coordinates. ``style`` goes to ``plot``."""
         from ..plotting import method
 
         return self._draw_lasso(ax, method.explained, **style)
@@ -416,13 +416,13 @@ class TSLassoResults(Results):
         return self._draw_lasso(ax, method.watch, **style)
 
     def plot_path(self, ax: "Axes | None" = None, **style: Any) -> "Axes":
-        """The lasso's regularization path in its first replicate: each bond's or function's weight as λ falls."""
+        """Plot the lasso's regularization path on its first subsample: each bond's or function's weight as λ falls."""
         from ..plotting import method
 
         return self._draw_lasso(ax, method.path, **style)
 
     def plot_cosines(self, ax: "Axes | None" = None, **style: Any) -> "Axes":
-        """A heat map of the cosines between the functions' gradients, by central bond. ``style`` goes to ``imshow``."""
+        """Draw a heat map of the cosines between the functions' gradients. ``style`` goes to ``imshow``."""
         from ..plotting import method
 
         return self._draw_lasso(ax, method.cosines, **style)
@@ -461,5 +461,5 @@ def results_from(record: Record) -> TSLassoResults:
 
 
 def record_of(results: TSLassoResults) -> Record:
-    """The plain data, for the code that draws, writes or compares them."""
+    """Return the plain data, for the code that draws, writes or compares them."""
     return Record(**{name: results[key] for name, key in _KEYS.items()})

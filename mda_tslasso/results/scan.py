@@ -37,17 +37,17 @@ class ScanResults(Results):
     _HEADER = ("Selection", "Explained", "Trust", "Coordinates", "First motion")
 
     def summary(self) -> str:
-        """A table with a row for each selection, and the cautions."""
+        """Return a table with a row for each selection, and the cautions."""
         table = Table(self._HEADER, self._cells()).text()
         return "\n\n".join(filter(None, [table, "\n".join(map(filled, self._remarks()))]))
 
     def to_dataframe(self) -> Any:
-        """The table as a pandas DataFrame, indexed by selection."""
+        """Return the table as a pandas DataFrame, indexed by selection."""
         columns = ["selection", "explained", "trust", "coordinates", "motions"]
         return import_pandas().DataFrame(self._rows(), columns=columns).set_index("selection")
 
     def to_json(self, path: PathLike | None = None) -> str:
-        """Return each selection's answer as JSON; also written to ``path``, if given."""
+        """Return each selection's answer as JSON; also write it to ``path``, if given."""
         analyses = {name: json_content(record_of(found)) for name, found in self.analyses.items()}
         return returned_and_written(
             json_text({"names": self.names, "analyses": analyses, "skipped": self.skipped}), path
@@ -64,7 +64,10 @@ class ScanResults(Results):
         archive.write(arrays, path)
 
     def plot(self, ax: "Axes | None" = None, **style: Any) -> "Axes":
-        """The time of each selection's motions, or their size if there are no times. ``style`` goes to ``scatter``."""
+        """Plot the time of each selection's motions, or their size if there are no times.
+
+        ``style`` goes to ``scatter``.
+        """
         from ..plotting.scan import plot_scan
         from ..plotting.style import drawing_on
 
@@ -73,7 +76,7 @@ class ScanResults(Results):
         return target
 
     def to_html(self, path: PathLike | None = None) -> str:
-        """A self-contained report; also written to ``path``, if given."""
+        """Return a self-contained report; also write it to ``path``, if given."""
         from ..plotting.page import page
 
         details = [

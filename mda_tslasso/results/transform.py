@@ -60,7 +60,7 @@ def transform(record: Record, atoms: Universe | AtomGroup, which: Any, options: 
 
 
 def assign(record: Record, atoms: Universe | AtomGroup, options: dict[str, Any]) -> list[IntArray]:
-    """The place in ``record.conformers`` of each new frame, or −1, as an array for each run."""
+    """Return the place in ``record.conformers`` of each new frame, or −1, as an array for each run."""
     with_states = {finding.label: finding for finding in reversed(record.findings) if finding._evidence.partition}
     defining = [with_states.get(label) for label in record.conformers[0].states] if record.conformers else [None]
     if not all(defining):
@@ -124,7 +124,7 @@ def _measure(
 
 
 def _atoms_to_read(record: Record, coordinates: list[Coordinate], functions: dict[Coordinate, Function]) -> Molecule:
-    """The atoms that the analysis kept, if they will do; otherwise the whole solute."""
+    """Return the atoms that the analysis kept, if they will do; otherwise the whole solute."""
     for coordinate in coordinates:
         if not coordinate.atoms:
             raise InputError(f"{coordinate.label!r} is not a coordinate. Compute it from its finding's definition.")

@@ -11,7 +11,7 @@ from ..records.runs import RunTable
 
 
 def leading(differences: list[Difference], limit: int) -> list[Difference]:
-    """The significant differences, and then the largest others."""
+    """Return the significant differences, and then the largest others."""
     return sorted(differences, key=lambda difference: not difference.significant)[:limit]
 
 
@@ -56,16 +56,14 @@ def _row(difference: Difference) -> list[str]:
 
 
 def runs_table(table: RunTable) -> Table:
-    """A row for each run, without the many shares of single residues."""
+    """Tabulate the runs, without the many contacts of single residues."""
     header, rows = table.cells(with_shares=False)
     cells = [[_cell(title, value) for title, value in zip(header, row, strict=True)] for row in rows]
     return Table([title.removesuffix(" (ps)") for title in header], cells)
 
 
 def runs_in_columns(table: RunTable, width: int) -> list[Table]:
-    """Lay out the table of runs for a terminal: a column for each run, in as many tables as it takes to stay within
-    ``width``.
-    """
+    """Lay out the runs for a terminal: a column for each, in as many tables as it takes to stay within ``width``."""
     header, rows = runs_table(table)
     room = width - max(map(len, header)) - 2
     n_columns = max(1, room // (2 + max(len(cell) for row in rows for cell in row)))

@@ -44,7 +44,7 @@ def distributions_html(shown: list[Difference], names: list[str]) -> str:
 
 
 def runs_html(table: RunTable) -> str:
-    """The table of runs, each series with the runs laid over one another, and the heat map of the contacts."""
+    """Return the table of runs, each series with the runs laid over one another, and the heat map of the contacts."""
     everything = as_csv(*table.cells())
     sections = [
         "<h2>The runs</h2>",

@@ -24,7 +24,7 @@ _MAX_NAMED = 3
 
 @singledispatch
 def sentence(fact: RunDifference, names: Sequence[str]) -> str:
-    """A difference in words. ``names`` are those of the two runs."""
+    """Put a difference into words. ``names`` are those of the two runs."""
     raise NotImplementedError(f"{type(fact).__name__} has no template")
 
 
@@ -33,7 +33,7 @@ def part_names(labels: Sequence[str]) -> str:
 
 
 def measure_of(coordinate: Coordinate, subject: str) -> str:
-    """The coordinate's label without the subject's name, which the sentence has already."""
+    """Return the coordinate's label without the subject's name, which the sentence has already."""
     return re.sub(rf"( of| by)? {re.escape(subject)}", "", coordinate.label, count=1)
 
 

@@ -59,7 +59,7 @@ def when(rows: Rows, change: Change) -> str:
 
 
 def time_in_run(rows: Rows, row: int) -> float:
-    """The time of a row since the first frame of its run, in the unit of the run."""
+    """Return the time of a row since the first frame of its run, in the unit of the run."""
     order = rows.timeline.order
     return float(rows.times[row] - rows.times[order[np.argmax(rows.runs[order] == rows.runs[row])]])
 

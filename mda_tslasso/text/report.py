@@ -136,7 +136,7 @@ def _fluctuations(record: Record) -> str:
 
 
 def molecule_figure(record: Record) -> str:
-    """The molecule, with what the findings and the coordinates are about."""
+    """Draw the molecule, with the subjects of the findings and the coordinates marked."""
     if record.parts and not is_drawable(record):
         caption = "The molecule, with the parts that the findings are about in colour."
         return picture_html(lambda ax: picture.parts(record, ax, False), caption, (6.4, 4.8), captioned=True)
@@ -152,7 +152,7 @@ def molecule_figure(record: Record) -> str:
 
 
 def _free_energies(record: Record) -> str:
-    """Along each finding and each selected coordinate that has states, and along the best two if they were sampled."""
+    """Plot the free energy along each coordinate with states, and along the best two if they were sampled."""
     moving = {choice_key(motion.coordinate) for motion in record.motions}
     with_states = [axis_of(finding) for finding in leading_findings(record) if finding.states]
     with_states += [c for c in record.selected if choice_key(c) in moving]

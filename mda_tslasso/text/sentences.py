@@ -168,7 +168,7 @@ def _in_one_run(fact: Fact, rows: Rows) -> str:
 
 
 def _in_several_runs(fact: Fact, rows: Rows) -> str:
-    """The commonest kind of change, by its first occurrence in each run that has it."""
+    """Tell the commonest kind of change, by its first occurrence in each run that has it."""
 
     def kind_of(change: Change) -> object:
         if fact.series.measure in _MOVES:

@@ -21,7 +21,7 @@ _CAPTION_WIDTH = 25
 
 
 def series_line(record: Record, finding: Finding, indent: int = 2) -> str:
-    """The lines are wrapped at the usual width. A finding with no series, or from an older file, has none."""
+    """Return a finding's caption, sparkline and numbers; nothing if it has no series, or is from an older file."""
     caption, numbers = finding._evidence.caption, finding._evidence.numbers
     if not caption:
         return ""
@@ -39,7 +39,7 @@ def series_line(record: Record, finding: Finding, indent: int = 2) -> str:
 
 
 def sparkline(record: Record, finding: Finding) -> tuple[str, str]:
-    """The blocks, and what they show if that is not the series over time."""
+    """Return the blocks, and what they show if that is not the series over time."""
     assert finding.values is not None
     order = record.timeline.order
     order = order[np.isfinite(finding.values[order])]
@@ -67,7 +67,7 @@ def sparkline(record: Record, finding: Finding) -> tuple[str, str]:
 
 
 def _stretches(runs: np.ndarray) -> list[np.ndarray]:
-    """The places that each block stands for. An empty one is the gap between two runs."""
+    """Return the places that each block stands for. An empty one is the gap between two runs."""
     each = np.split(np.arange(len(runs)), np.flatnonzero(np.diff(runs)) + 1)
     each = each if len(each) <= _MAX_GAPS + 1 else [np.arange(len(runs))]
     n_blocks, blocks = _LENGTH - len(each) + 1, list[np.ndarray]()

@@ -82,7 +82,7 @@ class Summary:
 
 
 def summarize(record: Record, *, verbose: bool = False) -> Summary:
-    """Results of an older format have no findings, so they always get the table of motions."""
+    """Lay out the summary. Results of an older format have no findings, so they always get the table of motions."""
     told = record.findings if verbose else shown_findings(record)
     findings = [
         FindingLines(finding.text, series_line(record, finding)) for finding in [*record.watched.values(), *told]
@@ -101,13 +101,13 @@ def summarize(record: Record, *, verbose: bool = False) -> Summary:
 
 
 def overview_besides(record: Record, told: list[Finding]) -> list[Finding]:
-    """The overview without the series that these findings show, so that nothing is printed twice."""
+    """Return the overview without the series that these findings show, so that nothing is printed twice."""
     labels = {finding.label for finding in told}
     return [finding for finding in record.overview if finding.label not in labels]
 
 
 def answer_parts(record: Record, *, verbose: bool) -> list[str | Table]:
-    """The coordinates that describe the shape, and how far to trust them."""
+    """Return the coordinates that describe the shape, and how far to trust them."""
     # A file from before version 5 has no opening line to give the number of frames.
     data = "" if record.opening else f" ({count(len(record.frames) // record.n_copies, 'frame')})"
     shape = f" The shape is {record.description}."
@@ -178,7 +178,7 @@ def conformers_table(record: Record) -> Table:
 
 
 def _sampling_words(motion: Motion) -> str:
-    """Why the shares of a motion that was not sampled cannot be trusted."""
+    """Say why the populations of a motion that was not sampled cannot be trusted."""
     if motion.one_way:
         return "changed and never came back"
     if not motion.crossings:
@@ -221,7 +221,7 @@ def _atom_list(coordinate: Coordinate) -> str:
 
 
 def motion_parts(record: Record, limit: int) -> list[str | Table]:
-    """A table of the first ``limit`` motions, and remarks on them and on the rest."""
+    """Return a table of the first ``limit`` motions, and remarks on them and on the rest."""
     motions = record.motions
     if not motions:
         if not record.conformers:

@@ -30,7 +30,7 @@ class ClientBackend(BackendBase):
 def choose_backend(
     backend: Any, n_workers: int | None, n_parts: int | None, allow_unsupported: bool
 ) -> tuple[BackendBase, int]:
-    """The backend that the arguments of ``run`` stand for, and the number of parts to give it."""
+    """Return the backend that the arguments of ``run`` stand for, and the number of parts to give it."""
     check_integer("n_workers", n_workers, 1, also=[None])
     check_integer("n_parts", n_parts, 1, also=[None])
     # Whoever holds a Client has imported distributed, so it need not be imported here.

@@ -54,7 +54,7 @@ class TrajectoryAnalysis(AnalysisBase):
 
     @classmethod
     def get_supported_backends(cls) -> tuple[str, ...]:
-        """The backends that ``run`` takes by name."""
+        """Return the backends that ``run`` takes by name."""
         return tuple(BACKENDS)
 
     def run(
@@ -134,7 +134,7 @@ class TrajectoryAnalysis(AnalysisBase):
         return []
 
     def _new_collector(self) -> FrameCollector:
-        """Room for the frames of this part of the run."""
+        """Make room for the frames of this part of the run."""
         return FrameCollector(self._request, self.frames[self._is_kept], self._stated_boxes)
 
     def _keep_frame(self) -> None:
@@ -151,7 +151,7 @@ class TrajectoryAnalysis(AnalysisBase):
     # The rest are steps of AnalysisBase.run.
 
     def _configure_backend(self, *_: Any, **__: Any) -> "_Dispatcher":
-        """The reader already has the backend, which may be one that the base class does not know: a Dask cluster."""
+        """Use the reader's backend, which may be one that the base class does not know, such as a Dask cluster."""
         backend = self._reader.backend
         unsupported = [BACKENDS[name] for name in BACKENDS if name not in self.get_supported_backends()]
         if not self._reader.is_serial and (not self.parallelizable or type(backend) in unsupported):
@@ -163,7 +163,7 @@ class TrajectoryAnalysis(AnalysisBase):
     def _setup_frames(
         self, trajectory: Any, start: Any = None, stop: Any = None, step: Any = None, frames: Any = None
     ) -> None:
-        """The reader's frames stand in for those that were asked for: it leaves out a half-written last one."""
+        """Use the reader's frames, which lack a half-written last one, in place of those that were asked for."""
         self._define_run_frames(trajectory, start, stop, step, frames)
         self._request, self._stated_boxes = self._choose_atoms(), self._reader.boxes
         self._set_frames(self._reader.numbers)
@@ -199,12 +199,12 @@ class TrajectoryAnalysis(AnalysisBase):
         return self
 
     def _is_extended_per_frame(self) -> bool:
-        """Whether ``_single_frame`` is from outside this package."""
+        """Return whether ``_single_frame`` is from outside this package."""
         package = __name__.partition(".")[0]
         return getattr(self._single_frame, "__module__", "").partition(".")[0] != package
 
     def _get_aggregator(self) -> ResultsGroup:
-        """Our own results are made in ``_conclude``, so only a subclass has any to merge."""
+        """Return how to merge the workers' results. Ours are made in ``_conclude``, so only a subclass has any."""
         return ResultsGroup(lookup={})
 
 

@@ -17,7 +17,7 @@ class Frames:
     boxes: FloatArray  #: (n, 6) lengths and angles; zero where there is no box
 
     def of_atoms(self, atoms: IntArray) -> "Frames":
-        """A copy with only these atoms."""
+        """Return a copy of these frames with only these atoms."""
         return Frames(self.numbers, self.positions.take(atoms, axis=1), self.boxes)
 
     def of_copies(self, copies: IntArray) -> "Frames":
@@ -37,7 +37,7 @@ def copy_by_copy(numbers: IntArray, positions: FloatArray, boxes: FloatArray) ->
 
 
 def is_real(boxes: FloatArray) -> BoolArray:
-    """False for a missing box, an impossible one, and the 1 Å cube that PDB files use as a placeholder."""
+    """Return False for a missing box, an impossible one, and the 1 Å cube that PDB files use as a placeholder."""
     if len(boxes) > 1 and (boxes == boxes[0]).all():
         return is_real(boxes[:1]).repeat(len(boxes))
     boxes = np.nan_to_num(boxes, posinf=0, neginf=0).astype(float)
@@ -62,12 +62,12 @@ def minimum_image(vectors: FloatArray, boxes: FloatArray) -> FloatArray:
 
 
 def least_width(box: FloatArray) -> float:
-    """The shortest distance between opposite faces of a real box."""
+    """Return the shortest distance between opposite faces of a real box."""
     return float(1 / np.linalg.norm(np.linalg.inv(_cells(box[None].astype(float))[0]), axis=0).max())
 
 
 def link_lengths(frames: Frames, pairs: IntArray) -> FloatArray:
-    """Lengths ``(n, n_pairs)`` of pairs that hold their distance, read with the box unless it is wrong.
+    """Return the lengths ``(n, n_pairs)`` of pairs that hold their distance, read with the box unless it is wrong.
 
     A box that is too small for the molecule shows itself by making a steady length unsteady.
     """
@@ -80,7 +80,7 @@ def link_lengths(frames: Frames, pairs: IntArray) -> FloatArray:
 
 
 def _cells(boxes: FloatArray) -> FloatArray:
-    """Box vectors as rows, in MDAnalysis's orientation; its own function takes one box at a time."""
+    """Return the box vectors as rows, in MDAnalysis's orientation. Its own function takes one box at a time."""
     alpha, beta, gamma = np.where(boxes[:, 3:] == 90, 0, np.cos(np.radians(boxes[:, 3:]))).T
     cells = np.zeros((len(boxes), 3, 3))
     cells[:, 0, 0] = 1

@@ -29,7 +29,7 @@ class Clock:
 
 
 def state_time_step(trajectory: Any, step: float) -> None:
-    """MDAnalysis's own ``dt`` is ignored by some formats, and is the integrator's step for others."""
+    """Give a trajectory the user's time step. MDAnalysis's ``dt`` is ignored by some formats, and misread by others."""
     trajectory.stated_time_step = step
 
 
@@ -52,7 +52,10 @@ def read_clock(trajectory: Any) -> Clock:
 
 
 def _has_true_time(reader: Any, *, chained: bool) -> bool:
-    """MDAnalysis makes up 1 ps where a file gives no time step, and takes LAMMPS's step numbers for times."""
+    """Return whether a file has real times.
+
+    MDAnalysis makes up 1 ps if it has none, and takes LAMMPS's steps for times.
+    """
     step, known = reader.ts.dt, reader.ts.data
     if type(reader).__name__ == "DumpReader":
         return getattr(reader, "_ts_kwargs", {}).get("dt") is not None
@@ -68,7 +71,7 @@ def _has_true_time(reader: Any, *, chained: bool) -> bool:
 
 
 def _continues(earlier: Any, later: Any) -> bool:
-    """Whether the later file starts a step after the earlier one's end, or at one of its frames, as a restart does."""
+    """Return whether the later file starts a step after the earlier one's end, or restarts from one of its frames."""
     try:
         first, last, start = earlier[0].time, earlier[len(earlier) - 1].time, later[0].time
         if first < start < last - 0.5 * earlier.dt:
@@ -79,7 +82,7 @@ def _continues(earlier: Any, later: Any) -> bool:
 
 
 def _restart_frame(earlier: Any, later: Any) -> int | None:
-    """The frame of the earlier file that the later one begins with, at the same time and with the same positions."""
+    """Return the frame of the earlier file that the later one begins with, in time and in positions."""
     frame = round((later[0].time - earlier[0].time) / earlier.dt) if earlier.dt > 0 else 0
     is_inside = 0 < frame < len(earlier) - 1
     return (
@@ -103,7 +106,7 @@ def without_overlaps(trajectory: Any, numbers: IntArray) -> tuple[IntArray, list
 
 
 def on_default_step(trajectory: Any) -> list[str]:
-    """A note if the frames are 1 ps apart and the file does not show an integrator's steps between them."""
+    """Return a note if the frames are 1 ps apart and the file does not show an integrator's steps between them."""
     reader = getattr(trajectory, "readers", [trajectory])[0]
     header = getattr(getattr(reader, "_file", None), "header", None)
     if hasattr(trajectory, "stated_time_step") or len(reader) < 2 or not getattr(reader, "filename", None):

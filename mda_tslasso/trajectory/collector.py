@@ -45,7 +45,7 @@ class Collected(NamedTuple):
         return copy_by_copy(self.numbers, self.positions, self.boxes)
 
     def at(self, rows: IntArray) -> "Collected":
-        """The frames at these places, in this order."""
+        """Return the frames at these places, in this order."""
         tables = [table[:, rows] for table in self.tables]
         return Collected(self.numbers[rows], self.positions[:, rows], self.boxes[rows], self.times[rows], tables)
 

@@ -15,9 +15,7 @@ _TAIL = 2000  # bytes; a few lines
 
 
 def without_unfinished(trajectory: Any, numbers: IntArray) -> tuple[IntArray, list[str]]:
-    """Leave out of ``numbers`` the last frame of any file that ends in the middle of it, with a note for each such
-    file.
-    """
+    """Leave out of ``numbers`` the last frame of any file that ends in the middle of it, with a note for each."""
     readers, notes = getattr(trajectory, "readers", [trajectory]), []
     for reader, last in zip(readers, np.cumsum(list(map(len, readers))) - 1, strict=True):
         path = getattr(reader, "filename", None)
@@ -53,7 +51,7 @@ def _is_plain_text(reader: Any, path: Path) -> bool:
 
 
 def _ends_in_a_number(reader: Any, path: Path) -> bool:
-    """Whether the file stops within the last number of its last frame, which would be read with fewer digits."""
+    """Return whether the file stops within the last number of its last frame, which would be read with fewer digits."""
     if not _is_plain_text(reader, path):
         return False
     tail = _tail(path)

@@ -26,7 +26,7 @@ def stated_energies(path: str | Path) -> Iterator[float | None]:
 
 
 def is_sorted_by_energy(path: object) -> bool:
-    """Whether the energy hardly ever falls. The file of a run is read only until that is clear."""
+    """Return whether the energy hardly ever falls. The file of a run is read only until that is clear."""
     if not (isinstance(path, str | Path) and Path(path).is_file()):
         return False
     n_rises = n_falls = 0
@@ -38,7 +38,10 @@ def is_sorted_by_energy(path: object) -> bool:
 
 
 def energy_unit(path: str | Path) -> str:
-    """The unit that the first comment line names. Extended XYZ is in eV, and conformer searches write hartree."""
+    """Return the unit that the first comment line names.
+
+    Extended XYZ is in eV, and conformer searches write hartree.
+    """
     with openany(str(path), "rb") as file:
         comment = [file.readline(), file.readline()][1].decode("latin-1")
     if named := re.search(r"\b(eV|kcal|kJ|hartree|Eh)\b", comment, re.IGNORECASE):

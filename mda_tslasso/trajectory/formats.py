@@ -13,7 +13,7 @@ _GRO_ATOM = re.compile(r"[ \d]{5}.{10}[ \d]{5}(?:\s*-?\d+\.\d+){3}")
 
 
 def content_format(path: str) -> str | None:
-    """MDAnalysis's name for the format, if the start of the file shows it."""
+    """Return MDAnalysis's name for the format, if the start of the file shows it."""
     with Path(path).open("rb") as file:
         start = file.read(12)
     if b"CORD" in start[4:]:

@@ -17,7 +17,7 @@ READ_ERRORS = (StopIteration, OSError, EOFError, ValueError, IndexError)
 
 
 def frame_numbers(trajectory: Any, start: int | None, stop: int | None, step: int | None, frames: Any) -> IntArray:
-    """The frames that the arguments of ``run`` stand for."""
+    """Return the frames that the arguments of ``run`` stand for."""
     n_frames = len(trajectory)
     if frames is None:
         try:

@@ -9,7 +9,7 @@ from ..errors import InputError, as_floats
 
 
 def rows_by_layout(name: str, array: FloatArray, layouts: list[tuple[int, IntArray]]) -> FloatArray:
-    """The wanted rows of ``array``. Each layout is a length that it may have, with where those rows then are."""
+    """Return the wanted rows of ``array``. Each layout is a length that it may have, with where those rows then are."""
     first, *others = (array[rows] for length, rows in layouts if length == len(array))
     if not all(np.array_equal(first, other, equal_nan=True) for other in others):
         raise InputError(
@@ -22,7 +22,7 @@ def rows_by_layout(name: str, array: FloatArray, layouts: list[tuple[int, IntArr
 def at_fitted_rows(
     embedding: Any, rows: IntArray, numbers: IntArray, *, n_frames: int | None = None, min_columns: int = 1
 ) -> FloatArray:
-    """An embedding at the fitted ``rows``. It has those, or one for each of ``numbers``, or of all ``n_frames``."""
+    """Return an embedding at the fitted ``rows``. It may have those, the frames ``numbers``, or all ``n_frames``."""
     if isinstance(embedding, list | tuple) and embedding and all(np.ndim(part) == 2 for part in embedding):
         embedding = [row for part in embedding for row in part]
     array = as_floats("embedding", embedding)

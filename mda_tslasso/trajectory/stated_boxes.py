@@ -34,7 +34,7 @@ class StatedBoxes:
 
 
 def as_box(box: object) -> FloatArray:
-    """The user's ``box=`` as three lengths and three angles."""
+    """Return the user's ``box=`` as three lengths and three angles."""
     numbers = as_floats("box", box).ravel()
     full = np.append(np.resize(numbers, 3), [90, 90, 90]) if numbers.size in (1, 3) else numbers
     if full.size != 6 or not is_real(full[None])[0]:
@@ -46,7 +46,7 @@ def as_box(box: object) -> FloatArray:
 
 
 def stated_boxes(trajectory: Any, box: FloatArray | None) -> StatedBoxes | None:
-    """The user's ``box``, or failing that what the files state and their readers skip."""
+    """Return the user's ``box``, or failing that what the files state and their readers skip."""
     if box is not None:
         return StatedBoxes(box[None])
     readers = getattr(trajectory, "readers", [trajectory])
@@ -66,7 +66,7 @@ def stated_boxes(trajectory: Any, box: FloatArray | None) -> StatedBoxes | None:
 
 
 def _oriented(cell: FloatArray) -> tuple[FloatArray, FloatArray]:
-    """Lengths and angles, and the rotation that goes with them."""
+    """Return a cell's lengths and angles, and the rotation that brings it into MDAnalysis's orientation."""
     volume = np.linalg.det(cell)
     if abs(volume) < 1e-6:
         return np.zeros(6), np.eye(3)

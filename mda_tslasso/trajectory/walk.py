@@ -59,7 +59,7 @@ class FrameReader:
         return self.read_atoms(chosen, np.arange(self.trajectory.n_atoms))
 
     def read_atoms(self, numbers: IntArray, indices: IntArray) -> Frames:
-        """The atoms ``indices`` in a few frames."""
+        """Read the atoms ``indices`` in a few frames."""
         return _collect(self.trajectory, self.boxes, Request(indices), numbers).frames
 
     def read(self, request: Request) -> Reading:
@@ -75,7 +75,7 @@ class FrameReader:
         return np.array_split(items, 1 if self.is_serial else max(1, min(self.n_parts, len(items))))
 
     def timed(self, collected: Collected) -> Reading:
-        """The frames with their true times, or with their numbers if the files give no true time."""
+        """Return the frames with their true times, or with their numbers if the files give no true time."""
         is_timed = self.clock.unit == PICOSECONDS and not self.clock.step
         times = collected.times if is_timed else collected.numbers * float(self.clock.step or 1)
         return Reading(collected.frames, times, collected.tables)
@@ -97,7 +97,7 @@ def open_reader(
     unsupported_backend: bool = False,
     progressbar_kwargs: dict[str, Any] | None = None,
 ) -> Iterator[FrameReader]:
-    """A reader for the arguments of ``AnalysisBase.run``. Afterwards the trajectory is back on its frame."""
+    """Yield a reader for the arguments of ``AnalysisBase.run``. Afterwards the trajectory is back on its frame."""
     check_readable(trajectory)
     backend, n_parts = choose_backend(backend, n_workers, n_parts, unsupported_backend)
     with keeping_place(trajectory), refusing_for_memory(len(trajectory), step):
@@ -112,7 +112,7 @@ def open_reader(
 
 
 def with_progress(trajectory: Any, numbers: IntArray, bar_options: dict[str, Any] | None) -> Iterator[Any]:
-    """The timestep of each of these frames, under a progress bar if its options ask for one."""
+    """Yield the timestep of each of these frames, under a progress bar if the options ask for one."""
     options = {"desc": "Frames", "total": len(numbers), "verbose": False, **(bar_options or {})}
     return iter(ProgressBar(timesteps(trajectory, numbers.tolist()), **options))
 

@@ -27,7 +27,7 @@ def case(name):
     coordinate = results.findings[0].bias_coordinate
     x = universe.trajectory.timeseries(order="fac")[FRAMES].astype(float)
     if name == "path":
-        assert coordinate.label.startswith("path of")
+        assert coordinate.label.startswith("RMSD difference between two extremes of")
         ends = np.reshape(coordinate.reference, (2, -1, 3))
         rmsd = pytest.importorskip("MDAnalysis.analysis.rms").rmsd
         start, end = (

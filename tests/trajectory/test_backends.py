@@ -136,4 +136,4 @@ def test_edits_to_the_current_frame_survive_a_run(on_disk):
 def test_verbose_shows_frames_and_replicates(capsys, verbose):
     run(ethanol(), verbose=verbose)
     shown = capsys.readouterr().err
-    assert ("Frames" in shown, "Replicates" in shown) == (verbose, verbose)
+    assert ("Frames" in shown, "Subsamples" in shown) == (verbose, verbose)

@@ -26,5 +26,5 @@ def kind_of(coordinate: Coordinate) -> Kind:
 
 
 def is_through_space(coordinate: Coordinate) -> bool:
-    """Whether it is measured across space, so that it shows that something moved and not which bond turned."""
+    """Return whether a coordinate is measured through space, and so does not show which bond turned."""
     return kind_of(coordinate).is_through_space(coordinate)

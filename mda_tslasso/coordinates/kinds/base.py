@@ -74,15 +74,13 @@ class Kind(ABC):
     def state_names(
         self, coordinate: Coordinate, centers: FloatArray, members: list[FloatArray], solute: Molecule
     ) -> list[str]:
-        """A name for each state, given some of its values in ``members``. By default, its centre."""
+        """Name each state, given some of its values in ``members``. By default the name is its centre."""
         if coordinate.unit == DEGREES:
             return [_angle_name(coordinate, *state) for state in zip(centers, members, strict=True)]
         return [f"{center:.3g} {coordinate.unit}".strip().replace("-", "−") for center in centers]
 
     def divide(self, coordinate: Coordinate, values: FloatArray, solute: Molecule) -> tuple[float, float] | None:
-        """If chemistry defines two states of the coordinate, return the value that parts them and the margin on either
-        side.
-        """
+        """Return the value that parts two chemically defined states, and the margin on either side; or None."""
         return None
 
     def identity(self, coordinate: Coordinate) -> object:
@@ -94,16 +92,16 @@ class Kind(ABC):
         return coordinate
 
     def components(self, coordinate: Coordinate) -> list[frozenset[int]]:
-        """The atoms of the simpler coordinates that it is made of, and stands for in a motion."""
+        """Return the atoms of the simpler coordinates that this one is made of, and so replaces in a motion."""
         return []
 
     def vibration(self, coordinate: Coordinate) -> float:
-        """The standard deviation within one well. A coordinate that stays under it only vibrates."""
+        """Return the standard deviation within one well. A coordinate that stays under it only vibrates."""
         limits = COLLECTIVE_VIBRATION if coordinate.group in (COLLECTIVE, BINDING) else VIBRATION
         return limits.get(coordinate.unit, 0)
 
     def subject(self, coordinate: Coordinate) -> tuple[int, ...]:
-        """The atoms whose motion it shows, without those that are only its frame of reference."""
+        """Return the atoms whose motion the coordinate shows, without those that are only its frame of reference."""
         return coordinate.atoms
 
     def is_through_space(self, coordinate: Coordinate) -> bool:
@@ -111,7 +109,7 @@ class Kind(ABC):
 
 
 def quoted_sites(coordinate: Coordinate, selection: Selector) -> str:
-    """The selection of each atom or centre of a coordinate, in a list."""
+    """Return the selection of each atom or centre of a coordinate, in a list."""
     return joined([f'"{selection(coordinate.atoms[site])}"' for site in site_slices(coordinate)], len(coordinate.atoms))
 
 

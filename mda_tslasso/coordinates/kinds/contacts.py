@@ -43,7 +43,7 @@ class Contacts(Kind):
         return [f"{center:.2f}" for center in centers]
 
     def divide(self, coordinate: Coordinate, values: FloatArray, solute: Molecule) -> tuple[float, float] | None:
-        """A partner is bound once it has 60% of its contacts, and out once it has under 20%."""
+        """Divide at 40% of the contacts: a partner counts as bound over 60%, and as unbound under 20%."""
         return (0.4, 0.2) if coordinate.group == BINDING else None
 
     def subject(self, coordinate: Coordinate) -> tuple[int, ...]:

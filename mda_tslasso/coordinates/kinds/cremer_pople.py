@@ -13,25 +13,25 @@ Differentiated = tuple[FloatArray, FloatArray]
 
 
 def phase(x: FloatArray, order: int) -> Differentiated:
-    """φ_m, the angle of pseudorotation, in (−π, π]."""
+    """Return φ_m, the angle of pseudorotation, in (−π, π]."""
     cosine, sine = _mode_pair(x, order)
     return _arctan2(sine, cosine)
 
 
 def polar_angle(x: FloatArray) -> Differentiated:
-    """θ of a six-membered ring: 0 and π are the chairs, π/2 the boats."""
+    """Return θ of a six-membered ring, which is 0 or π in a chair and π/2 in a boat."""
     return _arctan2(_norm(_mode_pair(x, 2)), _alternating_mode(x))
 
 
 def amplitude(x: FloatArray) -> Differentiated:
-    """Q, the root of the summed squares of the heights above the mean plane."""
+    """Return Q, the root of the summed squares of the heights above the mean plane."""
     size = x.shape[-2]
     modes = [mode for order in range(2, (size + 1) // 2) for mode in _mode_pair(x, order)]
     return _norm(modes if size % 2 else [*modes, _alternating_mode(x)])
 
 
 def angle_values(x: FloatArray, order: int) -> FloatArray:
-    """φ_m, or θ if ``order`` is zero, without the gradient, which costs most of the time."""
+    """Return φ_m, or θ if ``order`` is zero, without the gradient, which costs most of the time."""
     size = x.shape[-2]
     turn = 2 * np.pi * np.arange(size) / size
     m = order or 2
@@ -54,7 +54,7 @@ def _alternating_mode(x: FloatArray) -> Differentiated:
 
 
 def _mode(x: FloatArray, wave: FloatArray) -> Differentiated:
-    """Σ_j wave_j z_j, where z is the height above the mean plane. ``wave`` sums to zero."""
+    """Return Σ_j wave_j z_j, where z is the height above the mean plane. ``wave`` sums to zero."""
     turn = 2 * np.pi * np.arange(len(wave)) / len(wave)
     first, second, mixed = np.sin(turn) @ x, np.cos(turn) @ x, wave @ x
     normal = np.cross(first, second)
@@ -78,7 +78,7 @@ def _norm(modes: list[Differentiated]) -> Differentiated:
 
 
 def amplitude_values(x: FloatArray) -> FloatArray:
-    """Q, without the gradient."""
+    """Return the amplitude Q without its gradient."""
     turn = 2 * np.pi * np.arange(x.shape[-2]) / x.shape[-2]
     first, second = np.sin(turn) @ x, np.cos(turn) @ x
     normal = first[..., [1, 2, 0]] * second[..., [2, 0, 1]] - first[..., [2, 0, 1]] * second[..., [1, 2, 0]]

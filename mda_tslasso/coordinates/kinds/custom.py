@@ -60,7 +60,7 @@ def as_coordinate(function: Function, atoms: tuple[int, ...]) -> Coordinate:
 
 
 def evaluate(function: Function, x: FloatArray, *, gradient: bool) -> FloatArray:
-    """The function's value or gradient at ``x``, checked for shape and finiteness."""
+    """Return the function's value or gradient at ``x``, checked for shape and finiteness."""
     part, call, shape = ("gradient", function.gradient, x.shape) if gradient else ("value", function.value, x.shape[:1])
     if call is None:
         return _central_differences(function, x)

@@ -12,7 +12,7 @@ from ..._arrays import FloatArray, IntArray
 
 
 def dot(a: FloatArray, b: FloatArray) -> FloatArray:
-    """Along the last axis, which is kept with length one."""
+    """Return the dot product along the last axis, which is kept with length one."""
     return np.einsum("...i,...i->...", a, b)[..., None]
 
 
@@ -62,7 +62,7 @@ def torsion_gradient(x: FloatArray) -> FloatArray:
 
 
 def torsion_table(x: FloatArray, atoms: IntArray) -> FloatArray:
-    """Many torsions at once, ``(p, n_frames)``, from positions ``(3, n_atoms, n_frames)``: long loops are fast."""
+    """Return many torsions at once, shape ``(p, n_frames)``, from positions ``(3, n_atoms, n_frames)``."""
     a, b, c, d = (x[:, column] for column in atoms.T)
     u, axis, v = b - a, c - b, d - c
     far = _cross_first(axis, v)
@@ -77,7 +77,7 @@ def distance_table(x: FloatArray, atoms: IntArray) -> FloatArray:
 
 
 def volume_table(x: FloatArray, atoms: IntArray) -> FloatArray:
-    """The triple product of the three unit edges of each chain of four atoms, which a mirror negates."""
+    """Return the triple product of the three unit edges of each chain of four atoms, which a mirror negates."""
     a, b, c, d = (x[:, column] for column in atoms.T)
     u, v, w = b - a, c - b, d - c
     return _dot_first(u, _cross_first(v, w)) / np.sqrt(_dot_first(u, u) * _dot_first(v, v) * _dot_first(w, w))

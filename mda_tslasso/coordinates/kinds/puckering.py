@@ -119,7 +119,7 @@ def equator_name(vague: str, x: FloatArray) -> str:
 
 
 def is_flat(x: FloatArray) -> bool:
-    """Whether a ring only vibrates about a plane in these frames. Its puckering angles are then mere noise."""
+    """Return whether a ring only vibrates about a plane in these frames. Its puckering angles are then mere noise."""
     return bool(are_flat(x[:, None])[0])
 
 
@@ -133,9 +133,7 @@ def are_flat(x: FloatArray) -> BoolArray:
 
 
 def _is_d_sugar(coordinate: Coordinate, solute: Molecule) -> bool:
-    """Whether the carbon outside the ring is on the side from which the ring is numbered clockwise, or there is
-    none.
-    """
+    """Return whether a ring is a D sugar, by the side that its exocyclic carbon is on. One with none counts as D."""
     ring = solute.places(coordinate.atoms)
     outer = [atom for atom in solute.neighbors[ring[-1]] if atom not in ring and solute.elements[atom] == "C"]
     x, turn = solute.positions[ring], 2 * np.pi * np.arange(len(ring)) / len(ring)

@@ -59,12 +59,12 @@ class Torsion(Improper):
 
 
 def cis_or_trans(angle: float) -> str:
-    """The name of this torsion about a double bond; empty if it is twisted."""
+    """Return the name of this torsion about a double bond; empty if it is twisted."""
     return "cis" if abs(angle) < 60 else "trans" if abs(angle) > 120 else ""
 
 
 def _sugar_hand(omega: Coordinate, solute: Molecule) -> int:
-    """1 for a D sugar and −1 for an L sugar, in which gg and gt lie at the opposite signs of O5-C5-C6-O6."""
+    """Return 1 for a D sugar and −1 for an L sugar, in which gg and gt lie at the opposite signs of O5-C5-C6-O6."""
     atoms = solute.places(omega.atoms)
     oxygen, fifth, sixth, outer = atoms if frozenset(atoms[:2].tolist()) in solute.ring_bonds else atoms[::-1]
     fourth = next(atom for atom in solute.neighbors[fifth] if solute.heavy[atom] and atom not in (oxygen, sixth))

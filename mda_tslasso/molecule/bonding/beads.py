@@ -14,7 +14,7 @@ _MAX_LENGTH_VARIATION = 0.2
 
 
 def steady_neighbors(frames: Frames, spacing: float) -> IntArray:
-    """The pairs that are nearest and stay so. None at all if those do not hold the beads together."""
+    """Return the pairs that are nearest and stay so. None at all if those do not hold the beads together."""
     n_beads = frames.positions.shape[1]
     pairs, distances = contacts(frames, np.full(n_beads, 1.1 * spacing))
     lasting = np.isfinite(distances).all(axis=0)

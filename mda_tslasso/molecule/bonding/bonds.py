@@ -55,7 +55,7 @@ class Chemistry:
 
 
 def as_bonds(bonds: object, n_atoms: int) -> IntArray:
-    """The user's ``bonds=`` as pairs of Universe indices."""
+    """Return the user's ``bonds=`` as pairs of Universe indices."""
     pairs = as_floats("bonds", getattr(bonds, "indices", bonds))
     if pairs.size and not (
         pairs.shape[1:] == (2,) and np.isin(pairs, np.arange(n_atoms)).all() and np.diff(pairs).all()
@@ -120,7 +120,7 @@ def perceive(atoms: AtomGroup, frames: Frames, known: IntArray, needed: BoolArra
 
 
 def _beads(atoms: AtomGroup, bonds: IntArray) -> Chemistry:
-    """A coarse-grained model, or atoms in another unit: the bonds stand, and only hydrogens are told apart."""
+    """Return the chemistry of a coarse-grained model: its bonds stand as given, and only hydrogens get an element."""
     terminal = graph.degrees(bonds, len(atoms)) <= 1
     masses = np.nan_to_num(stated_masses(atoms))
     weighed = (masses > 0) & (masses < masses.max() / 3)
@@ -132,7 +132,7 @@ def _beads(atoms: AtomGroup, bonds: IntArray) -> Chemistry:
 
 
 def _unbonded_beads(atoms: AtomGroup, frames: Frames, spacing: float, fault: str) -> Chemistry:
-    """Particles that ``fault`` keeps from being bonded as atoms in Å are beads, unless they are atoms after all."""
+    """Treat particles that cannot be bonded as beads; or, if they are atoms, refuse them for the ``fault``."""
     if are_atoms(atoms, frames, spacing):
         raise InputError(f"Bonds cannot be guessed: {fault}.", *_CURES)
     bonds = steady_neighbors(frames, spacing)
@@ -145,7 +145,7 @@ def _unbonded_beads(atoms: AtomGroup, frames: Frames, spacing: float, fault: str
 
 
 def _covalent(atoms: AtomGroup, elements: Any, bonds: IntArray, shortest: FloatArray) -> IntArray:
-    """The topology's bonds, less its constraints and restraints."""
+    """Return the topology's bonds, less its constraints and restraints."""
     plausible = (shortest < ideal_lengths(elements, bonds) + SLACK) & ~(elements[bonds] == "H").all(axis=1)
     piece = graph.pieces(bonds[plausible], len(atoms))
     bridging = piece[bonds[:, 0]] != piece[bonds[:, 1]]
@@ -166,7 +166,7 @@ def _covalent(atoms: AtomGroup, elements: Any, bonds: IntArray, shortest: FloatA
 
 
 def _guess(frames: Frames, elements: Any) -> tuple[IntArray, IntArray]:
-    """Pairs at bonding distance in most frames; and pairs from different fragments that are so in some."""
+    """Return the pairs at bonding distance in most frames, and those of different fragments that are so in some."""
     radii = np.array([-1 if symbol in IONS else RADII[symbol] for symbol in elements])
     pairs, distances = contacts(frames, radii + FORMING / 2)
     possible = ~(elements[pairs] == "H").all(axis=1) & (radii[pairs] > 0).all(axis=1)

@@ -14,7 +14,7 @@ _ON_TOP = 0.6  # Å; no two atoms are this close
 
 
 def contacts(frames: Frames, reach: FloatArray) -> tuple[IntArray, FloatArray]:
-    """Pairs ``(m, 2)`` within the sum of their ``reach`` in some frame, and their distances ``(n, m)``.
+    """Return the pairs ``(m, 2)`` within the sum of their ``reach`` in some frame, and their distances ``(n, m)``.
 
     The distance is infinite in the frames where a pair is out of reach.
     """
@@ -28,13 +28,13 @@ def contacts(frames: Frames, reach: FloatArray) -> tuple[IntArray, FloatArray]:
 
 
 def typical_spacing(frames: Frames) -> float:
-    """The median distance from an atom to its nearest neighbour."""
+    """Return the median distance from an atom to its nearest neighbour."""
     x = frames.positions[len(frames.positions) // 2]
     return float(np.median(cKDTree(x).query(x, 2)[0][:, 1]))
 
 
 def _in_frame(x: FloatArray, box: FloatArray, reach: FloatArray) -> tuple[IntArray, FloatArray]:
-    """The box only joins what is apart without it, so a wrong box cannot harm a molecule that is whole."""
+    """Find the close pairs of one frame. The box joins only what is apart without it, so a wrong box does no harm."""
     cutoff = max(2 * reach.max(), 0.1)
     pairs = cKDTree(x, balanced_tree=False).query_pairs(cutoff, output_type="ndarray")
     lengths = np.linalg.norm(x[pairs[:, 0]] - x[pairs[:, 1]], axis=1)
@@ -50,7 +50,7 @@ def _in_frame(x: FloatArray, box: FloatArray, reach: FloatArray) -> tuple[IntArr
 
 
 def _across_box(x: FloatArray, box: FloatArray, cutoff: float) -> tuple[IntArray, FloatArray]:
-    """Pairs that come within ``cutoff`` across the box, perhaps with others that do anyway; and their distances."""
+    """Return the pairs within ``cutoff`` across the box, perhaps with some that need no box, and their distances."""
     if len(x) > 300 and (box[3:] == 90).all():
         edges = box[:3].astype(float)
         # Twice, because the remainder of a tiny negative number rounds to the edge itself.
@@ -89,7 +89,7 @@ def surroundings(frames: Frames) -> tuple[FloatArray, BoolArray]:
 
 
 def overlapping_sites(frames: Frames, real: BoolArray) -> BoolArray:
-    """Sites that stay on top of an atom: Drude particles, lone pairs and charge sites, whatever their names.
+    """Mark the sites that stay on top of an atom: Drude particles, lone pairs and charge sites, whatever their names.
 
     Of two such, the one marked ``real`` is the atom, or else the earlier. Atoms in too large a unit have none.
     """

@@ -14,7 +14,7 @@ _TOUCHING_SPACINGS, _TOUCHING_DISTANCE = 3, 6.0
 
 
 def spanning_tree(frames: Frames, bonds: IntArray) -> IntArray:
-    """Pairs (parent, child) that reach every atom. Loose pieces are joined where they are closest."""
+    """Return pairs (parent, child) that reach every atom. Loose pieces are joined where they are closest."""
     n_atoms = frames.positions.shape[1]
     piece = graph.pieces(bonds, n_atoms)
     jumps = _jumps(frames, piece) if piece.max() > 0 else np.empty((0, 2), dtype=int)
@@ -22,7 +22,7 @@ def spanning_tree(frames: Frames, bonds: IntArray) -> IntArray:
 
 
 def _jumps(frames: Frames, piece: IntArray) -> IntArray:
-    """The pairs of atoms of a minimum spanning tree over the pieces.
+    """Return the pairs of atoms of a minimum spanning tree over the pieces.
 
     A pair is judged by its longest distance in the frames. A contact across the box counts only for pieces that do
     not touch as they stand, or a complex in a tight box would be hung on its own image.
@@ -57,7 +57,7 @@ def _stand_ins(piece: IntArray) -> IntArray:
 
 
 def usual_lengths(frames: Frames, pairs: IntArray) -> FloatArray:
-    """The length of each pair while it is intact, even if it is broken in most of the frames."""
+    """Return the length of each pair while it is intact, even if it is broken in most of the frames."""
     if not len(pairs):
         return np.empty(0)
     lengths = link_lengths(frames, pairs)

@@ -30,7 +30,10 @@ def ideal_lengths(elements: Any, pairs: IntArray) -> FloatArray:
 
 
 def forming_lengths(elements: Any, pairs: IntArray) -> FloatArray:
-    """The distance under which each pair has begun to bond. Zero for metals and beads, which give no such sign."""
+    """Return the distance under which each pair has begun to bond.
+
+    Zero for metals and beads, which give no such sign.
+    """
     slack = np.where((elements[pairs] == "H").any(axis=1), _FORMING_HYDROGEN, FORMING)
     known = (np.isin(elements, NONMETALS) & (elements != UNKNOWN))[pairs].all(axis=1)
     return (ideal_lengths(elements, pairs) + slack) * known
@@ -52,7 +55,7 @@ def looks_atomistic(elements: Any, bonds: IntArray, lengths: FloatArray) -> bool
 
 
 def check_steady(atoms: AtomGroup, bonds: IntArray, lengths: FloatArray) -> None:
-    """Bonds of any model keep their lengths, a reaction or two aside.
+    """Refuse bonds that do not keep their lengths, as those of any model do, a reaction or two aside.
 
     Those of a molecule that is split beyond repair do not.
     """
@@ -69,7 +72,7 @@ def check_steady(atoms: AtomGroup, bonds: IntArray, lengths: FloatArray) -> None
 
 
 def find_fault(atoms: AtomGroup, frames: Frames, elements: Any, bonds: IntArray, needed: BoolArray) -> str:
-    """Why the bonds are no molecule's, or nothing if they could be."""
+    """Say why these bonds cannot be a molecule's; return nothing if they can."""
     degrees = graph.degrees(bonds, len(atoms))
     lengths = np.median(link_lengths(frames, bonds), axis=0)
     if not len(bonds) and np.isin(elements, NONMETALS).any():
@@ -89,7 +92,7 @@ def find_fault(atoms: AtomGroup, frames: Frames, elements: Any, bonds: IntArray,
 
 
 def has_atomic_lengths(frames: Frames, elements: Any, bonds: IntArray) -> bool:
-    """Whether guessed bonds between unnamed particles are as long and as stiff as those of heavy atoms."""
+    """Return whether guessed bonds between unnamed particles are as long and as stiff as those of heavy atoms."""
     unnamed = bonds[(elements[bonds] == UNKNOWN).all(axis=1)]
     if not len(unnamed):
         return True
@@ -99,7 +102,7 @@ def has_atomic_lengths(frames: Frames, elements: Any, bonds: IntArray) -> bool:
 
 
 def are_atoms(atoms: AtomGroup, frames: Frames, spacing: float) -> bool:
-    """Whether particles that cannot be bonded are atoms, in the wrong unit or order or torn apart, and not beads."""
+    """Return whether particles that cannot be bonded are not beads, but atoms in a wrong unit, order or image."""
     if spacing < 0.2 or spacing > 50:
         return True
     if is_organic(atoms):

@@ -142,7 +142,7 @@ def _extreme_lengths(positions: FloatArray, rows: IntArray, pairs: IntArray) -> 
 
 
 def _without_clashes(molecule: Molecule, pairs: IntArray, lengths: FloatArray) -> IntArray:
-    """An atom gains a bond only if it has room for one or loses another. Atoms of a rough model may just collide."""
+    """Leave out mere collisions. An atom gains a bond only if it has room for one, or loses another."""
     bonded = np.array([b in molecule.neighbors[a] for a, b in pairs.tolist()], dtype=bool)
     loses = np.isin(np.arange(len(molecule)), pairs[bonded])
     has_room = graph.degrees(molecule.bonds, len(molecule)) < max_bonds(molecule.elements)
@@ -152,7 +152,7 @@ def _without_clashes(molecule: Molecule, pairs: IntArray, lengths: FloatArray) -
 
 
 def _is_reaction(molecule: Molecule, frames: Frames, pair: IntArray, limit: float, changing: IntArray) -> bool:
-    """Whether a pair that parts beyond ``limit`` is chemistry, and not a glitch or the mark of a missing box."""
+    """Return whether a pair that parts beyond ``limit`` is chemistry, and not a glitch or the mark of a missing box."""
     lengths = pair_lengths(frames.positions[:, pair], np.array([[0, 1]]))[0]
     parted, far = lengths > limit, lengths > _FAR_APART_RATIO * limit
     if parted.sum() < _LEAST_FRAMES_CHANGED:
@@ -166,7 +166,7 @@ def _is_reaction(molecule: Molecule, frames: Frames, pair: IntArray, limit: floa
 
 
 def _is_handed_over(molecule: Molecule, frames: Frames, pair: IntArray, changing: IntArray) -> bool:
-    """Whether the pair's hydrogen, or failing that one of its atoms, has a new bond in nearly all of these frames."""
+    """Return whether the pair's hydrogen, or else one of its atoms, has a new bond in nearly all of these frames."""
     hydrogens = pair[~molecule.heavy[pair]]
     for atom in hydrogens if len(hydrogens) else pair:
         others = changing[(changing == atom).any(axis=1)]
@@ -194,7 +194,7 @@ def _check_leaps(molecule: Molecule, frames: Frames, pairs: IntArray, limits: Fl
 
 
 def _damage(molecule: Molecule, frames: Frames, bonds: IntArray, broken: BoolArray) -> str:
-    """A caution about the ``broken`` frames of these bonds."""
+    """Return a caution about the ``broken`` frames of these bonds."""
     if not len(bonds):
         return ""
     bad = np.asarray(broken.any(axis=0))

@@ -15,7 +15,7 @@ _TURNED_CURES = ("make the molecule whole before any fit", "load the trajectory 
 
 
 def check_box_fit(molecule: Molecule, as_read: FloatArray, made_whole: FloatArray) -> str:
-    """A caution, or an error, if the box mends bonds only roughly, as it does once a split molecule has been turned."""
+    """Return a caution, or raise an error, if the box mends bonds only roughly, as after a fit of a split molecule."""
     if np.array_equal(as_read, made_whole):
         return ""
     is_stiff = molecule.bond_limits < 2 * molecule.bond_lengths

@@ -27,7 +27,7 @@ _CURE = Cure("name one molecule in it with {}", select=...)
 
 @contextmanager
 def explaining_bulk_errors(selection: Selection, probe: Frames) -> Iterator[None]:
-    """The cures of an error are those for a molecule, and would only lead bulk matter to the next error."""
+    """If the system is a liquid or a crystal, raise an error that says so in place of any other."""
     if not selection.explicit and _fills_box(selection, probe):
         raise InputError(NOT_FOR.format(_CRYSTAL), _CURE)
     try:
@@ -55,7 +55,7 @@ def _bulk_matter(selection: Selection, probe: Frames) -> str:
 
 
 def _fills_box(selection: Selection, probe: Frames) -> bool:
-    """Whether it is a solid with no surface, as a cluster or a cage in a large box is not."""
+    """Return whether the atoms are a solid with no surface, as a cluster or a cage in a large box is not."""
     if not is_real(probe.boxes[:1])[0] or is_organic(selection.atoms) or _bulk_matter(selection, probe) != _CRYSTAL:
         return False
     frame = probe.at(slice(1)).of_atoms(selection.atoms.indices)

@@ -21,7 +21,7 @@ _MAX_LISTED = 8
 
 
 def kinds_of(atoms: AtomGroup, chemistry: Chemistry, piece: IntArray) -> list[list[IntArray]]:
-    """The atoms of each piece, gathered by bond graph, largest molecules first."""
+    """Return the atoms of each piece, gathered by bond graph, largest molecules first."""
     colors = _colors(atoms, chemistry)
     kinds = defaultdict(list)
     for members in graph.members(piece):
@@ -32,8 +32,7 @@ def kinds_of(atoms: AtomGroup, chemistry: Chemistry, piece: IntArray) -> list[li
 def line_up(
     atoms: AtomGroup, chemistry: Chemistry, frames: Frames, copies: list[IntArray]
 ) -> tuple[IntArray | None, int]:
-    """Return each copy's atoms in the order of the first copy's, ``(n_copies, n_atoms)``, and how many copies are its
-    stereoisomers.
+    """Return each copy's atoms in the first copy's order, ``(n_copies, n_atoms)``, and the number of stereoisomers.
 
     The array is None if some copy does not match after all.
     """
@@ -70,7 +69,7 @@ def line_up(
 
 
 def mixture_error(atoms: AtomGroup, kinds: list[list[IntArray]]) -> InputError:
-    """Lists the kinds, each with a selection to paste."""
+    """Return the error for a mixture, which lists each kind of molecule with a selection to paste."""
     resnames = attributes.texts(atoms, "resnames")
     cures = []
     for copies in kinds[:_MAX_LISTED]:
@@ -91,7 +90,7 @@ def _colors(atoms: AtomGroup, chemistry: Chemistry) -> IntArray:
 
 
 def _whole_frame(frames: Frames, bonds: IntArray) -> np.ndarray:
-    """The first frame with every molecule whole, wherever that puts it."""
+    """Return the first frame with every molecule whole, wherever that puts it."""
     n_atoms = frames.positions.shape[1]
     roots = np.unique(graph.pieces(bonds, n_atoms), return_index=True)[1]
     links = graph.breadth_first_tree(np.vstack([bonds, np.column_stack([roots[:-1], roots[1:]])]), n_atoms)
@@ -101,7 +100,7 @@ def _whole_frame(frames: Frames, bonds: IntArray) -> np.ndarray:
 
 
 def _hands(first: BondGraph, positions: np.ndarray) -> np.ndarray:
-    """The hand of each centre with three or more bonds, in copies that list their atoms as the first does."""
+    """Return the hand of each centre with three or more bonds, in copies that list their atoms as the first does."""
     corners = np.array([[atom, *around[:3]] for atom, around in enumerate(first.around) if len(around) > 2], dtype=int)
     corners = corners.reshape(-1, 4)
     arms = positions[:, corners[:, 1:]] - positions[:, corners[:, :1]]
@@ -109,6 +108,9 @@ def _hands(first: BondGraph, positions: np.ndarray) -> np.ndarray:
 
 
 def _selection_string(atoms: AtomGroup) -> str:
-    """Shorter for taking in the virtual sites and alternate locations, which will be left out again."""
+    """Return a selection for these atoms.
+
+    It may take in virtual sites and alternate locations, which are left out again.
+    """
     around = atoms.residues.atoms
     return attributes.selection_string(atoms | around[is_virtual(around) | is_alternate(around)])

@@ -24,7 +24,7 @@ def corresponding_atoms(ours: Molecule, theirs: Molecule) -> dict[int, int]:
 
 
 def _keeps_bonds(ours: Molecule, theirs: Molecule, places: dict[int, int]) -> bool:
-    """Whether every atom has a counterpart, and every bond too."""
+    """Return whether every atom has a counterpart, and every bond too."""
     return len(places) == len(ours) and all(places[b] in theirs.neighbors[places[a]] for a, b in ours.bonds.tolist())
 
 

@@ -34,7 +34,7 @@ class BondGraph:
         return np.sort(self.colors).tobytes()
 
     def hand(self, center: int, neighbors: list[int]) -> int:
-        """1 or −1, by the order in which the first three ``neighbors`` stand around ``center``; 0 if it is flat."""
+        """Return the handedness of the first three ``neighbors`` around ``center``: 1 or −1, or 0 if it is flat."""
         (ax, ay, az), (bx, by, bz), (cx, cy, cz) = arms = (
             self.positions[neighbors[:3]] - self.positions[center]
         ).tolist()
@@ -55,7 +55,7 @@ def match_atoms(ours: BondGraph, theirs: BondGraph) -> IntArray | None:
 
 
 def is_stereoisomer(ours: BondGraph, theirs: BondGraph, match: IntArray) -> bool:
-    """Whether some centre with four bonds has the other hand."""
+    """Return whether some centre with four bonds has the other hand."""
     return any(
         ours.hand(center, around) * theirs.hand(match[center], match[around].tolist()) < 0
         for center, around in enumerate(ours.around)
@@ -64,7 +64,7 @@ def is_stereoisomer(ours: BondGraph, theirs: BondGraph, match: IntArray) -> bool
 
 
 def _search(ours: BondGraph, theirs: BondGraph, *, keep_hands: bool) -> IntArray | None:
-    """Backtracking, outwards from our first atom."""
+    """Match the atoms by backtracking, outwards from our first atom."""
     n_atoms = len(ours.colors)
     order = list(graph.steps_from(0, ours.around, -1, n_atoms))
     if len(order) < n_atoms:

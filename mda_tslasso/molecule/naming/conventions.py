@@ -71,7 +71,7 @@ def conventional_torsions(molecule: Molecule) -> dict[frozenset[int], Convention
 
 @lru_cache(maxsize=4096)
 def _may_be_central(b: str, c: str) -> bool:
-    """Whether a bond from an atom of one name to one of the other is the axis of any torsion with a symbol."""
+    """Return whether a bond from an atom of one name to one of the other is the axis of any torsion with a symbol."""
     in_nucleotide = any(names.split()[1:3] == [b, c] for names in _NUCLEOTIDE)
     in_side_chain = any(re.fullmatch(one, b) and re.fullmatch(other, c) for one, other in pairwise(_SIDE_CHAIN[1:]))
     return "CA" in (b, c) or b in _CARBONYL or in_nucleotide or in_side_chain
@@ -79,7 +79,7 @@ def _may_be_central(b: str, c: str) -> bool:
 
 @lru_cache(maxsize=4096)
 def _may_have_symbol(names: Names) -> bool:
-    """A quick look at the names alone, which repeat from residue to residue."""
+    """Return whether these atom names can make a conventional torsion. Names repeat, so this saves time."""
     return bool(_backbone_symbols(names)) or " ".join(names) in _NUCLEOTIDE or _chi_number(*names) > 0
 
 
@@ -98,7 +98,7 @@ def _backbone_symbols(names: Names) -> dict[str, tuple[int, ...]]:
 
 
 def numbered_ring(molecule: Molecule, ring: tuple[int, ...]) -> tuple[int, ...]:
-    """The ring as Cremer and Pople number it, whatever the order of the file.
+    """Return the ring as Cremer and Pople number it, whatever the order of the file.
 
     It starts at a heteroatom, oxygen first, and goes on to the anomeric carbon; names decide the rest.
     """
@@ -117,7 +117,7 @@ def numbered_ring(molecule: Molecule, ring: tuple[int, ...]) -> tuple[int, ...]:
 
 
 def is_sugar(molecule: Molecule, ring: tuple[int, ...]) -> bool:
-    """Whether a numbered ring is a furanose or a pyranose."""
+    """Return whether a numbered ring is a furanose or a pyranose."""
     elements = "".join(molecule.elements[list(ring)])
     saturated = all(
         len(molecule.neighbors[atom]) != 3 or molecule.heavy[molecule.neighbors[atom]].all() for atom in ring
@@ -158,7 +158,7 @@ def _has_backbone(molecule: Molecule, atom: int) -> bool:
 
 
 def _glycan_torsions(molecule: Molecule) -> Iterator[Convention]:
-    """φ = O5-C1-Ox-Cx, ψ = C1-Ox-Cx-C(x−1) and ω = O5-C5-C6-O6, as crystallographers define them."""
+    """Return the glycosidic torsions: φ = O5-C1-Ox-Cx, ψ = C1-Ox-Cx-C(x−1) and ω = O5-C5-C6-O6."""
     elements = molecule.elements.tolist()
     with_oxygen = (ring for ring in molecule.rings if any(elements[atom] == "O" for atom in ring))
     rings = [ring for ring in (numbered_ring(molecule, ring) for ring in with_oxygen) if is_sugar(molecule, ring)]

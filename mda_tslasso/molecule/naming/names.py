@@ -71,7 +71,7 @@ class Labeller:
         return conventional_torsions(self.molecule)
 
     def symmetry(self, torsion: Sequence[int]) -> int:
-        """The n of a torsion that turns a group onto itself every 360°/n."""
+        """Return the n of a torsion that turns a group onto itself every 360°/n."""
         on_arms = self.bonded(torsion[:2]) and self.bonded(torsion[2:])
         return self._symmetries.get(frozenset(torsion[1:3]), 1) if on_arms else 1
 
@@ -93,9 +93,7 @@ class Labeller:
         return next(filter(None, found), "") or ("phenyl" if any(self._is_phenyl(atom) for atom in (b, c)) else "")
 
     def bond_in_words(self, b: int, c: int) -> str:
-        """Describe a bond in words, such as ``C–C bond next to the hydroxyl``, for a molecule whose atom names say
-        nothing.
-        """
+        """Describe a bond as in ``C–C bond next to the hydroxyl``, for a molecule whose atom names say nothing."""
         molecule, elements = self.molecule, self.molecule.elements
         bond = ("=" if self.group(b, c) == DOUBLE_BOND else "–").join(sorted(elements[[b, c]])) + " bond"
         beside = [(atom, inner) for inner in (b, c) for atom in molecule.neighbors[inner] if atom not in (b, c)]
@@ -134,7 +132,7 @@ class Labeller:
         return dict(zip(map(frozenset, self.molecule.bonds.tolist()), self.molecule.bond_lengths, strict=True))
 
     def _arms(self, atom: int, inner: int) -> list[str]:
-        """The formula of each arm; with a dash if it goes on to further heavy atoms."""
+        """Return the formula of each arm; with a dash if it goes on to further heavy atoms."""
         elements, around = self.molecule.elements, self.molecule.neighbors
         arms = []
         for arm in around[atom]:

@@ -17,7 +17,7 @@ _OF_RESIDUES = ("resnames", "resids", "icodes", "segids")
 
 
 def texts(atoms: AtomGroup, attribute: str) -> Any:
-    """A per-atom attribute as an array of strings, empty where the topology has none."""
+    """Return a per-atom attribute as an array of strings, empty where the topology has none."""
     if not hasattr(atoms, attribute):
         return np.full(len(atoms), "")
     if attribute in _OF_RESIDUES:
@@ -37,7 +37,7 @@ def _cleaned(array: Any) -> Any:
 
 
 def names(atoms: AtomGroup) -> Any:
-    """Atom names, or failing that their elements or types."""
+    """Return the atoms' names, or failing that their elements or types."""
     found = texts(atoms, "names")
     for fallback in ("elements", "types"):
         if (found == "").any():
@@ -50,7 +50,7 @@ def resids(atoms: AtomGroup) -> IntArray:
 
 
 def stated_masses(atoms: AtomGroup) -> FloatArray:
-    """The masses that the topology file gives, or NaN.
+    """Return the masses that the topology file gives, or NaN.
 
     MDAnalysis fills in missing masses from the atom types, which it guesses from the names, and does not
     mark them as guessed. Masses that are all just that, or all equal, are no evidence about elements.
@@ -68,7 +68,7 @@ def stated_masses(atoms: AtomGroup) -> FloatArray:
 
 
 def stated_bonds(atoms: AtomGroup) -> IntArray:
-    """The topology's bonds in the whole Universe, shape ``(n, 2)``, as Universe indices."""
+    """Return the topology's bonds in the whole Universe, shape ``(n, 2)``, as Universe indices."""
     everything = atoms.universe.atoms
     if not hasattr(everything, "bonds"):
         return np.empty((0, 2), dtype=int)
@@ -84,7 +84,7 @@ def describe(atoms: AtomGroup, index: int) -> str:
 
 
 def selection_string(atoms: AtomGroup) -> str:
-    """A short MDAnalysis selection that gives exactly these atoms."""
+    """Return a short MDAnalysis selection that gives exactly these atoms."""
     resnames, numbers = np.unique(texts(atoms, "resnames")), resids(atoms)
     low, high = numbers.min(), numbers.max()
     tries = [f"resname {' '.join(resnames)}"] if len(resnames) <= 4 and all(map(str.isalnum, resnames)) else []
@@ -146,7 +146,7 @@ def engine_numbers(universe: Universe) -> IntArray:
 
 
 def residue_selection(universe: Universe | None, indices: IntArray) -> str:
-    """A selection by residue numbers that holds these atoms and no other residue's; failing that, one by index."""
+    """Return a selection of the residues of these atoms: by number if that gives no others, and else by index."""
     if universe is not None and hasattr(universe.atoms, "resids") and not any(getattr(universe.residues, "icodes", ())):
         residues = universe.residues
         is_selected = np.isin(residues.resindices, universe.atoms[indices].resindices)
@@ -162,7 +162,7 @@ def residue_selection(universe: Universe | None, indices: IntArray) -> str:
 
 
 def atom_selection(universe: Universe, indices: Any) -> str:
-    """A selection of just these atoms: by their names and residues if that gives no others, and else by index."""
+    """Return a selection of just these atoms: by name and residue if that gives no others, and else by index."""
     indices = np.unique(indices)
     atoms = universe.atoms[indices]
     if (
@@ -182,12 +182,12 @@ def atom_selection(universe: Universe, indices: Any) -> str:
 
 
 def index_selection(indices: Any) -> str:
-    """The selection string for just these atoms of the Universe, such as ``index 0:8 12``."""
+    """Return the selection string for just these atoms of the Universe, such as ``index 0:8 12``."""
     return f"index {_ranges(np.unique(indices))}"
 
 
 def _fills_residues(universe: Universe, indices: IntArray) -> bool:
-    """False where one residue holds several molecules, as in a file that names none."""
+    """Return False if one residue holds several molecules, as in a file that names none."""
     return len(universe.residues) > 1 or len(indices) == len(universe.atoms)
 
 

@@ -37,7 +37,7 @@ _DUMMY_MASS_NAME = re.compile(r"M[CN][A-Z]\d+|M[CN]H?3?[12]")  # GROMACS's stand
 
 
 def is_virtual(atoms: AtomGroup) -> BoolArray:
-    """Lone pairs, charge sites, Drude particles and dummy masses. Massless hydrogens still count as atoms."""
+    """Mark lone pairs, charge sites, Drude particles and dummy masses. Massless hydrogens still count as atoms."""
     labels, which = np.unique(np.char.upper(names(atoms)), return_inverse=True)
     masses = stated_masses(atoms)
 
@@ -57,7 +57,7 @@ def is_virtual(atoms: AtomGroup) -> BoolArray:
 
 
 def _is_go_site(atoms: AtomGroup) -> BoolArray:
-    """Martini's Gō model puts a site named CA on each BB bead."""
+    """Mark the sites named CA that Martini's Gō model puts on each BB bead."""
     sites = (names(atoms) == "CA") & is_polymer_name(texts(atoms, "resnames"))
     if not sites.any():
         return sites
@@ -66,7 +66,7 @@ def _is_go_site(atoms: AtomGroup) -> BoolArray:
 
 
 def infer_elements(atoms: AtomGroup, nearest: FloatArray, hydrogen_like: BoolArray) -> Any:
-    """An element symbol for each atom, or ``UNKNOWN``.
+    """Return an element symbol for each atom, or ``UNKNOWN``.
 
     ``nearest`` is the distance to the closest other atom, or NaN if lengths are not to be trusted.
     ``hydrogen_like`` marks the atoms that sit where only a hydrogen could.
@@ -99,7 +99,7 @@ def infer_elements(atoms: AtomGroup, nearest: FloatArray, hydrogen_like: BoolArr
 
 
 def is_organic(atoms: AtomGroup) -> bool:
-    """Whether the labels alone read as those of an organic molecule's atoms, and not as those of beads."""
+    """Return whether the labels alone read as those of an organic molecule's atoms, and not as those of beads."""
     atoms = atoms[np.random.default_rng(0).permutation(len(atoms))[:1000]]
     elements = infer_elements(atoms, np.full(len(atoms), np.nan), np.zeros(len(atoms), dtype=bool))
     return bool(np.isin(elements, _ORGANIC).mean() > 0.9 and "C" in elements and np.isin(elements, list("HNO")).any())
@@ -115,7 +115,7 @@ def _largest_mass(atoms: AtomGroup) -> float:
 
 
 def _is_drude(atoms: AtomGroup) -> BoolArray:
-    """A Drude particle is named D and the name of a heavy atom of its residue."""
+    """Mark Drude particles, which are named D and the name of a heavy atom of their residue."""
     labels = names(atoms)
     drude = np.char.startswith(labels, "D")
     for k in np.flatnonzero(drude):
@@ -125,7 +125,7 @@ def _is_drude(atoms: AtomGroup) -> BoolArray:
 
 
 def _from_atomic_numbers(labels: Any, nearest: FloatArray, hydrogen_like: BoolArray) -> list[str]:
-    """The elements, if the labels are atomic numbers and not types that were counted from 1."""
+    """Return the elements, if the labels are atomic numbers and not types that were counted from 1."""
     if not all(label.isdecimal() for label in labels) or not np.isfinite(nearest).any():
         return []
     numbers = labels.astype(int)
@@ -138,9 +138,7 @@ def _from_atomic_numbers(labels: Any, nearest: FloatArray, hydrogen_like: BoolAr
 
 
 def _from_label(label: str, mass: float, nearest: float, place: int) -> str:
-    """Read ``CA`` as carbon or calcium, ``CL1`` as carbon or chlorine, by its mass, its residue and the room
-    around it.
-    """
+    """Tell whether a name such as ``CA`` or ``CL1`` is a carbon, by the atom's mass, residue and surroundings."""
     if not (both := _first_letters(label)):
         return ""
     first = both[0] if both[0] in NONMETALS and both[0] != UNKNOWN else ""
@@ -183,16 +181,16 @@ def _from_mass(mass: float) -> str:
 
 
 def is_labelled(atoms: AtomGroup) -> BoolArray:
-    """Whether each atom's name starts with the symbol of a common element."""
+    """Return whether each atom's name starts with the symbol of a common element."""
     return np.isin(np.char.lstrip(names(atoms), "0123456789").astype("U1"), _ORGANIC)
 
 
 def is_polymer_name(resnames: Any) -> BoolArray:
-    """Marks the names of amino acids, nucleotides and their caps."""
+    """Mark the names of amino acids, nucleotides and their caps."""
     return np.isin(resnames, _POLYMER_RESNAMES)
 
 
 def are_named_for(atoms: AtomGroup, elements: Any) -> bool:
-    """Whether most names are their elements' symbols with at most a number, as in an inorganic compound."""
+    """Return whether most names are their elements' symbols with at most a number, as in an inorganic compound."""
     stems = np.char.upper(np.char.strip(names(atoms), "0123456789_"))
     return bool(np.mean((stems == np.char.upper(elements)) | (stems == "")) > 0.5)

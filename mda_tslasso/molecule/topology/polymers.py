@@ -16,7 +16,7 @@ _BACKBONES = (("N", "CA", "C"), ("CA", "C", "O"), ("C5'", "C4'", "C3'", "O3'"), 
 
 
 def is_polymer_residue(atoms: AtomGroup) -> BoolArray:
-    """Marks the atoms of amino acids, nucleotides and their caps: by the residue's name, or by its backbone atoms.
+    """Mark the atoms of amino acids, nucleotides and their caps: by the residue's name, or by its backbone atoms.
 
     A residue of an unknown name counts only beside another such, since a free amino acid or nucleotide is a ligand.
     """
@@ -31,17 +31,17 @@ def is_polymer_residue(atoms: AtomGroup) -> BoolArray:
 
 
 def is_polymer(atoms: AtomGroup) -> bool:
-    """Whether nearly all the atoms are in amino acids or nucleotides; a few may be in modified ones."""
+    """Return whether nearly all the atoms are in amino acids or nucleotides; a few may be in modified ones."""
     return bool(is_polymer_residue(atoms).mean() > 0.8)
 
 
 def is_trace(atoms: AtomGroup) -> bool:
-    """Whether the atoms are one to a residue of a biopolymer, as Cα atoms are."""
+    """Return whether the atoms are one to a residue of a biopolymer, as Cα atoms are."""
     return len(atoms) >= 4 and len(np.unique(atoms.resindices)) == len(atoms) and is_polymer(atoms)
 
 
 def trace_atoms(atoms: AtomGroup) -> BoolArray:
-    """Marks the backbone atom that stands for each residue of a biopolymer that has one among ``atoms``."""
+    """Mark the backbone atom that stands for each residue of a biopolymer that has one among ``atoms``."""
     if is_trace(atoms):
         return np.ones(len(atoms), dtype=bool)
     labels, resindices = texts(atoms, "names"), atoms.resindices
@@ -62,8 +62,7 @@ _LONGEST_LINK = 2.0  # Å
 
 
 def residue_groups(atoms: AtomGroup) -> dict[str, AtomGroup]:
-    """Return each residue's part of ``atoms``, with the neighbours' atoms that its torsions need, by a name such as
-    ``ALA2``.
+    """Return the atoms of each residue, with those of its neighbours that its torsions need, by its label.
 
     The torsions are φ, ψ and the following ω of an amino acid, and α to ζ of a nucleotide.
     """

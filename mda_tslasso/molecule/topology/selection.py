@@ -64,7 +64,7 @@ def make_selection(atoms: Universe | AtomGroup, select: str | None) -> Selection
 
 
 def with_residues(atoms: AtomGroup) -> AtomGroup:
-    """The atoms and the rest of their residues: enough surroundings to tell elements and bonds."""
+    """Return the atoms and the rest of their residues: enough surroundings to tell elements and bonds."""
     residues = atoms.residues.atoms
     rest = residues[~is_virtual(residues)] - atoms
     locations = texts(rest, "altLocs")
@@ -74,7 +74,7 @@ def with_residues(atoms: AtomGroup) -> AtomGroup:
 
 
 def is_alternate(atoms: AtomGroup) -> BoolArray:
-    """Atoms at any but the most occupied alternate location of their residue."""
+    """Mark the atoms at any but the most occupied alternate location of their residue."""
     locations = texts(atoms, "altLocs")
     occupancies = atoms.occupancies if hasattr(atoms, "occupancies") else np.ones(len(atoms))
     # By number and not by residue, because two locations may be different amino acids.
@@ -89,7 +89,7 @@ def is_alternate(atoms: AtomGroup) -> BoolArray:
 
 
 def select_atoms(atoms: Universe | AtomGroup, select: str | None) -> AtomGroup:
-    """The atoms that the user means, sorted and without repeats."""
+    """Return the atoms that the user means, sorted and without repeats."""
     if isinstance(atoms, UpdatingAtomGroup):
         raise InputError(
             "An updating selection holds different atoms in different frames, so its shape is not defined. "
@@ -131,12 +131,12 @@ MAX_COPIES = 20
 
 
 def is_lone_ion(atoms: AtomGroup) -> BoolArray:
-    """Atoms that are a residue of their own, with an ion's name."""
+    """Mark the atoms that are a residue of their own, with an ion's name."""
     return is_solvent(atoms) & (np.bincount(atoms.universe.atoms.resindices)[atoms.resindices] == 1)
 
 
 def is_stray_calcium(atoms: AtomGroup) -> BoolArray:
-    """The ions that a selection of Cα atoms by name takes in."""
+    """Mark the calcium ions that a selection of Cα atoms by name takes in."""
     among_alpha_carbons = (texts(atoms, "names") == "CA").all()
     ions = is_lone_ion(atoms) & among_alpha_carbons
     return ions & (not ions.all())

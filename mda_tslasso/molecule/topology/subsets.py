@@ -22,7 +22,7 @@ _LEAST_FITTING_FRACTION = 0.95
 
 
 def fitting_subset(system: Universe, positions: FloatArray, box: Any) -> tuple[str, AtomGroup] | None:
-    """The one usual selection that has as many atoms as ``positions``, and bonds that fit them; with its name."""
+    """Return the one usual selection that has as many atoms as ``positions`` and fits them, with its name."""
     fitting: dict[bytes, tuple[str, AtomGroup]] = {}
     for name, atoms in _usual_selections(system.atoms, len(positions)):
         if len(atoms) == len(positions) and _fits(atoms, positions, box):
@@ -65,8 +65,9 @@ def _usual_selections(atoms: AtomGroup, n_wanted: int) -> Iterator[tuple[str, At
 
 
 def _fits(atoms: AtomGroup, positions: FloatArray, box: Any) -> bool:
-    """Judge whether positions belong to these atoms: by the lengths of the topology's bonds, or if it has none, by its
-    residues being compact and following one another.
+    """Return whether positions belong to these atoms, by the lengths of the topology's bonds.
+
+    If the topology has no bonds, its residues must be compact and follow one another.
     """
     pairs, limit = graph.within(stated_bonds(atoms), atoms.indices), _LONGEST_BOND
     if len(pairs) < len(atoms) / 2:
