@@ -130,15 +130,12 @@ def test_names_fields_and_flags_of_the_later_releases_exist(clean, commit):
     assert set(LATER[commit]["flags"]) <= set(parser()._option_string_actions)
 
 
-@pytest.mark.parametrize(
-    ("earlier", "today"),
-    [
-        ("path of domain 122–159", "RMSD difference between two extremes of domain 122–159"),
-        ("distance domain 122–159 to core near {0}", "distance domain 122–159 to {0}+{1} in core"),
-    ],
-)
-def test_labels_of_earlier_releases_still_name_their_coordinates(earlier, today):
+def test_labels_of_earlier_releases_still_name_their_coordinates():
     results = hinge_results()
-    patch = next(match for c in results.dictionary if (match := re.search(r"159 to (\w+)\+(\w+) in", c.label)))
-    old, new = (results.free_energy(label.format(*patch.groups())) for label in (earlier, today))
-    assert old.coordinates == new.coordinates
+    path = results.findings[0].bias_coordinate
+    assert path.label.startswith("RMSD difference between two extremes of")
+    assert results.free_energy("path of " + path.label.split(" extremes of ")[1]).coordinates == [path]
+
+    patch = next(c for c in results.dictionary if re.search(r"159 to \w+\+\w+ in core", c.label))
+    residue = re.search(r"to (\w+)", patch.label)[1]
+    assert results.free_energy(f"distance domain 122–159 to core near {residue}").coordinates == [patch]

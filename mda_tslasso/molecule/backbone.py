@@ -23,7 +23,7 @@ def with_bonded_residues(trace: BoolArray, residues: IntArray, elements: Any, bo
     neighbors = graph.neighbors(bonds[(elements[bonds] != "H").all(axis=1)], len(trace))
 
     def is_on_backbone(atom: int) -> bool:
-        """Return whether a bond is of the backbone. It must join a known residue next to its atom of the trace."""
+        """Return whether an atom is near its residue's atom of the trace, and so not in the side chain."""
         around = {atom}
         for _ in range(1 if elements[atom] in ("C", "N") else 3):
             around |= {near for each in around for near in neighbors[each] if residues[near] == residues[atom]}
