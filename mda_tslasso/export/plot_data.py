@@ -16,10 +16,10 @@ _DECIMALS = 4
 
 
 def _columns(columns: dict[str, np.ndarray]) -> str:
-    rounded = (
-        column.astype(float).round(_DECIMALS) if column.dtype.kind == "f" else column for column in columns.values()
-    )
-    return as_csv(list(columns), zip(*(column.tolist() for column in rounded), strict=True))
+    """Write columns of numbers as CSV. One format for whole rows is several times faster than the csv module."""
+    row_format = ",".join(f"%.{_DECIMALS}f" if column.dtype.kind == "f" else "%d" for column in columns.values()) + "\n"
+    table = np.column_stack(list(columns.values()))
+    return as_csv(list(columns), []) + (row_format * len(table) % tuple(table.ravel().tolist())).replace("nan", "")
 
 
 def series(record: Record, coordinates: Sequence[Coordinate]) -> str:

@@ -165,5 +165,5 @@ def _repeated_columns(design: FloatArray) -> BoolArray:
         a, b = design[:, :, j], design[:, :, k]
         sign = np.sign(np.sum(a * b, axis=1, keepdims=True))
         if np.abs(a - sign * b).max() <= 1e-10 * np.abs(a).max():
-            first[np.isin(first, first[[j, k]])] = first[[j, k]].min()
+            first[(first == first[j]) | (first == first[k])] = min(first[j], first[k])
     return first != np.arange(p)

@@ -7,6 +7,8 @@ import numpy as np
 from .._arrays import FloatArray, IntArray
 from .lasso import TOLERANCE, GroupLasso, Solution
 
+#: The path is only drawn, so it needs fewer digits than a solution that is reported.
+_PATH_TOLERANCE = 1e-4
 _DESCENT = 0.75
 _FLOOR = 1e-4  # of λ_max
 _RESOLUTION = 1e-4
@@ -35,7 +37,7 @@ def support_of_size(
     if lasso.max_penalty == 0:
         return support_at(lasso, 1.0, groups)
     if hint is not None and len(groups) > 2 * _REHEARSAL:
-        hint = _rehearsed(lasso, size, groups, hint)
+        hint = _rehearsed(lasso, size, groups, hint, tol)
     high, overshoot, solution, converged = lasso.max_penalty, None, hint, True
     penalty = high * _DESCENT if hint is None else min(hint.penalty, high * (1 - _RESOLUTION))
     while True:
@@ -70,7 +72,7 @@ def regularization_path(lasso: GroupLasso, lowest: float, n_steps: int = 40) -> 
     penalties = np.linspace(lasso.max_penalty, lowest, n_steps) if lasso.max_penalty else np.linspace(1, 0.5, n_steps)
     norms = np.zeros((n_steps, lasso.design.shape[2]))
     for step in range(1, n_steps):
-        norms[step] = lasso.solve(penalties[step], norms[step - 1]).norms
+        norms[step] = lasso.solve(penalties[step], norms[step - 1], tol=_PATH_TOLERANCE).norms
     return penalties, norms
 
 
@@ -79,11 +81,11 @@ def group_leaders(ranked: IntArray, groups: IntArray) -> list[int]:
     return ranked[np.sort(np.unique(groups[ranked], return_index=True)[1])].tolist()
 
 
-def _rehearsed(lasso: GroupLasso, size: int, groups: IntArray, hint: Solution) -> Solution:
+def _rehearsed(lasso: GroupLasso, size: int, groups: IntArray, hint: Solution, tol: float) -> Solution:
     """A better hint: the outcome of the same search among the few functions that ``hint`` has nearest to entering."""
     few = np.sort(np.argsort(-hint.scores, kind="stable")[:_REHEARSAL])
     small = GroupLasso(lasso.design[:, :, few], lasso.targets)
-    found = support_of_size(small, size, groups[few], replace(hint, norms=hint.norms[few])).solution
+    found = support_of_size(small, size, groups[few], replace(hint, norms=hint.norms[few]), tol=tol).solution
     norms = np.zeros(len(groups))
     norms[few] = found.norms
     return replace(hint, penalty=found.penalty, norms=norms)

@@ -14,6 +14,8 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 
+from .margins import fit_margins
+
 #: Dots to the inch of a picture, and of the dense layers in an SVG.
 _DPI = 160
 #: CSS pixels to the inch of a figure: as usual, and the fewest at which its labels can be read. Below that it scrolls.
@@ -106,7 +108,7 @@ class Plot(NamedTuple):
 def picture_html(draw: Callable[[Axes], object], caption: str, size: tuple[float, float], *, captioned: bool) -> str:
     """Return the HTML of a drawing of a molecule. It has thousands of strokes, so it is a PNG."""
     figure, image = _drawn(lambda figure: draw(figure.subplots()), size), io.BytesIO()
-    FigureCanvasAgg(figure).print_png(image, metadata={"Software": None}, pil_kwargs={"compress_level": 3})
+    FigureCanvasAgg(figure).print_png(image, metadata={"Software": None}, pil_kwargs={"compress_level": 1})
     tag = _image(_address("image/png", image.getvalue()), caption, figure, least_scale=0)
     return f"<figure>{tag}{f'<figcaption>{escape(caption)}</figcaption>' * captioned}</figure>\n"
 
@@ -127,8 +129,11 @@ def _drawn(draw: Callable[[Figure], object], size: tuple[float, float]) -> Figur
     figure = Figure(figsize=size, dpi=_DPI, layout="constrained")
     draw(figure)
     # It is laid out once here, so that saving draws it only once.
-    FigureCanvasAgg(figure)
-    ConstrainedLayoutEngine().execute(figure)
+    canvas = FigureCanvasAgg(figure)
+    if len(figure.axes) == 1 and not figure.legends:
+        fit_margins(figure.axes[0], canvas.get_renderer())
+    else:
+        ConstrainedLayoutEngine().execute(figure)
     figure.set_layout_engine(None)
     return figure
 
