@@ -54,7 +54,7 @@ def faults_of_numbers(finding: Any, values: np.ndarray, frames: np.ndarray) -> I
 def faults_of_verbs(finding: Any, values: np.ndarray, frames: np.ndarray) -> Iterator[str]:
     """Each verb must belong to the kind of series, and the series must go that way at the time that is given."""
     story = finding.text.split(". ")[0]
-    clauses = [] if "with its largest" in story or " runs" in story else CLAUSE.findall(story)
+    clauses = [] if "with the largest" in story or " runs" in story else CLAUSE.findall(story)
     spans = [[int(number.replace(",", "")) for number in (at or first, at or last)] for _, at, first, last in clauses]
     edges = [frames[0], *(end for span in spans for end in span), frames[-1] + 1]
     for number, (words, *_) in enumerate(clauses):

@@ -58,7 +58,7 @@ class Ruler:
 
     def _measure(self, definition: str, coordinate: Any, starts: np.ndarray) -> Measure | None:
         groups = [self.universe.select_atoms(text) for text in re.findall(r'"([^"]*)"', definition)]
-        if match := re.match(r"The largest (of these|departure from (.*?) of these)\. (.*)", definition):
+        if match := re.match(r"The largest (of|departure from (.*?) among) the following\. (.*)", definition):
             each = [self._measure(f"The {text}", None, starts) for text in match[3].split("The ")[1:]]
             return None if None in each else lambda: max(_departure(measure(), match[2]) for measure in each)
         if definition.startswith("The RMSD"):

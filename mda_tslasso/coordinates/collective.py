@@ -12,7 +12,7 @@ from .._arrays import FloatArray, IntArray
 from ..geometry.superposition import far_apart
 from ..geometry.trace_structure import is_helix
 from ..molecule import graph
-from ..molecule.composition import PROTEIN_POINTS, point_name, residue_numbers, stretch_label
+from ..molecule.composition import PROTEIN_POINTS, chain_name, point_name, residue_numbers, stretch_label
 from ..molecule.molecule import Molecule
 from ..parts.reference import without_ends
 from ..parts.regions import Binding, Body, Region
@@ -279,13 +279,15 @@ def _residues_in(atoms: Molecule, points: IntArray, region: Region) -> str:
     if region.kind == "domain":
         return region.label
     noun = "residue" if len(points) == 1 else "residues"
-    return f"{noun} {stretch_label(atoms, points)} in {region.label}"
+    name = f"{noun} {stretch_label(atoms, points)}"
+    return name if region.structure == "residues" else f"{name} in {region.label}"
 
 
 def patch_name(atoms: Molecule, patch: IntArray) -> str:
     """Name two neighbouring points by their residues, as in ``MET52+ILE53``, or by their atoms if they share one."""
     if len(set(atoms.residues[patch])) > 1:
-        return "+".join(atoms.residues[patch])
+        first, second = atoms.residues[patch].tolist()
+        return f"{first}+{second.removeprefix(f'{chain_name(first)}:')}"
     return "+".join(f"{atoms.names[point]}[{atoms.indices[point]}]" for point in patch)
 
 

@@ -38,7 +38,7 @@ def core_fact(run: Observations, anatomy: Anatomy) -> Fact | None:
             series,
             label="largest RMSD of a chain's core from the start",
             caption="largest RMSD of a core",
-            definition="The largest of these. " + " ".join(one.definition for one in each),
+            definition="The largest of the following. " + " ".join(one.definition for one in each),
             coordinate=None,
             values=np.max([run.values(one.coordinate) for one in each if one.coordinate], axis=0),
         )

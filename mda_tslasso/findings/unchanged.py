@@ -78,7 +78,7 @@ def _group_fact(run: Observations, noun: str, form: str, held: dict[Coordinate, 
         subject = f"{number} {noun}s"
         steady_words = f"stay {'chairs' if form == 'a chair' else form}"
     ideal = {"trans": "180°", "cis": "0°"}.get(form, "the nearer of 0° and 180°")
-    definition = f"The largest departure from {ideal} of these. " + " ".join(map(run.make.define, held))
+    definition = f"The largest departure from {ideal} among the following. " + " ".join(map(run.make.define, held))
     label = f"largest departure of {'an' if noun == 'amide' else 'a'} {noun} from {form}"
     values = np.max(list(held.values()), axis=0).astype(float)
     series = Series(

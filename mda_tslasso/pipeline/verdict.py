@@ -98,7 +98,9 @@ def judge_fit(
         crossings = fit.basins.crossings(runs) if rows.timeline.ordered else None
         is_rare = crossings is not None and crossings < MANY_CROSSINGS
         (cautions if is_rare else notes).append(_describe_basins(fit, separators, crossings))
-    trust, trust_reason = ("none", "nothing is selected") if reason else _trust(fit, shares, thin, grave, cautions)
+    trust, trust_reason = (
+        ("none", "nothing is selected") if reason else _trust(fit, thin, grave, cautions, settings.lasso_alone)
+    )
     return Verdict(reason, trust, trust_reason, shares, separators, notes, cautions)
 
 
@@ -110,11 +112,11 @@ def _comes_back(series: FloatArray) -> bool:
 
 
 def _trust(
-    fit: Parametrization, shares: FloatArray, thin: bool, grave: list[str], cautions: list[str]
+    fit: Parametrization, thin: bool, grave: list[str], cautions: list[str], lasso_alone: bool
 ) -> tuple[str, str]:
-    groups = fit.description.groups
-    # A function that was added to the lasso's to tell basins apart was never up to the replicates.
-    voted = fit.refined | np.isin(groups[list(fit.functions)], groups[list(fit.replicates.consensus)])
+    groups, shares = fit.description.groups, fit.agreement
+    # With the lasso alone, a function that was added to tell basins apart was never up to the replicates.
+    voted = (not lasso_alone) | np.isin(groups[list(fit.functions)], groups[list(fit.replicates.consensus)])
     weakest = int(np.argmin(np.where(voted, shares, 2)))
     votes = shares[weakest] if voted.any() else 1
     label = short_label(fit.description.dictionary.coordinates[fit.functions[weakest]])

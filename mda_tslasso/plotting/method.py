@@ -17,7 +17,7 @@ from .style import GREY, color_of, escaped, legend_below, name_of, open_frame, s
 
 _MAX_NAMED = 8
 _MAX_NODES = 24
-_MAX_BARS = 20
+_MAX_BARS = 14
 
 
 def path(record: Record, ax: Axes, **style: Any) -> None:
@@ -127,7 +127,7 @@ def _bars(record: Record, ax: Axes, **style: Any) -> None:
 
 
 _MAX_ROW_LABELS = 30
-_MAX_GROUP_LABELS = 40
+_MAX_GROUP_LABELS = 20
 
 
 def cosines(record: Record, ax: Axes, **style: Any) -> None:

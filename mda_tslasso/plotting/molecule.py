@@ -86,7 +86,7 @@ def _depiction(solute: Molecule, atoms: Any, named: set[int]) -> tuple[FloatArra
     rdCoordGen.AddCoords(molecule)
     rdDepictor.NormalizeDepiction(molecule, scaleFactor=1.5 / _median_bond(molecule))
     span = np.ptp(molecule.GetConformer().GetPositions()[:, :2], axis=0) / 1.5 + 1.8
-    width, height = (span * min(_PIXELS_PER_BOND * 1.5, 2200 / span.max())).astype(int).tolist()
+    width, height = (span * min(_PIXELS_PER_BOND * 1.5, 1500 / span.max())).astype(int).tolist()
     drawer = rdMolDraw2D.MolDraw2DCairo(width, height)
     options: Any = drawer.drawOptions()
     options.clearBackground, options.prepareMolsBeforeDrawing, options.scaleBondWidth = False, False, True

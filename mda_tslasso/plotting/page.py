@@ -12,7 +12,6 @@ from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
-from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from .margins import fit_margins
 
@@ -125,15 +124,12 @@ def grid(blocks: Iterable[str]) -> str:
 
 
 def _drawn(draw: Callable[[Figure], object], size: tuple[float, float]) -> Figure:
+    """Draw a figure and lay it out, so that saving it draws it only once."""
     # Not through pyplot, so that the user's figures and backend are left alone.
     figure = Figure(figsize=size, dpi=_DPI, layout="constrained")
     draw(figure)
-    # It is laid out once here, so that saving draws it only once.
-    canvas = FigureCanvasAgg(figure)
-    if len(figure.axes) == 1 and not figure.legends:
-        fit_margins(figure.axes[0], canvas.get_renderer())
-    else:
-        ConstrainedLayoutEngine().execute(figure)
+    FigureCanvasAgg(figure)
+    fit_margins(figure)
     figure.set_layout_engine(None)
     return figure
 

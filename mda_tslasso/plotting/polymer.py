@@ -11,6 +11,7 @@ from .._arrays import FloatArray, IntArray
 from .._text import duration
 from ..coordinates.coordinate import is_atom_pair, site_slices
 from ..coordinates.kinds import is_through_space, kind_of
+from ..export.tables import as_csv
 from ..molecule.molecule import Molecule
 from ..molecule.naming.conventions import MAIN_CHAIN
 from ..records.motions import Motion
@@ -69,18 +70,38 @@ def motion_dots(ax: Axes, spots: list[tuple[int, Motion]], time_unit: str, **sty
     open_frame(ax)
 
 
+def _rows_of_map(solute: Molecule) -> tuple[IntArray, list[str]]:
+    """Return each atom's row in the map, and the rows' labels. Beads in one residue get a row each."""
+    numbers, labels = _residues(solute)
+    return (numbers, labels) if len(labels) > 1 else (np.arange(len(solute)), list(map(str, solute.indices)))
+
+
+def _distance_spreads(record: Record) -> tuple[FloatArray, FloatArray]:
+    """Return up to 400 rows of the map, and the standard deviation of the distance between each two of them."""
+    measured, solute = record.measurements, record.solute
+    if len(measured.indices) <= 2:
+        return np.empty(0), np.empty((0, 0))
+    numbers = _rows_of_map(solute)[0][solute.places(measured.indices)]
+    places, shown = np.unique(numbers.astype(float), return_index=True)
+    places, shown = (array[:: -(-len(shown) // 400)] for array in (places, shown))
+    x = measured.positions[:: max(1, len(measured.positions) // 300)][:, shown]
+    return places, np.array([np.linalg.norm(x - x[:, [atom]], axis=2).std(axis=0) for atom in range(x.shape[1])])
+
+
+def residue_map_data(record: Record) -> str:
+    """Return the numbers of :func:`residue_map` as CSV."""
+    places, spread = _distance_spreads(record)
+    names = np.array(_rows_of_map(record.solute)[1])[places.astype(int)].tolist()
+    rows = ([name, *row] for name, row in zip(names, spread.astype(float).round(3).tolist(), strict=True))
+    return as_csv(["standard deviation of the distance (Å)", *names], rows)
+
+
 def residue_map(record: Record, ax: Axes, **style: Any) -> None:
     """Draw how much each distance between residues varies, with the selected ones and the motions marked."""
-    measured, solute = record.measurements, record.solute
-    numbers, labels = _residues(solute)
-    if len(labels) == 1:
-        numbers, labels = np.arange(len(solute)), [str(index) for index in solute.indices]
-    if len(measured.indices) > 2:
-        # One atom of each residue, and few enough for a map.
-        places, shown = np.unique(numbers[solute.places(measured.indices)].astype(float), return_index=True)
-        places, shown = (array[:: -(-len(shown) // 400)] for array in (places, shown))
-        x = measured.positions[:: max(1, len(measured.positions) // 300)][:, shown]
-        spread = np.array([np.linalg.norm(x - x[:, [atom]], axis=2).std(axis=0) for atom in range(x.shape[1])])
+    solute = record.solute
+    numbers, labels = _rows_of_map(solute)
+    places, spread = _distance_spreads(record)
+    if len(places):
         mesh = ax.pcolormesh(
             _edges(places), _edges(places), spread, **styled(style, cmap="Greys", vmin=0, rasterized=True)
         )

@@ -11,7 +11,7 @@ from scipy.ndimage import gaussian_filter1d
 
 from .._arrays import FloatArray, IntArray
 from .._text import error_percent
-from ..coordinates.coordinate import Coordinate, folded_period, value_range
+from ..coordinates.coordinate import DEGREES, Coordinate, folded_period, short_label, value_range
 from ..manifold.connectivity import wrapped
 from ..manifold.sampling import spread_rows
 from ..records.facts import Measure
@@ -19,7 +19,7 @@ from ..records.findings import Finding, Stage, axis_of
 from ..records.lookup import values_of
 from ..records.motions import Motion, State
 from ..records.record import Record
-from .style import color_of, escaped, label_axis, legend_below, name_of, open_frame, styled, time_scale, write_message
+from .style import color_of, escaped, label_axis, legend_below, open_frame, styled, time_scale, write_message
 
 _MAX_DOTS = 20_000
 _LANE = 0.68  # of the distance from one lane to the next; the rest holds its title
@@ -27,7 +27,8 @@ _LANE = 0.68  # of the distance from one lane to the next; the rest holds its ti
 _SERIES_END, _DENSITY_END, _NAMES_START = 0.6, 0.72, 0.735
 
 
-_MAX_JOINS, _LABEL_WIDTH = 30, 28
+_MAX_JOINS, _LABEL_WIDTH, _SHORT_LABEL_WIDTH = 30, 28, 19
+_QUANTITIES = {Measure.RMSD.name: "RMSD", Measure.GAP.name: "distance", Measure.SITE.name: "contacts kept"}
 
 
 class _Lane(NamedTuple):
@@ -98,9 +99,8 @@ def findings(record: Record, ax: Axes, shown: list[Finding], *, is_titled: bool 
     if not lanes:
         return write_message(ax, "No finding has a series.")
     _lanes(record, ax, lanes, style)
-    if is_titled and len(f"{shown[0].label} ({shown[0].unit})") > _LABEL_WIDTH:
-        caption = "RMSD" if shown[0]._evidence.measure == Measure.RMSD.name else shown[0]._evidence.caption
-        ax.set_ylabel(textwrap.fill(escaped(f"{caption} ({shown[0].unit})".removesuffix(" ()")), _LABEL_WIDTH - 6))
+    if is_titled:
+        ax.set_ylabel(textwrap.fill(escaped(_short_axis_label(shown[0])), _SHORT_LABEL_WIDTH))
     rows, x = time_axis(record, ax, labelled=False)
     if record.n_copies == 1 and record.timeline.ordered:
         order = record.timeline.order
@@ -110,6 +110,16 @@ def findings(record: Record, ax: Axes, shown: list[Finding], *, is_titled: bool 
             end = float(np.interp(np.argmax(record.frames == record.equilibrated_from), rows, x))
             ax.axvspan(x.min(), end, color="#fbe9d0", zorder=0, linewidth=0, label="Not settled")
     return legend_below(ax, n_columns=2)
+
+
+def _short_axis_label(finding: Finding) -> str:
+    """Name only the quantity of a finding's series and its unit, for a plot whose title names the subject."""
+    quantity = _QUANTITIES.get(finding._evidence.measure) or axis_of(finding).kind
+    if len(finding.label) < _SHORT_LABEL_WIDTH:
+        quantity = finding.label
+    elif not (finding.coordinate and finding.coordinate.atoms) and finding._evidence.measure not in _QUANTITIES:
+        quantity = finding._evidence.caption if finding.unit != DEGREES else "angle"
+    return f"{quantity} ({finding.unit})" if finding.unit else quantity
 
 
 def _lanes(record: Record, ax: Axes, lanes: list[_Lane], style: dict[str, Any]) -> None:
@@ -182,7 +192,8 @@ def _unbroken(
 
 
 def _title(coordinate: Coordinate) -> str:
-    return f"{name_of(coordinate)} ({escaped(coordinate.unit)})" if coordinate.unit else name_of(coordinate)
+    name = short_label(coordinate)
+    return escaped(f"{name} ({coordinate.unit})" if coordinate.unit else name)
 
 
 def _in_lane(values: FloatArray, lane: int, limits: tuple[float, float]) -> FloatArray:

@@ -1,5 +1,6 @@
 """What the plots share: new figures, colours and labels."""
 
+import textwrap
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
@@ -16,6 +17,8 @@ from ..records.record import Record
 from ..records.structures import COLORS, part_colors
 
 GREY, _WATCHED = "#9a9a9a", "#333333"
+#: The most characters in one line of a label, and across all the columns of a legend.
+_LONGEST_LINE, _LEGEND_WIDTH = 44, 96
 
 
 @contextmanager
@@ -49,7 +52,10 @@ def escaped(text: str) -> str:
 
 
 def name_of(coordinate: Coordinate) -> str:
-    return escaped(short_label(coordinate))
+    """Return a coordinate's label for a legend or a tick, on at most two lines."""
+    return escaped(
+        textwrap.fill(short_label(coordinate), _LONGEST_LINE, break_on_hyphens=False, max_lines=2, placeholder=" …")
+    )
 
 
 def color_of(record: Record, coordinate: Coordinate) -> str:
@@ -73,7 +79,7 @@ def styled(style: dict[str, Any], **defaults: Any) -> dict[str, Any]:
 
 
 def label_axis(axis: Axis, coordinate: Coordinate, limits: tuple[float, float]) -> None:
-    axis.set_label_text(escaped(axis_label(coordinate)))
+    axis.set_label_text(escaped(textwrap.fill(axis_label(coordinate), _LONGEST_LINE, break_on_hyphens=False)))
     if limits == (-180, 180):
         axis.set_ticks([-180, -90, 0, 90, 180])
 
@@ -82,6 +88,8 @@ def legend_below(ax: Axes, handles: Sequence[Any] | None = None, *, n_columns: i
     """Put the legend under the Axes, where it covers nothing. ``gap`` leaves room for the axis, in lines of text."""
     handles = ax.get_legend_handles_labels()[0] if handles is None else handles
     if handles:
+        longest = max(len(line) for handle in handles for line in str(handle.get_label()).split("\n"))
+        n_columns = max(1, min(n_columns, _LEGEND_WIDTH // (longest + 4)))
         place: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "borderaxespad": gap * 1.35}
         ax.legend(handles=handles, ncols=n_columns, fontsize="small", frameon=False, **place)
 

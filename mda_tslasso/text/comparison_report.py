@@ -13,7 +13,10 @@ from ..plotting.page import Plot, download, grid
 from ..records.difference import Difference
 from ..records.findings import Finding
 from ..records.runs import RunTable
-from .comparison import runs_table
+from .comparison import runs_in_columns, runs_table
+
+#: So few runs get a column each, since a column for each measurement would not fit on a page of this many characters.
+_MAX_RUN_COLUMNS, _TABLE_WIDTH = 6, 130
 
 
 def findings_html(findings: list[Finding], names: list[str]) -> str:
@@ -48,7 +51,9 @@ def runs_html(table: RunTable) -> str:
     everything = as_csv(*table.cells())
     sections = [
         "<h2>The runs</h2>",
-        parts_html([runs_table(table)]),
+        parts_html(
+            runs_in_columns(table, _TABLE_WIDTH) if len(table.runs) <= _MAX_RUN_COLUMNS else [runs_table(table)]
+        ),
         download("runs.csv", everything, "The table as CSV"),
     ]
     overlays = []

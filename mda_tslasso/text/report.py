@@ -142,7 +142,8 @@ def molecule_figure(record: Record) -> str:
         return picture_html(lambda ax: picture.parts(record, ax, False), caption, (6.4, 4.8), captioned=True)
     if not is_drawable(record):
         caption = "How much each distance between residues varies. Circles mark the selected ones."
-        return Plot("Distances between residues", caption, (6.4, 6.0)).of_axes(partial(molecule.overview, record))
+        plot = Plot("Distances between residues", caption, (6.4, 6.0), polymer.residue_map_data(record))
+        return plot.of_axes(partial(molecule.overview, record))
     caption = "The molecule"
     if marked(record):
         caption += ", with the selected coordinates and those of the first findings marked"
@@ -241,7 +242,7 @@ def _method(record: Record) -> str:
     if not record.scheme.leads_with_parts:
         plots.append(("Cosines", "Dark cells mark functions that move together.", method.cosines, plot_data.cosines))
     html = grid(
-        Plot(title, caption, (5.0, 3.9), data(record)).of_axes(partial(draw, record))
+        Plot(title, caption, (5.0, 4.2), data(record)).of_axes(partial(draw, record))
         for title, caption, draw, data in plots
     )
     if record.diagnostics.recovery.holds and not record.refined:

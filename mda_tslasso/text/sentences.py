@@ -222,7 +222,7 @@ def _without_change(fact: Fact, rows: Rows) -> str:
     if np.ptp(levels) > max(series.least, values.std()):
         return f"differs between the runs, with means from {' to '.join(_levels(fact, [min(levels), max(levels)]))}"
     if description.kind == DRIFT and series.measure in (*_MOVES, Measure.SEPARATION, Measure.APPROACH):
-        return f"moves, with its largest {_noun(fact)} at {moment(rows, description.rows[np.argmax(values)])}"
+        return f"moves, with the largest {_noun(fact)} at {moment(rows, description.rows[np.argmax(values)])}"
     return _VERBS[series.measure].fluctuates
 
 

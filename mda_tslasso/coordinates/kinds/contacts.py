@@ -29,7 +29,8 @@ class Contacts(Kind):
         ours, theirs = (selection(coordinate.atoms[side::2]) for side in (0, 1))
         return (
             f"The mean of 1 / (1 + (r / r0)^{coordinate.order}) over {len(coordinate.reference)} pairs of atoms, one "
-            f'of "{ours}" and one of "{theirs}". Its coordinate has the pairs in atoms, and each r0 in reference.'
+            f'of "{ours}" and one of "{theirs}". '
+            "The pairs are in coordinate.atoms, and each r0 is in coordinate.reference."
         )
 
     def primitive(self, coordinate: Coordinate) -> Primitive:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.spatial import cKDTree
 
 from ..._arrays import BoolArray, FloatArray, IntArray, blocks, for_each
 from ...errors import Cure, InputError
@@ -18,6 +19,8 @@ _BLOCK = 2**18
 _MANY_ATOMS = 500
 #: New bonds are looked for in as many frames as this many distances allow. Known bonds are measured in every frame.
 _PAIR_BUDGET = 10**7
+#: With more pairs than this, a neighbour search in each frame is faster than measuring them all.
+_MANY_PAIRS = 20_000
 #: A bond has broken once it is this much longer than its elements call for, and than it has been; in Å.
 _BROKEN_STRETCH = 0.55
 #: A bond that is changed in fewer frames than this is a glitch in the file.
@@ -91,7 +94,9 @@ def _pairs_to_watch(molecule: Molecule) -> IntArray:
     # The residues of a long trace neither react nor need to be looked at two by two.
     among = np.arange(len(molecule)) if len(molecule) <= _MANY_ATOMS else np.unique(molecule.bonds)[:_MANY_ATOMS]
     pairs = among[np.transpose(np.triu_indices(len(among), 1))]
-    if len(among) < len(molecule) or len(molecule.bonds) < len(molecule) / 4 > 5:
+    if len(among) < len(molecule):
+        return np.vstack([pairs, graph.canonical(molecule.links[~np.isin(molecule.links, among).all(axis=1)])])
+    if len(molecule.bonds) < len(molecule) / 4 > 5:
         pairs = graph.canonical(np.vstack([pairs[np.isin(pairs, molecule.bonds).all(axis=1)], molecule.links]))
     return pairs
 
@@ -107,8 +112,14 @@ def _changing_pairs(molecule: Molecule, frames: Frames, pairs: IntArray) -> IntA
     geminal = np.asarray((adjacency @ adjacency)[tuple(pairs.T)]).ravel() > 0
     formed[geminal] -= 0.25
 
+    overlapping = 0.015 * np.median(molecule.link_lengths)
+    if len(pairs) > _MANY_PAIRS:
+        is_near = _ever_near(frames.positions, rows, pairs, max(formed.max(), overlapping))
+        pairs, formed = pairs[is_near], formed[is_near]
+    if not len(pairs):
+        return pairs
     shortest, longest = _extreme_lengths(frames.positions, rows, pairs)
-    if shortest.min() <= 0.015 * np.median(molecule.link_lengths):
+    if shortest.min() <= overlapping:
         pair = pairs[np.argmin(shortest)]
         number = frames.numbers[rows[np.argmin(pair_lengths(frames.positions[np.ix_(rows, pair)], np.array([[0, 1]])))]]
         a, b = map(molecule.describe, pair)
@@ -128,6 +139,14 @@ def _changing_pairs(molecule: Molecule, frames: Frames, pairs: IntArray) -> IntA
         for k, bond_lengths in zip(suspects[lasting], lengths[lasting], strict=True)
     ]
     return _without_clashes(molecule, pairs[suspects[lasting]], np.array(usual))
+
+
+def _ever_near(positions: FloatArray, rows: IntArray, pairs: IntArray, reach: float) -> BoolArray:
+    """Mark the pairs that come within ``reach`` in one of these frames."""
+    atoms = np.flatnonzero(np.bincount(pairs.ravel()))
+    near = [atoms[cKDTree(positions[row, atoms]).query_pairs(reach, output_type="ndarray")] for row in rows]
+    as_number = [positions.shape[1], 1]
+    return np.isin(np.sort(pairs, axis=1) @ as_number, np.concatenate(near) @ as_number)
 
 
 def _extreme_lengths(positions: FloatArray, rows: IntArray, pairs: IntArray) -> tuple[FloatArray, FloatArray]:
