@@ -44,7 +44,7 @@ def in_memory(universe: mda.Universe, *, backwards: bool) -> mda.Universe:
 def remeasured(finding: Finding, results: TSLassoResults, universe: mda.Universe) -> tuple[Ruler, Any, Any] | None:
     """The ruler that gives the finding's series, that series, and its frames; or no series if none gives it."""
     rows = np.flatnonzero(np.isfinite(finding.values))
-    is_slow = finding.definition.startswith(("The share", "The shortest"))
+    is_slow = finding.definition.startswith(("The fraction", "The shortest"))
     checked = rows[:: max(1, len(rows) // N_SPOT_CHECKS)] if is_slow else rows
     for unwraps in (False, True):
         ruler = Ruler(universe, unwraps=unwraps)

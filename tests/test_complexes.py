@@ -148,3 +148,21 @@ def test_a_loop_that_goes_only_half_way_back_has_neither_come_back_nor_settled()
     assert [stage.first for stage in results.findings[0].stages] == [0, 200, 400]
     assert not re.search("return|stay", results.findings[0].text)
     assert results.equilibrated_from is None
+
+
+def test_of_many_ligands_those_that_touch_the_protein_are_shown_and_the_rest_are_counted():
+    bound = with_ligand(30.0 * (np.arange(N) >= 400))
+    x, rng = bound.trajectory.timeseries(order="fac"), np.random.default_rng(0)
+    free = [mda.Merge(bound.atoms[214:]).atoms for _ in range(5)]
+    for number, ligand in enumerate(free):
+        ligand.residues.resids = 301 + number
+    places = x[0, :214].mean(axis=0) + 52 * np.vstack([np.eye(3), -np.eye(3)[:2]])
+    shape = x[0, 214:] - x[0, 214:].mean(axis=0)
+    walks = [place + shape + np.cumsum(rng.normal(0, 0.2, (N, 1, 3)), axis=0) for place in places]
+    results = analyse(universe_of(np.concatenate([x, *walks], axis=1), bound.atoms, *free, box=[110] * 3 + [90] * 3))
+
+    assert "with 6 ligands or ions" in words(results)
+    assert "LIG300 leaves its pocket" in words(results)
+    assert sum("never touches" in finding.text for finding in results.findings) == 5
+    assert "The verbose summary has 5 more ligands" in words(results)
+    assert "more ligands" not in results.summary(verbose=True)

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
-from benchmarks.calibration import CLAIMS, rate
+from benchmarks.calibration import CLAIMS, rate, settled_from
 from mda_tslasso import InputError, TSLassoAnalysis, datasets
 from mda_tslasso.cli import main
 from mda_tslasso.cli.columns import read_columns
@@ -36,7 +36,7 @@ NEEDS_ANALYSIS = ("not in time order", "a reaction", "an event or states, in a w
 @pytest.mark.parametrize("claim", CLAIMS)
 def test_a_claim_is_seldom_made_when_false_and_mostly_when_true(claim):
     """A few trials of benchmarks/calibration.py."""
-    when_false, when_true = (rate(trial, 8 if claim in NEEDS_ANALYSIS else 80) for trial in CLAIMS[claim])
+    when_false, when_true = (rate(trial, 20 if claim in NEEDS_ANALYSIS else 80) for trial in CLAIMS[claim])
     assert when_false <= 0.05
     assert when_true >= 0.75
 
@@ -210,3 +210,19 @@ def test_a_torsion_that_changes_for_a_few_frames_is_not_called_still(turned, end
     assert ending in finding.text
     assert not finding.sampled
     assert "No torsion" in turned_pentane(np.full(600, 180)).findings[0].text
+
+
+def test_a_decay_has_not_settled_before_its_tail_has_ended():
+    steps = np.arange(1000)
+    values = 20 * np.exp(-steps / 30) + np.random.default_rng(0).normal(0, 0.05, len(steps))
+    assert values[settled_from(values)] < 0.5
+
+
+def test_a_small_chain_that_unfolds_at_the_end_has_not_settled():
+    helix = mda.Merge(trace()[162:170]).atoms
+    x = np.repeat(helix.positions[None], N, axis=0) + np.random.default_rng(0).normal(0, 0.15, (N, len(helix), 3))
+    axis = x[0, -1] - x[0, 0]
+    x[-N // 10 :] += 0.7 * np.outer(np.linspace(-0.5, 0.5, len(helix)), axis)
+    results = analyse(universe_of(x, helix))
+    assert "unfolds" in results.findings[0].text
+    assert results.equilibrated_from is None

@@ -58,8 +58,11 @@ def _interactions(run: Observations, atoms: set[int], sides: Sides) -> list[Caus
     }
     clear = [interaction for interaction, change in changes.items() if abs(change) >= _LEAST_OCCUPANCY_CHANGE]
     clear.sort(key=lambda interaction: (interaction.kind == CONTACT, -abs(changes[interaction])))
+    # Two residues are named once, by their clearest interaction.
+    names = {observed.interaction: frozenset(observed.tracked.names) for observed in run.interactions}
+    firsts = [one for k, one in enumerate(clear) if names[one] not in [names[other] for other in clear[:k]]]
     return [
-        Cause(f"the {one.label}", "forms" if changes[one] > 0 else "breaks", one) for one in clear[:_MAX_INTERACTIONS]
+        Cause(f"the {one.label}", "forms" if changes[one] > 0 else "breaks", one) for one in firsts[:_MAX_INTERACTIONS]
     ]
 
 

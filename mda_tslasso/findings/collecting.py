@@ -16,7 +16,7 @@ from .folds import chain_facts, core_fact
 from .moving_parts import part_facts
 from .observations import Observations
 from .overview import helix_facts, whole_facts
-from .partners import partner_facts
+from .partners import partner_facts, with_passers_by_minor
 from .reactions import reaction_facts
 from .torsions import torsion_facts
 from .unchanged import unchanged_facts
@@ -63,8 +63,8 @@ def _of_anatomy(run: Observations, anatomy: Anatomy) -> tuple[list[Fact], list[F
     if core := core_fact(run, anatomy):
         overview.append(core)
         facts.append(core)
-    for number in (number for number, body in enumerate(anatomy.bodies) if body.binding):
-        partner = partner_facts(run, anatomy, number)
+    partners = [partner_facts(run, anatomy, number) for number, body in enumerate(anatomy.bodies) if body.binding]
+    for partner in with_passers_by_minor(partners):
         facts.append(partner.leading)
         overview += partner.standard
     return facts, overview

@@ -4,9 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from .._arrays import BoolArray
 from .._text import amount
 from ..anatomy.anatomy import Anatomy
 from ..coordinates.coordinate import ANGSTROM
+from ..geometry.dssp import COIL
 from ..kinetics.states import divided_at
 from ..parts.regions import Body
 from ..records.facts import Fact, Measure, Rank
@@ -21,6 +23,8 @@ from .states import with_state_names
 _FOLDED, _UNFOLDED = 0.85, 0.6
 #: It is said to unfold only if it has under this share at some time. Otherwise its fold is merely loose.
 _FOLD_LOST = 0.45
+#: A fold has at least this fraction of its residues in helices or strands. With less, the chain has only collapsed.
+_LEAST_STRUCTURE = 0.2
 #: The fold holds if the cores have half of the residues, and stay within 2.5 Å.
 _LEAST_CORE_FRACTION, _MAX_CORE_RMSD = 0.5, 2.5
 
@@ -115,4 +119,16 @@ def _folding(run: Observations, anatomy: Anatomy, body: Body, name: str) -> Fact
         mover.region.placed(run.sample_positions),
     )
     fact = run.make_fact(name, series, structure=placed, partition=states, parts=[label], movers=[mover])
-    return with_state_names(fact, ["unfolded", "folded"]) if fact.motion else None
+    if not fact.motion or _is_globule(run, body, fact.motion.labels > 0):
+        return None
+    return with_state_names(fact, ["unfolded", "folded"])
+
+
+def _is_globule(run: Observations, body: Body, is_compact: BoolArray) -> bool:
+    """Return whether DSSP finds hardly any helix or strand in the rows ``is_compact``, which then show no fold."""
+    if run.dssp is None:
+        return False
+    residues, codes = run.dssp
+    in_chain = np.isin(run.model.solute.indices[residues], run.kept.indices[body.whole.points])
+    codes = codes[np.ix_(is_compact[run.whole_frames[0]], in_chain)]
+    return bool(codes.size and np.mean(codes != COIL) < _LEAST_STRUCTURE)

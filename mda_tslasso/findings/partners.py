@@ -14,6 +14,7 @@ from ..coordinates.coordinate import ANGSTROM, Coordinate
 from ..geometry.criteria import CONTACT
 from ..parts.regions import Body
 from ..records.facts import Fact, HoldingInteraction, Measure, Rank, Series
+from ..records.findings import MAX_LIGANDS_SHOWN
 from ..thresholds import MAX_PEPTIDE
 from .causes import with_causes
 from .moving_parts import motion_fact
@@ -29,11 +30,14 @@ _SAME_POSE_RMSD = 2.5
 _UNBOUND_CONTACTS = 0.2
 #: Å. The smallest step of a gap: about one layer of water.
 LEAST_GAP = 3.0
+#: Among many ligands, one that touches its host in this fraction of the frames is always among the first findings.
+_MOSTLY_BOUND = 0.5
 
 
 class PartnerFacts(NamedTuple):
     leading: Fact  #: the one that says most about it
     standard: list[Fact]  #: those for the overview
+    time_in_contact: float  #: the fraction of the frames in which it touches its host
 
 
 def partner_facts(run: Observations, anatomy: Anatomy, number: int) -> PartnerFacts:
@@ -67,7 +71,26 @@ def partner_facts(run: Observations, anatomy: Anatomy, number: int) -> PartnerFa
             standard.append(replace(pose, overview_line=(f"RMSD of {label}", ""), causes=()))
     holding = _holding(run, number, bound)
     leading = replace(leading, share=anatomy.shares.relative[label], holding=holding, is_chain=body.is_chain)
-    return PartnerFacts(leading, standard)
+    gaps = [fact for fact in standard if fact.series.measure == Measure.GAP]
+    in_contact = np.mean(gaps[0].values[gaps[0].description.rows] <= gaps[0].series.reach) if gaps else 1.0
+    return PartnerFacts(leading, standard, float(in_contact))
+
+
+def with_passers_by_minor(partners: list[PartnerFacts]) -> list[PartnerFacts]:
+    """Among many ligands, make minor those that are mostly free, except for the few that touch the host most.
+
+    A free ligand moves furthest, so by its share of the motion it would lead the findings.
+    """
+    ligands = [one for one in partners if one.leading.rank == Rank.PINNED]
+    if len(ligands) <= MAX_LIGANDS_SHOWN:
+        return partners
+    ligands.sort(key=lambda one: -one.time_in_contact)
+    n_kept = max(1, sum(one.time_in_contact > 0 for one in ligands[:MAX_LIGANDS_SHOWN]))
+    demoted = [one.leading for one in ligands[n_kept:] if one.time_in_contact < _MOSTLY_BOUND]
+    return [
+        one._replace(leading=replace(one.leading, rank=Rank.MINOR)) if one.leading in demoted else one
+        for one in partners
+    ]
 
 
 def _is_ligand(body: Body) -> bool:

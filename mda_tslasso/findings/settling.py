@@ -47,15 +47,19 @@ def judge_settling(run: Observations, overview: list[Fact], shown: list[Fact]) -
         if fact.kind == EVENT and fact.series.measure in (Measure.BOND, Measure.SITE):
             return Settling(SettlingStatus.UNKNOWN, because=fact)
     standard = [fact for fact in overview if not (fact.steady_words or fact.parts)]
-    large = [
-        fact for fact in shown if fact.rank <= Rank.MAIN and not fact.steady_words and not 0 < fact.size < LARGE_CHANGE
-    ]
+    large = [fact for fact in shown if _is_large(fact)]
     verdicts = [settling_of(run.rows, fact, is_standard=True, inner=_inner_rmsd(run, fact)) for fact in standard]
     verdicts += [settling_of(run.rows, fact, is_standard=fact in standard) for fact in large]
     for outcome in (SettlingStatus.CHANGING, SettlingStatus.UNKNOWN):
         if verdict := next((verdict for verdict in verdicts if verdict.outcome == outcome), None):
             return verdict
     return Settling(SettlingStatus.SETTLED, max((verdict.cut for verdict in verdicts), default=0))
+
+
+def _is_large(fact: Fact) -> bool:
+    """Return whether a finding bears on equilibration. A fold that comes and goes does, however small the chain is."""
+    is_small = 0 < fact.size < LARGE_CHANGE and fact.series.measure != Measure.FOLD
+    return fact.rank <= Rank.MAIN and not fact.steady_words and not is_small
 
 
 def settling_of(rows: Rows, fact: Fact, *, is_standard: bool, inner: Fact | None = None) -> Settling:
@@ -102,7 +106,8 @@ def _cuts(rows: Rows, fact: Fact, *, is_rmsd: bool) -> FloatArray:
         if len(series) < MIN_FRAMES / 2:
             continue
         ends = [int(np.argmax(in_run == c.span[1])) for c in fact.description.changes if c.before.run == number]
-        cut = max(ends) if ends else steps[plateau_start(series) if is_rmsd else relaxation_end(series)]
+        # A decay has a tail, which goes on after the ramp that is fitted to it has ended.
+        cut = max([*ends, steps[plateau_start(series) if is_rmsd and not ends else relaxation_end(series)]])
         least = max(_LEAST_RELATIVE_GROWTH * series.mean(), _LEAST_GROWTH) if is_rmsd else fact.series.least / 2
         is_changing = cut > _LATEST_CUT * steps[-1] or keeps_changing(series[steps >= cut] if ends else series, least)
         cuts.append(np.inf if is_changing else cut)

@@ -78,6 +78,12 @@ class Histogram:
         return peaks
 
 
+def emptiest_angle(values: FloatArray, period: float) -> float:
+    """Return the twelfth of the circle with the fewest values, where a cut parts the fewest from their neighbours."""
+    counts = np.histogram((values + period / 24 + period / 2) % period, 12, (0, period))[0]
+    return period * (int(np.argmax(counts <= counts.min() + 0.002 * len(values))) / 12 - 0.5)
+
+
 def may_have_states(table: FloatArray) -> BoolArray:
     """Screen every row of ``table`` at once for a dip in its histogram. The coordinates have no period."""
     low, span = table.min(axis=1, keepdims=True), np.ptp(table, axis=1, keepdims=True)

@@ -51,7 +51,8 @@ def edges_by_level(series: FloatArray, least: float) -> list[int]:
     if len(series) < _LEAST_RUN_FRAMES or np.ptp(series) < least:
         return best
     smooth = uniform_filter1d(series, max(1, len(series) // 100))
-    for edges in _least_squares_splits(series[:, None]):
+    # The scatter within a stage of a few frames is known too poorly, so a short run gets fewer stages.
+    for edges in _least_squares_splits(series[:, None])[: max(1, len(series) // _LEAST_RUN_FRAMES - 1)]:
         stages = np.split(series, edges[1:-1])
         residual = sum(len(stage) * stage.var() for stage in stages)
         needed = _EXPLAINED_IF_REVISITED if _is_revisited(series, edges) else _LEAST_EXPLAINED

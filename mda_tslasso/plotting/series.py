@@ -12,6 +12,7 @@ from scipy.ndimage import gaussian_filter1d
 from .._arrays import FloatArray, IntArray
 from .._text import error_percent
 from ..coordinates.coordinate import DEGREES, Coordinate, folded_period, short_label, value_range
+from ..kinetics.histogram import emptiest_angle
 from ..manifold.connectivity import wrapped
 from ..manifold.sampling import spread_rows
 from ..records.facts import Measure
@@ -185,8 +186,7 @@ def _unbroken(
     centers, period = np.array([state.center for state in states]), folded_period(coordinate)
     if not period:
         return values, centers, value_range(coordinate, values)
-    counts = np.histogram(wrapped(values + period / 24, np.array(period)), 12, (-period / 2, period / 2))[0]
-    low = period * (int(np.argmax(counts <= counts.min() + 0.002 * len(values))) / 12 - 0.5)
+    low = emptiest_angle(values, period)
     low -= period * (low > 0)
     return (values - low) % period + low, (centers - low) % period + low, (low, low + period)
 

@@ -183,5 +183,7 @@ def stand_in(label: str, unit: str) -> Coordinate:
 
 #: At most so many findings are printed and pictured.
 MAX_FINDINGS_SHOWN = 5
+#: Up to this many ligands are always shown. Of more, the summary has only those that touch their host most.
+MAX_LIGANDS_SHOWN = 3
 #: The fields of a Finding that are plain words and numbers.
 FINDING_PLAIN = ("text", "kind", "frame", "timescale", "sampled", "share", "span", "label", "unit", "definition")

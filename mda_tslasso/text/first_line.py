@@ -9,6 +9,7 @@ from ..anatomy.anatomy import Anatomy
 from ..anatomy.solute_model import SoluteModel
 from ..kinetics.timeline import Rows
 from ..molecule.base_pairs import is_nucleotide
+from ..records.findings import MAX_LIGANDS_SHOWN
 from ..trajectory.clock import PICOSECONDS
 from .phrases import sentences
 
@@ -60,4 +61,6 @@ def _chains(model: SoluteModel, anatomy: Anatomy) -> str:
         fold = f" that form {_FOLDS[body.fold]}" if body.fold in _FOLDS else ""
         words.append(f"{count(len(body.whole.points), 'nucleotide')}{fold}")
     small = [body.whole.label for body in anatomy.bodies if not body.is_chain]
+    if len(small) > MAX_LIGANDS_SHOWN:
+        small = [f"{len(small)} ligands or ions"]
     return joined(words) + (f", with {joined(small)}" if small else "")

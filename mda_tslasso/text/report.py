@@ -118,11 +118,12 @@ def _interactions(record: Record) -> str:
 
 def _overview(record: Record) -> str:
     figures = []
-    for entry in overview_besides(record, shown_findings(record)):
+    entries, cut_short = overview_besides(record, shown_findings(record))
+    for entry in entries:
         data = plot_data.series(record, [axis_of(entry)])
         draw = partial(series.findings, record, shown=[entry], is_titled=True)
         figures.append(Plot(entry.text.removesuffix("."), entry.definition, (4.4, 1.9), data).of_axes(draw))
-    return f"<h2>Overview</h2>{grid(figures)}" if figures else ""
+    return f"<h2>Overview</h2>{grid(figures)}{escape(cut_short)}" if figures else ""
 
 
 def _fluctuations(record: Record) -> str:

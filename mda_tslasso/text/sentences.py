@@ -114,6 +114,9 @@ def numbers(fact: Fact, rows: Rows) -> str:
         return f"mean {amount(mean_of(values, period), unit)}" if _has_a_mean(fact) and not fact.motion else ""
     if fact.series.measure == Measure.ORDER:
         return f"mean {values.mean():.2f}, {values.min():.2f} to {values.max():.2f}"
+    if fact.series.measure == Measure.SIZE:
+        mean, least, most = in_turn([values.mean(), values.min(), values.max()], unit)
+        return f"mean {mean}, {least} to {most}"
     if fact.series.measure == Measure.RMSD:
         mean, most = in_turn([values.mean(), values.max()], unit)
         return f"mean {mean}, at most {most}"

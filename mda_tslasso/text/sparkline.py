@@ -7,8 +7,8 @@ import numpy as np
 from .._arrays import FloatArray
 from .._text import WIDTH, capitalized
 from ..coordinates.coordinate import folded_period
-from ..kinetics.correlation import deviations
 from ..kinetics.description import JUMPS
+from ..kinetics.histogram import emptiest_angle
 from ..records.findings import Finding, axis_of
 from ..records.record import Record
 
@@ -58,8 +58,8 @@ def sparkline(record: Record, finding: Finding) -> tuple[str, str]:
     if motion and finding.kind == JUMPS and not finding._evidence.events:
         commonest = int(np.argmax([state.share for state in motion.states]))
         shares = _block_means(motion.labels[order] == commonest, stretches)
-        return _drawn(shares), f"time in {motion.states[commonest].name}"
-    means = _block_means(deviations(values, period), stretches)
+        return _drawn(shares), f"{motion.states[commonest].name} fraction"
+    means = _block_means((values - emptiest_angle(values, period)) % period if period else values, stretches)
     height = max(np.nanmax(means) - np.nanmin(means), _LEAST_HEIGHT * finding._evidence.least, 1e-12)
     if not finding.unit and values.min() >= 0 and values.max() <= 1:
         return _drawn(_block_means(values, stretches)), remark  # a share has its own scale

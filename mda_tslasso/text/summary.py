@@ -9,7 +9,7 @@ import numpy as np
 
 from .._text import RoutineNote, Table, amount, count, duration, error_percent, filled, parts_html, parts_text, percent
 from ..coordinates.coordinate import ANGSTROM, Coordinate, short_label
-from ..records.findings import Finding
+from ..records.findings import MAX_LIGANDS_SHOWN, Finding
 from ..records.lookup import N_MOTIONS_SHOWN, shown_findings
 from ..records.motions import Motion
 from ..records.ranking import is_rotor, listing_order
@@ -87,7 +87,10 @@ def summarize(record: Record, *, verbose: bool = False) -> Summary:
     findings = [
         FindingLines(finding.text, series_line(record, finding)) for finding in [*record.watched.values(), *told]
     ]
-    overview = [series_line(record, finding) for finding in overview_besides(record, told)]
+    entries, cut_short = overview_besides(record, told)
+    overview = [series_line(record, finding) for finding in entries]
+    if cut_short:
+        overview.append(f"  {cut_short}")
     story = record.opening, findings, overview, record.settling
     if verbose or not record.findings:
         details: list[str | Table] = [parts_table(record)] if record.parts else []
@@ -100,10 +103,16 @@ def summarize(record: Record, *, verbose: bool = False) -> Summary:
     return Summary(*story, answer_parts(record, verbose=False), [], record.cautions, [notes] if notes else [])
 
 
-def overview_besides(record: Record, told: list[Finding]) -> list[Finding]:
-    """Return the overview without the series that these findings show, so that nothing is printed twice."""
+def overview_besides(record: Record, told: list[Finding]) -> tuple[list[Finding], str]:
+    """Return the overview without the series that these findings show, and a remark if it is cut short.
+
+    Of many ligands, it has only those that the findings are about.
+    """
     labels = {finding.label for finding in told}
-    return [finding for finding in record.overview if finding.label not in labels]
+    ligands = {part for part in record.parts if part.kind == "ligand"}
+    hidden = ligands.difference(*(finding.parts for finding in told)) if len(ligands) > MAX_LIGANDS_SHOWN else set()
+    entries = [one for one in record.overview if one.label not in labels and hidden.isdisjoint(one.parts)]
+    return entries, f"The verbose summary has {count(len(hidden), 'more ligand')}." if hidden else ""
 
 
 def answer_parts(record: Record, *, verbose: bool) -> list[str | Table]:

@@ -89,3 +89,9 @@ def test_an_angle_is_split_across_the_end_of_its_period():
 
 def test_one_brief_visit_is_not_sampled():
     assert not described(12.0 * np.isin(np.arange(600), range(300, 306)), noise=1).sampled
+
+
+def test_a_run_of_two_dozen_frames_gets_at_most_two_stages():
+    levels = [0, 3, 0, 3]
+    assert len(described(np.repeat(levels, 6)).stages) <= 2
+    assert len(described(np.repeat(levels, 15)).stages) == 4
