@@ -1,6 +1,8 @@
 """Our defaults against the lasso alone, circular variance and DADApy: ``python -m benchmarks.accuracy``.
 
 Every method chooses on three quarters of the frames. One judge then scores each choice on the other quarter.
+The peers get what our run worked out: d, the description of the shape, and its candidates. Their times leave that out,
+and the reading too. DADApy gets 1,000 frames and at most 150 candidates. The lasso alone keeps the paper's description.
 Proteins are in ``peers.py``. DADApy needs an older NumPy, so give it an environment of its own:
 ``pip install dadapy -e .``
 """

@@ -1,4 +1,8 @@
-"""A hot scouting run, our choice, then metadynamics at 300 K in OpenMM: ``python -m benchmarks.biasing``."""
+"""A hot scouting run, our choice, then metadynamics at 300 K in OpenMM: ``python -m benchmarks.biasing``.
+
+Alanine dipeptide is scouted at 700 K, and the others at 1,100 K. The reference is four runs of 3 ns that bias the rare
+state's own torsion. The run with no bias gets 2.5 ns. Our hills have their own widths, and the others 15°.
+"""
 
 import tempfile
 import warnings

@@ -18,7 +18,7 @@ results = TSLassoAnalysis(u).run().results
 print(results.summary())
 
 # %%
-# It takes two: one about each bond between heavy atoms. *Replicates* counts the random subsets of frames that led to
+# It takes two: one about each bond between heavy atoms. *Votes* counts the random subsets of frames that led to
 # each bond. The percentage says how well the two angles alone predict the shape of frames that were held out.
 # Only the hydroxyl is a *motion*: the methyl changes nothing when it turns by 120°.
 
@@ -28,7 +28,7 @@ results.plot_free_energy(right)
 
 # %%
 # The nine torsions about the C–C bond move together, and so do the three about C–O. Any one from each block
-# would serve, so the replicates' votes (right) are counted by bond.
+# would serve, so the votes (right) are counted by bond.
 
 fig, (left, right) = plt.subplots(1, 2, figsize=(10, 4), layout="constrained")
 results.plot_cosines(left)

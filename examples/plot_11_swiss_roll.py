@@ -17,7 +17,7 @@ model = TSLasso(dimension=2).fit(roll.points, gradients=roll.gradients)
 print(
     "Chosen:",
     model.support_,
-    "by these shares of the replicates:",
+    "by these fractions of the subsamples:",
     model.frequencies_[model.support_],
 )
 

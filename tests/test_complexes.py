@@ -156,7 +156,7 @@ def test_of_many_ligands_those_that_touch_the_protein_are_shown_and_the_rest_are
     free = [mda.Merge(bound.atoms[214:]).atoms for _ in range(5)]
     for number, ligand in enumerate(free):
         ligand.residues.resids = 301 + number
-    places = x[0, :214].mean(axis=0) + 52 * np.vstack([np.eye(3), -np.eye(3)[:2]])
+    places = x[0, :214].mean(axis=0) + 52 * np.array([[1, 0, 0], [0, 1, 0], [1, 1, 0], [0, 1, 1], [1, 1, 1]])
     shape = x[0, 214:] - x[0, 214:].mean(axis=0)
     walks = [place + shape + np.cumsum(rng.normal(0, 0.2, (N, 1, 3)), axis=0) for place in places]
     results = analyse(universe_of(np.concatenate([x, *walks], axis=1), bound.atoms, *free, box=[110] * 3 + [90] * 3))

@@ -1,4 +1,18 @@
-"""A record as arrays and a header, and back. The format is described in docs/saving.rst."""
+"""A record as arrays and a header, and back.
+
+Most members are named after a field of the record. The others are:
+
+``labels``
+    A row of states for each motion, and then for each finding that has states.
+``finding_values``
+    A row for each finding, and each entry of the overview, that has a series.
+``part_atoms``, ``composition``
+    The atoms of one part after another; and each atom's molecule, and whether it stands for a residue or is in a chain.
+``measured_*``
+    The values of the first ``measured`` coordinates; and the atoms, positions and rows that give the rest.
+``molecule_*``, ``solute_*``
+    The fields of a ``Molecule``: for the atoms that were kept, and for all of the solute's.
+"""
 
 from dataclasses import asdict, astuple, fields, replace
 from typing import Any
