@@ -81,6 +81,11 @@ def joined(items: Sequence[str], limit: int = 4, more: str = "more") -> str:
     return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
 
+def with_article(label: str) -> str:
+    """Put "the" before a bare noun, such as "chain". A label with a name in it, such as "chain A", needs none."""
+    return label if " " in label else f"the {label}"
+
+
 def capitalized(text: str) -> str:
     """Capitalize the start of a sentence. Greek letters and names such as ``pLDDT`` or ``bb1`` stay as they are."""
     first_word = text.partition(" ")[0]

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from .._arrays import BoolArray
-from .._text import amount
+from .._text import amount, with_article
 from ..anatomy.anatomy import Anatomy
 from ..coordinates.coordinate import ANGSTROM
 from ..geometry.dssp import COIL
@@ -80,7 +80,7 @@ def _facts_without_core(run: Observations, anatomy: Anatomy, body: Body) -> list
     The one that says most comes first, and gets the chain's share of the motion.
     """
     label = body.whole.label
-    name, mover = "the chain" if label == "chain" else label, anatomy.coreless_chains[label]
+    name, mover = with_article(label), anatomy.coreless_chains[label]
     placed = mover.region.placed(run.sample_positions)
     radius = anatomy.collective.named[label]["gyration"]
     series = run.make.series(radius, Measure.SIZE, radius.label.removesuffix(f" of {label}"))

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from .._text import with_article
 from ..anatomy.anatomy import Anatomy
 from ..coordinates.coordinate import Coordinate
 from ..geometry.superposition import rms_length
@@ -37,10 +38,10 @@ def part_facts(run: Observations, anatomy: Anatomy) -> list[Fact]:
 def _part_fact(run: Observations, anatomy: Anatomy, region: Region) -> Fact:
     """Return the fact of one part, with its label as the subject of the sentence."""
     label, is_plural = region.label, region.structure == "residues"
-    subject = label
+    subject = with_article(label)
     if region.structure == "end":
         subject = f"the duplex {label}"
-    elif (region.structure and not is_plural) or " " not in label:
+    elif region.structure and not is_plural:
         subject = f"the {label}"
     fact = motion_fact(run, subject, run.choices.moving[label], [anatomy.moving_parts[label]])
     return replace(fact, is_plural=is_plural)

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from .._arrays import FloatArray, IntArray, blocks
+from .._text import with_article
 from ..anatomy.anatomy import Anatomy
 from ..geometry.dssp import COIL, HELIX
 from ..geometry.superposition import rms_length, superposed
@@ -26,7 +27,7 @@ def whole_facts(run: Observations, anatomy: Anatomy) -> list[Fact]:
         return []
     rmsd, size = run.choices.whole
     chains = [body.whole.label for body in anatomy.bodies if body.is_chain] or [anatomy.bodies[0].whole.label]
-    name = "the whole" if len(chains) > 1 else chains[0] if " " in chains[0] else f"the {chains[0]}"
+    name = "the whole" if len(chains) > 1 else with_article(chains[0])
     rmsd = from_start_of_each_run(run, rmsd)
     x = run.sample_positions[:, run.choices.points]
     facts = [run.make_fact(name, series, structure=superposed(x, x[0])) for series in (rmsd, size)]

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from .._arrays import FloatArray, IntArray
-from .._text import joined
+from .._text import joined, with_article
 from ..anatomy.anatomy import Anatomy
 from ..anatomy.interaction_search import contact_criterion
 from ..coordinates.coordinate import ANGSTROM, Coordinate
@@ -45,7 +45,7 @@ def partner_facts(run: Observations, anatomy: Anatomy, number: int) -> PartnerFa
     body = anatomy.bodies[number]
     assert body.binding
     label, roles = body.whole.label, anatomy.collective.named[body.whole.label]
-    hosts = joined([f"the {host}" if " " not in host else host for host in body.binding.hosts], 3)
+    hosts = joined(list(map(with_article, body.binding.hosts)), 3)
     bound = run.rows.timeline.order
 
     if "contacts" in roles:

@@ -98,8 +98,11 @@ def region_name(phi: float, psi: float) -> str:
 def _ramachandran_names(run: Observations, motion: Motion) -> list[str]:
     """Name the states of a φ or ψ by the Ramachandran regions of their frames, if those tell the states apart."""
     torsion = motion.coordinate
-    pair = {c.name: c for c in run.freedoms if c.group == PEPTIDE and c.label[1:] == torsion.label[1:]}
-    if torsion.name not in ("φ", "ψ") or not {"φ", "ψ"} <= set(pair):
+    if torsion.name not in ("φ", "ψ"):
+        return []
+    # The φ and the ψ of one residue have the atoms N, Cα and C in common.
+    pair = {c.name: c for c in run.freedoms if c.name in ("φ", "ψ") and len(set(c.atoms) & set(torsion.atoms)) >= 3}
+    if len(pair) < 2 or any(c.group != PEPTIDE for c in pair.values()):
         return []
     names = []
     for state in range(len(motion.states)):

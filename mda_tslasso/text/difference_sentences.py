@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from functools import singledispatch
 
-from .._text import amount, joined, percent
+from .._text import amount, joined, percent, with_article
 from ..coordinates.coordinate import Coordinate, short_label
 from ..records.run_differences import (
     Alike,
@@ -29,7 +29,7 @@ def sentence(fact: RunDifference, names: Sequence[str]) -> str:
 
 
 def part_names(labels: Sequence[str]) -> str:
-    return joined([label if " " in label else f"the {label}" for label in labels], _MAX_NAMED)
+    return joined(list(map(with_article, labels)), _MAX_NAMED)
 
 
 def measure_of(coordinate: Coordinate, subject: str) -> str:
