@@ -6,10 +6,10 @@ import numpy as np
 
 from .._arrays import FloatArray, IntArray
 from ..geometry.dssp import dssp
-from ..geometry.trace_structure import secondary_structure
 from ..manifold.sampling import even_places
 from ..molecule.composition import PROTEIN_POINTS, Composition, residue_numbers
 from ..molecule.molecule import Molecule
+from ..parts.secondary import secondary_structure
 
 #: DSSP needs a few residues to see a turn.
 _LEAST_RESIDUES = 6

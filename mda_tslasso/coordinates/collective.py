@@ -10,12 +10,12 @@ from scipy.spatial import cKDTree
 
 from .._arrays import FloatArray, IntArray
 from ..geometry.superposition import far_apart
-from ..geometry.trace_structure import is_helix
 from ..molecule import graph
 from ..molecule.composition import PROTEIN_POINTS, chain_name, point_name, residue_numbers, stretch_label
 from ..molecule.molecule import Molecule
 from ..parts.reference import without_ends
 from ..parts.regions import Binding, Body, Region
+from ..parts.secondary import is_helix
 from ..thresholds import WORTH_A_PAIR
 from .coordinate import BASE_PAIR, BINDING, COLLECTIVE, Coordinate
 from .kinds.angle import Angle

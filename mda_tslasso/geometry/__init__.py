@@ -1,1 +1,1 @@
-"""Arrays only: superposition, secondary structure, and the geometric criteria of interactions."""
+"""Arrays only: superposition, DSSP, and the geometric criteria of interactions."""

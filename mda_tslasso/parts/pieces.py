@@ -6,8 +6,8 @@ import numpy as np
 
 from .._arrays import BoolArray, FloatArray, IntArray
 from ..geometry.superposition import superposed
-from ..geometry.trace_structure import is_helix
 from .rigid import largest_rigid_set, mobility, mobility_against, rigidity_limit
+from .secondary import is_helix
 
 #: A moving stretch of this many residues that keeps its shape, or is mostly helix, is a domain and not a loop.
 MIN_DOMAIN = 25

@@ -8,7 +8,6 @@ from .._arrays import BoolArray, FloatArray, IntArray
 from .._text import count
 from ..errors import Cure, InputError
 from ..geometry.superposition import far_apart, rms_length, superposed
-from ..geometry.trace_structure import fold_name, has_little_structure, structure_name
 from ..manifold.sampling import even_places
 from ..molecule import graph
 from ..molecule.base_pairs import OPEN
@@ -29,6 +28,7 @@ from .pockets import count_contacts, lasting_pairs
 from .reference import bound_frames, commonest_structure, typical_positions
 from .regions import Binding, Body, Region
 from .rigid import mobility, mobility_against
+from .secondary import fold_name, has_little_structure, structure_name
 from .stems import nucleic_pieces
 
 #: Points that are atoms touch within this many Å.

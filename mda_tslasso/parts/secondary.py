@@ -7,7 +7,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from .._arrays import BoolArray, FloatArray, IntArray
-from .dssp import COIL, HELIX, STRAND
+from ..geometry.dssp import COIL, HELIX, STRAND
 
 #: A stretch is named a helix or a strand if over 50% of its residues are that. Under 35%, it is a loop or a tail.
 _STRUCTURED_FRACTION, _LOOP_FRACTION = 0.5, 0.35
