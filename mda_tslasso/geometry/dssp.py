@@ -9,7 +9,7 @@ from functools import partial
 import numpy as np
 from scipy.spatial import cKDTree
 
-from .._arrays import BoolArray, FloatArray, IntArray, for_each
+from .._arrays import BoolArray, FloatArray, IntArray, blocks, for_each
 
 COIL, HELIX, STRAND = 0, 1, 2
 #: Kabsch and Sander's coupling constant, and the energy under which there is a hydrogen bond, in kcal/mol.
@@ -57,12 +57,17 @@ def _hydrogen_bonds(backbone: FloatArray, is_donor: BoolArray) -> tuple[IntArray
     hydrogens = n + _NH_LENGTH * _unit(_unit(n - np.roll(c, 1, axis=1)) + _unit(n - alpha))
     tree = partial(cKDTree, balanced_tree=False, compact_nodes=False)
 
-    def near_pairs(frame: int) -> IntArray:
-        near = tree(o[frame, :-1]).sparse_distance_matrix(tree(n[frame]), _REACH, output_type="ndarray")
-        return np.array([np.full(len(near), frame), near["i"], near["j"]])
+    n_residues = backbone.shape[1]
 
-    frames, acceptors, donors = np.hstack(for_each(near_pairs, range(len(backbone))))
-    wanted = is_donor[donors] & (np.abs(donors - 1 - acceptors) >= 2)
+    def near_pairs(block: slice) -> IntArray:
+        # The frames are laid side by side, so that one search serves many.
+        apart = np.outer(np.arange(len(n[block])), [np.ptp(backbone[block, ..., 0]) + 2 * _REACH, 0, 0])[:, None]
+        oxygens, nitrogens = (tree((atoms[block] + apart).reshape(-1, 3)) for atoms in (o, n))
+        near = oxygens.sparse_distance_matrix(nitrogens, _REACH, output_type="ndarray")
+        return np.array([block.start + near["i"] // n_residues, near["i"] % n_residues, near["j"] % n_residues])
+
+    frames, acceptors, donors = np.hstack(for_each(near_pairs, blocks(len(backbone), n_residues, 2**12)))
+    wanted = is_donor[donors] & (np.abs(donors - 1 - acceptors) >= 2) & (acceptors < n_residues - 1)
     frames, acceptors, donors = frames[wanted], acceptors[wanted], donors[wanted]
 
     c, o = (atoms.reshape(-1, 3).take(frames * n.shape[1] + acceptors, axis=0) for atoms in (c, o))
