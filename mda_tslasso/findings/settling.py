@@ -106,8 +106,13 @@ def _cuts(rows: Rows, fact: Fact, *, is_rmsd: bool) -> FloatArray:
         if len(series) < MIN_FRAMES / 2:
             continue
         ends = [int(np.argmax(in_run == c.span[1])) for c in fact.description.changes if c.before.run == number]
-        # A decay has a tail, which goes on after the ramp that is fitted to it has ended.
-        cut = max([*ends, steps[plateau_start(series) if is_rmsd and not ends else relaxation_end(series)]])
+        start = min(int(np.searchsorted(steps, max(ends, default=0))), len(steps) - 1)
+        if is_rmsd and not ends:
+            cut = steps[plateau_start(series)]
+        else:
+            # A decay has a tail, which goes on after the ramp that is fitted to it has ended.
+            has_room = len(series) - start >= MIN_FRAMES / 2
+            cut = steps[start + relaxation_end(series[start:])] if has_room else steps[start]
         least = max(_LEAST_RELATIVE_GROWTH * series.mean(), _LEAST_GROWTH) if is_rmsd else fact.series.least / 2
         is_changing = cut > _LATEST_CUT * steps[-1] or keeps_changing(series[steps >= cut] if ends else series, least)
         cuts.append(np.inf if is_changing else cut)

@@ -7,8 +7,6 @@ import numpy as np
 from .._arrays import FloatArray, IntArray
 from .lasso import TOLERANCE, GroupLasso, Solution
 
-#: The path is only drawn, so it needs fewer digits than a solution that is reported.
-_PATH_TOLERANCE = 1e-4
 _DESCENT = 0.75
 _FLOOR = 1e-4  # of λ_max
 _RESOLUTION = 1e-4
@@ -72,7 +70,7 @@ def regularization_path(lasso: GroupLasso, lowest: float, n_steps: int = 40) -> 
     penalties = np.linspace(lasso.max_penalty, lowest, n_steps) if lasso.max_penalty else np.linspace(1, 0.5, n_steps)
     norms = np.zeros((n_steps, lasso.design.shape[2]))
     for step in range(1, n_steps):
-        norms[step] = lasso.solve(penalties[step], norms[step - 1], tol=_PATH_TOLERANCE).norms
+        norms[step] = lasso.solve(penalties[step], norms[step - 1]).norms
     return penalties, norms
 
 

@@ -29,7 +29,12 @@ _SERIES_END, _DENSITY_END, _NAMES_START = 0.6, 0.72, 0.735
 
 
 _MAX_JOINS, _LABEL_WIDTH, _SHORT_LABEL_WIDTH = 30, 28, 19
-_QUANTITIES = {Measure.RMSD.name: "RMSD", Measure.GAP.name: "distance", Measure.SITE.name: "contacts kept"}
+_QUANTITIES = {
+    Measure.SIZE.name: "radius of gyration",
+    Measure.RMSD.name: "RMSD",
+    Measure.GAP.name: "distance",
+    Measure.SITE.name: "contacts kept",
+}
 
 
 class _Lane(NamedTuple):
