@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import cKDTree
 
-from .._arrays import BoolArray, FloatArray, IntArray
+from .._arrays import BoolArray, FloatArray, IntArray, for_each
 from ..coordinates.coordinate import INTERACTION, Coordinate
 from ..coordinates.kinds.distance import Distance
 from ..geometry import criteria as criteria
@@ -66,13 +66,13 @@ class TrackedInteraction:
             return np.asarray(self.criterion.holds(x, atom_sets).any(axis=1))
         # In most frames the two sides are too far apart for any of their many pairs to touch.
         atoms, places = np.unique(atom_sets, return_inverse=True)
-        sides = [x[:, np.unique(column)] for column in atom_sets.T]
-        radii = [np.linalg.norm(side - side[:, :1], axis=2).max(axis=1) for side in sides]
+        x, atom_sets = x.take(atoms, axis=1), places.reshape(atom_sets.shape)
+        sides = [x.take(np.unique(column), axis=1) for column in atom_sets.T]
+        offsets = [side - side[:, :1] for side in sides]
+        radii = [np.sqrt(np.einsum("fki,fki->kf", vectors, vectors).max(axis=0)) for vectors in offsets]
         present = np.linalg.norm(sides[0][:, 0] - sides[1][:, 0], axis=1) <= self.criterion.reach + sum(radii)
-        near = x[np.ix_(present, atoms)]
-        present[present] = (
-            self.criterion.holds(near, places.reshape(atom_sets.shape)).any(axis=1) if len(near) else False
-        )
+        if present.any():
+            present[present] = self.criterion.holds(x[present], atom_sets).any(axis=1)
         return np.asarray(present)
 
 
@@ -243,12 +243,15 @@ def _near(first: FloatArray, second: FloatArray, reach: float) -> IntArray:
     if not (first.size and second.size):
         return np.empty((0, 2), dtype=int)
     tree = partial(cKDTree, balanced_tree=False, compact_nodes=False)
-    codes = []
-    for ours, theirs in zip(first, second, strict=True):
+
+    def numbered_pairs(frame: int) -> IntArray:
+        ours, theirs = first[frame], second[frame]
         around = np.flatnonzero(within_bounds(theirs, ours, reach))
         near = tree(ours).sparse_distance_matrix(tree(theirs[around]), reach, output_type="ndarray")
-        codes.append(near["i"] * len(theirs) + around[near["j"]])
-    return np.column_stack(np.divmod(np.unique(np.concatenate(codes)), second.shape[1]))
+        return near["i"] * len(theirs) + around[near["j"]]
+
+    numbers = np.unique(np.concatenate(for_each(numbered_pairs, range(len(first)))))
+    return np.column_stack(np.divmod(numbers, second.shape[1]))
 
 
 def _by_residues(
@@ -271,9 +274,8 @@ def _by_residues(
     leaders = order[starts]
     is_between = molecules[ends[leaders, 0, 0]] != molecules[ends[leaders, 1, 0]]
     for k in np.flatnonzero((shares >= _LEAST_OCCUPANCY) | (is_between & ((shares > 0) | (criterion.kind == CONTACT)))):
-        ours, theirs = (
-            np.array(sorted(set(side.flat))) for side in ends[groups[k][is_usual[groups[k]]]].swapaxes(0, 1)
-        )
+        usual_ends = ends[groups[k][is_usual[groups[k]]]]
+        ours, theirs = (np.array(sorted(set(usual_ends[:, side].ravel().tolist()))) for side in (0, 1))
         yield _Candidate(criterion, atom_sets[groups[k]], (ours, theirs), is_present[k], float(shares[k]))
 
 

@@ -37,8 +37,12 @@ class Criterion(NamedTuple):
 
 
 def _are_near(x: FloatArray, atoms: IntArray, *, reach: float) -> BoolArray:
-    vectors = x.take(atoms[:, 0], axis=1) - x.take(atoms[:, -1], axis=1)
-    return np.einsum("fki,fki->fk", vectors, vectors) <= reach**2
+    used, places = np.unique(atoms[:, [0, -1]].T, return_inverse=True)
+    first, second = places.reshape(2, -1)
+    # With the frames last, each pair takes whole rows, which is several times faster.
+    by_atom = np.ascontiguousarray(x.take(used, axis=1).transpose(1, 2, 0))
+    vectors = by_atom[first] - by_atom[second]
+    return (np.einsum("kif,kif->kf", vectors, vectors) <= reach**2).T
 
 
 def _are_hydrogen_bonded(x: FloatArray, atoms: IntArray, *, reach: float) -> BoolArray:

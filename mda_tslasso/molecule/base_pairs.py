@@ -75,13 +75,16 @@ def _edge_to_edge(solute: Molecule, positions: FloatArray) -> dict[tuple[int, ..
     for frame, x in enumerate(positions):
         pairs = polar[cKDTree(x[polar]).query_pairs(PAIRED, output_type="ndarray")]
         pairs = pairs[(np.diff(residues[pairs]).ravel() != 0) & (solute.elements[pairs] == "N").any(axis=1)]
-        rises = np.einsum("kj,kij->ki", x[pairs[:, 1]] - x[pairs[:, 0]], normals[frame, residues[pairs]])
+        vectors = x[pairs[:, 1]] - x[pairs[:, 0]]
+        rises = np.einsum("kj,kij->ki", vectors, normals[frame, residues[pairs]])
+        in_plane = np.flatnonzero(np.abs(rises).max(axis=1, initial=0) < _MAX_OUT_OF_PLANE)
+        shortest_first = pairs[in_plane[np.argsort(np.linalg.norm(vectors[in_plane], axis=1), kind="stable")]]
         bonds = defaultdict[tuple[int, ...], list[tuple[int, int]]](list)
-        for first, second in pairs[np.abs(rises).max(axis=1, initial=0) < _MAX_OUT_OF_PLANE].tolist():
-            bonds[int(residues[first]), int(residues[second])].append((first, second))
+        for (first, second), bases in zip(shortest_first.tolist(), residues[shortest_first].tolist(), strict=True):
+            bonds[tuple(bases)].append((first, second))
         for bases, own in bonds.items():
             if min(len(set(ends)) for ends in zip(*own, strict=True)) >= 2:
-                found[bases][frame] = sorted(own, key=lambda bond: np.linalg.norm(x[bond[0]] - x[bond[1]]))
+                found[bases][frame] = own
     return found
 
 

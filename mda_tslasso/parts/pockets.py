@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from .._arrays import BoolArray, FloatArray, IntArray
+from .._arrays import BoolArray, FloatArray, IntArray, blocks, for_each
 from ..geometry.superposition import rms_length, superposed
 
 _MAX_PAIRS = 60
@@ -23,8 +23,12 @@ def count_contacts(x: FloatArray, guest: IntArray, host: IntArray, reach: float)
     """Count the host's points near the guest in each frame, and the frames in which each point is near."""
     guests, hosts = x.take(guest, axis=1), x.take(host, axis=1)
     near = within_bounds(hosts, guests, reach)
-    for ours, theirs, row in zip(guests, hosts, near, strict=True):
-        row[row] = cdist(ours, theirs[row], "sqeuclidean").min(axis=0) < reach**2
+
+    def narrow_down(frames: slice) -> None:
+        for ours, theirs, row in zip(guests[frames], hosts[frames], near[frames], strict=True):
+            row[row] = cdist(ours, theirs[row], "sqeuclidean").min(axis=0) < reach**2
+
+    for_each(narrow_down, blocks(len(x), len(guest) * len(host)))
     return near.sum(axis=1), near.sum(axis=0)
 
 

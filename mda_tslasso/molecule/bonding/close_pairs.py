@@ -5,7 +5,7 @@ from MDAnalysis.lib.distances import self_capped_distance
 from MDAnalysis.lib.mdamath import triclinic_vectors
 from scipy.spatial import cKDTree
 
-from ..._arrays import BoolArray, FloatArray, IntArray
+from ..._arrays import BoolArray, FloatArray, IntArray, for_each
 from ...trajectory.boxes import Frames, is_real, link_lengths, minimum_image
 from .. import graph
 
@@ -18,7 +18,9 @@ def contacts(frames: Frames, reach: FloatArray) -> tuple[IntArray, FloatArray]:
 
     The distance is infinite in the frames where a pair is out of reach.
     """
-    found = [_in_frame(x.astype(float), box, reach) for x, box in zip(frames.positions, frames.boxes, strict=True)]
+    found = for_each(
+        lambda k: _in_frame(frames.positions[k].astype(float), frames.boxes[k], reach), range(len(frames.boxes))
+    )
     codes, which = np.unique(np.vstack([pairs for pairs, _ in found]) @ [len(reach), 1], return_inverse=True)
     pairs = np.column_stack(np.divmod(codes, len(reach)))
     frame = np.repeat(np.arange(len(found)), [len(lengths) for _, lengths in found])
