@@ -13,6 +13,7 @@ from contextvars import ContextVar
 from functools import cache
 from typing import Any, TypeAlias, TypeVar
 
+import numpy as np
 from numpy.typing import NDArray
 from threadpoolctl import ThreadpoolController
 
@@ -39,6 +40,7 @@ def blocks(n_rows: int, row_size: int, budget: int = 2**21) -> Iterator[slice]:
 @contextmanager
 def block_threads() -> Iterator[None]:
     """Give :func:`for_each` as many threads as BLAS had, so that ``OMP_NUM_THREADS`` still sets the limit."""
+    _keep_freed_blocks()
     count = min([MAX_THREADS, *(library["num_threads"] for library in _blas().info())])
     with _blas().limit(limits=1), ThreadPoolExecutor(count) as pool:
         token = _pool.set(pool if count > 1 else None)
@@ -55,6 +57,15 @@ def for_each(work: Callable[[_Item], _Result], items: Iterable[_Item]) -> list[_
     """
     pool, items = _pool.get(), list(items)
     return list(map(work, items) if pool is None or len(items) == 1 else pool.map(work, items))
+
+
+def _keep_freed_blocks() -> None:
+    """Keep the C library from handing each block's memory back to the system, only to fault it in for the next.
+
+    glibc keeps freed arrays of up to the largest size that it has seen freed, if that is under 32 MiB (see
+    ``M_MMAP_THRESHOLD`` in ``man mallopt``). The array here is never written to, and so costs nothing.
+    """
+    np.empty(31 * 2**20, np.uint8)
 
 
 @cache

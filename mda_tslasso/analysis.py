@@ -168,6 +168,7 @@ class TSLassoAnalysis(TrajectoryAnalysis):
         self._outcome: FinishedAnalysis | None = None
         super().__init__(self._inputs.universe.trajectory, self._inputs.box, verbose=verbose)
 
+    @block_threads()
     @without_cycle_collection()
     def _choose_atoms(self) -> Request:
         """Find the solute, its bonds and the dictionary, from the topology and a few frames."""

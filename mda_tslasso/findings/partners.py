@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.spatial import cKDTree
+from scipy.spatial.distance import cdist
 
 from .._arrays import FloatArray, IntArray
 from .._text import joined, with_article
@@ -32,6 +33,8 @@ _UNBOUND_CONTACTS = 0.2
 LEAST_GAP = 3.0
 #: Among many ligands, one that touches its host in this fraction of the frames is always among the first findings.
 _MOSTLY_BOUND = 0.5
+#: For a molecule of up to this many atoms, measuring every pair is faster than building a k-d tree.
+_FEW_ATOMS = 50
 
 
 class PartnerFacts(NamedTuple):
@@ -175,7 +178,10 @@ def shortest_distance(first: FloatArray, second: FloatArray) -> float:
     # No atom of the larger set can be the nearest if it is further from the smaller set's centre than this.
     to_center = np.linalg.norm(large - small.mean(axis=0), axis=1)
     reach = to_center.min() + 2 * np.linalg.norm(small - small.mean(axis=0), axis=1).max()
-    return float(cKDTree(small).query(large[to_center <= reach + 1e-3])[0].min())
+    large = large[to_center <= reach + 1e-3]
+    if len(small) <= _FEW_ATOMS:
+        return float(np.sqrt(cdist(small, large, "sqeuclidean").min()))
+    return float(cKDTree(small).query(large)[0].min())
 
 
 def _holding(run: Observations, number: int, bound: IntArray) -> list[HoldingInteraction]:

@@ -11,6 +11,8 @@ from .problem import TangentProblem
 from .replicates import Replicates
 from .sampling import spread, spread_rows
 
+#: The regularization path is only drawn, so it needs fewer digits than a solution that is reported.
+_PATH_TOLERANCE = 1e-4
 MAX_COSINE_FUNCTIONS = 1000
 
 
@@ -85,7 +87,7 @@ def diagnose(
     lasso = problem.lasso(samples, dimension)
     # The path is only drawn, and each step of it costs more with the dimension.
     n_steps = 40 if dimension < 4 else 14
-    penalties, norms = regularization_path(lasso, min(penalty, lasso.max_penalty) / 2, n_steps)
+    penalties, norms = regularization_path(lasso, min(penalty, lasso.max_penalty) / 2, n_steps, tol=_PATH_TOLERANCE)
     active = np.flatnonzero(norms.any(axis=0))
 
     shown = np.arange(len(groups))

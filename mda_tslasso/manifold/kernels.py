@@ -73,9 +73,11 @@ def smallest_in_rows(table: FloatArray, count: int) -> IntArray:
     minima = table[:, : n_columns - n_columns % n_sets].reshape(n_rows, -1, n_sets).min(axis=1)
     bounds = np.partition(minima, count - 1, axis=1)[:, count - 1 : count]
     rows, columns = np.divmod(np.flatnonzero(table <= bounds), n_columns)
-    by_row_and_size = np.lexsort((table[rows, columns], rows))
     firsts = np.searchsorted(rows, np.arange(n_rows))
-    return columns[by_row_and_size[firsts[:, None] + np.arange(count)]]
+    places = np.arange(len(rows)) - firsts[rows]
+    few = np.full((n_rows, places.max() + 1), np.inf, table.dtype)
+    few[rows, places] = table[rows, columns]
+    return columns[firsts[:, None] + np.argsort(few, axis=1, kind="stable")[:, :count]]
 
 
 NEIGHBOR_SHARE = 1 / 20

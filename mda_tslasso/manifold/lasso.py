@@ -1,6 +1,8 @@
 """The group lasso, solved for its group norms alone. The method page derives it."""
 
 from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import nnls
@@ -21,6 +23,14 @@ class Solution:
     norms: FloatArray  #: ‖B_j‖ for each function; exactly zero outside the support
     scores: FloatArray  #: 1 on the support and at most 1 outside: how near a function is to entering
     converged: bool
+
+
+class _State(NamedTuple):
+    """What the norms give. It depends only on the functions of their support."""
+
+    objective: float
+    inverse: FloatArray  #: the M_i⁻¹
+    residual: FloatArray  #: the M_i⁻¹ Y_i
 
 
 class GroupLasso:
@@ -54,44 +64,43 @@ class GroupLasso:
         """
         alpha, size = penalty / self._group_size, self.design.shape[2]
         norms = np.zeros(size) if start is None else start.copy()
+        state = _state(self.design, self.targets, alpha, norms)
+        newton = partial(_newton, targets=self.targets, alpha=alpha, max_iter=max_iter)
         if size <= 2 * _WORKING_SET:
-            norms, scores = _newton(self.design, self.targets, self._repeats, alpha, norms, tol, max_iter)
+            norms, scores, _ = newton(self.design, self._repeats, norms, state, tol=tol)
         else:
             working = np.flatnonzero(norms)
             for attempt in range(max_iter + 1):
-                residual = _state(self.design, self.targets, alpha, norms)[2]
-                scores = _column_squares(residual.transpose(0, 2, 1) @ self.design) * ~self._repeats
+                scores = _column_squares(state.residual.transpose(0, 2, 1) @ self.design) * ~self._repeats
                 violation = _violation(norms, scores)
                 stalled = attempt > 0 and violation[working].max() > tol
                 if violation.max() <= tol or stalled or attempt == max_iter:
                     break
                 working = np.union1d(np.flatnonzero(norms), np.argsort(-scores, kind="stable")[:_WORKING_SET])
                 part = np.ascontiguousarray(self.design[:, :, working])
-                norms[working] = _newton(
-                    part, self.targets, self._repeats[working], alpha, norms[working], tol / 2, max_iter
-                )[0]
+                norms[working], _, state = newton(part, self._repeats[working], norms[working], state, tol=tol / 2)
         return Solution(penalty, norms, scores, bool(_violation(norms, scores).max() <= tol))
 
     def coefficients(self, solution: Solution) -> FloatArray:
         """The B_i, shape ``(n, p, m)``."""
-        residual = _state(self.design, self.targets, solution.penalty / self._group_size, solution.norms)[2]
+        residual = _state(self.design, self.targets, solution.penalty / self._group_size, solution.norms).residual
         return solution.norms[:, None] * (self.design.transpose(0, 2, 1) @ residual)
 
 
 def _newton(
     design: FloatArray,
-    targets: FloatArray,
     barred: BoolArray,
-    alpha: float,
     norms: FloatArray,
+    state: _State,
+    *,
+    targets: FloatArray,
+    alpha: float,
     tol: float,
     max_iter: int,
-) -> tuple[FloatArray, FloatArray]:
-    """Active-set Newton from ``norms``. Returns the last norms and their scores."""
-    state = _state(design, targets, alpha, norms)
+) -> tuple[FloatArray, FloatArray, _State]:
+    """Take active-set Newton steps from ``norms`` and their ``state``. Return the last norms, scores and state."""
     for iteration in range(max_iter + 1):
-        objective, inverse, residual = state
-        correlations = residual.transpose(0, 2, 1) @ design
+        correlations = state.residual.transpose(0, 2, 1) @ design
         scores = _column_squares(correlations) * ~barred
         violation = _violation(norms, scores)
         if violation.max() <= tol or iteration == max_iter:
@@ -101,29 +110,26 @@ def _newton(
         entering = entering[np.argsort(-scores[entering], kind="stable")[:_MAX_ENTERING]]
         free = np.concatenate([np.flatnonzero(norms), entering])
         gradient = 1 - scores[free]
-        hessian = _hessian(design[:, :, free], inverse, correlations[:, :, free])
+        hessian = _hessian(design[:, :, free], state.inverse, correlations[:, :, free])
         step = np.zeros_like(norms)
         step[free] = _newton_point(hessian, gradient, norms[free]) - norms[free]
         for length in 0.5 ** np.arange(40):
-            state = _state(design, targets, alpha, norms + length * step)
+            tried = _state(design, targets, alpha, norms + length * step)
             # The slack admits the last steps, whose gain is below the objective's rounding.
-            if state[0] <= objective * (1 + 1e-12) + 1e-4 * length * (gradient @ step[free]):
-                norms = norms + length * step
+            if tried.objective <= state.objective * (1 + 1e-12) + 1e-4 * length * (gradient @ step[free]):
+                norms, state = norms + length * step, tried
                 break
         else:
             break
-    return norms, scores
+    return norms, scores, state
 
 
-def _state(
-    design: FloatArray, targets: FloatArray, alpha: float, norms: FloatArray
-) -> tuple[float, FloatArray, FloatArray]:
-    """The objective in the norms, with the M_i⁻¹ and M_i⁻¹ Y_i."""
+def _state(design: FloatArray, targets: FloatArray, alpha: float, norms: FloatArray) -> _State:
     support = np.flatnonzero(norms)
     x = design[:, :, support]
     inverse = np.linalg.inv((x * norms[support]) @ x.transpose(0, 2, 1) + alpha * np.eye(x.shape[1]))
     residual = inverse @ targets
-    return float(np.sum(residual * targets) + norms.sum()), inverse, residual
+    return _State(float(np.einsum("ijk,ijk->", residual, targets) + norms.sum()), inverse, residual)
 
 
 def _hessian(x: FloatArray, inverse: FloatArray, correlations: FloatArray) -> FloatArray:

@@ -64,13 +64,15 @@ def support_at(lasso: GroupLasso, penalty: float, groups: IntArray) -> Support:
     return Support(_heaviest(solution, groups, size), solution, solution.converged)
 
 
-def regularization_path(lasso: GroupLasso, lowest: float, n_steps: int = 40) -> tuple[FloatArray, FloatArray]:
+def regularization_path(
+    lasso: GroupLasso, lowest: float, n_steps: int = 40, *, tol: float = TOLERANCE
+) -> tuple[FloatArray, FloatArray]:
     """Values of λ from λ_max down to ``lowest``, and the group norms there, ``(n_steps, p)``."""
     # If no function varies, the path is empty at every λ.
     penalties = np.linspace(lasso.max_penalty, lowest, n_steps) if lasso.max_penalty else np.linspace(1, 0.5, n_steps)
     norms = np.zeros((n_steps, lasso.design.shape[2]))
     for step in range(1, n_steps):
-        norms[step] = lasso.solve(penalties[step], norms[step - 1]).norms
+        norms[step] = lasso.solve(penalties[step], norms[step - 1], tol=tol).norms
     return penalties, norms
 
 

@@ -40,9 +40,7 @@ def lanes(record: Record, ax: Axes, **style: Any) -> None:
     x = time_axis(record, ax)[1]
     shades = LinearSegmentedColormap.from_list("presence", ["white", COLORS[0]])
     extent = (x[0], x[-1], len(shown) - 0.5, -0.5)
-    ax.imshow(
-        shares, **styled(style, cmap=shades, vmin=0, vmax=1, aspect="auto", interpolation="nearest", extent=extent)
-    )
+    ax.imshow(shares, **styled(style, cmap=shades, vmin=0, vmax=1, aspect="auto", interpolation="none", extent=extent))
     ax.hlines(np.arange(len(shown) + 1) - 0.5, x[0], x[-1], color="white", linewidth=4)
     labels = [f"{escaped(interaction.label)}, {percent(interaction.share)}" for interaction in shown]
     ax.set_yticks(range(len(shown)), labels, fontsize="small")

@@ -129,7 +129,9 @@ def _drawn(draw: Callable[[Figure], object], size: tuple[float, float]) -> Figur
     figure = Figure(figsize=size, dpi=_DPI, layout="constrained")
     draw(figure)
     FigureCanvasAgg(figure)
-    fit_margins(figure)
+    # Text in an SVG is not fitted to pixels, and is measured faster so.
+    with rc_context({"text.hinting": "no_hinting"}):
+        fit_margins(figure)
     figure.set_layout_engine(None)
     return figure
 

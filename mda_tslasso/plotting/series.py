@@ -26,8 +26,8 @@ _MAX_DOTS = 20_000
 _LANE = 0.68  # of the distance from one lane to the next; the rest holds its title
 #: Where the time series ends, where the distribution does, and where the states' names begin, across the Axes.
 _SERIES_END, _DENSITY_END, _NAMES_START = 0.6, 0.72, 0.735
-
-
+#: A series of more dots than this is one picture within an SVG, which keeps the file small.
+_MAX_VECTOR_DOTS = 600
 _MAX_JOINS, _LABEL_WIDTH, _SHORT_LABEL_WIDTH = 30, 28, 19
 _QUANTITIES = {
     Measure.SIZE.name: "radius of gyration",
@@ -239,4 +239,5 @@ def _apart(heights: FloatArray, lane: int) -> FloatArray:
 
 def _dots(style: dict[str, Any], color: str, n_dots: int) -> dict[str, Any]:
     size = float(np.clip(150 / np.sqrt(n_dots), 1.8, 6))
-    return styled(style, marker=".", linestyle="none", markersize=size, markeredgewidth=0, color=color, rasterized=True)
+    look = {"marker": ".", "linestyle": "none", "markersize": size, "markeredgewidth": 0, "color": color}
+    return styled(style, **look, rasterized=n_dots > _MAX_VECTOR_DOTS)

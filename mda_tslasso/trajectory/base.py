@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Callable
+from contextlib import nullcontext
 from copy import copy
 from functools import partial
 from typing import Any, ClassVar, NamedTuple, Self
@@ -11,7 +12,7 @@ from MDAnalysis.analysis.backends import BackendBase
 from MDAnalysis.analysis.base import AnalysisBase
 from MDAnalysis.analysis.results import Results, ResultsGroup
 
-from .._arrays import FloatArray, IntArray
+from .._arrays import FloatArray, IntArray, block_threads
 from ..errors import Cure, InputError, TSLassoWarning
 from .backends import BACKENDS, with_own_copy
 from .collector import Collected, FrameCollector, Request, join_parts
@@ -218,7 +219,9 @@ class _Dispatcher(BackendBase):
     def apply(self, _: Callable[..., Any], computations: list[IntArray]) -> list[_Part]:
         analysis, reader = self._analysis, self._analysis._reader
         if reader.is_serial:
-            parts = [_compute_part(analysis, computations[0], reader.verbose, reader.bar_options)]
+            # A subclass's own work on each frame keeps the threads of BLAS.
+            with nullcontext() if analysis._is_extended_per_frame() else block_threads():
+                parts = [_compute_part(analysis, computations[0], reader.verbose, reader.bar_options)]
         else:
             light = copy(analysis)
             for name in ("_reader", "_sliced_trajectory", *analysis._not_for_workers):

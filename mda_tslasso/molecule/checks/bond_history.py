@@ -144,7 +144,12 @@ def _changing_pairs(molecule: Molecule, frames: Frames, pairs: IntArray) -> IntA
 def _ever_near(positions: FloatArray, rows: IntArray, pairs: IntArray, reach: float) -> BoolArray:
     """Mark the pairs that come within ``reach`` in one of these frames."""
     atoms = np.flatnonzero(np.bincount(pairs.ravel()))
-    near = [atoms[cKDTree(positions[row, atoms]).query_pairs(reach, output_type="ndarray")] for row in rows]
+
+    def near_pairs(row: int) -> IntArray:
+        tree = cKDTree(positions[row].take(atoms, axis=0), balanced_tree=False, compact_nodes=False)
+        return atoms[tree.query_pairs(reach, output_type="ndarray")]
+
+    near = for_each(near_pairs, rows)
     as_number = [positions.shape[1], 1]
     return np.isin(np.sort(pairs, axis=1) @ as_number, np.concatenate(near) @ as_number)
 
