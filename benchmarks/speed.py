@@ -6,7 +6,6 @@ import subprocess
 import sys
 from functools import partial
 from pathlib import Path
-from statistics import median
 from timeit import repeat
 from typing import Any
 
@@ -70,11 +69,11 @@ def public(folder: Path, cases: Cases) -> None:
     for name, paths in files.items():
         # The two take turns, since the machine's speed drifts.
         rounds = [[measure(paths, 3, package=package, report=True) for package in (None, folder)] for _ in range(5)]
-        runs = median(now.run / then.run for now, then in rounds)
-        reports = median(now.report / then.report for now, then in rounds)
+        seconds = np.array([[[one.run, one.report, one.run + one.report] for one in pair] for pair in rounds])
+        ratios = [f"{ratio:.2f}" for ratio in np.median(seconds[:, 0] / seconds[:, 1], axis=0)]
         typical = sorted((now for now, _ in rounds), key=lambda timing: timing.run)[len(rounds) // 2]
-        rows.append([name, *cells(typical), f"{typical.report:.1f}", f"{runs:.2f}", f"{reports:.2f}"])
-    header = ["case", *COLUMNS, "report (s)", "run / release's", "report / release's"]
+        rows.append([name, *cells(typical), f"{typical.report:.1f}", *ratios])
+    header = ["case", *COLUMNS, "report (s)", "run / release's", "report / release's", "both / release's"]
     return report(f"Against the release {RELEASE}", header, rows)
 
 

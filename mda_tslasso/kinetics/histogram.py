@@ -1,6 +1,6 @@
 """From a coordinate's distribution to its states: the peaks that a real dip sets apart."""
 
-from functools import lru_cache, partial
+from functools import cache, lru_cache, partial
 from math import pi, sqrt
 
 import numpy as np
@@ -32,7 +32,7 @@ class Histogram:
         self._shares = counts / counts.sum(), visits / len(values)
         self._heights: list[float] = self._density.tolist()
         self._peaks = _peaks(self._density, periodic)
-        self._valley = partial(_valley, self._heights * 2)
+        self._valley = cache(partial(_valley, self._heights * 2))
         self._partitions: dict[tuple[int, ...], Partition] = {}
 
     def partition(self, sigmas: float = DIP_SIGMAS, dip: float = DIP) -> Partition | None:
