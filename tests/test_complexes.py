@@ -6,9 +6,11 @@ import MDAnalysis as mda
 import numpy as np
 import pytest
 from MDAnalysis.analysis.rms import rmsd
+from MDAnalysis.lib.distances import distance_array
 from scipy.spatial.transform import Rotation
 
 from mda_tslasso import compare
+from mda_tslasso.findings.partners import shortest_distance
 
 from .helpers import analyse, build, embedded, public_case
 from .proteins import LOOP, N, swung, trace, universe_of, with_ligand
@@ -166,3 +168,16 @@ def test_of_many_ligands_those_that_touch_the_protein_are_shown_and_the_rest_are
     assert sum("never touches" in finding.text for finding in results.findings) == 5
     assert "The verbose summary has 5 more ligands" in words(results)
     assert "more ligands" not in results.summary(verbose=True)
+
+
+@pytest.mark.parametrize("n_atoms", [1, 20, 200])
+def test_the_shortest_distance_is_that_of_the_nearest_of_all_pairs(n_atoms):
+    rng = np.random.default_rng(0)
+    guest, host = rng.normal(12, 2, (n_atoms, 3)), rng.normal(0, 6, (500, 3))
+    assert shortest_distance(guest, host) == pytest.approx(distance_array(guest, host).min(), abs=1e-4)
+
+
+def test_the_report_speaks_of_shaded_parts_only_if_a_part_of_a_chain_is_shaded():
+    leaving = analyse(with_ligand(30.0 * (FRAMES >= 400)))
+    swinging = analyse(universe_of(swung(LOOP, 75.0 * (FRAMES >= 400))))
+    assert ["parts are shaded" in results.to_html() for results in (leaving, swinging)] == [False, True]

@@ -36,7 +36,7 @@ def path(record: Record, ax: Axes, **style: Any) -> None:
         ax.plot(penalties, norms[coordinate], **styled(style, color=color, **look))
     choice = diagnostics.penalty / diagnostics.path_penalties[0]
     ax.axvline(choice, color="black", linewidth=0.8, label="λ of the lasso's choice")
-    ax.set(xlabel="λ, as a fraction of λ max", ylabel="Group norm ‖B‖ of each candidate", ylim=(0, None))
+    ax.set(xlabel="λ, as a fraction of λ max", ylabel="Group norm", ylim=(0, None))
     legend_below(ax)
     open_frame(ax)
 

@@ -129,7 +129,9 @@ def _overview(record: Record) -> str:
 def _fluctuations(record: Record) -> str:
     if not record.rmsf:
         return ""
-    caption = "The RMSF of each residue, after a fit of them all. The findings' parts are shaded."
+    caption = "The RMSF of each residue, after a fit of them all."
+    if fluctuations.shaded_parts(record):
+        caption += " The findings' parts are shaded."
     if record.secondary.any():
         caption += " Below, helix is purple and strand yellow."
     plot = Plot("Fluctuation along the sequence", caption, (7.2, 2.8), plot_data.rmsf(record))

@@ -9,6 +9,7 @@ from mda_tslasso.manifold import prediction
 from mda_tslasso.manifold.connectivity import find_basins, is_thin_curve
 from mda_tslasso.manifold.diagnostics import cosine_matrix, levina_bickel, recovery
 from mda_tslasso.manifold.diffusion import diffusion_map
+from mda_tslasso.manifold.kernels import smallest_in_rows
 from mda_tslasso.manifold.sampling import spread
 from mda_tslasso.manifold.validation import choose_functions, explained_variance
 
@@ -98,3 +99,9 @@ def test_both_ways_find_the_same_neighbours_in_the_same_order(n_known):
     known, asked = rng.normal(size=(n_known, 6)), rng.normal(size=(300, 6))
     by_tree = prediction._nearest_by_tree(known, asked, box=np.zeros(6))
     np.testing.assert_array_equal(prediction._nearest_by_all_pairs(known, asked), by_tree)
+
+
+@given(st.integers(0, 2**32 - 1), st.integers(1, 10), st.integers(10, 300), st.sampled_from([3, 10**6]))
+def test_the_smallest_entries_of_each_row_are_those_of_a_sort_also_among_ties(seed, count, n_columns, n_values):
+    table = np.random.default_rng(seed).integers(n_values, size=(7, n_columns)).astype(np.float32)
+    assert (smallest_in_rows(table, count) == np.argsort(table, axis=1, kind="stable")[:, :count]).all()
