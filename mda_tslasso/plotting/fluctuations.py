@@ -1,8 +1,10 @@
 """The RMSF along the sequence, over the usual secondary structure."""
 
+from typing import Any
+
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
-from matplotlib.figure import Figure
 
 from ..geometry.dssp import HELIX, STRAND
 from ..molecule.composition import point_name
@@ -12,6 +14,8 @@ from .polymer import label_places
 from .style import open_frame
 
 _HELIX_COLOR, _STRAND_COLOR = "#7b52ab", "#e0b030"
+#: The height of the strip of secondary structure, as a fraction of that of the curve.
+_STRIP_HEIGHT = 0.07
 
 
 def shaded_parts(record: Record) -> dict[str, str]:
@@ -21,22 +25,25 @@ def shaded_parts(record: Record) -> dict[str, str]:
     return {label: color for label, color in part_colors(record).items() if color in COLORS and label in in_chains}
 
 
-def along_sequence(record: Record, figure: Figure) -> None:
+def along_sequence(record: Record, ax: Axes) -> None:
     """Draw the RMSF of each residue, with the parts of the findings shaded."""
     assert record.composition
     points = np.flatnonzero(record.composition.points & record.composition.in_chain)
     residues, places = record.solute.residues[points].tolist(), np.arange(len(points))
-    curves, strip = figure.subplots(2, sharex=True, height_ratios=[14, 1])
-    curves.plot(places, [record.rmsf.get(residue, np.nan) for residue in residues], color="0.2", linewidth=1)
+    rmsf = np.array([record.rmsf.get(residue, np.nan) for residue in residues])
+    ax.plot(places, rmsf, color="0.2", linewidth=1)
     labels = part_of_atoms(record)[points]
     for label, color in shaded_parts(record).items():
-        options = {"color": color, "alpha": 0.18, "linewidth": 0, "transform": curves.get_xaxis_transform()}
-        curves.fill_between(places, 0, 1, where=labels == label, step="mid", **options)
-    curves.set(ylabel=f"{point_name(record.solute, points) or 'Bead'} RMSF (Å)", ylim=(0, None))
-    open_frame(curves)
+        options: Any = {"color": color, "alpha": 0.18, "linewidth": 0, "transform": ax.get_xaxis_transform()}
+        ax.fill_between(places, 0, 1, where=labels == label, step="mid", **options)
+
+    top = 1.05 * max(np.nanmax(rmsf), 0.01)
     codes = record.secondary[:, points]
     usual = HELIX * (np.mean(codes == HELIX, axis=0) > 0.5) + STRAND * (np.mean(codes == STRAND, axis=0) > 0.5)
     palette = ListedColormap(["#f0f0f0", _HELIX_COLOR, _STRAND_COLOR])
-    strip.imshow(usual[None], cmap=palette, vmin=0, vmax=2, aspect="auto", interpolation="nearest")
-    strip.set(yticks=[], xlabel="Residue")
-    label_places(strip.xaxis, residues, 10)
+    ends, below = (-0.5, len(points) - 0.5), -_STRIP_HEIGHT * top
+    ax.imshow(usual[None], cmap=palette, vmin=0, vmax=2, aspect="auto", interpolation="none", extent=(*ends, below, 0))
+    ylabel = f"{point_name(record.solute, points) or 'Bead'} RMSF (Å)"
+    ax.set(xlabel="Residue", ylabel=ylabel, xlim=ends, ylim=(below, top))
+    label_places(ax.xaxis, residues, 10)
+    open_frame(ax)

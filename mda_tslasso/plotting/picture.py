@@ -153,9 +153,9 @@ def draw_strokes(
         "colors": np.vstack([np.ones_like(faded), faded])[order],
         "linewidths": np.append(thickness + 1.6, thickness)[order],
     }
-    ax.add_collection(
-        LineCollection(list(np.vstack([ends, ends])[order, :, :2]), **styled(style, capstyle="round", **look))
-    )
+    lines = LineCollection(list(np.vstack([ends, ends])[order, :, :2]), **styled(style, capstyle="round", **look))
+    ax.add_collection(lines, autolim=False)
+    ax.update_datalim(ends[..., :2].reshape(-1, 2))
     ax.autoscale_view()
     ax.margins(0.06)
     ax.set_aspect("equal")

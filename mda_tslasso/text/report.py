@@ -135,7 +135,7 @@ def _fluctuations(record: Record) -> str:
     if record.secondary.any():
         caption += " Below, helix is purple and strand yellow."
     plot = Plot("Fluctuation along the sequence", caption, (7.2, 2.8), plot_data.rmsf(record))
-    return plot.of_figure(partial(fluctuations.along_sequence, record))
+    return plot.of_axes(partial(fluctuations.along_sequence, record))
 
 
 def molecule_figure(record: Record) -> str:
