@@ -6,6 +6,8 @@ from html import escape
 from typing import Any, NamedTuple
 
 WIDTH = 88
+#: A cell of up to this many characters, such as "run 12", is never broken into lines.
+_SHORT_CELL = 8
 
 
 class RoutineNote(str):
@@ -25,7 +27,10 @@ class Table(NamedTuple):
 
     def html(self) -> str:
         def line(tag: str, cells: Sequence[str]) -> str:
-            row = "".join(f'<{tag} style="text-align:left">{escape(cell)}</{tag}>' for cell in cells)
+            texts = [
+                escape(cell).replace(" ", "&nbsp;") if len(cell) <= _SHORT_CELL else escape(cell) for cell in cells
+            ]
+            row = "".join(f'<{tag} style="text-align:left">{text}</{tag}>' for text in texts)
             return f"<tr>{row}</tr>".replace(" ± ", "&nbsp;±&nbsp;")
 
         body = "".join(line("td", row) for row in self.rows)

@@ -2,6 +2,7 @@
 
 import csv
 import os
+from dataclasses import replace
 from functools import cache
 from itertools import combinations
 
@@ -9,12 +10,16 @@ import MDAnalysis as mda
 import numpy as np
 import pytest
 from matplotlib import pyplot
+from matplotlib.figure import Figure
 from MDAnalysis.analysis.rms import RMSD
 from MDAnalysis.lib.distances import distance_array, minimize_vectors
 
 from mda_tslasso import InputError, TSLassoAnalysis, compare, load
 from mda_tslasso.cli import main
 from mda_tslasso.cli.run_list import read_run_list
+from mda_tslasso.plotting.runs import overlay
+from mda_tslasso.records.runs import run_table, runs_of
+from mda_tslasso.results.results import record_of
 
 from .helpers import analyse, ethanol, ethanol_positions
 from .proteins import N, hinged, universe_of, with_ligand
@@ -191,3 +196,13 @@ def test_six_replicas_of_an_unbinding_agree_with_plain_mdanalysis(public):
             assert left == pytest.approx(100 * np.argmax(rmsd[:, 3] > 8), abs=2000)
     for first, second in combinations(singles.values(), 2):
         assert not [d for d in compare(first, second).differences if d.significant and "χ" in d.coordinate.label]
+
+
+def test_a_dozen_runs_get_a_colour_bar_that_names_the_first_and_the_last():
+    names = [f"run {number}" for number in range(1, 13)]
+    (run,) = runs_of(record_of(replica(0.3, 0)))
+    table = run_table([replace(run, name=name, group=name) for name in names])
+    figure = Figure()
+    overlay(table, next(iter(table.traces)), figure.subplots())
+    named = [label.get_text() for label in figure.axes[1].get_yticklabels()]
+    assert (named[0], named[-1]) == ("run 1", "run 12")

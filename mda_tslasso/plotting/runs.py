@@ -6,15 +6,20 @@ from typing import Any
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.figure import Figure
 
 from .._text import capitalized
+from ..manifold.sampling import even_places
 from ..records.runs import RunTable
 from ..records.structures import COLORS
-from .style import escaped, legend_below, new_figure, open_frame, styled, time_scale, write_message
+from .style import MAX_VECTOR_DOTS, escaped, legend_below, new_figure, open_frame, styled, time_scale, write_message
 
 #: Up to 6 runs or groups get the package's colours, and more get a colour map. Over 20 names get no legend.
 _MAX_OWN_COLORS, _MAX_IN_LEGEND = 6, 20
+#: A single plot has room for a legend of 9 names. More get a colour bar, on which 5 are named.
+_MAX_UNDER_ONE_PLOT, _N_NAMED_ON_BAR = 9, 5
 
 
 def overlay_figure(table: RunTable, style: dict[str, Any]) -> Figure:
@@ -44,10 +49,12 @@ def overlay(table: RunTable, label: str, ax: Axes, *, has_legend: bool = True, *
 
     units = {run.time_unit for run in runs}
     unit, scale = time_scale(max(run.length for run in runs)) if units == {"ps"} else (" or ".join(sorted(units)), 1.0)
+    is_dense = sum(len(trace.values) for trace in traces if trace) > MAX_VECTOR_DOTS
+    dots = {"marker": ".", "markersize": 4.5, "markeredgewidth": 0, "linestyle": "none", "rasterized": is_dense}
     labelled = set()
     for name, trace in zip(names, traces, strict=True):
         if trace:
-            look = {"marker": ".", "markersize": 2, "linestyle": "none"} if trace.period else {"linewidth": 0.9}
+            look = dots.copy() if trace.period else {"linewidth": 0.9}
             look |= {"color": colors[distinct.index(name)], "label": None if name in labelled else escaped(name)}
             ax.plot(trace.times / scale, trace.values, **styled(style, alpha=0.85, **look))
             ax.set_ylabel(escaped(trace.unit))
@@ -55,8 +62,19 @@ def overlay(table: RunTable, label: str, ax: Axes, *, has_legend: bool = True, *
     ax.set_xlabel(f"Time since the start ({unit})")
     ax.margins(x=0)
     open_frame(ax)
-    if has_legend and len(distinct) <= _MAX_IN_LEGEND:
+    if has_legend and len(distinct) <= _MAX_UNDER_ONE_PLOT:
         legend_below(ax, n_columns=3)
+    elif has_legend:
+        _color_bar(ax, distinct, colors)
+
+
+def _color_bar(ax: Axes, names: list[str], colors: Any) -> None:
+    """Show the colours of many runs in their order, and name a few of them."""
+    scale = ScalarMappable(Normalize(-0.5, len(names) - 0.5), ListedColormap(colors))
+    named = even_places(len(names), _N_NAMED_ON_BAR)
+    ax.figure.colorbar(scale, ax=ax).set_ticks(
+        named.tolist(), labels=[escaped(names[k]) for k in named], fontsize="small"
+    )
 
 
 def heat_map_size(table: RunTable) -> tuple[float, float]:

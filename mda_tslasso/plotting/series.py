@@ -20,14 +20,22 @@ from ..records.findings import Finding, Stage, axis_of
 from ..records.lookup import values_of
 from ..records.motions import Motion, State
 from ..records.record import Record
-from .style import color_of, escaped, label_axis, legend_below, open_frame, styled, time_scale, write_message
+from .style import (
+    MAX_VECTOR_DOTS,
+    color_of,
+    escaped,
+    label_axis,
+    legend_below,
+    open_frame,
+    styled,
+    time_scale,
+    write_message,
+)
 
 _MAX_DOTS = 20_000
 _LANE = 0.68  # of the distance from one lane to the next; the rest holds its title
 #: Where the time series ends, where the distribution does, and where the states' names begin, across the Axes.
 _SERIES_END, _DENSITY_END, _NAMES_START = 0.6, 0.72, 0.735
-#: A series of more dots than this is one picture within an SVG, which keeps the file small.
-_MAX_VECTOR_DOTS = 600
 _MAX_JOINS, _LABEL_WIDTH, _SHORT_LABEL_WIDTH = 30, 28, 19
 _QUANTITIES = {
     Measure.SIZE.name: "radius of gyration",
@@ -110,8 +118,9 @@ def findings(record: Record, ax: Axes, shown: list[Finding], *, is_titled: bool 
     rows, x = time_axis(record, ax, labelled=False)
     if record.n_copies == 1 and record.timeline.ordered:
         order = record.timeline.order
-        for row in order[1:][record.timeline.starts[1:]] if record.timeline.runs[-1] < _MAX_JOINS else []:
-            ax.axvline(np.interp(row, rows, x), color="0.75", linewidth=0.7, zorder=0)
+        joins = np.interp(order[1:][record.timeline.starts[1:]], rows, x)
+        if 0 < len(joins) < _MAX_JOINS:
+            ax.vlines(joins, *ax.get_ylim(), color="0.75", linewidth=0.7, zorder=0)
         if (record.equilibrated_from or 0) > record.frames[order[0]]:
             end = float(np.interp(np.argmax(record.frames == record.equilibrated_from), rows, x))
             ax.axvspan(x.min(), end, color="#fbe9d0", zorder=0, linewidth=0, label="Not settled")
@@ -240,4 +249,4 @@ def _apart(heights: FloatArray, lane: int) -> FloatArray:
 def _dots(style: dict[str, Any], color: str, n_dots: int) -> dict[str, Any]:
     size = float(np.clip(150 / np.sqrt(n_dots), 1.8, 6))
     look = {"marker": ".", "linestyle": "none", "markersize": size, "markeredgewidth": 0, "color": color}
-    return styled(style, **look, rasterized=n_dots > _MAX_VECTOR_DOTS)
+    return styled(style, **look, rasterized=n_dots > MAX_VECTOR_DOTS)

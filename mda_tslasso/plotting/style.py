@@ -19,6 +19,8 @@ from ..records.structures import COLORS, part_colors
 GREY, _WATCHED = "#9a9a9a", "#333333"
 #: The most characters in one line of a label, and in an inch of a legend.
 _LONGEST_LINE, _CHARACTERS_PER_INCH = 44, 16
+#: More dots than this are one picture within an SVG, which keeps the file small.
+MAX_VECTOR_DOTS = 600
 
 
 @contextmanager
@@ -89,9 +91,8 @@ def legend_below(ax: Axes, handles: Sequence[Any] | None = None, *, n_columns: i
     handles = ax.get_legend_handles_labels()[0] if handles is None else handles
     if handles:
         longest = max(len(line) for handle in handles for line in str(handle.get_label()).split("\n"))
-        n_columns = max(
-            1, min(n_columns, int(_CHARACTERS_PER_INCH * ax.figure.bbox.width / ax.figure.dpi) // (longest + 6))
-        )
+        room = int(_CHARACTERS_PER_INCH * ax.figure.bbox.width / ax.figure.dpi)
+        n_columns = max(1, min(n_columns, room // (longest + 6)))
         place: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "borderaxespad": gap * 1.35}
         ax.legend(handles=handles, ncols=n_columns, fontsize="small", frameon=False, **place)
 
