@@ -102,8 +102,8 @@ def _members(group: str, entry: Any) -> dict[str, Record]:
 def _default_names(a: Record, b: Record) -> list[str]:
     """Name two runs after their trajectory files if those differ, and otherwise as the first and the second."""
     names = [*a.run_names, *b.run_names]
-    is_notable = len(a.run_names) == len(b.run_names) == 1 and names[0] != names[1] and "run 1" not in names
-    return names if is_notable else ["the first run", "the second run"]
+    are_distinct = len(a.run_names) == len(b.run_names) == 1 and names[0] != names[1] and "run 1" not in names
+    return names if are_distinct else ["the first run", "the second run"]
 
 
 def _compare(a: Record, b: Record, names: list[str]) -> Comparison:

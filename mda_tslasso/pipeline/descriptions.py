@@ -204,11 +204,11 @@ def _by_parts(model: SoluteModel, candidates: Candidates, anatomy: Anatomy, samp
     links = _changing_interactions(model, kept, sample) if is_own else []
     dictionary = dictionary.extended([*links, *distances])
 
-    coreless_chains = is_point | np.isin(kept.indices, model.solute.indices[model.base_pairs])
+    is_in_shape = is_point | np.isin(kept.indices, model.solute.indices[model.base_pairs])
     interacting = np.isin(kept.indices, atoms_of(model.interactions))
-    interacting &= anatomy.composition.in_chain & ~coreless_chains
+    interacting &= anatomy.composition.in_chain & ~is_in_shape
     used = np.isin(kept.indices, list({atom for c in dictionary.coordinates for atom in c.atoms}))
-    atoms = (is_own & ~interacting) | used | coreless_chains
+    atoms = (is_own & ~interacting) | used | is_in_shape
     dictionary = dictionary.on(kept.indices[atoms])
     beads = _beads(anatomy, sample[0], atoms)
     if beads is not None:

@@ -141,10 +141,10 @@ def _gather(
         In a small molecule a torsion or a bond says what happened; in a large one, a part does.
         """
         c = series.coordinate
-        is_notable = is_through_space(c) == scheme.leads_with_parts
+        says_what_happened = is_through_space(c) == scheme.leads_with_parts
         return (
             model.is_side_chain(c),
-            not is_notable,
+            not says_what_happened,
             is_atom_pair(c) and is_through_space(c),
             not kind_of(c).components(c),
         )

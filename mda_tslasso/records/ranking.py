@@ -55,8 +55,8 @@ def worth_biasing(record: Record) -> list[Coordinate]:
     findings = findings or [f for f in shown_findings(record) if f.bias_coordinate and f.parts and f.kind == STEADY]
     unsampled = [f.bias_coordinate for f in findings if not f.sampled or f.kind == STEADY]
     sampled = [f.bias_coordinate for f in sorted(findings, key=lambda f: -(f.timescale or 0))]
-    coreless_chains = [m.coordinate for m in record.motions if m.size >= MIN_GAIN_TURNING and not record.findings]
-    ranked = [c for c in [*unsampled, *sampled, *coreless_chains, *by_importance(record)] if c]
+    large = [m.coordinate for m in record.motions if m.size >= MIN_GAIN_TURNING and not record.findings]
+    ranked = [c for c in [*unsampled, *sampled, *large, *by_importance(record)] if c]
     if record.scheme.leads_with_parts:
         # A second coordinate slows convergence, so one that no finding asks for is not added.
         chosen = [c for c in [*unsampled, *sampled] if c]
