@@ -17,7 +17,7 @@ from ..errors import optional_module
 from ..records.findings import FINDING_PLAIN, Finding, Interaction, axis_of
 from ..records.motions import MOTION_NUMBERS, Motion
 from ..records.record import Record
-from ..records.runs import Run, run_table
+from ..records.runs import RunTable
 from ..records.settings import plain_settings
 
 _PLAIN = (
@@ -71,8 +71,8 @@ def findings_dataframe(record: Record) -> Any:
     return import_pandas().DataFrame(list(map(described_finding, findings)), columns=columns)
 
 
-def runs_dataframe(runs: list[Run]) -> Any:
-    header, rows = run_table(runs).cells()
+def runs_dataframe(table: RunTable) -> Any:
+    header, rows = table.cells()
     return import_pandas().DataFrame(rows, columns=header).set_index(header[0])
 
 

@@ -20,7 +20,7 @@ from ..molecule.bonding.bonds import as_bonds
 from ..molecule.topology.attributes import index_selection, names
 from ..molecule.topology.polymers import is_polymer
 from ..molecule.topology.selection import Selection, make_selection, select_atoms
-from ..records.settings import Entries, Watched
+from ..records.settings import Entries, Watched, is_lasso_alone
 from ..thresholds import MIN_FRAMES
 from ..trajectory.stated_boxes import as_box
 from . import limits
@@ -69,7 +69,7 @@ class Settings:
     @property
     def lasso_alone(self) -> bool:
         """Whether the answer is the lasso's, on the atoms and features asked for, as in the paper."""
-        return not (self.refine and self.distinct_bonds and self.regularization is None)
+        return is_lasso_alone(vars(self))
 
     @property
     def fixed_dimension(self) -> int | None:

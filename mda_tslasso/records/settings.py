@@ -24,6 +24,11 @@ class Watched(dict[str, Any]):
         return dict, ({name: _without_code(entry) for name, entry in self.items()},)
 
 
+def is_lasso_alone(settings: dict[str, Any]) -> bool:
+    """Return whether these settings leave the choice of coordinates to the lasso, with no search."""
+    return not (settings.get("refine") and settings["distinct_bonds"] and settings["regularization"] is None)
+
+
 def functions_at_hand(settings: dict[str, Any]) -> list[Function]:
     """Return the user's functions whose code these settings still hold.
 

@@ -66,7 +66,7 @@ class Comparison:
         """
         check_choice("table", table or "runs", ["differences", "runs"])
         if table == "runs" or not (table or self._is_in_depth):
-            return runs_dataframe(self._table.runs)
+            return runs_dataframe(self._table)
         columns = ["coordinate", *_PLAIN, *_NUMBERS, "shares_a", "shares_b"]
         rows = [
             [d.coordinate.label, *(getattr(d, name) for name in (*_PLAIN, *_NUMBERS)), *d.shares.tolist()]

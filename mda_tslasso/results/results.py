@@ -23,7 +23,7 @@ from ..records.free_energy import FreeEnergy, free_energy
 from ..records.lookup import named_coordinates, named_findings, named_motions, require_some
 from ..records.ranking import by_importance, for_surface, for_timeseries
 from ..records.record import Record
-from ..records.runs import runs_of
+from ..records.runs import run_table, runs_of
 from ..text.methods import methods_text
 from ..text.summary import summarize
 from ..trajectory.rows import at_fitted_rows
@@ -40,7 +40,7 @@ _TABLES: dict[str, Callable[[Record], Any]] = {
     "findings": tables.findings_dataframe,
     "motions": tables.motions_dataframe,
     "interactions": tables.interactions_dataframe,
-    "runs": lambda record: tables.runs_dataframe(runs_of(record)),
+    "runs": lambda record: tables.runs_dataframe(run_table(runs_of(record))),
 }
 
 

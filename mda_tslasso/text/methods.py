@@ -2,6 +2,7 @@
 
 from .._text import count, joined, percent
 from ..records.record import Record
+from ..records.settings import is_lasso_alone
 
 _REFERENCES = (
     "[1] H. Zhang, S. Koelle and M. Meilă, “Dictionary-based Manifold Learning”, arXiv:2302.00263 (2023).",
@@ -16,11 +17,6 @@ def methods_text(record: Record) -> str:
     """Write one paragraph, and then the references, with a blank line before each."""
     sentences = [_on_data(record), _on_shape(record), _on_lasso(record), _on_search(record), _on_answer(record)]
     return "\n\n".join([" ".join(filter(None, sentences)), *_REFERENCES])
-
-
-def _works_alone(record: Record) -> bool:
-    settings = record.settings
-    return not (settings.get("refine") and settings["distinct_bonds"] and settings["regularization"] is None)
 
 
 def _on_data(record: Record) -> str:
@@ -59,13 +55,13 @@ def _on_lasso(record: Record) -> str:
     )
     if settings["regularization"] is not None:
         return f"{text}. The penalty was fixed at {settings['regularization']:g}."
-    is_validated = not _works_alone(record) and settings["bandwidth"] == "auto" and settings["radius"] is None
+    is_validated = not is_lasso_alone(settings) and settings["bandwidth"] == "auto" and settings["radius"] is None
     return f"{text}, which was chosen by cross-validation." if is_validated else f"{text}."
 
 
 def _on_search(record: Record) -> str:
     is_given = record.settings["dimension"] != "auto"
-    if _works_alone(record):
+    if is_lasso_alone(record.settings):
         return (
             ""
             if is_given or not record.supports
