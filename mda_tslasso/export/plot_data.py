@@ -10,22 +10,37 @@ from ..coordinates.coordinate import Coordinate, axis_label
 from ..records.free_energy import FreeEnergy
 from ..records.lookup import values_of
 from ..records.record import Record
+from ..records.runs import RunTable
 from .tables import as_csv
 
 _DECIMALS = 4
 
 
 def _columns(columns: dict[str, np.ndarray]) -> str:
+    return as_csv(list(columns), []) + _rows(list(columns.values()))
+
+
+def _rows(columns: list[np.ndarray]) -> str:
     """Write columns of numbers as CSV. One format for whole rows is several times faster than the csv module."""
-    row_format = ",".join(f"%.{_DECIMALS}f" if column.dtype.kind == "f" else "%d" for column in columns.values()) + "\n"
-    table = np.column_stack(list(columns.values()))
-    return as_csv(list(columns), []) + (row_format * len(table) % tuple(table.ravel().tolist())).replace("nan", "")
+    row_format = ",".join(f"%.{_DECIMALS}f" if column.dtype.kind == "f" else "%d" for column in columns) + "\n"
+    table = np.column_stack(columns)
+    return (row_format * len(table) % tuple(table.ravel().tolist())).replace("nan", "")
 
 
 def series(record: Record, coordinates: Sequence[Coordinate]) -> str:
     when = {"frame": record.frames, f"time ({record.time_unit})": record.times}
     when |= {"copy": record.copies} if record.n_copies > 1 else {}
     return _columns(when | {axis_label(c): values_of(record, c) for c in coordinates})
+
+
+def overlay(table: RunTable, label: str) -> str:
+    """Tabulate one series in every run that has it."""
+    shown = [(run, trace) for run, trace in zip(table.runs, table.traces[label], strict=True) if trace]
+    lines = [as_csv(["run", f"time ({shown[0][0].time_unit})", label], [])]
+    for run, trace in shown:
+        name = as_csv([run.name], []).removesuffix("\n")
+        lines += [f"{name},{row}" for row in _rows([trace.times, trace.values]).splitlines(keepends=True)]
+    return "".join(lines)
 
 
 def interactions(record: Record) -> str:

@@ -16,7 +16,7 @@ from ..records.record import Record
 from ..records.structures import COLORS, part_colors, representative_structure
 from .picture import ELEMENT_COLORS, Strokes, draw_strokes, viewpoint
 from .series import time_axis
-from .style import escaped, styled, write_message
+from .style import escaped, put_ticks, styled, write_message
 
 MAX_LANES, _MAX_COLUMNS, _MAX_RESIDUES = 20, 600, 5
 
@@ -43,7 +43,7 @@ def lanes(record: Record, ax: Axes, **style: Any) -> None:
     ax.imshow(shares, **styled(style, cmap=shades, vmin=0, vmax=1, aspect="auto", interpolation="none", extent=extent))
     ax.hlines(np.arange(len(shown) + 1) - 0.5, x[0], x[-1], color="white", linewidth=4)
     labels = [f"{escaped(interaction.label)}, {percent(interaction.share)}" for interaction in shown]
-    ax.set_yticks(range(len(shown)), labels, fontsize="small")
+    put_ticks(ax.yaxis, range(len(shown)), labels)
     ax.tick_params(axis="y", length=0)
     ax.spines[["top", "right", "left"]].set_visible(False)
     return None

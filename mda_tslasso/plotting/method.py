@@ -13,7 +13,7 @@ from ..molecule.naming.names import Labeller
 from ..records.record import Record
 from ..records.structures import COLORS
 from ..thresholds import MIN_EXPLAINED
-from .style import GREY, color_of, escaped, legend_below, name_of, open_frame, styled
+from .style import GREY, color_of, escaped, legend_below, name_of, open_frame, put_ticks, styled
 
 _MAX_NAMED = 8
 _MAX_NODES = 24
@@ -117,7 +117,7 @@ def _bars(record: Record, ax: Axes, **style: Any) -> None:
     shown = dict([*reported.items(), *others][:_MAX_BARS])
     rows = np.arange(len(shown))
     ax.barh(rows, list(shown.values()), **styled(style, color=[color_of(record, c) for c in shown] or None))
-    ax.set_yticks(rows, list(map(name_of, shown)), fontsize="small")
+    put_ticks(ax.yaxis, rows, map(name_of, shown))
     ax.set_ylim(max(len(shown), 4) - 0.4, -0.6)
     ax.set(xlabel=f"Subsamples that chose it, of {n}", xlim=(0, n))
     ax.xaxis.set_major_locator(MaxNLocator(integer=True))

@@ -1,26 +1,18 @@
 """An HTML page that needs nothing else, and figures to put in it."""
 
-import base64
-import io
 import re
 import textwrap
 from collections.abc import Callable, Iterable
 from html import escape
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from matplotlib import rc_context
 from matplotlib.axes import Axes
-from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
-from .margins import fit_margins
+from .images import data_address, png_of, svg_of
 
-#: Dots to the inch of a picture, and of the dense layers in an SVG.
-_DPI = 160
 #: CSS pixels to the inch of a figure: as usual, and the fewest at which its labels can be read. Below that it scrolls.
 _USUAL_SCALE, _LEAST_SCALE = 105, 64
-#: Text stays text, so that it can be edited, and the same figure always gives the same file.
-_SVG_OPTIONS: Any = {"svg.fonttype": "none", "svg.hashsalt": "mda_tslasso"}
 _LONGEST_CAPTION = 420
 _STYLE = """
 body { font: 16px/1.5 system-ui, sans-serif; color: #222; background: #fff; max-width: 56rem; margin: 1rem auto;
@@ -85,17 +77,15 @@ class Plot(NamedTuple):
 
     def of_figure(self, draw: Callable[[Figure], object]) -> str:
         """Return the HTML of what ``draw`` puts on an empty figure."""
-        figure, image = _drawn(draw, self.size), io.BytesIO()
-        with rc_context(_SVG_OPTIONS):
-            figure.savefig(image, format="svg", dpi=_DPI, metadata=dict.fromkeys(["Creator", "Date", "Format", "Type"]))
-        source, stem = _address("image/svg+xml", image.getvalue()), re.sub(r"\W+", "_", self.title).strip("_")[:60]
+        source = data_address("image/svg+xml", svg_of(draw, self.size))
+        stem = re.sub(r"\W+", "_", self.title).strip("_")[:60]
         links = f'<a download="{escape(stem)}.svg" href="{source}">SVG</a>'
         links += download(f"{stem}.csv", self.data, "CSV") if self.data else ""
         caption = escape(self.caption)
         if len(self.caption) > _LONGEST_CAPTION:
             caption = f"<details><summary>{escape(textwrap.shorten(self.caption, 80))}</summary>{caption}</details>"
         return (
-            f'<figure><div class="title">{escape(self.title)}</div>{_image(source, self.title, figure)}'
+            f'<figure><div class="title">{escape(self.title)}</div>{_image(source, self.title, self.size[0])}'
             f"<figcaption>{caption} {links}</figcaption></figure>\n"
         )
 
@@ -106,16 +96,16 @@ class Plot(NamedTuple):
 
 def picture_html(draw: Callable[[Axes], object], caption: str, size: tuple[float, float], *, captioned: bool) -> str:
     """Return the HTML of a drawing of a molecule. It has thousands of strokes, so it is a PNG."""
-    figure, image = _drawn(lambda figure: draw(figure.subplots()), size), io.BytesIO()
-    FigureCanvasAgg(figure).print_png(image, metadata={"Software": None}, pil_kwargs={"compress_level": 1})
-    tag = _image(_address("image/png", image.getvalue()), caption, figure, least_scale=0)
+    image = png_of(lambda figure: draw(figure.subplots()), size)
+    tag = _image(data_address("image/png", image), caption, size[0], least_scale=0)
     return f"<figure>{tag}{f'<figcaption>{escape(caption)}</figcaption>' * captioned}</figure>\n"
 
 
 def download(name: str, text: str, words: str) -> str:
     """Return a link that saves ``text`` as a CSV file."""
     # With the mark of its encoding, a spreadsheet shows Å and α as they are.
-    return f'<a download="{escape(name)}" href="{_address("text/csv", text.encode("utf-8-sig"))}">{escape(words)}</a>'
+    address = data_address("text/csv", text.encode("utf-8-sig"))
+    return f'<a download="{escape(name)}" href="{address}">{escape(words)}</a>'
 
 
 def grid(blocks: Iterable[str]) -> str:
@@ -123,24 +113,6 @@ def grid(blocks: Iterable[str]) -> str:
     return f'<div class="plots">{"".join(blocks)}</div>'
 
 
-def _drawn(draw: Callable[[Figure], object], size: tuple[float, float]) -> Figure:
-    """Draw a figure and lay it out, so that saving it draws it only once."""
-    # Not through pyplot, so that the user's figures and backend are left alone.
-    figure = Figure(figsize=size, dpi=_DPI, layout="constrained")
-    draw(figure)
-    FigureCanvasAgg(figure)
-    # Text in an SVG is not fitted to pixels, and is measured faster so.
-    with rc_context({"text.hinting": "no_hinting"}):
-        fit_margins(figure)
-    figure.set_layout_engine(None)
-    return figure
-
-
-def _address(kind: str, content: bytes) -> str:
-    return f"data:{kind};base64,{base64.b64encode(content).decode()}"
-
-
-def _image(source: str, description: str, figure: Figure, least_scale: int = _LEAST_SCALE) -> str:
-    inches = figure.get_figwidth()
+def _image(source: str, description: str, inches: float, least_scale: int = _LEAST_SCALE) -> str:
     style = f"width:{round(inches * _USUAL_SCALE)}px;max-width:100%;min-width:{round(inches * least_scale)}px"
     return f'<div class="drawing"><img src="{source}" alt="{escape(description)}" style="{style}"></div>'

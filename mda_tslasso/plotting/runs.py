@@ -14,7 +14,17 @@ from .._text import capitalized
 from ..manifold.sampling import even_places
 from ..records.runs import RunTable
 from ..records.structures import COLORS
-from .style import MAX_VECTOR_DOTS, escaped, legend_below, new_figure, open_frame, styled, time_scale, write_message
+from .style import (
+    MAX_VECTOR_DOTS,
+    escaped,
+    legend_below,
+    new_figure,
+    open_frame,
+    put_ticks,
+    styled,
+    time_scale,
+    write_message,
+)
 
 #: Up to 6 runs or groups get the package's colours, and more get a colour map. Over 20 names get no legend.
 _MAX_OWN_COLORS, _MAX_IN_LEGEND = 6, 20
@@ -72,9 +82,7 @@ def _color_bar(ax: Axes, names: list[str], colors: Any) -> None:
     """Show the colours of many runs in their order, and name a few of them."""
     scale = ScalarMappable(Normalize(-0.5, len(names) - 0.5), ListedColormap(colors))
     named = even_places(len(names), _N_NAMED_ON_BAR)
-    ax.figure.colorbar(scale, ax=ax).set_ticks(
-        named.tolist(), labels=[escaped(names[k]) for k in named], fontsize="small"
-    )
+    put_ticks(ax.figure.colorbar(scale, ax=ax).ax.yaxis, named, [escaped(names[k]) for k in named])
 
 
 def heat_map_size(table: RunTable) -> tuple[float, float]:
@@ -90,8 +98,9 @@ def heat_map(table: RunTable, ax: Axes, **style: Any) -> None:
     colors = colormaps["Blues"].with_extremes(bad="0.85")
     values = np.array([column.values for column in table.shares])
     image = ax.imshow(values, **styled(style, cmap=colors, vmin=0, vmax=1, aspect="auto", interpolation="none"))
-    ax.set_yticks(range(len(values)), list(map(escaped, labels)), fontsize="small")
-    ax.set_xticks(range(len(table.runs)), [escaped(run.name) for run in table.runs], rotation=90, fontsize="small")
+    put_ticks(ax.yaxis, range(len(values)), map(escaped, labels))
+    put_ticks(ax.xaxis, range(len(table.runs)), [escaped(run.name) for run in table.runs])
+    ax.tick_params(axis="x", labelrotation=90)
     ax.xaxis.tick_top()
-    ax.figure.colorbar(image, ax=ax, label="Fraction of the frames", shrink=min(1, 14 / len(values)))
+    ax.figure.colorbar(image, ax=ax, label="Fraction of\nthe frames", shrink=min(1, 14 / len(values)))
     return None

@@ -27,6 +27,7 @@ from .style import (
     label_axis,
     legend_below,
     open_frame,
+    put_ticks,
     styled,
     time_scale,
     write_message,
@@ -172,7 +173,7 @@ def _lanes(record: Record, ax: Axes, lanes: list[_Lane], style: dict[str, Any]) 
             text = f"{escaped(state.name)}  {100 * state.share:.0f}{error}%"
             ax.text(_NAMES_START, height, text, va="center", fontsize="small", transform=across)
     _close_lanes(ax, ticks, len(lanes))
-    ax.set_xticks([tick for tick in MaxNLocator(5).tick_values(start, x.max()) if start <= tick <= x.max()])
+    put_ticks(ax.xaxis, [tick for tick in MaxNLocator(5).tick_values(start, x.max()) if start <= tick <= x.max()])
     ax.set_xlim(start, start + span)
     ax.spines["bottom"].set_bounds(start, x.max())
     ax.set_xlabel(ax.get_xlabel(), x=series_end / 2)
@@ -232,7 +233,7 @@ def _open_lane(
 
 
 def _close_lanes(ax: Axes, ticks: dict[float, str], n_lanes: int) -> None:
-    ax.set_yticks(list(ticks), list(ticks.values()), fontsize="small")
+    put_ticks(ax.yaxis, ticks, ticks.values())
     ax.set_ylim(0.92 - n_lanes, 0.92 if n_lanes > 1 else _LANE + 0.04)
 
 

@@ -1,13 +1,14 @@
 """What the plots share: new figures, colours and labels."""
 
 import textwrap
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
+from matplotlib.ticker import FixedFormatter, FixedLocator
 
 from ..coordinates.coordinate import Coordinate, axis_label, choice_key, short_label
 from ..errors import InputError
@@ -83,7 +84,21 @@ def styled(style: dict[str, Any], **defaults: Any) -> dict[str, Any]:
 def label_axis(axis: Axis, coordinate: Coordinate, limits: tuple[float, float]) -> None:
     axis.set_label_text(escaped(textwrap.fill(axis_label(coordinate), _LONGEST_LINE, break_on_hyphens=False)))
     if limits == (-180, 180):
-        axis.set_ticks([-180, -90, 0, 90, 180])
+        put_ticks(axis, [-180, -90, 0, 90, 180])
+
+
+def put_ticks(axis: Axis, places: Iterable[float], labels: Iterable[str] | None = None) -> None:
+    """Put ticks at these places, with small labels if any are given.
+
+    Unlike ``set_ticks``, this leaves making the ticks until they are drawn, which a report does without them.
+    """
+    places = list(places)
+    axis.set_major_locator(FixedLocator(places))
+    if places:
+        axis.set_view_interval(min(places), max(places))
+    if labels is not None:
+        axis.set_major_formatter(FixedFormatter(list(labels)))
+        axis.set_tick_params(labelsize="small")
 
 
 def legend_below(ax: Axes, handles: Sequence[Any] | None = None, *, n_columns: int = 2, gap: float = 3.2) -> None:

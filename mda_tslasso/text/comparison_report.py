@@ -6,6 +6,7 @@ from html import escape
 import numpy as np
 
 from .._text import capitalized, parts_html
+from ..export import plot_data
 from ..export.tables import as_csv
 from ..plotting import runs
 from ..plotting.comparison import both_series, plot_differences
@@ -58,17 +59,9 @@ def runs_html(table: RunTable) -> str:
     ]
     overlays = []
     for label, traces in table.traces.items():
-        points = [
-            [run.name, round(time, 4), round(value, 4)]
-            for run, trace in zip(table.runs, traces, strict=True)
-            if trace
-            for time, value in zip(trace.times.tolist(), trace.values.tolist(), strict=True)
-        ]
         example = next(run for run, trace in zip(table.runs, traces, strict=True) if trace)
         caption = f"In {example.name}: {next(filter(None, traces)).definition} At most 500 frames of a run are drawn."
-        plot = Plot(
-            capitalized(label), caption, (4.6, 3.2), as_csv(["run", f"time ({example.time_unit})", label], points)
-        )
+        plot = Plot(capitalized(label), caption, (4.6, 3.2), plot_data.overlay(table, label))
         overlays.append(plot.of_axes(partial(runs.overlay, table, label)))
     sections.append(grid(overlays))
     if table.shares:
