@@ -189,9 +189,10 @@ class TrajectoryAnalysis(AnalysisBase):
         self._prepare()
 
         # A frame that is not kept is read only for the sake of a subclass, which may want to see it.
-        visited = np.flatnonzero(self._is_kept | self._is_extended_per_frame())
+        is_extended = self._is_extended_per_frame()
+        visited = np.flatnonzero(self._is_kept | is_extended)
         bar_options = {"verbose": bool(verbose), **(progressbar_kwargs or {})}
-        steps = with_progress(self._trajectory, numbers[visited], bar_options)
+        steps = with_progress(self._trajectory, numbers[visited], bar_options, is_shared=is_extended)
         with without_time_warnings():
             for timestep, index in zip(steps, visited.tolist(), strict=True):
                 self._frame_index, self._ts = index, timestep

@@ -1,11 +1,14 @@
 """Moving through a trajectory without disturbing it, with clear errors when it cannot be read."""
 
 import warnings
+from bisect import bisect_right
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
 import numpy as np
+from MDAnalysis.coordinates.chain import ChainReader
 
 from .._arrays import IntArray
 from ..errors import Cure, InputError
@@ -37,14 +40,19 @@ def frame_numbers(trajectory: Any, start: int | None, stop: int | None, step: in
         ) from error
 
 
-def timesteps(trajectory: Any, numbers: Iterable[int]) -> Iterator[Any]:
-    """Yield each of these frames in turn. MDAnalysis's own iteration stops at a damaged frame without a word."""
+def timesteps(trajectory: Any, numbers: Iterable[int], *, is_shared: bool = False) -> Iterator[Any]:
+    """Yield each of these frames in turn. MDAnalysis's own iteration stops at a damaged frame without a word.
+
+    ``is_shared`` says that code from outside this package may use the trajectory between two frames.
+    """
+    is_plain_chain = type(trajectory) is ChainReader and not (trajectory.transformations or trajectory.aux_list)
+    read_next = partial(_next_in_chain, trajectory) if is_plain_chain and not is_shared else trajectory.next
     previous = -2
     for number in numbers:
         try:
             # The caller may have looked at another frame in between.
             is_next = number == previous + 1 and trajectory.ts.frame == previous
-            timestep = trajectory.next() if is_next else trajectory[number]
+            timestep = read_next() if is_next else trajectory[number]
         except READ_ERRORS as error:
             first = _first_unreadable(trajectory, previous if 0 <= previous < number else 0, number)
             raise InputError(
@@ -59,6 +67,24 @@ def timesteps(trajectory: Any, numbers: Iterable[int]) -> Iterator[Any]:
             )
         previous = number
         yield timestep
+
+
+def _next_in_chain(chain: ChainReader) -> Any:
+    """Read on in the file that a chain of files is at.
+
+    The chain itself seeks before every frame, which makes it half again as slow for a small molecule. It keeps a count
+    of its own, so its ``next`` is of no use after this until it has been sent to a frame.
+    """
+    number, starts = chain.ts.frame + 1, chain._start_frames
+    start = starts[bisect_right(starts, number) - 1]
+    if number == start:
+        return chain[number]
+    # The chain numbers a timestep among the frames of all files, and a reader among those of its own.
+    reader = chain.active_reader
+    reader.ts.frame = number - start - 1
+    chain.ts = reader.next()
+    chain.ts.frame = number
+    return chain.ts
 
 
 def _first_unreadable(trajectory: Any, good: int, bad: int) -> int:

@@ -111,10 +111,12 @@ def open_reader(
         )
 
 
-def with_progress(trajectory: Any, numbers: IntArray, bar_options: dict[str, Any] | None) -> Iterator[Any]:
+def with_progress(
+    trajectory: Any, numbers: IntArray, bar_options: dict[str, Any] | None, *, is_shared: bool = False
+) -> Iterator[Any]:
     """Yield the timestep of each of these frames, under a progress bar if the options ask for one."""
     options = {"desc": "Frames", "total": len(numbers), "verbose": False, **(bar_options or {})}
-    return iter(ProgressBar(timesteps(trajectory, numbers.tolist()), **options))
+    return iter(ProgressBar(timesteps(trajectory, numbers.tolist(), is_shared=is_shared), **options))
 
 
 def _collect(

@@ -4,8 +4,10 @@ import MDAnalysis as mda
 import numpy as np
 import pytest
 from MDAnalysis.lib.distances import calc_dihedrals
+from MDAnalysis.transformations import translate
 
 from mda_tslasso import InputError, TSLassoAnalysis, TSLassoWarning
+from mda_tslasso.trajectory.frames import timesteps
 
 from ..helpers import (
     BONDS,
@@ -67,6 +69,38 @@ def test_chained_files_are_one_trajectory(clean, files, tmp_path):
     for path, frames in zip(parts, (slice(250), slice(250, None)), strict=True):
         ethanol().atoms.write(path, frames=frames)
     assert_is_ethanol(analyse(mda.Universe(files / "ethanol.pdb", parts)), clean)
+
+
+def chained(files, folder, extensions, stretches, **options):
+    source, paths = ethanol(), [str(folder / f"part{k}.{extension}") for k, extension in enumerate(extensions)]
+    for path, frames in zip(paths, stretches, strict=True):
+        with mda.Writer(path, n_atoms=9, multiframe=True) as writer:
+            for _ in source.trajectory[frames]:
+                writer.write(source.atoms)
+    return mda.Universe(files / "ethanol.pdb", paths, **options).trajectory
+
+
+def assert_reads_as_the_chain_does(chain, numbers):
+    def seen(timestep):
+        assert timestep is chain.ts
+        return timestep.frame, timestep.time, chain.time, timestep.positions.tolist()
+
+    assert list(map(seen, timesteps(chain, numbers))) == [seen(chain[number]) for number in numbers]
+
+
+@pytest.mark.filterwarnings("ignore:Reader has no dt")
+@pytest.mark.parametrize("extension", ["dcd", "xtc", "trr", "ncdf", "xyz", "pdb"])
+@pytest.mark.parametrize("options", [{}, {"dt": 5.0}, {"transformations": [translate([1, 2, 3])]}])
+def test_each_frame_of_chained_files_is_the_one_that_the_chain_gives(files, tmp_path, extension, options):
+    stretches = slice(4), slice(4, 5), slice(5, 12)
+    chain = chained(files, tmp_path, [extension, "xtc", extension], stretches, **options)
+    assert_reads_as_the_chain_does(chain, [*range(12), 2, 3, 7, 8, 9, 0])
+
+
+def test_frames_that_a_continuous_chain_leaves_out_are_not_read(files, tmp_path):
+    chain = chained(files, tmp_path, ["xtc", "xtc"], (slice(8), slice(5, 12)), continuous=True)
+    assert len(chain) == 12
+    assert_reads_as_the_chain_does(chain, range(12))
 
 
 @pytest.mark.parametrize("frames", [[], [0], range(4)], ids=len)

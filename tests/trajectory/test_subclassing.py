@@ -95,6 +95,18 @@ def test_a_subclass_that_looks_at_another_frame_does_not_shift_the_run(clean):
     assert_identical(Peeking(ethanol(), **QUICK).run().results, clean)
 
 
+def test_a_subclass_may_step_through_chained_files_itself():
+    class LookingAhead(TSLassoScan):
+        def _single_frame(self):
+            super()._single_frame()
+            if self._ts.frame % 10 == 5:
+                steps.append(-self._ts.frame + self._trajectory.next().frame)
+
+    steps = []
+    LookingAhead(Universe(PSF, [DCD, DCD2])).run()
+    assert steps == [1] * 20
+
+
 def test_a_subclass_that_withholds_frames_is_told_how_to_leave_them_out():
     class Skipping(TSLassoAnalysis):
         def _single_frame(self):
