@@ -63,12 +63,16 @@ def public(folder: Path, cases: Cases) -> None:
         return print(f"\nSet {VARIABLE} to time the public trajectories.")
     archive = subprocess.run(["git", "archive", RELEASE, "mda_tslasso"], stdout=subprocess.PIPE, check=True).stdout
     subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
-    files = {"receptor, 2,000 frames": systems.lengthened(folder, cases["receptor"]["files"], 2000)}
-    files |= {name: cases[name]["files"] for name in ("nucleosome", "ubiquitin", "ibuprofen", "man5")}
+    lengthened = systems.lengthened(folder, cases["receptor"]["files"], 2000)
+    timed: Cases = {"receptor, 2,000 frames": {"files": lengthened, "options": {}}}
+    # The last two are several runs pooled, whose reports have the most plots for their size.
+    names = "nucleosome", "ubiquitin", "ibuprofen", "man5", "cb6_butane", "ala2-split"
+    timed |= {name: cases[name] for name in names}
     rows = []
-    for name, paths in files.items():
+    for name, case in timed.items():
+        time = partial(measure, case["files"], 3, report=True, **case["options"])
         # The two take turns, since the machine's speed drifts.
-        rounds = [[measure(paths, 3, package=package, report=True) for package in (None, folder)] for _ in range(5)]
+        rounds = [[time(package=package) for package in (None, folder)] for _ in range(5)]
         seconds = np.array([[[one.run, one.report, one.run + one.report] for one in pair] for pair in rounds])
         ratios = [f"{ratio:.2f}" for ratio in np.median(seconds[:, 0] / seconds[:, 1], axis=0)]
         typical = sorted((now for now, _ in rounds), key=lambda timing: timing.run)[len(rounds) // 2]
