@@ -22,6 +22,8 @@ IntArray: TypeAlias = NDArray[Any]
 BoolArray: TypeAlias = NDArray[Any]
 
 MAX_THREADS = 8
+#: On shorter arrays, threads mostly hand the interpreter's lock back and forth, and take up to twice as long as one.
+_LEAST_THREADED_LENGTH = 1000
 _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
 _pool: ContextVar[ThreadPoolExecutor | None] = ContextVar("pool", default=None)
@@ -50,13 +52,16 @@ def block_threads() -> Iterator[None]:
             _pool.reset(token)
 
 
-def for_each(work: Callable[[_Item], _Result], items: Iterable[_Item]) -> list[_Result]:
+def for_each(work: Callable[[_Item], _Result], items: Iterable[_Item], *, length: float = np.inf) -> list[_Result]:
     """Call ``work`` on each item, in several threads, and return the results in order.
 
     Each call must write to a place of its own; then the result does not depend on the thread count.
+    ``length`` is that of the arrays that a call works on, such as the number of frames. Short ones get no threads.
     """
     pool, items = _pool.get(), list(items)
-    return list(map(work, items) if pool is None or len(items) == 1 else pool.map(work, items))
+    if pool is None or len(items) == 1 or length < _LEAST_THREADED_LENGTH:
+        return list(map(work, items))
+    return list(pool.map(work, items))
 
 
 def _keep_freed_blocks() -> None:

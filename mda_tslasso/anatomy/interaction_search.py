@@ -250,7 +250,7 @@ def _near(first: FloatArray, second: FloatArray, reach: float) -> IntArray:
         near = tree(ours).sparse_distance_matrix(tree(theirs[around]), reach, output_type="ndarray")
         return near["i"] * len(theirs) + around[near["j"]]
 
-    numbers = np.unique(np.concatenate(for_each(numbered_pairs, range(len(first)))))
+    numbers = np.unique(np.concatenate(for_each(numbered_pairs, range(len(first)), length=first.shape[1])))
     return np.column_stack(np.divmod(numbers, second.shape[1]))
 
 

@@ -60,7 +60,7 @@ def shared_parts(a: Record, b: Record, atoms: dict[int, int], run_names: list[st
     pairs = graph.within(a.solute.indices[base_pairs(a.solute, a.structures)[0]], indices)
     numbers = np.arange(len(pooled))
     secondary = a.secondary[:, a.solute.places(indices)] if len(a.secondary) else np.zeros((1, len(indices)), np.int8)
-    pieces = graph.pieces(a.solute.bonds, len(a.solute))[a.solute.places(indices)]
+    pieces = a.solute.pieces[a.solute.places(indices)]
     assembly = KeptAtoms(
         molecule, composition, pairs, {}, secondary, pieces, attached=np.zeros(len(indices), dtype=bool)
     )

@@ -1,8 +1,8 @@
 """Values and Cartesian gradients of many coordinates over many frames."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
-from typing import TypeAlias
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any, TypeAlias
 
 import numpy as np
 from scipy import sparse
@@ -100,12 +100,12 @@ class Dictionary:
         # At least 128 frames at a time, since the loops run along the frames; and more where batches are many.
         largest = 2**8 if len(self._batches) > 8 else 2**10
         n_points = sum(atoms.size for _, atoms in self._batches) - sum(map(len, tabled)) + len(used)
-        parts = blocks(len(positions), min(3 * max(n_points, len(self) // 8), largest), 2**17)
-        if self._functions:
-            list(map(fill, parts))  # a user's code need not be safe in threads
-        else:
-            for_each(fill, parts)
+        self.for_each_block(fill, blocks(len(positions), min(3 * max(n_points, len(self) // 8), largest), 2**17))
         return table
+
+    def for_each_block(self, work: Callable[[slice], Any], parts: Iterable[slice]) -> list[Any]:
+        """Call ``work`` on each block of frames, in threads unless a user's function is here, which may not be safe."""
+        return list(map(work, parts)) if self._functions else for_each(work, parts)
 
     def gradients(self, positions: FloatArray) -> sparse.csr_matrix:
         """Return the Cartesian gradients as a block-diagonal matrix, with a block ``(p, 3 n_atoms)`` for each frame."""

@@ -42,8 +42,12 @@ class PullBack:
         if beads is None:
             return dictionary.derivatives(positions, displacements)
         beads = np.maximum(beads, ~beads)
-        parts = blocks(len(positions), len(beads) * displacements[0, 0].size)
-        return np.concatenate([dictionary.derivatives(positions[b], displacements[b][:, beads]) for b in parts])
+
+        def with_beads(block: slice) -> FloatArray:
+            return dictionary.derivatives(positions[block], displacements[block][:, beads])
+
+        parts = blocks(len(positions), len(beads) * displacements[0, 0].size, 2**20)
+        return np.concatenate(dictionary.for_each_block(with_beads, parts))
 
     def _displacements(self, positions: FloatArray) -> FloatArray:
         """Return (JᵀJ)⁺ JᵀV, the atoms' displacement along each component, shape ``(n_frames, n_atoms, 3, D)``."""

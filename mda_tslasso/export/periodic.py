@@ -7,7 +7,6 @@ from ..coordinates.coordinate import ANGSTROM, BINDING, Coordinate, site_slices
 from ..coordinates.images import binding_distances
 from ..coordinates.kinds import kind_of
 from ..coordinates.kinds.primitives import SwitchedPairs, Terms
-from ..molecule import graph
 from ..molecule.base_pairs import is_nucleotide
 from ..molecule.composition import chain_name
 from ..records.lookup import values_of
@@ -25,7 +24,7 @@ def _molecules(record: Record, coordinate: Coordinate) -> IntArray:
     numbers = record.composition.molecules[places]
     if (in_strand := is_nucleotide(solute)[places]).any():
         chains = np.unique([chain_name(label) for label in solute.residues[places]], return_inverse=True)[1]
-        strands = chains if chains.any() else graph.pieces(solute.bonds, len(solute))[places]
+        strands = chains if chains.any() else solute.pieces[places]
         numbers = numbers + in_strand * (strands + 1) * (record.composition.n_molecules + 1)
     return numbers
 

@@ -115,7 +115,8 @@ class Observations:
         weights = np.isin(measured.rows, self.rows.timeline.order).astype(float)
         weights *= 1 if self.rows.weights is None else self.rows.weights[measured.rows]
         links = self.model.interactions_among(self.kept.indices)
-        presences = for_each(lambda tracked: tracked.presence(self.kept_positions, self.kept.indices), links)
+        x = self.kept_positions
+        presences = for_each(lambda tracked: tracked.presence(x, self.kept.indices), links, length=len(x))
         for tracked, present in zip(links, presences, strict=True):
             c = tracked.coordinate
             share = float(np.average(present, weights=weights))

@@ -107,7 +107,7 @@ def choose_kernel(
     return Kernel.create(name, bandwidth, radius)
 
 
-def validated_kernel(kernel: Kernel, score: Callable[[Kernel], float], attainable: float) -> Kernel:
+def validated_kernel(kernel: Kernel, score: Callable[[Kernel], float], attainable: float, n_points: int) -> Kernel:
     """``kernel`` if its score is the ``attainable`` one; otherwise the best of a few times its bandwidth.
 
     No one bandwidth serves all data: wide neighbourhoods see across barriers, and narrow ones follow curves.
@@ -117,7 +117,7 @@ def validated_kernel(kernel: Kernel, score: Callable[[Kernel], float], attainabl
     if scores[kernel] >= attainable - 1e-9:
         return kernel
     wider = [Kernel.create(kernel.name, factor * kernel.bandwidth) for factor in WIDENINGS]
-    scores.update(zip(wider, for_each(score, wider), strict=True))
+    scores.update(zip(wider, for_each(score, wider, length=n_points), strict=True))
     alike = [candidate for candidate in scores if scores[candidate] >= max(scores.values()) - NEAR_TIE]
     return alike[len(alike) // 2]
 

@@ -104,8 +104,8 @@ class Predictor:
 
     def prepare(self, sets: Sequence[Sequence[int]]) -> None:
         """Score these on several cores, ahead of being asked."""
-
-        for_each(self.losses, {frozenset(functions) for functions in sets} - set(self._losses))
+        missing = {frozenset(functions) for functions in sets} - set(self._losses)
+        for_each(self.losses, missing, length=len(self._targets))
 
     def errors(self, functions: list[int]) -> FloatArray:
         """Weighted squared errors, in the shape of ``variances``."""

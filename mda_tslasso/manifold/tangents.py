@@ -95,7 +95,9 @@ def _by_moments(
     bases = np.empty((len(centers), size, dimension))
     # Centres that lie close together share their neighbours, so a block of them can skip the other points.
     order = cKDTree(points[centers]).indices
-    center_blocks = [order[block] for block in blocks(len(centers), 1, _CENTERS_PER_BLOCK)]
+    # An even number of equal blocks keeps two threads busy to the end.
+    n_blocks = 2 * -(-len(centers) // (2 * _CENTERS_PER_BLOCK))
+    center_blocks = np.array_split(order, min(n_blocks, len(centers)))
 
     def fill(y: FloatArray, moments: FloatArray, rows: slice) -> None:
         y = np.ascontiguousarray(y[rows].T)

@@ -39,6 +39,11 @@ class Molecule:
         return graph.neighbors(self.bonds, len(self))
 
     @cached_property
+    def pieces(self) -> IntArray:
+        """A number for each atom, which the atoms that bonds join share."""
+        return graph.pieces(self.bonds, len(self))
+
+    @cached_property
     def heavy(self) -> BoolArray:
         return self.elements != "H"
 

@@ -56,7 +56,6 @@ def _with_parts(
     model, candidates = system.model, system.candidates
     solute, kept = model.solute, candidates.kept_atoms
     pairs, places = solute.indices[model.base_pairs], solute.places(kept.indices)
-    pieces = graph.pieces(solute.bonds, len(solute))
     assembly = KeptAtoms(
         atoms=kept,
         composition=composition.of_atoms(places),
@@ -64,8 +63,8 @@ def _with_parts(
         named=points_of_named(inputs.parts, solute, composition, kept),
         secondary=model.secondary.codes[:, places],
         has_dssp=model.secondary.is_by_dssp,
-        pieces=pieces[places],
-        attached=np.isin(pieces, pieces[composition.in_chain])[places],
+        pieces=solute.pieces[places],
+        attached=np.isin(solute.pieces, solute.pieces[composition.in_chain])[places],
     )
     n_frames = len(frames.numbers) // len(model.copies)
     order = np.lexsort((frames.numbers, np.arange(len(intact)) // n_frames))

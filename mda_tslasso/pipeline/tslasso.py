@@ -131,7 +131,7 @@ def tslasso(
             supports = run_replicates(problem, dimension, description.groups, tol=_TOLERANCE_OF_A_VOTE).supports
             return float(np.mean([validation.score(support) for support in supports]))
 
-        kernel = validated_kernel(kernel, score, validation.attainable)
+        kernel = validated_kernel(kernel, score, validation.attainable, len(points))
 
     problem = problem_at(kernel, samples, largest)
     dimensions = sorted({supported(problem, dimension) for dimension in dimensions})

@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.colors import to_rgba_array
 from matplotlib.lines import Line2D
+from matplotlib.path import Path
 from scipy.interpolate import CubicSpline
 
 from .._arrays import BoolArray, FloatArray, IntArray
@@ -41,6 +42,30 @@ class Strokes(NamedTuple):
     ends: FloatArray  #: (n, 2, 3)
     atoms: IntArray  #: the atom of the solute that each belongs to
     is_stick: BoolArray
+
+
+class StraightLines(LineCollection):
+    """Lines between two ``ends`` each, shape ``(n, 2, 2)``.
+
+    Each is a stretched copy of one line, since making a Path for each takes longer than drawing it.
+    """
+
+    def __init__(self, ends: FloatArray, **style: Any) -> None:
+        super().__init__([[(0, 0), (1, 0)]], **style)
+        self._ends = ends
+        self._stretches = np.zeros((len(ends), 3, 3))
+        self._stretches[:, :2, 0] = ends[:, 1] - ends[:, 0]
+        self._stretches[:, :2, 2] = ends[:, 0]
+        self._stretches[:, 2, 2] = 1
+
+    def get_paths(self) -> list[Path]:
+        return list(super().get_paths()) * len(self._ends)
+
+    def get_transforms(self) -> Any:
+        return self._stretches
+
+    def get_segments(self) -> list[FloatArray]:
+        return list(self._ends)
 
 
 def strokes_of(record: Record, x: FloatArray) -> Strokes:
@@ -144,7 +169,8 @@ def draw_strokes(
     ends = strokes.ends @ axes
     depths = ends[..., 2].mean(axis=1)
     nearness = (depths - depths.min()) / max(np.ptp(depths), 1e-9)
-    faded = 1 - (1 - to_rgba_array(colors)[:, :3]) * (0.55 + 0.45 * nearness[:, None])
+    palette, color_numbers = np.unique(colors, return_inverse=True)
+    faded = 1 - (1 - to_rgba_array(palette.tolist())[color_numbers, :3]) * (0.55 + 0.45 * nearness[:, None])
     size = float(np.clip(190 / max(np.ptp(ends[..., 0]), np.ptp(ends[..., 1]), 1), 1.2, 14))
     thickness = size * widths * np.where(strokes.is_stick, 0.6, 1.0)
     # Each stroke lies on a wider white one that is a little further back, which sets it off from what it covers.
@@ -153,7 +179,7 @@ def draw_strokes(
         "colors": np.vstack([np.ones_like(faded), faded])[order],
         "linewidths": np.append(thickness + 1.6, thickness)[order],
     }
-    lines = LineCollection(list(np.vstack([ends, ends])[order, :, :2]), **styled(style, capstyle="round", **look))
+    lines = StraightLines(np.vstack([ends, ends])[order, :, :2], **styled(style, capstyle="round", **look))
     ax.add_collection(lines, autolim=False)
     ax.update_datalim(ends[..., :2].reshape(-1, 2))
     ax.autoscale_view()

@@ -83,7 +83,8 @@ def _lines(record: Record, x: FloatArray, groups: Any, colors: dict[str, str]) -
             ends = np.full((in_group.sum(), 3, 3), None)
             ends[:, :2] = np.round(strokes.ends[in_group].astype(float), 2)
             # plotly reads a few tags in its labels.
-            texts = np.repeat([escape(label) for label in record.solute.residues[strokes.atoms[in_group]]], 3).tolist()
+            residues, places = np.unique(record.solute.residues[strokes.atoms[in_group]], return_inverse=True)
+            texts = np.array([escape(label) for label in residues.tolist()])[places].repeat(3).tolist()
             look = {"mode": "lines", "line": {"color": color, "width": 9}, "hoverinfo": "text", "text": texts}
             lines.append(
                 dict(zip("xyz", ends.reshape(-1, 3).T.tolist(), strict=True))

@@ -53,11 +53,10 @@ def backbones(record: Record) -> list[IntArray]:
     """Return the atoms that stand for the residues of each unbroken stretch of chain."""
     if record.composition is None:
         return []
-    composition, stretches = record.composition, []
-    pieces = graph.pieces(record.solute.bonds, len(record.solute))
+    solute, composition, stretches = record.solute, record.composition, []
     for number in np.unique(composition.molecules[composition.in_chain]):
         points = composition.points_of(number)
-        stretches += np.split(points, np.flatnonzero(chain_ends(record.solute, points, pieces)[:-1]) + 1)
+        stretches += np.split(points, np.flatnonzero(chain_ends(solute, points, solute.pieces)[:-1]) + 1)
     return stretches
 
 

@@ -8,12 +8,14 @@ import numpy as np
 import pytest
 from matplotlib import rc_context
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.image import imread
 from matplotlib.transforms import Bbox
 
 from mda_tslasso.plotting.images import svg_of
 from mda_tslasso.plotting.margins import fit_margins
+from mda_tslasso.plotting.picture import StraightLines
 from mda_tslasso.plotting.style import put_ticks
 from mda_tslasso.plotting.ticks import StampedTicks
 
@@ -82,6 +84,20 @@ def test_an_axis_label_is_in_view_and_clear_of_the_ticks(draw):
         box = axis.label.get_window_extent(renderer)
         assert not box.count_overlaps(StampedTicks(axis).label_boxes(renderer))
         np.testing.assert_allclose(Bbox.union([box, figure.bbox]).extents, figure.bbox.extents, atol=0.5)
+
+
+def test_straight_lines_give_the_picture_that_a_line_collection_does():
+    rng = np.random.default_rng(0)
+    ends = rng.uniform(size=(40, 2, 2))
+    style = {"colors": rng.uniform(size=(40, 3)), "linewidths": rng.uniform(1, 6, 40), "capstyle": "round"}
+
+    def picture(kind):
+        return pixels(laid_out(lambda ax: ax.add_collection(kind(ends, **style), autolim=False)))
+
+    ours, theirs = picture(StraightLines), picture(LineCollection)
+    assert len(np.unique(ours.reshape(-1, 4), axis=0)) > 40
+    np.testing.assert_allclose(ours.astype(int), theirs, atol=1)
+    np.testing.assert_array_equal(StraightLines(ends).get_segments(), ends)
 
 
 def test_a_layer_of_dots_lies_where_the_same_dots_do_as_vectors():
