@@ -94,6 +94,15 @@ def test_a_comparison_of_a_cold_and_a_hot_run_opens_with_the_fold(public):
     assert "fold" in compare(analyse(cold), analyse(hot)).findings[0].text
 
 
+def test_a_place_on_the_surface_is_called_a_site_and_not_a_pocket():
+    universe = with_ligand(0.0)
+    x = universe.trajectory.coordinate_array
+    universe.dimensions, out = None, np.array([0.0, 0.0, 1.0])
+    site = x[0, np.argmax(x[0, :214] @ out)] + 4 * out
+    x[:, -3:] += (site + np.outer(30 * (FRAMES >= 400), out))[:, None] - x[:, -3:].mean(axis=1, keepdims=True)
+    assert "Ligand LIG leaves its site at 4 ns (frame 400)" in words(analyse(universe_of(x, universe.atoms)))
+
+
 def test_one_of_many_brief_stops_on_the_surface_is_no_pocket():
     universe = with_ligand(0.0)
     x = universe.trajectory.coordinate_array
@@ -105,7 +114,7 @@ def test_one_of_many_brief_stops_on_the_surface_is_no_pocket():
     x[:, -3:] += (stops + away)[:, None] - x[:, -3:].mean(axis=1, keepdims=True)
     results = analyse(universe_of(x, universe.atoms))
     assert "Ligand LIG is within 8 Å of the chain in" in words(results)
-    assert "its pocket" not in words(results)
+    assert not re.search("its (pocket|site)", words(results))
 
 
 def test_the_rmsd_leaves_out_a_chain_that_diffuses_apart_from_the_largest():

@@ -104,7 +104,8 @@ def _contacts(run: Observations, body: Body, contacts: Coordinate, hosts: str) -
     """Return the fact of a partner's contacts with its site, which says "stays bound" if it never loses them."""
     assert body.binding
     label, series = body.whole.label, run.make.series(contacts, Measure.SITE, "contacts with its site")
-    fact = run.make_fact(label, series, parts=[label], place="its pocket" if body.binding.in_pocket else hosts)
+    site = "its pocket" if body.binding.is_enclosed else "its site"
+    fact = run.make_fact(label, series, parts=[label], place=site if body.binding.in_pocket else hosts)
     if fact.motion or fact.values[run.rows.timeline.order].min() <= _UNBOUND_CONTACTS:
         return fact
     words = "stays bonded" if body.binding.is_covalent else "stays bound"
@@ -128,7 +129,8 @@ def _with_pose(run: Observations, anatomy: Anatomy, body: Body, leading: Fact, h
     assert body.binding
     label = body.whole.label
     mover = anatomy.moving_parts[label]._replace(region=pose_of(body))
-    place = "in its pocket" if body.binding.in_pocket and leading.steady_words else f"relative to {hosts}"
+    at_site = "in its pocket" if body.binding.is_enclosed else "at its site"
+    place = at_site if body.binding.in_pocket and leading.steady_words else f"relative to {hosts}"
     pose = replace(motion_fact(run, label, run.choices.poses[label], [mover]), place=place)
     has_new_pose = pose.size >= _SAME_POSE_RMSD and (pose.description.changes or pose.motion)
     if leading.steady_words and (has_new_pose if _is_ligand(body) else pose.rank == Rank.MAIN):

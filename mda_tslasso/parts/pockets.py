@@ -19,6 +19,16 @@ def within_bounds(points: FloatArray, others: FloatArray, reach: float) -> BoolA
     return inside
 
 
+def surround(points: FloatArray, center: FloatArray) -> bool:
+    """Return whether the points lie further round ``center`` than a flat wall that touches it would.
+
+    Over the half of all directions that such a wall fills, the mean unit vector has a length of one half.
+    """
+    offsets = points - center
+    directions = offsets / np.maximum(np.linalg.norm(offsets, axis=1, keepdims=True), 1e-9)
+    return bool(np.linalg.norm(directions.mean(axis=0)) < 0.5)
+
+
 def count_contacts(x: FloatArray, guest: IntArray, host: IntArray, reach: float) -> tuple[IntArray, IntArray]:
     """Count the host's points near the guest in each frame, and the frames in which each point is near."""
     guests, hosts = x.take(guest, axis=1), x.take(host, axis=1)

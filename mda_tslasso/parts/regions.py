@@ -56,6 +56,7 @@ class Binding:
     face: IntArray = field(default_factory=_no_points)  #: its points whose centre is measured from the pocket
     pocket: IntArray = field(default_factory=_no_points)
     in_pocket: bool = False  #: it is a small molecule in a pocket of a chain, and its pose is measured against that
+    is_enclosed: bool = False  #: that chain surrounds it; otherwise the findings call the pocket a site
     is_covalent: bool = False
 
 

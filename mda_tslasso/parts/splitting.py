@@ -24,7 +24,7 @@ from ..molecule.composition import (
 from ..molecule.molecule import Molecule
 from ..molecule.topology.elements import NONMETALS, UNKNOWN, is_polymer_name
 from .pieces import MIN_DOMAIN, Piece, find_pieces, stretches
-from .pockets import count_contacts, lasting_pairs
+from .pockets import count_contacts, lasting_pairs, surround
 from .reference import bound_frames, commonest_structure, typical_positions
 from .regions import Binding, Body, Region
 from .rigid import mobility, mobility_against
@@ -266,11 +266,12 @@ def _with_binding(assembly: KeptAtoms, body: Body, earlier: list[Body], x: Float
         n_contacts[bound].mean(), _MAX_ANCHOR
     ):
         return replace(body, whole=whole, binding=binding)
-    in_pocket = main.is_chain and not body.is_chain
+    in_pocket, is_enclosed = main.is_chain and not body.is_chain, False
     if in_pocket:
         # The pocket may be on a domain that moves, so a pose is measured against what surrounds it.
-        gaps = np.linalg.norm(x[bound[0], host] - x[bound[0], guest].mean(axis=0), axis=1)
-        around = np.sort(host[np.argsort(gaps)[:_MAX_ANCHOR]])
+        center = x[bound[0], guest].mean(axis=0)
+        around = np.sort(host[np.argsort(np.linalg.norm(x[bound[0], host] - center, axis=1))[:_MAX_ANCHOR]])
+        is_enclosed = surround(x[bound[0], around], center)
         frame = replace(frame, label="pocket", points=around, anchor=around, anchor_label="pocket")
     binding = replace(
         binding,
@@ -279,6 +280,7 @@ def _with_binding(assembly: KeptAtoms, body: Body, earlier: list[Body], x: Float
         face=np.unique(pairs[:, 0]) if body.is_chain else guest,
         pocket=pocket if main.is_chain else host,
         in_pocket=in_pocket,
+        is_enclosed=is_enclosed,
     )
     return replace(body, whole=_placed_on(body, frame, x, int(bound[0])), binding=binding)
 
