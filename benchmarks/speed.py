@@ -66,7 +66,7 @@ def public(folder: Path, cases: Cases) -> None:
     lengthened = systems.lengthened(folder, cases["receptor"]["files"], 2000)
     timed: Cases = {"receptor, 2,000 frames": {"files": lengthened, "options": {}}}
     # The last two are several runs pooled, whose reports have the most plots for their size.
-    names = "nucleosome", "ubiquitin", "ibuprofen", "man5", "cb6_butane", "ala2-split"
+    names = "nucleosome", "ubiquitin", "myoglobin_500K", "ibuprofen", "man5", "cb6_butane", "ala2-split"
     timed |= {name: cases[name] for name in names}
     rows = []
     for name, case in timed.items():
