@@ -170,7 +170,7 @@ def _lanes(record: Record, ax: Axes, lanes: list[_Lane], style: dict[str, Any]) 
         ax.fill_betweenx(heights, left, reach, color=color, alpha=0.55, linewidth=0, transform=across)
         for state, height in zip(states, _apart(_in_lane(centers, lane, limits), lane), strict=True):
             error = f" ± {error_percent(state.error)}" if motion and motion.sampled else ""
-            text = f"{escaped(state.name)}  {100 * state.share:.0f}{error}%"
+            text = f"{escaped(state.name)}: {100 * state.share:.0f}{error}%"
             ax.text(_NAMES_START, height, text, va="center", fontsize="small", transform=across)
     _close_lanes(ax, ticks, len(lanes))
     put_ticks(ax.xaxis, [tick for tick in MaxNLocator(5).tick_values(start, x.max()) if start <= tick <= x.max()])
