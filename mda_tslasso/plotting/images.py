@@ -74,8 +74,8 @@ class _RendererSVG(RendererSVG):
         """Write an image, whose first row is the lowest. A plain one takes half the time, and a quarter more room."""
         if transform is not None or gc.get_clip_rectangle() or gc.get_clip_path()[0] or not im.size:
             return super().draw_image(gc, x, y, im, transform)
-        png = io.BytesIO()
-        imsave(png, im[::-1], format="png", metadata=_NO_PNG_METADATA, pil_kwargs={"compress_level": 3})
+        png, rows = io.BytesIO(), im[::-1].copy()  # matplotlib 3.8 saves only a contiguous array
+        imsave(png, rows, format="png", metadata=_NO_PNG_METADATA, pil_kwargs={"compress_level": 3})
         height, width = (n_dots * _POINTS_PER_INCH / _DPI for n_dots in im.shape[:2])
         place = {"x": x, "y": self.height - y - height, "width": width, "height": height}
         attributes = {name: f"{value:.3f}" for name, value in place.items()}

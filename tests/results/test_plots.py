@@ -64,7 +64,7 @@ def test_each_motion_has_its_series_and_its_states_with_their_shares(planted):
         assert (len(line.get_xdata()), line.get_color()) == (len(motion.labels), "red")
         assert abs(np.corrcoef(line.get_ydata(), motion.labels)[0, 1]) > 0.8
         for state in motion.states:
-            assert any(text.startswith(f"{state.name}  {100 * state.share:.0f} ±") for text in texts)
+            assert any(text.startswith(f"{state.name}: {100 * state.share:.0f} ±") for text in texts)
 
 
 def test_the_drawing_marks_each_coordinate_on_its_bond(clean):
