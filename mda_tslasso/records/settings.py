@@ -3,6 +3,7 @@
 Only a user's own :class:`~mda_tslasso.Function` is code. It stays with the results for as long as they are in memory.
 """
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -41,11 +42,7 @@ def functions_at_hand(settings: dict[str, Any]) -> list[Function]:
 
 def plain_settings(settings: dict[str, Any]) -> dict[str, Any]:
     """Return the settings as JSON can hold them. The weights are an array, so this only says whether there are any."""
-    plain = dict(settings)
-    if settings.get("dictionary"):
-        plain["dictionary"] = list(map(_plain_entry, settings["dictionary"]))
-    if settings.get("watch"):
-        plain["watch"] = {name: _plain_entry(entry) for name, entry in settings["watch"].items()}
+    plain = _with_entries_converted(settings, _plain_entry)
     if settings.get("weights") is not None:
         plain["weights"] = "given"
     return plain
@@ -53,11 +50,7 @@ def plain_settings(settings: dict[str, Any]) -> dict[str, Any]:
 
 def restored_settings(plain: dict[str, Any], weights: Any) -> dict[str, Any]:
     """Undo :func:`plain_settings`. The code of a user's functions cannot be restored."""
-    settings = dict(plain)
-    if plain.get("dictionary"):
-        settings["dictionary"] = list(map(_restored_entry, plain["dictionary"]))
-    if plain.get("watch"):
-        settings["watch"] = {name: _restored_entry(entry) for name, entry in plain["watch"].items()}
+    settings = _with_entries_converted(plain, _restored_entry)
     if plain.get("weights") is not None:
         settings["weights"] = weights
     return settings
@@ -65,6 +58,16 @@ def restored_settings(plain: dict[str, Any], weights: Any) -> dict[str, Any]:
 
 def _without_code(entry: Any) -> Any:
     return {"function": entry.label} if isinstance(entry, Function) else entry
+
+
+def _with_entries_converted(settings: dict[str, Any], convert: Callable[[Any], Any]) -> dict[str, Any]:
+    """Return a copy of the settings in which each entry of ``dictionary`` and of ``watch`` is converted."""
+    converted = dict(settings)
+    if settings.get("dictionary"):
+        converted["dictionary"] = list(map(convert, settings["dictionary"]))
+    if settings.get("watch"):
+        converted["watch"] = {name: convert(entry) for name, entry in settings["watch"].items()}
+    return converted
 
 
 def _plain_entry(entry: Any) -> Any:
